@@ -1,0 +1,1 @@
+"""Money, the calendar, text and errors: what every other package stands on."""

@@ -1,0 +1,79 @@
+"""The errors that a user can act on. Any other exception is a bug."""
+
+from dataclasses import dataclass
+
+MAX_LISTED_FAULTS = 50
+_MAX_SHOWN_CHARACTERS = 60
+
+
+class CamaraError(Exception):
+    """Carries a message that names the cause, fit to be shown with no traceback."""
+
+
+class InputError(CamaraError):
+    """A file or a value cannot be read, or is not valid."""
+
+
+class NotFoundError(CamaraError):
+    """The portfolio, folio, run or user that was named does not exist."""
+
+
+class RefusedError(CamaraError):
+    """The request is well formed, but a rule forbids it."""
+
+
+class SetupError(CamaraError):
+    """The settings or the database are not fit to work with."""
+
+
+class UnavailableError(CamaraError):
+    """A server could not be reached, or failed. The same request may work later."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """One thing wrong in a file. Rows count from 1, as a spreadsheet shows them."""
+
+    file: str
+    problem: str
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        if self.value is not None:
+            cut = "…" if len(self.value) > _MAX_SHOWN_CHARACTERS else ""
+            place.append(f"value {self.value[:_MAX_SHOWN_CHARACTERS] + cut!r}")
+        return f"{', '.join(place)}: {self.problem}"
+
+
+class FaultsError(InputError):
+    """Everything found wrong in some files."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        self.faults = tuple(faults)
+        lines = [str(fault) for fault in faults]
+        if len(faults) >= MAX_LISTED_FAULTS:
+            lines.append(f"Stopped after {MAX_LISTED_FAULTS} faults; there may be more.")
+        super().__init__("\n".join(lines))
+
+
+class Faults:
+    """Gathers faults, so that one refusal lists them all. It raises by itself at the cap."""
+
+    def __init__(self) -> None:
+        self._found: list[Fault] = []
+
+    def add(self, fault: Fault) -> None:
+        self._found.append(fault)
+        if len(self._found) >= MAX_LISTED_FAULTS:
+            raise FaultsError(self._found)
+
+    def raise_if_any(self) -> None:
+        if self._found:
+            raise FaultsError(self._found)

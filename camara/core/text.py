@@ -1,0 +1,20 @@
+"""Users' text, made fit for places that cannot take all of it."""
+
+import re
+import unicodedata
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def one_line(text: str) -> str:
+    """The text with control characters and runs of white space made single spaces."""
+    return " ".join(_CONTROLS.sub(" ", text).split())
+
+
+def unaccented(text: str) -> str:
+    """The text without its accents: `CAÑÓN` gives `CANON`."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
