@@ -1,0 +1,170 @@
+"""The bank's books: accounts, their movements, and the transfers that it has paid."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+
+from camara.sandbox.bank.values import BankError, to_pesos
+
+RETURN_CAUSES = {
+    "01": "Cuenta inexistente",
+    "02": "Cuenta bloqueada",
+    "03": "Cuenta cancelada",
+    "05": "Cuenta en otra divisa",
+    "06": "La cuenta no pertenece al banco receptor",
+    "14": "Faltan datos",
+    "19": "Caracter invalido",
+    "30": "Clave de rastreo repetida",
+}
+
+
+class Kind(StrEnum):
+    RECEIVED = "received"
+    SENT = "sent"
+    RETURNED = "returned"
+    GIVEN_BACK = "given back"
+    FEE = "fee"
+    INTEREST = "interest"
+
+
+@dataclass(frozen=True)
+class Party:
+    clabe: str
+    name: str
+    rfc: str
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a transfer carries with it, to both of its ends and back."""
+
+    concept: str
+    tracking_key: str
+    end_to_end_id: str = ""
+    message_id: str = ""
+
+
+@dataclass(frozen=True)
+class Movement:
+    reference: str
+    day: date
+    kind: Kind
+    centavos: int  # Negative for a debit.
+    details: Details
+    counterparty: Party | None
+    return_cause: str
+
+
+@dataclass
+class Account:
+    holder: Party
+    balance_centavos: int = 0
+    statements_cut: int = 0
+    unreported: list[Movement] = field(default_factory=list)
+
+
+@dataclass
+class Transfer:
+    payer_clabe: str
+    payee: Party
+    centavos: int
+    details: Details
+    day: date
+    returned: bool = False
+
+
+@dataclass(frozen=True)
+class Statement:
+    holder: Party
+    number: int
+    day: date
+    opening_centavos: int
+    closing_centavos: int
+    movements: list[Movement]
+
+
+@dataclass
+class Books:
+    day: date | None = None
+    accounts: dict[str, Account] = field(default_factory=dict)
+    transfers: list[Transfer] = field(default_factory=list)
+    blocked_payees: list[str] = field(default_factory=list)
+    message_ids: list[str] = field(default_factory=list)
+    refuses_duplicates: bool = False
+    movements_booked: int = 0
+
+    @property
+    def today(self) -> date:
+        if self.day is None:
+            raise BankError("the bank has no operating day yet: call set_date first")
+        return self.day
+
+    def account(self, clabe: str) -> Account:
+        if clabe not in self.accounts:
+            raise BankError(f"the bank has no account {clabe}")
+        return self.accounts[clabe]
+
+    def details(self, concept: str, end_to_end_id: str = "", message_id: str = "") -> Details:
+        """Details for the movement that is booked next, with a new clave de rastreo."""
+        tracking_key = f"SBX{self.today:%Y%m%d}{self.movements_booked + 1:010d}"
+        return Details(concept, tracking_key, end_to_end_id, message_id)
+
+    def book(
+        self,
+        clabe: str,
+        kind: Kind,
+        centavos: int,
+        details: Details,
+        counterparty: Party | None = None,
+        return_cause: str = "",
+    ) -> str:
+        """Books one movement and returns its reference."""
+        account = self.account(clabe)
+        self.movements_booked += 1
+        reference = f"MOV{self.movements_booked:010d}"
+        account.balance_centavos += centavos
+        account.unreported.append(
+            Movement(reference, self.today, kind, centavos, details, counterparty, return_cause)
+        )
+        return reference
+
+    def pay(self, payer_clabe: str, payee: Party, centavos: int, details: Details) -> str:
+        reference = self.book(payer_clabe, Kind.SENT, -centavos, details, payee)
+        if payee.clabe in self.accounts:
+            payer = self.account(payer_clabe).holder
+            self.book(payee.clabe, Kind.RECEIVED, centavos, details, payer)
+        self.transfers.append(Transfer(payer_clabe, payee, centavos, details, self.today))
+        return reference
+
+    def return_transfer(self, end_to_end_id: str, cause: str) -> str:
+        transfer = self._returnable(end_to_end_id)
+        payee, centavos, details = transfer.payee, transfer.centavos, transfer.details
+        if payee.clabe in self.accounts:
+            if self.account(payee.clabe).balance_centavos < centavos:
+                raise BankError(f"{payee.clabe} no longer holds the {to_pesos(centavos)} to return")
+            payer = self.account(transfer.payer_clabe).holder
+            self.book(payee.clabe, Kind.GIVEN_BACK, -centavos, details, payer, cause)
+        transfer.returned = True
+        return self.book(transfer.payer_clabe, Kind.RETURNED, centavos, details, payee, cause)
+
+    def cut_statement(self, account: Account) -> Statement:
+        movements, account.unreported = account.unreported, []
+        account.statements_cut += 1
+        return Statement(
+            holder=account.holder,
+            number=account.statements_cut,
+            day=self.today,
+            opening_centavos=account.balance_centavos - sum(m.centavos for m in movements),
+            closing_centavos=account.balance_centavos,
+            movements=movements,
+        )
+
+    def _returnable(self, end_to_end_id: str) -> Transfer:
+        """An order that was paid twice can come back twice, the older payment first."""
+        paid = [t for t in self.transfers if t.details.end_to_end_id == end_to_end_id]
+        if not paid:
+            raise BankError(f"the bank has paid no order {end_to_end_id}")
+        for transfer in paid:
+            if not transfer.returned:
+                return transfer
+        raise BankError(f"order {end_to_end_id} has already been returned")
