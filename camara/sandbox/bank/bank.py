@@ -1,0 +1,160 @@
+"""The bank's operations. Each is one transaction on its folder."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from camara.sandbox.bank import camt053, pain001, pain002
+from camara.sandbox.bank.books import Account, Kind, Party
+from camara.sandbox.bank.execution import execute
+from camara.sandbox.bank.keys import key_body, public_line
+from camara.sandbox.bank.store import Store
+from camara.sandbox.bank.values import BankError, checked_clabe, checked_text, to_centavos, to_pesos
+
+
+@dataclass(frozen=True)
+class Payment:
+    """An outgoing transfer that the bank has executed."""
+
+    end_to_end_id: str
+    message_id: str
+    payer_clabe: str
+    payee_clabe: str
+    payee_name: str
+    amount: Decimal
+    concept: str
+    day: date
+    returned: bool
+
+
+class Bank:
+    """A bank that lives in a folder, which any number of threads and processes may share."""
+
+    def __init__(self, folder: Path) -> None:
+        self.store = Store(folder)
+
+    @property
+    def today(self) -> date:
+        """The operating day. Until `set_date` there is none, and no money can move."""
+        return self.store.read().books.today
+
+    def set_date(self, day: date) -> None:
+        """Moves the operating day forward. An earlier day is ignored."""
+        with self.store.transaction() as state:
+            state.books.day = max(day, state.books.day or day)
+
+    def open_account(self, clabe: str, holder: str, rfc: str) -> None:
+        """Opens an account of the client at 0.00. One that is open stays as it is."""
+        account = Account(_party(clabe, holder, rfc))
+        with self.store.transaction() as state:
+            state.books.accounts.setdefault(clabe, account)
+
+    def deposit(
+        self,
+        clabe: str,
+        amount: Decimal,
+        concept: str,
+        *,
+        payer_clabe: str,
+        payer_name: str,
+        payer_rfc: str,
+    ) -> str:
+        """Books an incoming SPEI, and returns its reference on the statement."""
+        payer = _party(payer_clabe, payer_name, payer_rfc)
+        return self._book(clabe, Kind.RECEIVED, to_centavos(amount), concept, payer)
+
+    def charge_fee(self, clabe: str, amount: Decimal, text: str) -> str:
+        """Books a fee, even if it overdraws the account."""
+        return self._book(clabe, Kind.FEE, -to_centavos(amount), text)
+
+    def pay_interest(self, clabe: str, amount: Decimal) -> str:
+        return self._book(clabe, Kind.INTEREST, to_centavos(amount), "PAGO DE INTERESES")
+
+    def block_payee(self, clabe: str) -> None:
+        """Makes the bank reject orders to this account, with AC06."""
+        with self.store.transaction() as state:
+            state.books.blocked_payees = sorted({*state.books.blocked_payees, checked_clabe(clabe)})
+
+    def unblock_payee(self, clabe: str) -> None:
+        with self.store.transaction() as state:
+            state.books.blocked_payees = sorted(set(state.books.blocked_payees) - {clabe})
+
+    def refuse_duplicates(self, refuse: bool) -> None:
+        """Makes the bank reject a repeated MsgId, with DU01, instead of paying it again."""
+        with self.store.transaction() as state:
+            state.books.refuses_duplicates = refuse
+
+    def return_payment(self, end_to_end_id: str, cause: str = "03") -> str:
+        """Credits a paid order back, and returns the credit's reference."""
+        if not re.fullmatch("[0-9]{2}", cause):
+            raise BankError(f"a SPEI return cause is two digits, not {cause!r}")
+        with self.store.transaction() as state:
+            return state.books.return_transfer(end_to_end_id, cause)
+
+    def balance(self, clabe: str) -> Decimal:
+        return to_pesos(self.store.read().books.account(clabe).balance_centavos)
+
+    def payments(self) -> list[Payment]:
+        """Every outgoing transfer, in the order of execution."""
+        return [
+            Payment(
+                end_to_end_id=transfer.details.end_to_end_id,
+                message_id=transfer.details.message_id,
+                payer_clabe=transfer.payer_clabe,
+                payee_clabe=transfer.payee.clabe,
+                payee_name=transfer.payee.name,
+                amount=to_pesos(transfer.centavos),
+                concept=transfer.details.concept,
+                day=transfer.day,
+                returned=transfer.returned,
+            )
+            for transfer in self.store.read().books.transfers
+        ]
+
+    def process(self) -> None:
+        """Executes every complete upload, in order of name, and answers each with a pain.002."""
+        while self._process_next():
+            pass
+
+    def cut_statements(self) -> None:
+        """Writes a camt.053 for each account that has movements not yet reported."""
+        with self.store.transaction() as state:
+            for clabe, account in state.books.accounts.items():
+                if account.unreported:
+                    statement = camt053.write(state.books.cut_statement(account))
+                    self.store.stage(state, f"camt053-{clabe}.xml", statement)
+
+    @property
+    def host_key(self) -> str:
+        """The server's public key, as an OpenSSH line."""
+        return public_line(self.store.host_key.read_bytes())
+
+    def authorize(self, username: str, public_key: str) -> None:
+        """Lets a user in with this OpenSSH public key line, besides any that it already has."""
+        body = key_body(public_key)
+        with self.store.transaction() as state:
+            keys = state.authorized_keys
+            keys[username] = sorted({*keys.get(username, []), body})
+
+    def _book(
+        self, clabe: str, kind: Kind, centavos: int, text: str, counterparty: Party | None = None
+    ) -> str:
+        with self.store.transaction() as state:
+            details = state.books.details(checked_text(text, "concepto"))
+            return state.books.book(clabe, kind, centavos, details, counterparty)
+
+    def _process_next(self) -> bool:
+        with self.store.transaction() as state:
+            upload = self.store.take_upload(state)
+            if upload is None:
+                return False
+            verdict = execute(state.books, pain001.read(upload.read_bytes()))
+            reply = pain002.write(verdict, state.files_read, state.books.today)
+            self.store.stage(state, "pain002.xml", reply)
+            return True
+
+
+def _party(clabe: str, name: str, rfc: str) -> Party:
+    return Party(checked_clabe(clabe), checked_text(name, "name"), checked_text(rfc, "RFC", 13))
