@@ -1,0 +1,24 @@
+"""The one reader of input tables: bytes in, rows of canonical strings out.
+
+`specs` declares the tables from the kinds of cell in `kinds`, `identifiers`, `numbers` and `dates`.
+`delimited`, `workbook` and `replies` turn a file into sheets of raw cells. `headers` finds the
+table in a sheet, with `cenace` and `banxico` for those publishers' own layouts, and `rows` reads
+it. `reader` joins these steps. Whatever could be read in two ways is refused.
+"""
+
+from camara.integrations.tables.banxico import SERIES_IDS
+from camara.integrations.tables.model import Column, Kind, Table, TableSpec
+from camara.integrations.tables.reader import read_tables
+from camara.integrations.tables.specs import SPECS
+from camara.integrations.tables.templates import write_template
+
+__all__ = [
+    "SERIES_IDS",
+    "SPECS",
+    "Column",
+    "Kind",
+    "Table",
+    "TableSpec",
+    "read_tables",
+    "write_template",
+]

@@ -1,0 +1,82 @@
+"""Reading the cells of one column, each distinct spelling once."""
+
+import re
+
+from camara.integrations.tables.date_order import DateOrder
+from camara.integrations.tables.decimal_mark import DecimalMark
+from camara.integrations.tables.identifiers import LOST_DIGITS, SPREADSHEET_DIGITS
+from camara.integrations.tables.limits import MAX_CELL_CHARACTERS
+from camara.integrations.tables.model import CellError, Column
+from camara.integrations.tables.sheet import Cell, Stored, Unreadable, text_of
+
+_MAX_REMEMBERED = 50_000
+_MAX_REMEMBERED_CHARACTERS = 40
+# A number that needs no respelling, but for trailing zeros.
+_is_plain = re.compile(r"(?:-?[1-9][0-9]{0,14}|0)\.[0-9]{1,20}").fullmatch
+
+
+class Constant(dict[Cell, str | None]):
+    """A column that the sheet does not have: any cell gives the same value."""
+
+    def __init__(self, value: str | None) -> None:
+        self._value = value
+
+    def __missing__(self, cell: Cell) -> str | None:
+        _remember(self, cell, self._value)
+        return self._value
+
+
+class ColumnReader(dict[Cell, str | None]):
+    """Maps a cell to its canonical string. As a dict, it runs no Python for a repeated cell."""
+
+    def __init__(self, column: Column, position: int, mark: DecimalMark, order: DateOrder) -> None:
+        self.order = order
+        self._column = column
+        self._kind = column.kind
+        self._position = position
+        self._mark = mark
+        self._is_numeric = column.kind.type in ("number", "integer")
+        self._takes_plain = self._is_numeric and mark.is_point
+
+    def __missing__(self, cell: Cell) -> str | None:
+        value: str | None
+        if self._takes_plain and isinstance(cell, str) and _is_plain(cell):
+            value = self._kind.parse(cell.rstrip("0").rstrip("."))
+        else:
+            value = self._read(cell)
+        _remember(self, cell, value)
+        return value
+
+    def _read(self, cell: Cell) -> str | None:
+        if isinstance(cell, Unreadable):
+            raise CellError(cell.problem)
+        text = text_of(cell)
+        if len(text) > MAX_CELL_CHARACTERS:
+            raise CellError(f"a cell may have at most {MAX_CELL_CHARACTERS:,} characters")
+        if not text:
+            if self._column.required:
+                raise CellError(f"it is empty: expected {self._kind.description}")
+            return self._column.default
+        if text.upper() in self._kind.words:
+            return text.upper()
+        if isinstance(cell, Stored):
+            self._check_stored(cell)
+        elif self._is_numeric:
+            text = self._mark.respell(text, self._kind, self._position)
+        value = self._kind.parse(text)
+        if self._kind.type == "date":
+            self.order.see(cell)
+        return value
+
+    def _check_stored(self, cell: Stored) -> None:
+        if cell.type == "date" and self._kind.type != "date":
+            raise CellError(f"the cell is formatted as a date: expected {self._kind.description}")
+        if self._kind.type == "text" and len(cell.text) > SPREADSHEET_DIGITS:
+            raise CellError(LOST_DIGITS)
+
+
+def _remember(memory: dict[Cell, str | None], cell: Cell, value: str | None) -> None:
+    if len(memory) >= _MAX_REMEMBERED:
+        memory.clear()
+    if len(cell if isinstance(cell, str) else cell.text) <= _MAX_REMEMBERED_CHARACTERS:
+        memory[cell] = value

@@ -1,0 +1,98 @@
+"""CENACE's price files, whose title may hold the market and the date."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal, DecimalException
+
+from camara.core.text import unaccented
+from camara.integrations.tables.dates import parse_date
+from camara.integrations.tables.layout import Heading, Layout, Source
+from camara.integrations.tables.model import CellError
+from camara.integrations.tables.names import folded
+from camara.integrations.tables.sheet import Cell, FileError, filled, raw_text
+from camara.integrations.tables.specs import spec_named
+
+PRICES = spec_named("prices")
+ZONAL = "these are zonal prices (nodos distribuidos): expected local marginal prices (PML)"
+ANCILLARY = (
+    "these are ancillary-service prices (servicios conexos): expected local marginal prices (PML)"
+)
+
+_REAL_TIME = "MTR"
+_MARKETS = {
+    "MDA": re.compile(r"(?<![a-z])mda\b|localesmda|dia (?:en|de) adelanto|day.?ahead"),
+    "MTR": re.compile(r"(?<![a-z])mtr\b|localesmtr|tiempo real|real.?time"),
+}
+_OTHER_REPORTS = {
+    ZONAL: re.compile("nodos distribuidos|precio zonal"),
+    ANCILLARY: re.compile("servicios conexos|zona de reserva|tipo de reserva"),
+}
+_TITLE_DATE = re.compile(r"(?:fecha|dia|date)(?: de operacion)?(?: ?:|(?= [0-9])) ?(.*)")
+# The price and its three components are each rounded to the centavo.
+_ROUNDING = Decimal("0.05")
+
+
+def other_report(rows: Sequence[Sequence[Cell]]) -> str | None:
+    """Why these rows are from one of CENACE's other price reports, if they are."""
+    text = "\n".join(map(_line, rows))
+    return next((why for why, sign in _OTHER_REPORTS.items() if sign.search(text)), None)
+
+
+def title_columns(heading: Heading) -> set[str]:
+    """The columns that the header can do without."""
+    return {"market", "date"} if _title_dates(heading) else {"market"}
+
+
+def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
+    if why := other_report([*(cells for _, cells in heading.titles), heading.names]):
+        raise FileError(why)
+    sources: dict[str, Source] = dict(places)
+    markets = _title_markets(heading)
+    if "market" not in places:
+        if len(markets) > 1:
+            raise FileError("the title names both MDA and MTR: keep one, or add a market column")
+        sources["market"] = markets[0] if markets else _REAL_TIME
+    if "date" not in places:
+        sources["date"] = _date(heading)
+    record = tuple(sources[column.name] for column in PRICES.columns)
+    return Layout(PRICES, heading, (record,), _adds_up(heading, places["price"]))
+
+
+def _line(cells: Sequence[Cell]) -> str:
+    return unaccented(" ".join(filled(cells))).casefold().replace("_", " ")
+
+
+def _title_markets(heading: Heading) -> list[str]:
+    rows = ([heading.sheet_name], *(cells for _, cells in heading.titles))
+    text = "\n".join(map(_line, rows))
+    return [market for market, sign in _MARKETS.items() if sign.search(text)]
+
+
+def _title_dates(heading: Heading) -> dict[str, int]:
+    lines = ((row, _TITLE_DATE.fullmatch(_line(cells))) for row, cells in heading.titles)
+    return {found[1]: row for row, found in lines if found}
+
+
+def _date(heading: Heading) -> str:
+    (text, row), *others = _title_dates(heading).items()
+    if others:
+        raise FileError("the title has more than one date: keep one, or add a date column", row)
+    try:
+        return parse_date(text)
+    except CellError:
+        problem = f"the title's date is {text!r}: expected one day, such as 12/Junio/2017"
+        raise FileError(problem, row) from None
+
+
+def _adds_up(heading: Heading, price: int) -> Callable[[Sequence[Cell]], bool]:
+    """Some files have cells after the last named one. The sum shows that nothing has shifted."""
+    parts = [place for place, name in enumerate(heading.names) if "componente" in folded(name)]
+
+    def check(cells: Sequence[Cell]) -> bool:
+        try:
+            whole, *components = (Decimal(raw_text(cells[place])) for place in (price, *parts))
+            return bool(components) and abs(whole - sum(components)) <= _ROUNDING
+        except DecimalException:
+            return False
+
+    return check

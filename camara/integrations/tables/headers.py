@@ -1,0 +1,92 @@
+"""Finding the header in a sheet, and the table that it announces."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from camara.integrations.tables import banxico, cenace
+from camara.integrations.tables.layout import Heading, Layout
+from camara.integrations.tables.limits import MAX_TITLE_ROWS
+from camara.integrations.tables.model import TableSpec
+from camara.integrations.tables.names import check_spelling, positions, single
+from camara.integrations.tables.sheet import FileError, Line, Sheet, filled
+from camara.integrations.tables.specs import SPECS
+
+
+@dataclass(frozen=True)
+class Match:
+    """How near a row comes to being the header of a table."""
+
+    spec: TableSpec
+    row: int
+    found: int
+    missing: tuple[str, ...]
+
+    @property
+    def is_close(self) -> bool:
+        return self.found >= 3 and self.found > len(self.missing)
+
+
+def top_lines(sheet: Sheet) -> tuple[list[Line], FileError | None]:
+    """The first rows that are not empty, among which the header must be, and what cut them off."""
+    lines: list[Line] = []
+    try:
+        for line in islice((line for line in sheet.lines() if filled(line[1])), MAX_TITLE_ROWS + 1):
+            lines.append(line)  # noqa: PERF402
+    except FileError as error:
+        return lines, error
+    return lines, None
+
+
+def find_layout(sheet: Sheet, top: Sequence[Line], series_ids: Mapping[str, str]) -> Layout | None:
+    for count, line in enumerate(top):
+        heading = Heading.of(line, top[:count], sheet.name)
+        if layout := _layout(heading) or banxico.export_layout(heading, series_ids):
+            return layout
+    return None
+
+
+def nearest(lines: Iterable[Line]) -> Match | None:
+    matches = [match for line in lines for match in _matches(Heading.of(line)) if match.found]
+    return max(matches, key=lambda match: (match.found, -len(match.missing)), default=None)
+
+
+def unrecognised(lines: Sequence[Line]) -> FileError:
+    """Why no table was found in these rows."""
+    if not lines:
+        return FileError("it is empty")
+    if why := cenace.other_report([cells for _, cells in lines]):
+        return FileError(why)
+    if match := nearest(lines):
+        lacks = ", ".join(match.missing)
+        problem = f"no known table: the nearest is {match.spec.name}, but the header lacks {lacks}"
+        return FileError(problem, match.row)
+    tables = ", ".join(spec.name for spec in SPECS)
+    return FileError(f"no known table: expected a header with the columns of one of {tables}")
+
+
+def _matches(heading: Heading) -> list[Match]:
+    matches = []
+    for spec in SPECS:
+        found = set(positions(spec, heading.names))
+        spared = cenace.title_columns(heading) if found and spec is cenace.PRICES else set()
+        needed = (column.name for column in spec.columns if column.required or column.listed)
+        missing = tuple(name for name in needed if name not in found | spared)
+        matches.append(Match(spec, heading.row, len(found), missing))
+    return matches
+
+
+def _layout(heading: Heading) -> Layout | None:
+    specs = [match.spec for match in _matches(heading) if not match.missing]
+    if not specs:
+        return None
+    if len(specs) > 1:
+        both = " and ".join(spec.name for spec in specs)
+        raise FileError(f"the header has the columns of {both}: keep one table", heading.row)
+    spec = specs[0]
+    check_spelling(spec, heading.names, heading.row)
+    found = positions(spec, heading.names)
+    places = {name: single(name, each, heading.row) for name, each in found.items()}
+    if spec is cenace.PRICES:
+        return cenace.price_layout(heading, places)
+    return Layout(spec, heading, (tuple(places.get(column.name) for column in spec.columns),))

@@ -1,0 +1,42 @@
+"""The cells of the `indices` table, whose meaning depends on the row's series."""
+
+from collections.abc import Sequence
+
+from camara.integrations.tables.dates import day_first_figures, parse_date_or_month
+from camara.integrations.tables.kinds import DATE, POSITIVE, choice
+from camara.integrations.tables.model import CellError, Kind, Row
+from camara.integrations.tables.sheet import Cell, text_of
+
+NO_VALUE = "N/E"
+MONTHLY_SERIES = ("INPP", "US_PPI")
+PERCENT_SERIES = ("TIIE28",)
+
+
+def finish_index(row: Row, written: Sequence[Cell]) -> Row | None:
+    series, day, value, provisional = map(str, row)
+    if value == NO_VALUE:
+        return None
+    if value.endswith("%") and series not in PERCENT_SERIES:
+        raise CellError(f"{series} is not a percentage", "value")
+    if series in MONTHLY_SERIES:
+        day = _first_of_month(day, text_of(written[1]))
+    elif len(day) == len("YYYY-MM"):
+        raise CellError(f"{series} is daily: expected {DATE.description}", "date")
+    return series, day, value.removesuffix("%"), provisional
+
+
+def _first_of_month(day: str, written: str) -> str:
+    figures = day_first_figures(written)
+    if figures and figures[1] == 1 < figures[0] <= 12:
+        raise CellError("this may be a month's first day, month first: write YYYY-MM", "date")
+    return f"{day[:7]}-01"
+
+
+def _value(text: str) -> str:
+    POSITIVE.parse(text.removesuffix("%"))
+    return text
+
+
+SERIES = choice({"FIX": "", "UDI": "UDIS", "TIIE28": "", "INPP": "", "US_PPI": ""})
+PERIOD = Kind("date", f"{DATE.description}, or a month for a monthly series", parse_date_or_month)
+VALUE = Kind("number", f"a number above 0, or {NO_VALUE}", _value, small=True, words=(NO_VALUE,))

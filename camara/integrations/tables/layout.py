@@ -1,0 +1,38 @@
+"""Where in a sheet each column of a table is."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from camara.integrations.tables.model import TableSpec
+from camara.integrations.tables.sheet import Cell, Line, text_of
+
+# A position in the row, the text that every row takes, or None for the column's default.
+Source = int | str | None
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A row that may be a header, with the rows above it that are not empty."""
+
+    row: int
+    names: tuple[str, ...]
+    titles: tuple[Line, ...] = ()
+    sheet_name: str = ""
+
+    @classmethod
+    def of(cls, line: Line, titles: Sequence[Line] = (), sheet_name: str = "") -> "Heading":
+        names = [text_of(cell) for cell in line[1]]
+        while names and not names[-1]:
+            names.pop()
+        return cls(line[0], tuple(names), tuple(titles), sheet_name)
+
+
+@dataclass(frozen=True)
+class Layout:
+    spec: TableSpec
+    heading: Heading
+    # The sources of the spec's columns. There are several sets when a row of the sheet holds
+    # several of the table's, as Banxico's do.
+    records: tuple[tuple[Source, ...], ...]
+    # Whether a row that is wider than the header can be shown to have its cells in place.
+    in_place: Callable[[Sequence[Cell]], bool] = lambda _: False

@@ -1,0 +1,25 @@
+"""How much a file may hold. The largest real one, CENACE's half month, has a million rows."""
+
+MEBIBYTE = 2**20
+
+MAX_FILE_BYTES = 512 * MEBIBYTE
+MAX_ROWS = 5_000_000
+MAX_TITLE_ROWS = 100
+MAX_COLUMNS = 1_000
+MAX_LINE_CHARACTERS = 100_000
+MAX_CELL_CHARACTERS = 1_000
+
+MAX_INTEGER_DIGITS = 15
+MAX_DECIMALS = 20
+
+# A JSON reply is parsed whole, in memory.
+MAX_JSON_BYTES = 32 * MEBIBYTE
+MAX_NESTING = 32
+
+MAX_SHEETS = 100
+MAX_WORKBOOK_PARTS = 2_000
+MAX_UNZIPPED_BYTES = 1024 * MEBIBYTE
+# A workbook's shared texts and styles are kept in memory, unlike its sheets.
+MAX_KEPT_PART_BYTES = 64 * MEBIBYTE
+# Real sheets shrink 10 to 30 times when zipped.
+MAX_EXPANSION = 100

@@ -1,0 +1,118 @@
+"""From a file to its tables: telling its format from its content, then reading each sheet."""
+
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import BinaryIO
+
+from camara.core.errors import Fault, Faults
+from camara.integrations.tables import delimited, headers
+from camara.integrations.tables.banxico import SERIES_IDS
+from camara.integrations.tables.encoding import detect_encoding, open_text
+from camara.integrations.tables.layout import Layout
+from camara.integrations.tables.limits import MAX_FILE_BYTES, MAX_JSON_BYTES, MEBIBYTE
+from camara.integrations.tables.model import Table
+from camara.integrations.tables.replies import read_reply
+from camara.integrations.tables.rows import RowReader
+from camara.integrations.tables.sheet import FileError, Line, Sheet, filled
+from camara.integrations.tables.workbook import read_sheets
+
+_Found = tuple[str, Sheet, Layout]
+
+_ZIP = b"PK\x03\x04", b"PK\x05\x06"
+_OTHER_FORMATS = {
+    b"%PDF-": "this is a PDF, not a table: expected CSV or xlsx",
+    b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or has a password: save it as plain xlsx",
+    b"\x1f\x8b": "this is a gzip archive: unpack it first",
+}
+_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"])')
+_MARKUP = re.compile(r"\s*<[?!A-Za-z]")
+_MAX_FIGURES_IN_NOTES = 2
+
+
+def read_tables(
+    name: str, stream: BinaryIO, faults: Faults, *, series_ids: Mapping[str, str] = SERIES_IDS
+) -> Iterator[Table]:
+    """The tables in a seekable stream. Exhaust each one's rows before taking the next.
+
+    Problems go to `faults`. Some show only after the last row, so no row is to be trusted until
+    all are read with no fault. `series_ids` maps Banxico's ids to the names of our series.
+    """
+    ids = {series_id.upper(): series for series_id, series in series_ids.items()}
+    try:
+        for file, sheet, layout in _find(name, stream, faults, ids):
+            yield Table(layout.spec, file, RowReader(file, sheet, layout, faults).rows())
+    except FileError as error:
+        faults.add(Fault(name, error.problem, error.row))
+
+
+def _find(name: str, stream: BinaryIO, faults: Faults, ids: Mapping[str, str]) -> Iterator[_Found]:
+    size = stream.seek(0, io.SEEK_END)
+    if not size:
+        raise FileError("it is empty")
+    if size > MAX_FILE_BYTES:
+        raise FileError(f"a file may have at most {MAX_FILE_BYTES // MEBIBYTE} MiB: split it")
+    stream.seek(0)
+    head = stream.read(8)
+    for signature, problem in _OTHER_FORMATS.items():
+        if head.startswith(signature):
+            raise FileError(problem)
+    if head.startswith(_ZIP):
+        yield from _in_workbook(name, read_sheets(stream), faults, ids)
+    else:
+        yield name, *_in_text(stream, size, ids)
+
+
+def _in_text(stream: BinaryIO, size: int, ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
+    encoding = detect_encoding(stream)
+    start = open_text(stream, encoding).read(4096)
+    if _JSON.match(start):
+        if size > MAX_JSON_BYTES:
+            raise FileError(f"a JSON reply may have at most {MAX_JSON_BYTES // MEBIBYTE} MiB")
+        return read_reply(open_text(stream, encoding).read(), ids)
+    if _MARKUP.match(start):
+        raise FileError("this is XML or a web page, not a table: expected CSV or xlsx")
+    seen: list[Line] = []
+    errors = []
+    for sheet in delimited.readings(stream, encoding):
+        top, error = headers.top_lines(sheet)
+        if layout := headers.find_layout(sheet, top, ids):
+            return sheet, layout
+        seen += top
+        errors += [error] if error else []
+    raise errors[0] if errors else headers.unrecognised(seen)
+
+
+def _in_workbook(
+    name: str, sheets: Sequence[Sheet], faults: Faults, ids: Mapping[str, str]
+) -> Iterator[_Found]:
+    notes: list[Line] = []
+    only_notes = True
+    for sheet in sheets:
+        file = f"{name}, sheet {sheet.name}" if len(sheets) > 1 else name
+        top, cut = headers.top_lines(sheet)
+        try:
+            if layout := headers.find_layout(sheet, top, ids):
+                yield file, sheet, layout
+            elif cut or not _are_notes(top):
+                raise cut or headers.unrecognised(top)
+            else:
+                notes += top
+                continue
+        except FileError as error:
+            faults.add(Fault(file, error.problem, error.row))
+        only_notes = False
+    if only_notes:
+        raise headers.unrecognised(notes)
+
+
+def _are_notes(lines: Sequence[Line]) -> bool:
+    """A cover or a page of remarks is passed over. Anything that looks like data is not."""
+    rows = [filled(cells) for _, cells in lines]
+    if any(len(row) > 2 for row in rows):
+        return False
+    if sum(bool(re.fullmatch(r"[-$0-9.,/% ]+", row[-1])) for row in rows) > _MAX_FIGURES_IN_NOTES:
+        return False
+    # CSV text pasted into one column.
+    match = headers.nearest((0, re.split("[,;]", ",".join(row))) for row in rows)
+    return not (match and match.is_close)

@@ -1,0 +1,98 @@
+"""The JSON replies of CENACE's and Banxico's services, as sheets. Rows count their values."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+from camara.core.text import one_line
+from camara.integrations.tables import banxico, cenace
+from camara.integrations.tables.layout import Heading, Layout
+from camara.integrations.tables.limits import MAX_NESTING
+from camara.integrations.tables.sheet import Cell, FileError, Sheet, Unreadable
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_MAX_QUOTED_CHARACTERS = 200
+
+
+def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
+    reply = _parse(text)
+    keys = reply if isinstance(reply, dict) else {}
+    if "Resultados" in keys:
+        heading = Heading(0, ("proceso", "clv_nodo", "fecha", "hora", "pml"))
+        return _sheet(list(_prices(reply))), Layout(cenace.PRICES, heading, ((0, 1, 2, 3, 4),))
+    if "bmx" in keys:
+        heading = Heading(0, ("idSerie", "fecha", "dato"))
+        rows = list(_indices(reply["bmx"], series_ids))
+        return _sheet(rows), Layout(banxico.INDICES, heading, ((0, 1, 2, None),))
+    if failure := keys.get("Message") or keys.get("error"):
+        said = failure.get("mensaje", failure) if isinstance(failure, dict) else failure
+        quoted = one_line(str(said))[:_MAX_QUOTED_CHARACTERS]
+        raise FileError(f"this reply reports a failure and holds no data: {quoted}")
+    raise FileError("this JSON is neither CENACE's PML reply nor Banxico's SIE reply")
+
+
+def _prices(reply: dict[str, Any]) -> Iterator[Sequence[Cell]]:
+    for node in _objects(reply, "Resultados"):
+        if "zona_carga" in node:
+            raise FileError(cenace.ZONAL)
+        if "clv_zona_reserva" in node:
+            raise FileError(cenace.ANCILLARY)
+        for value in _objects(node, "Valores"):
+            yield (
+                _cell(reply, "proceso"),
+                _cell(node, "clv_nodo"),
+                *(_cell(value, key) for key in ("fecha", "hora", "pml")),
+            )
+
+
+def _indices(body: object, series_ids: Mapping[str, str]) -> Iterator[Sequence[Cell]]:
+    series = [(str(each.get("idSerie")).strip().upper(), each) for each in _objects(body, "series")]
+    banxico.check_any_known((series_id for series_id, _ in series), series_ids)
+    for series_id, each in series:
+        # Banxico leaves `datos` out when the range asked for has no values.
+        if series_id in series_ids and each.keys() - {"idSerie", "titulo"}:
+            for value in _objects(each, "datos"):
+                yield series_ids[series_id], _cell(value, "fecha"), _cell(value, "dato")
+
+
+def _sheet(rows: Sequence[Sequence[Cell]]) -> Sheet:
+    return Sheet(lambda: enumerate(rows, 1), "reply")
+
+
+def _objects(parent: object, key: str) -> list[dict[str, Any]]:
+    found = parent.get(key) if isinstance(parent, dict) else None
+    if not isinstance(found, list) or not all(isinstance(each, dict) for each in found):
+        raise FileError(f"expected {key!r} to be a list of objects")
+    return found
+
+
+def _cell(parent: Mapping[str, Any], key: str) -> Cell:
+    value = parent.get(key)
+    if isinstance(value, str):
+        return value
+    return Unreadable("expected a string or a number", json.dumps(value))
+
+
+def _parse(text: str) -> Any:
+    brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
+    if any(depth > MAX_NESTING for depth in accumulate(1 if c in "[{" else -1 for c in brackets)):
+        raise FileError(f"JSON may be nested at most {MAX_NESTING} deep")
+    try:
+        # Numbers stay as they are written, so that no float comes near them.
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
+        )
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, character {error.colno}"
+        raise FileError(f"this JSON is damaged or cut short at {where}: {error.msg}") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise FileError(f"an object repeats the key {key[:_MAX_QUOTED_CHARACTERS]!r}")
+        found[key] = value
+    return found

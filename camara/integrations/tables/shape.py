@@ -1,0 +1,63 @@
+"""Rows that have more or fewer cells than the header, and whether they can still be trusted."""
+
+import re
+from collections.abc import Sequence
+
+from camara.integrations.tables.layout import Layout
+from camara.integrations.tables.sheet import Cell, Sheet, Unreadable, Unterminated, filled, raw_text
+
+_SPLIT_NUMBER = re.compile(r"[-$ ]*[0-9.]+,[0-9]+(?:\.[0-9]+)?%?")
+
+
+class Shape:
+    def __init__(self, sheet: Sheet, layout: Layout) -> None:
+        self.width = len(layout.heading.names)
+        self._sheet = sheet
+        self._layout = layout
+        columns = {
+            source: column
+            for record in layout.records
+            for column, source in zip(layout.spec.columns, record, strict=True)
+            if isinstance(source, int)
+        }
+        self._optional = {place for place, column in columns.items() if not column.required}
+        self._numeric = [
+            place
+            for place, column in columns.items()
+            if column.kind.type in ("number", "integer") and column.name not in layout.spec.key
+        ]
+        self._short_widths: set[int] = set()
+
+    def problem(self, cells: Sequence[Cell]) -> str | None:
+        """What is wrong with a row of another width than the header's, if anything."""
+        if len(cells) > self.width:
+            return self._too_long(cells)
+        # A workbook does not store the empty cells that end a row.
+        return self._too_short(cells) if self._sheet.format == "text" else None
+
+    def _too_long(self, cells: Sequence[Cell]) -> str | None:
+        surplus = filled(cells[self.width :])
+        if not (surplus or self._has_split_number(cells)) or self._layout.in_place(cells):
+            return None
+        advice = "name every column"
+        if self._sheet.format == "text":
+            advice += f", and quote any value that holds {self._sheet.delimiter!r}"
+        return f"it has {len(cells)} cells and the header has {self.width}: {advice}"
+
+    def _has_split_number(self, cells: Sequence[Cell]) -> bool:
+        """An unquoted 1,234 pushes an empty last cell past the header, like a trailing comma."""
+        return self._sheet.delimiter == "," and any(
+            _SPLIT_NUMBER.fullmatch(f"{raw_text(cells[place])},{raw_text(cells[place + 1])}")
+            for place in self._numeric
+        )
+
+    def _too_short(self, cells: Sequence[Cell]) -> str | None:
+        if isinstance(cells[0], Unreadable):
+            return cells[0].problem
+        counts = f"it has only {len(cells)} of the header's {self.width} cells"
+        if isinstance(cells, Unterminated) and len(cells) not in self._short_widths:
+            return f"{counts}: the file seems to be cut short"
+        if not self._optional.issuperset(range(len(cells), self.width)):
+            return counts
+        self._short_widths.add(len(cells))
+        return None

@@ -1,0 +1,128 @@
+"""An xlsx workbook, as sheets.
+
+Its XML is read here and not by openpyxl, which gives a formula's text or its value but not both,
+and so cannot tell a formula that was never calculated from an empty cell.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from typing import BinaryIO
+
+from camara.integrations.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEETS
+from camara.integrations.tables.package import DAMAGED, Element, Package
+from camara.integrations.tables.sheet import Cell, FileError, Line, Sheet
+from camara.integrations.tables.workbook_cells import CellDecoder, number_formats
+
+_TRUE = ("1", "true")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+
+
+def read_sheets(stream: BinaryIO) -> list[Sheet]:
+    """Every sheet of cells, hidden or not."""
+    package = Package(stream)
+    book = _main_part(package)
+    links = package.links(book)
+    parts = dict(links.values())
+    elements = [
+        element
+        for element in package.kept_elements(book)
+        if element.name in ("sheet", "workbookPr", "calcPr")
+    ]
+    options = {key: value for each in elements for key, value in each.attributes.items()}
+    decoder = CellDecoder(
+        _shared_texts(package, parts["sharedStrings"]) if "sharedStrings" in parts else [],
+        number_formats(package.kept_elements(parts["styles"])) if "styles" in parts else [],
+        counts_from_1904=options.get("date1904") in _TRUE,
+        awaits_calculation=options.get("fullCalcOnLoad") in _TRUE,
+    )
+    sheets = []
+    for attributes in (each.attributes for each in elements if each.name == "sheet"):
+        link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
+        kind, part = links.get(link, ("", ""))
+        if kind != "chartsheet":
+            lines = partial(_lines, package, part, decoder)
+            sheets.append(Sheet(lines, "workbook", name=attributes.get("name", "")))
+    if len(sheets) > MAX_SHEETS:
+        raise FileError(f"a workbook may have at most {MAX_SHEETS} sheets")
+    return sheets
+
+
+def _main_part(package: Package) -> str:
+    part = (
+        dict(package.links("").values()).get("officeDocument") if "_rels/.rels" in package else ""
+    )
+    if part and part.endswith("workbook.xml"):
+        return part
+    if part or "mimetype" in package:
+        raise FileError("this document is not an xlsx workbook: save it as xlsx or CSV")
+    raise FileError("this is a zip archive, not an xlsx workbook: unpack it first")
+
+
+def _shared_texts(package: Package, part: str) -> list[str]:
+    texts, runs = [], []
+    for element in package.kept_elements(part):
+        if _is_text(element):
+            runs.append(_unescaped(element.text))
+        elif element.name == "si":
+            texts.append("".join(runs))
+            runs.clear()
+    return texts
+
+
+def _is_text(element: Element) -> bool:
+    return element.name == "t" and element.parent != "rPh"  # Not a phonetic hint.
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+
+
+def _lines(package: Package, part: str, decoder: CellDecoder) -> Iterator[Line]:
+    number = 0
+    cells: list[Cell] = []
+    value: str | None = None
+    formula: str | None = None
+    for element in package.elements(part):
+        if element.name == "c":
+            if value is not None or formula is not None:
+                cell = decoder.decode(element.attributes, value, formula)
+                _place(cells, cell, element.attributes.get("r", ""), number + 1)
+            elif "r" not in element.attributes:
+                _place(cells, "", "", number + 1)
+            value = formula = None
+        elif element.name == "v" and element.parent == "c":
+            value = element.text
+        elif element.name == "f" and element.parent == "c":
+            formula = element.text
+        elif _is_text(element):
+            value = (value or "") + _unescaped(element.text)
+        elif element.name == "row" and element.parent == "sheetData":
+            number = _row_number(element.attributes.get("r"), number)
+            yield number, cells
+            cells = []
+
+
+def _row_number(stated: str | None, previous: int) -> int:
+    if stated is not None and not re.fullmatch("[0-9]{1,10}", stated):
+        raise FileError(DAMAGED)
+    number = int(stated) if stated else previous + 1
+    if number <= previous:
+        raise FileError(DAMAGED)
+    if number > MAX_ROWS:
+        raise FileError(f"a table may have at most {MAX_ROWS:,} rows: split the file")
+    return number
+
+
+def _place(cells: list[Cell], cell: Cell, reference: str, row: int) -> None:
+    """Put a cell in its column. The empty cells before it are not stored."""
+    column = 0
+    for letter in reference.rstrip("0123456789")[:4]:
+        column = column * 26 + ord(letter) - ord("A") + 1
+    column = column or len(cells) + 1
+    if column > MAX_COLUMNS:
+        raise FileError(f"a table may have at most {MAX_COLUMNS:,} columns", row)
+    if column <= len(cells):
+        raise FileError(DAMAGED)
+    cells += [""] * (column - len(cells) - 1)
+    cells.append(cell)
