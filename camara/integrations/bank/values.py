@@ -96,7 +96,10 @@ class Movement:
 
 @dataclass(frozen=True, slots=True)
 class BankStatement:
-    """The booked lines of one account: a statement, or a notification, which has no balances."""
+    """The booked lines of one account: a statement, or a notification, which has no balances.
+
+    If its figures are in several currencies, `currency` names them all, as in `EUR+SEK`.
+    """
 
     id: str
     account: str
@@ -114,4 +117,6 @@ class BankStatement:
         """Whether the opening balance and the lines give the closing balance, if it has both."""
         if self.opening is None or self.closing is None:
             return None
+        if "+" in self.currency:
+            return False
         return self.opening + total(each.amount for each in self.movements) == self.closing
