@@ -1,0 +1,298 @@
+"""The SFTP client that carries files to and from the bank.
+
+paramiko's conveniences report success for refused writes and failure for files that arrived, so
+none is used. An upload is `stage` then `publish`, and only the second can cause a payment.
+"""
+
+import base64
+import logging
+import posixpath
+import re
+import socket
+import stat
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import paramiko
+from paramiko.sftp import CMD_CLOSE
+
+from camara.core.errors import InputError, SetupError, UnavailableError
+from camara.core.text import one_line
+
+MAX_FILE_BYTES = 64 * 2**20
+_CHUNK_BYTES = 32 * 1024
+_TEMPORARY_ENDINGS = (".part", ".tmp", ".filepart")
+_PUBLIC_KEY = re.compile(r"(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp(?:256|384|521))\s+(\S+)")
+_FAILURES = (OSError, EOFError, UnicodeError, paramiko.SSHException, paramiko.SFTPError)
+
+# paramiko logs a traceback for each failure that it also raises.
+_SILENT_LOG = logging.getLogger(f"{__name__}.paramiko")
+_SILENT_LOG.setLevel(logging.CRITICAL + 1)
+
+
+@dataclass(frozen=True)
+class SftpTarget:
+    """`host_key` is an OpenSSH public key line. `password` unlocks the key, if there is one."""
+
+    host: str
+    port: int
+    username: str
+    host_key: str
+    private_key: Path | None
+    password: str | None = field(repr=False)
+    upload_folder: str
+    download_folder: str
+    timeout_seconds: float = 30
+
+
+@dataclass(frozen=True)
+class RemoteFile:
+    name: str
+    size: int
+    modified: int
+
+
+class _DeniedError(UnavailableError):
+    """The server answered no, and the link still works."""
+
+
+class _MissingError(UnavailableError):
+    """The server answered that there is no such file or folder."""
+
+
+class SftpLink:
+    def __init__(self, channel: paramiko.Channel, target: SftpTarget) -> None:
+        self._channel = channel
+        self._client = paramiko.SFTPClient(channel)
+        self._uploads = target.upload_folder
+        self._downloads = target.download_folder
+
+    def stage(self, temporary_name: str, data: bytes) -> None:
+        """Upload under a name that the bank ignores. A file already of that name is left alone."""
+        path = posixpath.join(self._uploads, temporary_name)
+        with self._asking(f"create {path}, which must not exist yet"):
+            file = self._client.open(path, "wx", bufsize=0)
+        try:
+            with self._asking(f"write {path}"), _released(file):
+                file.write(data)  # Not pipelined, so each write waits for its acknowledgement.
+                paramiko.BufferedFile.close(file)
+                # SFTPFile.close swallows a refusal, which is how some servers report a full disk.
+                self._client._request(CMD_CLOSE, file.handle)  # type: ignore[attr-defined]
+            if not self._holds(path, data):
+                raise UnavailableError(f"{path} on the SFTP server differs from what was sent")
+        except UnavailableError:
+            self.discard(temporary_name)
+            raise
+
+    def publish(self, temporary_name: str, final_name: str) -> None:
+        """Hand the file to the bank. After an error it may have been handed over all the same."""
+        old, new = (posixpath.join(self._uploads, name) for name in (temporary_name, final_name))
+        # Plain rename never overwrites. The bank may take the file at once, so no check follows.
+        with self._asking(f"rename {old} to {new}"):
+            self._client.rename(old, new)
+
+    def is_staged(self, name: str) -> bool | None:
+        """Whether the upload folder has that name; None if the server will not or cannot say."""
+        try:
+            return self._find(self._uploads, name) is not None
+        except UnavailableError:
+            return None
+
+    def discard(self, temporary_name: str) -> None:
+        with suppress(UnavailableError), self._asking(f"remove {temporary_name}"):
+            self._client.remove(posixpath.join(self._uploads, temporary_name))
+
+    def incoming(self) -> list[RemoteFile]:
+        """The finished-looking regular files in the download folder, by name."""
+        files = (
+            _described(each.filename, each)
+            for each in self._list(self._downloads)
+            if stat.S_IFMT(each.st_mode or 0) in (stat.S_IFREG, 0)  # Not all servers give a type.
+            and not each.filename.startswith(".")
+            and not each.filename.lower().endswith(_TEMPORARY_ENDINGS)
+        )
+        return sorted(files, key=lambda file: file.name)
+
+    def fetch(self, file: RemoteFile) -> bytes | None:
+        """The content, or None if the file is empty, gone or still being written."""
+        if file.size > MAX_FILE_BYTES:
+            raise InputError(f"{file.name} is over the limit of {MAX_FILE_BYTES:,} bytes")
+        if file.size == 0 or self._find(self._downloads, file.name) != file:
+            return None
+        path = posixpath.join(self._downloads, file.name)
+        asking = self._asking(f"read {path}")
+        with suppress(_MissingError), asking, _released(self._client.open(path)) as opened:
+            data = _read(opened, file.size + 1)
+            # Asked before closing, because some banks take a file away once it has been read.
+            now = self._find(self._downloads, file.name)
+            return data if len(data) == file.size and now in (file, None) else None
+        return None
+
+    def _holds(self, path: str, data: bytes) -> bool:
+        """Check an upload as well as the server allows: by content, by size, or not at all."""
+        asking = self._asking(f"read back {path}")
+        with suppress(_DeniedError), asking, _released(self._client.open(path)) as file:
+            return _read(file, len(data) + 1) == data
+        with suppress(_DeniedError), self._asking(f"check the size of {path}"):
+            return self._client.stat(path).st_size in (len(data), None)
+        return True
+
+    def _find(self, folder: str, name: str) -> RemoteFile | None:
+        """None only if the folder is there and the name is not."""
+        with suppress(_DeniedError), self._asking(f"look for {name} in {folder}"):
+            try:
+                return _described(name, self._client.stat(posixpath.join(folder, name)))
+            except FileNotFoundError:
+                self._client.stat(folder or ".")
+                return None
+        return next((_described(name, a) for a in self._list(folder) if a.filename == name), None)
+
+    def _list(self, folder: str) -> list[paramiko.SFTPAttributes]:
+        with self._asking(f"list {folder}"):
+            return self._client.listdir_attr(folder or ".")
+
+    @contextmanager
+    def _asking(self, action: str) -> Iterator[None]:
+        try:
+            yield
+        except _FAILURES as error:
+            if isinstance(error, TimeoutError):
+                self._channel.close()  # A late answer must not be taken for the next request's.
+            kind = UnavailableError
+            if isinstance(error, OSError) and not self._channel.closed:
+                kind = _MissingError if isinstance(error, FileNotFoundError) else _DeniedError
+            raise kind(f"SFTP could not {action}: {_cause(error)}") from None
+
+
+@contextmanager
+def connect(target: SftpTarget) -> Iterator[SftpLink]:
+    """Log in with only what `target` holds: no agent, and nothing from `~/.ssh`."""
+    pinned, key = _host_key(target), _private_key(target)
+    failure = f"could not connect to the SFTP server {target.host}:{target.port}"
+    try:
+        sock = socket.create_connection((target.host, target.port), target.timeout_seconds)
+        sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    except _FAILURES as error:
+        raise UnavailableError(f"{failure}: {_cause(error)}") from None
+    with sock, closing(paramiko.Transport(sock)) as transport:
+        transport.set_log_channel(_SILENT_LOG.name)
+        try:
+            with _deadline(transport, target.timeout_seconds):
+                _check_host(transport, pinned, target)
+                _log_in(transport, key, target)
+                channel = transport.open_session()
+                channel.settimeout(target.timeout_seconds)
+                channel.invoke_subsystem("sftp")
+                link = SftpLink(channel, target)
+        except _FAILURES as error:
+            raise UnavailableError(f"{failure}: {_cause(error)}") from None
+        yield link
+
+
+@contextmanager
+def _deadline(transport: paramiko.Transport, seconds: float) -> Iterator[None]:
+    """One limit for the whole login, since paramiko has none for starting the subsystem."""
+    # Its other limits must not end first: it reports a slow login as a refused one.
+    transport.banner_timeout = transport.handshake_timeout = transport.auth_timeout = seconds + 60
+    expired = threading.Event()
+
+    def expire() -> None:
+        expired.set()
+        transport.close()
+
+    timer = threading.Timer(seconds, expire)
+    timer.start()
+    try:
+        yield
+    except _FAILURES:
+        if expired.is_set():
+            raise TimeoutError from None
+        raise
+    finally:
+        timer.cancel()
+
+
+def _check_host(transport: paramiko.Transport, pinned: paramiko.PKey, target: SftpTarget) -> None:
+    # The other types stay on offer, last, so that a key of a new type is reported as a change.
+    prefix = "rsa-sha2" if pinned.get_name() == "ssh-rsa" else pinned.get_name()
+    options = transport.get_security_options()
+    options.key_types = sorted(options.key_types, key=lambda name: not name.startswith(prefix))
+    transport.start_client()
+    shown = transport.get_remote_server_key()
+    if shown.asbytes() != pinned.asbytes():
+        raise SetupError(
+            f"the host key of {target.host} has changed: the settings pin {pinned.fingerprint}, "
+            f"but the server shows {shown.fingerprint}. Confirm it with the bank before pinning it."
+        )
+
+
+def _log_in(transport: paramiko.Transport, key: paramiko.PKey | None, target: SftpTarget) -> None:
+    try:
+        if key is None:
+            transport.auth_password(target.username, target.password or "")
+        else:
+            transport.auth_publickey(target.username, key)
+    except paramiko.AuthenticationException:
+        if not transport.is_active():
+            raise EOFError from None
+    if not transport.is_authenticated():
+        means = "password" if key is None else "key"
+        raise SetupError(f"{target.host} refused the SFTP {means} of user {target.username!r}")
+
+
+def _host_key(target: SftpTarget) -> paramiko.PKey:
+    if found := _PUBLIC_KEY.search(target.host_key):
+        with suppress(ValueError, OverflowError, paramiko.SSHException):
+            return paramiko.PKey.from_type_string(found[1], base64.b64decode(found[2]))
+    raise SetupError("the SFTP host key must be a public key line, such as 'ssh-ed25519 AAAAC3…'")
+
+
+def _private_key(target: SftpTarget) -> paramiko.PKey | None:
+    path = target.private_key
+    if path is None:
+        if not target.password:
+            raise SetupError("SFTP needs a private key or a password")
+        return None
+    for kind in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
+        try:
+            return kind.from_private_key_file(str(path), target.password or None)
+        except OSError as error:
+            raise SetupError(f"cannot read the SFTP key {path}: {_cause(error)}") from None
+        except (ValueError, IndexError, paramiko.SSHException):
+            continue
+    raise SetupError(f"{path} is not an OpenSSH private key, or its passphrase is wrong or missing")
+
+
+@contextmanager
+def _released(file: paramiko.SFTPFile) -> Iterator[paramiko.SFTPFile]:
+    """Close a file without hiding the error that came first, or waiting twice on a dead link."""
+    try:
+        yield file
+    except TimeoutError:
+        paramiko.BufferedFile.close(file)
+        raise
+    finally:
+        with suppress(*_FAILURES):
+            file.close()
+
+
+def _read(file: paramiko.SFTPFile, limit: int) -> bytes:
+    data = bytearray()
+    while len(data) < limit and (chunk := file.read(min(_CHUNK_BYTES, limit - len(data)))):
+        data += chunk
+    return bytes(data)
+
+
+def _described(name: str, attributes: paramiko.SFTPAttributes) -> RemoteFile:
+    return RemoteFile(name, attributes.st_size or 0, int(attributes.st_mtime or 0))
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, TimeoutError):
+        return "no answer in time"
+    if isinstance(error, UnicodeDecodeError):
+        return f"the server sent {error.object[:100]!r}, which is not UTF-8"
+    return one_line(getattr(error, "strerror", "") or str(error)).rstrip(":") or "connection lost"
