@@ -1,4 +1,4 @@
-"""Reading the cells of one column, each distinct spelling once."""
+"""Reading the cells of one column, remembering those that repeat."""
 
 import re
 
@@ -7,12 +7,14 @@ from camara.integrations.tables.decimal_mark import DecimalMark
 from camara.integrations.tables.identifiers import LOST_DIGITS, SPREADSHEET_DIGITS
 from camara.integrations.tables.limits import MAX_CELL_CHARACTERS
 from camara.integrations.tables.model import CellError, Column
-from camara.integrations.tables.sheet import Cell, Stored, Unreadable, text_of
+from camara.integrations.tables.sheet import TOO_LONG, Cell, Stored, Unreadable, raw_text, text_of
 
-_MAX_REMEMBERED = 50_000
+_MAX_REMEMBERED = 20_000
 _MAX_REMEMBERED_CHARACTERS = 40
-# A number that needs no respelling, but for trailing zeros.
-_is_plain = re.compile(r"(?:-?[1-9][0-9]{0,14}|0)\.[0-9]{1,20}").fullmatch
+# By decimal mark, a number that needs no respelling but for that mark and trailing zeros.
+_PLAIN: dict[str | None, re.Pattern[str]] = {
+    mark: re.compile(rf"(?:-?[1-9][0-9]{{0,14}}|0)[{mark}][0-9]{{1,20}}") for mark in ".,"
+}
 
 
 class Constant(dict[Cell, str | None]):
@@ -35,15 +37,14 @@ class ColumnReader(dict[Cell, str | None]):
         self._kind = column.kind
         self._position = position
         self._mark = mark
-        self._is_numeric = column.kind.type in ("number", "integer")
-        self._takes_plain = self._is_numeric and mark.is_point
+        self._is_numeric = column.kind.is_numeric
+        self._plain: re.Pattern[str] | None = None
 
     def __missing__(self, cell: Cell) -> str | None:
-        value: str | None
-        if self._takes_plain and isinstance(cell, str) and _is_plain(cell):
-            value = self._kind.parse(cell.rstrip("0").rstrip("."))
-        else:
-            value = self._read(cell)
+        if self._plain and isinstance(cell, str) and self._plain.fullmatch(cell):
+            # Readings and prices seldom repeat, and parse faster than a large dict finds them.
+            return self._kind.parse(cell.rstrip("0").replace(",", ".").rstrip("."))
+        value = self._read(cell)
         _remember(self, cell, value)
         return value
 
@@ -52,7 +53,7 @@ class ColumnReader(dict[Cell, str | None]):
             raise CellError(cell.problem)
         text = text_of(cell)
         if len(text) > MAX_CELL_CHARACTERS:
-            raise CellError(f"a cell may have at most {MAX_CELL_CHARACTERS:,} characters")
+            raise CellError(TOO_LONG)
         if not text:
             if self._column.required:
                 raise CellError(f"it is empty: expected {self._kind.description}")
@@ -63,6 +64,7 @@ class ColumnReader(dict[Cell, str | None]):
             self._check_stored(cell)
         elif self._is_numeric:
             text = self._mark.respell(text, self._kind, self._position)
+            self._plain = _PLAIN.get(self._mark.known)
         value = self._kind.parse(text)
         if self._kind.type == "date":
             self.order.see(cell)
@@ -78,5 +80,5 @@ class ColumnReader(dict[Cell, str | None]):
 def _remember(memory: dict[Cell, str | None], cell: Cell, value: str | None) -> None:
     if len(memory) >= _MAX_REMEMBERED:
         memory.clear()
-    if len(cell if isinstance(cell, str) else cell.text) <= _MAX_REMEMBERED_CHARACTERS:
+    if len(raw_text(cell)) <= _MAX_REMEMBERED_CHARACTERS:
         memory[cell] = value

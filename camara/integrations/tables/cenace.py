@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, DecimalException
+from functools import partial
 
 from camara.core.text import unaccented
 from camara.integrations.tables.dates import parse_date
 from camara.integrations.tables.layout import Heading, Layout, Source
-from camara.integrations.tables.model import CellError
+from camara.integrations.tables.model import CellError, Row
 from camara.integrations.tables.names import folded
 from camara.integrations.tables.sheet import Cell, FileError, filled, raw_text
 from camara.integrations.tables.specs import spec_named
@@ -55,7 +56,14 @@ def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
     if "date" not in places:
         sources["date"] = _date(heading)
     record = tuple(sources[column.name] for column in PRICES.columns)
-    return Layout(PRICES, heading, (record,), _adds_up(heading, places["price"]))
+    agrees = partial(_agrees, markets[0]) if len(markets) == 1 and "market" in places else None
+    return Layout(PRICES, heading, (record,), _adds_up(heading, places["price"]), agrees)
+
+
+def _agrees(title_market: str, row: Row, _: Sequence[Cell]) -> Row:
+    if row[0] != title_market:
+        raise CellError(f"expected {title_market}, as the title says", "market")
+    return row
 
 
 def _line(cells: Sequence[Cell]) -> str:

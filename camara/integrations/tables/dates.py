@@ -53,6 +53,8 @@ def parse_date(text: str) -> str:
     for form in _DATES:
         if found := form.fullmatch(bare):
             return _date(found["year"], found["month"], found["day"])
+    if re.fullmatch("[0-9]{5}", bare):
+        raise CellError("this looks like a spreadsheet's day count: format the column as dates")
     raise CellError
 
 

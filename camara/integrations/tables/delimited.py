@@ -6,9 +6,17 @@ from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
 
-from camara.integrations.tables.encoding import open_text
+from camara.integrations.tables.encoding import chunks, open_text
 from camara.integrations.tables.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS
-from camara.integrations.tables.sheet import FileError, Line, Sheet, Unreadable, Unterminated
+from camara.integrations.tables.sheet import (
+    TOO_MANY_COLUMNS,
+    TOO_MANY_ROWS,
+    FileError,
+    Line,
+    Sheet,
+    Unreadable,
+    Unterminated,
+)
 
 DELIMITERS = ",;\t|"
 
@@ -18,6 +26,8 @@ _UNCLOSED = "a quotation mark opens here and is not closed, or the file is cut s
 
 def readings(stream: BinaryIO, encoding: str) -> list[Sheet]:
     """The file as split by each delimiter it may have. Only its header can tell which is right."""
+    if sum(max(chunk.count(b"\n"), chunk.count(b"\r")) for chunk in chunks(stream)) > MAX_ROWS:
+        raise FileError(TOO_MANY_ROWS)
     declared = _DECLARATION.fullmatch(open_text(stream, encoding).readline(MAX_LINE_CHARACTERS))
     return [
         Sheet(partial(_lines, stream, encoding, delimiter, bool(declared)), "text", delimiter)
@@ -35,7 +45,9 @@ def _lines(stream: BinaryIO, encoding: str, delimiter: str, declared: bool) -> I
     def physical_lines() -> Iterator[str]:
         for line in iter(partial(text.readline, MAX_LINE_CHARACTERS + 1), ""):
             if len(line) > MAX_LINE_CHARACTERS:
-                raise FileError(f"a line may have {MAX_LINE_CHARACTERS:,} characters", number)
+                raise FileError(
+                    f"a line may have at most {MAX_LINE_CHARACTERS:,} characters", number
+                )
             record.append(line)
             yield line
         if record:
@@ -52,11 +64,11 @@ def _lines(stream: BinaryIO, encoding: str, delimiter: str, declared: bool) -> I
         if cells is None:
             return
         if len(cells) > MAX_COLUMNS:
-            raise FileError(f"a table may have at most {MAX_COLUMNS:,} columns", number)
+            raise FileError(TOO_MANY_COLUMNS, number)
         if len(record) > 1:
             _check_line_breaks(number, record, cells, delimiter)
         yield number, cells if record[-1][-1] in "\r\n" else Unterminated(cells)
-    raise FileError(f"a table may have at most {MAX_ROWS:,} rows: split the file")
+    raise FileError(TOO_MANY_ROWS)
 
 
 def _misquoted(number: int, record: list[str], delimiter: str) -> Line:

@@ -25,12 +25,13 @@ _MARKS = (
 _CONTROL = re.compile(b"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _UTF8_LETTER = re.compile(b"\xc3[\x81-\xbc]")
 # The accents of the DOS and Macintosh code pages fall on signs that Windows-1252 text does not
-# have inside a word, or on small letters among capitals.
+# have inside a word, or on small letters among capitals. Other alphabets give runs of accents.
 _OTHER_CODE_PAGE = re.compile(
     b"[\x81\x8d\x8f\x90\x9d]"
     b"|[A-Za-z][\x82-\x84\x86-\x89\x8e\x9c\xa1\xa2\xa4\xa5][A-Za-z]"
     b"|[a-z][\x96\x97][a-z]"
     b"|[A-Z][\xb5\xe0\xe7\xea\xee\xf2][A-Z]"
+    b"|[\xa1-\xff]{4}"
 )
 
 
@@ -58,7 +59,7 @@ def open_text(stream: BinaryIO, encoding: str) -> io.TextIOWrapper:
 
 
 def detect_encoding(stream: BinaryIO) -> str:
-    head = next(_chunks(stream))[:4096]
+    head = next(chunks(stream))[:4096]
     declared = next((name for mark, name in _MARKS if head.startswith(mark)), _wide(head))
     if not declared and len(_CONTROL.findall(head)) > len(head) // 50:
         raise FileError(_BINARY)
@@ -80,7 +81,7 @@ def _wide(head: bytes) -> str | None:
 
 def _decodes(stream: BinaryIO, encoding: str) -> bool:
     try:
-        for text in codecs.iterdecode(_chunks(stream), encoding):
+        for text in codecs.iterdecode(chunks(stream), encoding):
             if "\0" in text:
                 raise FileError("it holds zero bytes, so it is damaged or is not a text file")
     except UnicodeError:
@@ -89,7 +90,7 @@ def _decodes(stream: BinaryIO, encoding: str) -> bool:
 
 
 def _check_windows_1252(stream: BinaryIO) -> None:
-    for chunk in _chunks(stream):
+    for chunk in chunks(stream):
         if b"\0" in chunk:
             raise FileError(_BINARY)
         if _UTF8_LETTER.search(chunk):
@@ -99,7 +100,7 @@ def _check_windows_1252(stream: BinaryIO) -> None:
             raise FileError(f"it is not in UTF-8, UTF-16 or Windows-1252 ({near!r}): {_SAVE_AGAIN}")
 
 
-def _chunks(stream: BinaryIO) -> Iterator[bytes]:
+def chunks(stream: BinaryIO) -> Iterator[bytes]:
     stream.seek(0)
     while chunk := stream.read(MEBIBYTE):
         yield chunk

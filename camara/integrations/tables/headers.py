@@ -32,7 +32,7 @@ def top_lines(sheet: Sheet) -> tuple[list[Line], FileError | None]:
     lines: list[Line] = []
     try:
         for line in islice((line for line in sheet.lines() if filled(line[1])), MAX_TITLE_ROWS + 1):
-            lines.append(line)  # noqa: PERF402
+            lines.append(line)
     except FileError as error:
         return lines, error
     return lines, None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from camara.integrations.tables.dates import day_first_figures, parse_date_or_month
 from camara.integrations.tables.kinds import DATE, POSITIVE, choice
 from camara.integrations.tables.model import CellError, Kind, Row
-from camara.integrations.tables.sheet import Cell, text_of
+from camara.integrations.tables.sheet import Cell, Stored, text_of
 
 NO_VALUE = "N/E"
 MONTHLY_SERIES = ("INPP", "US_PPI")
@@ -19,15 +19,16 @@ def finish_index(row: Row, written: Sequence[Cell]) -> Row | None:
     if value.endswith("%") and series not in PERCENT_SERIES:
         raise CellError(f"{series} is not a percentage", "value")
     if series in MONTHLY_SERIES:
-        day = _first_of_month(day, text_of(written[1]))
+        day = _first_of_month(day, written[1])
     elif len(day) == len("YYYY-MM"):
         raise CellError(f"{series} is daily: expected {DATE.description}", "date")
     return series, day, value.removesuffix("%"), provisional
 
 
-def _first_of_month(day: str, written: str) -> str:
-    figures = day_first_figures(written)
-    if figures and figures[1] == 1 < figures[0] <= 12:
+def _first_of_month(day: str, written: Cell) -> str:
+    # With day and month swapped, the first of any month falls in early January.
+    swappable = isinstance(written, Stored) or day_first_figures(text_of(written))
+    if swappable and "01-02" <= day[5:] <= "01-12":
         raise CellError("this may be a month's first day, month first: write YYYY-MM", "date")
     return f"{day[:7]}-01"
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from camara.integrations.tables.model import TableSpec
+from camara.integrations.tables.model import Column, Finish, TableSpec
 from camara.integrations.tables.sheet import Cell, Line, text_of
 
 # A position in the row, the text that every row takes, or None for the column's default.
@@ -36,3 +36,14 @@ class Layout:
     records: tuple[tuple[Source, ...], ...]
     # Whether a row that is wider than the header can be shown to have its cells in place.
     in_place: Callable[[Sequence[Cell]], bool] = lambda _: False
+    # Takes the place of the spec's own.
+    finish: Finish | None = None
+
+    def columns(self) -> dict[int, Column]:
+        """The column at each position that is read."""
+        return {
+            source: column
+            for record in self.records
+            for column, source in zip(self.spec.columns, record, strict=True)
+            if isinstance(source, int)
+        }

@@ -7,6 +7,9 @@ from typing import Literal
 from camara.integrations.tables.sheet import Cell
 
 Row = Sequence[str | None]
+# For cells that depend on each other. Given a row and its cells as written, it returns the final
+# row, or None for a row that holds no value.
+Finish = Callable[[Row, Sequence[Cell]], Row | None]
 
 
 class CellError(Exception):
@@ -32,6 +35,10 @@ class Kind:
     # What may stand in place of a value, in capitals. It is passed on as it is.
     words: tuple[str, ...] = ()
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.type in ("number", "integer")
+
 
 @dataclass(frozen=True)
 class Column:
@@ -50,9 +57,7 @@ class TableSpec:
     name: str
     columns: tuple[Column, ...]
     key: tuple[str, ...]
-    # For cells that depend on each other. Given a row and its cells as written, it returns the
-    # final row, or None for a row that holds no value.
-    finish: Callable[[Row, Sequence[Cell]], Row | None] | None = None
+    finish: Finish | None = None
     # Whether rows run day after day, so that dates a month apart betray a month-first file.
     daily: bool = False
 

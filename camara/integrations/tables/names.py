@@ -22,12 +22,17 @@ def folded(name: str) -> str:
     return "".join(word for word in words if word not in _FILLERS)
 
 
+@lru_cache(maxsize=4096)
+def _without_unit(name: str) -> str:
+    return folded(_UNIT.sub("", unaccented(name)))
+
+
 def positions(spec: TableSpec, names: Sequence[str]) -> dict[str, list[int]]:
     """Where the header has each of the table's columns."""
     known = _spellings(spec)
     found: dict[str, list[int]] = {}
     for position, name in enumerate(names):
-        if column := known.get(folded(name)) or known.get(folded(_UNIT.sub("", name))):
+        if column := known.get(folded(name)) or known.get(_without_unit(name)):
             found.setdefault(column.name, []).append(position)
     return found
 

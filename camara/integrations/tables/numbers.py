@@ -46,6 +46,8 @@ def bounded(text: str) -> Decimal:
     """The value of a respelled number."""
     if text.endswith("%"):
         raise CellError
+    if len(text) <= MAX_INTEGER_DIGITS:
+        return Decimal(text)
     whole, _, decimals = text.lstrip("-").partition(".")
     if len(whole) > MAX_INTEGER_DIGITS or len(decimals) > MAX_DECIMALS:
         raise CellError(

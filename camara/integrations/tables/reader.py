@@ -10,7 +10,12 @@ from camara.integrations.tables import delimited, headers
 from camara.integrations.tables.banxico import SERIES_IDS
 from camara.integrations.tables.encoding import detect_encoding, open_text
 from camara.integrations.tables.layout import Layout
-from camara.integrations.tables.limits import MAX_FILE_BYTES, MAX_JSON_BYTES, MEBIBYTE
+from camara.integrations.tables.limits import (
+    MAX_FILE_BYTES,
+    MAX_JSON_BYTES,
+    MAX_TITLE_ROWS,
+    MEBIBYTE,
+)
 from camara.integrations.tables.model import Table
 from camara.integrations.tables.replies import read_reply
 from camara.integrations.tables.rows import RowReader
@@ -78,6 +83,8 @@ def _in_text(stream: BinaryIO, size: int, ids: Mapping[str, str]) -> tuple[Sheet
         top, error = headers.top_lines(sheet)
         if layout := headers.find_layout(sheet, top, ids):
             return sheet, layout
+        if not top and not error:
+            break
         seen += top
         errors += [error] if error else []
     raise errors[0] if errors else headers.unrecognised(seen)
@@ -109,7 +116,7 @@ def _in_workbook(
 def _are_notes(lines: Sequence[Line]) -> bool:
     """A cover or a page of remarks is passed over. Anything that looks like data is not."""
     rows = [filled(cells) for _, cells in lines]
-    if any(len(row) > 2 for row in rows):
+    if len(rows) > MAX_TITLE_ROWS or any(len(row) > 2 for row in rows):
         return False
     if sum(bool(re.fullmatch(r"[-$0-9.,/% ]+", row[-1])) for row in rows) > _MAX_FIGURES_IN_NOTES:
         return False

@@ -66,16 +66,14 @@ class RowReader:
             self._check_titles()
             yield from self._body()
             self._check_date_order()
+            self._check_merged_cells()
         except FileError as error:
             self._faults.add(Fault(self._file, error.problem, error.row))
 
     def _body(self) -> Iterator[tuple[int, Row]]:
         """This loop runs a million times, so whatever is unusual is left to other methods."""
-        header, width, finish = (
-            self._layout.heading.row,
-            self._shape.width,
-            self._layout.spec.finish,
-        )
+        header, width = self._layout.heading.row, self._shape.width
+        finish = self._layout.finish or self._layout.spec.finish
         for number, cells in dropwhile(lambda line: line[0] <= header, self._sheet.lines()):
             if len(cells) != width:
                 if not self._fits((number, cells)):
@@ -146,3 +144,12 @@ class RowReader:
         for index, reader in enumerate(record.readers):
             if isinstance(reader, ColumnReader) and (doubt := reader.order.doubt()):
                 self._faults.add(Fault(self._file, doubt, column=record.label(index)))
+
+    def _check_merged_cells(self) -> None:
+        """Only the top one holds the value. In an optional column the rest would pass as empty."""
+        heading = self._layout.heading
+        for position, column in self._layout.columns().items():
+            row = self._sheet.merged.get(position, 0)
+            if row > heading.row and not column.required:
+                problem = "this cell is merged with those below: unmerge it and fill each row"
+                self._faults.add(Fault(self._file, problem, row, heading.names[position]))

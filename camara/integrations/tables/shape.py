@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from camara.integrations.tables.layout import Layout
 from camara.integrations.tables.sheet import Cell, Sheet, Unreadable, Unterminated, filled, raw_text
 
-_SPLIT_NUMBER = re.compile(r"[-$ ]*[0-9.]+,[0-9]+(?:\.[0-9]+)?%?")
+_SPLIT_NUMBER = re.compile(r"[-$ ]*[0-9]+,[0-9]+(?:\.[0-9]+)?%?")
 
 
 class Shape:
@@ -14,17 +14,14 @@ class Shape:
         self.width = len(layout.heading.names)
         self._sheet = sheet
         self._layout = layout
-        columns = {
-            source: column
-            for record in layout.records
-            for column, source in zip(layout.spec.columns, record, strict=True)
-            if isinstance(source, int)
-        }
+        columns = layout.columns()
         self._optional = {place for place, column in columns.items() if not column.required}
-        self._numeric = [
+        last = columns.get(self.width - 1)
+        may_end_empty = sheet.delimiter == "," and not (last and last.required)
+        self._splittable = [
             place
             for place, column in columns.items()
-            if column.kind.type in ("number", "integer") and column.name not in layout.spec.key
+            if may_end_empty and column.kind.is_numeric and column.name not in layout.spec.key
         ]
         self._short_widths: set[int] = set()
 
@@ -46,9 +43,9 @@ class Shape:
 
     def _has_split_number(self, cells: Sequence[Cell]) -> bool:
         """An unquoted 1,234 pushes an empty last cell past the header, like a trailing comma."""
-        return self._sheet.delimiter == "," and any(
+        return any(
             _SPLIT_NUMBER.fullmatch(f"{raw_text(cells[place])},{raw_text(cells[place + 1])}")
-            for place in self._numeric
+            for place in self._splittable
         )
 
     def _too_short(self, cells: Sequence[Cell]) -> str | None:

@@ -3,10 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from camara.core.text import one_line
+from camara.integrations.tables.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_ROWS
+
+TOO_LONG = f"a cell may have at most {MAX_CELL_CHARACTERS:,} characters"
+TOO_MANY_COLUMNS = f"a table may have at most {MAX_COLUMNS:,} columns"
+TOO_MANY_ROWS = f"a table may have at most {MAX_ROWS:,} rows: split the file"
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 
@@ -51,6 +56,9 @@ class Sheet:
     format: Literal["text", "workbook", "reply"]
     delimiter: str = ""
     name: str = ""
+    # By position, the first row of the lowest cell that is merged downwards. A workbook lists
+    # these after its rows, so they are known once `lines` is exhausted.
+    merged: dict[int, int] = field(default_factory=dict)
 
 
 def raw_text(cell: Cell) -> str:
@@ -65,7 +73,7 @@ def text_of(cell: Cell) -> str:
     text = one_line(text)
     if text.startswith('="') and text.endswith('"') and text.count('"') == 2:
         return text[2:-1].strip()
-    quoted = len(text) > 1 and text.endswith("'")
+    quoted = "' " in f"{text[1:]} "
     return text if quoted else text.removeprefix("'").lstrip()
 
 

@@ -9,12 +9,21 @@ from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
 
-from camara.integrations.tables.limits import MAX_COLUMNS, MAX_ROWS, MAX_SHEETS
+from camara.core.text import one_line
+from camara.integrations.tables.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_ROWS, MAX_SHEETS
 from camara.integrations.tables.package import DAMAGED, Element, Package
-from camara.integrations.tables.sheet import Cell, FileError, Line, Sheet
+from camara.integrations.tables.sheet import (
+    TOO_MANY_COLUMNS,
+    TOO_MANY_ROWS,
+    Cell,
+    FileError,
+    Line,
+    Sheet,
+)
 from camara.integrations.tables.workbook_cells import CellDecoder, number_formats
 
 _TRUE = ("1", "true")
+_RANGE = re.compile("[A-Z]{1,3}(?P<top>[0-9]{1,9}):[A-Z]{1,3}(?P<bottom>[0-9]{1,9})")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 
 
@@ -41,11 +50,16 @@ def read_sheets(stream: BinaryIO) -> list[Sheet]:
         link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
         kind, part = links.get(link, ("", ""))
         if kind != "chartsheet":
-            lines = partial(_lines, package, part, decoder)
-            sheets.append(Sheet(lines, "workbook", name=attributes.get("name", "")))
+            sheets.append(_sheet(package, part, decoder, attributes.get("name", "")))
     if len(sheets) > MAX_SHEETS:
         raise FileError(f"a workbook may have at most {MAX_SHEETS} sheets")
     return sheets
+
+
+def _sheet(package: Package, part: str, decoder: CellDecoder, name: str) -> Sheet:
+    merged: dict[int, int] = {}
+    lines = partial(_lines, package, part, decoder, merged)
+    return Sheet(lines, "workbook", name=one_line(name), merged=merged)
 
 
 def _main_part(package: Package) -> str:
@@ -78,7 +92,9 @@ def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
 
 
-def _lines(package: Package, part: str, decoder: CellDecoder) -> Iterator[Line]:
+def _lines(
+    package: Package, part: str, decoder: CellDecoder, merged: dict[int, int]
+) -> Iterator[Line]:
     number = 0
     cells: list[Cell] = []
     value: str | None = None
@@ -96,11 +112,20 @@ def _lines(package: Package, part: str, decoder: CellDecoder) -> Iterator[Line]:
         elif element.name == "f" and element.parent == "c":
             formula = element.text
         elif _is_text(element):
-            value = (value or "") + _unescaped(element.text)
+            value = (value or "")[: MAX_CELL_CHARACTERS + 1] + _unescaped(element.text)
         elif element.name == "row" and element.parent == "sheetData":
             number = _row_number(element.attributes.get("r"), number)
             yield number, cells
             cells = []
+        elif element.name == "mergeCell":
+            _note_merge(merged, element.attributes.get("ref", ""))
+
+
+def _note_merge(merged: dict[int, int], cell_range: str) -> None:
+    found = _RANGE.fullmatch(cell_range)
+    if found and found["top"] != found["bottom"]:
+        position = _column(cell_range.partition(":")[0]) - 1
+        merged[position] = max(merged.get(position, 0), int(found["top"]))
 
 
 def _row_number(stated: str | None, previous: int) -> int:
@@ -110,19 +135,24 @@ def _row_number(stated: str | None, previous: int) -> int:
     if number <= previous:
         raise FileError(DAMAGED)
     if number > MAX_ROWS:
-        raise FileError(f"a table may have at most {MAX_ROWS:,} rows: split the file")
+        raise FileError(TOO_MANY_ROWS)
     return number
 
 
 def _place(cells: list[Cell], cell: Cell, reference: str, row: int) -> None:
     """Put a cell in its column. The empty cells before it are not stored."""
-    column = 0
-    for letter in reference.rstrip("0123456789")[:4]:
-        column = column * 26 + ord(letter) - ord("A") + 1
-    column = column or len(cells) + 1
+    column = _column(reference) or len(cells) + 1
     if column > MAX_COLUMNS:
-        raise FileError(f"a table may have at most {MAX_COLUMNS:,} columns", row)
+        raise FileError(TOO_MANY_COLUMNS, row)
     if column <= len(cells):
         raise FileError(DAMAGED)
     cells += [""] * (column - len(cells) - 1)
     cells.append(cell)
+
+
+def _column(reference: str) -> int:
+    """C7 is in column 3."""
+    column = 0
+    for letter in reference.rstrip("0123456789")[:4]:
+        column = column * 26 + ord(letter) - ord("A") + 1
+    return column

@@ -8,8 +8,9 @@ from functools import lru_cache
 
 from camara.core.money import plain
 from camara.integrations.tables.identifiers import SPREADSHEET_DIGITS
+from camara.integrations.tables.limits import MAX_CELL_CHARACTERS
 from camara.integrations.tables.package import Element
-from camara.integrations.tables.sheet import Cell, Stored, Unreadable
+from camara.integrations.tables.sheet import TOO_LONG, Cell, Stored, Unreadable
 
 # A cell holds a binary float. Past the digits that a spreadsheet shows there is only noise.
 _SHOWN = Context(prec=SPREADSHEET_DIGITS, rounding=ROUND_HALF_UP)
@@ -56,11 +57,11 @@ class CellDecoder:
         if formula is not None and self._is_placeholder(kind, value):
             return Unreadable(_UNCALCULATED, f"={formula}")
         if not value or kind in ("str", "inlineStr"):
-            return value or ""
+            return _text(value or "")
         if kind == "n" and _NUMBER.fullmatch(value):
             return _number(value, self._formats.get(attributes.get("s", "0"), ""), self._epoch)
         if kind == "s" and re.fullmatch("[0-9]{1,9}", value) and int(value) < len(self._texts):
-            return self._texts[int(value)]
+            return _text(self._texts[int(value)])
         if kind == "b":
             return "true" if value in ("1", "true") else "false"
         if kind == "d":
@@ -68,10 +69,15 @@ class CellDecoder:
         return Unreadable("this is a spreadsheet's error, not a value", value)
 
     def _is_placeholder(self, kind: str, value: str | None) -> bool:
-        """A program that writes a formula leaves its value out, or puts 0 and asks for a recount."""
+        """A program that writes a formula gives it no value, or 0 until it is recalculated."""
         if value is None or (not value and kind != "str"):
             return True
         return self._awaits_calculation and value in ("", "0")
+
+
+def _text(text: str) -> Cell:
+    """One long text, shared by many cells, would otherwise be worked on at length in each."""
+    return text if len(text) <= MAX_CELL_CHARACTERS else Unreadable(TOO_LONG, f"{text[:100]}…")
 
 
 @lru_cache(maxsize=4096)
