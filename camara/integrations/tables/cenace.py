@@ -77,8 +77,15 @@ def _title_markets(heading: Heading) -> list[str]:
 
 
 def _title_dates(heading: Heading) -> dict[str, int]:
-    lines = ((row, _TITLE_DATE.fullmatch(_line(cells))) for row, cells in heading.titles)
-    return {found[1]: row for row, found in lines if found}
+    """The date is in the same cell as its label, or in the next."""
+    dates = {}
+    for row, cells in heading.titles:
+        for count in (1, 2):
+            found = _TITLE_DATE.fullmatch(_line(filled(cells)[:count]))
+            if found and found[1]:
+                dates[found[1]] = row
+                break
+    return dates
 
 
 def _date(heading: Heading) -> str:

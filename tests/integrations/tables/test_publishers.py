@@ -38,6 +38,7 @@ def sie_reply(**values):
         (f'"Mercado del Día en Adelanto"\n\nFecha,{PML}\n2017-06-12,{ROW}\n', "MDA"),
         (f"Fecha:,12/jun./2017\n{PML.replace(',', ', ')},\n{ROW},,\n", "MTR"),
         (f"{DAY}\n{PML}\n{ROW},0,1\n", "MTR"),
+        (f"{DAY},,,,,,visto\n{PML},Notas\n{ROW},visto\n", "MTR"),
         (pml_reply(), "MDA"),
         (pml_reply(hora=1, pml=1500.0), "MDA"),
     ],
