@@ -4,6 +4,7 @@ import re
 import unicodedata
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
 def one_line(text: str) -> str:
@@ -18,3 +19,9 @@ def unaccented(text: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def inert(text: str) -> str:
+    """The text with an apostrophe first, where a spreadsheet would take it for a formula."""
+    starts_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if starts_formula and not _NUMBER.fullmatch(text) else text

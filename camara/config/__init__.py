@@ -1,0 +1,1 @@
+"""Settings, rule tables and logging: how this installation is set up."""

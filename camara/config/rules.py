@@ -1,0 +1,117 @@
+"""The rule tables: the package's own, with the operator's changes laid over them."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from hashlib import sha256
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PositiveInt, ValidationError, field_validator, model_validator
+
+from camara.config.sources import Section, explained, overlaid, read_toml
+
+DEFAULTS = Path(__file__).with_name("rules.toml")
+
+Rate = Annotated[Decimal, Field(ge=0, le=1)]
+Days = Annotated[int, Field(ge=1, le=365)]
+Years = Annotated[int, Field(ge=1, le=50)]
+
+
+class Tax(Section):
+    iva_rate: Rate
+
+
+class Terms(Section):
+    energy_years: Years
+    cel_years: Years
+    max_authority_delay_years: Years
+    cel_regime_start: date | None = None
+
+
+class Indexation(Section):
+    exchange_rate: Rate
+    exchange_rate_and_us_inflation: Rate
+    mexican_inflation: Rate
+    peso_fixed: Rate
+    peso_inflation: Rate
+
+    @model_validator(mode="after")
+    def _steady_indices_leave_the_price_alone(self) -> Self:
+        dollar = self.exchange_rate + self.exchange_rate_and_us_inflation + self.mexican_inflation
+        if dollar != 1 or self.peso_fixed + self.peso_inflation != 1:
+            raise ValueError("the dollar weights must sum to 1, and so must the peso weights")
+        return self
+
+
+class Weights(Section):
+    capacity_mw: PositiveInt
+    energy_mwh: PositiveInt
+    cels: PositiveInt
+
+
+class LateOperation(Section):
+    penalty_rate: Rate
+
+
+class Deferral(Section):
+    energy_growth: Rate
+    cel_share: Rate
+    cel_growth: Rate
+
+
+class Fee(Section):
+    exempt_kinds: tuple[str, ...]
+
+
+class Deadlines(Section):
+    monthly_statement: Days
+    annual_statement: Days
+    invoice_asked: Days
+    invoice_latest: Days
+    party_pays: Days
+    house_pays: Days
+
+
+class ChargeType(Section):
+    code: Annotated[str, Field(pattern=r"^[A-Z][0-9]{4}$")]
+    name: str
+    taxed: bool = True
+
+
+class Rules(Section):
+    tax: Tax
+    terms: Terms
+    indexation: Indexation
+    weights: Weights
+    late_operation: LateOperation
+    deferral: Deferral
+    fee: Fee
+    deadlines: Deadlines
+    charges: dict[str, ChargeType]
+
+    @field_validator("charges")
+    @classmethod
+    def _codes_differ(cls, charges: dict[str, ChargeType]) -> dict[str, ChargeType]:
+        if len({charge.code for charge in charges.values()}) < len(charges):
+            raise ValueError("two charges have the same code")
+        return charges
+
+    @property
+    def digest(self) -> str:
+        return sha256(self.model_dump_json().encode()).hexdigest()
+
+
+def load_rules(home: Path | None = None) -> Rules:
+    if home is None:
+        return rules_with({})
+    path = home / "rules.toml"
+    try:
+        return rules_with(read_toml(path))
+    except ValidationError as error:
+        raise explained(error, str(path)) from None
+
+
+def rules_with(changes: Mapping[str, Any]) -> Rules:
+    """The defaults, changed. Tables stored before a rule existed thus get its default."""
+    return Rules.model_validate(overlaid(read_toml(DEFAULTS), changes))

@@ -1,0 +1,90 @@
+"""This installation's settings: camara.toml in CAMARA_HOME, overridden by CAMARA_* variables."""
+
+import os
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
+
+from camara.config.sources import Section, explained, overlaid, read_toml
+from camara.core.errors import SetupError
+
+SETTINGS_FILE = "camara.toml"
+
+Mode = Literal["sandbox", "production"]
+
+
+class House(Section):
+    """The clearing house, as statements and bank files name it."""
+
+    name: str = "Cámara de Compensación"
+    rfc: Annotated[str, Field(pattern=r"^([A-ZÑ&]{3}[0-9]{6}[A-Z0-9]{3})?$")] = ""
+    tax_regime: str = "601"
+    postal_code: str = ""
+    address: str = ""
+    email: str = ""
+
+
+class Bank(Section):
+    host: str
+    port: Annotated[int, Field(ge=1, le=65535)] = 22
+    username: str
+    host_key: str
+    private_key: Path | None = None
+    password: SecretStr | None = None
+    upload_folder: str = "/in"
+    download_folder: str = "/out"
+    timeout_seconds: Annotated[float, Field(gt=0)] = 30
+    format: Literal["pain.001.001.03", "pain.001.001.09"] = "pain.001.001.03"
+    # The beginnings of the CLABEs of the trust accounts that it keeps. None given means all.
+    accounts: tuple[str, ...] = ()
+
+    def keeps(self, clabe: str) -> bool:
+        return not self.accounts or clabe.startswith(self.accounts)
+
+
+class CalendarOverrides(Section):
+    closed: tuple[date, ...] = ()
+    opened: tuple[date, ...] = ()
+
+
+class Settings(Section):
+    home: Path
+    mode: Mode | None = None
+    database_url: SecretStr | None = None
+    today: date | None = None
+    house: House = House()
+    banks: dict[str, Bank] = Field(default_factory=dict)
+    calendar: CalendarOverrides = CalendarOverrides()
+
+    @property
+    def is_sandbox(self) -> bool:
+        return self.mode == "sandbox"
+
+
+class _Environment(BaseSettings, Settings):
+    model_config = SettingsConfigDict(
+        env_prefix="CAMARA_", env_nested_delimiter="__", env_ignore_empty=True
+    )
+
+
+def default_home() -> Path:
+    return Path(os.environ.get("CAMARA_HOME") or "~/.camara").expanduser().absolute()
+
+
+def load_settings(home: Path | None = None) -> Settings:
+    """The settings of `home` alone if one is given, and otherwise those of the environment."""
+    folder = home or default_home()
+    values = read_toml(folder / SETTINGS_FILE)
+    try:
+        if home is None:
+            # The mode guards real data, so no stray variable may change it.
+            variables = EnvSettingsSource(_Environment)() | {"mode": values.get("mode")}
+            values = overlaid(values, variables)
+        return Settings.model_validate(values | {"home": folder})
+    except ValidationError as error:
+        raise explained(error, f"{folder / SETTINGS_FILE} or the CAMARA_ variables") from None
+    except SettingsError as error:
+        raise SetupError(f"A CAMARA_ variable cannot be read: {error}") from None

@@ -1,0 +1,57 @@
+"""Reading a TOML file that a person edits, and saying plainly what is wrong in it."""
+
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from camara.core.errors import SetupError
+
+
+class Section(BaseModel):
+    """A misspelt key is an error, since a setting that is silently ignored is worse."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+def read_text(path: Path) -> str:
+    """However an editor saved it. A file that does not exist is empty."""
+    try:
+        data = path.read_bytes()
+    except FileNotFoundError:
+        return ""
+    except OSError as error:
+        raise SetupError(f"Cannot read {path}: {error.strerror}") from error
+    try:
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The file's tables, with exact decimals."""
+    try:
+        return tomllib.loads(read_text(path), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise SetupError(f"{path} is not valid TOML: {error}") from error
+
+
+def explained(error: ValidationError, source: str) -> SetupError:
+    """Names each wrong key. It leaves the values out, as they may be secrets."""
+    problems = (
+        f"  {'.'.join(map(str, each['loc']))}: "
+        + ("no such key" if each["type"] == "extra_forbidden" else each["msg"])
+        for each in error.errors()
+    )
+    return SetupError("\n".join([f"Wrong values in {source}:", *problems]))
+
+
+def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = overlaid(base[key], value) if both_tables else value
+    return merged
