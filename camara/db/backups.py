@@ -1,0 +1,99 @@
+"""Backing up and restoring, with the PostgreSQL programs that are installed with Cámara."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from camara.config.logs import without_secrets
+from camara.core.errors import InputError, RefusedError, UnavailableError
+from camara.db.binaries import installed_programs
+from camara.db.database import libpq_address
+
+_SIGNATURE = b"PGDMP"
+# Servers before 17 do not know this setting, which the newest programs always write.
+_NEWER_SETTING = b"SET transaction_timeout"
+_DROP_EVERYTHING = """
+DO $$ DECLARE name text; BEGIN
+    FOR name IN SELECT tablename FROM pg_tables WHERE schemaname = current_schema() LOOP
+        EXECUTE format('DROP TABLE IF EXISTS %I CASCADE', name);
+    END LOOP;
+    FOR name IN SELECT oid::regprocedure FROM pg_proc
+    WHERE pronamespace = current_schema()::regnamespace LOOP
+        EXECUTE format('DROP FUNCTION IF EXISTS %s CASCADE', name);
+    END LOOP;
+END $$;
+"""
+
+
+def back_up(url: str, target: Path) -> None:
+    """One consistent snapshot, safe while others write. The file appears only when it is whole."""
+    if target.exists():
+        raise RefusedError(f"{target} exists, and a backup overwrites nothing.")
+    if not target.parent.is_dir():
+        raise InputError(f"There is no folder {target.parent}.")
+    address, environment = _connection(url)
+    with tempfile.NamedTemporaryFile(dir=target.parent, prefix=".backup-") as draft:
+        options = ["--format=custom", "--no-owner", "--no-privileges", f"--dbname={address}"]
+        with _running("pg_dump", [*options, f"--file={draft.name}"], env=environment):
+            pass
+        os.fsync(draft.fileno())
+        with suppress(OSError):  # Not every file system has hard links.
+            os.link(draft.name, target)
+            return
+        shutil.copy(draft.name, target)
+
+
+def restore(url: str, source: Path, then: str) -> None:
+    """Replace what the database holds, and run the SQL `then`, all in one transaction."""
+    with source.open("rb") as file:
+        if file.read(len(_SIGNATURE)) != _SIGNATURE:
+            raise InputError(f"{source} is not a backup made by `camara db backup`.")
+    address, environment = _connection(url)
+    reading = ["--no-owner", "--no-privileges", "--file=-", str(source.absolute())]
+    writing = ["--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", f"--dbname={address}"]
+    with _running("psql", writing, env=environment, stdin=subprocess.PIPE) as psql:
+        assert psql.stdin
+        psql.stdin.write(f"SET client_min_messages = error; BEGIN; {_DROP_EVERYTHING}".encode())
+        with _running("pg_restore", reading, stdout=subprocess.PIPE) as dump:
+            assert dump.stdout
+            psql.stdin.writelines(
+                line for line in dump.stdout if not line.startswith(_NEWER_SETTING)
+            )
+        # Reached only if the whole backup was read. Without this line, the server undoes it all.
+        psql.stdin.write(f"\nRESET search_path; {then}; COMMIT;\n".encode())
+
+
+def _connection(url: str) -> tuple[str, dict[str, str]]:
+    """The password goes by the environment, where other users cannot see it."""
+    address, password = libpq_address(url)
+    return address, {**os.environ, **({"PGPASSWORD": password} if password else {})}
+
+
+@contextmanager
+def _running(
+    program: str,
+    arguments: list[str],
+    *,
+    env: dict[str, str] | None = None,
+    stdin: int = subprocess.DEVNULL,
+    stdout: int = subprocess.DEVNULL,
+) -> Iterator[subprocess.Popen[bytes]]:
+    command = [str(installed_programs() / program), *arguments]
+    with tempfile.TemporaryFile() as errors:
+        process = subprocess.Popen(command, env=env, stdin=stdin, stdout=stdout, stderr=errors)
+        try:
+            with process:
+                yield process
+        except BrokenPipeError:
+            if stdin != subprocess.PIPE:  # It is the other program that stopped.
+                raise
+        if process.wait() != 0:
+            errors.seek(0)
+            reason = without_secrets(errors.read().decode(errors="replace").strip()).partition(
+                "\n"
+            )[0]
+            raise UnavailableError(f"{program} failed, and nothing was changed: {reason}")

@@ -1,0 +1,10 @@
+"""Folios as values that parse and print (Guide 9.4.3). These names are public.
+
+>>> line = Ful.parse("0202004XXXX117001-A01010")
+>>> line.statement.portfolio, line.code, line.version
+('SLP-1/2017', 'A0101', 0)
+"""
+
+from camara.folios.long_term import HOUSE_KEY, Fuec, Fuf, Ful, find_folios, parse_folio
+
+__all__ = ["HOUSE_KEY", "Fuec", "Fuf", "Ful", "find_folios", "parse_folio"]

@@ -1,0 +1,4 @@
+"""Accounts, entries and balances, one ledger per portfolio. It knows nothing of electricity.
+
+Owns the tables `ledger`, `commodity`, `account`, `journal_entry` and `posting`.
+"""

@@ -1,0 +1,119 @@
+"""Posting entries, and reading them back."""
+
+from collections.abc import Collection, Iterable
+
+from camara.core.errors import NotFoundError, RefusedError
+from camara.db.database import Tx
+from camara.ledger.entries import Entry, Posting, entry_hash, hashed_time
+
+_ENTRY_COLUMNS = (
+    "portfolio", "seq", "effective_on", "recorded_at", "actor", "idempotency_key", "cause",
+    "description", "legs", "previous_hash", "hash",
+)  # fmt: skip
+_POSTING_COLUMNS = ("portfolio", "seq", "leg", "account", "commodity", "amount")
+
+
+class KeyReusedError(RefusedError):
+    """An idempotency key came again with other content."""
+
+
+def open_ledger(tx: Tx, portfolio: str) -> None:
+    tx.run("INSERT INTO ledger VALUES (:portfolio) ON CONFLICT DO NOTHING", portfolio=portfolio)
+
+
+def lock_ledger(tx: Tx, portfolio: str) -> None:
+    """Become the portfolio's only writer until the transaction ends.
+
+    A use case calls this before it reads anything that it will act on.
+    """
+    if not tx.run("SELECT FROM ledger WHERE portfolio = :name FOR NO KEY UPDATE", name=portfolio):
+        raise NotFoundError(f"There is no ledger for {portfolio}.")
+
+
+def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:
+    """Append the entries that are not there yet, and return how many those were."""
+    batch = _distinct(entries)
+    if not batch:
+        return 0
+    if not actor or not actor.isprintable():
+        raise ValueError(f"{actor!r} cannot be an entry's actor")
+    lock_ledger(tx, portfolio)
+    for key, posted in find_entries(tx, portfolio, batch).items():
+        _check_same(posted, batch.pop(key))
+    if batch:
+        _open_accounts(tx, portfolio, batch.values())
+        _append(tx, portfolio, actor, batch.values())
+    return len(batch)
+
+
+def find_entries(tx: Tx, portfolio: str, keys: Iterable[str]) -> dict[str, Entry]:
+    rows = tx.rows(
+        """
+        SELECT idempotency_key AS key, effective_on, cause, description, p.*
+        FROM journal_entry e, LATERAL (
+            SELECT array_agg(account ORDER BY leg) AS accounts,
+                   array_agg(amount ORDER BY leg) AS amounts,
+                   array_agg(commodity ORDER BY leg) AS commodities
+            FROM posting WHERE portfolio = e.portfolio AND seq = e.seq
+        ) p
+        WHERE portfolio = :portfolio AND idempotency_key = ANY(:keys)
+        """,
+        portfolio=portfolio,
+        keys=list(keys),
+    )
+    return {
+        row.key: Entry(
+            row.key,
+            row.effective_on,
+            row.cause,
+            row.description,
+            tuple(map(Posting, row.accounts, row.amounts, row.commodities)),
+        )
+        for row in rows
+    }
+
+
+def _distinct(entries: Iterable[Entry]) -> dict[str, Entry]:
+    batch: dict[str, Entry] = {}
+    for entry in entries:
+        _check_same(batch.setdefault(entry.key, entry), entry)
+    return batch
+
+
+def _check_same(first: Entry, second: Entry) -> None:
+    if first is not second and first != second:
+        raise KeyReusedError(f"The key {first.key} already belongs to an entry with other content.")
+
+
+def _open_accounts(tx: Tx, portfolio: str, entries: Collection[Entry]) -> None:
+    tx.run(
+        "INSERT INTO account SELECT :portfolio, unnest(CAST(:names AS text[])) "
+        "ON CONFLICT DO NOTHING",
+        portfolio=portfolio,
+        names=sorted({posting.account for entry in entries for posting in entry.postings}),
+    )
+
+
+def _append(tx: Tx, portfolio: str, actor: str, entries: Collection[Entry]) -> None:
+    # The database's clock is the one that all processes share. It is never let run backward.
+    [(seq, previous, now)] = tx.rows(
+        "SELECT last_seq, last_hash, greatest(clock_timestamp(), now(), last_recorded_at) "
+        "FROM ledger WHERE portfolio = :portfolio",
+        portfolio=portfolio,
+    )
+    recorded_at = hashed_time(now)
+    headers, postings = [], []
+    for entry in entries:
+        seq += 1
+        digest = entry_hash(previous, portfolio, seq, recorded_at, actor, entry)
+        headers.append(
+            (portfolio, seq, entry.effective_on, recorded_at, actor, entry.key, entry.cause,
+             entry.description, len(entry.postings), previous, digest)
+        )  # fmt: skip
+        for leg, posting in enumerate(entry.postings, 1):
+            postings.append(
+                (portfolio, seq, leg, posting.account, posting.commodity, posting.amount)
+            )
+        previous = digest
+    tx.copy("journal_entry", _ENTRY_COLUMNS, headers)
+    tx.copy("posting", _POSTING_COLUMNS, postings)

@@ -1,0 +1,168 @@
+"""The installation, and a journal that the database itself keeps sound."""
+
+from camara.migrations.sql import append_only, execute
+
+revision = "0001_ledger"
+down_revision = None
+
+TABLES = """
+CREATE FUNCTION refuse_change() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    RAISE EXCEPTION '% is append-only: % is refused', TG_TABLE_NAME, TG_OP
+        USING ERRCODE = 'integrity_constraint_violation';
+END $$;
+
+CREATE TABLE installation (
+    single     boolean PRIMARY KEY DEFAULT true CHECK (single),
+    mode       text NOT NULL CHECK (mode IN ('sandbox', 'production')),
+    created_at timestamptz NOT NULL DEFAULT now()
+);
+
+CREATE TABLE commodity (code text PRIMARY KEY, places smallint NOT NULL);
+INSERT INTO commodity VALUES ('MXN', 2), ('USD', 2), ('MWH', 3), ('MW', 3), ('CEL', 0);
+
+-- The head of each portfolio's chain. Locking its row is what puts entries in order.
+CREATE TABLE ledger (
+    portfolio        text COLLATE "C" PRIMARY KEY,
+    last_seq         bigint NOT NULL DEFAULT 0,
+    last_hash        text NOT NULL DEFAULT repeat('0', 64),
+    last_recorded_at timestamptz
+);
+
+CREATE TABLE account (
+    portfolio text COLLATE "C" REFERENCES ledger,
+    name      text COLLATE "C"
+              CHECK (name ~ '^(Assets|Liabilities|Equity|Income|Expenses)(:[A-Z0-9][A-Za-z0-9-]*)+$'),
+    PRIMARY KEY (portfolio, name)
+);
+
+-- The triggers below stand in for foreign keys: they check a batch at once, not row by row.
+CREATE TABLE journal_entry (
+    portfolio       text COLLATE "C" NOT NULL,
+    seq             bigint NOT NULL,
+    effective_on    date NOT NULL,
+    recorded_at     timestamptz NOT NULL,
+    actor           text NOT NULL,
+    idempotency_key text COLLATE "C" NOT NULL,
+    cause           text COLLATE "C" NOT NULL,
+    description     text NOT NULL,
+    legs            integer NOT NULL CHECK (legs >= 2),
+    previous_hash   text NOT NULL,
+    hash            text NOT NULL,
+    PRIMARY KEY (portfolio, seq),
+    UNIQUE (portfolio, idempotency_key)
+);
+
+CREATE TABLE posting (
+    portfolio text COLLATE "C" NOT NULL,
+    seq       bigint NOT NULL,
+    leg       integer NOT NULL,
+    account   text COLLATE "C" NOT NULL,
+    commodity text COLLATE "C" NOT NULL,
+    amount    numeric NOT NULL CHECK (amount <> 0 AND abs(amount) < 1e24),
+    PRIMARY KEY (portfolio, seq, leg)
+);
+CREATE INDEX ON posting (portfolio, account, commodity);
+"""
+
+CHAIN = """
+CREATE FUNCTION extend_chain() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    name text;
+    head ledger;
+    fault bigint;
+BEGIN
+    FOR name IN SELECT DISTINCT portfolio FROM added ORDER BY 1 LOOP
+        SELECT * INTO head FROM ledger WHERE portfolio = name FOR NO KEY UPDATE;
+        IF NOT FOUND THEN
+            RAISE EXCEPTION 'there is no ledger for %', name USING ERRCODE = 'foreign_key_violation';
+        END IF;
+        SELECT min(seq) INTO fault FROM (
+            SELECT seq,
+                   seq = lag(seq, 1, head.last_seq) OVER chain + 1
+                   AND previous_hash = lag(hash, 1, head.last_hash) OVER chain
+                   AND recorded_at >= greatest(lag(recorded_at) OVER chain, head.last_recorded_at, now())
+                   AND recorded_at <= greatest(head.last_recorded_at, clock_timestamp() + '1 minute')
+                   AS follows
+            FROM added WHERE portfolio = name WINDOW chain AS (ORDER BY seq)
+        ) links WHERE NOT follows;
+        IF fault IS NOT NULL THEN
+            RAISE EXCEPTION 'entry % of % does not follow the one before it', fault, name
+                USING ERRCODE = 'check_violation';
+        END IF;
+        UPDATE ledger SET (last_seq, last_hash, last_recorded_at) = (
+            SELECT seq, hash, recorded_at FROM added WHERE portfolio = name ORDER BY seq DESC LIMIT 1
+        ) WHERE portfolio = name;
+    END LOOP;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER extend_chain AFTER INSERT ON journal_entry REFERENCING NEW TABLE AS added
+    FOR EACH STATEMENT EXECUTE FUNCTION extend_chain();
+
+CREATE TRIGGER moved_only_by_entries BEFORE UPDATE OR DELETE OR TRUNCATE ON ledger
+    FOR EACH STATEMENT WHEN (pg_trigger_depth() = 0) EXECUTE FUNCTION refuse_change();
+"""
+
+# An entry's postings arrive in one statement and fill legs 1 to `legs`. The primary key then
+# leaves no room to add one later.
+POSTINGS = """
+CREATE FUNCTION check_postings() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+DECLARE
+    fault record;
+BEGIN
+    SELECT portfolio, seq, commodity, sum(amount) AS excess INTO fault FROM added
+    GROUP BY portfolio, seq, commodity HAVING sum(amount) <> 0 LIMIT 1;
+    IF FOUND THEN
+        RAISE EXCEPTION 'entry % of % is unbalanced by % %',
+            fault.seq, fault.portfolio, fault.excess, fault.commodity USING ERRCODE = 'check_violation';
+    END IF;
+
+    SELECT portfolio, seq INTO fault FROM added a GROUP BY portfolio, seq
+    HAVING min(leg) <> 1 OR max(leg) <> count(*) OR count(*) IS DISTINCT FROM (
+        SELECT legs FROM journal_entry e WHERE e.portfolio = a.portfolio AND e.seq = a.seq
+    ) LIMIT 1;
+    IF FOUND THEN
+        RAISE EXCEPTION 'these are not the postings of entry % of %', fault.seq, fault.portfolio
+            USING ERRCODE = 'check_violation';
+    END IF;
+
+    SELECT portfolio, account INTO fault FROM (SELECT DISTINCT portfolio, account FROM added) a
+    WHERE NOT EXISTS (SELECT FROM account WHERE portfolio = a.portfolio AND name = a.account) LIMIT 1;
+    IF FOUND THEN
+        RAISE EXCEPTION '% is not an account of %', fault.account, fault.portfolio
+            USING ERRCODE = 'foreign_key_violation';
+    END IF;
+
+    SELECT commodity INTO fault FROM added a GROUP BY commodity
+    HAVING max(min_scale(amount)) > coalesce((SELECT places FROM commodity WHERE code = a.commodity), -1)
+    LIMIT 1;
+    IF FOUND THEN
+        RAISE EXCEPTION '% is unknown, or is not counted in so many decimals', fault.commodity
+            USING ERRCODE = 'check_violation';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER check_postings AFTER INSERT ON posting REFERENCING NEW TABLE AS added
+    FOR EACH STATEMENT EXECUTE FUNCTION check_postings();
+
+CREATE FUNCTION check_entries_have_postings() RETURNS trigger LANGUAGE plpgsql
+SET search_path FROM CURRENT AS $$
+BEGIN
+    IF NEW.last_seq - OLD.last_seq <> (
+        SELECT count(*) FROM posting
+        WHERE portfolio = NEW.portfolio AND seq > OLD.last_seq AND seq <= NEW.last_seq AND leg = 1
+    ) THEN
+        RAISE EXCEPTION 'an entry of % has no postings', NEW.portfolio USING ERRCODE = 'check_violation';
+    END IF;
+    RETURN NULL;
+END $$;
+CREATE CONSTRAINT TRIGGER entries_have_postings AFTER UPDATE ON ledger
+    DEFERRABLE INITIALLY DEFERRED FOR EACH ROW EXECUTE FUNCTION check_entries_have_postings();
+"""
+
+
+def upgrade() -> None:
+    execute(TABLES)
+    execute(CHAIN)
+    execute(POSTINGS)
+    append_only("installation", "commodity", "account", "journal_entry", "posting")
