@@ -1,0 +1,39 @@
+"""The chart of accounts, the same in every portfolio. docs/ledger.md shows each event's entry."""
+
+from camara.settlement.charges import Against
+
+BANK = "Assets:Bank"
+RECEIVABLE = "Assets:Receivable"
+UNEXPLAINED = "Assets:Unexplained"
+
+PAYABLE = "Liabilities:Payable"
+HELD = "Liabilities:Held"
+REFUND = "Liabilities:Refund"
+IN_TRANSIT = "Liabilities:InTransit"
+SUSPENSE = "Liabilities:Suspense"
+
+OPERATOR = "Liabilities:Operator"
+OPERATOR_FEE = f"{OPERATOR}:Fee"
+OPERATOR_FEE_IVA = f"{OPERATOR}:FeeIVA"
+OPERATOR_ROUNDING = f"{OPERATOR}:Rounding"
+OPERATOR_FUNDS = f"{OPERATOR}:Funds"
+
+# The house is neutral when each of these is zero.
+CLEARING = "Equity:Clearing"
+CLEARING_IVA = f"{CLEARING}:IVA"
+PRODUCTS = "Assets:Products"
+
+DELIVERED = "Equity:Delivered"
+
+OF_SIDE = {"receivable": RECEIVABLE, "payable": PAYABLE, "refund": REFUND}
+
+
+def of(account: str, party: str) -> str:
+    return f"{account}:{party}"
+
+
+def for_charge(code: str, against: Against) -> tuple[str, str]:
+    """Where a line's amount goes, and where its IVA does."""
+    if against == "operator":
+        return OPERATOR_FEE, OPERATOR_FEE_IVA
+    return f"{CLEARING}:{code}", CLEARING_IVA

@@ -1,0 +1,31 @@
+"""Files exactly as they were issued or received, by hash. None is ever altered or deleted."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+
+from camara.db.database import Tx
+
+
+def digest(content: bytes) -> str:
+    return sha256(content).hexdigest()
+
+
+def keep(tx: Tx, content: bytes) -> str:
+    return keep_all(tx, [content])[0]
+
+
+def keep_all(tx: Tx, contents: Sequence[bytes]) -> list[str]:
+    digests = [digest(content) for content in contents]
+    tx.run(
+        "INSERT INTO archived_file "
+        "SELECT * FROM unnest(CAST(:digests AS text[]), CAST(:contents AS bytea[])) "
+        "ON CONFLICT DO NOTHING",
+        digests=digests,
+        contents=list(contents),
+    )
+    return digests
+
+
+def fetch(tx: Tx, sha256: str) -> bytes:
+    content: bytes = tx.value("SELECT content FROM archived_file WHERE sha256 = :s", s=sha256)
+    return content

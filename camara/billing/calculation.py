@@ -1,0 +1,87 @@
+"""Gathering a period's inputs and handing them to the long-term rulebook."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from camara.billing.results import Results
+from camara.config.rules import Rules
+from camara.core.calendar import BankCalendar, Month, Span
+from camara.db.database import Tx
+from camara.registry.contracts import cel_transfers, cels_by_year
+from camara.registry.market import MarketData
+from camara.settlement.charges import Outcome
+from camara.settlement.figures import Figure
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.annual import YearInputs, seller_year
+from camara.settlement.long_term.buyers import buyers_side
+from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.long_term.facts import Facts
+from camara.settlement.long_term.indexation import SERIES, Indexation, Indices
+from camara.settlement.long_term.monthly import seller_month
+from camara.settlement.long_term.output import mean_price
+from camara.settlement.long_term.periods import Period
+from camara.settlement.long_term.pricing import Pricing
+
+
+@dataclass(frozen=True, slots=True)
+class Calculator:
+    """A portfolio, with the inputs of one version and the results of the closes so far."""
+
+    tx: Tx
+    portfolio: Portfolio
+    input_version: int
+    results: Results
+    calendar: BankCalendar
+
+    def outcomes(self, period: Period, rules: Rules) -> list[Outcome]:
+        """Every contract's, sellers first. Refuses if any input that it needs is missing."""
+        gaps = Gaps()
+        sellers = self.sellers(period, rules, gaps)
+        gaps.refuse_if_any(f"{self.portfolio.name} {period}")
+        return [*sellers, *buyers_side(self.portfolio, period, sellers, rules)]
+
+    def sellers(self, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
+        """These mean nothing unless `gaps` is still empty afterwards."""
+        market = MarketData(self.tx, self.portfolio.name, self.input_version)
+        indexation = self.indexation(period, rules, gaps)
+        pricings = [Pricing(seller, indexation, rules) for seller in self.portfolio.sellers]
+        calculate = self._years if period.annual else self._months
+        return list(calculate(period.last_month, pricings, market, gaps))
+
+    def indexation(self, period: Period, rules: Rules, gaps: Gaps) -> Indexation:
+        first = (self.portfolio.first_month or period.last_month) - 1
+        market = MarketData(self.tx, self.portfolio.name, self.input_version)
+        values = market.indices(SERIES, Span(first.first_day, period.days.end))
+        return Indexation(self.portfolio, Indices(values, self.calendar, gaps), rules)
+
+    def _months(
+        self, month: Month, pricings: list[Pricing], market: MarketData, gaps: Gaps
+    ) -> Iterator[Outcome]:
+        transfers = cel_transfers(self.tx, self.portfolio.name, month.days, self.input_version)
+        earlier = self.results.facts(map(Period, Month(month.year, 1).through(month - 1)))
+        for pricing in pricings:
+            contract, hours = pricing.seller.contract, market.plant_hours(pricing.seller, month)
+            so_far = Facts.summed(earlier[contract])
+            yield seller_month(pricing, month, hours, transfers[contract], so_far, gaps)
+
+    def _years(
+        self, december: Month, pricings: list[Pricing], market: MarketData, gaps: Gaps
+    ) -> Iterator[Outcome]:
+        year = december.year
+        months = self.results.facts(map(Period, Month(year, 1).through(december)))
+        last_year = self.results.facts([Period.year(year - 1)])
+        cels = cels_by_year(self.tx, self.portfolio.name, self.input_version)
+        for pricing in pricings:
+            contract = pricing.seller.contract
+            inputs = YearInputs(
+                months=Facts.summed(months[contract]),
+                last_year=next(iter(last_year[contract]), {}),
+                mean_price=_mean_price_of(pricing.seller, market, gaps),
+                cels_by_year=cels[contract],
+                critical_hours=(),
+            )
+            yield seller_year(pricing, year, inputs)
+
+
+def _mean_price_of(seller: Seller, market: MarketData, gaps: Gaps) -> Callable[[Span], Figure]:
+    return lambda days: mean_price(seller, market.prices(seller.node, days), days, gaps)

@@ -1,0 +1,103 @@
+"""Which closed periods the inputs loaded since the last close have touched.
+
+A period named here is calculated again, and only its differences are billed. So naming one too
+many costs time, while leaving one out would be a wrong amount.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from camara.core.calendar import DAY, Month
+from camara.db.database import Tx
+from camara.registry.contracts import read_portfolio
+from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.long_term.indexation import FIX, SERIES
+from camara.settlement.long_term.periods import Period
+
+
+def touched_periods(
+    tx: Tx, portfolio: Portfolio, since_version: int, closed: list[Period]
+) -> set[Period]:
+    """With each month comes its year. A year's effect on the next is found by calculating it."""
+    months = [period.last_month for period in closed]
+    before = read_portfolio(tx, portfolio.name, since_version)
+    starts = [*_contract_changes(before, portfolio, months[0])]
+    touched = {*_transfer_months(tx, portfolio.name, since_version)}
+    nodes = {f"MTR {seller.node}" for seller in portfolio.sellers if seller.is_metered}
+    for table, subject, day in tx.rows(
+        "SELECT DISTINCT table_name, subject, month FROM input_change "
+        "WHERE version > :version AND month IS NOT NULL AND coalesce(portfolio, :name) = :name",
+        version=since_version,
+        name=portfolio.name,
+    ):
+        month = Month.of(day)
+        if table == "meter" or (table == "prices" and subject in nodes):
+            touched.add(month)
+        elif table == "indices" and subject in SERIES:
+            starts.append(_first_priced_with(portfolio, subject, month))
+        elif table == "hourly_factors":
+            touched.add(month)
+            # The table's last year also serves all the years after it.
+            last_year = _last_factor_year(tx, portfolio.name, subject, since_version)
+            if month.year >= last_year:
+                starts.append(Month(last_year + 1, 1))
+    if starts:
+        touched.update(month for month in months if month >= min(starts))
+    periods = {Period(month) for month in touched} | {Period.year(month.year) for month in touched}
+    return periods & set(closed)
+
+
+def _contract_changes(before: Portfolio, now: Portfolio, first: Month) -> Iterator[Month]:
+    """The months from which each change to the portfolio or its contracts has effect."""
+    if replace(before, clabe=now.clabe, sellers=now.sellers, buyers=now.buyers) != now:
+        yield first
+    old_sellers = {seller.contract: seller for seller in before.sellers}
+    for seller in now.sellers:
+        if (old := old_sellers.get(seller.contract)) != seller:
+            yield _first_affected(old, seller)
+    old_buyers = {buyer.contract: buyer for buyer in before.buyers}
+    for buyer in now.buyers:
+        earlier = old_buyers.get(buyer.contract)
+        same_kind = earlier is not None and earlier.kind == buyer.kind
+        known = set(earlier.reference_values) if earlier and same_kind else set()
+        yield from (Month.of(day) for day, _ in set(buyer.reference_values) - known)
+
+
+def _first_affected(old: Seller | None, new: Seller) -> Month:
+    if old is None:
+        return Month.of(new.offered_cod)
+    if replace(old, actual_cod=new.actual_cod) == new:
+        return Month.of(min(old.operating.start, new.operating.start))
+    return Month.of(min(old.offered_cod, new.offered_cod))
+
+
+def _first_priced_with(portfolio: Portfolio, series: str, month: Month) -> Month:
+    """An index moves the next month's price, and that of its own if a term begins within it."""
+    begins_within = any(
+        Month.of(seller.offered_cod) == Month.of(seller.offered_cod - DAY) == month
+        for seller in portfolio.sellers
+    )
+    return month if begins_within and series != FIX else month + 1
+
+
+def _transfer_months(tx: Tx, portfolio: str, since_version: int) -> Iterator[Month]:
+    """A corrected transfer touches the month that it was in, and the one that it is in now."""
+    days = tx.column(
+        "SELECT DISTINCT date FROM cel_transfers WHERE portfolio = :name AND reference IN ("
+        "    SELECT reference FROM cel_transfers WHERE portfolio = :name AND version > :version)",
+        name=portfolio,
+        version=since_version,
+    )
+    return map(Month.of, days)
+
+
+def _last_factor_year(tx: Tx, portfolio: str, zone: str, version: int) -> int:
+    return int(
+        tx.value(
+            "SELECT coalesce(max(year), 0) FROM hourly_factors "
+            "WHERE portfolio = :name AND price_zone = :zone AND version <= :version",
+            name=portfolio,
+            zone=zone,
+            version=version,
+        )
+    )

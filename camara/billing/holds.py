@@ -1,0 +1,68 @@
+"""Holding back what a seller is owed while its plant is late or only partly working.
+
+A hold changes no line, folio or due date, only payment (Auction Manual 4.4.7 and 4.4.10).
+"""
+
+from datetime import date
+from decimal import Decimal
+
+from camara.billing import accounts
+from camara.core.money import ZERO
+from camara.db.database import Tx
+from camara.ledger.entries import Entry, Posting, move
+from camara.ledger.journal import post
+from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.long_term.holds import whole_from
+
+OPERATION = "commercial operation"
+WHOLE_PLANT = "the whole plant"
+
+
+def hold(
+    seller: Seller, on: date, net: Decimal, missing_part: Decimal
+) -> tuple[Decimal, str | None]:
+    """How much of a statement's net is held, and what for."""
+    for held_for, amount in ((OPERATION, net), (WHOLE_PLANT, min(net, missing_part))):
+        if amount > 0 and _ends_on(seller, held_for) > on:
+            return amount, held_for
+    return ZERO, None
+
+
+def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None:
+    """Make payable what no longer has a reason to be held. The caller has locked the ledger."""
+    sellers = {seller.contract: seller for seller in portfolio.sellers}
+    for item in tx.rows(
+        "SELECT folio, i.party, held, held_for, contract, issued_on "
+        "FROM open_item i JOIN statement USING (portfolio, fuec) "
+        "WHERE portfolio = :portfolio AND open > 0 AND held > 0 ORDER BY folio",
+        portfolio=portfolio.name,
+    ):
+        if (ended := _ends_on(sellers[item.contract], item.held_for)) <= today:
+            entry = Entry(
+                f"release:{item.folio}",
+                max(ended, item.issued_on),
+                item.folio,
+                f"Released on {item.held_for}",
+                unholding(item.party, item.held),
+            )
+            release(tx, actor, portfolio.name, entry)
+
+
+def unholding(party: str, amount: Decimal) -> tuple[Posting, ...]:
+    held, payable = (accounts.of(each, party) for each in (accounts.HELD, accounts.PAYABLE))
+    return move(amount, debit=held, credit=payable)
+
+
+def release(tx: Tx, actor: str, portfolio: str, entry: Entry) -> None:
+    """Post an entry made by `unholding`, and take its amount off the hold on its cause."""
+    if post(tx, portfolio, actor, [entry]):
+        tx.run(
+            "UPDATE open_item SET held = held - :amount WHERE (portfolio, folio) = (:p, :folio)",
+            amount=entry.postings[0].amount,
+            p=portfolio,
+            folio=entry.cause,
+        )
+
+
+def _ends_on(seller: Seller, held_for: str) -> date:
+    return seller.operating.start if held_for == OPERATION else whole_from(seller) or date.max

@@ -1,0 +1,15 @@
+"""What an import may no longer change once a contract has been settled."""
+
+from camara.registry.staging import Staging
+
+
+def a_settled_contract_keeps_its_party(staging: Staging) -> None:
+    """Its folios hold the party's key, so a correction could not find the lines that it mends."""
+    for table in ("seller_contracts", "buyer_contracts"):
+        staging.forbid(
+            table,
+            "party",
+            "EXISTS (SELECT FROM statement b WHERE b.party <> s.party "
+            "AND (b.portfolio, b.contract) = (s.portfolio, s.contract))",
+            "this contract has been settled with another party: give the new one a new number",
+        )

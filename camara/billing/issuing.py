@@ -1,0 +1,166 @@
+"""Issuing statements: they are archived, stored, posted, set off, and left open for payment."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
+
+from camara.billing import accounts, archive
+from camara.billing.open_items import Application, OpenItem, add_items, apply, spread
+from camara.billing.statement_xml import Heading, statement_xml
+from camara.billing.statements import Document, Line, Statement
+from camara.core.money import ZERO, total
+from camara.db.database import Tx, as_json
+from camara.ledger.entries import Entry, Posting, merged, move
+from camara.ledger.journal import post
+
+_DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
+
+
+def issue(
+    tx: Tx, actor: str, heading: Heading, close: int, statements: Sequence[Statement]
+) -> None:
+    portfolio = heading.portfolio
+    _store(tx, heading, close, statements)
+    entries: list[Entry] = []
+    items: list[OpenItem] = []
+    set_offs: list[Application] = []
+    for statement in statements:
+        entries += (_entry(statement, document) for document in statement.documents)
+        opened = [_item(statement, document) for document in statement.documents]
+        applications = _set_off(statement, opened)
+        entries += (each.entry for each in applications)
+        set_offs += applications
+        items += _with_holds(statement, opened, applications)
+        entries += _hold_entry(statement)
+    add_items(tx, portfolio, items)
+    apply(tx, portfolio, set_offs)
+    post(tx, portfolio, actor, entries)
+
+
+def _entry(statement: Statement, document: Document) -> Entry:
+    postings = [Posting(_item(statement, document).account, -document.total)]
+    for line in document.lines:
+        for_amount, for_iva = accounts.for_charge(line.charge.code, line.charge.against)
+        postings += Posting(for_amount, line.amount), Posting(for_iva, line.iva)
+    fuf = document.fuf
+    description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}"
+    return Entry(
+        f"document:{fuf}", statement.dates.issued_on, str(fuf), description, merged(postings)
+    )
+
+
+def _item(statement: Statement, document: Document) -> OpenItem:
+    return OpenItem(
+        folio=str(document.fuf),
+        fuec=str(statement.fuec),
+        party=statement.fuec.key,
+        side="payable" if document.total > 0 else "receivable",
+        due_on=document.due_on,
+        total=abs(document.total),
+        open=abs(document.total),
+    )
+
+
+def _set_off(statement: Statement, items: Sequence[OpenItem]) -> list[Application]:
+    """Opposite documents cancel as far as they can, so that only the net moves."""
+    sides = [[item for item in items if item.side == side] for side in ("payable", "receivable")]
+    amount = min(total(item.total for item in side) for side in sides)
+    if not amount:
+        return []
+    fuec = statement.fuec
+    postings = move(amount, debit=sides[0][0].account, credit=sides[1][0].account)
+    entry = Entry(f"set-off:{fuec}", statement.dates.issued_on, str(fuec), "Set-off", postings)
+    # Notes are used up first, which most often leaves just an invoice to be paid.
+    return [
+        Application(folio, "set-off", part, entry)
+        for side in sides
+        for folio, part in spread(amount, ((i.folio, i.total) for i in reversed(side))).items()
+    ]
+
+
+def _with_holds(
+    statement: Statement, items: Sequence[OpenItem], set_offs: Sequence[Application]
+) -> Iterator[OpenItem]:
+    used = {each.folio: each.amount for each in set_offs}
+    held = spread(statement.held, ((i.folio, i.total - used.get(i.folio, ZERO)) for i in items))
+    for item in items:
+        if item.folio in held:
+            yield replace(item, held=held[item.folio], held_for=statement.held_for)
+        else:
+            yield item
+
+
+def _hold_entry(statement: Statement) -> Iterator[Entry]:
+    if statement.held:
+        fuec = statement.fuec
+        payable, held = (accounts.of(each, fuec.key) for each in (accounts.PAYABLE, accounts.HELD))
+        yield Entry(
+            f"hold:{fuec}",
+            statement.dates.issued_on,
+            str(fuec),
+            f"Held for {statement.held_for}",
+            move(statement.held, debit=payable, credit=held),
+        )
+
+
+def _store(tx: Tx, heading: Heading, close: int, statements: Sequence[Statement]) -> None:
+    files = archive.keep_all(tx, [statement_xml(heading, each) for each in statements])
+    statement_rows, document_rows = [], []
+    line_rows: list[dict[str, object]] = []
+    for statement, xml in zip(statements, files, strict=True):
+        fuec = statement.fuec
+        statement_rows.append(
+            {
+                "portfolio": fuec.portfolio,
+                "fuec": str(fuec),
+                "close": close,
+                "period": statement.period,
+                "contract": fuec.contract,
+                "party": fuec.key,
+                "issued_on": statement.dates.issued_on,
+                "net": statement.net,
+                "due_on": statement.dates.due(statement.net),
+                "xml": xml,
+            }
+        )
+        for document in statement.documents:
+            document_rows.append(_document_row(statement, document))
+            line_rows += (_line_row(document, line) for line in document.lines)
+    tx.insert_all("statement", statement_rows)
+    tx.insert_all("document", document_rows)
+    tx.insert_all("statement_line", line_rows)
+
+
+def _document_row(statement: Statement, document: Document) -> dict[str, object]:
+    return {
+        "portfolio": document.fuf.portfolio,
+        "fuf": str(document.fuf),
+        "fuec": str(statement.fuec),
+        "kind": document.fuf.kind,
+        "by_house": document.fuf.by_house,
+        "amount": document.amount,
+        "iva": document.iva,
+        "due_on": document.due_on,
+    }
+
+
+def _line_row(document: Document, line: Line) -> dict[str, object]:
+    charge = line.charge
+    return {
+        "portfolio": document.fuf.portfolio,
+        "ful": str(line.ful),
+        "fuf": str(document.fuf),
+        "period": line.period,
+        "contract": document.fuf.contract,
+        "code": charge.code,
+        "version": line.ful.version,
+        "name": charge.name,
+        "against": charge.against,
+        "amount": line.amount,
+        "iva": line.iva,
+        "amount_now": charge.amount,
+        "iva_now": charge.iva,
+        "quantity": charge.quantity,
+        "unit": charge.unit,
+        "section": charge.section,
+        "steps": as_json([astuple(step) for step in charge.steps]),
+    }

@@ -1,0 +1,52 @@
+"""Reading what has been issued."""
+
+from collections.abc import Iterator, Sequence
+
+from camara.db.database import Row, Tx
+
+_CHOSEN = """
+    s.portfolio = :portfolio AND s.period = coalesce(:period, s.period)
+    AND s.party = coalesce(:party, s.party) AND s.close > :after_close
+"""
+
+
+def lines(
+    tx: Tx,
+    portfolio: str,
+    *,
+    period: str | None = None,
+    party: str | None = None,
+    after_close: int = 0,
+) -> Iterator[Row]:
+    """The lines that the chosen statements carry. A correction has its own period."""
+    return tx.stream(
+        f"""
+        SELECT ful, fuf, l.amount, l.iva, s.issued_on AS issued, d.due_on AS due, s.party,
+               l.period, l.code, l.name AS description, trim_scale(quantity) AS quantity, unit
+        FROM statement s JOIN document d USING (portfolio, fuec)
+        JOIN statement_line l USING (portfolio, fuf)
+        WHERE {_CHOSEN} ORDER BY s.close, s.contract, l.version > 0, ful
+        """,
+        portfolio=portfolio,
+        period=period,
+        party=party,
+        after_close=after_close,
+    )
+
+
+def statements(
+    tx: Tx, portfolio: str, *, period: str | None = None, party: str | None = None
+) -> Sequence[Row]:
+    return tx.rows(
+        f"""
+        SELECT fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
+            SELECT sum(CASE side WHEN 'receivable' THEN -open ELSE open END) FROM open_item i
+            WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
+        ) AS open
+        FROM statement s WHERE {_CHOSEN} ORDER BY close, contract
+        """,
+        portfolio=portfolio,
+        period=period,
+        party=party,
+        after_close=0,
+    )

@@ -1,0 +1,120 @@
+"""What is still to be collected or paid on each document, and what has been set against it."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import asdict, dataclass, fields
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from camara.billing import accounts
+from camara.core.money import ZERO
+from camara.db.database import Tx
+from camara.ledger.entries import Entry
+
+Side = Literal["receivable", "payable", "refund"]
+
+
+@dataclass(frozen=True, slots=True)
+class OpenItem:
+    """Amounts are unsigned and include IVA. `held` is a part of `open`."""
+
+    folio: str
+    fuec: str | None
+    party: str
+    side: Side
+    due_on: date
+    total: Decimal
+    open: Decimal
+    held: Decimal = ZERO
+    held_for: str | None = None
+
+    @property
+    def account(self) -> str:
+        return accounts.of(accounts.OF_SIDE[self.side], self.party)
+
+    @property
+    def free(self) -> Decimal:
+        return self.open - self.held
+
+
+@dataclass(frozen=True, slots=True)
+class Application:
+    """The part that an entry plays in settling one item."""
+
+    folio: str
+    kind: str
+    amount: Decimal
+    entry: Entry
+
+
+_COLUMNS = ", ".join(each.name for each in fields(OpenItem))
+
+
+def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
+    tx.insert_all("open_item", [{"portfolio": portfolio, **asdict(item)} for item in items])
+
+
+def open_items(tx: Tx, portfolio: str) -> list[OpenItem]:
+    """Oldest first."""
+    return _items(tx, portfolio, "open > 0")
+
+
+def items_named(tx: Tx, portfolio: str, folios: Collection[str]) -> list[OpenItem]:
+    """Those with any of these folios or FUECs, settled ones too. Oldest first."""
+    return _items(
+        tx, portfolio, "(folio = ANY(:folios) OR fuec = ANY(:folios))", folios=list(folios)
+    )
+
+
+def apply(tx: Tx, portfolio: str, applications: Sequence[Application]) -> None:
+    """The database refuses to take an item below zero, or into what is held."""
+    if not applications:
+        return
+    tx.insert_all(
+        "application",
+        [
+            {
+                "portfolio": portfolio,
+                "folio": each.folio,
+                "entry_key": each.entry.key,
+                "kind": each.kind,
+                "amount": each.amount,
+                "applied_on": each.entry.effective_on,
+                "cause": each.entry.cause,
+            }
+            for each in applications
+        ],
+    )
+    tx.run(
+        """
+        UPDATE open_item SET open = open - a.amount
+        FROM (
+            SELECT folio, sum(amount) AS amount
+            FROM unnest(CAST(:folios AS text[]), CAST(:amounts AS numeric[])) AS u (folio, amount)
+            GROUP BY folio
+        ) a WHERE portfolio = :portfolio AND open_item.folio = a.folio
+        """,
+        portfolio=portfolio,
+        folios=[each.folio for each in applications],
+        amounts=[each.amount for each in applications],
+    )
+
+
+def spread(amount: Decimal, room: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
+    """Fill each folio's room in turn, for as long as the amount lasts."""
+    parts = {}
+    for folio, most in room:
+        if (part := min(amount, most)) > 0:
+            parts[folio] = part
+            amount -= part
+    return parts
+
+
+def _items(tx: Tx, portfolio: str, condition: str, **values: object) -> list[OpenItem]:
+    rows = tx.rows(
+        f"SELECT {_COLUMNS} FROM open_item WHERE portfolio = :portfolio AND {condition} "
+        "ORDER BY due_on, folio",
+        portfolio=portfolio,
+        **values,
+    )
+    return [OpenItem(*row) for row in rows]

@@ -1,0 +1,133 @@
+"""What each close calculated, kept for later periods to build on and to be compared with."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.statements import Billed
+from camara.config.rules import Rules, rules_with
+from camara.db.database import Tx, as_json
+from camara.settlement.charges import Outcome
+from camara.settlement.long_term.periods import Period
+
+
+@dataclass(frozen=True, slots=True)
+class Close:
+    """Closes are numbered from 1 in each portfolio."""
+
+    number: int
+    period: Period
+    issued_on: date
+    input_version: int
+
+
+def closes(tx: Tx, portfolio: str) -> list[Close]:
+    rows = tx.rows("SELECT * FROM closed_period WHERE portfolio = :p ORDER BY close", p=portfolio)
+    return [Close(r.close, Period.parse(r.period), r.issued_on, r.input_version) for r in rows]
+
+
+def record_close(tx: Tx, portfolio: str, close: Close, actor: str) -> None:
+    tx.insert(
+        "closed_period",
+        portfolio=portfolio,
+        close=close.number,
+        period=str(close.period),
+        issued_on=close.issued_on,
+        input_version=close.input_version,
+        closed_by=actor,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Results:
+    """A portfolio's results as they stand at one close."""
+
+    tx: Tx
+    portfolio: str
+    close: int
+
+    def of(self, periods: Iterable[Period]) -> list[Outcome]:
+        """The periods' outcomes as last calculated, without their charges and annexes."""
+        rows = self.tx.rows(
+            """
+            SELECT r.* FROM contract_result r JOIN (
+                SELECT portfolio, period, max(close) AS close FROM calculation
+                WHERE portfolio = :portfolio AND period = ANY(:periods) AND close <= :close
+                GROUP BY 1, 2
+            ) last USING (portfolio, period, close) ORDER BY period, contract
+            """,
+            portfolio=self.portfolio,
+            periods=[str(period) for period in periods],
+            close=self.close,
+        )
+        return [
+            Outcome(
+                row.contract,
+                row.party,
+                charges=(),
+                products={product: Decimal(text) for product, text in row.products.items()},
+                facts=row.facts,
+                withheld=row.withheld,
+            )
+            for row in rows
+        ]
+
+    def facts(self, periods: Iterable[Period]) -> defaultdict[int, list[Mapping[str, str]]]:
+        by_contract = defaultdict(list)
+        for outcome in self.of(periods):
+            by_contract[outcome.contract].append(outcome.facts)
+        return by_contract
+
+    def first_period(self) -> Period:
+        """The earliest month that was ever calculated."""
+        query = "SELECT min(period) FROM calculation WHERE portfolio = :p AND length(period) > 4"
+        return Period.parse(self.tx.value(query, p=self.portfolio))
+
+    def rules_of(self, period: Period) -> Rules | None:
+        """The rule tables that the period was first calculated with."""
+        content = self.tx.value(
+            "SELECT content FROM calculation JOIN rule_table ON digest = rules "
+            "WHERE portfolio = :portfolio AND period = :period ORDER BY close LIMIT 1",
+            portfolio=self.portfolio,
+            period=str(period),
+        )
+        return None if content is None else rules_with(content)
+
+    def billed(self, period: Period) -> defaultdict[int, dict[str, Billed]]:
+        """By contract and code."""
+        rows = self.tx.rows(
+            """
+            SELECT contract, code, max(version), sum(amount), sum(iva),
+                   (array_agg(amount > 0 ORDER BY version))[1]
+            FROM statement_line WHERE portfolio = :portfolio AND period = :period GROUP BY 1, 2
+            """,
+            portfolio=self.portfolio,
+            period=str(period),
+        )
+        found: defaultdict[int, dict[str, Billed]] = defaultdict(dict)
+        for contract, code, *billed in rows:
+            found[contract][code] = Billed(*billed)
+        return found
+
+    def record(self, period: Period, rules: Rules, outcomes: Sequence[Outcome]) -> None:
+        self.tx.run(
+            "INSERT INTO rule_table VALUES (:digest, :content) ON CONFLICT DO NOTHING",
+            digest=rules.digest,
+            content=rules.model_dump_json(),
+        )
+        key = {"portfolio": self.portfolio, "period": str(period), "close": self.close}
+        self.tx.insert("calculation", rules=rules.digest, **key)
+        rows = [
+            key
+            | {
+                "contract": each.contract,
+                "party": each.party,
+                "products": as_json({unit: n for unit, n in each.products.items() if n}),
+                "facts": as_json(each.facts),
+                "withheld": each.withheld,
+            }
+            for each in outcomes
+        ]
+        self.tx.insert_all("contract_result", rows)

@@ -1,0 +1,163 @@
+"""What must hold between rows and tables. Each check's docstring is its rule."""
+
+from camara.core.calendar import hours_in_day
+from camara.integrations.tables import SPECS
+from camara.registry.contracts import cels_by_year, find_portfolio
+from camara.registry.staging import Check, Staging
+from camara.registry.versions import latest
+from camara.settlement.long_term.obligations import cel_years
+
+_SAME_CONTRACT = "c.portfolio = s.portfolio AND c.contract = s.contract"
+_CONTRACT_TABLES = ("seller_contracts", "buyer_contracts")
+
+
+def references_are_known(staging: Staging) -> None:
+    """A row names only portfolios, parties and sellers' contracts that are loaded."""
+    known_portfolio = "s.portfolio IN (SELECT portfolio FROM portfolios)"
+    for spec in SPECS:
+        columns = {column.name for column in spec.columns}
+        if "portfolio" in columns:
+            problem = "expected a portfolio that is in the portfolios table"
+            staging.forbid(spec.name, "portfolio", f"NOT {known_portfolio}", problem)
+        if "party" in columns:
+            unknown = "s.party NOT IN (SELECT key FROM parties)"
+            staging.forbid(spec.name, "party", unknown, "expected a key from the parties table")
+        if "contract" in columns and spec.name not in _CONTRACT_TABLES:
+            unknown = f"NOT EXISTS (SELECT FROM seller_contracts c WHERE {_SAME_CONTRACT})"
+            problem = "expected a contract of that portfolio in the seller_contracts table"
+            staging.forbid(spec.name, "contract", f"{known_portfolio} AND {unknown}", problem)
+
+
+def generators_sell_and_others_buy(staging: Staging) -> None:
+    """A seller is of kind GEN, and a buyer is not."""
+    for table, wrong, problem in (
+        ("seller_contracts", "<>", "a seller must be a party of kind GEN"),
+        ("buyer_contracts", "=", "a buyer cannot be a party of kind GEN"),
+    ):
+        misfits = f"SELECT key FROM {latest('parties')} p WHERE kind {wrong} 'GEN'"
+        staging.forbid(table, "party", f"s.party IN ({misfits})", problem)
+        holders = f"SELECT party FROM {latest(table)} c WHERE version <= :before"
+        staging.forbid(
+            "parties",
+            "kind",
+            f"s.kind {wrong} 'GEN' AND s.key IN ({holders})",
+            f"this party is in {table}, and {problem}",
+            before=staging.version_before,
+        )
+
+
+def a_contract_number_is_used_once(staging: Staging) -> None:
+    """Buyers and sellers share one series of numbers, and a number has one party."""
+    for table, other in (_CONTRACT_TABLES, _CONTRACT_TABLES[::-1]):
+        taken = f"EXISTS (SELECT FROM {other} c WHERE {_SAME_CONTRACT})"
+        staging.forbid(table, "contract", taken, f"that number is also in {other}")
+    staging.forbid(
+        "buyer_contracts",
+        "party",
+        f"EXISTS (SELECT FROM {latest('buyer_contracts')} c "
+        f"WHERE {_SAME_CONTRACT} AND c.party <> s.party)",
+        "another row gives this contract to another party",
+    )
+
+
+def a_seller_sells_something(staging: Staging) -> None:
+    """The price is shared among the products, so there must be one."""
+    nothing = "capacity_mw + energy_mwh + cels = 0"
+    problem = "expected some capacity, energy or CELs"
+    staging.forbid("seller_contracts", "energy_mwh", nothing, problem)
+
+
+def shares_change_with_the_month(staging: Staging) -> None:
+    """A buyer's reference value holds for whole months."""
+    mid_month = "extract(day FROM valid_from) <> 1"
+    staging.forbid("buyer_contracts", "valid_from", mid_month, "expected the first day of a month")
+
+
+def each_portfolio_has_its_own_account(staging: Staging) -> None:
+    """No money crosses portfolios, so no two share a trust account."""
+    others = f"SELECT clabe FROM {latest('portfolios')} p WHERE p.portfolio <> s.portfolio"
+    problem = "that account is another portfolio's"
+    staging.forbid("portfolios", "clabe", f"s.clabe IN ({others})", problem)
+
+
+def a_new_account_is_verified_anew(staging: Staging) -> None:
+    """The date on which a party's old account was verified says nothing of a new one."""
+    staging.forbid(
+        "parties",
+        "accounts_verified_on",
+        f"EXISTS (SELECT FROM {latest('parties', 'version <= :before')} p WHERE p.key = s.key "
+        "AND p.clabe <> s.clabe AND p.accounts_verified_on >= s.accounts_verified_on)",
+        "the CLABE has changed, so expected a later date, or none",
+        before=staging.version_before,
+    )
+
+
+def hours_exist_on_their_day(staging: Staging) -> None:
+    """A day has 24 hours, or 23 or 25 when the clocks of its system change."""
+    sellers = latest("seller_contracts")
+    for table, joined in (("meter", _SAME_CONTRACT), ("prices", "c.node = s.node")):
+        if table not in staging.tables:
+            continue
+        late_hours = f"staged_{table} s JOIN {sellers} c ON {joined} WHERE hour > 23"
+        for system, day, hour in staging.tx.rows(
+            f"SELECT DISTINCT system, date, hour FROM {late_hours} ORDER BY 2, 3"
+        ):
+            if hour > (last := hours_in_day(system, day)):
+                for row in staging.offenders(
+                    f"SELECT DISTINCT s.version, s.file_row, hour AS value FROM {late_hours} "
+                    "AND (system, date, hour) = (:system, :day, :hour)",
+                    system=system,
+                    day=day,
+                    hour=hour,
+                ):
+                    staging.refuse(row, "hour", f"{day} has hours 1 to {last} in {system}")
+
+
+def no_more_cels_than_are_owed(staging: Staging) -> None:
+    """A year's transfers may not pass its obligation and what was deferred (Manual 4.9.3)."""
+    if "cel_transfers" not in staging.tables:
+        return
+    lasts = staging.tx.rows(
+        "SELECT DISTINCT ON (portfolio, contract) portfolio, contract FROM staged_cel_transfers"
+    )
+    for name in sorted({row.portfolio for row in lasts}):
+        portfolio, delivered = find_portfolio(staging.tx, name), cels_by_year(staging.tx, name)
+        for seller in portfolio.sellers if portfolio else ():
+            if (name, seller.contract) not in lasts:
+                continue
+            transfers = delivered[seller.contract]
+            years = cel_years(seller, staging.context.rules, transfers, max(transfers))
+            for year, result in years.items():
+                if result.excess:
+                    problem = (
+                        f"this brings the transfers of contract {seller.contract:03} in {year} to "
+                        f"{result.delivered:,} CELs, and only {result.owed:,} are owed"
+                    )
+                    _refuse_last_transfer(staging, name, seller.contract, year, problem)
+
+
+def _refuse_last_transfer(
+    staging: Staging, portfolio: str, contract: int, year: int, problem: str
+) -> None:
+    for row in staging.tx.rows(
+        "SELECT version, file_row, cels AS value FROM staged_cel_transfers "
+        "WHERE (portfolio, contract) = (:portfolio, :contract) "
+        "AND extract(year FROM date) <= :year ORDER BY date DESC, file_row DESC LIMIT 1",
+        portfolio=portfolio,
+        contract=contract,
+        year=year,
+    ):
+        staging.refuse(row, "cels", problem)
+
+
+CHECKS: list[Check] = [
+    references_are_known,
+    generators_sell_and_others_buy,
+    a_contract_number_is_used_once,
+    a_seller_sells_something,
+    shares_change_with_the_month,
+    each_portfolio_has_its_own_account,
+    a_new_account_is_verified_anew,
+    hours_exist_on_their_day,
+    no_more_cels_than_are_owed,
+]

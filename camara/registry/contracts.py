@@ -1,0 +1,110 @@
+"""Portfolios, their contracts and what these deliver, as of any version of the inputs."""
+
+import re
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+
+from camara.core.calendar import Span
+from camara.core.errors import NotFoundError
+from camara.db.database import Row, Tx
+from camara.registry.versions import NEWEST, latest
+from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller
+
+_OF_PORTFOLIO = "portfolio = :portfolio AND version <= :version"
+
+
+def trust_accounts(tx: Tx) -> dict[str, str]:
+    """Each portfolio's CLABE."""
+    rows = tx.rows(f"SELECT portfolio, clabe FROM {latest('portfolios')} p")
+    return {row.portfolio: row.clabe for row in rows}
+
+
+def portfolio_named(tx: Tx, typed: str) -> str:
+    """The portfolio's own spelling, whatever letter case and punctuation were typed."""
+    names = list(trust_accounts(tx))
+    for name in names:
+        if _letters(name) == _letters(typed):
+            return name
+    known = f"There are: {', '.join(names)}." if names else "None has been imported yet."
+    raise NotFoundError(f"There is no portfolio {typed!r}. {known}")
+
+
+def read_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio:
+    portfolio = find_portfolio(tx, name, version)
+    if portfolio is None:
+        raise NotFoundError(f"There is no portfolio {name!r}.")
+    return portfolio
+
+
+def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None:
+    def rows(table: str) -> list[Row]:
+        query = f"SELECT * FROM {latest(table, _OF_PORTFOLIO)} t"
+        return list(tx.rows(query, portfolio=name, version=version))
+
+    for row in rows("portfolios"):
+        sellers = tuple(map(_seller, rows("seller_contracts")))
+        buyers = _buyers(tx, rows("buyer_contracts"), version)
+        bases = row.base_fix, row.base_us_ppi, row.base_inpp
+        return Portfolio(name, row.clabe, row.fee_rate, *bases, sellers, buyers)
+    return None
+
+
+def cel_transfers(
+    tx: Tx, portfolio: str, days: Span, version: int = NEWEST
+) -> defaultdict[int, dict[date, Decimal]]:
+    """By contract and day."""
+    # A later version may have moved a transfer to another day, so the days are picked last.
+    rows = tx.rows(
+        f"SELECT contract, date, sum(cels) FROM {latest('cel_transfers', _OF_PORTFOLIO)} t "
+        "WHERE date >= :start AND date < :end GROUP BY 1, 2",
+        portfolio=portfolio,
+        version=version,
+        start=days.start,
+        end=days.end,
+    )
+    found: defaultdict[int, dict[date, Decimal]] = defaultdict(dict)
+    for contract, day, cels in rows:
+        found[contract][day] = cels
+    return found
+
+
+def cels_by_year(tx: Tx, portfolio: str, version: int = NEWEST) -> defaultdict[int, dict[int, int]]:
+    """By contract and year."""
+    found: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    for contract, days in cel_transfers(tx, portfolio, Span(date.min, date.max), version).items():
+        for day, cels in days.items():
+            found[contract][day.year] = found[contract].get(day.year, 0) + int(cels)
+    return found
+
+
+def _seller(row: Row) -> Seller:
+    return Seller(
+        contract=row.contract,
+        party=row.party,
+        source=row.source,
+        quantities=Quantities(row.capacity_mw, row.energy_mwh, row.cels),
+        annual_price=row.annual_price,
+        indexation=row.indexation,
+        offered_cod=row.offered_cod,
+        actual_cod=row.actual_cod,
+        system=row.system,
+        node=row.node,
+        price_zone=row.price_zone,
+        output_share=row.output_share,
+    )
+
+
+def _buyers(tx: Tx, rows: list[Row], version: int) -> tuple[Buyer, ...]:
+    parties = tx.rows(f"SELECT key, kind FROM {latest('parties', 'version <= :v')} p", v=version)
+    kinds = {party.key: party.kind for party in parties}
+    buyers = []
+    for (contract, party), group in groupby(rows, key=lambda row: (row.contract, row.party)):
+        values = sorted((row.valid_from or date.min, row.reference_value) for row in group)
+        buyers.append(Buyer(contract, party, kinds.get(party, ""), tuple(values)))
+    return tuple(buyers)
+
+
+def _letters(name: str) -> str:
+    return re.sub("[^A-Z0-9]", "", name.upper())

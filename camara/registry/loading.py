@@ -1,0 +1,185 @@
+"""Loading input tables: all are staged, then checked together, and then stored or none is."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import BinaryIO
+
+from camara.config.context import Context
+from camara.core.errors import Faults
+from camara.db.database import Tx
+from camara.integrations.tables import SPECS, Table, TableSpec, read_tables
+from camara.registry.checks import CHECKS
+from camara.registry.staging import Check, Staging
+from camara.registry.versions import current_version, lock_for_import
+
+# For each table, SQL for the portfolio, subject and month of a row: the grain of `input_change`.
+_MONTH_OF_DATE = "date - CAST(extract(day FROM date) AS int) + 1"
+_PLACES = {
+    "parties": ("NULL", "key", "NULL"),
+    "meter": ("portfolio", "NULL", _MONTH_OF_DATE),
+    "prices": ("NULL", "market || ' ' || node", _MONTH_OF_DATE),
+    "hourly_factors": ("portfolio", "price_zone", "make_date(year, month, 1)"),
+    "indices": ("NULL", "series", _MONTH_OF_DATE),
+}
+_PLACE_OF_OTHERS = ("portfolio", "NULL", "NULL")
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    name: str
+    sha256: str
+    open: Callable[[], BinaryIO]
+
+
+@dataclass(frozen=True, slots=True)
+class Loaded:
+    file: str
+    table: str
+    rows: int
+    added: int = 0
+    changed: int = 0
+    # When these very bytes were loaded before, in which case they were passed over now.
+    loaded_before: datetime | None = None
+
+
+def load(
+    tx: Tx,
+    context: Context,
+    sources: Iterable[Source],
+    *,
+    again: bool = False,
+    more_checks: Sequence[Check] = (),
+) -> list[Loaded]:
+    """A file seen before is passed over unless `again`, so that it cannot undo a correction."""
+    lock_for_import(tx)
+    staging = Staging(tx, context, Faults(), current_version(tx))
+    results: list[Loaded] = []
+    for source in sources:
+        if earlier := ([] if again else _loaded_before(tx, source)):
+            results += earlier
+            continue
+        with source.open() as stream:
+            for table in read_tables(source.name, stream, staging.faults):
+                _stage(staging, table, source.sha256)
+    staged = [spec for spec in SPECS if spec.name in staging.tables]
+    for spec in staged:
+        _refuse_conflicts(staging, spec)
+    staging.faults.raise_if_any()
+    for spec in staged:
+        _store(tx, spec)
+    for check in (*CHECKS, *more_checks):
+        check(staging)
+    staging.faults.raise_if_any()
+    for spec in staged:
+        tx.run(f"DROP TABLE staged_{spec.name}")
+    return [*_summary(tx, staging.version_before), *results]
+
+
+def _loaded_before(tx: Tx, source: Source) -> list[Loaded]:
+    rows = tx.rows(
+        "SELECT DISTINCT ON (table_name) table_name, rows_read, imported_at FROM input_file "
+        "WHERE sha256 = :sha256 ORDER BY table_name, id DESC",
+        sha256=source.sha256,
+    )
+    return [Loaded(source.name, table, count, loaded_before=when) for table, count, when in rows]
+
+
+def _stage(staging: Staging, table: Table, sha256: str) -> None:
+    tx, spec = staging.tx, table.spec
+    if spec.name not in staging.tables:
+        tx.run(f"CREATE TEMPORARY TABLE staged_{spec.name} (LIKE {spec.name}) ON COMMIT DROP")
+        staging.tables.add(spec.name)
+    version = staging.version_before + len(staging.files) + 1
+    staging.files[version] = table.file
+    count = 0
+
+    def rows() -> Iterator[Sequence[object]]:
+        nonlocal count
+        for number, cells in table.rows:
+            count += 1
+            yield (*cells, version, number)
+
+    tx.copy(f"staged_{spec.name}", [*_names(spec), "version", "file_row"], rows())
+    tx.insert(
+        "input_file",
+        id=version,
+        name=table.file,
+        sha256=sha256,
+        table_name=spec.name,
+        rows_read=count,
+        imported_by=staging.context.actor,
+    )
+
+
+def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
+    """A key may come twice in one import only with the same values. The first is then kept."""
+    tx, table, key = staging.tx, f"staged_{spec.name}", ", ".join(spec.key)
+    tx.run(f"ANALYZE {table}")
+    if not tx.value(f"SELECT true FROM {table} GROUP BY {key} HAVING count(*) > 1 LIMIT 1"):
+        return
+    repeats = f"""
+        SELECT * FROM (
+            SELECT ctid AS place, s.*, first_value(s) OVER same AS first,
+                   row_number() OVER same AS nth
+            FROM {table} s WINDOW same AS (PARTITION BY {key} ORDER BY version, file_row)
+        ) numbered WHERE nth > 1
+    """
+    for name in (name for name in _names(spec) if name not in spec.key):
+        conflicts = staging.offenders(
+            f"SELECT version, file_row, {name} AS value, (first).{name} AS other, "
+            "(first).version AS other_version, (first).file_row AS other_row "
+            f"FROM ({repeats}) r WHERE {name} IS DISTINCT FROM (first).{name}"
+        )
+        for row in conflicts:
+            other = f"{staging.files[row.other_version]}, row {row.other_row}"
+            given = "nothing" if row.other is None else row.other
+            staging.refuse(row, name, f"{other} gives {given} for the same {key}")
+    tx.run(f"DELETE FROM {table} WHERE ctid = ANY(ARRAY(SELECT place FROM ({repeats}) r))")
+
+
+def _store(tx: Tx, spec: TableSpec) -> None:
+    """Keep in the staged table only what is new or changed, and add that to the real one."""
+    optional = {column.name for column in spec.columns if not column.required}
+    same_key = " AND ".join(
+        f"o.{name} {'IS NOT DISTINCT FROM' if name in optional else '='} s.{name}"
+        for name in spec.key
+    )
+    values = [name for name in _names(spec) if name not in spec.key]
+    stored, staged = (", ".join(f"{side}.{name}" for name in values) or "1" for side in "os")
+    tx.run(
+        f"DELETE FROM staged_{spec.name} s WHERE ("
+        f"    SELECT ({stored}) IS NOT DISTINCT FROM ({staged}) FROM {spec.name} o"
+        f"    WHERE {same_key} ORDER BY o.version DESC LIMIT 1)"
+    )
+    portfolio, subject, month = _PLACES.get(spec.name, _PLACE_OF_OTHERS)
+    tx.run(
+        f"""
+        INSERT INTO input_change
+        SELECT version, :table, CAST({portfolio} AS text), CAST({subject} AS text),
+               CAST({month} AS date),
+               count(*) FILTER (WHERE NOT known), count(*) FILTER (WHERE known)
+        FROM staged_{spec.name} s,
+             LATERAL (SELECT EXISTS (SELECT FROM {spec.name} o WHERE {same_key}) AS known) k
+        GROUP BY 1, 3, 4, 5
+        """,
+        table=spec.name,
+    )
+    tx.run(f"INSERT INTO {spec.name} SELECT * FROM staged_{spec.name}")
+
+
+def _summary(tx: Tx, version_before: int) -> list[Loaded]:
+    rows = tx.rows(
+        """
+        SELECT f.name, f.table_name, rows_read, coalesce(sum(added), 0), coalesce(sum(changed), 0)
+        FROM input_file f LEFT JOIN input_change c ON c.version = f.id
+        WHERE f.id > :version GROUP BY f.id ORDER BY f.id
+        """,
+        version=version_before,
+    )
+    order = [spec.name for spec in SPECS]
+    return sorted((Loaded(*row) for row in rows), key=lambda each: order.index(each.table))
+
+
+def _names(spec: TableSpec) -> list[str]:
+    return [column.name for column in spec.columns]

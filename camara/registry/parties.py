@@ -1,0 +1,27 @@
+"""The parties, as last loaded."""
+
+from dataclasses import dataclass, fields
+from datetime import date
+
+from camara.db.database import Tx
+from camara.registry.versions import latest
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    key: str
+    name: str
+    kind: str
+    rfc: str
+    tax_regime: str
+    postal_code: str
+    address: str | None
+    email: str | None
+    clabe: str
+    backup_clabe: str | None
+    accounts_verified_on: date | None
+
+
+def parties(tx: Tx) -> dict[str, Party]:
+    columns = ", ".join(each.name for each in fields(Party))
+    return {row.key: Party(*row) for row in tx.rows(f"SELECT {columns} FROM {latest('parties')} p")}

@@ -1,0 +1,32 @@
+"""Inputs are versioned, never overwritten.
+
+Each table read from a file gets the next number, and its new or changed rows carry that number.
+So one number says exactly which inputs a calculation saw.
+"""
+
+from camara.db.database import Tx
+from camara.integrations.tables import SPECS
+
+NEWEST = 2**31 - 1
+
+_KEYS = {spec.name: ", ".join(spec.key) for spec in SPECS}
+
+
+def latest(table: str, where: str = "true") -> str:
+    """SQL for the newest version of each row. `where` may test the key and `version` only."""
+    key = _KEYS[table]
+    return f"(SELECT DISTINCT ON ({key}) * FROM {table} WHERE {where} ORDER BY {key}, version DESC)"
+
+
+def current_version(tx: Tx) -> int:
+    return int(tx.value("SELECT coalesce(max(id), 0) FROM input_file"))
+
+
+def hold_inputs(tx: Tx) -> int:
+    """Keep imports waiting until the transaction ends, and return the inputs' version."""
+    tx.lock("inputs", shared=True)
+    return current_version(tx)
+
+
+def lock_for_import(tx: Tx) -> None:
+    tx.lock("inputs")

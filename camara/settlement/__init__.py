@@ -1,0 +1,1 @@
+"""The rulebooks' arithmetic: pure functions from values to charges. No database, clock or I/O."""

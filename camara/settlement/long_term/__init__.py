@@ -1,0 +1,1 @@
+"""The rulebook of long-term contracts (Manual de Subastas de Largo Plazo, and the Guide)."""

@@ -1,0 +1,53 @@
+"""What is kept back from a seller whose plant is late, or only partly working."""
+
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+from camara.core.calendar import Span
+from camara.settlement.charges import CAPACITY, CELS
+from camara.settlement.figures import Figure, added, given, least
+from camara.settlement.long_term.contracts import Seller
+from camara.settlement.long_term.pricing import PRODUCTS, Pricing
+
+
+def whole_from(seller: Seller) -> date | None:
+    """The day since which the whole plant operates, if that day is known."""
+    if seller.actual_cod is None:
+        return None
+    start: date | None = seller.operating.start
+    for day, working in seller.partial_operation:
+        if any(working.of(product) < seller.quantities.of(product) for product in PRODUCTS):
+            start = None
+        elif start is None:
+            start = max(day, seller.operating.start)
+    return start
+
+
+def missing_part_value(pricing: Pricing, days: Span) -> Figure:
+    """The scheduled value of what the plant cannot yet produce (Auction Manual 4.5.8)."""
+    seller = pricing.seller
+    changes = [day for day, _ in seller.partial_operation if day in days]
+    values = []
+    for start, end in pairwise([days.start, *changes, days.end]):
+        working = seller.working_on(start)
+        for product in PRODUCTS:
+            if (missing := seller.quantities.of(product) - working.of(product)) > 0:
+                values.append(pricing.scheduled_value(product, Span(start, end), missing))
+    return added(values)
+
+
+def advance_limit(
+    pricing: Pricing,
+    year: int,
+    *,
+    cels: int,
+    cel_price: Decimal,
+    capacity_mw: Decimal,
+    capacity_price: Decimal,
+) -> Figure:
+    """The most that a late seller may be advanced for a year's deliveries (Manual 4.4.8)."""
+    market = given("cels", cels) * given("cel_market_price", cel_price)
+    market += given("capacity_mw", capacity_mw) * given("capacity_market_price", capacity_price)
+    contract = added([pricing.scheduled_value(each, Span.year(year)) for each in (CELS, CAPACITY)])
+    return least(market.named("market_value"), contract.named("contract_value"))

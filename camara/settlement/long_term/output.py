@@ -1,0 +1,100 @@
+"""A plant's hours: what counts as produced, and the sums that the charges are made from."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal, localcontext
+
+from camara.core.calendar import Month, Span, hours_in_day
+from camara.core.money import UNROUNDED
+from camara.settlement.figures import Figure, figure, given
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.contracts import Seller
+
+Hourly = Mapping[date, Mapping[int, Decimal]]
+
+_NOTHING = Decimal(0)
+_LAST_FACTOR_HOUR = 24
+
+
+@dataclass(frozen=True, slots=True)
+class PlantHours:
+    """The whole plant's readings, its node's real-time prices, and its zone's factors by hour."""
+
+    mwh: Hourly = field(default_factory=dict)
+    avoided_mwh: Hourly = field(default_factory=dict)
+    prices: Hourly = field(default_factory=dict)
+    factors: Mapping[int, Decimal] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    """Sums over some days, of the contract's share of the plant."""
+
+    daily_mwh: Mapping[date, Decimal]
+    produced_mwh: Decimal
+    avoided_mwh: Decimal
+    at_prices: Decimal
+    at_factors: Decimal
+
+
+def produced_by_hour(seller: Seller, hours: PlantHours, day: date) -> Iterator[tuple[int, Decimal]]:
+    """Nothing counts as produced while the price is below zero (Auction Manual 4.7.1).
+
+    An hour that lacks its reading or its price is passed over, so check for gaps first.
+    """
+    prices = hours.prices.get(day, {})
+    for hour, mwh in hours.mwh.get(day, {}).items():
+        if mwh and hour in prices and prices[hour] >= 0:
+            yield hour, UNROUNDED.multiply(mwh, seller.output_share)
+
+
+def output(seller: Seller, hours: PlantHours, days: Span) -> Output:
+    daily = dict.fromkeys(days, _NOTHING)
+    avoided = at_prices = at_factors = _NOTHING
+    with localcontext(UNROUNDED):
+        for day in days:
+            for hour, mwh in produced_by_hour(seller, hours, day):
+                daily[day] += mwh
+                at_prices += mwh * hours.prices[day][hour]
+                at_factors += mwh * hours.factors.get(min(hour, _LAST_FACTOR_HOUR), _NOTHING)
+            avoided += sum(hours.avoided_mwh.get(day, {}).values()) * seller.output_share
+        return Output(daily, sum(daily.values(), _NOTHING), avoided, at_prices, at_factors)
+
+
+def note_missing_hours(seller: Seller, hours: PlantHours, days: Span, gaps: Gaps) -> None:
+    """Every hour of the days, all in one month, needs its reading, its price and its factor."""
+    _note_gaps(gaps, "meter", f"contract {seller.contract:03}", hours.mwh, seller.system, days)
+    _note_gaps(gaps, "prices", f"node {seller.node}", hours.prices, seller.system, days)
+    unpriced = [hour for hour in range(1, _LAST_FACTOR_HOUR + 1) if hour not in hours.factors]
+    if days and unpriced:
+        gaps.add_hours(
+            "hourly_factors", f"zone {seller.price_zone}", Month.of(days.start), unpriced
+        )
+
+
+def mean_price(seller: Seller, prices: Hourly, days: Span, gaps: Gaps) -> Figure:
+    """The plain mean over every hour of the days, negative prices included."""
+    _note_gaps(gaps, "prices", f"node {seller.node}", prices, seller.system, days)
+    values = [price for day in days for price in prices.get(day, {}).values()]
+    if not values:
+        return figure(0)
+    with localcontext(UNROUNDED):
+        mean = given("Σ price", sum(values, _NOTHING)) / given("hours", len(values))
+    return mean.named("mean_price")
+
+
+def _note_gaps(
+    gaps: Gaps, table: str, subject: str, values: Hourly, system: str, days: Span
+) -> None:
+    for day in days:
+        found = values.get(day)
+        expected = range(1, hours_in_day(system, day) + 1)
+        if not found:
+            gaps.add_day(table, subject, day)
+        elif missing := [hour for hour in expected if hour not in found]:
+            gaps.add_hours(table, subject, day, missing)
+        elif len(found) > len(expected):
+            gaps.add(
+                table, subject, f"{day} has {len(expected)} hours in {system}, not {len(found)}"
+            )

@@ -1,0 +1,56 @@
+"""The periods that are settled, their order, and the dates of their statements."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from camara.config.rules import Rules
+from camara.core.calendar import BankCalendar, Month, Span
+from camara.folios import Fuec
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Period:
+    """A month, or the year that ends with it. A year comes right after its December."""
+
+    last_month: Month
+    annual: bool = False
+
+    @classmethod
+    def year(cls, year: int) -> "Period":
+        return cls(Month(year, 12), annual=True)
+
+    @classmethod
+    def parse(cls, text: str) -> "Period":
+        if len(text) == 4:
+            return cls.year(Month.parse(f"{text}-12").year)
+        return cls(Month.parse(text))
+
+    def __str__(self) -> str:
+        return str(self.last_month.year if self.annual else self.last_month)
+
+    @property
+    def days(self) -> Span:
+        return Span.year(self.last_month.year) if self.annual else self.last_month.days
+
+    @property
+    def next(self) -> "Period":
+        if self.last_month.number == 12 and not self.annual:
+            return Period(self.last_month, annual=True)
+        return Period(self.last_month + 1)
+
+    def through(self, last: "Period") -> Iterator["Period"]:
+        period = self
+        while period <= last:
+            yield period
+            period = period.next
+
+    def scheduled_on(self, rules: Rules, calendar: BankCalendar) -> date:
+        deadlines = rules.deadlines
+        business_day = deadlines.annual_statement if self.annual else deadlines.monthly_statement
+        return calendar.nth(self.last_month + 1, business_day)
+
+    def fuec(self, portfolio: str, contract: int, party: str) -> Fuec:
+        """It names the month of scheduled issue, however late the statement really is."""
+        issue = self.last_month + 1
+        return Fuec(self.annual, issue.year, issue.number, party, portfolio, contract)

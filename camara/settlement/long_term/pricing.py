@@ -1,0 +1,53 @@
+"""What each of a seller's products is worth in a month (Auction Manual 4.5.5)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from camara.config.rules import Rules
+from camara.core.calendar import DAY, Month, Span
+from camara.settlement.charges import CAPACITY, CELS, ENERGY
+from camara.settlement.figures import Figure, added, figure, given
+from camara.settlement.long_term.contracts import Seller
+from camara.settlement.long_term.indexation import Indexation
+
+PRODUCTS = (CAPACITY, ENERGY, CELS)
+_QUANTITY_NAMES = {CAPACITY: "capacity_mw", ENERGY: "energy_mwh", CELS: "cels"}
+
+
+@dataclass(frozen=True, slots=True)
+class Pricing:
+    """No index is asked for until a product has days to be priced on."""
+
+    seller: Seller
+    indexation: Indexation
+    rules: Rules
+
+    def price(self, month: Month) -> Figure:
+        offered = given("annual_price", self.seller.annual_price)
+        return (offered * self.indexation.factor(self.seller, month)).named(f"price({month})")
+
+    def unit_price(self, product: str, month: Month) -> Figure:
+        weighted = [figure(self._weight(each)) * self._quantity(each) for each in PRODUCTS]
+        per_unit = self.price(month) / added(weighted).named("W") * self._weight(product)
+        return per_unit.named(f"price_per_{product.lower()}({month})")
+
+    def scheduled_value(self, product: str, days: Span, quantity: Decimal | None = None) -> Figure:
+        """Of those of the days that lie in the product's term. A month is a twelfth of a year."""
+        yearly = self._quantity(product) if quantity is None else given("quantity", quantity)
+        days &= self.seller.term(self.rules, product)
+        if not days or not yearly.value:
+            return figure(0)
+        values = []
+        for month in Month.of(days.start).through(Month.of(days.end - DAY)):
+            value = self.unit_price(product, month) * yearly / 12
+            if (counted := len(days & month.days)) < len(month.days):
+                value = value * given("days", counted) / given("days_in_month", len(month.days))
+            values.append(value.named(f"scheduled_{product.lower()}({month})"))
+        return added(values)
+
+    def _quantity(self, product: str) -> Figure:
+        return given(_QUANTITY_NAMES[product], self.seller.quantities.of(product))
+
+    def _weight(self, product: str) -> int:
+        weight: int = getattr(self.rules.weights, _QUANTITY_NAMES[product])
+        return weight
