@@ -1,0 +1,123 @@
+"""Who owes what in a portfolio, whose its cash is, and whether the house is neutral."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing import accounts
+from camara.billing.open_items import open_items
+from camara.billing.results import closes
+from camara.core.money import ZERO, rounded
+from camara.db.database import Tx
+from camara.ledger.balances import Balances, balances
+from camara.ledger.entries import PESOS
+from camara.payments.bank_lines import SENDER
+from camara.payments.funds import Funds, funds
+from camara.registry.contracts import read_portfolio
+from camara.registry.parties import parties
+from camara.settlement.charges import CAPACITY, CELS, ENERGY, PRODUCT_PLACES
+
+
+@dataclass(frozen=True, slots=True)
+class PartyPosition:
+    """A product is positive if the party delivered it, and negative if it received it."""
+
+    party: str
+    name: str
+    owes: Decimal
+    overdue: Decimal
+    is_owed: Decimal
+    held: Decimal
+    in_transit: Decimal
+    paid_in: Decimal
+    paid_out: Decimal
+    mwh: Decimal
+    mw: Decimal
+    cels: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    portfolio: str
+    on: date
+    closed_through: str | None
+    parties: Sequence[PartyPosition]
+    cash: Funds
+    unexplained_debits: Decimal
+    # What the house is left with of each commodity, all zero when it is neutral.
+    residues: Mapping[str, Decimal]
+
+    @property
+    def neutral(self) -> bool:
+        return not any(self.residues.values())
+
+
+def position(tx: Tx, portfolio: str, today: date) -> Position:
+    ledger, done = balances(tx, portfolio), closes(tx, portfolio)
+    return Position(
+        portfolio,
+        today,
+        closed_through=str(done[-1].period) if done else None,
+        parties=_parties(tx, portfolio, today, ledger),
+        cash=funds(tx, portfolio, today),
+        unexplained_debits=ledger.of(accounts.UNEXPLAINED),
+        residues=residues(ledger),
+    )
+
+
+def residues(ledger: Balances) -> dict[str, Decimal]:
+    """Pesos must clear charge by charge, so that two errors cannot hide each other."""
+    pesos = sum(map(abs, ledger.under(accounts.CLEARING).values()), ZERO)
+    return {PESOS: pesos} | {
+        product: rounded(ledger.of(accounts.PRODUCTS, product), places)
+        for product, places in PRODUCT_PLACES.items()
+    }
+
+
+def _parties(tx: Tx, portfolio: str, today: date, ledger: Balances) -> list[PartyPosition]:
+    contracts, names = read_portfolio(tx, portfolio), {k: p.name for k, p in parties(tx).items()}
+    sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
+    for item in open_items(tx, portfolio):
+        if item.side == "receivable" and item.due_on < today:
+            sums[item.party, "overdue"] += item.open
+    for party, what, amount in tx.rows(_MOVED, portfolio=portfolio):
+        sums[party, what] += amount
+    keys = [*(each.party for each in contracts.sellers), *(each.party for each in contracts.buyers)]
+    keys += (name.rpartition(":")[2] for name in ledger.under(accounts.REFUND))
+
+    def of(key: str) -> PartyPosition:
+        def credit(account: str, unit: str = PESOS) -> Decimal:
+            balance = ledger.amounts.get((accounts.of(account, key), unit), ZERO)
+            return rounded(-balance, PRODUCT_PLACES.get(unit, 2))
+
+        return PartyPosition(
+            party=key,
+            name="(unknown senders)" if key == SENDER else names[key],
+            owes=-credit(accounts.RECEIVABLE),
+            overdue=sums[key, "overdue"],
+            is_owed=credit(accounts.PAYABLE) + credit(accounts.REFUND),
+            held=credit(accounts.HELD),
+            in_transit=sums[key, "in_transit"],
+            paid_in=sums[key, "paid_in"],
+            paid_out=sums[key, "paid_out"],
+            mwh=credit(accounts.DELIVERED, ENERGY),
+            mw=credit(accounts.DELIVERED, CAPACITY),
+            cels=credit(accounts.DELIVERED, CELS),
+        )
+
+    return [of(key) for key in dict.fromkeys(keys)]
+
+
+_MOVED = """
+SELECT party, CASE status WHEN 'settled' THEN 'paid_out' ELSE 'in_transit' END, sum(amount)
+FROM payment_order WHERE portfolio = :portfolio AND status IN ('sent', 'accepted', 'settled')
+GROUP BY 1, 2
+UNION ALL
+SELECT party, 'paid_in', sum(amount) FROM application JOIN open_item USING (portfolio, folio)
+WHERE portfolio = :portfolio AND kind = 'receipt' GROUP BY 1
+UNION ALL
+SELECT party, 'paid_in', sum(total) FROM open_item
+WHERE portfolio = :portfolio AND side = 'refund' GROUP BY 1
+"""

@@ -1,0 +1,155 @@
+"""Every invariant, checked again on what is stored. Each check's docstring is its rule."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
+
+from camara.billing import accounts
+from camara.billing.open_items import open_items
+from camara.core.money import ZERO, plain
+from camara.db.database import Tx
+from camara.ledger import chain
+from camara.ledger.balances import Balances, balances
+from camara.ledger.entries import PESOS
+from camara.payments.reconciliation import reconcile
+
+_MOST_FAULTS_PER_CHECK = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Books:
+    tx: Tx
+    portfolio: str
+    ledger: Balances
+
+    def faults(self, sql: str) -> list[str]:
+        return self.tx.column(f"{sql} LIMIT {_MOST_FAULTS_PER_CHECK}", portfolio=self.portfolio)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    portfolio: str | None
+    check: str
+    faults: tuple[str, ...]
+
+
+def verify(tx: Tx) -> list[Finding]:
+    findings = []
+    for portfolio in chain.journals(tx):
+        books = Books(tx, portfolio, balances(tx, portfolio))
+        for name, check in CHECKS.items():
+            faults = tuple(islice(check(books), _MOST_FAULTS_PER_CHECK))
+            findings.append(Finding(portfolio, name, faults))
+    guards = tuple(f"the trigger {name} is off" for name in chain.missing_guards(tx))
+    return [
+        *findings,
+        Finding(None, "archive", _altered_files(tx)),
+        Finding(None, "guards", guards),
+    ]
+
+
+def _journal(books: Books) -> Iterator[str]:
+    """Entries balance, run without gaps, match their hashes, and are chained."""
+    if found := chain.first_break(books.tx, books.portfolio):
+        yield str(found)
+
+
+def _neutrality(books: Books) -> Iterator[str]:
+    """The house keeps no peso of any charge, and no product."""
+    for (account, commodity), amount in books.ledger.amounts.items():
+        if amount and account.startswith((accounts.CLEARING, accounts.PRODUCTS)):
+            yield f"{account} is left with {plain(amount)} {commodity}"
+
+
+def _documents(books: Books) -> Iterator[str]:
+    """A document is the sum of its lines, and is posted and opened for that amount."""
+    yield from books.faults(
+        """
+        SELECT fuf || ' does not agree with its lines, its entry or its open item'
+        FROM document d
+        LEFT JOIN (
+            SELECT fuf, sum(amount) AS amount, sum(iva) AS iva FROM statement_line
+            WHERE portfolio = :portfolio GROUP BY 1
+        ) l USING (fuf)
+        LEFT JOIN open_item i ON (i.portfolio, i.folio) = (d.portfolio, fuf)
+        LEFT JOIN journal_entry e
+            ON e.portfolio = d.portfolio AND idempotency_key = 'document:' || fuf
+        LEFT JOIN posting p ON (p.portfolio, p.seq, p.leg) = (e.portfolio, e.seq, 1)
+        WHERE d.portfolio = :portfolio AND (l.amount, l.iva, i.total, -p.amount)
+            IS DISTINCT FROM (d.amount, d.iva, abs(d.amount + d.iva), d.amount + d.iva)
+        ORDER BY fuf
+        """
+    )
+
+
+def _open_items(books: Books) -> Iterator[str]:
+    """What is open is what was billed less what was applied, and equals its control account."""
+    yield from books.faults(
+        """
+        SELECT folio || ' is open by ' || open || ', not by its total less what was applied'
+        FROM open_item LEFT JOIN application USING (portfolio, folio) WHERE portfolio = :portfolio
+        GROUP BY folio, open, total HAVING open <> total - coalesce(sum(amount), 0) ORDER BY folio
+        """
+    )
+    expected: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    for item in open_items(books.tx, books.portfolio):
+        expected[item.account] += item.free if item.side == "receivable" else -item.free
+        expected[accounts.of(accounts.HELD, item.party)] -= item.held
+    controls = (accounts.RECEIVABLE, accounts.PAYABLE, accounts.REFUND, accounts.HELD)
+    posted = {name: n for each in controls for name, n in books.ledger.under(each).items()}
+    yield from _differences(posted, expected, "its open documents")
+
+
+def _orders(books: Books) -> Iterator[str]:
+    """The money in transit is that of the orders which the bank has not yet debited."""
+    sent = books.tx.value(
+        "SELECT coalesce(sum(amount), 0) FROM payment_order "
+        "WHERE portfolio = :portfolio AND status IN ('sent', 'accepted')",
+        portfolio=books.portfolio,
+    )
+    posted = books.ledger.under(accounts.IN_TRANSIT)
+    yield from _differences(posted, {accounts.IN_TRANSIT: -sent}, "its orders")
+
+
+def _cash(books: Books) -> Iterator[str]:
+    """The ledger's cash is the bank's, and what waits in suspense is the unmatched lines."""
+    for item in reconcile(books.tx, books.portfolio).problems:
+        yield f"{item.what} ({item.amount:,} {PESOS})"
+    waiting = books.tx.rows(
+        "SELECT amount > 0, -sum(amount) FROM bank_line "
+        "WHERE portfolio = :portfolio AND NOT matched GROUP BY 1",
+        portfolio=books.portfolio,
+    )
+    expected = {accounts.SUSPENSE if credit else accounts.UNEXPLAINED: n for credit, n in waiting}
+    posted = books.ledger.under(accounts.SUSPENSE) | books.ledger.under(accounts.UNEXPLAINED)
+    yield from _differences(posted, expected, "its bank lines")
+
+
+def _altered_files(tx: Tx) -> tuple[str, ...]:
+    """Each archived file still has the hash that it is known by."""
+    altered = tx.column(
+        "SELECT sha256 FROM archived_file WHERE encode(sha256(content), 'hex') <> sha256 "
+        f"ORDER BY 1 LIMIT {_MOST_FAULTS_PER_CHECK}"
+    )
+    return tuple(f"the file {digest} was altered" for digest in altered)
+
+
+def _differences(
+    posted: Mapping[str, Decimal], expected: Mapping[str, Decimal], source: str
+) -> Iterator[str]:
+    for account in sorted({*posted, *expected}):
+        has, should = posted.get(account, ZERO), expected.get(account, ZERO)
+        if has != should:
+            yield f"{account} stands at {has:,}, but {source} come to {should:,}"
+
+
+CHECKS: dict[str, Callable[[Books], Iterator[str]]] = {
+    "journal": _journal,
+    "neutrality": _neutrality,
+    "documents": _documents,
+    "open items": _open_items,
+    "orders": _orders,
+    "cash": _cash,
+}

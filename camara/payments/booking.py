@@ -1,0 +1,169 @@
+"""Taking in a bank statement or notification: its new lines are booked, and then matched."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from datetime import date, timedelta
+from hashlib import sha256
+from itertools import accumulate
+
+from camara.config.context import Context
+from camara.core.errors import InputError
+from camara.core.money import ZERO, rounded, total
+from camara.core.text import counted, one_line
+from camara.db.database import Row, Tx, as_json
+from camara.integrations.bank import BankStatement, Movement
+from camara.ledger.entries import PESOS
+from camara.ledger.journal import lock_ledger, post
+from camara.payments.bank_lines import BankLine
+from camara.payments.matching import match_waiting
+from camara.payments.sightings import Sighting, recognise
+from camara.registry.contracts import trust_accounts
+
+# How far a line's date may lie from the one in its notification.
+_DATE_DRIFT = timedelta(days=5)
+
+
+def take_statements(
+    tx: Tx, context: Context, file: str, statements: Sequence[BankStatement]
+) -> str:
+    """Returns what the file was, in a few words."""
+    owners = {clabe: name for name, clabe in trust_accounts(tx).items()}
+    for statement in statements:
+        _check(statement, owners)
+    portfolios = sorted({owners[statement.account] for statement in statements})
+    for portfolio in portfolios:
+        lock_ledger(tx, portfolio)
+    new = sum(_book(tx, context, owners[each.account], file, each) for each in statements)
+    for portfolio in portfolios:
+        match_waiting(tx, context, portfolio)
+    return f"{counted(new, 'new line')} of {', '.join(portfolios)}"
+
+
+def _check(statement: BankStatement, owners: dict[str, str]) -> None:
+    name = f"statement {statement.id!r}"
+    if statement.account not in owners:
+        raise InputError(f"{name} is of the account {statement.account!r}, which is no portfolio's")
+    if statement.currency not in (PESOS, "MXP"):
+        raise InputError(f"{name} is in {statement.currency}, and the trust account is in pesos")
+    if any(each.amount != rounded(each.amount) for each in statement.movements):
+        raise InputError(f"{name} has a fraction of a centavo")
+    if statement.is_notification:
+        return
+    if statement.opening is None or statement.closing is None:
+        raise InputError(f"{name} lacks its opening or its closing balance")
+    if not statement.balanced:
+        reached = statement.opening + total(each.amount for each in statement.movements)
+        raise InputError(f"{name} closes at {statement.closing:,}, but its lines give {reached:,}")
+
+
+def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankStatement) -> int:
+    movements = [
+        replace(each, amount=rounded(each.amount), text=one_line(each.text))
+        for each in statement.movements
+        if each.amount
+    ]
+    number = _record(tx, context.today, portfolio, file, statement)
+    if number is None or not movements:
+        return 0
+    seen = _sightings(statement, movements)
+    known = _known_lines(tx, portfolio, [each.date for each in movements])
+    pairs = recognise([Sighting(*row[1:]) for row in known], seen)
+    source = "notification" if statement.is_notification else "statement"
+    _confirm(
+        tx, portfolio, source, number, {known[old].number: seen[new] for new, old in pairs.items()}
+    )
+
+    last = tx.value(
+        "SELECT coalesce(max(number), 0) FROM bank_line WHERE portfolio = :p", p=portfolio
+    )
+    fresh = [place for place in range(len(movements)) if place not in pairs]
+    lines = [BankLine(each, movements[place]) for each, place in enumerate(fresh, last + 1)]
+    rows = [
+        {
+            "portfolio": portfolio,
+            "number": line.number,
+            "booked_on": line.movement.date,
+            "amount": line.movement.amount,
+            "movement": as_json(asdict(line.movement)),
+            "reference": line.movement.bank_reference,
+            source: number,
+            "balance": seen[place].balance,
+        }
+        for line, place in zip(lines, fresh, strict=True)
+    ]
+    tx.insert_all("bank_line", rows)
+    return post(tx, portfolio, context.actor, (line.booking() for line in lines))
+
+
+def _record(tx: Tx, today: date, portfolio: str, file: str, statement: BankStatement) -> int | None:
+    """The statement's number with us, or nothing if the same one came before."""
+    days = [each.date for each in statement.movements]
+    closed_on = statement.closing_date or max(days, default=today)
+    number: int | None = tx.value(
+        """
+        INSERT INTO bank_statement
+        SELECT :portfolio, coalesce(max(number), 0) + 1, :fingerprint, :file, :name, :sequence,
+               :opening, :closing, :opened_on, :closed_on
+        FROM bank_statement WHERE portfolio = :portfolio ON CONFLICT DO NOTHING RETURNING number
+        """,
+        portfolio=portfolio,
+        fingerprint=sha256(as_json(asdict(statement)).encode()).hexdigest(),
+        file=file,
+        name=one_line(statement.id),
+        sequence=statement.sequence,
+        opening=None if statement.is_notification else statement.opening,
+        closing=None if statement.is_notification else statement.closing,
+        opened_on=statement.opening_date or min(days, default=closed_on),
+        closed_on=closed_on,
+    )
+    return number
+
+
+def _sightings(statement: BankStatement, movements: Sequence[Movement]) -> list[Sighting]:
+    running = accumulate((each.amount for each in movements), initial=statement.opening or ZERO)
+    next(running)
+    return [
+        Sighting(
+            each.date,
+            each.amount,
+            each.bank_reference,
+            each.order_id,
+            each.counterparty_clabe,
+            None if statement.is_notification else balance,
+            statement.sequence,
+        )
+        for each, balance in zip(movements, running, strict=True)
+    ]
+
+
+def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> Sequence[Row]:
+    return tx.rows(
+        """
+        SELECT l.number, booked_on, amount, reference, movement ->> 'order_id',
+               movement ->> 'counterparty_clabe', balance, sequence, notification IS NOT NULL
+        FROM bank_line l
+        LEFT JOIN bank_statement s ON (s.portfolio, s.number) = (l.portfolio, l.statement)
+        WHERE l.portfolio = :portfolio AND booked_on BETWEEN :first AND :last ORDER BY l.number
+        """,
+        portfolio=portfolio,
+        first=min(days) - _DATE_DRIFT,
+        last=max(days) + _DATE_DRIFT,
+    )
+
+
+def _confirm(tx: Tx, portfolio: str, source: str, number: int, seen: dict[int, Sighting]) -> None:
+    """Note where known lines were seen again. A statement's word replaces a notification's."""
+    tx.run(
+        f"""
+        UPDATE bank_line l SET {source} = :number, balance = coalesce(c.balance, l.balance),
+            reference = CASE WHEN c.balance IS NULL THEN l.reference ELSE c.reference END
+        FROM unnest(CAST(:lines AS int[]), CAST(:balances AS numeric[]),
+                    CAST(:references AS text[])) AS c (line, balance, reference)
+        WHERE l.portfolio = :portfolio AND l.number = c.line AND l.{source} IS NULL
+        """,
+        portfolio=portfolio,
+        number=number,
+        lines=list(seen),
+        balances=[each.balance for each in seen.values()],
+        references=[each.reference for each in seen.values()],
+    )

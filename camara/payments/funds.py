@@ -1,0 +1,81 @@
+"""Whose money is in a portfolio's trust account, and so how much of it a run may spend."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing import accounts
+from camara.core.money import ZERO
+from camara.db.database import Tx
+from camara.ledger.balances import balances
+
+
+@dataclass(frozen=True, slots=True)
+class Funds:
+    bank: Decimal
+    in_transit: Decimal
+    suspense: Decimal
+    refunds: Decimal
+    held: Decimal
+    # Below zero when the IVA's rounding and the bank's fees have passed what the operator has.
+    operator: Decimal
+
+    @property
+    def for_payees(self) -> Decimal:
+        """The cash collected for products. The operator's costs take nothing from it."""
+        others = self.in_transit + self.suspense + self.refunds + self.held + self.operator
+        return max(self.bank - others, ZERO)
+
+    def operator_must_deposit(self, for_payees: Decimal) -> Decimal:
+        """What the operator has to put in before that much can really be paid."""
+        owed = max(-self.operator, ZERO)
+        return max(min(owed, for_payees + owed - self.for_payees), ZERO) if for_payees else ZERO
+
+
+def funds(tx: Tx, portfolio: str, today: date) -> Funds:
+    ledger = balances(tx, portfolio)
+    return Funds(
+        bank=ledger.of(accounts.BANK),
+        in_transit=-ledger.of(accounts.IN_TRANSIT),
+        suspense=-ledger.of(accounts.SUSPENSE),
+        refunds=-ledger.of(accounts.REFUND),
+        held=_held_cash(tx, portfolio, today),
+        operator=-ledger.of(accounts.OPERATOR) - _uncollected_fees(tx, portfolio),
+    )
+
+
+def _held_cash(tx: Tx, portfolio: str, today: date) -> Decimal:
+    """A held balance takes no cash until the buyers' payments of its own close fall due."""
+    return ZERO + Decimal(
+        tx.value(
+            """
+            SELECT coalesce(sum(greatest(held - coalesce(early, 0), 0)), 0) FROM (
+                SELECT sum(held) AS held,
+                       sum(open) FILTER (WHERE side = 'receivable' AND i.due_on >= :today) AS early
+                FROM open_item i JOIN statement USING (portfolio, fuec)
+                WHERE portfolio = :portfolio AND open > 0 GROUP BY close
+            ) closes
+            """,
+            portfolio=portfolio,
+            today=today,
+        )
+    )
+
+
+def _uncollected_fees(tx: Tx, portfolio: str) -> Decimal:
+    """The fee is the last part of a statement to count as paid, so sellers come before it."""
+    return ZERO + Decimal(
+        tx.value(
+            """
+            SELECT coalesce(sum(least(open, fee)), 0) FROM (
+                SELECT fuec, sum(open) AS open FROM open_item
+                WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable' GROUP BY fuec
+            ) owed, LATERAL (
+                SELECT greatest(-sum(l.amount + l.iva), 0) AS fee
+                FROM document d JOIN statement_line l USING (portfolio, fuf)
+                WHERE portfolio = :portfolio AND d.fuec = owed.fuec AND against = 'operator'
+            ) fees
+            """,
+            portfolio=portfolio,
+        )
+    )

@@ -1,0 +1,153 @@
+"""The bank's files: each is archived before it is read, and a bad one stops no other."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import structlog
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.billing import archive
+from camara.config.context import Context
+from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.text import one_line
+from camara.db.database import Database, Row, Tx
+from camara.integrations.bank import StatusReport, read_bank_file
+from camara.integrations.sftp import RemoteFile, SftpLink
+from camara.payments.booking import take_statements
+from camara.payments.replies import take_reply
+from camara.registry.versions import hold_inputs
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Received:
+    name: str
+    state: str
+    note: str
+
+
+def fetch(database: Database, context: Context, bank: str, link: SftpLink) -> Iterator[Received]:
+    with database.snapshot() as tx:
+        rows = tx.rows("SELECT name, size, modified FROM bank_download WHERE bank = :b", b=bank)
+    seen = {RemoteFile(*row) for row in rows}
+    for remote in link.incoming():
+        if remote in seen:
+            continue
+        try:
+            content = link.fetch(remote)
+        except InputError as error:
+            yield Received(remote.name, "refused", str(error))
+            continue
+        if content is not None:  # Otherwise it is still being written.
+            with database.transaction() as tx:
+                register(tx, remote.name, content)
+                tx.run(
+                    "INSERT INTO bank_download VALUES (:bank, :name, :size, :modified) "
+                    "ON CONFLICT DO NOTHING",
+                    bank=bank,
+                    name=remote.name,
+                    size=remote.size,
+                    modified=remote.modified,
+                )
+    yield from read_new(database, context)
+
+
+def register(tx: Tx, name: str, content: bytes) -> str:
+    digest = archive.keep(tx, content)
+    tx.run(
+        "INSERT INTO bank_file (sha256, name, state) VALUES (:digest, :name, 'new') "
+        "ON CONFLICT DO NOTHING",
+        digest=digest,
+        name=one_line(name),
+    )
+    return digest
+
+
+def read_new(database: Database, context: Context) -> Iterator[Received]:
+    """Read what is archived and not yet read, each file in a transaction of its own."""
+    with database.snapshot() as tx:
+        waiting = tx.rows("SELECT * FROM bank_file WHERE state = 'new' ORDER BY number")
+    for file in waiting:
+        with database.transaction() as tx:
+            hold_inputs(tx)
+            try:
+                with tx.attempt():
+                    received = Received(file.name, "read", read(tx, context, file.sha256))
+            except InputError as error:
+                received = Received(file.name, "quarantined", one_line(str(error)))
+                _set_state(tx, file.sha256, received.state, received.note)
+                log.warning("bank file quarantined", file=file.name, reason=received.note)
+        yield received
+
+
+def read(tx: Tx, context: Context, digest: str) -> str:
+    """Take in an archived file, unless that was done before. Returns what it was."""
+    [file] = tx.rows("SELECT * FROM bank_file WHERE sha256 = :s FOR NO KEY UPDATE", s=digest)
+    if file.state == "read":
+        return "read before"
+    content = read_bank_file(archive.fetch(tx, digest))
+    if isinstance(content, StatusReport):
+        note = take_reply(tx, context, content)
+    else:
+        note = take_statements(tx, context, digest, content)
+    _set_state(tx, digest, "read", note)
+    # A file that is the beginning of this one was fetched while the bank was still writing it.
+    tx.run(
+        "UPDATE bank_file b SET state = 'dismissed', note = 'a part of file ' || :number "
+        "FROM archived_file part, archived_file whole "
+        "WHERE b.state = 'quarantined' AND part.sha256 = b.sha256 AND whole.sha256 = :digest "
+        "AND part.content = substr(whole.content, 1, length(part.content))",
+        number=str(file.number),
+        digest=digest,
+    )
+    return note
+
+
+def files(tx: Tx) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT number, name, received_at, state, note, sha256 FROM bank_file ORDER BY 1"
+    )
+
+
+def contents(tx: Tx) -> Iterator[tuple[str, bytes]]:
+    """Each file, under a name that is safe on any disk."""
+    for file in files(tx):
+        name = re.sub(r"[^\w.-]", "_", file.name.rpartition("/")[2], flags=re.ASCII)[-100:]
+        yield f"{file.number}-{name}", archive.fetch(tx, file.sha256)
+
+
+def problems(tx: Tx) -> list[str]:
+    rows = tx.rows("SELECT * FROM bank_file WHERE state = 'quarantined' ORDER BY number")
+    return [f"File {row.number}, {row.name}, is quarantined: {row.note}" for row in rows]
+
+
+def read_again(tx: Tx, context: Context, number: int) -> str:
+    """Try a quarantined file once its cause is mended, such as a portfolio not yet imported."""
+    hold_inputs(tx)
+    return read(tx, context, stored(tx, number).sha256)
+
+
+def dismiss(tx: Tx, user: User, number: int, reason: str) -> None:
+    """Stop reporting a quarantined file. It stays in the archive."""
+    user.require(Role.TREASURY)
+    file = stored(tx, number)
+    if file.state == "read":
+        raise RefusedError(f"File {number} was read, so there is nothing to dismiss.")
+    if file.state != "dismissed":
+        _set_state(tx, file.sha256, "dismissed", one_line(f"{user.name}: {reason} ({file.note})"))
+        record(tx, user.name, "dismiss bank file", file=file.sha256, reason=reason)
+
+
+def stored(tx: Tx, number: int) -> Row:
+    file = tx.row("SELECT * FROM bank_file WHERE number = CAST(:n AS numeric)", n=number)
+    if file is None:
+        raise NotFoundError(f"There is no bank file {number}.")
+    return file
+
+
+def _set_state(tx: Tx, digest: str, state: str, note: str) -> None:
+    sql = "UPDATE bank_file SET state = :state, note = :note WHERE sha256 = :digest"
+    tx.run(sql, state=state, note=note, digest=digest)

@@ -1,0 +1,43 @@
+"""Finding what each bank line is. A line that cannot be told for certain waits for a person."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from camara.config.context import Context
+from camara.db.database import Tx
+from camara.payments.bank_lines import BankLine, bank_lines, save_matches
+from camara.payments.changes import Changes
+from camara.payments.receipts import Receipts, to_operator
+from camara.payments.settling import Settling
+from camara.payments.verdicts import Verdict, waits
+
+_NO_ORDER = waits("a debit that fits no order of ours")
+
+
+def match_waiting(tx: Tx, context: Context, portfolio: str) -> None:
+    """Try every waiting line, as what it waited for may have come. The ledger is locked."""
+    lines = bank_lines(tx, portfolio, "NOT matched")
+    if not lines:
+        return
+    changes = Changes(tx, context, portfolio)
+    settling, receipts = Settling(changes, lines), Receipts(changes, lines)
+    rules: list[Callable[[BankLine], Verdict | None]] = [
+        settling.match,
+        lambda line: _fee_or_interest(changes, line),
+        receipts.match,
+    ]
+    results = []
+    # Debits go first, so that a payment is settled before its return is looked at.
+    for line in sorted(lines, key=lambda each: (each.movement.amount > 0, each.movement.date)):
+        verdict = next(filter(None, (rule(line) for rule in rules)), _NO_ORDER)
+        results.append(replace(line, matched=verdict.matched, note=verdict.note))
+    changes.save()
+    settling.save()
+    save_matches(tx, portfolio, results)
+
+
+def _fee_or_interest(changes: Changes, line: BankLine) -> Verdict | None:
+    """The bank's fees and interest are the operator's."""
+    names = {"fee": "Bank fee", "interest": "Bank interest"}
+    name = names.get(line.movement.nature)
+    return to_operator(changes, line, name) if name else None

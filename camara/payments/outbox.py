@@ -1,0 +1,118 @@
+"""Getting each run's file to the bank at most once.
+
+A file is uploaded under a name that the bank ignores, which is safe to repeat. Only the rename
+makes the bank pay, and `unknown` is committed before it. Whatever fails after that, the file is
+not offered again until the bank's reply, its statement or a person settles the question.
+"""
+
+import secrets
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+import structlog
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.billing import archive
+from camara.core.errors import RefusedError, UnavailableError
+from camara.db.database import Database, Row, Tx
+from camara.integrations.sftp import SftpLink
+from camara.ledger.journal import lock_ledger
+from camara.payments.orders import Run, read_run
+
+log = structlog.get_logger()
+
+_THIS_FILE = "(portfolio, run) = (:portfolio, :run)"
+
+
+@contextmanager
+def sole_exchange(database: Database) -> Iterator[None]:
+    """One process at a time talks to the banks. Paying once does not depend on it."""
+    with database.transaction() as tx:
+        _lock_exchange(tx)
+        yield
+
+
+def deliver(database: Database, link: SftpLink, portfolios: Collection[str]) -> Iterator[str]:
+    """Send what is queued, and give each file's name once it has arrived."""
+    with database.snapshot() as tx:
+        queued = tx.rows(
+            "SELECT * FROM bank_outbox WHERE state = 'queued' AND portfolio = ANY(:portfolios) "
+            "AND portfolio NOT IN (SELECT portfolio FROM payment_stop) ORDER BY portfolio, run",
+            portfolios=list(portfolios),
+        )
+    for file in queued:
+        if _deliver(database, link, file):
+            log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
+            yield file.name
+
+
+def mark_delivered(tx: Tx, portfolio: str, runs: Collection[int]) -> None:
+    tx.run(
+        "UPDATE bank_outbox SET state = 'delivered' "
+        "WHERE portfolio = :portfolio AND run = ANY(:runs) AND state <> 'delivered'",
+        portfolio=portfolio,
+        runs=list(runs),
+    )
+
+
+def problems(tx: Tx) -> list[str]:
+    advice = {
+        "queued": "has not left yet",
+        "unknown": "may or may not have reached the bank. Ask it, then run `camara pay resolve`",
+    }
+    rows = tx.rows("SELECT * FROM bank_outbox WHERE state <> 'delivered' ORDER BY portfolio, run")
+    return [f"Run {row.run} of {row.portfolio}, {row.name}, {advice[row.state]}." for row in rows]
+
+
+def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -> Run:
+    """Record the bank's word on a file whose fate was unknown. A lost one is queued again."""
+    user.require(Role.TREASURY)
+    _lock_exchange(tx)
+    lock_ledger(tx, portfolio)
+    run = read_run(tx, portfolio, number)
+    state = "delivered" if arrived else "queued"
+    if run.delivery == state:
+        return run
+    if run.delivery != "unknown":
+        raise RefusedError(f"{run} is not in doubt: its file is {run.delivery or 'not written'}.")
+    tx.run(
+        f"UPDATE bank_outbox SET state = :state WHERE {_THIS_FILE}",
+        state=state,
+        portfolio=portfolio,
+        run=number,
+    )
+    record(tx, user.name, "resolve run", portfolio, run=number, arrived=arrived)
+    return read_run(tx, portfolio, number)
+
+
+def _deliver(database: Database, link: SftpLink, file: Row) -> bool:
+    if file.temporary_name:
+        # A process that stalled on an earlier attempt must find nothing left to rename.
+        link.discard(file.temporary_name)
+        if link.is_staged(file.temporary_name):
+            raise UnavailableError(f"The bank will not let {file.temporary_name} be removed.")
+    with database.snapshot() as tx:
+        content = archive.fetch(tx, file.file)
+    temporary_name = f".{file.name}.{secrets.token_hex(4)}.part"
+    link.stage(temporary_name, content)
+    with database.transaction() as tx:
+        claimed = tx.run(
+            "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
+            f"offered = offered + 1 WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered",
+            name=temporary_name,
+            portfolio=file.portfolio,
+            run=file.run,
+            offered=file.offered,
+        )
+    if not claimed:
+        link.discard(temporary_name)
+        return False
+    link.publish(temporary_name, file.name)
+    with database.transaction() as tx:
+        mark_delivered(tx, file.portfolio, [file.run])
+    return True
+
+
+def _lock_exchange(tx: Tx) -> None:
+    tx.lock("bank exchange")

@@ -1,0 +1,118 @@
+"""What a run should pay, and why each other open document is left out."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.open_items import OpenItem, open_items
+from camara.core.money import split, total
+from camara.db.database import Tx
+from camara.payments.bank_lines import SENDER, sender_of_refund
+from camara.payments.funds import Funds, funds
+from camara.payments.orders import Payment
+from camara.registry.parties import Party, parties
+
+
+@dataclass(frozen=True, slots=True)
+class LeftOut:
+    folio: str
+    party: str
+    amount: Decimal
+    reason: str
+
+
+@dataclass(frozen=True, slots=True)
+class Proposal:
+    payments: Sequence[Payment]
+    left_out: Sequence[LeftOut]
+    # What each item that may be paid is due, however little cash there is.
+    payable: Mapping[str, Payment]
+    refunds: frozenset[str]
+    funds: Funds
+
+    def from_collected_cash(self, payments: Sequence[Payment]) -> Decimal:
+        """A refund gives back the payer's own money, which was never anyone else's to share."""
+        return total(each.amount for each in payments if each.folio not in self.refunds)
+
+
+@dataclass(frozen=True, slots=True)
+class _Situation:
+    today: date
+    pay_on: date
+    parties: Mapping[str, Party]
+    overdue: Mapping[str, OpenItem]
+
+
+def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
+    items = open_items(tx, portfolio)
+    overdue = {i.party: i for i in reversed(items) if i.side == "receivable" and i.due_on < today}
+    situation = _Situation(today, pay_on, parties(tx), overdue)
+    left_out: list[LeftOut] = []
+    payable: dict[str, Payment] = {}
+    for item in (item for item in items if item.side != "receivable"):
+        if item.held:
+            left_out.append(LeftOut(item.folio, item.party, item.held, f"held for {item.held_for}"))
+        if not item.free:
+            continue
+        if reason := next(filter(None, (rule(item, situation) for rule in _RULES)), None):
+            left_out.append(LeftOut(item.folio, item.party, item.free, reason))
+        else:
+            payable[item.folio] = _payment(tx, portfolio, item, situation)
+    refunds = frozenset(item.folio for item in items if item.side == "refund")
+    cash = funds(tx, portfolio, today)
+    payments = list(_within(cash.for_payees, payable, refunds, left_out))
+    return Proposal(payments, left_out, payable, refunds, cash)
+
+
+def _is_due(item: OpenItem, situation: _Situation) -> str | None:
+    """Nothing is paid early."""
+    return f"not due until {item.due_on}" if item.due_on > situation.pay_on else None
+
+
+def _not_in_arrears(item: OpenItem, situation: _Situation) -> str | None:
+    """A party in arrears is paid nothing (Billing Manual 5.3.1)."""
+    debt = situation.overdue.get(item.party)
+    return f"{item.party} is in arrears: {debt.folio} was due on {debt.due_on}" if debt else None
+
+
+def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
+    """Only a verified account is paid (Guide 10.6), or the one that a stray transfer came from."""
+    if item.party == SENDER:
+        return None
+    verified_on = situation.parties[item.party].accounts_verified_on
+    if verified_on is None or verified_on > situation.today:
+        return f"the account of {item.party} is not verified"
+    return None
+
+
+_RULES: list[Callable[[OpenItem, _Situation], str | None]] = [
+    _is_due,
+    _not_in_arrears,
+    _account_is_verified,
+]
+
+
+def _payment(tx: Tx, portfolio: str, item: OpenItem, situation: _Situation) -> Payment:
+    if item.party == SENDER:
+        line = sender_of_refund(tx, portfolio, item.folio)
+        name, rfc, clabe = line.counterparty_name, line.counterparty_rfc, line.counterparty_clabe
+    else:
+        party = situation.parties[item.party]
+        name, rfc, clabe = party.name, party.rfc, party.clabe
+    return Payment(item.folio, item.party, name, rfc, clabe, item.free, concept=item.folio)
+
+
+def _within(
+    cash: Decimal, payable: Mapping[str, Payment], refunds: frozenset[str], left_out: list[LeftOut]
+) -> Iterator[Payment]:
+    """When cash is short, payees share it in proportion to what they are due."""
+    due = {folio: each.amount for folio, each in payable.items() if folio not in refunds}
+    shares = split(cash, due) if total(due.values()) > cash else due
+    for folio, payment in payable.items():
+        share = shares.get(folio, payment.amount)
+        if share < payment.amount:
+            reason = "not enough has been collected"
+            left_out.append(LeftOut(folio, payment.party, payment.amount - share, reason))
+        if share:
+            yield replace(payment, amount=share)

@@ -1,0 +1,108 @@
+"""Money in: which documents a transfer pays (Billing Manual 5.1.3)."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+
+from camara.billing import accounts
+from camara.billing.open_items import OpenItem, spread
+from camara.core.money import total
+from camara.folios import find_folios
+from camara.integrations.bank import Movement
+from camara.payments.bank_lines import BankLine
+from camara.payments.changes import Changes
+from camara.payments.verdicts import Verdict, matched, waits
+from camara.registry.parties import parties
+
+_MOST_FOLIOS_IN_A_NOTE = 4
+
+
+class Receipts:
+    def __init__(self, changes: Changes, lines: Sequence[BankLine]) -> None:
+        self._changes = changes
+        self._folios = {line.number: find_folios(line.movement.text) for line in lines}
+        changes.look_up({str(folio) for found in self._folios.values() for folio in found})
+        self._owners: dict[str | None, set[str]] = defaultdict(set)
+        for party in parties(changes.tx).values():
+            for mark in filter(None, (party.clabe, party.backup_clabe, party.rfc)):
+                self._owners[mark].add(party.key)
+
+    def match(self, line: BankLine) -> Verdict | None:
+        """By a folio in its text, or else by who sent it."""
+        movement, changes = line.movement, self._changes
+        if movement.amount < 0:
+            return None
+        if movement.parts:
+            return waits("several transfers in one line")
+        folios = self._folios[line.number]
+        if named := [item for folio in folios for item in changes.named(str(folio))]:
+            return self._by_folio(line, named)
+        if others := sorted({folio.portfolio for folio in folios} - {changes.portfolio}):
+            return waits(f"its folio is of another portfolio, {others[0]}")
+        if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:
+            return to_operator(changes, line, "Deposit by the operator")
+        payers = self.payers(movement)
+        if len(payers) == 1:
+            return receive(changes, line, payers[0])
+        return waits(
+            f"the payer may be {' or '.join(payers)}" if payers else "no known folio or payer"
+        )
+
+    def payers(self, movement: Movement) -> list[str]:
+        """The account tells apart parties that share an RFC."""
+        rfc = re.sub(r"[\s-]", "", movement.counterparty_rfc.upper())
+        return sorted(self._owners.get(movement.counterparty_clabe) or self._owners.get(rfc) or ())
+
+    def _by_folio(self, line: BankLine, named: Sequence[OpenItem]) -> Verdict:
+        payers = sorted({item.party for item in named})
+        if len(payers) == 1:
+            return receive(self._changes, line, payers[0], named)
+        if line.movement.amount != total(_debts(named).values()):
+            return waits(f"it names folios of {' and '.join(payers)}, but is not their sum")
+        return _collect(self._changes, line, _debts(named), None)
+
+
+def receive(
+    changes: Changes, line: BankLine, party: str, first: Sequence[OpenItem] = ()
+) -> Verdict:
+    """Pay the named documents, then the party's oldest. Only then is anything an excess."""
+    debts = _debts([*first, *changes.of_party(party)])
+    return _collect(changes, line, spread(line.movement.amount, debts.items()), party)
+
+
+def refund(changes: Changes, line: BankLine, party: str) -> Verdict:
+    return _collect(changes, line, {}, party)
+
+
+def to_operator(changes: Changes, line: BankLine, description: str) -> Verdict:
+    changes.post(line.match(description, [(accounts.OPERATOR_FUNDS, abs(line.movement.amount))]))
+    return matched(description)
+
+
+def _debts(items: Sequence[OpenItem]) -> dict[str, Decimal]:
+    return {item.folio: item.open for item in items if item.side == "receivable" and item.open}
+
+
+def _collect(
+    changes: Changes, line: BankLine, paid: dict[str, Decimal], party: str | None
+) -> Verdict:
+    parts = [(changes.item(folio).account, amount) for folio, amount in paid.items()]
+    notes = [f"pays {_listed(list(paid))}"] if paid else []
+    if party and (excess := line.movement.amount - total(paid.values())):
+        item = OpenItem(
+            line.refund_folio, None, party, "refund", line.movement.date, excess, excess
+        )
+        changes.owe(item)
+        parts.append((item.account, excess))
+        notes.append(f"{excess:,} to be refunded to {party}")
+    entry = line.match(f"Receipt: {'; '.join(notes)}", parts)
+    changes.post(entry)
+    for folio, amount in paid.items():
+        changes.apply(entry, "receipt", folio, amount)
+    return matched(entry.description)
+
+
+def _listed(folios: list[str]) -> str:
+    more = len(folios) - _MOST_FOLIOS_IN_A_NOTE
+    return ", ".join(folios[:_MOST_FOLIOS_IN_A_NOTE]) + (f" and {more} more" if more > 0 else "")

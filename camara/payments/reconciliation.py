@@ -1,0 +1,125 @@
+"""From the bank's balance to the ledger's, item by item."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.billing import accounts
+from camara.core.errors import RefusedError
+from camara.core.money import ZERO, total
+from camara.db.database import Row, Tx
+from camara.ledger.balances import balances
+from camara.ledger.entries import Entry, move
+from camara.ledger.journal import find_entries, lock_ledger, post
+
+_OPENING = "opening-balance"
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """Something that the ledger has and the bank's balance has not, or, if negative, lacks."""
+
+    what: str
+    amount: Decimal
+    is_problem: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Reconciliation:
+    portfolio: str
+    on: date
+    stated_on: date | None
+    bank: Decimal
+    items: Sequence[Item]
+    ledger: Decimal
+
+    @property
+    def problems(self) -> list[Item]:
+        return [item for item in self.items if item.is_problem]
+
+
+def reconcile(tx: Tx, portfolio: str, on: date = date.max) -> Reconciliation:
+    """Against the last statement that closes on or before that day."""
+    statements = [each for each in _statements(tx, portfolio) if each.closed_on <= on]
+    last = statements[-1] if statements else None
+    bank = last.closing if last else ZERO
+    ledger = balances(tx, portfolio, accounts.BANK, on=on).of(accounts.BANK)
+    items = [*_timing(tx, portfolio, on, statements), *_opening(tx, portfolio, on, statements)]
+    # Statements that overlap do not join up either, so a break counts only if money is missing.
+    unexplained = ledger - bank - total(item.amount for item in items)
+    items += _gaps(statements, with_breaks=bool(unexplained))
+    if unexplained := ledger - bank - total(item.amount for item in items):
+        items.append(Item("not explained", unexplained, is_problem=True))
+    return Reconciliation(portfolio, on, last.closed_on if last else None, bank, items, ledger)
+
+
+def book_opening_balance(tx: Tx, user: User, portfolio: str) -> Decimal:
+    """What the account held before its first statement is the operator's, if a person says so."""
+    user.require(Role.TREASURY)
+    lock_ledger(tx, portfolio)
+    first = next(iter(_statements(tx, portfolio)), None)
+    if first is None or not first.opening:
+        raise RefusedError(f"No first statement of {portfolio} opens with a balance.")
+    postings = move(first.opening, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
+    entry = Entry(_OPENING, first.opened_on, first.name, "Opening balance", postings)
+    if post(tx, portfolio, user.name, [entry]):
+        record(tx, user.name, "book opening balance", portfolio, amount=first.opening)
+    return Decimal(first.opening)
+
+
+def _statements(tx: Tx, portfolio: str) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT * FROM bank_statement WHERE portfolio = :portfolio AND closing IS NOT NULL "
+        "ORDER BY closed_on, sequence, number",
+        portfolio=portfolio,
+    )
+
+
+def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Iterator[Item]:
+    for line in tx.rows(
+        """
+        SELECT * FROM (
+            SELECT number, booked_on, amount, statement, statement IS NOT NULL
+                   AND (statement = ANY(:numbers) OR booked_on < :stated_on) AS stated
+            FROM bank_line WHERE portfolio = :portfolio
+        ) l WHERE stated <> (booked_on <= :on) ORDER BY number
+        """,
+        portfolio=portfolio,
+        on=on,
+        numbers=[each.number for each in statements],
+        stated_on=statements[-1].closed_on if statements else date.min,
+    ):
+        name = f"B{line.number} of {line.booked_on}"
+        if line.stated:
+            yield Item(f"{name}, stated before its date", -line.amount)
+        elif line.statement:
+            yield Item(f"{name}, on a later statement", line.amount)
+        else:
+            passed_over = bool(statements) and line.booked_on < statements[-1].closed_on
+            yield Item(f"{name}, notified but on no statement", line.amount, passed_over)
+
+
+def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Iterator[Item]:
+    entry = find_entries(tx, portfolio, [_OPENING]).get(_OPENING)
+    booked = entry.postings[0].amount if entry and entry.effective_on <= on else ZERO
+    if not statements:
+        if booked:
+            yield Item("opening balance, on a later statement", booked)
+    elif missing := statements[0].opening - booked:
+        what = f"the first statement, {statements[0].name}, opens with money that is not booked"
+        yield Item(what, -missing, is_problem=True)
+
+
+def _gaps(statements: Sequence[Row], *, with_breaks: bool) -> Iterator[Item]:
+    for before, after in pairwise(statements):
+        skips = (
+            None not in (before.sequence, after.sequence) and after.sequence > before.sequence + 1
+        )
+        missing = after.opening - before.closing
+        if skips or (missing and with_breaks):
+            what = f"a statement is missing between {before.name} and {after.name}"
+            yield Item(what, -missing, is_problem=True)

@@ -1,0 +1,70 @@
+"""The bank's word on our orders. It may come late, twice or out of order."""
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.config.context import Context
+from camara.core.errors import InputError, RefusedError
+from camara.db.database import Tx
+from camara.integrations.bank import Status, StatusReport
+from camara.ledger.journal import lock_ledger
+from camara.payments.changes import Changes
+from camara.payments.orders import IN_TRANSIT, Order, Run, read_order, read_run
+from camara.payments.outbox import mark_delivered
+
+# These turn away a second copy, and say nothing of the first, which may have been paid.
+_DUPLICATE_CODES = frozenset({"AM05", "DU01", "DU02", "DU03", "DU04", "DU05", "DUPL", "RF01"})
+
+
+def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
+    """Returns what the file was, in a few words."""
+    sent = tx.row(
+        "SELECT portfolio, number FROM payment_run WHERE message_id = :id AND status = 'sent'",
+        id=report.original_message_id.upper(),
+    )
+    if sent is None:
+        raise InputError(f"it answers {report.original_message_id!r}, which is no file of ours")
+    lock_ledger(tx, sent.portfolio)
+    run = read_run(tx, sent.portfolio, sent.number)
+    if strangers := sorted(set(report.orders) - {order.id for order in run.orders}):
+        raise InputError(f"it names the order {strangers[0]!r}, which is not in {run.message_id}")
+    changes = Changes(tx, context, run.portfolio)
+    for order in run.orders:
+        status = report.status_of(order.id, run.message_id)
+        if status and order.status in IN_TRANSIT:
+            _take_status(changes, run, order, status)
+    changes.save()
+    mark_delivered(tx, run.portfolio, [run.number])
+    return f"reply to run {run.number} of {run.portfolio}"
+
+
+def reject_order(
+    tx: Tx, context: Context, user: User, portfolio: str, order_id: str, reason: str
+) -> Order:
+    """Record the bank's word, given outside its files, that an order will never be paid."""
+    user.require(Role.TREASURY)
+    lock_ledger(tx, portfolio)
+    order = read_order(tx, portfolio, order_id)
+    if order.status == "rejected":
+        return order
+    status = read_run(tx, portfolio, order.run).status_of(order)
+    if status not in IN_TRANSIT:
+        raise RefusedError(
+            f"Order {order.id} is {status}. Only one that the bank has can be rejected."
+        )
+    changes = Changes(tx, context, portfolio)
+    changes.reject(order, f"{user.name}: {reason}")
+    changes.save()
+    record(tx, user.name, "reject order", portfolio, order=order.id, reason=reason)
+    return changes.order(order)
+
+
+def _take_status(changes: Changes, run: Run, order: Order, status: Status) -> None:
+    reason = f"{status.reason_code} {status.reason}".strip()
+    if status.outcome == "accepted":
+        changes.mark(order, "accepted", order.note)
+    elif status.outcome == "rejected":
+        if run.offered > 1 or status.reason_code in _DUPLICATE_CODES:
+            doubt = f"a copy was rejected ({reason}), but another may be paid: ask the bank"
+            changes.mark(order, order.status, doubt)
+        else:
+            changes.reject(order, reason)

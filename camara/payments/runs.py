@@ -1,0 +1,209 @@
+"""A run's way out: one person plans it, another approves it, and it is queued for the bank."""
+
+import re
+import secrets
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.billing import archive
+from camara.billing.holds import release_holds
+from camara.config.context import Context
+from camara.core.calendar import mexico_city_now
+from camara.core.errors import RefusedError, SetupError
+from camara.db.database import Tx
+from camara.integrations.bank import PaymentFile, Transfer
+from camara.ledger.journal import lock_ledger
+from camara.payments.changes import Changes
+from camara.payments.orders import Payment, Run, open_run, read_run, set_run_status
+from camara.payments.proposal import LeftOut, propose
+from camara.payments.stop import refuse_if_stopped
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.versions import hold_inputs
+
+# Gives a payment file's extension and content, in the format of the payer's bank.
+FileWriter = Callable[[PaymentFile], tuple[str, bytes]]
+
+_LARGEST_REFERENCE = 9_999_999
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    run: Run | None
+    left_out: Sequence[LeftOut]
+    operator_must_deposit: Decimal
+
+
+def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = None) -> Plan:
+    """Planning again gives the same run if nothing has changed, and otherwise replaces it."""
+    pay_on = pay_on or context.calendar.on_or_after(context.today)
+    if pay_on < context.today or not context.calendar.is_business_day(pay_on):
+        raise RefusedError(
+            f"A run cannot pay on {pay_on}: it must be a business day, from today on."
+        )
+    _lock(tx, portfolio)
+    contracts = read_portfolio(tx, portfolio)
+    release_holds(tx, context.actor, contracts, context.today)
+    proposal = propose(tx, portfolio, context.today, pay_on)
+    run = open_run(tx, portfolio)
+    if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, proposal.payments):
+        if run.status == "approved":
+            raise RefusedError(f"{run} is approved. Send it or cancel it before planning another.")
+        _void(tx, context, run, "replaced by a newer plan")
+        run = None
+    if run is None and proposal.payments:
+        run = _create(tx, context, portfolio, contracts.clabe, pay_on, proposal.payments)
+    needed = proposal.funds.operator_must_deposit(proposal.from_collected_cash(proposal.payments))
+    return Plan(run, proposal.left_out, needed)
+
+
+def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number: int) -> Run:
+    """The run comes back void if it no longer holds."""
+    approver.require(Role.TREASURY)
+    _lock(tx, portfolio)
+    run = read_run(tx, portfolio, number)
+    if run.status != "planned":
+        return run
+    if run.planned_by == approver.name:
+        raise RefusedError(f"{approver.name} planned this run, so someone else must approve it.")
+    if fault := _what_changed(tx, context, run):
+        return _void(tx, context, run, fault)
+    tx.run(
+        "UPDATE payment_run SET approved_by = :approver, approved_digest = :digest "
+        "WHERE (portfolio, number) = (:portfolio, :number)",
+        approver=approver.name,
+        digest=run.digest,
+        portfolio=portfolio,
+        number=number,
+    )
+    set_run_status(tx, run, "approved")
+    record(tx, approver.name, "approve run", portfolio, run=number, digest=run.digest)
+    return read_run(tx, portfolio, number)
+
+
+def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileWriter) -> Run:
+    """Put the money in transit and the file in the outbox, at once and only once.
+
+    The run comes back void if anything that was approved has changed.
+    """
+    _lock(tx, portfolio)
+    run = read_run(tx, portfolio, number)
+    if run.status == "planned":
+        raise RefusedError(f"{run} has not been approved.")
+    if run.status != "approved":
+        return run
+    refuse_if_stopped(tx, portfolio)
+    if run.digest != run.approved_digest:
+        return _void(tx, context, run, "its orders are not the ones that were approved")
+    if fault := _what_changed(tx, context, run, to_send=True):
+        return _void(tx, context, run, fault)
+
+    extension, content = write(_payment_file(context, run))
+    set_run_status(tx, run, "sent")
+    changes = Changes(tx, context, portfolio)
+    for order in run.orders:
+        changes.send(order)
+    changes.save()
+    name, file = f"{run.message_id}.{extension}", archive.keep(tx, content)
+    tx.insert("bank_outbox", portfolio=portfolio, run=number, name=name, file=file, state="queued")
+    record(tx, context.actor, "send run", portfolio, run=number, total=run.total, file=file)
+    return read_run(tx, portfolio, number)
+
+
+def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
+    _lock(tx, portfolio)
+    run = read_run(tx, portfolio, number)
+    if run.status == "sent":
+        raise RefusedError(f"{run} has been sent, and cannot be cancelled.")
+    return run if run.status == "void" else _void(tx, context, run, f"cancelled by {context.actor}")
+
+
+def _lock(tx: Tx, portfolio: str) -> None:
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+
+
+def _create(
+    tx: Tx, context: Context, portfolio: str, clabe: str, pay_on: date, payments: Sequence[Payment]
+) -> Run:
+    number = 1 + tx.value("SELECT count(*) FROM payment_run WHERE portfolio = :p", p=portfolio)
+    serial = tx.value("SELECT count(*) FROM payment_order WHERE portfolio = :p", p=portfolio)
+    # Numbers can repeat after a backup is restored. The token keeps the bank's replies apart.
+    stem, token = re.sub("[^A-Z0-9]", "", portfolio), secrets.token_hex(4).upper()
+    key = {"portfolio": portfolio, "status": "planned"}
+    tx.insert(
+        "payment_run",
+        number=number,
+        message_id=f"{stem}R{number:05}X{token}",
+        pay_on=pay_on,
+        clabe=clabe,
+        planned_by=context.actor,
+        **key,
+    )
+    rows = [
+        {
+            "id": f"{stem}P{each:07}X{token}",
+            "reference": each % _LARGEST_REFERENCE or _LARGEST_REFERENCE,
+        }
+        | {"run": number, **key, **asdict(payment)}
+        for each, payment in enumerate(payments, serial + 1)
+    ]
+    tx.insert_all("payment_order", rows)
+    run = read_run(tx, portfolio, number)
+    record(tx, context.actor, "plan run", portfolio, run=number, total=run.total)
+    return run
+
+
+def _what_changed(tx: Tx, context: Context, run: Run, *, to_send: bool = False) -> str | None:
+    """Every order must still be one that a new plan could make."""
+    if trust_accounts(tx)[run.portfolio] != run.clabe:
+        return "the trust account has changed"
+    proposal = propose(tx, run.portfolio, context.today, max(run.pay_on, context.today))
+    reasons = {each.folio: each.reason for each in proposal.left_out}
+    payments = [order.payment for order in run.orders]
+    for payment in payments:
+        now = proposal.payable.get(payment.folio)
+        if now is None or now.amount < payment.amount:
+            return (
+                f"{payment.folio} cannot be paid: {reasons.get(payment.folio, 'less is owed now')}"
+            )
+        if replace(now, amount=payment.amount) != payment:
+            return f"the name or account of {payment.party} has changed"
+    spending = proposal.from_collected_cash(payments)
+    if spending > proposal.funds.for_payees:
+        return f"only {proposal.funds.for_payees:,} of collected cash is left"
+    if to_send and (needed := proposal.funds.operator_must_deposit(spending)):
+        raise RefusedError(
+            f"The operator must first deposit {needed:,} in the trust account, to cover the "
+            "rounding of IVA and the bank's fees."
+        )
+    return None
+
+
+def _void(tx: Tx, context: Context, run: Run, reason: str) -> Run:
+    set_run_status(tx, run, "void", reason)
+    record(tx, context.actor, "void run", run.portfolio, run=run.number, reason=reason)
+    return read_run(tx, run.portfolio, run.number)
+
+
+def _payment_file(context: Context, run: Run) -> PaymentFile:
+    if not context.house.rfc:
+        raise SetupError("The bank needs the house's RFC. Set rfc under [house] in camara.toml.")
+    transfers = tuple(
+        Transfer(
+            order.id, paid.amount, paid.clabe, paid.name, paid.rfc, paid.concept, order.reference
+        )
+        for order, paid in ((order, order.payment) for order in run.orders)
+    )
+    return PaymentFile(
+        message_id=run.message_id,
+        created_at=mexico_city_now().replace(*context.today.timetuple()[:3], microsecond=0),
+        execution_date=max(run.pay_on, context.calendar.on_or_after(context.today)),
+        payer_name=context.house.name,
+        payer_rfc=context.house.rfc,
+        payer_clabe=run.clabe,
+        transfers=transfers,
+    )

@@ -1,0 +1,134 @@
+"""Our own orders on the bank's statement: the debit that settles one, and its return."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+
+from camara.billing import accounts
+from camara.core.money import total
+from camara.integrations.bank import Movement
+from camara.payments.bank_lines import BankLine
+from camara.payments.changes import Changes
+from camara.payments.orders import IN_TRANSIT, Order, orders, runs
+from camara.payments.outbox import mark_delivered
+from camara.payments.verdicts import Verdict, matched, waits
+
+
+class Settling:
+    def __init__(self, changes: Changes, lines: Sequence[BankLine]) -> None:
+        self._changes = changes
+        self._settled_runs: set[int] = set()
+        movements = [each for line in lines for each in (line.movement, *line.movement.parts)]
+        found = orders(
+            changes.tx,
+            changes.portfolio,
+            "status NOT IN ('planned', 'approved', 'void') "
+            "AND (id = ANY(:ids) OR amount = ANY(:amounts))",
+            ids=[each.order_id.upper() for each in movements if each.order_id],
+            amounts=list({abs(each.amount) for each in movements}),
+        )
+        self._by_id = {order.id: order for order in found}
+        self._by_amount: dict[Decimal, list[Order]] = defaultdict(list)
+        for order in found:
+            self._by_amount[order.payment.amount].append(order)
+
+    def match(self, line: BankLine) -> Verdict | None:
+        movement = line.movement
+        if movement.amount < 0:
+            return self._debit(line) if movement.nature != "fee" else None
+        if movement.nature == "return" or movement.order_id.upper() in self._by_id:
+            return self._return(line)
+        return None
+
+    def save(self) -> None:
+        mark_delivered(self._changes.tx, self._changes.portfolio, self._settled_runs)
+
+    def _debit(self, line: BankLine) -> Verdict | None:
+        movement = line.movement
+        found = [self._order_of(part, IN_TRANSIT) for part in movement.parts or [movement]]
+        paid = [order for order in found if order] if all(found) else self._whole_run(movement)
+        if not paid:
+            return None
+        self._settled_runs.update(order.run for order in paid)
+        return settle(self._changes, line, paid)
+
+    def _return(self, line: BankLine) -> Verdict:
+        order = self._order_of(line.movement, ("settled",))
+        return (
+            take_back(self._changes, line, order)
+            if order
+            else waits("a return that fits no order of ours")
+        )
+
+    def _order_of(self, movement: Movement, statuses: Sequence[str]) -> Order | None:
+        """By its id. Failing that, the oldest one of that amount whose concepto is in the text."""
+        if movement.order_id:
+            order = self._by_id.get(movement.order_id.upper())
+            return order and self._changes.order(order)
+        text = _squeezed(movement.text)
+        alike = [
+            self._changes.order(order)
+            for order in self._by_amount[abs(movement.amount)]
+            if _squeezed(order.payment.concept) in text
+            and movement.counterparty_clabe in ("", order.payment.clabe)
+        ]
+        return min(alike, key=lambda order: order.status not in statuses, default=None)
+
+    def _whole_run(self, movement: Movement) -> list[Order]:
+        """Some banks debit a file as one line, naming only the file."""
+        changes = self._changes
+        if not movement.batch_id or movement.order_id:
+            return []
+        for run in runs(
+            changes.tx, changes.portfolio, "message_id = :id", id=movement.batch_id.upper()
+        ):
+            waiting = [
+                order for order in map(changes.order, run.orders) if order.status in IN_TRANSIT
+            ]
+            if total(order.payment.amount for order in waiting) == -movement.amount:
+                return waiting
+        return []
+
+
+def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
+    amount = total(order.payment.amount for order in paid)
+    if amount != -line.movement.amount:
+        return waits(f"it names order {paid[0].id}, which is for {amount:,}")
+    if len({order.id for order in paid}) < len(paid):
+        return waits("it debits one order twice: claim it from the bank")
+    for order in paid:
+        owed_again = order.status == "rejected" and (
+            changes.item(order.payment.folio).free >= order.payment.amount
+        )
+        if order.status not in IN_TRANSIT and not owed_again:
+            return waits(
+                f"order {order.id} is {order.status}, so this pays it twice: claim it from the bank"
+            )
+    for order in paid:
+        if order.status == "rejected":
+            changes.take_back_rejection(order, line.movement.date)
+        changes.mark(order, "settled", str(line))
+    description = f"Settles order {paid[0].id}" if len(paid) == 1 else f"Settles {len(paid)} orders"
+    changes.post(line.match(description, [(accounts.IN_TRANSIT, amount)]))
+    return matched(description)
+
+
+def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
+    """The payee's bank sent the money back, so what the order paid is owed again."""
+    payment, movement = order.payment, line.movement
+    if order.status != "settled" or movement.amount != payment.amount:
+        return waits(
+            f"a return of order {order.id}, which is {order.status} and for {payment.amount:,}"
+        )
+    entry = line.match(
+        f"Return of order {order.id}", [(changes.item(payment.folio).account, payment.amount)]
+    )
+    changes.post(entry)
+    changes.apply(entry, "return", payment.folio, -payment.amount)
+    changes.mark(order, "returned", f"{line} {movement.return_reason}")
+    return matched(entry.description)
+
+
+def _squeezed(text: str) -> str:
+    return re.sub("[^A-Z0-9]", "", text.upper())

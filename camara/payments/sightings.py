@@ -1,0 +1,81 @@
+"""Telling a line that was seen before from a new one that looks like it.
+
+A bank may show one line in a notification, in a statement, and again in a statement that overlaps
+it. Yet equal lines on one day are separate payments. So each known line answers for at most one
+line of a file, and the strongest evidence is used first.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Sighting:
+    """`balance` is the account's after the line, which only a statement tells."""
+
+    day: date
+    amount: Decimal
+    reference: str
+    order_id: str
+    clabe: str
+    balance: Decimal | None
+    sequence: int | None = None
+    notified: bool = False
+
+
+def recognise(known: Sequence[Sighting], seen: Sequence[Sighting]) -> dict[int, int]:
+    """For each position in `seen` that is not new, its position in `known`."""
+    pairs: dict[int, int] = {}
+    free = set(range(len(known)))
+    for key, agree in _EVIDENCE:
+        alike: dict[Hashable, list[int]] = defaultdict(list)
+        for place in sorted(free, reverse=True):
+            alike[key(known[place])].append(place)
+        for position, line in enumerate(seen):
+            if position in pairs or (wanted := key(line)) is None:
+                continue
+            candidates = alike[wanted]
+            for index in reversed(range(len(candidates))):
+                if _may_be_one(known[candidates[index]], line) and agree(
+                    known[candidates[index]], line
+                ):
+                    pairs[position] = candidates.pop(index)
+                    free.remove(pairs[position])
+                    break
+    return pairs
+
+
+def _may_be_one(old: Sighting, new: Sighting) -> bool:
+    return not (_differ(old.order_id, new.order_id) or _differ(old.clabe, new.clabe))
+
+
+def _differ(one: object, other: object) -> bool:
+    return bool(one) and bool(other) and one != other
+
+
+def _same_reference(old: Sighting, new: Sighting) -> bool:
+    """A notification may bear another day than the statement does."""
+    return old.day == new.day or None in (old.balance, new.balance)
+
+
+def _same_place(old: Sighting, new: Sighting) -> bool:
+    """In, out and in again gives one balance twice. References or statement numbers tell."""
+    both_numbered = old.sequence is not None and new.sequence is not None
+    return not (
+        both_numbered and (old.sequence != new.sequence or _differ(old.reference, new.reference))
+    )
+
+
+def _other_kind_of_file(old: Sighting, new: Sighting) -> bool:
+    """Each line is notified once and stated once, perhaps under different references."""
+    return not old.notified if new.balance is None else old.balance is None
+
+
+_EVIDENCE: list[tuple[Callable[[Sighting], Hashable], Callable[[Sighting, Sighting], bool]]] = [
+    (lambda s: (s.reference, s.amount) if s.reference else None, _same_reference),
+    (lambda s: None if s.balance is None else (s.day, s.amount, s.balance), _same_place),
+    (lambda s: (s.day, s.amount), _other_kind_of_file),
+]

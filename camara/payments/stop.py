@@ -1,0 +1,59 @@
+"""The stop on payments after a restore: a backup does not know what was paid since it was made."""
+
+from collections.abc import Collection
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.core.errors import RefusedError
+from camara.core.text import counted
+from camara.db.database import Tx
+from camara.ledger.journal import lock_ledger
+from camara.payments.bank_lines import bank_lines
+from camara.payments.reconciliation import reconcile
+
+# Runs in the restore's own transaction, so no process ever sees the books without the stop.
+AFTER_RESTORE = """
+INSERT INTO payment_stop SELECT portfolio FROM ledger
+ON CONFLICT (portfolio) DO UPDATE SET synced = false;
+UPDATE bank_outbox SET state = 'unknown', offered = offered + 1 WHERE state = 'queued';
+UPDATE payment_order SET status = 'void' WHERE status IN ('planned', 'approved');
+UPDATE payment_run SET status = 'void', note = 'restored from a backup'
+WHERE status IN ('planned', 'approved');
+"""
+
+
+def is_stopped(tx: Tx, portfolio: str) -> bool:
+    return bool(tx.value("SELECT true FROM payment_stop WHERE portfolio = :p", p=portfolio))
+
+
+def refuse_if_stopped(tx: Tx, portfolio: str) -> None:
+    if is_stopped(tx, portfolio):
+        raise RefusedError(
+            f"Payments of {portfolio} are stopped, as its books were restored from a backup. "
+            "Reconcile with the bank, then run `camara bank resume`."
+        )
+
+
+def note_synced(tx: Tx, portfolios: Collection[str]) -> None:
+    tx.run(
+        "UPDATE payment_stop SET synced = true WHERE portfolio = ANY(:all)", all=list(portfolios)
+    )
+
+
+def resume_payments(tx: Tx, user: User, portfolio: str) -> None:
+    """Allowed once everything that the bank has to tell has been fetched and accounted for."""
+    user.require(Role.TREASURY)
+    lock_ledger(tx, portfolio)
+    if not is_stopped(tx, portfolio):
+        return
+    obstacles = [item.what for item in reconcile(tx, portfolio).problems]
+    if not tx.value("SELECT synced FROM payment_stop WHERE portfolio = :p", p=portfolio):
+        obstacles.append("the bank's files have not been fetched since: run `camara bank sync`")
+    if debits := bank_lines(tx, portfolio, "NOT matched AND amount < 0"):
+        obstacles.append(f"{counted(len(debits), 'debit')} not explained: see `camara bank lines`")
+    if files := tx.value("SELECT count(*) FROM bank_file WHERE state IN ('new', 'quarantined')"):
+        obstacles.append(f"{counted(files, 'bank file')} not read: see `camara bank files`")
+    if obstacles:
+        raise RefusedError("\n  ".join([f"Payments of {portfolio} cannot resume:", *obstacles]))
+    tx.run("DELETE FROM payment_stop WHERE portfolio = :p", p=portfolio)
+    record(tx, user.name, "resume payments", portfolio)

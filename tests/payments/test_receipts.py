@@ -1,0 +1,83 @@
+import pytest
+
+from tests.support import little_book as book
+from tests.support.little_book import PORTFOLIO
+from tests.support.treasury import C001, S001, STRANGER
+
+
+def debts(treasury):
+    return {folio: amount for folio, amount in treasury.open().items() if "CDEC" in folio}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [S001, "pago 0202002 cdec 117003f gracias", "0202002S001117003", "0202002S001117003 FEBRERO"],
+)
+def test_a_folio_in_the_text_says_what_is_paid_whoever_pays(treasury, text):
+    treasury.transfer(None, "1305000", text)
+    treasury.sync()
+    assert debts(treasury) == {C001: "439350.00"}
+
+
+def test_with_no_folio_the_payers_oldest_documents_are_paid(treasury, world):
+    world.today = "2020-03-10"
+    book.settle(world, "2020-02")
+    treasury.transfer("S001", "1305000.01")
+    treasury.sync()
+    assert (S001 in debts(treasury), debts(treasury)["0202003CDEC117003F"]) == (False, "1304999.99")
+
+
+def test_a_named_document_comes_before_an_older_one(treasury, world):
+    world.today = "2020-03-10"
+    book.settle(world, "2020-02")
+    treasury.transfer("S001", "1305000", "0202003CDEC117003F")
+    treasury.sync()
+    assert (debts(treasury)[S001], "0202003CDEC117003F" in debts(treasury)) == ("1305000.00", False)
+
+
+def test_equal_transfers_on_one_day_are_separate_payments(treasury):
+    treasury.transfer("S001", "600000", S001)
+    treasury.transfer("S001", "600000", S001)
+    treasury.sync()
+    treasury.sync()
+    assert debts(treasury)[S001] == "105000.00"
+
+
+def test_one_transfer_pays_two_parties_documents_only_if_it_is_their_sum(treasury):
+    treasury.transfer(None, "1000000", f"{S001} {C001}")
+    treasury.transfer(None, "1744350", f"{S001} {C001}")
+    treasury.sync()
+    assert (debts(treasury), list(treasury.waiting())) == ({}, ["B1"])
+
+
+def test_an_excess_goes_back_to_the_partys_own_account_in_the_next_run(treasury, world):
+    treasury.transfer(None, "1305100", S001)
+    treasury.sync()
+    treasury.pay()
+    [refund] = world.bank.payments()
+    assert (refund.payee_clabe, refund.amount) == (book.CLABES["S001"], 100)
+    world.ok("verify")
+
+
+def test_a_strangers_transfer_waits_until_a_person_assigns_it(treasury, world):
+    treasury.transfer(None, "439350")
+    treasury.sync()
+    assert treasury.waiting() == {"B1": "no known folio or payer"}
+    assert treasury.as_approver("bank", "assign", "B1", "--party", "c001").status == 0
+    assert "already matched" in treasury.as_approver("bank", "assign", "B1", "--party", "S001").err
+    assert (debts(treasury), world.balance(PORTFOLIO, "Liabilities:Suspense")) == (
+        {S001: "1305000.00"},
+        0,
+    )
+
+
+def test_a_strangers_transfer_can_be_returned_to_where_it_came_from(treasury, world):
+    treasury.transfer(None, "77")
+    treasury.sync()
+    treasury.as_approver("bank", "assign", "B1", "--return")
+    treasury.pay()
+    assert [(each.payee_clabe, each.amount) for each in world.bank.payments()] == [
+        (STRANGER["payer_clabe"], 77)
+    ]
+    assert world.json("position", PORTFOLIO)["cash"]["bank"] == "0.00"
+    world.ok("verify")
