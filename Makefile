@@ -1,14 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 
-.PHONY: demo test lint lock
+.PHONY: demo test test-system-postgres lint lock
 
 demo: $(READY)
 	$(BIN)/camara demo
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 $(TESTS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)
+
+# The same tests on the newest PostgreSQL that the system has, in place of the embedded one.
+test-system-postgres: $(READY)
+	@test -n "$(SYSTEM_POSTGRES)" || { echo "Install PostgreSQL, or set SYSTEM_POSTGRES to its bin folder."; exit 1; }
+	TEST_POSTGRES_BIN="$(SYSTEM_POSTGRES)" $(MAKE) test
 
 lint: $(READY)
 	$(BIN)/ruff check .

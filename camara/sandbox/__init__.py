@@ -1,1 +1,1 @@
-"""Simulated outside parties behind their real protocols, and the demo that runs against them."""
+"""A simulated bank behind its real protocol, generated portfolios, and the demo. Owns no table."""

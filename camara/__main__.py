@@ -1,0 +1,3 @@
+from camara.cli.main import main
+
+main()

@@ -1,0 +1,83 @@
+"""Opening the installation for a command, and finding out who is typing it."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+from camara.access.users import Role, User, authenticate
+from camara.config.context import Context
+from camara.config.settings import load_settings
+from camara.config.sources import read_text
+from camara.core.errors import RefusedError
+from camara.db.database import Tx
+from camara.jobs.installation import Installation, opened
+from camara.registry.contracts import portfolio_named
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    tx: Tx
+    context: Context
+    portfolio: str
+
+
+@dataclass(frozen=True, slots=True)
+class UsersRequest(Request):
+    user: User
+
+
+def installation() -> AbstractContextManager[Installation]:
+    return opened(load_settings())
+
+
+@contextmanager
+def reading(portfolio: str) -> Iterator[Request]:
+    with installation() as here, here.database.snapshot() as tx:
+        yield Request(tx, here.context(), portfolio_named(tx, portfolio))
+
+
+@contextmanager
+def as_treasury(name: str | None, portfolio: str) -> Iterator[UsersRequest]:
+    """One transaction on a portfolio, by a member of treasury who has given their password."""
+    with installation() as here:
+        portfolio, user = named(here, portfolio), log_in(here, name, Role.TREASURY)
+        with here.database.transaction() as tx:
+            yield UsersRequest(tx, here.context(user.name), portfolio, user)
+
+
+def named(here: Installation, portfolio: str) -> str:
+    with here.database.snapshot() as tx:
+        return portfolio_named(tx, portfolio)
+
+
+def log_in(here: Installation, name: str | None, role: Role | None) -> User:
+    if not name:
+        raise RefusedError(
+            "Say who you are with --user or CAMARA_USER. `camara users add` creates a user."
+        )
+    password = secret("CAMARA_PASSWORD", f"Password of {name}")
+    with here.database.transaction() as tx:
+        user = authenticate(tx, name, password)
+    if role:
+        user.require(role)
+    return user
+
+
+def secret(variable: str, prompt: str, *, twice: bool = False) -> str:
+    """Never an argument, since those show in the list of processes."""
+    if file := os.environ.get(f"{variable}_FILE"):
+        if not Path(file).exists():
+            raise RefusedError(f"{variable}_FILE names {file}, which does not exist.")
+        return read_text(Path(file)).rstrip("\r\n")
+    if given := os.environ.get(variable):
+        return given
+    if not sys.stdin.isatty():
+        raise RefusedError(
+            f"There is no terminal to ask for a password. Set {variable}_FILE or {variable}."
+        )
+    return str(typer.prompt(prompt, hide_input=True, confirmation_prompt=twice, err=True))

@@ -1,0 +1,89 @@
+"""`camara position` and `camara verify`."""
+
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING
+
+import typer
+
+from camara.cli.options import Format, FormatOption, Portfolio
+
+if TYPE_CHECKING:
+    from camara.audit.position import Position
+
+
+def position(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """Show who owes what, whose the cash is, and whether pesos and products are neutral."""
+    from camara.audit import position as positions
+    from camara.cli.access import reading
+    from camara.cli.output import listing, print_json
+
+    with reading(portfolio) as request:
+        found = positions.position(request.tx, request.portfolio, request.context.today)
+    if format == Format.JSON:
+        whole = asdict(found)
+        whole["cash"]["for_payees"] = found.cash.for_payees
+        print_json(whole | {"neutral": found.neutral})
+    elif format == Format.CSV:
+        listing(format, [each.name for each in fields(positions.PartyPosition)], found.parties)
+    else:
+        _show_position(found)
+
+
+def verify(format: FormatOption = Format.TABLE) -> None:
+    """Check every invariant. Exits with 1, naming the first entry at fault, if one fails."""
+    from camara.audit import verification
+    from camara.cli.access import installation
+    from camara.cli.output import listing, note
+
+    with installation() as here, here.database.snapshot() as tx:
+        findings = verification.verify(tx)
+    rows = [
+        {
+            "portfolio": each.portfolio,
+            "check": each.check,
+            "passed": not each.faults,
+            "fault": fault,
+        }
+        for each in findings
+        for fault in each.faults or [None]
+    ]
+    listing(format, ("portfolio", "check", "passed", "fault"), rows)
+    if failed := [row for row in rows if row["fault"]]:
+        note(f"Error: {failed[0]['portfolio'] or 'database'}, {failed[0]['fault']}")
+        raise typer.Exit(1)
+
+
+def neutrality(found: "Position") -> str:
+    left = ", ".join(f"{amount:,} {unit}" for unit, amount in found.residues.items())
+    return f"The house is {'neutral' if found.neutral else 'NOT NEUTRAL'}: it is left with {left}."
+
+
+def _show_position(found: "Position") -> None:
+    from camara.cli.output import listing, table
+
+    closed = (
+        f"closed through {found.closed_through}" if found.closed_through else "with nothing closed"
+    )
+    print(f"{found.portfolio} on {found.on}, {closed}\n")
+    listing(
+        Format.TABLE,
+        ("party", "name", "owes", "overdue", "is_owed", "held", "in_transit"),
+        found.parties,
+    )
+    print("\nProducts delivered (+) and received (−)\n")
+    table(("party", "MWh", "MW", "CELs"), [(p.party, p.mwh, p.mw, p.cels) for p in found.parties])
+    cash = found.cash
+    parts = {
+        "Cash at the bank": cash.bank,
+        "· collected for payees": cash.for_payees,
+        "· in transit": cash.in_transit,
+        "· held for late plants": cash.held,
+        "· to be refunded": cash.refunds,
+        "· in suspense": cash.suspense,
+        "· the operator's": cash.operator,
+    }
+    if found.unexplained_debits:
+        parts["Debits not explained"] = found.unexplained_debits
+    print()
+    table(("", ""), list(parts.items()))
+    print(f"\n{neutrality(found)}")

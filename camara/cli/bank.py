@@ -1,0 +1,217 @@
+"""`camara bank`: the exchange with the bank, its lines and its files."""
+
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import (
+    Format,
+    FormatOption,
+    Portfolio,
+    Reason,
+    UserOption,
+    day_option,
+    group,
+)
+
+if TYPE_CHECKING:
+    from camara.payments.reconciliation import Reconciliation
+
+app = group("The exchange with the bank, and reconciliation.")
+
+LineName = Annotated[str, typer.Argument(metavar="LINE", help="Such as B12.")]
+FileNumber = Annotated[
+    int, typer.Argument(metavar="FILE", help="Its number in `camara bank files`.")
+]
+
+
+def _target(metavar: str, help: str) -> Any:
+    return typer.Option(parser=options.key, metavar=metavar, help=help)
+
+
+@app.command()
+def sync() -> None:
+    """Send the outbox, fetch the bank's files and reconcile. Exits with 1 if a person must act."""
+    from camara.cli.access import installation
+    from camara.cli.output import note
+    from camara.core.text import one_line
+    from camara.jobs import exchange
+    from camara.sandbox.services import with_services
+
+    with installation() as opened, with_services(opened) as here:
+        result = exchange.sync(here, here.context())
+    for name in result.delivered:
+        print(f"Sent {name}")
+    for file in result.received:
+        print(one_line(f"{file.state.capitalize()} {file.name}: {file.note}"))
+    for each in result.reconciliations:
+        print(_verdict(each))
+    for problem in result.problems:
+        note(one_line(problem))
+    if result.problems:
+        raise typer.Exit(1)
+
+
+@app.command()
+def reconcile(
+    portfolio: Portfolio,
+    on: Annotated[
+        date | None, day_option("At the end of this day, if not as things stand.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Go from the bank's balance to the ledger's, item by item. Exits with 1 if they disagree."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing, print_json
+    from camara.payments import reconciliation
+
+    with reading(portfolio) as request:
+        found = reconciliation.reconcile(request.tx, request.portfolio, on or date.max)
+    if format == Format.JSON:
+        print_json(asdict(found) | {"on": on, "reconciled": not found.problems})
+    else:
+        stated = f"on {found.stated_on}" if found.stated_on else "with no statement yet"
+        bank = reconciliation.Item(f"The bank's balance {stated}", found.bank)
+        ledger = reconciliation.Item("The ledger's cash", found.ledger)
+        listing(format, ("what", "amount", "is_problem"), [bank, *found.items, ledger])
+    if found.problems:
+        raise typer.Exit(1)
+
+
+@app.command()
+def lines(
+    portfolio: Portfolio,
+    waiting: Annotated[bool, typer.Option("--waiting", help="Only those not yet matched.")] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List the trust account's lines, with what each was or why it waits."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.payments.bank_lines import bank_lines
+
+    with reading(portfolio) as request:
+        found = bank_lines(request.tx, request.portfolio, "NOT matched" if waiting else "true")
+    rows = (
+        asdict(each.movement) | {"line": str(each), "matched": each.matched, "note": each.note}
+        for each in found
+    )
+    columns = ("line", "date", "amount", "counterparty_name", "text", "matched", "note")
+    listing(format, columns, rows, empty="No lines.")
+
+
+@app.command()
+def assign(
+    portfolio: Portfolio,
+    line: LineName,
+    party: Annotated[str | None, _target("KEY", "It was paid by this party.")] = None,
+    folio: Annotated[str | None, _target("FOLIO", "It pays this document or statement.")] = None,
+    order: Annotated[str | None, _target("ORDER", "It is this order's debit or return.")] = None,
+    undoes: Annotated[str | None, _target("LINE", "It cancels this other waiting line.")] = None,
+    operator: Annotated[bool, typer.Option("--operator", help="It is the operator's.")] = False,
+    refund: Annotated[bool, typer.Option("--return", help="Send it back in the next run.")] = False,
+    user: UserOption = None,
+) -> None:
+    """Say what a waiting line is, with one of the options."""
+    from camara.cli.access import as_treasury
+    from camara.payments import suspense
+
+    decisions = [
+        party and suspense.as_paid_by(party),
+        folio and suspense.as_paying(folio),
+        order and suspense.as_order(order),
+        undoes and suspense.as_undoing(undoes),
+        operator and suspense.as_the_operators,
+        refund and suspense.back_to_sender,
+    ]
+    chosen = [each for each in decisions if callable(each)]
+    if len(chosen) != 1:
+        raise typer.BadParameter(
+            "give one of --party, --folio, --order, --undoes, --operator and --return"
+        )
+    with as_treasury(user, portfolio) as request:
+        done = suspense.assign(
+            request.tx, request.context, request.user, request.portfolio, line, chosen[0]
+        )
+    print(f"{done}: {done.note}.")
+
+
+@app.command()
+def opening(portfolio: Portfolio, user: UserOption = None) -> None:
+    """Book what the account held before its first statement, as the operator's."""
+    from camara.cli.access import as_treasury
+    from camara.payments.reconciliation import book_opening_balance
+
+    with as_treasury(user, portfolio) as request:
+        amount = book_opening_balance(request.tx, request.user, request.portfolio)
+    print(f"The opening balance of {amount:,} is booked.")
+
+
+@app.command()
+def files(
+    save: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also write them there.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List the files received from the bank, and why any is quarantined."""
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+    from camara.payments import inbox
+
+    with installation() as here, here.database.snapshot() as tx:
+        listing(
+            format,
+            ("number", "name", "received_at", "state", "note"),
+            inbox.files(tx),
+            empty="No files.",
+        )
+        if save:
+            save.mkdir(parents=True, exist_ok=True)
+            for name, content in inbox.contents(tx):
+                (save / name).write_bytes(content)
+
+
+@app.command()
+def retry(file: FileNumber) -> None:
+    """Read a quarantined file again, once its cause is mended."""
+    from camara.cli.access import installation
+    from camara.payments import inbox
+
+    with installation() as here, here.database.transaction() as tx:
+        note = inbox.read_again(tx, here.context(), file)
+    print(f"Read file {file}: {note}.")
+
+
+@app.command()
+def dismiss(file: FileNumber, reason: Reason, user: UserOption = None) -> None:
+    """Stop reporting a quarantined file. It stays in the archive."""
+    from camara.cli.access import installation, log_in
+    from camara.payments import inbox
+
+    with installation() as here:
+        person = log_in(here, user, None)
+        with here.database.transaction() as tx:
+            inbox.dismiss(tx, person, file, reason)
+    print(f"File {file} is dismissed.")
+
+
+@app.command()
+def resume(portfolio: Portfolio, user: UserOption = None) -> None:
+    """Lift the stop on payments that a restore puts, once the bank has been reconciled."""
+    from camara.cli.access import as_treasury
+    from camara.payments.stop import resume_payments
+
+    with as_treasury(user, portfolio) as request:
+        resume_payments(request.tx, request.user, request.portfolio)
+    print(f"Payments of {request.portfolio} may be sent.")
+
+
+def _verdict(found: "Reconciliation") -> str:
+    standing = "does NOT reconcile" if found.problems else "reconciles"
+    return (
+        f"{found.portfolio} {standing}: {found.bank:,} at the bank, {found.ledger:,} in the ledger."
+    )

@@ -1,0 +1,110 @@
+"""`camara settle`, `camara lines` and `camara statements`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption, PartyOption, PeriodOption, Portfolio
+from camara.core.calendar import Month
+
+_LINE_COLUMNS = (
+    "ful",
+    "fuf",
+    "amount",
+    "iva",
+    "issued",
+    "due",
+    "party",
+    "period",
+    "code",
+    "description",
+    "quantity",
+    "unit",
+)
+_SHORT_LINE_COLUMNS = ("ful", "fuf", "description", "amount", "iva", "issued", "due")
+_CLOSE_COLUMNS = ("period", "issued", "statements", "lines", "corrections", "to_collect", "to_pay")
+
+
+def settle(
+    portfolio: Portfolio,
+    through: Annotated[
+        Month,
+        typer.Option(parser=options.month, metavar="YYYY-MM", help="The last month to close."),
+    ],
+    backdate: Annotated[
+        bool, typer.Option("--backdate", help="Issue each on its scheduled date, to load history.")
+    ] = False,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Show the lines that would be issued, and keep nothing."),
+    ] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Close each open period in order. December brings the annual statement."""
+    from camara.cli.access import installation, named
+    from camara.cli.output import listing, note
+    from camara.jobs import settling
+
+    with installation() as here:
+        name, context = named(here, portfolio), here.context()
+        nothing = f"{name} has nothing to close through {through}."
+        if dry_run:
+            rehearsed = settling.rehearse(here.database, context, name, through, backdate=backdate)
+            listing(format, _line_columns(format), rehearsed, empty=nothing)
+            note("A dry run: nothing was stored.")
+            return
+        done: list[settling.Summary] = []
+        try:
+            done += settling.settle(here.database, context, name, through, backdate=backdate)
+        except BaseException:
+            if done:  # These are closed for good, whatever stopped the next.
+                listing(format, _CLOSE_COLUMNS, done)
+            raise
+        listing(format, _CLOSE_COLUMNS, done, empty=nothing)
+
+
+def lines(
+    portfolio: Portfolio,
+    period: PeriodOption = None,
+    party: PartyOption = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List statement lines. A positive amount is paid to the party."""
+    from camara.billing import listings
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+
+    with reading(portfolio) as request:
+        rows = listings.lines(request.tx, request.portfolio, period=period, party=party)
+        listing(format, _line_columns(format), rows, empty="No lines.")
+
+
+def statements(
+    portfolio: Portfolio,
+    period: PeriodOption = None,
+    party: PartyOption = None,
+    save: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Also write each one's files there.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List statements, with their net and what is still open."""
+    from camara.billing import listings
+    from camara.cli.access import reading
+    from camara.cli.output import listing, note
+    from camara.core.text import counted
+    from camara.jobs.settling import save_statements
+
+    with reading(portfolio) as request:
+        rows = listings.statements(request.tx, request.portfolio, period=period, party=party)
+        columns = ("fuec", "period", "party", "issued", "due", "net", "open")
+        listing(format, columns, rows, empty="No statements.")
+        if save:
+            save_statements(request.tx, rows, save)
+            note(f"Wrote {counted(len(rows), 'statement')} to {save}.")
+
+
+def _line_columns(format: Format) -> tuple[str, ...]:
+    return _SHORT_LINE_COLUMNS if format == Format.TABLE else _LINE_COLUMNS

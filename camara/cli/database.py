@@ -1,0 +1,87 @@
+"""`camara init` and `camara db`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from camara.cli.options import group
+
+app = group("The database.")
+
+
+def init(
+    sandbox: Annotated[
+        bool, typer.Option("--sandbox", help="With a test identity and a simulated bank.")
+    ] = False,
+) -> None:
+    """Create the settings and the schema in CAMARA_HOME. Safe to repeat."""
+    from camara.config.settings import SETTINGS_FILE, House, Mode, load_settings
+    from camara.jobs.setup import initialise
+    from camara.sandbox.identity import HOUSE
+
+    settings = load_settings()
+    mode: Mode = "sandbox" if sandbox else "production"
+    if not initialise(settings, mode, HOUSE if sandbox else House()):
+        print(f"The {mode} installation in {settings.home} was already set up.")
+        return
+    print(f"Set up a {mode} installation in {settings.home}.")
+    if not sandbox:
+        print(f"Give the house's identity and its bank in {settings.home / SETTINGS_FILE}.")
+    print("Next: camara import FOLDER")
+
+
+@app.command()
+def url() -> None:
+    """Print the address for psql and other clients, starting the embedded server if need be."""
+    from camara.config.settings import load_settings
+    from camara.jobs.installation import database_url
+
+    print(database_url(load_settings()))
+
+
+@app.command()
+def stop() -> None:
+    """Stop the embedded server. The next command starts it again."""
+    from camara.config.settings import default_home
+    from camara.db.embedded import EmbeddedServer
+
+    stopped = EmbeddedServer(default_home()).stop()
+    print("Stopped the embedded server." if stopped else "No embedded server was running.")
+
+
+@app.command()
+def backup(file: Annotated[Path, typer.Argument(help="The new file.")]) -> None:
+    """Write the whole database to a file. Safe while other commands run."""
+    from camara.config.settings import load_settings
+    from camara.db.backups import back_up
+    from camara.jobs.installation import database_url
+
+    back_up(database_url(load_settings()), file)
+    print(f"Wrote {file}. The settings and keys in CAMARA_HOME are not in it.")
+
+
+@app.command()
+def restore(
+    file: Annotated[Path, typer.Argument(help="A file from `camara db backup`.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Discard the data that is there.")
+    ] = False,
+) -> None:
+    """Load a backup and verify it. Payments stay stopped until the bank has been reconciled."""
+    from camara.cli.audit import verify
+    from camara.config.settings import load_settings
+    from camara.jobs import setup
+
+    setup.restore(load_settings(), file, replace=replace)
+    print(f"Restored {file}. Before paying again, run `camara bank sync` and `camara bank resume`.")
+    verify()
+
+
+@app.command()
+def upgrade() -> None:
+    """Bring the schema up to this version, all or nothing."""
+    from camara.config.settings import load_settings
+    from camara.jobs import setup
+
+    print("Upgraded the schema." if setup.upgrade(load_settings()) else "The schema is up to date.")

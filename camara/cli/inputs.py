@@ -1,0 +1,99 @@
+"""`camara inspect` and `camara import`."""
+
+from itertools import chain, islice
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from camara.cli.options import Format, FormatOption
+
+_ROWS_SHOWN = 20
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="An input table or a bank's file.")],
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Say what a file holds, storing nothing and needing no database."""
+    from camara.cli.output import print_json
+    from camara.jobs import inspecting
+    from camara.jobs.files import source_at
+
+    found = inspecting.inspect(source_at(file))
+    if format == Format.JSON:
+        print_json(found)
+        return
+    for part in found.get("tables", [found]):
+        _SHOWERS.get(part["kind"], _show_table)(part, format)
+
+
+def import_(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
+    again: Annotated[
+        bool, typer.Option("--again", help="Reload files seen before, over any later corrections.")
+    ] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Load input tables and bank files, recognised by their content. All or nothing."""
+    from camara.cli.access import installation
+    from camara.cli.output import listing, note
+    from camara.jobs.files import find_files
+    from camara.jobs.importing import import_files
+
+    with installation() as here:
+        found = find_files(paths)
+        with here.database.transaction() as tx:
+            imported = import_files(tx, here.context(), found.sources, again=again)
+    if imported.tables or format != Format.TABLE:
+        listing(format, ("file", "table", "rows", "added", "changed"), imported.tables)
+    for file in imported.bank_files:
+        note(f"{file.name}: {file.note}")
+    for name in found.passed_over:
+        note(f"Passed over {name}, which is not a table.")
+    if repeated := [each for each in imported.tables if each.loaded_before]:
+        names = repeated[0].file + (f" and {len(repeated) - 1} more" if len(repeated) > 1 else "")
+        note(f"Already loaded, so left alone: {names}. To undo later corrections, add --again.")
+
+
+def _show_table(found: dict[str, Any], format: Format) -> None:
+    from camara.cli.output import listing
+    from camara.core.text import counted
+
+    rows = found["rows"]
+    if format == Format.TABLE:
+        print(f"The table {found['kind']}, with {counted(found['count'], 'row')}.")
+        rows = islice(rows, _ROWS_SHOWN)
+    if first := next(rows, None):
+        listing(format, list(first), chain([first], rows))
+    if format == Format.TABLE and found["count"] > _ROWS_SHOWN:
+        print("… and the rest, with --format csv or json.")
+
+
+def _show_statements(found: dict[str, Any], format: Format) -> None:
+    from camara.cli.output import listing
+    from camara.core.text import one_line
+
+    columns = ("date", "amount", "text")
+    if format == Format.CSV:
+        listing(
+            format, columns, (entry for each in found["statements"] for entry in each["entries"])
+        )
+        return
+    for each in found["statements"]:
+        print(one_line(f"Bank statement {each['id']} of {each['account']}, in {each['currency']}."))
+        if each["balanced"] is not None:
+            verdict = "which its lines give" if each["balanced"] else "which its lines do NOT give"
+            print(
+                f"It opens at {each['opening']:,f} and closes at {each['closing']:,f}, {verdict}."
+            )
+        listing(format, columns, each["entries"], empty="It has no lines.")
+
+
+def _show_statuses(found: dict[str, Any], format: Format) -> None:
+    from camara.cli.output import listing
+
+    listing(format, ("level", "id", "code", "outcome", "reason"), found["statuses"])
+
+
+_SHOWERS = {"bank-statement": _show_statements, "payment-status": _show_statuses}

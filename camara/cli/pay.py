@@ -1,0 +1,198 @@
+"""`camara pay`: payment runs."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import (
+    Format,
+    FormatOption,
+    Portfolio,
+    Reason,
+    UserOption,
+    day_option,
+    group,
+)
+from camara.core.errors import RefusedError
+
+if TYPE_CHECKING:
+    from camara.payments.orders import Run
+
+app = group("Payment runs: one person plans, another approves, and then it is sent.")
+
+RunNumber = Annotated[int, typer.Argument(metavar="RUN", min=1, help="The run's number.")]
+
+_ORDER_COLUMNS = ("run", "order", "folio", "party", "name", "clabe", "amount", "status", "note")
+
+
+@app.command()
+def plan(
+    portfolio: Portfolio,
+    on: Annotated[date | None, day_option("The day of payment, if not today.")] = None,
+    user: UserOption = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Plan a run of what is due, and say why each other document is left out."""
+    from camara.cli.access import as_treasury
+    from camara.cli.output import listing, note, print_json
+    from camara.payments.runs import plan_run
+
+    with as_treasury(user, portfolio) as request:
+        planned = plan_run(request.tx, request.context, request.portfolio, on)
+    run = planned.run
+    if format == Format.JSON:
+        number, orders = (run.number, _order_rows([run])) if run else (None, [])
+        print_json({"run": number, "orders": orders, "left_out": list(planned.left_out)})
+    elif format == Format.CSV:
+        listing(format, _ORDER_COLUMNS, _order_rows([run] if run else []))
+    else:
+        _show(run) if run else print("There is nothing to pay.")
+        if planned.left_out:
+            print("\nLeft out\n")
+            listing(format, ("folio", "party", "amount", "reason"), planned.left_out)
+    if planned.operator_must_deposit:
+        note(f"Before it is sent, the operator must deposit {planned.operator_must_deposit:,}.")
+    if run and run.status == "planned":
+        note(f"Next, someone else runs: camara pay approve {run.portfolio} {run.number}")
+
+
+@app.command()
+def approve(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
+    """Approve exactly these orders. Any later change voids the approval."""
+    from camara.cli.access import as_treasury
+    from camara.payments.runs import approve_run
+
+    with as_treasury(user, portfolio) as request:
+        approved = approve_run(request.tx, request.context, request.user, request.portfolio, run)
+    _show(_unless_void(approved))
+
+
+@app.command()
+def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
+    """Send an approved run to the bank. Repeating this never sends it twice."""
+    from camara.access.users import Role
+    from camara.cli.access import installation, log_in, named
+    from camara.cli.output import note
+    from camara.jobs.exchange import file_writer, sync
+    from camara.payments.orders import read_run
+    from camara.payments.runs import send_run
+    from camara.sandbox.services import with_services
+
+    with installation() as opened, with_services(opened) as here:
+        name = named(here, portfolio)
+        context = here.context(log_in(here, user, Role.TREASURY).name)
+        with here.database.transaction() as tx:
+            queued = send_run(tx, context, name, run, file_writer(here.settings))
+        _unless_void(queued)
+        problems = sync(here, context).problems
+        with here.database.snapshot() as tx:
+            sent = read_run(tx, name, run)
+    _show(sent)
+    for problem in problems:
+        note(problem)
+    if sent.delivery != "delivered":
+        raise typer.Exit(1)
+
+
+@app.command()
+def status(
+    portfolio: Portfolio,
+    run: Annotated[
+        int | None, typer.Argument(metavar="[RUN]", min=1, help="Only this run.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List the orders, and where each stands."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.payments.orders import read_run, runs
+
+    with reading(portfolio) as request:
+        tx, name = request.tx, request.portfolio
+        found = [read_run(tx, name, run)] if run else runs(tx, name, "status <> 'void'")
+    if run and format == Format.TABLE:
+        _show(found[0])
+    else:
+        listing(format, _ORDER_COLUMNS, _order_rows(found), empty="No runs.")
+
+
+@app.command()
+def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
+    """Void a run that has not been sent."""
+    from camara.cli.access import as_treasury
+    from camara.payments.runs import cancel_run
+
+    with as_treasury(user, portfolio) as request:
+        cancelled = cancel_run(request.tx, request.context, request.portfolio, run)
+    print(f"{cancelled} is void: {cancelled.note}.")
+
+
+@app.command()
+def resolve(
+    portfolio: Portfolio,
+    run: RunNumber,
+    arrived: Annotated[
+        bool,
+        typer.Option("--arrived/--lost", help="What the bank says. A lost file is sent again."),
+    ],
+    user: UserOption = None,
+) -> None:
+    """Settle whether a file of unknown fate reached the bank. Ask the bank first."""
+    from camara.cli.access import as_treasury
+    from camara.payments import outbox
+
+    with as_treasury(user, portfolio) as request:
+        resolved = outbox.resolve(request.tx, request.user, request.portfolio, run, arrived=arrived)
+    print(
+        f"{resolved} "
+        + ("is with the bank." if arrived else "goes with the next `camara bank sync`.")
+    )
+
+
+@app.command()
+def reject(
+    portfolio: Portfolio,
+    order: Annotated[
+        str, typer.Argument(parser=options.key, metavar="ORDER", help="The order's id.")
+    ],
+    reason: Reason,
+    user: UserOption = None,
+) -> None:
+    """Record the bank's word that an order will never be paid. Its document is owed again."""
+    from camara.cli.access import as_treasury
+    from camara.payments.replies import reject_order
+
+    with as_treasury(user, portfolio) as request:
+        rejected = reject_order(
+            request.tx, request.context, request.user, request.portfolio, order, reason
+        )
+    print(f"Order {rejected.id} is rejected, and {rejected.payment.folio} is owed again.")
+
+
+def _unless_void(run: "Run") -> "Run":
+    if run.status == "void":
+        raise RefusedError(f"{run} is void: {run.note}. Plan a new one.")
+    return run
+
+
+def _show(run: "Run") -> None:
+    from camara.cli.output import listing
+
+    approval = f", approved by {run.approved_by}" if run.approved_by else ""
+    standing = f"{run.status}: {run.note}" if run.note else run.status
+    print(f"{run} is {standing}. It pays {run.total:,} on {run.pay_on}.")
+    print(f"Planned by {run.planned_by}{approval}.\n")
+    listing(Format.TABLE, _ORDER_COLUMNS[1:], _order_rows([run]))
+
+
+def _order_rows(runs: Sequence["Run"]) -> list[dict[str, object]]:
+    return [
+        {"run": run.number, "order": order.id, "status": run.status_of(order), "note": order.note}
+        | asdict(order.payment)
+        for run in runs
+        for order in run.orders
+    ]

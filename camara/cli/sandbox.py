@@ -1,0 +1,52 @@
+"""`camara sandbox`: playing the other side of the simulated bank."""
+
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, PartyOption, Portfolio, group
+
+app = group("Play the parties at a sandbox's simulated bank.")
+
+
+@app.command()
+def pay(portfolio: Portfolio, party: PartyOption = None) -> None:
+    """Have the parties pay all that they owe, and fetch the bank's statement."""
+    from camara.cli.access import installation, named
+    from camara.cli.output import listing
+    from camara.jobs.exchange import sync
+    from camara.sandbox.payers import debts, deposit
+    from camara.sandbox.services import sandbox_bank, with_services
+
+    with installation() as opened:
+        sandbox_bank(opened)
+        with with_services(opened) as here:
+            name = named(here, portfolio)
+            sync(here, here.context())  # So that what is already paid is not paid again.
+            transfers = debts(here, name, [party] if party else [])
+            deposit(here, name, transfers)
+            sync(here, here.context())
+    listing(Format.TABLE, ("party", "amount", "concept"), transfers, empty="Nothing is owed.")
+
+
+@app.command()
+def deposit(
+    portfolio: Portfolio,
+    party: Annotated[
+        str,
+        typer.Argument(parser=options.key, metavar="PARTY", help="Who pays. CDEC is the operator."),
+    ],
+    amount: Annotated[Decimal, typer.Argument(parser=options.pesos, metavar="AMOUNT")],
+    concept: Annotated[
+        str, typer.Option(parser=options.text, metavar="TEXT", help="The transfer's text.")
+    ] = "PAGO",
+) -> None:
+    """Make one transfer to the trust account. `camara bank sync` then fetches it."""
+    from camara.cli.access import installation, named
+    from camara.sandbox import payers
+
+    with installation() as here:
+        payers.deposit(here, named(here, portfolio), [payers.Deposit(party, amount, concept)])
+    print(f"{party} transferred {amount:,.2f}.")

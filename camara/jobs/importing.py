@@ -1,0 +1,55 @@
+"""Importing files of any kind, all or nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from camara.access.actions import record
+from camara.billing.holds import release_holds
+from camara.billing.input_checks import a_settled_contract_keeps_its_party
+from camara.config.context import Context
+from camara.core.errors import InputError
+from camara.db.database import Tx
+from camara.jobs.files import bank_content
+from camara.ledger.journal import lock_ledger, open_ledger
+from camara.payments import inbox
+from camara.payments.input_checks import a_used_trust_account_stays
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.loading import Loaded, Source, load
+
+_CHECKS = (a_settled_contract_keeps_its_party, a_used_trust_account_stays)
+# Only these can say that a plant has begun to operate.
+_OF_OPERATION = {"seller_contracts"}
+
+
+@dataclass(frozen=True, slots=True)
+class Imported:
+    tables: Sequence[Loaded]
+    bank_files: Sequence[inbox.Received]
+
+
+def import_files(
+    tx: Tx, context: Context, sources: Sequence[Source], *, again: bool = False
+) -> Imported:
+    contents = [(source, bank_content(source)) for source in sources]
+    tables = [source for source, content in contents if content is None]
+    loaded = load(tx, context, tables, again=again, more_checks=_CHECKS)
+    plants_changed = any(
+        each.changed + each.added for each in loaded if each.table in _OF_OPERATION
+    )
+    for portfolio in trust_accounts(tx):
+        open_ledger(tx, portfolio)
+        if plants_changed:
+            lock_ledger(tx, portfolio)
+            release_holds(tx, context.actor, read_portfolio(tx, portfolio), context.today)
+    received = [_bank_file(tx, context, source, content) for source, content in contents if content]
+    if received or any(each.loaded_before is None for each in loaded):
+        record(tx, context.actor, "import", files={each.name: each.sha256 for each in sources})
+    return Imported(loaded, received)
+
+
+def _bank_file(tx: Tx, context: Context, source: Source, content: bytes) -> inbox.Received:
+    try:
+        note = inbox.read(tx, context, inbox.register(tx, source.name, content))
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from error
+    return inbox.Received(source.name, "read", note)

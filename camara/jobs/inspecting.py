@@ -1,0 +1,84 @@
+"""Saying what a file holds, with no database."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from camara.core.errors import Faults, InputError
+from camara.integrations.bank import BankStatement, StatusReport, read_bank_file
+from camara.integrations.bank.values import Status
+from camara.integrations.tables import read_tables
+from camara.jobs.files import bank_content
+from camara.registry.loading import Source
+
+Described = dict[str, Any]
+
+
+def inspect(source: Source) -> Described:
+    """A table's rows are an iterator, which reads the file again once it is known to be sound."""
+    content = bank_content(source)
+    if content is None:
+        tables = _tables(source)
+        return tables[0] if len(tables) == 1 else {"kind": "workbook", "tables": tables}
+    try:
+        found = read_bank_file(content)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from error
+    if isinstance(found, StatusReport):
+        return _status_report(found)
+    return {"kind": "bank-statement", "statements": list(map(_statement, found))}
+
+
+def _tables(source: Source) -> list[Described]:
+    faults, counts = Faults(), Counter[str]()
+    with source.open() as stream:
+        for table in read_tables(source.name, stream, faults):
+            counts[table.spec.name] += sum(1 for _ in table.rows)
+    faults.raise_if_any()
+    return [{"kind": name, "count": n, "rows": _rows(source, name)} for name, n in counts.items()]
+
+
+def _rows(source: Source, name: str) -> Iterator[dict[str, str | None]]:
+    with source.open() as stream:
+        for table in read_tables(source.name, stream, Faults()):
+            columns = [column.name for column in table.spec.columns]
+            for _, cells in table.rows:
+                if table.spec.name == name:
+                    yield dict(zip(columns, cells, strict=True))
+
+
+def _statement(statement: BankStatement) -> Described:
+    return {
+        "id": statement.id,
+        "account": statement.account,
+        "currency": statement.currency,
+        "opening": statement.opening,
+        "closing": statement.closing,
+        "balanced": statement.balanced,
+        "entries": [
+            {"date": each.date, "amount": each.amount, "text": each.text}
+            for each in statement.movements
+        ],
+    }
+
+
+def _status_report(report: StatusReport) -> Described:
+    statuses: list[tuple[str, str, Status]] = [
+        *([("file", report.original_message_id, report.group)] if report.group else []),
+        *(("payment", name, status) for name, status in report.payments.items()),
+        *(("order", name, status) for name, status in report.orders.items()),
+    ]
+    return {
+        "kind": "payment-status",
+        "answers": report.original_message_id,
+        "statuses": [
+            {
+                "level": level,
+                "id": name,
+                "code": status.code,
+                "outcome": status.outcome,
+                "reason": f"{status.reason_code} {status.reason}".strip(),
+            }
+            for level, name, status in statuses
+        ],
+    }

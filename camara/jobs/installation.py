@@ -1,0 +1,76 @@
+"""One installation, opened: its settings, its rule tables and its database."""
+
+import getpass
+import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from camara.config.context import Context
+from camara.config.rules import Rules, load_rules
+from camara.config.settings import Mode, Settings
+from camara.core.calendar import BankCalendar, mexico_city_now
+from camara.core.errors import SetupError
+from camara.core.text import one_line
+from camara.db import schema
+from camara.db.database import Database
+from camara.db.embedded import EmbeddedServer
+
+
+@dataclass(frozen=True, slots=True)
+class Installation:
+    settings: Settings
+    rules: Rules
+    database: Database
+
+    def context(self, actor: str | None = None) -> Context:
+        """With no user logged in, the actor is the operating system's account."""
+        overrides = self.settings.calendar
+        return Context(
+            actor or system_actor(),
+            self.settings.today or mexico_city_now().date(),
+            self.rules,
+            BankCalendar(overrides.closed, overrides.opened),
+            self.settings.house,
+        )
+
+
+@contextmanager
+def opened(settings: Settings) -> Iterator[Installation]:
+    mode, rules = mode_of(settings), load_rules(settings.home)
+    with closing(Database(database_url(settings))) as database:
+        with database.snapshot() as tx:
+            schema.check(tx, mode)
+        yield Installation(settings, rules, database)
+
+
+def mode_of(settings: Settings) -> Mode:
+    if settings.mode is None:
+        raise SetupError(
+            f"Nothing is set up in {settings.home}. Run `camara init`, or `camara init --sandbox` "
+            "to try things out, or point CAMARA_HOME at another folder."
+        )
+    if settings.today and not settings.is_sandbox:
+        raise SetupError("CAMARA_TODAY is set, and only a sandbox may change the date.")
+    return settings.mode
+
+
+def database_url(settings: Settings, *, create: bool = False) -> str:
+    """Starts the embedded server, if that is the one in use."""
+    if settings.database_url:
+        return settings.database_url.get_secret_value()
+    server = EmbeddedServer(settings.home)
+    if not create and not server.exists():
+        raise SetupError(
+            f"{settings.home} has no database. Run `camara init`, or set CAMARA_DATABASE_URL."
+        )
+    server.start()
+    return server.url
+
+
+def system_actor() -> str:
+    try:
+        account = getpass.getuser()
+    except (KeyError, OSError):
+        account = str(os.geteuid())
+    return f"os:{''.join(filter(str.isprintable, one_line(account)))}"

@@ -1,0 +1,69 @@
+"""Closing a portfolio's periods one after another, for real or as a rehearsal."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from camara.access.actions import record
+from camara.billing import archive, listings
+from camara.billing.closing import Closed, close_next
+from camara.config.context import Context
+from camara.core.calendar import Month
+from camara.core.money import total
+from camara.db.database import Database, Row, Tx
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    period: str
+    issued: date
+    statements: int
+    lines: int
+    corrections: int
+    to_collect: Decimal
+    to_pay: Decimal
+
+
+def settle(
+    database: Database, context: Context, portfolio: str, through: Month, *, backdate: bool = False
+) -> Iterator[Summary]:
+    """Each period is a transaction of its own, so one that cannot close keeps those before it."""
+    while True:
+        with database.transaction() as tx:
+            closed = close_next(tx, context, portfolio, through, backdate=backdate)
+            if closed is None:
+                return
+            record(tx, context.actor, "close period", portfolio, period=closed.period)
+        yield _summary(closed)
+
+
+def rehearse(
+    database: Database, context: Context, portfolio: str, through: Month, *, backdate: bool = False
+) -> list[Row]:
+    """The lines that settling would issue. It really is done, and then undone."""
+    with database.transaction(keep=False) as tx:
+        closed = iter(lambda: close_next(tx, context, portfolio, through, backdate=backdate), None)
+        numbers = [each.number for each in closed]
+        return list(listings.lines(tx, portfolio, after_close=numbers[0] - 1)) if numbers else []
+
+
+def save_statements(tx: Tx, statements: Iterable[Row], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for statement in statements:
+        (folder / f"{statement.fuec}.xml").write_bytes(archive.fetch(tx, statement.xml))
+
+
+def _summary(closed: Closed) -> Summary:
+    nets = [statement.net for statement in closed.statements]
+    lines = [line for each in closed.statements for doc in each.documents for line in doc.lines]
+    return Summary(
+        str(closed.period),
+        closed.issued_on,
+        statements=len(nets),
+        lines=len(lines),
+        corrections=sum(line.ful.version > 0 for line in lines),
+        to_collect=total(-net for net in nets if net < 0),
+        to_pay=total(net for net in nets if net > 0),
+    )

@@ -1,0 +1,195 @@
+"""The whole cycle on a generated portfolio, in a sandbox that belongs to the demo alone."""
+
+import secrets
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from camara.access.users import Role, add_user, authenticate
+from camara.audit.position import Position, position
+from camara.audit.verification import Finding, verify
+from camara.billing import listings
+from camara.billing.closing import close_next
+from camara.billing.statements import Dates
+from camara.config.settings import load_settings
+from camara.core.calendar import BankCalendar, Month
+from camara.core.errors import RefusedError
+from camara.core.money import total
+from camara.core.text import counted
+from camara.db.embedded import EmbeddedServer
+from camara.folios import HOUSE_KEY
+from camara.jobs.exchange import file_writer, sync
+from camara.jobs.files import find_files
+from camara.jobs.importing import import_files
+from camara.jobs.installation import Installation, opened, system_actor
+from camara.jobs.settling import save_statements
+from camara.jobs.setup import initialise
+from camara.payments.runs import approve_run, plan_run, send_run
+from camara.registry.contracts import trust_accounts
+from camara.sandbox.book import Book
+from camara.sandbox.identity import HOUSE
+from camara.sandbox.payers import Deposit, debts, deposit
+from camara.sandbox.services import sandbox_bank, with_services
+from camara.settlement.long_term.periods import Period
+
+MONTHS = 3
+
+_MARKER = ".made-by-camara-demo"
+_USERS = ("planner", "approver")
+_OPERATORS_FLOAT = Decimal("1000.00")
+
+Report = Callable[[date, str], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    home: Path
+    position: Position
+    bank_balance: Decimal
+    findings: list[Finding]
+    passwords: dict[str, str]
+
+
+def run_demo(home: Path, today: date, report: Report) -> Summary:
+    """Plays the latest months that are wholly paid by `today`. Its database is left stopped."""
+    book = Book(Month.of(today) - MONTHS - 1)
+    with _fresh(home), opened(load_settings(home)) as installation:
+        demo = _Demo(installation, book, report)
+        demo.begin()
+        for month in book.first_month.through(book.first_month + MONTHS - 1):
+            demo.take_inputs(month)
+            periods = Period(month).through(Period(month, annual=month.number == 12))
+            cycles = [demo.close(period) for period in periods]
+            demo.collect(cycles[0].party_pays)
+            for dates in cycles:
+                demo.pay(dates.house_pays)
+        return demo.summary(today)
+
+
+@contextmanager
+def _fresh(home: Path) -> Iterator[None]:
+    if home.exists() and any(home.iterdir()) and not (home / _MARKER).exists():
+        raise RefusedError(f"{home} was not made by the demo, which will not touch it.")
+    home.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    home.mkdir(mode=0o700, exist_ok=True)
+    (home / _MARKER).touch()
+    try:
+        with FileLock(home / "demo.lock", blocking=False):
+            _empty(home)
+            try:
+                initialise(load_settings(home), "sandbox", HOUSE)
+                yield
+            finally:
+                EmbeddedServer(home).stop()
+    except Timeout:
+        raise RefusedError(f"Another demo is running in {home}.") from None
+
+
+def _empty(home: Path) -> None:
+    if load_settings(home).mode == "production":
+        raise RefusedError(
+            f"{home} now holds a production installation. The demo will not touch it."
+        )
+    EmbeddedServer(home).stop()
+    for path in home.iterdir():
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        elif path.name not in (_MARKER, "demo.lock"):
+            path.unlink()
+
+
+class _Demo:
+    def __init__(self, installation: Installation, book: Book, report: Report) -> None:
+        self._installation, self._book, self._report = installation, book, report
+        self._database, self._home = installation.database, installation.settings.home
+        self._portfolio = book.portfolio
+        self._passwords = {name: secrets.token_urlsafe(12) for name in _USERS}
+        self._calendar = BankCalendar()
+        self._today = date.min
+
+    def begin(self) -> None:
+        self._move_to(self._calendar.add(self._book.first_month.first_day, -1))
+        with self._database.transaction() as tx:
+            for name, password in self._passwords.items():
+                add_user(tx, system_actor(), name, Role.TREASURY, password)
+        self._book.write_contracts(self._home / "inputs" / "contracts")
+        self._import("contracts")
+        deposit(
+            self._installation, self._portfolio, [Deposit(HOUSE_KEY, _OPERATORS_FLOAT, "FONDO")]
+        )
+        sellers, buyers = counted(self._book.sellers, "seller"), counted(self._book.buyers, "buyer")
+        self._say(f"Opened {self._portfolio}, with {sellers} and {buyers}")
+
+    def take_inputs(self, month: Month) -> None:
+        self._move_to(self._calendar.nth(month + 1, 3))
+        self._book.write_month(self._home / "inputs" / str(month), month)
+        self._say(f"Imported {self._import(str(month)):,} readings, prices and indices of {month}")
+
+    def close(self, period: Period) -> Dates:
+        self._move_to(period.scheduled_on(self._installation.rules, self._calendar))
+        with self._database.transaction() as tx:
+            closed = close_next(
+                tx, self._installation.context(), self._portfolio, period.last_month
+            )
+        assert closed
+        self._say(f"Closed {period}, and issued {counted(len(closed.statements), 'statement')}")
+        return closed.statements[0].dates
+
+    def collect(self, day: date) -> None:
+        self._move_to(day)
+        transfers = debts(self._installation, self._portfolio)
+        deposit(self._installation, self._portfolio, transfers)
+        with with_services(self._installation) as connected:
+            self._sync(connected)
+        pesos = total(each.amount for each in transfers)
+        self._say(f"Matched {counted(len(transfers), 'receipt')} by folio: ${pesos:,}")
+
+    def pay(self, day: date) -> None:
+        self._move_to(day)
+        planner, approver = map(self._installation.context, _USERS)
+        with self._database.transaction() as tx:
+            run = plan_run(tx, planner, self._portfolio).run
+        if run is None:
+            return
+        with self._database.transaction() as tx:
+            user = authenticate(tx, approver.actor, self._passwords[approver.actor])
+            approve_run(tx, approver, user, self._portfolio, run.number)
+        with with_services(self._installation) as connected:
+            with self._database.transaction() as tx:
+                send_run(tx, planner, self._portfolio, run.number, file_writer(connected.settings))
+            self._sync(connected)
+        orders = counted(len(run.orders), "order")
+        self._say(
+            f"Approved run {run.number}, paid its {orders} over SFTP and reconciled: ${run.total:,}"
+        )
+
+    def summary(self, today: date) -> Summary:
+        with self._database.snapshot() as tx:
+            save_statements(tx, listings.statements(tx, self._portfolio), self._home / "statements")
+            at_bank = sandbox_bank(self._installation).balance(trust_accounts(tx)[self._portfolio])
+            standing = position(tx, self._portfolio, today)
+            return Summary(self._home, standing, at_bank, verify(tx), self._passwords)
+
+    def _import(self, folder: str) -> int:
+        sources = find_files([self._home / "inputs" / folder]).sources
+        with self._database.transaction() as tx:
+            imported = import_files(tx, self._installation.context(), sources)
+        return sum(each.rows for each in imported.tables)
+
+    def _sync(self, connected: Installation) -> None:
+        if problems := sync(connected, connected.context()).problems:
+            raise RefusedError("\n".join(problems))
+
+    def _move_to(self, day: date) -> None:
+        self._today = max(day, self._today)
+        settings = self._installation.settings.model_copy(update={"today": self._today})
+        self._installation = replace(self._installation, settings=settings)
+
+    def _say(self, text: str) -> None:
+        self._report(self._today, text)

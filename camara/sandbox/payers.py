@@ -1,0 +1,48 @@
+"""Playing the parties, and the operator, who pay into a trust account at the sandbox bank."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+
+from camara.billing.open_items import open_items
+from camara.core.errors import NotFoundError
+from camara.core.money import ZERO
+from camara.folios import HOUSE_KEY
+from camara.jobs.installation import Installation
+from camara.registry.contracts import trust_accounts
+from camara.registry.parties import Party, parties
+from camara.sandbox.book import clabe_of
+from camara.sandbox.services import sandbox_bank, transfer_in
+
+
+@dataclass(frozen=True, slots=True)
+class Deposit:
+    party: str
+    amount: Decimal
+    concept: str
+
+
+def debts(installation: Installation, portfolio: str, only: Collection[str] = ()) -> list[Deposit]:
+    """One transfer for each statement that a party owes on, as the books last knew."""
+    owed: dict[tuple[str, str], Decimal] = {}
+    with installation.database.snapshot() as tx:
+        for item in open_items(tx, portfolio):
+            if item.side == "receivable" and (not only or item.party in only):
+                key = item.party, item.fuec or item.folio
+                owed[key] = owed.get(key, ZERO) + item.open
+    return [Deposit(party, amount, concept) for (party, concept), amount in owed.items()]
+
+
+def deposit(installation: Installation, portfolio: str, deposits: Collection[Deposit]) -> None:
+    """The party `CDEC` is the house's operator."""
+    bank, house = sandbox_bank(installation), installation.settings.house
+    with installation.database.snapshot() as tx:
+        clabe, payers = trust_accounts(tx)[portfolio], parties(tx)
+    own_account = clabe_of("012", 1)
+    payers[HOUSE_KEY] = Party(
+        HOUSE_KEY, house.name, "", house.rfc, "", "", None, None, own_account, None, None
+    )
+    for each in deposits:
+        if each.party not in payers:
+            raise NotFoundError(f"There is no party {each.party!r}.")
+        transfer_in(bank, clabe, payers[each.party], each.amount, each.concept)

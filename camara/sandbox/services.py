@@ -1,0 +1,71 @@
+"""A sandbox's own bank, and how the product is connected to it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+
+from filelock import FileLock
+
+from camara.config import settings
+from camara.core.errors import InputError, RefusedError
+from camara.jobs.installation import Installation
+from camara.registry.contracts import trust_accounts
+from camara.registry.parties import Party
+from camara.sandbox.bank import Bank, BankError, serve
+from camara.sandbox.bank.keys import new_host_key, public_line
+from camara.sandbox.identity import HOUSE
+
+_USERNAME = "camara"
+
+
+@contextmanager
+def with_services(installation: Installation) -> Iterator[Installation]:
+    """A sandbox talks to its own bank, served on loopback meanwhile, and never to another."""
+    if not installation.settings.is_sandbox:
+        yield installation
+        return
+    bank, key = sandbox_bank(installation), _client_key(installation.settings.home / "sandbox")
+    bank.authorize(_USERNAME, public_line(key.read_bytes()))
+    with serve(bank) as port:
+        address = settings.Bank(
+            host="127.0.0.1", port=port, username=_USERNAME, host_key=bank.host_key, private_key=key
+        )
+        changed = installation.settings.model_copy(update={"banks": {"sandbox": address}})
+        yield replace(installation, settings=changed)
+
+
+def sandbox_bank(installation: Installation) -> Bank:
+    """The bank on the business date, with an account for each portfolio."""
+    if not installation.settings.is_sandbox:
+        raise RefusedError("This is a production installation, which has no simulated bank.")
+    bank, house = Bank(installation.settings.home / "sandbox" / "bank"), installation.settings.house
+    bank.set_date(installation.context().today)
+    with installation.database.snapshot() as tx:
+        for clabe in trust_accounts(tx).values():
+            bank.open_account(clabe, house.name, house.rfc or HOUSE.rfc)
+    return bank
+
+
+def transfer_in(bank: Bank, clabe: str, payer: Party, amount: Decimal, concept: str) -> None:
+    try:
+        bank.deposit(
+            clabe,
+            amount,
+            concept,
+            payer_clabe=payer.clabe,
+            payer_name=payer.name[:140],
+            payer_rfc=payer.rfc,
+        )
+    except BankError as error:
+        raise InputError(f"The sandbox bank refused the transfer: {error}") from error
+
+
+def _client_key(folder: Path) -> Path:
+    path = folder / "sftp-key"
+    with FileLock(folder / "lock"):
+        if not path.exists() or not path.stat().st_size:
+            path.touch(mode=0o600)
+            path.write_bytes(new_host_key())
+    return path

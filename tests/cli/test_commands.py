@@ -1,0 +1,101 @@
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+
+from camara import __version__
+from tests.support import little_book as book
+from tests.support.little_book import PORTFOLIO, party, table
+from tests.support.shared import shared
+from tests.support.treasury import entry, statement
+from tests.support.world import camara
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("settle", PORTFOLIO),
+        ("settle", PORTFOLIO, "--through", "2016-13"),
+        ("lines", PORTFOLIO, "--format", "xml"),
+        ("bank", "reconcile", PORTFOLIO, "--on", "2020-02-30"),
+        ("bank", "assign", PORTFOLIO, "B1"),
+        ("nonsense",),
+    ],
+)
+def test_wrong_usage_exits_with_2(arguments):
+    assert camara(*arguments).status == 2
+
+
+def test_the_version_is_shown():
+    assert camara("--version").out == f"camara {__version__}\n"
+
+
+def test_help_loads_no_heavy_library():
+    heavy = {"sqlalchemy", "pydantic", "paramiko", "lxml"}
+    code = f"import sys, camara.cli.main; print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_portfolio_is_found_however_it_is_typed_or_the_others_are_offered(world):
+    world.load(**book.tables())
+    assert world.json("position", "slp 1-2017")["portfolio"] == PORTFOLIO
+    assert "There are: SLP-1/2017" in world.refused("position", "SLP-1/2018")
+
+
+def test_a_name_stays_text_in_every_format(world):
+    name = "=SUM(A1) [bold]:smile:"
+    world.load(
+        **book.tables(
+            parties=table(party("G001", name=name), *map(party, ("G002", "S001", "C001")))
+        )
+    )
+    assert world.csv("position", PORTFOLIO)[0]["name"] == f"'{name}"
+    assert world.json("position", PORTFOLIO)["parties"][0]["name"] == name
+    assert name in world.ok("position", PORTFOLIO)
+
+
+def test_inspect_gives_a_tables_rows_normalised_and_needs_no_database(tmp_path):
+    (file := tmp_path / "x").write_text(
+        "Portafolio;Contrato;Fecha;Hora;MWh\nSLP-1/2017;1;13/06/2017;1;1,50\n"
+    )
+    assert json.loads(camara("inspect", file, "--format", "json").out) == {
+        "kind": "meter",
+        "count": 1,
+        "rows": [
+            {
+                "portfolio": PORTFOLIO,
+                "contract": "001",
+                "date": "2017-06-13",
+                "hour": "1",
+                "mwh": "1.5",
+                "avoided_mwh": "0",
+            }
+        ],
+    }
+    assert "The table meter, with 1 row." in camara("inspect", file).out
+    assert not (tmp_path / "home").exists()
+
+
+def test_inspect_shows_a_statement_that_does_not_balance(tmp_path):
+    (file := tmp_path / "x").write_text(statement("A", 0, 11, entry("-10.50", "PAGO")))
+    [found] = json.loads(camara("inspect", file, "--format", "json").out)["statements"]
+    assert (found["balanced"], found["entries"]) == (
+        False,
+        [{"date": "2020-02-17", "amount": "-10.50", "text": "PAGO"}],
+    )
+    assert "do NOT give" in camara("inspect", file).out
+
+
+def test_inspect_shows_a_banks_reply():
+    file = shared("samples/pain002/nordea_pain_002_v3_txn_reject.xml")
+    rows = csv.DictReader(camara("inspect", file, "--format", "csv").out.splitlines())
+    assert ("order", "rejected") in {(row["level"], row["outcome"]) for row in rows}
+
+
+@pytest.mark.parametrize("content", [b"", b"\x00\x01\x02", b"a,b\n1,2\n", b"<html></html>"])
+def test_inspect_refuses_what_it_cannot_read_and_prints_no_result(tmp_path, content):
+    (file := tmp_path / "odd.csv").write_bytes(content)
+    result = camara("inspect", file, "--format", "json")
+    assert (result.status, result.out, "odd.csv" in result.err) == (1, "", True)

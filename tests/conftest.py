@@ -1,0 +1,73 @@
+import os
+from contextlib import closing
+
+import pytest
+from argon2 import PasswordHasher
+from hypothesis import HealthCheck, settings
+
+from camara.access import users
+from camara.config.logs import configure_logs
+from camara.db.database import Database
+from tests.support import postgres
+from tests.support.world import World
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _failed_if_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _failed_if_skipped_in_ci((yield))
+
+
+def _failed_if_skipped_in_ci(report):
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"A skip is a failure in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def _own_home(monkeypatch, tmp_path):
+    """No test sees the developer's installation."""
+    for name in [name for name in os.environ if name.startswith("CAMARA_")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("CAMARA_HOME", str(tmp_path / "home"))
+    # Hashing at its real cost would take a third of the tests' time.
+    monkeypatch.setattr(users, "_HASHER", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+    configure_logs()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with postgres.running(tmp_path_factory.mktemp("postgres")) as started:
+        yield started
+
+
+@pytest.fixture
+def empty_url(server):
+    with server.database(empty=True) as url:
+        yield url
+
+
+@pytest.fixture
+def database(server):
+    with server.database() as url, closing(Database(url)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def world(server, tmp_path):
+    """An empty sandbox."""
+    with server.database() as url, closing(World(tmp_path, url)) as made:
+        yield made

@@ -1,0 +1,73 @@
+import pytest
+
+from tests.support.little_book import PORTFOLIO
+from tests.support.treasury import G001, G002, Treasury
+from tests.support.world import camara
+
+
+@pytest.fixture
+def backup(tmp_path):
+    return tmp_path / "the backup.dump"
+
+
+def test_a_backup_restores_whole_into_a_new_installation(world, empty_url, backup):
+    Treasury(world).collect()
+    world.ok("db", "backup", backup)
+    restored = world.run("db", "restore", backup, CAMARA_DATABASE_URL=empty_url)
+    assert restored.status == 0, restored.err
+    assert world.run("position", PORTFOLIO, CAMARA_DATABASE_URL=empty_url).out == world.ok(
+        "position", PORTFOLIO
+    )
+
+
+def test_nothing_is_overwritten_unasked_nor_by_a_bad_backup(world, backup):
+    Treasury(world)
+    world.ok("db", "backup", backup)
+    assert "overwrites nothing" in world.refused("db", "backup", backup)
+    assert "--replace" in world.refused("db", "restore", backup)
+
+    before = world.ok("lines", PORTFOLIO)
+    backup.write_bytes(backup.read_bytes()[:-200])
+    assert "nothing was changed" in world.refused("db", "restore", backup, "--replace")
+    backup.write_text("not a backup")
+    assert "is not a backup" in world.refused("db", "restore", backup, "--replace")
+    assert world.ok("lines", PORTFOLIO) == before
+
+
+def test_a_sandboxs_backup_cannot_become_production(world, empty_url, backup, tmp_path):
+    world.ok("db", "backup", backup)
+    real = {"CAMARA_HOME": tmp_path / "real", "CAMARA_DATABASE_URL": empty_url}
+    camara("init", **real)
+    assert "not of a production database" in camara("db", "restore", backup, **real).err
+    assert camara("verify", **real).status == 0
+
+
+def test_an_old_backup_cannot_pay_again(world, backup):
+    treasury = Treasury(world)
+    treasury.collect()
+    world.ok("db", "backup", backup)
+    treasury.pay()
+    world.ok("db", "restore", backup, "--replace")
+
+    assert "restored from a backup" in treasury.send(treasury.approved()).err
+    assert "have not been fetched" in treasury.as_approver("bank", "resume").err
+    assert "no file of ours" in world.refused("bank", "sync")
+    assert "2 debits not explained" in treasury.as_approver("bank", "resume").err
+
+    for line, folio in zip(treasury.waiting(), (G001, G002), strict=True):
+        assert treasury.as_approver("bank", "assign", line, "--folio", folio).status == 0
+    [reply] = (file for file in world.json("bank", "files") if file["state"] == "quarantined")
+    world.ok(
+        "bank",
+        "dismiss",
+        reply["number"],
+        "--reason",
+        "From before the restore",
+        "--user",
+        "approver",
+    )
+    assert treasury.as_approver("bank", "resume").status == 0
+
+    assert "is void" in treasury.send(1).err
+    assert (treasury.open(), len(treasury.paid())) == ({}, 2)
+    world.ok("verify")

@@ -1,0 +1,36 @@
+from datetime import date
+
+from camara.sandbox.demo import run_demo
+from tests.support.world import camara
+
+
+def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
+    for _ in range(2):
+        result = world.run("demo")
+        assert result.status == 0, result.err
+        assert result.err.count("over SFTP and reconciled") >= 3
+        assert "The house is neutral" in result.out
+        assert "Still open: $0.00." in result.out
+    assert world.sql("SELECT count(*) FROM input_file") == [(0,)]
+
+    try:
+        for line in result.out.partition("Try next:")[2].splitlines()[2:]:
+            assert camara(*line.split()[1:], CAMARA_HOME=world.home / "demo").status == 0, line
+    finally:
+        camara("db", "stop", CAMARA_HOME=world.home / "demo")
+
+
+def test_a_demo_across_new_year_also_settles_and_pays_the_year(tmp_path):
+    steps = []
+    summary = run_demo(tmp_path / "demo", date(2028, 3, 1), lambda _, text: steps.append(text))
+    assert any(step.startswith("Closed 2027,") for step in steps)
+    assert [each.faults for each in summary.findings if each.faults] == []
+    assert {party.owes + party.is_owed for party in summary.position.parties} == {0}
+    assert summary.position.cash.bank == summary.bank_balance
+
+
+def test_a_folder_that_the_demo_did_not_make_is_left_alone(tmp_path):
+    (mine := tmp_path / "home" / "demo" / "mine.txt").parent.mkdir(parents=True)
+    mine.write_text("keep me")
+    assert "will not touch it" in camara("demo").err
+    assert [path.name for path in mine.parent.iterdir()] == ["mine.txt"]
