@@ -1,0 +1,68 @@
+"""An HTTP answer, and the ways in which it can fail."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from camara.core.errors import CamaraError, SetupError, UnavailableError
+
+Object = dict[str, Any]
+
+
+class TransientError(Exception):
+    """Another attempt may work, after `wait_seconds` if the service has said how long."""
+
+    def __init__(self, cause: str, wait_seconds: int | None = None) -> None:
+        super().__init__(cause)
+        self.wait_seconds = wait_seconds
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    status: int
+    content: bytes
+    retry_after: str = ""
+
+    def json(self) -> Object | None:
+        """The body, if it is a JSON object. Numbers stay text, so that none becomes a float."""
+        try:
+            body = json.loads(self.content, parse_float=str, parse_int=str)
+        except (ValueError, RecursionError):
+            return None
+        return body if isinstance(body, dict) else None
+
+
+def failure(answer: Answer, said: str = "") -> CamaraError | TransientError:
+    """Why an answer that holds no data is a failure. `said` is the service's own message."""
+    status = answer.status
+    cause = f"the service answered with status {status}" + (f" and said {said!r}" if said else "")
+    if status in (408, 429) or status >= 500:
+        return TransientError(cause, seconds(answer.retry_after))
+    if 300 <= status < 400:
+        return SetupError(f"{cause}, a redirect, which is not followed: check its address")
+    if status in (401, 403, 404):
+        return SetupError(f"{cause}: check its address, and what was asked")
+    if said or status != 200:
+        return UnavailableError(cause)
+    if answer.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        return UnavailableError("the service sent a web page, not JSON: it may be in maintenance")
+    if answer.json() is None:
+        return UnavailableError("the reply is not a JSON object, or was cut short")
+    return UnavailableError("the reply is JSON, but not in this service's form")
+
+
+def objects(parent: object, key: str) -> list[Object]:
+    """The list under `key`. The services leave a list out when it would be empty."""
+    found = (parent.get(key) or []) if isinstance(parent, dict) else None
+    if not isinstance(found, list) or not all(isinstance(each, dict) for each in found):
+        raise UnavailableError(f"the reply's {key!r} is not a list of objects")
+    return found
+
+
+def key_of(parent: Object, key: str) -> str:
+    return str(parent.get(key) or "").strip().upper()
+
+
+def seconds(value: object) -> int | None:
+    text = str(value).strip()
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None

@@ -1,0 +1,81 @@
+"""Asking a service for pages, again and again while its failure may be a passing one."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import httpx
+
+from camara.core.calendar import DAY, Span
+from camara.core.errors import CamaraError, SetupError, UnavailableError
+from camara.core.text import counted, one_line
+from camara.integrations.market_data.answers import Answer, TransientError
+from camara.integrations.market_data.transport import get, open_http
+from camara.integrations.market_data.values import Reply, Service
+
+MAX_BACK_OFF_SECONDS = 30
+# The longest wait that a service can ask for: just over the five minutes of a Banxico window.
+MAX_WAIT_SECONDS = 310
+
+_MAX_CAUSE_CHARACTERS = 400
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    """`has_data` is false when nothing is published yet, and raises for a failure."""
+
+    name: str
+    path: str
+    has_data: Callable[[Answer], bool]
+
+
+def fetch(service: Service, pages: Iterable[Page], headers: Mapping[str, str]) -> Iterator[Reply]:
+    if service.attempts < 1 or service.timeout_seconds <= 0:
+        raise SetupError("a service needs at least one attempt, and a timeout above zero")
+    with open_http(service) as http:
+        for page in pages:
+            try:
+                content = _insist(service, http, page, headers)
+            except CamaraError as error:
+                raise type(error)(f"{page.name}: {_fit_to_show(error, service.token)}") from None
+            if content is not None:
+                yield Reply(page.name, content)
+
+
+def batches(keys: Iterable[str], size: int) -> list[Sequence[str]]:
+    unique = list(dict.fromkeys(keys))
+    return [unique[start : start + size] for start in range(0, len(unique), size)]
+
+
+def dates_of(days: Span) -> str:
+    return f"{days.start} to {days.end - DAY}"
+
+
+def _insist(
+    service: Service, http: httpx.Client, page: Page, headers: Mapping[str, str]
+) -> bytes | None:
+    attempt = 1
+    while True:
+        try:
+            answer = get(http, page.path, headers, service.timeout_seconds)
+            return answer.content if page.has_data(answer) else None
+        except TransientError as error:
+            service.sleep(_wait_seconds(error, attempt, service.attempts))
+        attempt += 1
+
+
+def _wait_seconds(error: TransientError, attempt: int, attempts: int) -> int:
+    """How long to wait for the next attempt. It raises when there is to be none."""
+    asked = error.wait_seconds
+    if asked is not None and (asked > MAX_WAIT_SECONDS or attempt == attempts):
+        minutes = counted(max(-(-asked // 60), 1), "minute")
+        raise UnavailableError(f"{error}: try again in {minutes}")
+    if attempt == attempts:
+        raise UnavailableError(f"{error} ({counted(attempts, 'attempt')})")
+    back_off: int = min(2 ** (attempt - 1), MAX_BACK_OFF_SECONDS)
+    return max(asked or 0, back_off)
+
+
+def _fit_to_show(error: CamaraError, token: str | None) -> str:
+    """A cause can quote the service, which may say anything, the token included."""
+    text = one_line(str(error).replace(token.strip(), "***") if token else str(error))
+    return text if len(text) <= _MAX_CAUSE_CHARACTERS else f"{text[:_MAX_CAUSE_CHARACTERS]}…"
