@@ -1,5 +1,6 @@
 """The cells of the `indices` table, whose meaning depends on the row's series."""
 
+import re
 from collections.abc import Sequence
 
 from camara.integrations.tables.dates import day_first_figures, parse_date_or_month
@@ -8,6 +9,7 @@ from camara.integrations.tables.model import CellError, Kind, Row
 from camara.integrations.tables.sheet import Cell, Stored, text_of
 
 NO_VALUE = "N/E"
+BANXICO_ID = re.compile("S[A-Z][0-9]{1,7}")
 MONTHLY_SERIES = ("INPP", "US_PPI")
 PERCENT_SERIES = ("TIIE28",)
 
@@ -38,6 +40,11 @@ def _value(text: str) -> str:
     return text
 
 
-SERIES = choice({"FIX": "", "UDI": "UDIS", "TIIE28": "", "INPP": "", "US_PPI": ""})
+def _series(text: str) -> str:
+    return text.upper() if BANXICO_ID.fullmatch(text.upper()) else _OURS.parse(text)
+
+
+_OURS = choice({"FIX": "", "UDI": "UDIS", "TIIE28": "", "INPP": "", "US_PPI": ""})
+SERIES = Kind("text", _OURS.description, _series)
 PERIOD = Kind("date", f"{DATE.description}, or a month for a monthly series", parse_date_or_month)
 VALUE = Kind("number", f"a number above 0, or {NO_VALUE}", _value, small=True, words=(NO_VALUE,))

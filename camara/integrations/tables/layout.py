@@ -47,3 +47,7 @@ class Layout:
             for column, source in zip(self.spec.columns, record, strict=True)
             if isinstance(source, int)
         }
+
+    def absent(self) -> frozenset[str]:
+        sources = zip(self.spec.columns, self.records[0], strict=True)
+        return frozenset(column.name for column, source in sources if source is None)

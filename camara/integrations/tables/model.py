@@ -69,3 +69,5 @@ class Table:
     spec: TableSpec
     file: str
     rows: Iterator[tuple[int, Row]]
+    # The optional columns that the file does not have at all, and so says nothing of.
+    absent: frozenset[str] = frozenset()

@@ -46,7 +46,8 @@ def read_tables(
     ids = {series_id.upper(): series for series_id, series in series_ids.items()}
     try:
         for file, sheet, layout in _find(name, stream, faults, ids):
-            yield Table(layout.spec, file, RowReader(file, sheet, layout, faults).rows())
+            rows = RowReader(file, sheet, layout, faults).rows()
+            yield Table(layout.spec, file, rows, layout.absent())
     except FileError as error:
         faults.add(Fault(name, error.problem, error.row))
 

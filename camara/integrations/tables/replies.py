@@ -49,12 +49,12 @@ def _prices(reply: dict[str, Any]) -> Iterator[Sequence[Cell]]:
 
 def _indices(body: object, series_ids: Mapping[str, str]) -> Iterator[Sequence[Cell]]:
     series = [(str(each.get("idSerie")).strip().upper(), each) for each in _objects(body, "series")]
-    banxico.check_any_known((series_id for series_id, _ in series), series_ids)
+    names = banxico.series_to_load((series_id for series_id, _ in series), series_ids)
     for series_id, each in series:
         # Banxico leaves `datos` out when the range asked for has no values.
-        if series_id in series_ids and each.keys() - {"idSerie", "titulo"}:
+        if series_id in names and each.keys() - {"idSerie", "titulo"}:
             for value in _objects(each, "datos"):
-                yield series_ids[series_id], _cell(value, "fecha"), _cell(value, "dato")
+                yield names[series_id], _cell(value, "fecha"), _cell(value, "dato")
 
 
 def _sheet(rows: Sequence[Sequence[Cell]]) -> Sheet:

@@ -31,12 +31,14 @@ _PARTY_KIND = kinds.choice(
 _SOURCE = kinds.choice({"intermittent": "intermitente", "firm": "firme"})
 _INDEXATION = kinds.choice({"MXN": "pesos,peso", "USD": "dólares,dólar"})
 _SYSTEM = kinds.choice(dict.fromkeys(SYSTEM_ZONES, ""))
+_AUTHORITY = kinds.choice({"federal": "", "local": "estatal,municipal,state"})
 _MARKET = kinds.choice({"MTR": "tiempo real,real time", "MDA": "día en adelanto,day ahead"})
 
 _PORTFOLIO = _required("portfolio", ids.PORTFOLIO, "portafolio", "cartera")
 _CONTRACT = _required("contract", ids.CONTRACT, "contrato", "número de contrato")
 _CLABE = _required("clabe", ids.CLABE, "cuenta CLABE", "CLABE interbancaria")
 _DATE = _required("date", kinds.DATE, "fecha", "fecha de operación", "día de operación")
+_YEAR = _required("year", kinds.between("a year", 2000, 2099), "año", "anio")
 _HOUR = _required("hour", kinds.between("an hour", 1, 25), "hora")
 _NODE = _required("node", ids.NODE, "nodo", "clave del nodo", "clv_nodo", "NodoP", "clave NodoP")
 _ZONE = _required("price_zone", ids.PRICE_ZONE, "zona de precios", "zona de precio", "zona")
@@ -163,7 +165,7 @@ SPECS: tuple[TableSpec, ...] = (
         (
             _PORTFOLIO,
             _ZONE,
-            _required("year", kinds.between("a year", 2000, 2099), "año", "anio"),
+            _YEAR,
             _required("month", kinds.between("a month", 1, 12), "mes"),
             _required("hour", kinds.between("an hour", 1, 24), "hora"),
             _required("factor", kinds.PESOS, "factor de ajuste horario", "factor de ajuste", "FAH"),
@@ -192,6 +194,40 @@ SPECS: tuple[TableSpec, ...] = (
         key=("series", "date"),
         finish=indices.finish_index,
         daily=True,
+    ),
+    TableSpec(
+        "cod_extensions",
+        (
+            _PORTFOLIO,
+            _CONTRACT,
+            _required("reference", kinds.TEXT, "referencia", "resolución", "oficio"),
+            _required("authority", _AUTHORITY, "autoridad"),
+            _required("new_cod", kinds.DATE, "nueva FOC", "nueva fecha de operación comercial"),
+        ),
+        key=("portfolio", "contract", "reference"),
+    ),
+    TableSpec(
+        "partial_operation",
+        (
+            _PORTFOLIO,
+            _CONTRACT,
+            _DATE,
+            _required("operating_mw", kinds.SMALL_QUANTITY, "potencia en operación"),
+            _required("operating_mwh", kinds.QUANTITY, "energía en operación"),
+            _required("operating_cels", kinds.COUNT, "CEL en operación"),
+        ),
+        key=("portfolio", "contract", "date"),
+    ),
+    TableSpec(
+        "critical_hours",
+        (
+            _required("system", _SYSTEM, "sistema"),
+            _YEAR,
+            _required("rank", kinds.between("a rank", 1, 8784), "posición", "número", "orden"),
+            _DATE,
+            _HOUR,
+        ),
+        key=("system", "year", "rank"),
     ),
 )
 

@@ -25,6 +25,9 @@ EXAMPLES = {
     "hourly_factors": "SLP-1/2017,MEXICALI,2017,6,24,-36.3",
     "cel_transfers": "SLP-1/2017,001,2017-06-22,20210,CEL-7",
     "indices": "FIX,2017-06-12,18.1939,false",
+    "cod_extensions": "SLP-1/2017,001,Oficio 12,federal,2018-06-22",
+    "partial_operation": "SLP-1/2017,001,2017-06-22,0.5,10000,9500",
+    "critical_hours": "BCA,2017,100,2017-06-22,17",
 }
 
 

@@ -104,7 +104,7 @@ def test_a_series_with_nothing_in_the_range_gives_no_rows():
 
 @pytest.mark.parametrize("text", ["Fecha,SF60653\n12/06/2017,18.3\n", sie_reply(SF60653="18.3")])
 def test_the_rate_by_settlement_date_is_not_the_fix(text):
-    assert "series are SF60653: expected one of SF43718 (FIX)" in refusal(text)
+    assert [row[0] for row in rows(text)] == ["SF60653"]
 
 
 def test_the_series_ids_can_be_chosen():
@@ -130,7 +130,9 @@ def test_published_files_are_read(pattern, count, first):
 
 def test_the_consumer_price_index_is_loaded_as_the_inpp_only_on_request():
     content = shared("samples/banxico/Consulta_Banxico_excerpt.csv").read_bytes()
-    assert "its Banxico series are SP1, " in refusal(content)
+    as_published = rows(content)
+    assert as_published[0] == ("SP1", "1969-01-01", "0.015434127", "false")
+    assert len(as_published) == 2 + 3 * 16
     found = rows(content, series_ids={"SP1": "INPP"})
     assert (len(found), found[-1]) == (5, ("INPP", "2016-02-01", "119.505", "false"))
 

@@ -178,7 +178,7 @@ def test_a_file_past_the_limits_is_refused_before_its_rows_are_read(monkeypatch)
 
 
 def test_memory_does_not_grow_with_the_file():
-    def peak(count):
+    def peak_per_row(count):
         text = METER + "".join(f"\n{HOUR},{number}.5," for number in range(count))
         stream = io.BytesIO(text.encode())
         table = next(read_tables("m.csv", stream, Faults()))
@@ -186,9 +186,10 @@ def test_memory_does_not_grow_with_the_file():
         assert sum(1 for _ in table.rows) == count
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
-        return most
+        return most / count
 
-    assert peak(10_000) < 2 * peak(1_000)
+    # A row that was kept would take over 100 bytes.
+    assert peak_per_row(40_000) < 30
 
 
 @settings(deadline=None, max_examples=150, database=None)
