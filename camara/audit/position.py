@@ -85,7 +85,10 @@ def _parties(tx: Tx, portfolio: str, today: date, ledger: Balances) -> list[Part
     for party, what, amount in tx.rows(_MOVED, portfolio=portfolio):
         sums[party, what] += amount
     keys = [*(each.party for each in contracts.sellers), *(each.party for each in contracts.buyers)]
-    keys += (name.rpartition(":")[2] for name in ledger.under(accounts.REFUND))
+    keys += (
+        name.rpartition(":")[2]
+        for name in ledger.under(accounts.REFUND) | ledger.under(accounts.RECEIVABLE)
+    )
 
     def of(key: str) -> PartyPosition:
         def credit(account: str, unit: str = PESOS) -> Decimal:
@@ -118,6 +121,9 @@ UNION ALL
 SELECT party, 'paid_in', sum(amount) FROM application JOIN open_item USING (portfolio, folio)
 WHERE portfolio = :portfolio AND kind = 'receipt' GROUP BY 1
 UNION ALL
-SELECT party, 'paid_in', sum(total) FROM open_item
-WHERE portfolio = :portfolio AND side = 'refund' GROUP BY 1
+SELECT party, 'paid_in', sum(total) FROM open_item i
+WHERE portfolio = :portfolio AND side = 'refund' AND NOT EXISTS (
+    SELECT FROM application a
+    WHERE (a.portfolio, a.folio, kind) = (i.portfolio, i.folio, 'reversal')
+) GROUP BY 1
 """

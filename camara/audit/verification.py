@@ -75,7 +75,7 @@ def _documents(books: Books) -> Iterator[str]:
         ) l USING (fuf)
         LEFT JOIN open_item i ON (i.portfolio, i.folio) = (d.portfolio, fuf)
         LEFT JOIN journal_entry e
-            ON e.portfolio = d.portfolio AND idempotency_key = 'document:' || fuf
+            ON e.portfolio = d.portfolio AND idempotency_key = 'document:' || fuf || ':' || close
         LEFT JOIN posting p ON (p.portfolio, p.seq, p.leg) = (e.portfolio, e.seq, 1)
         WHERE d.portfolio = :portfolio AND (l.amount, l.iva, i.total, -p.amount)
             IS DISTINCT FROM (d.amount, d.iva, abs(d.amount + d.iva), d.amount + d.iva)

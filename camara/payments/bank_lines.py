@@ -24,6 +24,8 @@ class BankLine:
     movement: Movement
     matched: bool = False
     note: str = ""
+    # False while only a notification has shown it.
+    stated: bool = True
 
     def __str__(self) -> str:
         return f"B{self.number}"
@@ -52,14 +54,21 @@ class BankLine:
 
 def bank_lines(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> list[BankLine]:
     rows = tx.rows(
-        "SELECT number, movement, matched, note FROM bank_line "
+        "SELECT number, movement, matched, note, statement FROM bank_line "
         f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
         portfolio=portfolio,
         **values,
     )
     return [
-        BankLine(row.number, stored_movement(row.movement), row.matched, row.note) for row in rows
+        BankLine(
+            row.number, stored_movement(row.movement), row.matched, row.note, bool(row.statement)
+        )
+        for row in rows
     ]
+
+
+def unexplained_debits(tx: Tx, portfolio: str) -> list[BankLine]:
+    return bank_lines(tx, portfolio, "NOT matched AND amount < 0 AND statement IS NOT NULL")
 
 
 def read_line(tx: Tx, portfolio: str, name: str) -> BankLine:

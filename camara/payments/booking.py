@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from datetime import date, timedelta
+from datetime import date
+from decimal import Decimal
 from hashlib import sha256
 from itertools import accumulate
 
@@ -16,11 +17,8 @@ from camara.ledger.entries import PESOS
 from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine
 from camara.payments.matching import match_waiting
-from camara.payments.sightings import Sighting, recognise
+from camara.payments.sightings import DATE_DRIFT, Sighting, recognise
 from camara.registry.contracts import trust_accounts
-
-# How far a line's date may lie from the one in its notification.
-_DATE_DRIFT = timedelta(days=5)
 
 
 def take_statements(
@@ -70,7 +68,11 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
     pairs = recognise([Sighting(*row[1:]) for row in known], seen)
     source = "notification" if statement.is_notification else "statement"
     _confirm(
-        tx, portfolio, source, number, {known[old].number: seen[new] for new, old in pairs.items()}
+        tx,
+        portfolio,
+        source,
+        number,
+        {known[old].number: (movements[new], seen[new].balance) for new, old in pairs.items()},
     )
 
     last = tx.value(
@@ -85,7 +87,6 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
             "booked_on": line.movement.date,
             "amount": line.movement.amount,
             "movement": as_json(asdict(line.movement)),
-            "reference": line.movement.bank_reference,
             source: number,
             "balance": seen[place].balance,
         }
@@ -127,6 +128,7 @@ def _sightings(statement: BankStatement, movements: Sequence[Movement]) -> list[
             each.date,
             each.amount,
             each.bank_reference,
+            each.tracking_key,
             each.order_id,
             each.counterparty_clabe,
             None if statement.is_notification else balance,
@@ -139,31 +141,39 @@ def _sightings(statement: BankStatement, movements: Sequence[Movement]) -> list[
 def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> Sequence[Row]:
     return tx.rows(
         """
-        SELECT l.number, booked_on, amount, reference, movement ->> 'order_id',
+        SELECT l.number, CAST(movement ->> 'date' AS date), amount, movement ->> 'bank_reference',
+               movement ->> 'tracking_key', movement ->> 'order_id',
                movement ->> 'counterparty_clabe', balance, sequence, notification IS NOT NULL
         FROM bank_line l
         LEFT JOIN bank_statement s ON (s.portfolio, s.number) = (l.portfolio, l.statement)
-        WHERE l.portfolio = :portfolio AND booked_on BETWEEN :first AND :last ORDER BY l.number
+        WHERE l.portfolio = :portfolio AND booked_on BETWEEN :first AND :last AND NOT discarded
+        ORDER BY l.number
         """,
         portfolio=portfolio,
-        first=min(days) - _DATE_DRIFT,
-        last=max(days) + _DATE_DRIFT,
+        first=min(days) - DATE_DRIFT,
+        last=max(days) + DATE_DRIFT,
     )
 
 
-def _confirm(tx: Tx, portfolio: str, source: str, number: int, seen: dict[int, Sighting]) -> None:
+def _confirm(
+    tx: Tx,
+    portfolio: str,
+    source: str,
+    number: int,
+    seen: dict[int, tuple[Movement, Decimal | None]],
+) -> None:
     """Note where known lines were seen again. A statement's word replaces a notification's."""
     tx.run(
         f"""
         UPDATE bank_line l SET {source} = :number, balance = coalesce(c.balance, l.balance),
-            reference = CASE WHEN c.balance IS NULL THEN l.reference ELSE c.reference END
+            movement = CASE WHEN c.balance IS NULL THEN l.movement ELSE c.movement END
         FROM unnest(CAST(:lines AS int[]), CAST(:balances AS numeric[]),
-                    CAST(:references AS text[])) AS c (line, balance, reference)
+                    CAST(:movements AS jsonb[])) AS c (line, balance, movement)
         WHERE l.portfolio = :portfolio AND l.number = c.line AND l.{source} IS NULL
         """,
         portfolio=portfolio,
         number=number,
         lines=list(seen),
-        balances=[each.balance for each in seen.values()],
-        references=[each.reference for each in seen.values()],
+        balances=[balance for _, balance in seen.values()],
+        movements=[as_json(asdict(movement)) for movement, _ in seen.values()],
     )

@@ -45,7 +45,7 @@ def funds(tx: Tx, portfolio: str, today: date) -> Funds:
 
 
 def _held_cash(tx: Tx, portfolio: str, today: date) -> Decimal:
-    """A held balance takes no cash until the buyers' payments of its own close fall due."""
+    """A held balance takes no cash until the buyers' payments of its own period fall due."""
     return ZERO + Decimal(
         tx.value(
             """
@@ -53,8 +53,8 @@ def _held_cash(tx: Tx, portfolio: str, today: date) -> Decimal:
                 SELECT sum(held) AS held,
                        sum(open) FILTER (WHERE side = 'receivable' AND i.due_on >= :today) AS early
                 FROM open_item i JOIN statement USING (portfolio, fuec)
-                WHERE portfolio = :portfolio AND open > 0 GROUP BY close
-            ) closes
+                WHERE portfolio = :portfolio AND open > 0 GROUP BY period
+            ) periods
             """,
             portfolio=portfolio,
             today=today,
@@ -72,7 +72,7 @@ def _uncollected_fees(tx: Tx, portfolio: str) -> Decimal:
                 WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable' GROUP BY fuec
             ) owed, LATERAL (
                 SELECT greatest(-sum(l.amount + l.iva), 0) AS fee
-                FROM document d JOIN statement_line l USING (portfolio, fuf)
+                FROM document d JOIN statement_line l USING (portfolio, fuf, close)
                 WHERE portfolio = :portfolio AND d.fuec = owed.fuec AND against = 'operator'
             ) fees
             """,

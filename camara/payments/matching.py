@@ -22,6 +22,7 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> None:
     changes = Changes(tx, context, portfolio)
     settling, receipts = Settling(changes, lines), Receipts(changes, lines)
     rules: list[Callable[[BankLine], Verdict | None]] = [
+        _not_yet_stated,
         settling.match,
         lambda line: _fee_or_interest(changes, line),
         receipts.match,
@@ -34,6 +35,11 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> None:
     changes.save()
     settling.save()
     save_matches(tx, portfolio, results)
+
+
+def _not_yet_stated(line: BankLine) -> Verdict | None:
+    """A notification has no balance to prove it by, and may repeat another. So it moves nothing."""
+    return None if line.stated else waits("notified, and waiting for the bank's statement")
 
 
 def _fee_or_interest(changes: Changes, line: BankLine) -> Verdict | None:

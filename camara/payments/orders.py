@@ -53,7 +53,7 @@ class Run:
     approved_digest: str | None
     note: str
     # The state of its file in the outbox, and how often that may have reached the bank.
-    delivery: Literal["queued", "unknown", "delivered"] | None
+    delivery: Literal["queued", "unknown", "delivered", "withdrawn"] | None
     offered: int
     orders: tuple[Order, ...]
 

@@ -19,6 +19,7 @@ from camara.db.database import Database, Row, Tx
 from camara.integrations.sftp import SftpLink
 from camara.ledger.journal import lock_ledger
 from camara.payments.orders import Run, read_run
+from camara.payments.stop import why_stopped
 
 log = structlog.get_logger()
 
@@ -38,9 +39,10 @@ def deliver(database: Database, link: SftpLink, portfolios: Collection[str]) -> 
     with database.snapshot() as tx:
         queued = tx.rows(
             "SELECT * FROM bank_outbox WHERE state = 'queued' AND portfolio = ANY(:portfolios) "
-            "AND portfolio NOT IN (SELECT portfolio FROM payment_stop) ORDER BY portfolio, run",
+            "ORDER BY portfolio, run",
             portfolios=list(portfolios),
         )
+        queued = [file for file in queued if not why_stopped(tx, file.portfolio)]
     for file in queued:
         if _deliver(database, link, file):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
@@ -56,12 +58,18 @@ def mark_delivered(tx: Tx, portfolio: str, runs: Collection[int]) -> None:
     )
 
 
+def withdraw(tx: Tx, run: Run) -> bool:
+    """Whether the run's file was still queued, and now never will leave."""
+    sql = f"UPDATE bank_outbox SET state = 'withdrawn' WHERE {_THIS_FILE} AND state = 'queued'"
+    return bool(tx.run(sql, portfolio=run.portfolio, run=run.number))
+
+
 def problems(tx: Tx) -> list[str]:
     advice = {
         "queued": "has not left yet",
         "unknown": "may or may not have reached the bank. Ask it, then run `camara pay resolve`",
     }
-    rows = tx.rows("SELECT * FROM bank_outbox WHERE state <> 'delivered' ORDER BY portfolio, run")
+    rows = tx.rows("SELECT * FROM bank_outbox WHERE state IN ('queued', 'unknown') ORDER BY 1, 2")
     return [f"Run {row.run} of {row.portfolio}, {row.name}, {advice[row.state]}." for row in rows]
 
 
@@ -97,7 +105,8 @@ def _deliver(database: Database, link: SftpLink, file: Row) -> bool:
     temporary_name = f".{file.name}.{secrets.token_hex(4)}.part"
     link.stage(temporary_name, content)
     with database.transaction() as tx:
-        claimed = tx.run(
+        lock_ledger(tx, file.portfolio)
+        claimed = not why_stopped(tx, file.portfolio) and tx.run(
             "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
             f"offered = offered + 1 WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered",
             name=temporary_name,

@@ -1,16 +1,18 @@
 """What a run should pay, and why each other open document is left out."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from camara.billing.holds import owed_to_idle_plants
 from camara.billing.open_items import OpenItem, open_items
 from camara.core.money import split, total
 from camara.db.database import Tx
 from camara.payments.bank_lines import SENDER, sender_of_refund
 from camara.payments.funds import Funds, funds
 from camara.payments.orders import Payment
+from camara.registry.contracts import read_portfolio
 from camara.registry.parties import Party, parties
 
 
@@ -42,12 +44,19 @@ class _Situation:
     pay_on: date
     parties: Mapping[str, Party]
     overdue: Mapping[str, OpenItem]
+    of_idle_plants: Set[str]
 
 
 def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
     items = open_items(tx, portfolio)
     overdue = {i.party: i for i in reversed(items) if i.side == "receivable" and i.due_on < today}
-    situation = _Situation(today, pay_on, parties(tx), overdue)
+    situation = _Situation(
+        today,
+        pay_on,
+        parties(tx),
+        overdue,
+        owed_to_idle_plants(tx, read_portfolio(tx, portfolio), today),
+    )
     left_out: list[LeftOut] = []
     payable: dict[str, Payment] = {}
     for item in (item for item in items if item.side != "receivable"):
@@ -76,6 +85,11 @@ def _not_in_arrears(item: OpenItem, situation: _Situation) -> str | None:
     return f"{item.party} is in arrears: {debt.folio} was due on {debt.due_on}" if debt else None
 
 
+def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
+    """A hold is set at issue. This catches a plant found since then not to be operating."""
+    return "its plant does not operate" if item.folio in situation.of_idle_plants else None
+
+
 def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
     """Only a verified account is paid (Guide 10.6), or the one that a stray transfer came from."""
     if item.party == SENDER:
@@ -89,6 +103,7 @@ def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
 _RULES: list[Callable[[OpenItem, _Situation], str | None]] = [
     _is_due,
     _not_in_arrears,
+    _plant_operates,
     _account_is_verified,
 ]
 

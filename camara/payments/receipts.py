@@ -36,7 +36,9 @@ class Receipts:
         if movement.parts:
             return waits("several transfers in one line")
         folios = self._folios[line.number]
-        if named := [item for folio in folios for item in changes.named(str(folio))]:
+        named = [item for folio in folios for item in changes.named(str(folio))]
+        # A folio on which its party never owed anything says nothing of who is paying.
+        if named := [item for item in named if item.side == "receivable"]:
             return self._by_folio(line, named)
         if others := sorted({folio.portfolio for folio in folios} - {changes.portfolio}):
             return waits(f"its folio is of another portfolio, {others[0]}")
@@ -56,7 +58,16 @@ class Receipts:
 
     def _by_folio(self, line: BankLine, named: Sequence[OpenItem]) -> Verdict:
         payers = sorted({item.party for item in named})
+        senders = self.payers(line.movement)
         if len(payers) == 1:
+            if (
+                senders
+                and payers[0] not in senders
+                and line.movement.amount > total(_debts(named).values())
+            ):
+                return waits(
+                    f"{senders[0]} sent more than {payers[0]} owes on the folio that it names"
+                )
             return receive(self._changes, line, payers[0], named)
         if line.movement.amount != total(_debts(named).values()):
             return waits(f"it names folios of {' and '.join(payers)}, but is not their sum")

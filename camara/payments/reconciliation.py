@@ -85,7 +85,7 @@ def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Iter
         SELECT * FROM (
             SELECT number, booked_on, amount, statement, statement IS NOT NULL
                    AND (statement = ANY(:numbers) OR booked_on < :stated_on) AS stated
-            FROM bank_line WHERE portfolio = :portfolio
+            FROM bank_line WHERE portfolio = :portfolio AND NOT discarded
         ) l WHERE stated <> (booked_on <= :on) ORDER BY number
         """,
         portfolio=portfolio,

@@ -18,9 +18,11 @@ from camara.db.database import Tx
 from camara.integrations.bank import PaymentFile, Transfer
 from camara.ledger.journal import lock_ledger
 from camara.payments.changes import Changes
+from camara.payments.matching import match_waiting
 from camara.payments.orders import Payment, Run, open_run, read_run, set_run_status
+from camara.payments.outbox import withdraw
 from camara.payments.proposal import LeftOut, propose
-from camara.payments.stop import refuse_if_stopped
+from camara.payments.stop import why_stopped
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.versions import hold_inputs
 
@@ -95,7 +97,8 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
         raise RefusedError(f"{run} has not been approved.")
     if run.status != "approved":
         return run
-    refuse_if_stopped(tx, portfolio)
+    if stopped := why_stopped(tx, portfolio):
+        raise RefusedError(stopped)
     if run.digest != run.approved_digest:
         return _void(tx, context, run, "its orders are not the ones that were approved")
     if fault := _what_changed(tx, context, run, to_send=True):
@@ -114,11 +117,25 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
 
 
 def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
+    """Void a run that is not sent, or take back one whose file is still in the outbox."""
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status == "sent":
-        raise RefusedError(f"{run} has been sent, and cannot be cancelled.")
+        return run if run.delivery == "withdrawn" else _withdraw(tx, context, run)
     return run if run.status == "void" else _void(tx, context, run, f"cancelled by {context.actor}")
+
+
+def _withdraw(tx: Tx, context: Context, run: Run) -> Run:
+    if not withdraw(tx, run):
+        raise RefusedError(f"{run} has been sent, and cannot be cancelled.")
+    note = f"withdrawn by {context.actor}"
+    changes = Changes(tx, context, run.portfolio)
+    for order in run.orders:
+        changes.reject(order, note)
+    changes.save()
+    match_waiting(tx, context, run.portfolio)
+    record(tx, context.actor, "withdraw run", run.portfolio, run=run.number)
+    return read_run(tx, run.portfolio, run.number)
 
 
 def _lock(tx: Tx, portfolio: str) -> None:

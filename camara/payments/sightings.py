@@ -8,8 +8,11 @@ line of a file, and the strongest evidence is used first.
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
+
+# How far a line's date may lie from the one in its notification.
+DATE_DRIFT = timedelta(days=5)
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +22,7 @@ class Sighting:
     day: date
     amount: Decimal
     reference: str
+    tracking_key: str
     order_id: str
     clabe: str
     balance: Decimal | None
@@ -49,7 +53,9 @@ def recognise(known: Sequence[Sighting], seen: Sequence[Sighting]) -> dict[int, 
 
 
 def _may_be_one(old: Sighting, new: Sighting) -> bool:
-    return not (_differ(old.order_id, new.order_id) or _differ(old.clabe, new.clabe))
+    marks = ("tracking_key", "order_id", "clabe")
+    differ = any(_differ(getattr(old, mark), getattr(new, mark)) for mark in marks)
+    return not differ and abs(old.day - new.day) <= DATE_DRIFT
 
 
 def _differ(one: object, other: object) -> bool:
@@ -57,8 +63,12 @@ def _differ(one: object, other: object) -> bool:
 
 
 def _same_reference(old: Sighting, new: Sighting) -> bool:
-    """A notification may bear another day than the statement does."""
-    return old.day == new.day or None in (old.balance, new.balance)
+    """A notification may bear another day than the statement, and a bank may reuse a reference."""
+    if None in (old.balance, new.balance):
+        return True
+    return old.day == new.day and not (
+        _differ(old.sequence, new.sequence) and old.balance != new.balance
+    )
 
 
 def _same_place(old: Sighting, new: Sighting) -> bool:
@@ -76,6 +86,8 @@ def _other_kind_of_file(old: Sighting, new: Sighting) -> bool:
 
 _EVIDENCE: list[tuple[Callable[[Sighting], Hashable], Callable[[Sighting, Sighting], bool]]] = [
     (lambda s: (s.reference, s.amount) if s.reference else None, _same_reference),
+    (lambda s: (s.tracking_key, s.amount) if s.tracking_key else None, _same_reference),
     (lambda s: None if s.balance is None else (s.day, s.amount, s.balance), _same_place),
     (lambda s: (s.day, s.amount), _other_kind_of_file),
+    (lambda s: s.amount, _other_kind_of_file),
 ]

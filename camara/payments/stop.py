@@ -1,4 +1,4 @@
-"""The stop on payments after a restore: a backup does not know what was paid since it was made."""
+"""When no money may leave a portfolio, because the books may not know all that has been paid."""
 
 from collections.abc import Collection
 
@@ -8,7 +8,7 @@ from camara.core.errors import RefusedError
 from camara.core.text import counted
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
-from camara.payments.bank_lines import bank_lines
+from camara.payments.bank_lines import unexplained_debits
 from camara.payments.reconciliation import reconcile
 
 # Runs in the restore's own transaction, so no process ever sees the books without the stop.
@@ -22,16 +22,23 @@ WHERE status IN ('planned', 'approved');
 """
 
 
-def is_stopped(tx: Tx, portfolio: str) -> bool:
-    return bool(tx.value("SELECT true FROM payment_stop WHERE portfolio = :p", p=portfolio))
-
-
-def refuse_if_stopped(tx: Tx, portfolio: str) -> None:
-    if is_stopped(tx, portfolio):
-        raise RefusedError(
+def why_stopped(tx: Tx, portfolio: str) -> str | None:
+    if _restored(tx, portfolio):
+        return (
             f"Payments of {portfolio} are stopped, as its books were restored from a backup. "
             "Reconcile with the bank, then run `camara bank resume`."
         )
+    # It may be a payment of the very document that is about to be paid, or a deposit taken back.
+    for line in unexplained_debits(tx, portfolio):
+        return (
+            f"Payments of {portfolio} are stopped until the debit {line} of "
+            f"{-line.movement.amount:,} is explained with `camara bank assign`: {line.note}."
+        )
+    return None
+
+
+def _restored(tx: Tx, portfolio: str) -> bool:
+    return bool(tx.value("SELECT true FROM payment_stop WHERE portfolio = :p", p=portfolio))
 
 
 def note_synced(tx: Tx, portfolios: Collection[str]) -> None:
@@ -44,12 +51,12 @@ def resume_payments(tx: Tx, user: User, portfolio: str) -> None:
     """Allowed once everything that the bank has to tell has been fetched and accounted for."""
     user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
-    if not is_stopped(tx, portfolio):
+    if not _restored(tx, portfolio):
         return
     obstacles = [item.what for item in reconcile(tx, portfolio).problems]
     if not tx.value("SELECT synced FROM payment_stop WHERE portfolio = :p", p=portfolio):
         obstacles.append("the bank's files have not been fetched since: run `camara bank sync`")
-    if debits := bank_lines(tx, portfolio, "NOT matched AND amount < 0"):
+    if debits := unexplained_debits(tx, portfolio):
         obstacles.append(f"{counted(len(debits), 'debit')} not explained: see `camara bank lines`")
     if files := tx.value("SELECT count(*) FROM bank_file WHERE state IN ('new', 'quarantined')"):
         obstacles.append(f"{counted(files, 'bank file')} not read: see `camara bank files`")

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from camara.access.actions import record
 from camara.access.users import Role, User
+from camara.billing.open_items import OpenItem
 from camara.config.context import Context
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx
 from camara.integrations.bank.spei import is_clabe
-from camara.ledger.journal import lock_ledger
+from camara.ledger.journal import find_entries, lock_ledger
 from camara.payments.bank_lines import SENDER, BankLine, read_line, save_matches
 from camara.payments.changes import Changes
 from camara.payments.orders import read_order
@@ -17,7 +18,7 @@ from camara.payments.outbox import mark_delivered
 from camara.payments.receipts import receive, refund, to_operator
 from camara.payments.settling import settle, take_back
 from camara.payments.verdicts import Verdict, matched, waits
-from camara.registry.parties import parties
+from camara.registry.parties import check_known
 
 Decision = Callable[[Changes, BankLine], Verdict]
 
@@ -30,6 +31,11 @@ def assign(
     line = read_line(tx, portfolio, name)
     if line.matched:
         raise RefusedError(f"{line} is already matched: {line.note}.")
+    if line.stated == (decide is as_a_duplicate):
+        raise RefusedError(
+            f"{line} is on {'a' if line.stated else 'no'} statement. "
+            "A line on none can only be a duplicate, and no other line can."
+        )
     changes = Changes(tx, context, portfolio)
     verdict = decide(changes, line)
     if not verdict.matched:
@@ -41,11 +47,20 @@ def assign(
     return line
 
 
-def as_paid_by(party: str) -> Decision:
+def as_of_party(party: str) -> Decision:
+    """A credit is its payment. A debit is money that it got unduly, and must give back."""
+
     def decide(changes: Changes, line: BankLine) -> Verdict:
-        if party not in parties(changes.tx):
-            raise NotFoundError(f"There is no party {party!r}.")
-        return receive(changes, line, party) if line.movement.amount > 0 else waits("it is a debit")
+        check_known(changes.tx, party)
+        if line.movement.amount > 0:
+            return receive(changes, line, party)
+        amount = -line.movement.amount
+        debt = OpenItem(
+            f"CARGO-{line}", None, party, "receivable", line.movement.date, amount, amount
+        )
+        changes.owe(debt)
+        changes.post(line.match(f"Owed back by {party}", [(debt.account, amount)]))
+        return matched(f"Owed back by {party}")
 
     return decide
 
@@ -86,12 +101,14 @@ def as_order(order_id: str) -> Decision:
 
 
 def as_undoing(other_name: str) -> Decision:
-    """Two waiting lines that cancel, such as a bank's mistake and its reversal."""
+    """Two lines that cancel, such as a deposit and its reversal."""
 
     def decide(changes: Changes, line: BankLine) -> Verdict:
         other = read_line(changes.tx, changes.portfolio, other_name)
-        if other.matched or other.movement.amount != -line.movement.amount:
-            return waits(f"{other} is not a waiting line of the opposite amount")
+        if not other.stated or other.movement.amount != -line.movement.amount:
+            return waits(f"{other} is not a statement's line of the opposite amount")
+        if other.matched and (obstacle := _undo_receipt(changes, other, line)):
+            return waits(obstacle)
         parts = [(other.waiting_account, abs(line.movement.amount))]
         changes.post(line.match(f"Cancels {other}", parts))
         undone = replace(other, matched=True, note=f"Cancelled by {line}")
@@ -99,6 +116,38 @@ def as_undoing(other_name: str) -> Decision:
         return matched(f"Cancels {other}")
 
     return decide
+
+
+def _undo_receipt(changes: Changes, receipt: BankLine, reversal: BankLine) -> str | None:
+    """Put a receipt back in suspense, so that what it paid is owed again. Or say why not."""
+    tx, key = changes.tx, f"match:{receipt}"
+    entry = find_entries(tx, changes.portfolio, [key]).get(key)
+    if entry is None or not receipt.note.startswith("Receipt"):
+        return f"{receipt} is not a receipt"
+    undoing = entry.reversed(reversal.movement.date, f"Reversed by {reversal}")
+    changes.look_up([receipt.refund_folio])
+    for excess in changes.named(receipt.refund_folio):
+        if excess.open < excess.total:
+            return f"the excess of {receipt} has been refunded, so assign this to its party"
+        changes.apply(undoing, "reversal", excess.folio, excess.total)
+    for folio, amount in tx.rows(
+        "SELECT folio, amount FROM application WHERE portfolio = :p AND entry_key = :key",
+        p=changes.portfolio,
+        key=key,
+    ):
+        changes.apply(undoing, "receipt", folio, -amount)
+    changes.post(undoing)
+    return None
+
+
+def as_a_duplicate(changes: Changes, line: BankLine) -> Verdict:
+    """A notified line that no statement will show is taken off the books again."""
+    tx, key = changes.tx, f"bank:{line}"
+    booking = find_entries(tx, changes.portfolio, [key])[key]
+    changes.post(booking.reversed(booking.effective_on, "A repeated notification"))
+    sql = "UPDATE bank_line SET discarded = true WHERE (portfolio, number) = (:p, :n)"
+    tx.run(sql, p=changes.portfolio, n=line.number)
+    return matched("A repeated notification")
 
 
 def as_the_operators(changes: Changes, line: BankLine) -> Verdict:

@@ -58,6 +58,17 @@ SEQUENCES = {
         notification("N", entry(10, reference="X")),
         statement("A", 0, 10, entry(10, reference="X", day=NEXT_DAY), day=NEXT_DAY),
     ),
+    "another day and another reference, and then an overlap": (
+        10,
+        notification("N", entry(10, reference="X")),
+        statement("A", 0, 10, entry(10, day=NEXT_DAY), day=NEXT_DAY),
+        statement("B", 0, 10, entry(10, day=NEXT_DAY), day=NEXT_DAY),
+    ),
+    "a reference that the bank reuses": (
+        20,
+        statement("A", 0, 10, entry(10, reference="X"), sequence=1),
+        statement("B", 10, 20, entry(10, reference="X"), sequence=2),
+    ),
     "statements out of order": (
         20,
         statement("B", 10, 20, entry(10, day=NEXT_DAY), day=NEXT_DAY),

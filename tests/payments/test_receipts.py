@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
-from tests.support.treasury import C001, S001, STRANGER
+from tests.support.treasury import C001, G001, S001, STRANGER, entry, notification, statement
 
 
 def debts(treasury):
@@ -80,4 +80,43 @@ def test_a_strangers_transfer_can_be_returned_to_where_it_came_from(treasury, wo
         (STRANGER["payer_clabe"], 77)
     ]
     assert world.json("position", PORTFOLIO)["cash"]["bank"] == "0.00"
+    world.ok("verify")
+
+
+def test_one_partys_money_is_never_refunded_to_another(treasury, world):
+    treasury.transfer("S001", "3000", G001)
+    treasury.transfer("S001", "500000", C001)
+    treasury.transfer(None, "3000", G001)
+    treasury.sync()
+    assert (debts(treasury), list(treasury.waiting())) == (
+        {S001: "1302000.00", C001: "439350.00"},
+        ["B2", "B3"],
+    )
+    assert world.balance(PORTFOLIO, "Liabilities:Refund") == 0
+
+
+def test_a_deposit_that_the_bank_takes_back_stops_payments_and_reopens_its_debt(treasury, world):
+    treasury.receive_file(statement("A", 0, 1309000, entry(1309000, S001)))
+    run = treasury.approved()
+    treasury.receive_file(statement("B", 1309000, 0, entry(-1309000, returned=True)))
+    assert "stopped until the debit B2" in treasury.send(run).err
+    assert treasury.as_approver("bank", "assign", "B2", "--undoes", "B1").status == 0
+    assert (debts(treasury)[S001], "is void" in treasury.send(run).err) == ("1305000.00", True)
+    assert world.json("position", PORTFOLIO)["parties"][2]["paid_in"] == "0.00"
+    world.ok("verify")
+
+
+def test_a_notification_pays_nothing_and_a_repeated_one_can_be_discarded(treasury, world):
+    for name in "NM":
+        treasury.receive_file(notification(name, entry(1305000, S001)))
+    assert (debts(treasury)[S001], treasury.plan()["run"]) == ("1305000.00", None)
+    treasury.receive_file(statement("A", 0, 1305000, entry(1305000, S001)))
+    assert (
+        "is on no statement" in treasury.as_approver("bank", "assign", "B2", "--party", "S001").err
+    )
+    assert treasury.as_approver("bank", "assign", "B2", "--duplicate").status == 0
+    assert (debts(treasury), world.balance(PORTFOLIO, "Assets:Bank")) == (
+        {C001: "439350.00"},
+        1305000,
+    )
     world.ok("verify")

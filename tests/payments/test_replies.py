@@ -1,9 +1,12 @@
 """The bank's files, in any order. Here the bank is only the files that each test writes."""
 
 from datetime import date
+from unittest.mock import patch
 
 import pytest
 
+from camara.core.errors import UnavailableError
+from camara.integrations.sftp import SftpLink
 from camara.jobs.exchange import file_writer
 from camara.payments.outbox import mark_delivered
 from camara.payments.runs import send_run
@@ -95,4 +98,29 @@ def test_a_return_that_overtakes_its_debit_waits_for_it(treasury, world, order):
     assert (treasury.open(), len(treasury.waiting())) == ({}, 1)
     debit(treasury, order)
     assert (treasury.open(), treasury.waiting()) == ({G001: "1160000.00"}, {})
+    world.ok("verify")
+
+
+def test_a_queued_run_does_not_leave_once_the_bank_shows_that_it_paid_the_first(
+    treasury, world, order
+):
+    treasury.reply("RJCT")
+    with patch.object(SftpLink, "stage", side_effect=UnavailableError("down")):
+        treasury.send(treasury.approved())
+    debit(treasury, order)
+    assert "stopped until the debit B3 of 1,160,000.00" in world.refused("bank", "sync")
+    assert treasury.paid() == []
+
+    assert treasury.as_approver("pay", "cancel", 2).status == 0
+    assert (treasury.waiting(), treasury.open()) == ({}, {G002: "580000.00"})
+    treasury.sync()
+    assert treasury.paid() == []
+    world.ok("verify")
+
+
+def test_what_the_bank_paid_twice_can_be_charged_to_the_party(treasury, world, order):
+    debit(treasury, order)
+    debit(treasury, order, opening=COLLECTED - 1160000, sequence=3)
+    assert treasury.as_approver("bank", "assign", "B4", "--party", "G001").status == 0
+    assert treasury.open() == {"CARGO-B4": "1160000.00"}
     world.ok("verify")
