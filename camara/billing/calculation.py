@@ -71,6 +71,7 @@ class Calculator:
         months = self.results.facts(map(Period, Month(year, 1).through(december)))
         last_year = self.results.facts([Period.year(year - 1)])
         cels = cels_by_year(self.tx, self.portfolio.name, self.input_version)
+        critical = market.critical_hours(year)
         for pricing in pricings:
             contract = pricing.seller.contract
             inputs = YearInputs(
@@ -78,7 +79,7 @@ class Calculator:
                 last_year=next(iter(last_year[contract]), {}),
                 mean_price=_mean_price_of(pricing.seller, market, gaps),
                 cels_by_year=cels[contract],
-                critical_hours=(),
+                critical_hours=critical[pricing.seller.system],
             )
             yield seller_year(pricing, year, inputs)
 

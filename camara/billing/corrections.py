@@ -7,12 +7,19 @@ many costs time, while leaving one out would be a wrong amount.
 from collections.abc import Iterator
 from dataclasses import replace
 
+from camara.billing.results import Close, Results
 from camara.core.calendar import DAY, Month
 from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import FIX, SERIES
 from camara.settlement.long_term.periods import Period
+
+
+def closed_periods(portfolio: Portfolio, results: Results, last: Close) -> list[Period]:
+    """A corrected or added contract may begin before the first period that was closed."""
+    first = min(results.first_period(), Period(portfolio.first_month or last.period.last_month))
+    return list(first.through(last.period))
 
 
 def touched_periods(
@@ -23,6 +30,7 @@ def touched_periods(
     before = read_portfolio(tx, portfolio.name, since_version)
     starts = [*_contract_changes(before, portfolio, months[0])]
     touched = {*_transfer_months(tx, portfolio.name, since_version)}
+    years: set[int] = set()
     nodes = {f"MTR {seller.node}" for seller in portfolio.sellers if seller.is_metered}
     for table, subject, day in tx.rows(
         "SELECT DISTINCT table_name, subject, month FROM input_change "
@@ -33,6 +41,8 @@ def touched_periods(
         month = Month.of(day)
         if table == "meter" or (table == "prices" and subject in nodes):
             touched.add(month)
+        elif table == "critical_hours":
+            years.add(month.year)
         elif table == "indices" and subject in SERIES:
             starts.append(_first_priced_with(portfolio, subject, month))
         elif table == "hourly_factors":
@@ -43,8 +53,8 @@ def touched_periods(
                 starts.append(Month(last_year + 1, 1))
     if starts:
         touched.update(month for month in months if month >= min(starts))
-    periods = {Period(month) for month in touched} | {Period.year(month.year) for month in touched}
-    return periods & set(closed)
+    years.update(month.year for month in touched)
+    return {*map(Period, touched), *map(Period.year, years)} & set(closed)
 
 
 def _contract_changes(before: Portfolio, now: Portfolio, first: Month) -> Iterator[Month]:
@@ -68,6 +78,8 @@ def _first_affected(old: Seller | None, new: Seller) -> Month:
         return Month.of(new.offered_cod)
     if replace(old, actual_cod=new.actual_cod) == new:
         return Month.of(min(old.operating.start, new.operating.start))
+    if replace(old, partial_operation=new.partial_operation) == new:
+        return Month.of(min(day for day, _ in {*old.partial_operation} ^ {*new.partial_operation}))
     return Month.of(min(old.offered_cod, new.offered_cod))
 
 

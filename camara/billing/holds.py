@@ -32,20 +32,33 @@ def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None
     """Make payable what no longer has a reason to be held. The caller has locked the ledger."""
     sellers = {seller.contract: seller for seller in portfolio.sellers}
     for item in tx.rows(
-        "SELECT folio, i.party, held, held_for, contract, issued_on "
+        "SELECT folio, i.party, held, held_for, contract, issued_on, close "
         "FROM open_item i JOIN statement USING (portfolio, fuec) "
         "WHERE portfolio = :portfolio AND open > 0 AND held > 0 ORDER BY folio",
         portfolio=portfolio.name,
     ):
         if (ended := _ends_on(sellers[item.contract], item.held_for)) <= today:
             entry = Entry(
-                f"release:{item.folio}",
+                f"release:{item.folio}:{item.close}",
                 max(ended, item.issued_on),
                 item.folio,
                 f"Released on {item.held_for}",
                 unholding(item.party, item.held),
             )
             release(tx, actor, portfolio.name, entry)
+
+
+def owed_to_idle_plants(tx: Tx, portfolio: Portfolio, today: date) -> set[str]:
+    """The open folios of plants that do not operate, other than those held for that."""
+    folios = tx.column(
+        "SELECT folio FROM open_item JOIN statement USING (portfolio, fuec) "
+        "WHERE portfolio = :portfolio AND open > 0 AND contract = ANY(:idle) "
+        "AND held_for IS DISTINCT FROM :operation",
+        portfolio=portfolio.name,
+        idle=[seller.contract for seller in portfolio.sellers if today not in seller.operating],
+        operation=OPERATION,
+    )
+    return set(folios)
 
 
 def unholding(party: str, amount: Decimal) -> tuple[Posting, ...]:

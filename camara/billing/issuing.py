@@ -15,11 +15,9 @@ from camara.ledger.journal import post
 _DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
 
 
-def issue(
-    tx: Tx, actor: str, heading: Heading, close: int, statements: Sequence[Statement]
-) -> None:
+def issue(tx: Tx, actor: str, heading: Heading, statements: Sequence[Statement]) -> None:
     portfolio = heading.portfolio
-    _store(tx, heading, close, statements)
+    _store(tx, heading, statements)
     entries: list[Entry] = []
     items: list[OpenItem] = []
     set_offs: list[Application] = []
@@ -44,7 +42,11 @@ def _entry(statement: Statement, document: Document) -> Entry:
     fuf = document.fuf
     description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}"
     return Entry(
-        f"document:{fuf}", statement.dates.issued_on, str(fuf), description, merged(postings)
+        f"document:{fuf}:{statement.close}",
+        statement.dates.issued_on,
+        str(fuf),
+        description,
+        merged(postings),
     )
 
 
@@ -68,7 +70,13 @@ def _set_off(statement: Statement, items: Sequence[OpenItem]) -> list[Applicatio
         return []
     fuec = statement.fuec
     postings = move(amount, debit=sides[0][0].account, credit=sides[1][0].account)
-    entry = Entry(f"set-off:{fuec}", statement.dates.issued_on, str(fuec), "Set-off", postings)
+    entry = Entry(
+        f"set-off:{fuec}:{statement.close}",
+        statement.dates.issued_on,
+        str(fuec),
+        "Set-off",
+        postings,
+    )
     # Notes are used up first, which most often leaves just an invoice to be paid.
     return [
         Application(folio, "set-off", part, entry)
@@ -94,7 +102,7 @@ def _hold_entry(statement: Statement) -> Iterator[Entry]:
         fuec = statement.fuec
         payable, held = (accounts.of(each, fuec.key) for each in (accounts.PAYABLE, accounts.HELD))
         yield Entry(
-            f"hold:{fuec}",
+            f"hold:{fuec}:{statement.close}",
             statement.dates.issued_on,
             str(fuec),
             f"Held for {statement.held_for}",
@@ -102,7 +110,7 @@ def _hold_entry(statement: Statement) -> Iterator[Entry]:
         )
 
 
-def _store(tx: Tx, heading: Heading, close: int, statements: Sequence[Statement]) -> None:
+def _store(tx: Tx, heading: Heading, statements: Sequence[Statement]) -> None:
     files = archive.keep_all(tx, [statement_xml(heading, each) for each in statements])
     statement_rows, document_rows = [], []
     line_rows: list[dict[str, object]] = []
@@ -112,22 +120,22 @@ def _store(tx: Tx, heading: Heading, close: int, statements: Sequence[Statement]
             {
                 "portfolio": fuec.portfolio,
                 "fuec": str(fuec),
-                "close": close,
+                "close": statement.close,
                 "period": statement.period,
                 "contract": fuec.contract,
                 "party": fuec.key,
                 "issued_on": statement.dates.issued_on,
                 "net": statement.net,
-                "due_on": statement.dates.due(statement.net),
+                "due_on": statement.due_on,
                 "xml": xml,
             }
         )
         for document in statement.documents:
             document_rows.append(_document_row(statement, document))
-            line_rows += (_line_row(document, line) for line in document.lines)
-    tx.insert_all("statement", statement_rows)
-    tx.insert_all("document", document_rows)
-    tx.insert_all("statement_line", line_rows)
+            line_rows += (_line_row(statement, document, line) for line in document.lines)
+    tx.insert_all("issued_statement", statement_rows)
+    tx.insert_all("issued_document", document_rows)
+    tx.insert_all("issued_line", line_rows)
 
 
 def _document_row(statement: Statement, document: Document) -> dict[str, object]:
@@ -135,6 +143,7 @@ def _document_row(statement: Statement, document: Document) -> dict[str, object]
         "portfolio": document.fuf.portfolio,
         "fuf": str(document.fuf),
         "fuec": str(statement.fuec),
+        "close": statement.close,
         "kind": document.fuf.kind,
         "by_house": document.fuf.by_house,
         "amount": document.amount,
@@ -143,12 +152,14 @@ def _document_row(statement: Statement, document: Document) -> dict[str, object]
     }
 
 
-def _line_row(document: Document, line: Line) -> dict[str, object]:
+def _line_row(statement: Statement, document: Document, line: Line) -> dict[str, object]:
     charge = line.charge
     return {
         "portfolio": document.fuf.portfolio,
         "ful": str(line.ful),
         "fuf": str(document.fuf),
+        "fuec": str(statement.fuec),
+        "close": statement.close,
         "period": line.period,
         "contract": document.fuf.contract,
         "code": charge.code,

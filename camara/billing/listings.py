@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from camara.db.database import Row, Tx
+from camara.registry.parties import check_known
 
 _CHOSEN = """
     s.portfolio = :portfolio AND s.period = coalesce(:period, s.period)
@@ -19,12 +20,13 @@ def lines(
     after_close: int = 0,
 ) -> Iterator[Row]:
     """The lines that the chosen statements carry. A correction has its own period."""
+    check_known(tx, party)
     return tx.stream(
         f"""
         SELECT ful, fuf, l.amount, l.iva, s.issued_on AS issued, d.due_on AS due, s.party,
                l.period, l.code, l.name AS description, trim_scale(quantity) AS quantity, unit
-        FROM statement s JOIN document d USING (portfolio, fuec)
-        JOIN statement_line l USING (portfolio, fuf)
+        FROM statement s JOIN document d USING (portfolio, fuec, close)
+        JOIN statement_line l USING (portfolio, fuf, close)
         WHERE {_CHOSEN} ORDER BY s.close, s.contract, l.version > 0, ful
         """,
         portfolio=portfolio,
@@ -37,6 +39,7 @@ def lines(
 def statements(
     tx: Tx, portfolio: str, *, period: str | None = None, party: str | None = None
 ) -> Sequence[Row]:
+    check_known(tx, party)
     return tx.rows(
         f"""
         SELECT fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (

@@ -58,7 +58,7 @@ def rounding_entries(
         raise NotNeutralError(f"{close.period} leaves {dict(sums)}, and {left} of IVA")
     if left:
         yield Entry(
-            f"iva-rounding:{close.period}",
+            f"iva-rounding:{close.number}",
             close.issued_on,
             str(close.period),
             "IVA left by rounding each line",

@@ -8,7 +8,7 @@ from typing import Literal
 
 from camara.billing import accounts
 from camara.core.money import ZERO
-from camara.db.database import Tx
+from camara.db.database import Tx, as_json
 from camara.ledger.entries import Entry
 
 Side = Literal["receivable", "payable", "refund"]
@@ -51,7 +51,20 @@ _COLUMNS = ", ".join(each.name for each in fields(OpenItem))
 
 
 def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
-    tx.insert_all("open_item", [{"portfolio": portfolio, **asdict(item)} for item in items])
+    """A reissued document takes over the item that its cancellation emptied."""
+    if not items:
+        return
+    added = tx.run(
+        """
+        INSERT INTO open_item SELECT * FROM jsonb_populate_recordset(CAST(NULL AS open_item), :rows)
+        ON CONFLICT (portfolio, folio) DO UPDATE SET (due_on, total, open, held, held_for) =
+            (excluded.due_on, excluded.total, excluded.open, excluded.held, excluded.held_for)
+        WHERE open_item.total = 0
+        """,
+        rows=as_json([{"portfolio": portfolio, **asdict(item)} for item in items]),
+    )
+    if added != len(items):
+        raise ValueError("an item was opened twice")
 
 
 def open_items(tx: Tx, portfolio: str) -> list[OpenItem]:

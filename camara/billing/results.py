@@ -21,11 +21,15 @@ class Close:
     period: Period
     issued_on: date
     input_version: int
+    revision: int = 0
 
 
 def closes(tx: Tx, portfolio: str) -> list[Close]:
     rows = tx.rows("SELECT * FROM closed_period WHERE portfolio = :p ORDER BY close", p=portfolio)
-    return [Close(r.close, Period.parse(r.period), r.issued_on, r.input_version) for r in rows]
+    return [
+        Close(r.close, Period.parse(r.period), r.issued_on, r.input_version, r.revision)
+        for r in rows
+    ]
 
 
 def record_close(tx: Tx, portfolio: str, close: Close, actor: str) -> None:
@@ -34,6 +38,7 @@ def record_close(tx: Tx, portfolio: str, close: Close, actor: str) -> None:
         portfolio=portfolio,
         close=close.number,
         period=str(close.period),
+        revision=close.revision,
         issued_on=close.issued_on,
         input_version=close.input_version,
         closed_by=actor,
@@ -95,14 +100,20 @@ class Results:
         )
         return None if content is None else rules_with(content)
 
+    def calculated_since(self, close: int) -> set[Period]:
+        query = "SELECT period FROM calculation WHERE portfolio = :p AND close > :close"
+        return set(map(Period.parse, self.tx.column(query, p=self.portfolio, close=close)))
+
     def billed(self, period: Period) -> defaultdict[int, dict[str, Billed]]:
         """By contract and code."""
         rows = self.tx.rows(
             """
             SELECT contract, code, max(version), sum(amount), sum(iva),
                    (array_agg(amount > 0 ORDER BY version))[1]
-            FROM statement_line WHERE portfolio = :portfolio AND period = :period GROUP BY 1, 2
+            FROM statement_line
+            WHERE portfolio = :portfolio AND period = :period AND close <= :close GROUP BY 1, 2
             """,
+            close=self.close,
             portfolio=self.portfolio,
             period=str(period),
         )

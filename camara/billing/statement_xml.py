@@ -60,7 +60,7 @@ def statement_xml(heading: Heading, statement: Statement) -> bytes:
         "Pago",
         neto=statement.net,
         retenido=statement.held or None,
-        fecha=statement.dates.due(statement.net),
+        fecha=statement.due_on,
         clabe=heading.clabe if statement.net < 0 else party.clabe,
         referencia=fuec,
     )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara.config.rules import Deadlines
+from camara.core.calendar import BankCalendar
 from camara.core.money import ZERO, total
 from camara.folios import Fuec, Fuf, Ful
 from camara.folios.long_term import DocumentKind
@@ -67,6 +69,17 @@ class Dates:
     party_pays: date
     house_pays: date
 
+    @classmethod
+    def counted(
+        cls, issued_on: date, start: date, days: Deadlines, calendar: BankCalendar
+    ) -> "Dates":
+        return cls(
+            issued_on,
+            invoice_by=calendar.add(start, days.invoice_asked),
+            party_pays=calendar.add(start, days.party_pays),
+            house_pays=calendar.add(start, days.house_pays),
+        )
+
     def due(self, amount: Decimal) -> date:
         return self.party_pays if amount < 0 else self.house_pays
 
@@ -74,6 +87,7 @@ class Dates:
 @dataclass(frozen=True, slots=True)
 class Statement:
     fuec: Fuec
+    close: int
     period: str
     dates: Dates
     documents: tuple[Document, ...]
@@ -81,6 +95,12 @@ class Statement:
     # The part of a net in the party's favour that is not paid yet, and what it waits for.
     held: Decimal = ZERO
     held_for: str | None = None
+
+    @property
+    def due_on(self) -> date:
+        """That of the documents on the net's side."""
+        side = (each for each in self.documents if (each.total < 0) == (self.net < 0))
+        return min((each.due_on for each in side), default=self.dates.house_pays)
 
     @property
     def net(self) -> Decimal:

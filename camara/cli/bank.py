@@ -107,12 +107,15 @@ def lines(
 def assign(
     portfolio: Portfolio,
     line: LineName,
-    party: Annotated[str | None, _target("KEY", "It was paid by this party.")] = None,
+    party: Annotated[str | None, _target("KEY", "This party paid it, or owes it back.")] = None,
     folio: Annotated[str | None, _target("FOLIO", "It pays this document or statement.")] = None,
     order: Annotated[str | None, _target("ORDER", "It is this order's debit or return.")] = None,
-    undoes: Annotated[str | None, _target("LINE", "It cancels this other waiting line.")] = None,
+    undoes: Annotated[str | None, _target("LINE", "It cancels this other line.")] = None,
     operator: Annotated[bool, typer.Option("--operator", help="It is the operator's.")] = False,
     refund: Annotated[bool, typer.Option("--return", help="Send it back in the next run.")] = False,
+    duplicate: Annotated[
+        bool, typer.Option("--duplicate", help="It repeats a notification.")
+    ] = False,
     user: UserOption = None,
 ) -> None:
     """Say what a waiting line is, with one of the options."""
@@ -120,18 +123,17 @@ def assign(
     from camara.payments import suspense
 
     decisions = [
-        party and suspense.as_paid_by(party),
+        party and suspense.as_of_party(party),
         folio and suspense.as_paying(folio),
         order and suspense.as_order(order),
         undoes and suspense.as_undoing(undoes),
         operator and suspense.as_the_operators,
         refund and suspense.back_to_sender,
+        duplicate and suspense.as_a_duplicate,
     ]
     chosen = [each for each in decisions if callable(each)]
     if len(chosen) != 1:
-        raise typer.BadParameter(
-            "give one of --party, --folio, --order, --undoes, --operator and --return"
-        )
+        raise typer.BadParameter("say what the line is, with exactly one option")
     with as_treasury(user, portfolio) as request:
         done = suspense.assign(
             request.tx, request.context, request.user, request.portfolio, line, chosen[0]

@@ -6,7 +6,15 @@ from typing import Annotated
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, PartyOption, PeriodOption, Portfolio
+from camara.cli.options import (
+    Format,
+    FormatOption,
+    PartyOption,
+    PeriodOption,
+    Portfolio,
+    Reason,
+    UserOption,
+)
 from camara.core.calendar import Month
 
 _LINE_COLUMNS = (
@@ -25,6 +33,35 @@ _LINE_COLUMNS = (
 )
 _SHORT_LINE_COLUMNS = ("ful", "fuf", "description", "amount", "iva", "issued", "due")
 _CLOSE_COLUMNS = ("period", "issued", "statements", "lines", "corrections", "to_collect", "to_pay")
+
+
+def ready(
+    portfolio: Portfolio,
+    through: Annotated[
+        Month | None,
+        typer.Option(parser=options.month, metavar="YYYY-MM", help="If not just the next period."),
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List what is still missing before a period can close. Exits with 1 if anything is."""
+    from camara.billing.readiness import readiness
+    from camara.cli.access import installation, named
+    from camara.cli.output import listing, note
+
+    with installation() as here:
+        name = named(here, portfolio)
+        with here.database.transaction(keep=False) as tx:
+            found = readiness(tx, here.context(), name, through)
+    if found.wants or format != Format.TABLE:
+        listing(format, ("period", "blocks", "table", "subject", "missing"), found.wants)
+    say = print if format == Format.TABLE else note
+    if not found.periods:
+        say(f"{name} has nothing to close through {through}.")
+        return
+    span = " to ".join(dict.fromkeys(str(found.periods[end]) for end in (0, -1)))
+    say(f"{name} {span} {'is ready to' if found.ready else 'cannot'} close.")
+    if not found.ready:
+        raise typer.Exit(1)
 
 
 def settle(
@@ -104,6 +141,29 @@ def statements(
         if save:
             save_statements(request.tx, rows, save)
             note(f"Wrote {counted(len(rows), 'statement')} to {save}.")
+
+
+def reissue(
+    fuf: Annotated[str, typer.Argument(metavar="FUF", help="The invoice or note that is wrong.")],
+    reason: Reason,
+    same_amounts: Annotated[
+        bool, typer.Option("--same-amounts", help="Leave changed inputs to the next statement.")
+    ] = False,
+    user: UserOption = None,
+) -> None:
+    """Cancel a document that is not yet due and issue it again, with all that changes with it."""
+    from camara.billing import reissuing
+    from camara.cli.access import as_treasury
+    from camara.cli.output import listing
+    from camara.folios import Fuf
+
+    wrong = Fuf.parse(fuf)
+    with as_treasury(user, wrong.portfolio) as request:
+        replaced = reissuing.reissue(
+            request.tx, request.context, wrong, reason, same_amounts=same_amounts
+        )
+    columns = ("fuec", "net_before", "net_now", "due")
+    listing(Format.TABLE, columns, replaced, empty="It was already reissued today, and stands.")
 
 
 def _line_columns(format: Format) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 from itertools import chain, islice
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -17,10 +17,11 @@ def inspect(
 ) -> None:
     """Say what a file holds, storing nothing and needing no database."""
     from camara.cli.output import print_json
+    from camara.config.settings import load_settings
     from camara.jobs import inspecting
     from camara.jobs.files import source_at
 
-    found = inspecting.inspect(source_at(file))
+    found = inspecting.inspect(source_at(file), load_settings().banxico.series)
     if format == Format.JSON:
         print_json(found)
         return
@@ -44,7 +45,13 @@ def import_(
     with installation() as here:
         found = find_files(paths)
         with here.database.transaction() as tx:
-            imported = import_files(tx, here.context(), found.sources, again=again)
+            imported = import_files(
+                tx,
+                here.context(),
+                found.sources,
+                again=again,
+                series_ids=here.settings.banxico.series,
+            )
     if imported.tables or format != Format.TABLE:
         listing(format, ("file", "table", "rows", "added", "changed"), imported.tables)
     for file in imported.bank_files:
@@ -54,6 +61,23 @@ def import_(
     if repeated := [each for each in imported.tables if each.loaded_before]:
         names = repeated[0].file + (f" and {len(repeated) - 1} more" if len(repeated) > 1 else "")
         note(f"Already loaded, so left alone: {names}. To undo later corrections, add --again.")
+
+
+def templates(
+    folder: Annotated[Path, typer.Argument(help="Where to write them.")],
+    format: Annotated[Literal["xlsx", "csv"], typer.Option("--format")] = "xlsx",
+) -> None:
+    """Write each input table empty, to be filled in. A file that is there already is kept."""
+    from camara.integrations.tables import SPECS, write_template
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for spec in SPECS:
+        path = folder / f"{spec.name}.{format}"
+        if path.exists():
+            print(f"Kept {path}")
+        else:
+            path.write_bytes(write_template(spec, format))
+            print(f"Wrote {path}")
 
 
 def _show_table(found: dict[str, Any], format: Format) -> None:

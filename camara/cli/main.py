@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from camara import __version__
-from camara.cli import audit, bank, billing, database, demo, inputs, pay, sandbox, users
+from camara.cli import (
+    audit,
+    bank,
+    billing,
+    database,
+    demo,
+    fetch,
+    inputs,
+    pay,
+    plants,
+    sandbox,
+    users,
+)
 from camara.cli.options import group
 from camara.core.errors import CamaraError
 
@@ -21,9 +33,16 @@ app.command()(demo.demo)
 app.command()(database.init)
 app.command()(inputs.inspect)
 app.command("import")(inputs.import_)
+app.command()(inputs.templates)
+app.add_typer(fetch.app, name="fetch")
+app.command()(billing.ready)
 app.command()(billing.settle)
 app.command()(billing.lines)
 app.command()(billing.statements)
+app.command()(billing.reissue)
+app.command()(plants.advance)
+app.command()(plants.obligations)
+app.command()(plants.schedules)
 app.command()(audit.position)
 app.command()(audit.verify)
 app.add_typer(pay.app, name="pay")

@@ -85,6 +85,7 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     with installation() as opened, with_services(opened) as here:
         name = named(here, portfolio)
         context = here.context(log_in(here, user, Role.TREASURY).name)
+        sync(here, context)  # The bank may have news that voids the run.
         with here.database.transaction() as tx:
             queued = send_run(tx, context, name, run, file_writer(here.settings))
         _unless_void(queued)
@@ -122,13 +123,13 @@ def status(
 
 @app.command()
 def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
-    """Void a run that has not been sent."""
+    """Void a run, or take it back if it is sent but its file has not left."""
     from camara.cli.access import as_treasury
     from camara.payments.runs import cancel_run
 
     with as_treasury(user, portfolio) as request:
         cancelled = cancel_run(request.tx, request.context, request.portfolio, run)
-    print(f"{cancelled} is void: {cancelled.note}.")
+    print(f"{cancelled} is cancelled.")
 
 
 @app.command()

@@ -6,7 +6,6 @@ import typer
 
 from camara.cli import options
 from camara.cli.options import Format, FormatOption, UserOption, group
-from camara.core.errors import NotFoundError
 
 if TYPE_CHECKING:
     from camara.jobs.installation import Installation
@@ -28,13 +27,12 @@ def add(
     """Add a user. The password is asked for, or read from CAMARA_NEW_PASSWORD or its _FILE."""
     from camara.access.users import Role, add_user
     from camara.cli.access import installation
-    from camara.registry.parties import parties
+    from camara.registry.parties import check_known
 
     with installation() as here:
         actor, password = _administrator(here, user), _new_password(name)
         with here.database.transaction() as tx:
-            if party and party not in parties(tx):
-                raise NotFoundError(f"There is no party {party!r}.")
+            check_known(tx, party)
             added = add_user(tx, actor, name, Role(role), password, party)
     print(f"Added {added.name}, with the role {added.role}.")
 

@@ -45,6 +45,19 @@ class Bank(Section):
         return not self.accounts or clabe.startswith(self.accounts)
 
 
+class Cenace(Section):
+    url: str = "https://ws01.cenace.gob.mx:8082/SWPML/SIM"
+    timeout_seconds: Annotated[float, Field(gt=0)] = 60
+
+
+class Banxico(Section):
+    url: str = "https://www.banxico.org.mx/SieAPIRest/service/v1"
+    timeout_seconds: Annotated[float, Field(gt=0)] = 30
+    token: SecretStr | None = None
+    # Banxico's id of each of our series. None given means the table reader's own.
+    series: dict[str, Literal["FIX", "UDI", "TIIE28", "INPP", "US_PPI"]] | None = None
+
+
 class CalendarOverrides(Section):
     closed: tuple[date, ...] = ()
     opened: tuple[date, ...] = ()
@@ -57,6 +70,8 @@ class Settings(Section):
     today: date | None = None
     house: House = House()
     banks: dict[str, Bank] = Field(default_factory=dict)
+    cenace: Cenace = Cenace()
+    banxico: Banxico = Banxico()
     calendar: CalendarOverrides = CalendarOverrides()
 
     @property

@@ -10,6 +10,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from camara.core.errors import SetupError
 
+_PLAINER = {"extra": "no such key", "date": "expected a date, as YYYY-MM-DD"}
+
 
 class Section(BaseModel):
     """A misspelt key is an error, since a setting that is silently ignored is worse."""
@@ -43,7 +45,7 @@ def explained(error: ValidationError, source: str) -> SetupError:
     """Names each wrong key. It leaves the values out, as they may be secrets."""
     problems = (
         f"  {'.'.join(map(str, each['loc']))}: "
-        + ("no such key" if each["type"] == "extra_forbidden" else each["msg"])
+        + _PLAINER.get(each["type"].partition("_")[0], each["msg"])
         for each in error.errors()
     )
     return SetupError("\n".join([f"Wrong values in {source}:", *problems]))

@@ -14,7 +14,7 @@ from camara.jobs.installation import Installation
 from camara.payments import inbox, outbox
 from camara.payments.reconciliation import Reconciliation, reconcile
 from camara.payments.runs import FileWriter
-from camara.payments.stop import note_synced
+from camara.payments.stop import note_synced, why_stopped
 from camara.registry.contracts import trust_accounts
 
 log = structlog.get_logger()
@@ -65,6 +65,7 @@ def sync(installation: Installation, context: Context) -> Sync:
             f"{each.name}: {each.note}" for each in result.received if each.state == "refused"
         )
         result.problems += inbox.problems(tx) + outbox.problems(tx)
+        result.problems += filter(None, (why_stopped(tx, portfolio) for portfolio in banks))
     for each in result.reconciliations:
         result.problems += (
             f"{each.portfolio}: {item.what} ({item.amount:,})" for item in each.problems

@@ -1,6 +1,6 @@
 """Importing files of any kind, all or nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from camara.access.actions import record
@@ -9,6 +9,7 @@ from camara.billing.input_checks import a_settled_contract_keeps_its_party
 from camara.config.context import Context
 from camara.core.errors import InputError
 from camara.db.database import Tx
+from camara.integrations.tables import SERIES_IDS
 from camara.jobs.files import bank_content
 from camara.ledger.journal import lock_ledger, open_ledger
 from camara.payments import inbox
@@ -18,7 +19,7 @@ from camara.registry.loading import Loaded, Source, load
 
 _CHECKS = (a_settled_contract_keeps_its_party, a_used_trust_account_stays)
 # Only these can say that a plant has begun to operate.
-_OF_OPERATION = {"seller_contracts"}
+_OF_OPERATION = {"seller_contracts", "partial_operation", "cod_extensions"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,11 +29,18 @@ class Imported:
 
 
 def import_files(
-    tx: Tx, context: Context, sources: Sequence[Source], *, again: bool = False
+    tx: Tx,
+    context: Context,
+    sources: Sequence[Source],
+    *,
+    again: bool = False,
+    series_ids: Mapping[str, str] | None = None,
 ) -> Imported:
     contents = [(source, bank_content(source)) for source in sources]
     tables = [source for source, content in contents if content is None]
-    loaded = load(tx, context, tables, again=again, more_checks=_CHECKS)
+    loaded = load(
+        tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=_CHECKS
+    )
     plants_changed = any(
         each.changed + each.added for each in loaded if each.table in _OF_OPERATION
     )

@@ -1,24 +1,24 @@
 """Saying what a file holds, with no database."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from camara.core.errors import Faults, InputError
 from camara.integrations.bank import BankStatement, StatusReport, read_bank_file
 from camara.integrations.bank.values import Status
-from camara.integrations.tables import read_tables
+from camara.integrations.tables import SERIES_IDS, read_tables
 from camara.jobs.files import bank_content
 from camara.registry.loading import Source
 
 Described = dict[str, Any]
 
 
-def inspect(source: Source) -> Described:
+def inspect(source: Source, series_ids: Mapping[str, str] | None = None) -> Described:
     """A table's rows are an iterator, which reads the file again once it is known to be sound."""
     content = bank_content(source)
     if content is None:
-        tables = _tables(source)
+        tables = _tables(source, series_ids or SERIES_IDS)
         return tables[0] if len(tables) == 1 else {"kind": "workbook", "tables": tables}
     try:
         found = read_bank_file(content)
@@ -29,18 +29,23 @@ def inspect(source: Source) -> Described:
     return {"kind": "bank-statement", "statements": list(map(_statement, found))}
 
 
-def _tables(source: Source) -> list[Described]:
+def _tables(source: Source, series_ids: Mapping[str, str]) -> list[Described]:
     faults, counts = Faults(), Counter[str]()
     with source.open() as stream:
-        for table in read_tables(source.name, stream, faults):
+        for table in read_tables(source.name, stream, faults, series_ids=series_ids):
             counts[table.spec.name] += sum(1 for _ in table.rows)
     faults.raise_if_any()
-    return [{"kind": name, "count": n, "rows": _rows(source, name)} for name, n in counts.items()]
+    return [
+        {"kind": name, "count": n, "rows": _rows(source, name, series_ids)}
+        for name, n in counts.items()
+    ]
 
 
-def _rows(source: Source, name: str) -> Iterator[dict[str, str | None]]:
+def _rows(
+    source: Source, name: str, series_ids: Mapping[str, str]
+) -> Iterator[dict[str, str | None]]:
     with source.open() as stream:
-        for table in read_tables(source.name, stream, Faults()):
+        for table in read_tables(source.name, stream, Faults(), series_ids=series_ids):
             columns = [column.name for column in table.spec.columns]
             for _, cells in table.rows:
                 if table.spec.name == name:

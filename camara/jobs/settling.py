@@ -50,9 +50,13 @@ def rehearse(
 
 
 def save_statements(tx: Tx, statements: Iterable[Row], folder: Path) -> None:
+    from camara.billing.statement_pdf import statement_pdf  # Slow to load.
+
     folder.mkdir(parents=True, exist_ok=True)
     for statement in statements:
-        (folder / f"{statement.fuec}.xml").write_bytes(archive.fetch(tx, statement.xml))
+        xml = archive.fetch(tx, statement.xml)
+        (folder / f"{statement.fuec}.xml").write_bytes(xml)
+        (folder / f"{statement.fuec}.pdf").write_bytes(statement_pdf(xml))
 
 
 def _summary(closed: Closed) -> Summary:

@@ -1,6 +1,6 @@
 """What must hold between rows and tables. Each check's docstring is its rule."""
 
-from camara.core.calendar import hours_in_day
+from camara.core.calendar import anniversary, hours_in_day
 from camara.integrations.tables import SPECS
 from camara.registry.contracts import cels_by_year, find_portfolio
 from camara.registry.staging import Check, Staging
@@ -92,6 +92,27 @@ def a_new_account_is_verified_anew(staging: Staging) -> None:
     )
 
 
+def a_cod_moves_within_the_limit(staging: Staging) -> None:
+    """An authority's delay moves the offered COD later, by so many years at most (Manual 4.4.3)."""
+    years = staging.context.rules.terms.max_authority_delay_years
+    if "cod_extensions" in staging.tables:
+        for row in staging.tx.rows(
+            "SELECT s.version, s.file_row, new_cod AS value, offered_cod "
+            f"FROM staged_cod_extensions s JOIN {latest('seller_contracts')} c ON {_SAME_CONTRACT}"
+        ):
+            if not row.offered_cod <= row.value <= (last := anniversary(row.offered_cod, years)):
+                staging.refuse(row, "new_cod", f"expected a date from {row.offered_cod} to {last}")
+
+
+def critical_hours_are_distinct_hours_of_their_year(staging: Staging) -> None:
+    """Each counts once toward the capacity of a partial year."""
+    other_year = "extract(year FROM date) <> year"
+    staging.forbid("critical_hours", "date", other_year, "expected a date in the row's year")
+    twin = "(c.system, c.date, c.hour) = (s.system, s.date, s.hour) AND c.rank <> s.rank"
+    repeated = f"EXISTS (SELECT FROM {latest('critical_hours')} c WHERE {twin})"
+    staging.forbid("critical_hours", "hour", repeated, "that hour also has another rank")
+
+
 def hours_exist_on_their_day(staging: Staging) -> None:
     """A day has 24 hours, or 23 or 25 when the clocks of its system change."""
     sellers = latest("seller_contracts")
@@ -158,6 +179,8 @@ CHECKS: list[Check] = [
     shares_change_with_the_month,
     each_portfolio_has_its_own_account,
     a_new_account_is_verified_anew,
+    a_cod_moves_within_the_limit,
+    critical_hours_are_distinct_hours_of_their_year,
     hours_exist_on_their_day,
     no_more_cels_than_are_owed,
 ]

@@ -13,6 +13,7 @@ from camara.registry.versions import NEWEST, latest
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller
 
 _OF_PORTFOLIO = "portfolio = :portfolio AND version <= :version"
+_OF_PLANTS = ("cod_extensions", "partial_operation")
 
 
 def trust_accounts(tx: Tx) -> dict[str, str]:
@@ -44,7 +45,11 @@ def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None
         return list(tx.rows(query, portfolio=name, version=version))
 
     for row in rows("portfolios"):
-        sellers = tuple(map(_seller, rows("seller_contracts")))
+        extensions, parts = (_by_contract(rows(table)) for table in _OF_PLANTS)
+        sellers = tuple(
+            _seller(each, extensions[each.contract], parts[each.contract])
+            for each in rows("seller_contracts")
+        )
         buyers = _buyers(tx, rows("buyer_contracts"), version)
         bases = row.base_fix, row.base_us_ppi, row.base_inpp
         return Portfolio(name, row.clabe, row.fee_rate, *bases, sellers, buyers)
@@ -79,7 +84,11 @@ def cels_by_year(tx: Tx, portfolio: str, version: int = NEWEST) -> defaultdict[i
     return found
 
 
-def _seller(row: Row) -> Seller:
+def _by_contract(rows: list[Row]) -> defaultdict[int, list[Row]]:
+    return defaultdict(list, {n: list(group) for n, group in groupby(rows, lambda r: r.contract)})
+
+
+def _seller(row: Row, extensions: list[Row], parts: list[Row]) -> Seller:
     return Seller(
         contract=row.contract,
         party=row.party,
@@ -87,12 +96,16 @@ def _seller(row: Row) -> Seller:
         quantities=Quantities(row.capacity_mw, row.energy_mwh, row.cels),
         annual_price=row.annual_price,
         indexation=row.indexation,
-        offered_cod=row.offered_cod,
+        offered_cod=max([row.offered_cod, *(each.new_cod for each in extensions)]),
         actual_cod=row.actual_cod,
         system=row.system,
         node=row.node,
         price_zone=row.price_zone,
         output_share=row.output_share,
+        partial_operation=tuple(
+            (each.date, Quantities(each.operating_mw, each.operating_mwh, each.operating_cels))
+            for each in parts
+        ),
     )
 
 

@@ -1,6 +1,6 @@
 """Loading input tables: all are staged, then checked together, and then stored or none is."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import BinaryIO
@@ -8,7 +8,7 @@ from typing import BinaryIO
 from camara.config.context import Context
 from camara.core.errors import Faults
 from camara.db.database import Tx
-from camara.integrations.tables import SPECS, Table, TableSpec, read_tables
+from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
 from camara.registry.checks import CHECKS
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import current_version, lock_for_import
@@ -20,6 +20,7 @@ _PLACES = {
     "meter": ("portfolio", "NULL", _MONTH_OF_DATE),
     "prices": ("NULL", "market || ' ' || node", _MONTH_OF_DATE),
     "hourly_factors": ("portfolio", "price_zone", "make_date(year, month, 1)"),
+    "critical_hours": ("NULL", "system", "make_date(year, 12, 1)"),
     "indices": ("NULL", "series", _MONTH_OF_DATE),
 }
 _PLACE_OF_OTHERS = ("portfolio", "NULL", "NULL")
@@ -49,6 +50,7 @@ def load(
     sources: Iterable[Source],
     *,
     again: bool = False,
+    series_ids: Mapping[str, str] = SERIES_IDS,
     more_checks: Sequence[Check] = (),
 ) -> list[Loaded]:
     """A file seen before is passed over unless `again`, so that it cannot undo a correction."""
@@ -60,7 +62,7 @@ def load(
             results += earlier
             continue
         with source.open() as stream:
-            for table in read_tables(source.name, stream, staging.faults):
+            for table in read_tables(source.name, stream, staging.faults, series_ids=series_ids):
                 _stage(staging, table, source.sha256)
     staged = [spec for spec in SPECS if spec.name in staging.tables]
     for spec in staged:
@@ -101,6 +103,7 @@ def _stage(staging: Staging, table: Table, sha256: str) -> None:
             yield (*cells, version, number)
 
     tx.copy(f"staged_{spec.name}", [*_names(spec), "version", "file_row"], rows())
+    _keep_absent_columns(tx, table, version)
     tx.insert(
         "input_file",
         id=version,
@@ -110,6 +113,19 @@ def _stage(staging: Staging, table: Table, sha256: str) -> None:
         rows_read=count,
         imported_by=staging.context.actor,
     )
+
+
+def _keep_absent_columns(tx: Tx, table: Table, version: int) -> None:
+    """A correction that leaves a column out does not erase it. An index is final unless marked."""
+    spec = table.spec
+    if kept := ", ".join(sorted(table.absent - {*spec.key, "provisional"})):
+        stored = f"FROM {spec.name} o WHERE {_same_key(spec)}"
+        tx.run(
+            f"UPDATE staged_{spec.name} s SET ({kept}) = "
+            f"(SELECT {kept} {stored} ORDER BY o.version DESC LIMIT 1) "
+            f"WHERE s.version = :version AND EXISTS (SELECT {stored})",
+            version=version,
+        )
 
 
 def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
@@ -140,11 +156,7 @@ def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
 
 def _store(tx: Tx, spec: TableSpec) -> None:
     """Keep in the staged table only what is new or changed, and add that to the real one."""
-    optional = {column.name for column in spec.columns if not column.required}
-    same_key = " AND ".join(
-        f"o.{name} {'IS NOT DISTINCT FROM' if name in optional else '='} s.{name}"
-        for name in spec.key
-    )
+    same_key = _same_key(spec)
     values = [name for name in _names(spec) if name not in spec.key]
     stored, staged = (", ".join(f"{side}.{name}" for name in values) or "1" for side in "os")
     tx.run(
@@ -179,6 +191,15 @@ def _summary(tx: Tx, version_before: int) -> list[Loaded]:
     )
     order = [spec.name for spec in SPECS]
     return sorted((Loaded(*row) for row in rows), key=lambda each: order.index(each.table))
+
+
+def _same_key(spec: TableSpec) -> str:
+    """SQL that joins a stored row `o` to a staged row `s`."""
+    optional = {column.name for column in spec.columns if not column.required}
+    return " AND ".join(
+        f"o.{name} {'IS NOT DISTINCT FROM' if name in optional else '='} s.{name}"
+        for name in spec.key
+    )
 
 
 def _names(spec: TableSpec) -> list[str]:

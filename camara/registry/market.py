@@ -74,6 +74,14 @@ class MarketData:
             self._factors[zone, month] = {row.hour: row.factor for row in rows}
         return self._factors[zone, month]
 
+    def critical_hours(self, year: int) -> defaultdict[str, list[date]]:
+        """The day of each, by system."""
+        wanted = latest("critical_hours", "year = :year AND version <= :version")
+        found = defaultdict(list)
+        for row in self._tx.rows(f"SELECT * FROM {wanted} c", year=year, **self._values):
+            found[row.system].append(row.date)
+        return found
+
     def indices(self, series: Collection[str], days: Span) -> dict[tuple[str, date], Decimal]:
         wanted = "series = ANY(:series) AND date >= :start AND date < :end AND version <= :version"
         rows = self._tx.rows(

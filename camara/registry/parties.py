@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields
 from datetime import date
 
+from camara.core.errors import NotFoundError
 from camara.db.database import Tx
 from camara.registry.versions import latest
 
@@ -25,3 +26,8 @@ class Party:
 def parties(tx: Tx) -> dict[str, Party]:
     columns = ", ".join(each.name for each in fields(Party))
     return {row.key: Party(*row) for row in tx.rows(f"SELECT {columns} FROM {latest('parties')} p")}
+
+
+def check_known(tx: Tx, key: str | None) -> None:
+    if key is not None and not tx.value("SELECT true FROM parties WHERE key = :k LIMIT 1", k=key):
+        raise NotFoundError(f"There is no party {key!r}.")

@@ -30,7 +30,9 @@ class MissingInputsError(RefusedError):
     def __init__(self, period: str, gaps: list[Gap]) -> None:
         self.gaps = tuple(gaps)
         lines = (f"  {gap}" for gap in gaps)
-        super().__init__("\n".join([f"{period} cannot close. These inputs are missing:", *lines]))
+        super().__init__(
+            "\n".join([f"{period} cannot be settled. These inputs are missing:", *lines])
+        )
 
 
 class Gaps:

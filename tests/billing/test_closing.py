@@ -91,7 +91,7 @@ def test_every_gap_is_listed_and_the_months_before_it_stay_closed(world):
     assert world.refused(
         "settle", PORTFOLIO, "--through", "2020-02", "--backdate"
     ).splitlines() == [
-        "Error: SLP-1/2017 2020-02 cannot close. These inputs are missing:",
+        "Error: SLP-1/2017 2020-02 cannot be settled. These inputs are missing:",
         "  hourly_factors, zone CENTRO: 2020-02 hour 24",
         "  indices, INPP: 2020-01",
         "  meter, contract 001: 2020-02-03 hour 7; 2020-02-10 to 2020-02-19",

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from camara import __version__
+from camara.integrations.tables import SPECS
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, party, table
 from tests.support.shared import shared
@@ -99,3 +100,13 @@ def test_inspect_refuses_what_it_cannot_read_and_prints_no_result(tmp_path, cont
     (file := tmp_path / "odd.csv").write_bytes(content)
     result = camara("inspect", file, "--format", "json")
     assert (result.status, result.out, "odd.csv" in result.err) == (1, "", True)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "csv"])
+def test_templates_are_empty_tables_and_overwrite_nothing(world, tmp_path, kind):
+    world.ok("templates", tmp_path / "new", "--format", kind)
+    loaded = world.json("import", tmp_path / "new")
+    assert [(each["table"], each["rows"]) for each in loaded] == [(spec.name, 0) for spec in SPECS]
+    (filled := tmp_path / "new" / f"meter.{kind}").write_text("filled in")
+    assert f"Kept {filled}" in world.ok("templates", tmp_path / "new", "--format", kind)
+    assert filled.read_text() == "filled in"

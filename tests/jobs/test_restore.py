@@ -49,8 +49,8 @@ def test_an_old_backup_cannot_pay_again(world, backup):
     treasury.pay()
     world.ok("db", "restore", backup, "--replace")
 
-    assert "restored from a backup" in treasury.send(treasury.approved()).err
     assert "have not been fetched" in treasury.as_approver("bank", "resume").err
+    assert "restored from a backup" in treasury.send(treasury.approved()).err
     assert "no file of ours" in world.refused("bank", "sync")
     assert "2 debits not explained" in treasury.as_approver("bank", "resume").err
 

@@ -121,3 +121,12 @@ def test_a_folder_is_read_with_its_subfolders_and_without_its_litter(world):
 def test_a_missing_path_and_an_empty_folder_are_named(world):
     assert "nowhere.csv does not exist" in world.refused("import", "nowhere.csv")
     assert "holds nothing to import" in world.refused("import", world.write())
+
+
+def test_a_correction_without_an_optional_column_keeps_its_values(world):
+    world.load(**book.tables(), meter=book.meter("2020-01-01", "2020-01-01", 5, avoided=2))
+    world.load(meter=f"{METER}{PORTFOLIO},1,2020-01-01,1,6\n{PORTFOLIO},1,2020-01-02,1,7")
+    assert world.sql("SELECT mwh, avoided_mwh FROM meter WHERE mwh > 5 ORDER BY 1") == [
+        (6, 2),
+        (7, 0),
+    ]

@@ -132,3 +132,9 @@ def lines(world, *filters):
     """Each line's FUF, amount and IVA, by its FUL."""
     rows = world.csv("lines", PORTFOLIO, *filters)
     return {row["ful"]: (row["fuf"], row["amount"], row["iva"]) for row in rows}
+
+
+def working(day, mwh):
+    """From that day, G001's plant can make only so much a year."""
+    header = "portfolio,contract,date,operating_mw,operating_mwh,operating_cels"
+    return f"{header}\n{PORTFOLIO},1,{day},0,{mwh},0"

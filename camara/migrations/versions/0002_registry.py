@@ -83,6 +83,21 @@ INPUTS = {
         provisional boolean NOT NULL""",
         "series, date",
     ),
+    "cod_extensions": (
+        """portfolio text COLLATE "C" NOT NULL, contract smallint NOT NULL, reference text NOT NULL,
+        authority text NOT NULL, new_cod date NOT NULL""",
+        "portfolio, contract, reference",
+    ),
+    "partial_operation": (
+        """portfolio text COLLATE "C" NOT NULL, contract smallint NOT NULL, date date NOT NULL,
+        operating_mw numeric NOT NULL, operating_mwh numeric NOT NULL, operating_cels numeric NOT NULL""",
+        "portfolio, contract, date",
+    ),
+    "critical_hours": (
+        """system text NOT NULL, year smallint NOT NULL, rank smallint NOT NULL, date date NOT NULL,
+        hour smallint NOT NULL""",
+        "system, year, rank",
+    ),
 }
 
 

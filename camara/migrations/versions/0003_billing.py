@@ -9,16 +9,18 @@ CLOSES = """
 CREATE TABLE archived_file (sha256 text PRIMARY KEY, content bytea NOT NULL);
 CREATE TABLE rule_table (digest text PRIMARY KEY, content jsonb NOT NULL);
 
+-- A period's later revisions are reissues.
 CREATE TABLE closed_period (
     portfolio     text COLLATE "C" REFERENCES ledger,
     close         integer,
     period        text COLLATE "C" NOT NULL,
+    revision      integer NOT NULL,
     issued_on     date NOT NULL,
     input_version integer NOT NULL,
     closed_by     text NOT NULL,
     closed_at     timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (portfolio, close),
-    UNIQUE (portfolio, period)
+    UNIQUE (portfolio, period, revision)
 );
 
 -- A period is calculated at its own close, and again at each close that corrects it.
@@ -46,7 +48,7 @@ CREATE TABLE contract_result (
 """
 
 STATEMENTS = """
-CREATE TABLE statement (
+CREATE TABLE issued_statement (
     portfolio text COLLATE "C",
     fuec      text COLLATE "C",
     close     integer NOT NULL,
@@ -57,29 +59,32 @@ CREATE TABLE statement (
     net       numeric NOT NULL,
     due_on    date NOT NULL,
     xml       text NOT NULL REFERENCES archived_file,
-    PRIMARY KEY (portfolio, fuec),
+    PRIMARY KEY (portfolio, fuec, close),
     FOREIGN KEY (portfolio, close) REFERENCES closed_period
 );
 
-CREATE TABLE document (
+CREATE TABLE issued_document (
     portfolio text COLLATE "C",
     fuf       text COLLATE "C",
     fuec      text COLLATE "C" NOT NULL,
+    close     integer,
     kind      text NOT NULL CHECK (kind IN ('F', 'C', 'D')),
     by_house  boolean NOT NULL,
     amount    numeric NOT NULL CHECK (amount <> 0),
     iva       numeric NOT NULL,
     due_on    date NOT NULL,
-    PRIMARY KEY (portfolio, fuf),
-    FOREIGN KEY (portfolio, fuec) REFERENCES statement
+    PRIMARY KEY (portfolio, fuf, close),
+    FOREIGN KEY (portfolio, fuec, close) REFERENCES issued_statement
 );
-CREATE INDEX ON document (portfolio, fuec);
+CREATE INDEX ON issued_document (portfolio, fuec);
 
 -- `amount` and `iva` are what the document bills: for a correction, the differences.
-CREATE TABLE statement_line (
+CREATE TABLE issued_line (
     portfolio  text COLLATE "C",
     ful        text COLLATE "C",
     fuf        text COLLATE "C" NOT NULL,
+    fuec       text COLLATE "C" NOT NULL,
+    close      integer,
     period     text COLLATE "C" NOT NULL,
     contract   smallint NOT NULL,
     code       text COLLATE "C" NOT NULL,
@@ -94,11 +99,34 @@ CREATE TABLE statement_line (
     unit       text NOT NULL,
     section    text NOT NULL,
     steps      jsonb NOT NULL,
-    PRIMARY KEY (portfolio, ful),
-    UNIQUE (portfolio, period, contract, code, version),
-    FOREIGN KEY (portfolio, fuf) REFERENCES document
+    PRIMARY KEY (portfolio, ful, close),
+    FOREIGN KEY (portfolio, fuf, close) REFERENCES issued_document
 );
-CREATE INDEX ON statement_line (portfolio, fuf);
+CREATE INDEX ON issued_line (portfolio, fuf);
+CREATE INDEX ON issued_line (portfolio, period);
+
+CREATE TABLE cancellation (
+    portfolio    text COLLATE "C",
+    fuec         text COLLATE "C",
+    close        integer,
+    cancelled_in integer NOT NULL,
+    reason       text NOT NULL,
+    PRIMARY KEY (portfolio, fuec, close),
+    FOREIGN KEY (portfolio, fuec, close) REFERENCES issued_statement,
+    FOREIGN KEY (portfolio, cancelled_in) REFERENCES closed_period
+);
+"""
+
+# What is in force: everything issued, less what was cancelled.
+VIEWS = {
+    "statement": "issued_statement",
+    "document": "issued_document",
+    "statement_line": "issued_line",
+}
+IN_FORCE = """
+CREATE VIEW {view} AS SELECT * FROM {table} t WHERE NOT EXISTS (
+    SELECT FROM cancellation c WHERE (c.portfolio, c.fuec, c.close) = (t.portfolio, t.fuec, t.close)
+)
 """
 
 OPEN_ITEMS = """
@@ -138,6 +166,8 @@ CREATE TABLE application (
 def upgrade() -> None:
     execute(CLOSES)
     execute(STATEMENTS)
+    for view, table in VIEWS.items():
+        execute(IN_FORCE.format(view=view, table=table))
     execute(OPEN_ITEMS)
     append_only("archived_file", "rule_table", "closed_period", "calculation", "contract_result")
-    append_only("statement", "document", "statement_line", "application")
+    append_only(*VIEWS.values(), "cancellation", "application")

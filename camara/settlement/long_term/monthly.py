@@ -13,7 +13,13 @@ from camara.settlement.long_term import annexes
 from camara.settlement.long_term.facts import Facts
 from camara.settlement.long_term.holds import missing_part_value
 from camara.settlement.long_term.obligations import firm_mwh_per_hour
-from camara.settlement.long_term.output import Output, PlantHours, note_missing_hours, output
+from camara.settlement.long_term.output import (
+    Output,
+    PlantHours,
+    note_missing_factors,
+    note_missing_hours,
+    output,
+)
 from camara.settlement.long_term.pricing import Pricing
 
 
@@ -31,6 +37,7 @@ def seller_month(
     in_term = operating & seller.term(rules)
     if seller.is_metered:
         note_missing_hours(seller, hours, in_term, gaps)
+        note_missing_factors(seller, hours, in_term, gaps)
     metered = output(seller, hours, in_term)
     after_term = output(seller, hours, operating & Span(seller.term(rules).end, date.max))
 

@@ -63,9 +63,12 @@ def output(seller: Seller, hours: PlantHours, days: Span) -> Output:
 
 
 def note_missing_hours(seller: Seller, hours: PlantHours, days: Span, gaps: Gaps) -> None:
-    """Every hour of the days, all in one month, needs its reading, its price and its factor."""
+    """Every hour of the days needs its reading and its price."""
     _note_gaps(gaps, "meter", f"contract {seller.contract:03}", hours.mwh, seller.system, days)
     _note_gaps(gaps, "prices", f"node {seller.node}", hours.prices, seller.system, days)
+
+
+def note_missing_factors(seller: Seller, hours: PlantHours, days: Span, gaps: Gaps) -> None:
     unpriced = [hour for hour in range(1, _LAST_FACTOR_HOUR + 1) if hour not in hours.factors]
     if days and unpriced:
         gaps.add_hours(

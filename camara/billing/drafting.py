@@ -1,0 +1,132 @@
+"""Working out a close: the period's own lines, and the corrections to the periods before it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+
+from camara.billing.calculation import Calculator
+from camara.billing.corrections import closed_periods, touched_periods
+from camara.billing.holds import hold
+from camara.billing.neutrality import product_entry, rounding_entries
+from camara.billing.results import Close, Results, record_close
+from camara.billing.statement_xml import Heading
+from camara.billing.statements import (
+    Dates,
+    Line,
+    Statement,
+    corrected_lines,
+    documents,
+    original_lines,
+)
+from camara.config.context import Context
+from camara.core.money import ZERO
+from camara.db.database import Tx
+from camara.ledger.entries import Entry
+from camara.registry.parties import parties
+from camara.settlement.charges import Outcome
+from camara.settlement.long_term.contracts import Portfolio
+from camara.settlement.long_term.periods import Period
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    heading: Heading
+    statements: Sequence[Statement]
+    # The products that pass through the house, and what rounding the IVA leaves.
+    entries: Sequence[Entry]
+
+
+@dataclass(slots=True)
+class _News:
+    """What one close has for one contract, from every period that it calculated."""
+
+    lines: list[Line] = field(default_factory=list)
+    withheld: Decimal = ZERO
+
+
+def draft(
+    tx: Tx,
+    context: Context,
+    portfolio: Portfolio,
+    close: Close,
+    earlier: Sequence[Close],
+    dates: Dates,
+) -> Draft:
+    """Record the close and its results, but issue nothing. `earlier` closed the periods before."""
+    record_close(tx, portfolio.name, close, context.actor)
+    drafter = _Drafter(tx, context, portfolio, close)
+    if earlier:
+        drafter.correct(earlier[-1])
+    outcomes = drafter.calculate(close.period)
+    statements = list(drafter.statements(outcomes, dates))
+    rules = drafter.results.rules_of(close.period) or context.rules
+    heading = Heading(
+        portfolio.name,
+        portfolio.clabe,
+        context.house,
+        parties(tx),
+        close.input_version,
+        rules.digest,
+    )
+    rounding = rounding_entries(close, statements, drafter.products)
+    return Draft(heading, statements, [*drafter.products, *rounding])
+
+
+class _Drafter:
+    def __init__(self, tx: Tx, context: Context, portfolio: Portfolio, close: Close) -> None:
+        self.results = Results(tx, portfolio.name, close.number)
+        self.products: list[Entry] = []
+        self._tx, self._rules, self._portfolio, self._close = tx, context.rules, portfolio, close
+        self._calculator = Calculator(
+            tx, portfolio, close.input_version, self.results, context.calendar
+        )
+        self._news: dict[int, _News] = defaultdict(_News)
+
+    def calculate(self, period: Period) -> list[Outcome]:
+        """A period keeps the rule tables that it was first calculated with."""
+        rules = self.results.rules_of(period) or self._rules
+        posted = {each.contract: each for each in self.results.of([period])}
+        outcomes = self._calculator.outcomes(period, rules)
+        self.results.record(period, rules, outcomes)
+        for now in outcomes:
+            fuec = period.fuec(self._portfolio.name, now.contract, now.party)
+            self.products += product_entry(self._close, fuec, period, now, posted.get(now.contract))
+        return outcomes
+
+    def correct(self, last: Close) -> None:
+        """Calculate the touched periods again, in order, and note how they differ from `last`."""
+        if last.input_version == self._close.input_version:
+            return
+        closed = closed_periods(self._portfolio, self.results, last)
+        touched = touched_periods(self._tx, self._portfolio, last.input_version, closed)
+        # A reissue must also undo whatever the statements that it replaces had corrected.
+        touched |= self.results.calculated_since(last.number)
+        as_billed = replace(self.results, close=last.number)
+        for period in (each for each in closed if each in touched):
+            before = {each.contract: each for each in as_billed.of([period])}
+            billed = as_billed.billed(period)
+            for now in self.calculate(period):
+                old, news = before.get(now.contract), self._news[now.contract]
+                fuec = period.fuec(self._portfolio.name, now.contract, now.party)
+                news.lines += corrected_lines(fuec, str(period), now.charges, billed[now.contract])
+                news.withheld += now.withheld - (old.withheld if old else ZERO)
+                if period.annual and now.facts != (old.facts if old else {}):
+                    touched.add(Period.year(period.last_month.year + 1))
+
+    def statements(self, outcomes: Sequence[Outcome], dates: Dates) -> Iterator[Statement]:
+        close, period = self._close, str(self._close.period)
+        sellers = {seller.contract: seller for seller in self._portfolio.sellers}
+        for outcome in outcomes:
+            fuec = close.period.fuec(self._portfolio.name, outcome.contract, outcome.party)
+            news = self._news[outcome.contract]
+            lines = [*original_lines(fuec, period, outcome.charges), *news.lines]
+            if not lines:
+                continue
+            billed = documents(fuec, lines, dates)
+            statement = Statement(fuec, close.number, period, dates, billed, outcome.annexes)
+            if seller := sellers.get(outcome.contract):
+                missing_part = outcome.withheld + news.withheld
+                held, held_for = hold(seller, dates.issued_on, statement.net, missing_part)
+                statement = replace(statement, held=held, held_for=held_for)
+            yield statement

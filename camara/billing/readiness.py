@@ -1,0 +1,110 @@
+"""What is still missing before periods can close. It is found by rehearsing their calculation."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from camara.billing.calculation import Calculator
+from camara.billing.closing import next_period
+from camara.billing.corrections import closed_periods, touched_periods
+from camara.billing.results import Close, Results, closes, record_close
+from camara.config.context import Context
+from camara.core.calendar import Month
+from camara.core.errors import RefusedError
+from camara.db.database import Tx
+from camara.ledger.journal import lock_ledger
+from camara.registry.contracts import read_portfolio
+from camara.registry.market import MarketData
+from camara.registry.versions import hold_inputs, latest
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.buyers import allocation_factors
+from camara.settlement.long_term.contracts import Portfolio
+from camara.settlement.long_term.periods import Period
+
+
+@dataclass(frozen=True, slots=True)
+class Want:
+    period: str
+    table: str
+    subject: str
+    missing: str
+    blocks: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Readiness:
+    periods: Sequence[Period]
+    wants: Sequence[Want]
+
+    @property
+    def ready(self) -> bool:
+        return not any(want.blocks for want in self.wants)
+
+
+def readiness(tx: Tx, context: Context, name: str, through: Month | None = None) -> Readiness:
+    """It writes stand-in results for later periods to build on, so `tx` must not be kept."""
+    version = hold_inputs(tx)
+    lock_ledger(tx, name)
+    portfolio, done = read_portfolio(tx, name), closes(tx, name)
+    first = next_period(portfolio, done)
+    last = Period(through, annual=through.number == 12) if through else first
+    periods = _up_to_the_first_unended(first, last, context)
+    close = Close(len(done) + 1, first, context.today, version)
+    record_close(tx, name, close, context.actor)
+    results = Results(tx, name, close.number)
+    calculator = Calculator(tx, portfolio, version, results, context.calendar)
+    corrected: set[Period] = set()
+    if done and periods:
+        closed = closed_periods(portfolio, results, done[-1])
+        corrected = touched_periods(tx, portfolio, done[-1].input_version, closed)
+    wants: dict[tuple[str, ...], Want] = {}
+    for period in (*sorted(corrected), *periods):
+        for want in _wants(calculator, context, period):
+            wants.setdefault((want.table, want.subject, want.missing), want)
+    return Readiness(periods, [*wants.values(), *_provisional(tx, periods)])
+
+
+def _up_to_the_first_unended(first: Period, last: Period, context: Context) -> list[Period]:
+    periods = []
+    for period in first.through(last):
+        periods.append(period)
+        if period.days.end > context.today:
+            break
+    return periods
+
+
+def _wants(calculator: Calculator, context: Context, period: Period) -> Iterator[Want]:
+    gaps, portfolio, name = Gaps(), calculator.portfolio, str(period)
+    if period.days.end > context.today:
+        yield Want(name, "", "the calendar", f"{period} has not ended")
+    rules = calculator.results.rules_of(period) or context.rules
+    calculator.results.record(period, rules, calculator.sellers(period, rules, gaps))
+    yield from (Want(name, gap.table, gap.subject, gap.missing) for gap in gaps.found())
+    try:
+        allocation_factors(portfolio, period)
+    except RefusedError:
+        yield Want(name, "buyer_contracts", portfolio.name, "a buyer with a reference value")
+    if period.annual:
+        market = MarketData(calculator.tx, portfolio.name, calculator.input_version)
+        known = market.critical_hours(period.last_month.year)
+        for system in sorted(
+            _systems_with_a_partial_year(portfolio, period, context) - known.keys()
+        ):
+            yield Want(name, "critical_hours", system, f"{name}: until then, days stand in", False)
+
+
+def _systems_with_a_partial_year(portfolio: Portfolio, year: Period, context: Context) -> set[str]:
+    return {
+        seller.system
+        for seller in portfolio.sellers
+        if seller.quantities.capacity_mw
+        and 0 < len(year.days & seller.term(context.rules)) < len(year.days)
+    }
+
+
+def _provisional(tx: Tx, periods: Sequence[Period]) -> Iterator[Want]:
+    for period in periods[-1:]:
+        for series, day in tx.rows(
+            f"SELECT series, date FROM {latest('indices')} i WHERE provisional AND date < :end",
+            end=period.days.end,
+        ):
+            yield Want(str(period), "indices", series, f"the final value of {day}", blocks=False)
