@@ -1,0 +1,64 @@
+"""An account with a PAC, what a PAC does, and what it answers."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal, Protocol
+
+from camara.core.errors import CamaraError
+from camara.integrations.cfdi import Csd
+
+# 01: issued with errors, and replaced. 02: issued with errors, and not replaced.
+Motive = Literal["01", "02"]
+
+
+@dataclass(frozen=True, slots=True)
+class PacAccount:
+    """`timeout_seconds` bounds each request as a whole, and `attempts` counts the first one."""
+
+    url: str
+    username: str
+    password: str = field(repr=False)
+    timeout_seconds: float = 30
+    attempts: int = 3
+    sleep: Callable[[float], None] = time.sleep
+
+
+class PacRefusedError(CamaraError):
+    """The PAC did not stamp or cancel, and sending the same again will not change that.
+
+    `maybe_stamped` marks the one gap: a document that was once acceptable, at a PAC that cannot
+    be asked for an earlier stamp. If an earlier reply was lost, look in the PAC's portal before
+    sealing the document anew.
+    """
+
+    def __init__(self, message: str, code: str = "", *, maybe_stamped: bool = False) -> None:
+        super().__init__(message)
+        self.code = code
+        self.maybe_stamped = maybe_stamped
+
+    @property
+    def expired(self) -> bool:
+        """Whether `Fecha` is outside the 72 hours in which a document can be stamped."""
+        return self.code == "401"
+
+
+@dataclass(frozen=True, slots=True)
+class Cancellation:
+    """`pending` awaits the receiver. The receipt is the SAT's, or else the PAC's own reply."""
+
+    state: Literal["cancelled", "pending"]
+    receipt: bytes
+
+
+class Pac(Protocol):
+    """Both calls are safe to repeat. An `UnavailableError` leaves the outcome unknown."""
+
+    def stamp(self, xml: bytes) -> bytes:
+        """The stamped document. The same bytes get the same UUID."""
+
+    def cancel(
+        self, uuid: str, csd: Csd, motive: Motive, replacement: str | None, at: datetime
+    ) -> Cancellation:
+        """Asks the SAT to cancel. The request is signed here, so the private key is never sent."""
