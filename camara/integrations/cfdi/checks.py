@@ -73,7 +73,7 @@ def _verdict(name: str, passed: bool, fix: str) -> Check:
 def _listed(faults: Sequence[str]) -> str:
     distinct = list(dict.fromkeys(faults))
     more = len(distinct) - _MOST_FAULTS
-    return " ".join(distinct[:_MOST_FAULTS]) + (f" Hay {more} más." if more > 0 else "")
+    return " ".join(distinct[:_MOST_FAULTS]) + (f" Hay al menos {more} más." if more > 0 else "")
 
 
 def _shown(text: str) -> str:

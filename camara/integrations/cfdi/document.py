@@ -12,7 +12,7 @@ from camara.core.money import ZERO
 from camara.integrations.cfdi import sat
 from camara.integrations.xml import Element, parse_xml, peek_text
 
-MAX_CFDI_BYTES = 4 * 2**20
+MAX_CFDI_BYTES = 2 * 2**20
 
 _HEAD_BYTES = 8192
 _VERSIONS = {sat.CFDI: ("4.0",), sat.CFDI_3: ("3.3", "3.2")}

@@ -18,7 +18,7 @@ from camara.integrations.pdf.text import styled
 _VERIFIER = "https://verificacfdi.facturaelectronica.sat.gob.mx/default.aspx"
 # In points. Anexo 20 asks for at least 2.75 cm, which is 78 without the blank border.
 _QR_SIDE = 112
-_ROOM = 200
+_ROOM = 180
 _MOST_CHARACTERS = 1400
 _CODE = ParagraphStyle("code", style(6), fontName="Courier", spaceAfter=4)
 
@@ -42,6 +42,11 @@ def stamp_blocks(root: Node, cfdi: Cfdi) -> list[pdf.Block]:
     if cfdi.uuid is None:
         return [*pdf.heading("Sello digital"), *seal]
     stamp = stamps_of(root)[0]
+    facts = {
+        "Fecha de certificación": stamp.text("FechaTimbrado").replace("T", " "),
+        "Certificado del SAT": stamp.text("NoCertificadoSAT"),
+        "RFC del PAC": stamp.text("RfcProvCertif"),
+    }
     codes = [
         *seal,
         *_coded("Sello digital del SAT", packed(stamp, "SelloSAT")),
@@ -52,13 +57,7 @@ def stamp_blocks(root: Node, cfdi: Cfdi) -> list[pdf.Block]:
     ]
     return [
         *pdf.heading("Timbre fiscal digital", _ROOM),
-        pdf.cards(
-            pdf.Card(
-                "Fecha y hora de certificación", stamp.text("FechaTimbrado").replace("T", " ")
-            ),
-            pdf.Card("No. de certificado del SAT", stamp.text("NoCertificadoSAT")),
-            pdf.Card("RFC del proveedor de certificación", stamp.text("RfcProvCertif")),
-        ),
+        styled(" · ".join(f"{name}: {fact}" for name, fact in facts.items() if fact), style(8)),
         Table(
             [[codes, _qr(verification_url(cfdi))]],
             colWidths=[WIDTH - _QR_SIDE, _QR_SIDE],

@@ -4,6 +4,7 @@ Each is loaded from disk on first use, and kept. Nothing is ever downloaded.
 """
 
 import re
+from contextlib import suppress
 from copy import deepcopy
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -28,7 +29,9 @@ _STYLESHEETS = {
     "1.1": "TimbreFiscalDigital/cadenaoriginal_TFD_1_1.xslt",
     "1.0": "TimbreFiscalDigital/cadenaoriginal_TFD_1_0.xslt",
 }
-# A compiled schema has one error log, whichever thread uses it.
+_PIECE_BYTES = 256
+_ENOUGH_FAULTS = 5
+# Threads share each compiled schema and stylesheet, and one connection to the catalogues.
 _LOCK = Lock()
 
 
@@ -43,16 +46,30 @@ def cadena(element: Element, version: str) -> bytes:
 
 
 def schema_faults(root: Element) -> list[str]:
-    """What the schemas of CFDI 4.0 and its complements refuse. An addenda may hold anything."""
+    """The first faults by the schemas of CFDI 4.0 and its complements. An addenda is free."""
     alone = deepcopy(root)
     for addenda in alone.findall(f"{{{CFDI}}}Addenda"):
         alone.remove(addenda)
     used = {etree.QName(element).namespace for element in alone.iter("*")}
     with _LOCK:
         others = frozenset(_schema_files().keys() & used - {CFDI, CFDI_3, PAYMENTS, STAMP})
-        schema = _schema(others)
-        schema.validate(alone)
-        return [entry.message for entry in schema.error_log]
+        return _first_faults(etree.tostring(alone), _schema(others))
+
+
+def _first_faults(xml: bytes, schema: etree.XMLSchema) -> list[str]:
+    """Validates piece by piece, to stop early: one unknown product key costs half a second.
+
+    The time goes on a message that lists the whole catalogue.
+    """
+    parser = etree.XMLParser(schema=schema)
+    with suppress(etree.XMLSyntaxError):
+        for start in range(0, len(xml), _PIECE_BYTES):
+            parser.feed(xml[start : start + _PIECE_BYTES])
+            if len(parser.feed_error_log) >= _ENOUGH_FAULTS:
+                break
+        parser.close()
+    log = parser.feed_error_log
+    return [entry.message for entry in log.filter_domains(etree.ErrorDomains.SCHEMASV) or log]
 
 
 def meaning(catalogue: str, key: str) -> str:
@@ -99,7 +116,7 @@ def _schema_files() -> dict[str, Path]:
 
 
 # Compiling takes a hundred times as long as validating, and each schema holds the catalogues.
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=2)
 def _schema(others: frozenset[str]) -> etree.XMLSchema:
     imports = etree.Element(f"{{{_XS}}}schema")
     for namespace in (CFDI, PAYMENTS, STAMP, *sorted(others)):

@@ -4,15 +4,18 @@ import ssl
 import pytest
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
+from lxml import etree
 
 from camara.core.errors import SetupError
 from camara.integrations.cfdi import Check, Csd, check_cfdi, seal_complement, seal_invoice
+from camara.integrations.cfdi.sat import schema_faults
 from camara.sandbox.authority import Authority
 from tests.integrations.cfdi.examples import (
     HOUSE,
     PASSWORD,
     complement,
     invoice,
+    line,
     nodes,
     paid,
     resealed,
@@ -113,6 +116,12 @@ def test_a_failure_tells_the_sender_what_is_wrong(stamped, old, new, name, detai
     check = named(swapped(stamped, old, new))[name]
     assert check.outcome == "failed"
     assert detail in check.detail
+
+
+def test_validation_stops_after_the_first_few_faults(csd):
+    xml = swapped(seal_invoice(invoice(*[line()] * 40), csd), '"MWH"', '"MEGAS"')
+    assert len(schema_faults(etree.fromstring(xml))) == 5
+    assert named(xml)["schema"].detail.count("MEGAS") == 1
 
 
 def test_local_taxes_have_their_schema_and_count_in_the_total(csd):

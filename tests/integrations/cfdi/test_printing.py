@@ -34,6 +34,7 @@ def test_an_invoice_shows_its_figures_its_seals_and_the_cadena_of_its_stamp(stam
         "No objeto de impuesto",
         "Subtotal 1,500.00 IVA 16% 160.00 Total MXN 1,660.00",
         "representación impresa de un CFDI",
+        "Página 1 de 1",
     ):
         assert expected in text
     for code in (stamp["SelloSAT"], stamp["SelloCFD"], f"||1.1|{stamp['UUID']}|"):
