@@ -1,16 +1,17 @@
 """The bank's operations. Each is one transaction on its folder."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from camara.sandbox.bank import camt053, pain001, pain002
+from camara.sandbox.bank import camt, netcash, pain001, pain002
 from camara.sandbox.bank.books import Account, Kind, Party
 from camara.sandbox.bank.execution import execute
+from camara.sandbox.bank.faults import Answer, Cut, Faults, Letter, Mishap
 from camara.sandbox.bank.keys import key_body, public_line
-from camara.sandbox.bank.store import Store
+from camara.sandbox.bank.store import State, Store
 from camara.sandbox.bank.values import BankError, checked_clabe, checked_text, to_centavos, to_pesos
 
 
@@ -27,6 +28,7 @@ class Payment:
     concept: str
     day: date
     returned: bool
+    tracking_key: str = field(default="", compare=False)
 
 
 class Bank:
@@ -86,12 +88,12 @@ class Bank:
         with self.store.transaction() as state:
             state.books.refuses_duplicates = refuse
 
-    def return_payment(self, end_to_end_id: str, cause: str = "03") -> str:
-        """Credits a paid order back, and returns the credit's reference."""
+    def return_payment(self, key: str, cause: str = "03") -> str:
+        """Credits an order back, by its id or clave de rastreo. Returns the credit's reference."""
         if not re.fullmatch("[0-9]{2}", cause):
             raise BankError(f"a SPEI return cause is two digits, not {cause!r}")
         with self.store.transaction() as state:
-            return state.books.return_transfer(end_to_end_id, cause)
+            return state.books.return_transfer(key, cause)
 
     def balance(self, clabe: str) -> Decimal:
         return to_pesos(self.store.read().books.account(clabe).balance_centavos)
@@ -109,12 +111,22 @@ class Bank:
                 concept=transfer.details.concept,
                 day=transfer.day,
                 returned=transfer.returned,
+                tracking_key=transfer.details.tracking_key,
             )
             for transfer in self.store.read().books.transfers
         ]
 
+    def files_received(self) -> list[str]:
+        """The name of each file handed over, as often as it was, whether executed yet or not."""
+        with self.store.locked():
+            return [path.name for path in (*self.store.taken(), *self.store.waiting())]
+
+    def files_waiting(self) -> list[str]:
+        with self.store.locked():
+            return [path.name for path in self.store.waiting()]
+
     def process(self) -> None:
-        """Executes every complete upload, in order of name, and answers each with a pain.002."""
+        """Executes every complete upload, in order of name. A pain.001 gets a pain.002."""
         while self._process_next():
             pass
 
@@ -123,8 +135,51 @@ class Bank:
         with self.store.transaction() as state:
             for clabe, account in state.books.accounts.items():
                 if account.unreported:
-                    statement = camt053.write(state.books.cut_statement(account))
-                    self.store.stage(state, f"camt053-{clabe}.xml", statement)
+                    statement = camt.write_statement(state.books.cut_statement(account))
+                    self._send(state, Answer.STATEMENT, f"camt053-{clabe}.xml", statement)
+
+    def send_notifications(self) -> None:
+        """Writes a camt.054 of each account's movements that no file has shown yet."""
+        with self.store.transaction() as state:
+            for clabe, account in state.books.accounts.items():
+                if account.unreported[account.notified :]:
+                    notification = camt.write_notification(state.books.notify(account))
+                    self._send(state, Answer.NOTIFICATION, f"camt054-{clabe}.xml", notification)
+
+    @property
+    def faults(self) -> Faults:
+        """A copy of what has been asked for below, and of what has come of it."""
+        return self.store.read().faults
+
+    def cut_next(self, cut: Cut) -> None:
+        """Makes the server hang up the next time that a client gets to that point."""
+        with self.store.transaction() as state:
+            state.faults.cuts.append(cut)
+
+    def mishandle_next(self, answer: Answer, mishap: Mishap) -> None:
+        """Requests for one kind of file apply to its next ones in turn."""
+        if (answer, mishap) == (Answer.STATEMENT, Mishap.LOSE):
+            raise BankError("a bank can always give a statement again: withhold it instead")
+        with self.store.transaction() as state:
+            state.faults.mishaps.append((answer, mishap))
+
+    def delay_processing(self, delay: bool) -> None:
+        """Meanwhile, files that are handed over stay in `/in`."""
+        with self.store.transaction() as state:
+            state.faults.delays_processing = delay
+
+    def release(self, *, newest_first: bool = False) -> None:
+        """Sends what was withheld, and the repeats, under names that sort after all others."""
+        with self.store.transaction() as state:
+            letters, state.faults.withheld = state.faults.withheld, []
+            for letter in reversed(letters) if newest_first else letters:
+                self.store.stage(state, letter.name, letter.text.encode())
+
+    def behave(self) -> None:
+        """Forgets every request to misbehave, and sends what was withheld."""
+        with self.store.transaction() as state:
+            state.faults = Faults(withheld=state.faults.withheld, struck=state.faults.struck)
+        self.release()
 
     @property
     def host_key(self) -> str:
@@ -147,13 +202,21 @@ class Bank:
 
     def _process_next(self) -> bool:
         with self.store.transaction() as state:
-            upload = self.store.take_upload(state)
+            upload = None if state.faults.delays_processing else self.store.take_upload(state)
             if upload is None:
                 return False
-            verdict = execute(state.books, pain001.read(upload.read_bytes()))
-            reply = pain002.write(verdict, state.files_read, state.books.today)
-            self.store.stage(state, "pain002.xml", reply)
+            content, books = upload.read_bytes(), state.books
+            if netcash.is_netcash(content):
+                execute(books, netcash.read(content, books.accounts))
+            else:
+                verdict = execute(books, pain001.read(content))
+                reply = pain002.write(verdict, state.files_read, books.today)
+                self._send(state, Answer.REPLY, "pain002.xml", reply)
             return True
+
+    def _send(self, state: State, answer: Answer, name: str, content: bytes) -> None:
+        if state.faults.let_through(answer, Letter(name, content.decode())):
+            self.store.stage(state, name, content)
 
 
 def _party(clabe: str, name: str, rfc: str) -> Party:

@@ -61,6 +61,9 @@ class Account:
     balance_centavos: int = 0
     statements_cut: int = 0
     unreported: list[Movement] = field(default_factory=list)
+    notifications_sent: int = 0
+    # How many of the unreported movements a notification has shown.
+    notified: int = 0
 
 
 @dataclass
@@ -80,6 +83,14 @@ class Statement:
     day: date
     opening_centavos: int
     closing_centavos: int
+    movements: list[Movement]
+
+
+@dataclass(frozen=True)
+class Notification:
+    holder: Party
+    number: int
+    day: date
     movements: list[Movement]
 
 
@@ -136,8 +147,8 @@ class Books:
         self.transfers.append(Transfer(payer_clabe, payee, centavos, details, self.today))
         return reference
 
-    def return_transfer(self, end_to_end_id: str, cause: str) -> str:
-        transfer = self._returnable(end_to_end_id)
+    def return_transfer(self, key: str, cause: str) -> str:
+        transfer = self._returnable(key)
         payee, centavos, details = transfer.payee, transfer.centavos, transfer.details
         if payee.clabe in self.accounts:
             if self.account(payee.clabe).balance_centavos < centavos:
@@ -147,8 +158,14 @@ class Books:
         transfer.returned = True
         return self.book(transfer.payer_clabe, Kind.RETURNED, centavos, details, payee, cause)
 
+    def notify(self, account: Account) -> Notification:
+        movements = account.unreported[account.notified :]
+        account.notified = len(account.unreported)
+        account.notifications_sent += 1
+        return Notification(account.holder, account.notifications_sent, self.today, movements)
+
     def cut_statement(self, account: Account) -> Statement:
-        movements, account.unreported = account.unreported, []
+        movements, account.unreported, account.notified = account.unreported, [], 0
         account.statements_cut += 1
         return Statement(
             holder=account.holder,
@@ -159,12 +176,14 @@ class Books:
             movements=movements,
         )
 
-    def _returnable(self, end_to_end_id: str) -> Transfer:
+    def _returnable(self, key: str) -> Transfer:
         """An order that was paid twice can come back twice, the older payment first."""
-        paid = [t for t in self.transfers if t.details.end_to_end_id == end_to_end_id]
-        if not paid:
-            raise BankError(f"the bank has paid no order {end_to_end_id}")
+        paid = [
+            t for t in self.transfers if key in (t.details.end_to_end_id, t.details.tracking_key)
+        ]
+        if not (key and paid):
+            raise BankError(f"the bank has paid no order {key}")
         for transfer in paid:
             if not transfer.returned:
                 return transfer
-        raise BankError(f"order {end_to_end_id} has already been returned")
+        raise BankError(f"order {key} has already been returned")

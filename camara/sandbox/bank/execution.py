@@ -12,7 +12,7 @@ def execute(books: Books, file: PaymentFile) -> Verdict:
         return Verdict(file, file.flaw)
     if file.message_id not in books.message_ids:
         books.message_ids.append(file.message_id)
-    elif books.refuses_duplicates:
+    elif books.refuses_duplicates and file.message_id:
         return Verdict(file, Reason("DU01", "A file with this MsgId was received before"))
     return Verdict(file, outcomes=tuple(_outcome(books, o, file.message_id) for o in file.orders))
 

@@ -98,7 +98,9 @@ class _Connection(ServerInterface):
     def check_channel_subsystem_request(self, channel: Channel, name: str) -> bool:
         if name != "sftp":
             return False
-        handler = SFTPServer(channel, name, self, Folders, self._bank, self._automatic)
+        handler = SFTPServer(
+            channel, name, self, Folders, self._bank, self._automatic, self._hang_up
+        )
         handler.start()
         self._handlers.append(handler)
         return True
@@ -108,8 +110,11 @@ class _Connection(ServerInterface):
 
     def cut(self) -> None:
         """Hangs up, and waits until no thread of this connection can touch the bank."""
-        with suppress(OSError):
-            self._client.shutdown(socket.SHUT_RDWR)
+        self._hang_up()
         self._transport.join()
         for handler in self._handlers:
             handler.join()
+
+    def _hang_up(self) -> None:
+        with suppress(OSError):
+            self._client.shutdown(socket.SHUT_RDWR)

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 from paramiko import ServerInterface, SFTPAttributes, SFTPHandle, SFTPServer, SFTPServerInterface
-from paramiko.sftp import SFTP_FAILURE, SFTP_OK
+from paramiko.sftp import SFTP_CONNECTION_LOST, SFTP_FAILURE, SFTP_OK
 
 from camara.sandbox.bank.bank import Bank
+from camara.sandbox.bank.faults import Cut
 from camara.sandbox.bank.store import is_partial
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
@@ -55,11 +56,34 @@ class _OpenFile(SFTPHandle):
         os.close(self._descriptor)
 
 
+class _DoomedFile(_OpenFile):
+    """Half of the file, or of the first write, gets through, and then the line goes dead."""
+
+    def __init__(self, path: Path, flags: int, hang_up: Callable[[], None]) -> None:
+        super().__init__(path, flags)
+        self._hang_up = hang_up
+
+    def read(self, offset: int, length: int) -> bytes | int:
+        left = os.fstat(self._descriptor).st_size // 2 - offset
+        if left > 0:
+            return super().read(offset, min(length, left))
+        self._hang_up()
+        return SFTP_CONNECTION_LOST
+
+    def write(self, offset: int, data: bytes) -> int:  # type: ignore[override]
+        super().write(offset, data[: len(data) // 2])
+        self._hang_up()
+        return SFTP_CONNECTION_LOST
+
+
 class Folders(SFTPServerInterface):
     """Links and new folders stay unsupported, so no path can lead out of the two folders."""
 
-    def __init__(self, server: ServerInterface, bank: Bank, automatic: bool) -> None:
+    def __init__(
+        self, server: ServerInterface, bank: Bank, automatic: bool, hang_up: Callable[[], None]
+    ) -> None:
         super().__init__(server)
+        self._hang_up = hang_up
         self._bank = bank
         self._store = bank.store
         self._automatic = automatic
@@ -88,8 +112,12 @@ class Folders(SFTPServerInterface):
     @_with_status
     def open(self, path: str, flags: int, attr: SFTPAttributes) -> SFTPHandle:
         file = self._upload(path) if flags & _WRITING else self._locate(path)
+        if flags & _WRITING:
+            doomed = self._is_due(Cut.MID_UPLOAD)
+        else:
+            doomed = file.parent == self._store.downloads and self._is_due(Cut.MID_DOWNLOAD)
         with self._store.locked():
-            return _OpenFile(file, flags)
+            return _DoomedFile(file, flags, self._hang_up) if doomed else _OpenFile(file, flags)
 
     @_with_status
     def remove(self, path: str) -> int:
@@ -106,13 +134,24 @@ class Folders(SFTPServerInterface):
     @_with_status
     def _move(self, oldpath: str, newpath: str, *, overwrite: bool) -> int:
         source, target = self._upload(oldpath), self._upload(newpath)
+        if self._is_due(Cut.BEFORE_RENAME):
+            self._hang_up()
+            return SFTP_CONNECTION_LOST
         with self._store.locked():
             if source.exists() and target.exists() and not overwrite:
                 return SFTP_FAILURE
             source.replace(target)
         if not is_partial(target.name):
             self._run(self._bank.process)
+        if self._is_due(Cut.AFTER_RENAME):
+            self._hang_up()
         return SFTP_OK
+
+    def _is_due(self, cut: Cut) -> bool:
+        if cut not in self._bank.faults.cuts:  # The usual case needs no lock and writes nothing.
+            return False
+        with self._store.transaction() as state:
+            return state.faults.take_cut(cut)
 
     def _run(self, *jobs: Callable[[], None]) -> None:
         if not self._automatic:

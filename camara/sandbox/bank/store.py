@@ -21,6 +21,7 @@ from filelock import FileLock
 from pydantic import TypeAdapter, ValidationError
 
 from camara.sandbox.bank.books import Books
+from camara.sandbox.bank.faults import Faults
 from camara.sandbox.bank.keys import new_host_key
 from camara.sandbox.bank.values import BankError
 
@@ -31,6 +32,7 @@ class State:
     authorized_keys: dict[str, list[str]] = field(default_factory=dict)
     files_read: int = 0
     files_written: int = 0
+    faults: Faults = field(default_factory=Faults)
 
 
 _JSON = TypeAdapter(State)
@@ -82,17 +84,24 @@ class Store:
             _replace(self._state, _JSON.dump_json(state))
             self._publish(state)
 
+    def waiting(self) -> list[Path]:
+        """The complete uploads that the bank has not taken yet."""
+        return sorted(p for p in self.uploads.iterdir() if p.is_file() and not is_partial(p.name))
+
+    def taken(self) -> list[Path]:
+        return sorted(self._received.glob("*/*"))
+
     def take_upload(self, state: State) -> Path | None:
         """The next file to execute, moved out of the client's reach."""
         slot = self._received / f"{state.files_read + 1:08d}"
         # A file may be there already, left by a process that died before its commit.
         taken = next(slot.glob("*"), None)
         if taken is None:
-            waiting = [p for p in self.uploads.iterdir() if p.is_file() and not is_partial(p.name)]
+            waiting = self.waiting()
             if not waiting:
                 return None
             slot.mkdir(exist_ok=True)
-            taken = min(waiting).rename(slot / min(waiting).name)
+            taken = waiting[0].rename(slot / waiting[0].name)
         state.files_read += 1
         return taken
 

@@ -8,7 +8,7 @@ from datetime import date
 import paramiko
 import pytest
 
-from camara.sandbox.bank import Bank, BankError, serve
+from camara.sandbox.bank import Bank, BankError, Cut, serve
 from camara.sandbox.bank.keys import new_host_key, public_line
 from tests.sandbox.bank.client import TRUST, order, payment_file
 
@@ -165,3 +165,37 @@ def test_stopping_is_prompt_and_quiet_even_with_clients_connected(bank, caplog):
     assert caplog.text == ""
     with connected(bank, port=port) as again:
         assert again.listdir("/in") == []
+
+
+DROPPED = (paramiko.SSHException, EOFError, OSError)
+
+
+def test_a_cut_in_mid_upload_leaves_half_a_file_and_happens_once(bank):
+    bank.cut_next(Cut.MID_UPLOAD)
+    with connected(bank) as sftp, pytest.raises(DROPPED):
+        upload(sftp, "/in/.a.part")
+    with connected(bank) as sftp:
+        upload(sftp, "/in/.b.part")
+    assert (bank.store.uploads / ".a.part").read_bytes() == FILE[: len(FILE) // 2]
+    assert (bank.store.uploads / ".b.part").read_bytes() == FILE
+
+
+@pytest.mark.parametrize(("cut", "paid"), [(Cut.BEFORE_RENAME, 0), (Cut.AFTER_RENAME, 1)])
+def test_a_client_cannot_tell_a_cut_before_a_rename_from_one_after_it(bank, cut, paid):
+    bank.cut_next(cut)
+    with connected(bank) as sftp:
+        upload(sftp, "/in/.a.part")
+        with pytest.raises(paramiko.SSHException, match="dropped"):
+            sftp.rename("/in/.a.part", "/in/a.xml")
+    assert len(bank.payments()) == len(bank.files_received()) == paid
+
+
+def test_a_cut_in_mid_download_gives_half_a_file(bank):
+    bank.cut_next(Cut.MID_DOWNLOAD)
+    with connected(bank) as sftp:
+        [listed] = sftp.listdir_attr("/out")
+        file = sftp.open(f"/out/{listed.filename}")
+        assert file.read(listed.st_size // 2)
+        with pytest.raises(DROPPED):
+            file.read()
+    assert bank.faults.struck == ["cut in mid-download"]

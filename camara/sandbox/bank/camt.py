@@ -1,8 +1,8 @@
-"""Writes an account's statement as camt.053.001.02."""
+"""Writes statements as camt.053.001.02, and notifications as camt.054.001.02."""
 
 from datetime import date
 
-from camara.sandbox.bank.books import RETURN_CAUSES, Kind, Movement, Party, Statement
+from camara.sandbox.bank.books import RETURN_CAUSES, Kind, Movement, Notification, Party, Statement
 from camara.sandbox.bank.markup import (
     Element,
     add,
@@ -25,24 +25,37 @@ _CODES = {
 }
 
 
-def write(statement: Statement) -> bytes:
-    statement_id = f"{statement.holder.clabe}-{statement.number:06d}"
+def write_statement(statement: Statement) -> bytes:
     root = document("camt.053.001.02")
-    message = add(root, "BkToCstmrStmt")
-    add_header(message, statement_id, statement.day)
-    body = add(message, "Stmt")
-    add(body, "Id", statement_id)
-    add(body, "ElctrncSeqNb", str(statement.number))
-    add(body, "CreDtTm", timestamp(statement.day))
-    account = add(body, "Acct")
-    add(account, "Id/Othr/Id", statement.holder.clabe)
-    add(account, "Ccy", "MXN")
-    _add_party(account, "Ownr", statement.holder)
+    name = f"{statement.holder.clabe}-{statement.number:06d}"
+    body = _add_body(add(root, "BkToCstmrStmt"), "Stmt", name, statement)
     _add_balance(body, "OPBD", statement.opening_centavos, statement.movements[0].day)
     _add_balance(body, "CLBD", statement.closing_centavos, statement.day)
     for movement in statement.movements:
         _add_entry(body, movement)
     return serialized(root)
+
+
+def write_notification(notification: Notification) -> bytes:
+    root = document("camt.054.001.02")
+    name = f"{notification.holder.clabe}-N{notification.number:06d}"
+    body = _add_body(add(root, "BkToCstmrDbtCdtNtfctn"), "Ntfctn", name, notification)
+    for movement in notification.movements:
+        _add_entry(body, movement)
+    return serialized(root)
+
+
+def _add_body(message: Element, tag: str, name: str, report: Statement | Notification) -> Element:
+    add_header(message, name, report.day)
+    body = add(message, tag)
+    add(body, "Id", name)
+    add(body, "ElctrncSeqNb", str(report.number))
+    add(body, "CreDtTm", timestamp(report.day))
+    account = add(body, "Acct")
+    add(account, "Id/Othr/Id", report.holder.clabe)
+    add(account, "Ccy", "MXN")
+    _add_party(account, "Ownr", report.holder)
+    return body
 
 
 def _add_amount(parent: Element, centavos: int) -> None:
