@@ -1,5 +1,7 @@
 import os
 from contextlib import closing
+from functools import partial
+from itertools import cycle
 
 import pytest
 from argon2 import PasswordHasher
@@ -8,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from camara.access import users
 from camara.config.logs import configure_logs
 from camara.db.database import Database
+from camara.sandbox import authority
 from tests.support import postgres
 from tests.support.world import World
 
@@ -37,14 +40,21 @@ def _failed_if_skipped_in_ci(report):
     return report
 
 
+@pytest.fixture(scope="session")
+def ready_keys():
+    """Making RSA keys for every sandbox would take longer than most tests do."""
+    return [authority.new_key() for _ in range(5)]
+
+
 @pytest.fixture(autouse=True)
-def _own_home(monkeypatch, tmp_path):
+def _own_home(monkeypatch, tmp_path, ready_keys):
     """No test sees the developer's installation."""
     for name in [name for name in os.environ if name.startswith("CAMARA_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("CAMARA_HOME", str(tmp_path / "home"))
     # Hashing at its real cost would take a third of the tests' time.
     monkeypatch.setattr(users, "_HASHER", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+    monkeypatch.setattr(authority, "new_key", partial(next, cycle(ready_keys)))
     configure_logs()
 
 

@@ -113,6 +113,19 @@ def apply(tx: Tx, portfolio: str, applications: Sequence[Application]) -> None:
     )
 
 
+def postpone(tx: Tx, portfolio: str, folio: str, to: date) -> bool:
+    """Pay later what the house still owes on a document. Returns whether it owes anything."""
+    return bool(
+        tx.run(
+            "UPDATE open_item SET due_on = :to "
+            "WHERE (portfolio, folio) = (:portfolio, :folio) AND side = 'payable' AND open > 0",
+            to=to,
+            portfolio=portfolio,
+            folio=folio,
+        )
+    )
+
+
 def spread(amount: Decimal, room: Iterable[tuple[str, Decimal]]) -> dict[str, Decimal]:
     """Fill each folio's room in turn, for as long as the amount lasts."""
     parts = {}

@@ -40,9 +40,9 @@ def sync() -> None:
     from camara.cli.output import note
     from camara.core.text import one_line
     from camara.jobs import exchange
-    from camara.sandbox.services import with_services
+    from camara.sandbox.services import with_bank
 
-    with installation() as opened, with_services(opened) as here:
+    with installation() as opened, with_bank(opened) as here:
         result = exchange.sync(here, here.context())
     for name in result.delivered:
         print(f"Sent {name}")

@@ -12,17 +12,20 @@ app = group("The database.")
 
 def init(
     sandbox: Annotated[
-        bool, typer.Option("--sandbox", help="With a test identity and a simulated bank.")
+        bool, typer.Option("--sandbox", help="With a test identity and a simulated bank and PAC.")
     ] = False,
 ) -> None:
     """Create the settings and the schema in CAMARA_HOME. Safe to repeat."""
     from camara.config.settings import SETTINGS_FILE, House, Mode, load_settings
     from camara.jobs.setup import initialise
-    from camara.sandbox.identity import HOUSE
+    from camara.sandbox.identity import HOUSE, make_identity
 
     settings = load_settings()
     mode: Mode = "sandbox" if sandbox else "production"
-    if not initialise(settings, mode, HOUSE if sandbox else House()):
+    made = initialise(settings, mode, HOUSE if sandbox else House())
+    if sandbox:
+        make_identity(load_settings())
+    if not made:
         print(f"The {mode} installation in {settings.home} was already set up.")
         return
     print(f"Set up a {mode} installation in {settings.home}.")

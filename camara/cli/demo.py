@@ -26,7 +26,7 @@ def demo() -> None:
     def report(day: date, text: str) -> None:
         console.print(f"{day}  {text}")
 
-    console.print("Starting a sandbox with its own PostgreSQL and a simulated bank.\n")
+    console.print("Starting a sandbox with its own PostgreSQL and a simulated bank and PAC.\n")
     with console.status("Working"):
         summary = run_demo(default_home() / "demo", mexico_city_now().date(), report)
     _show_results(summary)
@@ -65,7 +65,8 @@ def _show_next_steps(summary: "Summary") -> None:
     print(f"""
 The files are in {home}
   inputs/        the generated tables
-  statements/    the statements issued
+  statements/    the statements issued, as PDF and XML
+  cfdi/          the invoices and payment complements, both ways
   sandbox/bank/  the simulated bank, with the files that it wrote
 Treasury's users and passwords: {logins}
 
@@ -73,6 +74,7 @@ Try next:
   export CAMARA_HOME={shlex.quote(str(home))}{path}
   camara position {portfolio}
   camara lines {portfolio} --period {summary.position.closed_through}
+  camara cfdi list {portfolio}
   camara pay status {portfolio}
   camara verify
   camara db stop""")

@@ -12,7 +12,7 @@ _ROWS_SHOWN = 20
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="An input table or a bank's file.")],
+    file: Annotated[Path, typer.Argument(help="An input table, a bank's file or a CFDI.")],
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Say what a file holds, storing nothing and needing no database."""
@@ -36,26 +36,22 @@ def import_(
     ] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
-    """Load input tables and bank files, recognised by their content. All or nothing."""
+    """Load tables, bank files and CFDIs, recognised by their content. All or nothing."""
     from camara.cli.access import installation
     from camara.cli.output import listing, note
     from camara.jobs.files import find_files
-    from camara.jobs.importing import import_files
+    from camara.jobs.importing import import_all
+    from camara.sandbox.identity import with_identity
 
     with installation() as here:
         found = find_files(paths)
-        with here.database.transaction() as tx:
-            imported = import_files(
-                tx,
-                here.context(),
-                found.sources,
-                again=again,
-                series_ids=here.settings.banxico.series,
-            )
+        imported = import_all(with_identity(here), found.sources, again=again)
     if imported.tables or format != Format.TABLE:
         listing(format, ("file", "table", "rows", "added", "changed"), imported.tables)
     for file in imported.bank_files:
         note(f"{file.name}: {file.note}")
+    for name in imported.cfdis:
+        note(f"{name}: accepted")
     for name in found.passed_over:
         note(f"Passed over {name}, which is not a table.")
     if repeated := [each for each in imported.tables if each.loaded_before]:
@@ -120,4 +116,14 @@ def _show_statuses(found: dict[str, Any], format: Format) -> None:
     listing(format, ("level", "id", "code", "outcome", "reason"), found["statuses"])
 
 
-_SHOWERS = {"bank-statement": _show_statements, "payment-status": _show_statuses}
+def _show_cfdi(found: dict[str, Any], format: Format) -> None:
+    from camara.cli.output import listing
+
+    listing(format, list(found), [found])
+
+
+_SHOWERS = {
+    "cfdi": _show_cfdi,
+    "bank-statement": _show_statements,
+    "payment-status": _show_statuses,
+}

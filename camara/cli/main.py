@@ -13,6 +13,7 @@ from camara.cli import (
     audit,
     bank,
     billing,
+    cfdi,
     database,
     demo,
     fetch,
@@ -45,6 +46,8 @@ app.command()(plants.obligations)
 app.command()(plants.schedules)
 app.command()(audit.position)
 app.command()(audit.verify)
+app.command()(cfdi.notices)
+app.add_typer(cfdi.app, name="cfdi")
 app.add_typer(pay.app, name="pay")
 app.add_typer(bank.app, name="bank")
 app.add_typer(users.app, name="users")

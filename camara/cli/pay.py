@@ -37,12 +37,19 @@ def plan(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Plan a run of what is due, and say why each other document is left out."""
-    from camara.cli.access import as_treasury
+    from camara.access.users import Role
+    from camara.cli.access import installation, log_in, named
     from camara.cli.output import listing, note, print_json
+    from camara.jobs.invoicing import check_with_sat
     from camara.payments.runs import plan_run
+    from camara.sandbox.services import with_pac
 
-    with as_treasury(user, portfolio) as request:
-        planned = plan_run(request.tx, request.context, request.portfolio, on)
+    with installation() as opened, with_pac(opened) as here:
+        name, context = named(here, portfolio), here.context(log_in(here, user, Role.TREASURY).name)
+        for not_made in check_with_sat(here, context, name):
+            note(not_made)
+        with here.database.transaction() as tx:
+            planned = plan_run(tx, context, name, on)
     run = planned.run
     if format == Format.JSON:
         number, orders = (run.number, _order_rows([run])) if run else (None, [])
@@ -78,6 +85,7 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     from camara.cli.access import installation, log_in, named
     from camara.cli.output import note
     from camara.jobs.exchange import file_writer, sync
+    from camara.jobs.invoicing import check_with_sat
     from camara.payments.orders import read_run
     from camara.payments.runs import send_run
     from camara.sandbox.services import with_services
@@ -85,7 +93,9 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     with installation() as opened, with_services(opened) as here:
         name = named(here, portfolio)
         context = here.context(log_in(here, user, Role.TREASURY).name)
-        sync(here, context)  # The bank may have news that voids the run.
+        # The bank or the SAT may have news that voids the run.
+        sync(here, context)
+        not_made = check_with_sat(here, context, name)
         with here.database.transaction() as tx:
             queued = send_run(tx, context, name, run, file_writer(here.settings))
         _unless_void(queued)
@@ -93,7 +103,7 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
         with here.database.snapshot() as tx:
             sent = read_run(tx, name, run)
     _show(sent)
-    for problem in problems:
+    for problem in (*not_made, *problems):
         note(problem)
     if sent.delivery != "delivered":
         raise typer.Exit(1)

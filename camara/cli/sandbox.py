@@ -8,7 +8,7 @@ import typer
 from camara.cli import options
 from camara.cli.options import Format, PartyOption, Portfolio, group
 
-app = group("Play the parties at a sandbox's simulated bank.")
+app = group("Play the parties, at a sandbox's simulated bank and PAC.")
 
 
 @app.command()
@@ -18,17 +18,29 @@ def pay(portfolio: Portfolio, party: PartyOption = None) -> None:
     from camara.cli.output import listing
     from camara.jobs.exchange import sync
     from camara.sandbox.payers import debts, deposit
-    from camara.sandbox.services import sandbox_bank, with_services
+    from camara.sandbox.services import sandbox_bank, with_bank
 
     with installation() as opened:
         sandbox_bank(opened)
-        with with_services(opened) as here:
+        with with_bank(opened) as here:
             name = named(here, portfolio)
             sync(here, here.context())  # So that what is already paid is not paid again.
             transfers = debts(here, name, [party] if party else [])
             deposit(here, name, transfers)
             sync(here, here.context())
     listing(Format.TABLE, ("party", "amount", "concept"), transfers, empty="Nothing is owed.")
+
+
+@app.command()
+def invoice(portfolio: Portfolio, party: PartyOption = None) -> None:
+    """Have the parties send every CFDI that is awaited: invoices, notes and complements."""
+    from camara.cli.access import installation, named
+    from camara.cli.cfdi import show_answers
+    from camara.sandbox.invoicers import send_awaited
+
+    with installation() as here:
+        answers = send_awaited(here, named(here, portfolio), party)
+    show_answers(Format.TABLE, answers)
 
 
 @app.command()

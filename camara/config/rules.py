@@ -73,10 +73,19 @@ class Deadlines(Section):
     house_pays: Days
 
 
+class Invoicing(Section):
+    product_key: str
+    unit_key: str
+    complement_day: Annotated[int, Field(ge=1, le=28)]
+    csd_notice_days: tuple[Days, ...]
+
+
 class ChargeType(Section):
     code: Annotated[str, Field(pattern=r"^[A-Z][0-9]{4}$")]
     name: str
     taxed: bool = True
+    product_key: str = ""
+    unit_key: str = ""
 
 
 class Rules(Section):
@@ -88,6 +97,7 @@ class Rules(Section):
     deferral: Deferral
     fee: Fee
     deadlines: Deadlines
+    invoicing: Invoicing
     charges: dict[str, ChargeType]
 
     @field_validator("charges")

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
-from camara.config.sources import Section, explained, overlaid, read_toml
+from camara.config.sources import Section, explained, overlaid, read_text, read_toml
 from camara.core.errors import SetupError
 
 SETTINGS_FILE = "camara.toml"
@@ -27,13 +27,27 @@ class House(Section):
     email: str = ""
 
 
-class Bank(Section):
+class WithPassword(Section):
+    """The password comes from a variable, or from a file that holds nothing else."""
+
+    password: SecretStr | None = None
+    password_file: Path | None = None
+
+    def secret(self, home: Path) -> str | None:
+        if self.password_file is None:
+            return self.password.get_secret_value() if self.password else None
+        path = home / self.password_file.expanduser()
+        if not path.is_file():
+            raise SetupError(f"There is no password file {path}.")
+        return read_text(path).rstrip("\r\n")
+
+
+class Bank(WithPassword):
     host: str
     port: Annotated[int, Field(ge=1, le=65535)] = 22
     username: str
     host_key: str
     private_key: Path | None = None
-    password: SecretStr | None = None
     upload_folder: str = "/in"
     download_folder: str = "/out"
     timeout_seconds: Annotated[float, Field(gt=0)] = 30
@@ -43,6 +57,23 @@ class Bank(Section):
 
     def keeps(self, clabe: str) -> bool:
         return not self.accounts or clabe.startswith(self.accounts)
+
+
+class Cfdi(WithPassword):
+    """The house's CSD, whose key stays encrypted, and what parties' CFDIs are checked against."""
+
+    certificate: Path | None = None
+    key: Path | None = None
+    authorities: tuple[Path, ...] = ()
+    sat_status_url: str | None = None
+
+
+class Pac(WithPassword):
+    provider: Literal["finkok", "sw"]
+    url: str
+    username: str
+    timeout_seconds: Annotated[float, Field(gt=0)] = 30
+    attempts: Annotated[int, Field(ge=1, le=10)] = 3
 
 
 class Cenace(Section):
@@ -70,9 +101,15 @@ class Settings(Section):
     today: date | None = None
     house: House = House()
     banks: dict[str, Bank] = Field(default_factory=dict)
+    cfdi: Cfdi = Cfdi()
+    pac: Pac | None = None
     cenace: Cenace = Cenace()
     banxico: Banxico = Banxico()
     calendar: CalendarOverrides = CalendarOverrides()
+
+    def path(self, given: Path) -> Path:
+        """A relative path in the settings counts from CAMARA_HOME."""
+        return self.home / given.expanduser()
 
     @property
     def is_sandbox(self) -> bool:

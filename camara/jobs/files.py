@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from camara.billing.invoicing.receiving import Upload
 from camara.core.errors import InputError
 from camara.core.text import one_line
+from camara.integrations import cfdi
 from camara.integrations.bank import is_bank_file
 from camara.integrations.bank.reading import HEAD_BYTES
 from camara.integrations.sftp import MAX_FILE_BYTES as MAX_BANK_FILE_BYTES
@@ -14,6 +16,7 @@ from camara.integrations.tables.limits import MAX_FILE_BYTES, MEBIBYTE
 from camara.registry.loading import Source
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
+_MAX_PDF_BYTES = 20 * MEBIBYTE
 _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg"}
 
 
@@ -64,6 +67,20 @@ def bank_content(source: Source) -> bytes | None:
             f"{source.name}: a bank file may have at most {MAX_BANK_FILE_BYTES // MEBIBYTE} MiB"
         )
     return content
+
+
+def is_cfdi(source: Source) -> bool:
+    with source.open() as file:
+        return cfdi.is_cfdi(file.read(HEAD_BYTES))
+
+
+def upload_of(source: Source) -> Upload:
+    """With the PDF of the same name, if one lies beside it."""
+    with source.open() as file:
+        xml = file.read(cfdi.MAX_CFDI_BYTES + 1)
+    pdf = Path(source.name).with_suffix(".pdf")
+    has_pdf = pdf != Path(source.name) and pdf.is_file() and pdf.stat().st_size <= _MAX_PDF_BYTES
+    return Upload(source.name, xml, pdf.read_bytes() if has_pdf else None)
 
 
 def _walk(folder: Path, parents: tuple[Path, ...]) -> Iterator[Path]:

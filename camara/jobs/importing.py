@@ -1,16 +1,20 @@
 """Importing files of any kind, all or nothing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from camara.access.actions import record
 from camara.billing.holds import release_holds
 from camara.billing.input_checks import a_settled_contract_keeps_its_party
+from camara.billing.invoicing.receiving import keep, was_accepted
 from camara.config.context import Context
 from camara.core.errors import InputError
 from camara.db.database import Tx
 from camara.integrations.tables import SERIES_IDS
-from camara.jobs.files import bank_content
+from camara.jobs.files import bank_content, is_cfdi, upload_of
+from camara.jobs.installation import Installation
+from camara.jobs.invoicing import receive_all
 from camara.ledger.journal import lock_ledger, open_ledger
 from camara.payments import inbox
 from camara.payments.input_checks import a_used_trust_account_stays
@@ -26,6 +30,37 @@ _OF_OPERATION = {"seller_contracts", "partial_operation", "cod_extensions"}
 class Imported:
     tables: Sequence[Loaded]
     bank_files: Sequence[inbox.Received]
+    cfdis: Sequence[str] = ()
+
+
+def import_all(
+    installation: Installation, sources: Sequence[Source], *, again: bool = False
+) -> Imported:
+    """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
+    database, context, settings = (
+        installation.database,
+        installation.context(),
+        installation.settings,
+    )
+    uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
+    others = [source for source in sources if source not in uploads]
+    with database.transaction() as tx:
+        with suppress(_RejectedError), tx.attempt():
+            imported = import_files(
+                tx, context, others, again=again, series_ids=settings.banxico.series
+            )
+            new = [each for each in uploads.values() if not was_accepted(tx, each)]
+            answers = receive_all(tx, context, settings, new)
+            if rejected := [answer for answer in answers if answer.faults]:
+                raise _RejectedError
+            return replace(imported, cfdis=[each.name for each in uploads.values()])
+        for answer in rejected:
+            keep(tx, context, answer)
+    raise InputError("\n".join(f"{each.upload.name}: {' '.join(each.faults)}" for each in rejected))
+
+
+class _RejectedError(Exception):
+    pass
 
 
 def import_files(

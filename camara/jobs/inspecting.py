@@ -7,8 +7,9 @@ from typing import Any
 from camara.core.errors import Faults, InputError
 from camara.integrations.bank import BankStatement, StatusReport, read_bank_file
 from camara.integrations.bank.values import Status
+from camara.integrations.cfdi import read_cfdi
 from camara.integrations.tables import SERIES_IDS, read_tables
-from camara.jobs.files import bank_content
+from camara.jobs.files import bank_content, is_cfdi, upload_of
 from camara.registry.loading import Source
 
 Described = dict[str, Any]
@@ -16,6 +17,8 @@ Described = dict[str, Any]
 
 def inspect(source: Source, series_ids: Mapping[str, str] | None = None) -> Described:
     """A table's rows are an iterator, which reads the file again once it is known to be sound."""
+    if is_cfdi(source):
+        return _cfdi(source)
     content = bank_content(source)
     if content is None:
         tables = _tables(source, series_ids or SERIES_IDS)
@@ -50,6 +53,25 @@ def _rows(
             for _, cells in table.rows:
                 if table.spec.name == name:
                     yield dict(zip(columns, cells, strict=True))
+
+
+def _cfdi(source: Source) -> Described:
+    try:
+        found = read_cfdi(upload_of(source).xml)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from error
+    names = (
+        "version",
+        "uuid",
+        "issuer",
+        "receiver",
+        "total",
+        "seal",
+        "type",
+        "currency",
+        "issued_at",
+    )
+    return {"kind": "cfdi"} | {name: getattr(found, name) for name in names}
 
 
 def _statement(statement: BankStatement) -> Described:

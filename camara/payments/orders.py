@@ -38,6 +38,7 @@ class Order:
     status: Status
     note: str
     payment: Payment
+    settled_on: date | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,12 +111,15 @@ def open_run(tx: Tx, portfolio: str) -> Run | None:
 
 def orders(tx: Tx, portfolio: str, condition: str, **values: object) -> list[Order]:
     rows = tx.rows(
-        f"SELECT id, run, reference, status, note, {_PAYMENT_COLUMNS} FROM payment_order "
-        f"WHERE portfolio = :portfolio AND {condition} ORDER BY id",
+        f"SELECT id, run, reference, status, note, settled_on, {_PAYMENT_COLUMNS} "
+        f"FROM payment_order WHERE portfolio = :portfolio AND {condition} ORDER BY id",
         portfolio=portfolio,
         **values,
     )
-    return [Order(r.id, r.run, r.reference, r.status, r.note, Payment(*r[5:])) for r in rows]
+    return [
+        Order(r.id, r.run, r.reference, r.status, r.note, Payment(*r[6:]), r.settled_on)
+        for r in rows
+    ]
 
 
 def read_order(tx: Tx, portfolio: str, order_id: str) -> Order:
@@ -125,12 +129,16 @@ def read_order(tx: Tx, portfolio: str, order_id: str) -> Order:
 
 
 def save_orders(tx: Tx, portfolio: str, changed: Collection[Order]) -> None:
-    """Only an order's status and note ever change."""
+    """What an order pays, and to whom, never changes."""
     if changed:
         tx.run(
-            "UPDATE payment_order o SET status = c.status, note = c.note "
-            "FROM unnest(CAST(:ids AS text[]), CAST(:statuses AS text[]), CAST(:notes AS text[])) "
-            "AS c (id, status, note) WHERE o.portfolio = :portfolio AND o.id = c.id",
+            """
+            UPDATE payment_order o SET (status, note, settled_on) = (c.status, c.note, c.day)
+            FROM unnest(CAST(:ids AS text[]), CAST(:statuses AS text[]), CAST(:notes AS text[]),
+                        CAST(:days AS date[])) AS c (id, status, note, day)
+            WHERE o.portfolio = :portfolio AND o.id = c.id
+            """,
+            days=[order.settled_on for order in changed],
             portfolio=portfolio,
             ids=[order.id for order in changed],
             statuses=[order.status for order in changed],

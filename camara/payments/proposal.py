@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.holds import owed_to_idle_plants
+from camara.billing.invoicing.standing import without_valid_cfdi
 from camara.billing.open_items import OpenItem, open_items
 from camara.core.money import split, total
 from camara.db.database import Tx
@@ -45,6 +46,7 @@ class _Situation:
     parties: Mapping[str, Party]
     overdue: Mapping[str, OpenItem]
     of_idle_plants: Set[str]
+    without_cfdi: Mapping[str, str]
 
 
 def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
@@ -56,6 +58,7 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
         parties(tx),
         overdue,
         owed_to_idle_plants(tx, read_portfolio(tx, portfolio), today),
+        without_valid_cfdi(tx, portfolio),
     )
     left_out: list[LeftOut] = []
     payable: dict[str, Payment] = {}
@@ -85,6 +88,12 @@ def _not_in_arrears(item: OpenItem, situation: _Situation) -> str | None:
     return f"{item.party} is in arrears: {debt.folio} was due on {debt.due_on}" if debt else None
 
 
+def _has_its_cfdi(item: OpenItem, situation: _Situation) -> str | None:
+    """A document is paid once its CFDI has been accepted or, if it is the house's, stamped."""
+    state = situation.without_cfdi.get(item.folio)
+    return state and f"its CFDI is {state}"
+
+
 def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
     """A hold is set at issue. This catches a plant found since then not to be operating."""
     return "its plant does not operate" if item.folio in situation.of_idle_plants else None
@@ -104,6 +113,7 @@ _RULES: list[Callable[[OpenItem, _Situation], str | None]] = [
     _is_due,
     _not_in_arrears,
     _plant_operates,
+    _has_its_cfdi,
     _account_is_verified,
 ]
 

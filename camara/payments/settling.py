@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from camara.billing import accounts
@@ -108,7 +109,7 @@ def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
     for order in paid:
         if order.status == "rejected":
             changes.take_back_rejection(order, line.movement.date)
-        changes.mark(order, "settled", str(line))
+        changes.mark(replace(order, settled_on=line.movement.date), "settled", str(line))
     description = f"Settles order {paid[0].id}" if len(paid) == 1 else f"Settles {len(paid)} orders"
     changes.post(line.match(description, [(accounts.IN_TRANSIT, amount)]))
     return matched(description)

@@ -23,7 +23,7 @@ WHERE status IN ('planned', 'approved');
 
 
 def why_stopped(tx: Tx, portfolio: str) -> str | None:
-    if _restored(tx, portfolio):
+    if is_restored(tx, portfolio):
         return (
             f"Payments of {portfolio} are stopped, as its books were restored from a backup. "
             "Reconcile with the bank, then run `camara bank resume`."
@@ -37,7 +37,7 @@ def why_stopped(tx: Tx, portfolio: str) -> str | None:
     return None
 
 
-def _restored(tx: Tx, portfolio: str) -> bool:
+def is_restored(tx: Tx, portfolio: str) -> bool:
     return bool(tx.value("SELECT true FROM payment_stop WHERE portfolio = :p", p=portfolio))
 
 
@@ -51,7 +51,7 @@ def resume_payments(tx: Tx, user: User, portfolio: str) -> None:
     """Allowed once everything that the bank has to tell has been fetched and accounted for."""
     user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
-    if not _restored(tx, portfolio):
+    if not is_restored(tx, portfolio):
         return
     obstacles = [item.what for item in reconcile(tx, portfolio).problems]
     if not tx.value("SELECT synced FROM payment_stop WHERE portfolio = :p", p=portfolio):

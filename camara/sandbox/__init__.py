@@ -1,1 +1,1 @@
-"""A simulated bank behind its real protocol, generated portfolios, and the demo. Owns no table."""
+"""A simulated bank and PAC behind their real protocols, generated portfolios, and the demo."""

@@ -28,14 +28,16 @@ from camara.jobs.exchange import file_writer, sync
 from camara.jobs.files import find_files
 from camara.jobs.importing import import_files
 from camara.jobs.installation import Installation, opened, system_actor
+from camara.jobs.invoicing import save_cfdis, stamp
 from camara.jobs.settling import save_statements
 from camara.jobs.setup import initialise
 from camara.payments.runs import approve_run, plan_run, send_run
 from camara.registry.contracts import trust_accounts
 from camara.sandbox.book import Book
 from camara.sandbox.identity import HOUSE
+from camara.sandbox.invoicers import send_awaited, send_wrong
 from camara.sandbox.payers import Deposit, debts, deposit
-from camara.sandbox.services import sandbox_bank, with_services
+from camara.sandbox.services import sandbox_bank, with_bank, with_pac
 from camara.settlement.long_term.periods import Period
 
 MONTHS = 3
@@ -66,6 +68,7 @@ def run_demo(home: Path, today: date, report: Report) -> Summary:
             demo.take_inputs(month)
             periods = Period(month).through(Period(month, annual=month.number == 12))
             cycles = [demo.close(period) for period in periods]
+            demo.invoice(cycles[0].invoice_by, with_a_mistake=month == book.first_month)
             demo.collect(cycles[0].party_pays)
             for dates in cycles:
                 demo.pay(dates.house_pays)
@@ -138,17 +141,27 @@ class _Demo:
                 tx, self._installation.context(), self._portfolio, period.last_month
             )
         assert closed
-        self._say(f"Closed {period}, and issued {counted(len(closed.statements), 'statement')}")
+        statements = counted(len(closed.statements), "statement")
+        self._say(f"Closed {period}: issued {statements}, and stamped {self._stamp()}")
         return closed.statements[0].dates
+
+    def invoice(self, day: date, *, with_a_mistake: bool) -> None:
+        self._move_to(day)
+        if with_a_mistake:
+            wrong = send_wrong(self._installation, self._portfolio)
+            assert wrong.faults
+            self._say(f"Rejected the invoice of {wrong.party}, whose amount is wrong, and said why")
+        self._say(f"Checked and accepted {self._receive()} from the parties")
 
     def collect(self, day: date) -> None:
         self._move_to(day)
         transfers = debts(self._installation, self._portfolio)
         deposit(self._installation, self._portfolio, transfers)
-        with with_services(self._installation) as connected:
+        with with_bank(self._installation) as connected:
             self._sync(connected)
         pesos = total(each.amount for each in transfers)
-        self._say(f"Matched {counted(len(transfers), 'receipt')} by folio: ${pesos:,}")
+        receipts = counted(len(transfers), "receipt")
+        self._say(f"Matched {receipts} by folio, for ${pesos:,}, and stamped {self._stamp()}")
 
     def pay(self, day: date) -> None:
         self._move_to(day)
@@ -160,7 +173,7 @@ class _Demo:
         with self._database.transaction() as tx:
             user = authenticate(tx, approver.actor, self._passwords[approver.actor])
             approve_run(tx, approver, user, self._portfolio, run.number)
-        with with_services(self._installation) as connected:
+        with with_bank(self._installation) as connected:
             with self._database.transaction() as tx:
                 send_run(tx, planner, self._portfolio, run.number, file_writer(connected.settings))
             self._sync(connected)
@@ -169,9 +182,12 @@ class _Demo:
             f"Approved run {run.number}, paid its {orders} over SFTP and reconciled: ${run.total:,}"
         )
 
+        self._say(f"Accepted the sellers' payment complements: {self._receive()}")
+
     def summary(self, today: date) -> Summary:
         with self._database.snapshot() as tx:
             save_statements(tx, listings.statements(tx, self._portfolio), self._home / "statements")
+            save_cfdis(tx, self._portfolio, self._home / "cfdi")
             at_bank = sandbox_bank(self._installation).balance(trust_accounts(tx)[self._portfolio])
             standing = position(tx, self._portfolio, today)
             return Summary(self._home, standing, at_bank, verify(tx), self._passwords)
@@ -181,6 +197,19 @@ class _Demo:
         with self._database.transaction() as tx:
             imported = import_files(tx, self._installation.context(), sources)
         return sum(each.rows for each in imported.tables)
+
+    def _stamp(self) -> str:
+        with with_pac(self._installation) as connected:
+            result = stamp(connected, connected.context())
+        if result.problems:
+            raise RefusedError("\n".join(result.problems))
+        return counted(len(result.done), "CFDI")
+
+    def _receive(self) -> str:
+        answers = send_awaited(self._installation, self._portfolio)
+        if faults := [fault for answer in answers for fault in answer.faults]:
+            raise RefusedError("\n".join(faults))
+        return counted(len(answers), "CFDI")
 
     def _sync(self, connected: Installation) -> None:
         if problems := sync(connected, connected.context()).problems:

@@ -1,4 +1,4 @@
-"""A sandbox's own bank, and how the product is connected to it."""
+"""A sandbox's own bank and PAC, and how the product is connected to them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,21 +7,45 @@ from decimal import Decimal
 from pathlib import Path
 
 from filelock import FileLock
+from pydantic import SecretStr
 
 from camara.config import settings
 from camara.core.errors import InputError, RefusedError
 from camara.jobs.installation import Installation
 from camara.registry.contracts import trust_accounts
 from camara.registry.parties import Party
+from camara.sandbox import pac
 from camara.sandbox.bank import Bank, BankError, serve
 from camara.sandbox.bank.keys import new_host_key, public_line
-from camara.sandbox.identity import HOUSE
+from camara.sandbox.identity import HOUSE, sandbox_pac, with_identity
 
 _USERNAME = "camara"
 
 
 @contextmanager
 def with_services(installation: Installation) -> Iterator[Installation]:
+    with with_pac(installation) as stamping, with_bank(stamping) as connected:
+        yield connected
+
+
+@contextmanager
+def with_pac(installation: Installation) -> Iterator[Installation]:
+    """A sandbox stamps with its own PAC, which also answers for the SAT, and never with another."""
+    if not installation.settings.is_sandbox:
+        yield installation
+        return
+    own, simulated = with_identity(installation).settings, sandbox_pac(installation.settings)
+    with pac.serve(simulated) as url:
+        password = SecretStr(simulated.password)
+        account = settings.Pac(
+            provider="sw", url=url, username=simulated.username, password=password, attempts=1
+        )
+        cfdi = own.cfdi.model_copy(update={"sat_status_url": f"{url}/sat"})
+        yield replace(installation, settings=own.model_copy(update={"pac": account, "cfdi": cfdi}))
+
+
+@contextmanager
+def with_bank(installation: Installation) -> Iterator[Installation]:
     """A sandbox talks to its own bank, served on loopback meanwhile, and never to another."""
     if not installation.settings.is_sandbox:
         yield installation

@@ -20,8 +20,10 @@ def late(world):
         indices=book.flat_indices(),
         prices=book.prices("2020-01-01", "2020-12-31", 600),
     )
-    world.today = "2021-01-28"
+    world.today = "2021-01-15"
     settle(world, "2020-12")
+    world.ok("sandbox", "invoice", PORTFOLIO)
+    world.today = "2021-01-28"
     treasury.collect()
     return treasury
 

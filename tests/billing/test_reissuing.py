@@ -36,6 +36,7 @@ def test_a_wrong_invoice_is_replaced_under_its_fuf_together_with_the_buyers(trea
         "SELECT amount FROM issued_document WHERE fuf = :f ORDER BY close", f=G001
     ) == [(1_000_000,), (1_100_000,)]
 
+    world.ok("sandbox", "invoice", PORTFOLIO)
     treasury.collect()
     treasury.pay()
     assert (treasury.paid(), treasury.open()) == ([(G001, "1276000.00"), (G002, "580000.00")], {})

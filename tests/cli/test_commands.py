@@ -110,3 +110,13 @@ def test_templates_are_empty_tables_and_overwrite_nothing(world, tmp_path, kind)
     (filled := tmp_path / "new" / f"meter.{kind}").write_text("filled in")
     assert f"Kept {filled}" in world.ok("templates", tmp_path / "new", "--format", kind)
     assert filled.read_text() == "filled in"
+
+
+def test_inspect_agrees_with_what_is_known_of_each_sample_cfdi():
+    with shared("samples/cfdi-expected.csv").open(newline="") as file:
+        for known in csv.DictReader(file):
+            sample = shared(f"samples/cfdi/{known['file']}")
+            found = json.loads(camara("inspect", sample, "--format", "json").out)
+            known["seal"] = {"OK": "valid", "BAD": "invalid", "nocert": "absent"}[known["seal"]]
+            for name in ("version", "uuid", "issuer", "receiver", "total", "seal"):
+                assert (found[name] or "") == known[name], (sample, name)

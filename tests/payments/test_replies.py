@@ -10,7 +10,7 @@ from camara.integrations.sftp import SftpLink
 from camara.jobs.exchange import file_writer
 from camara.payments.outbox import mark_delivered
 from camara.payments.runs import send_run
-from camara.sandbox.services import with_services
+from camara.sandbox.services import with_bank
 from tests.support.little_book import PORTFOLIO
 from tests.support.treasury import G001, G002, entry, statement
 
@@ -27,7 +27,7 @@ def order(treasury, world):
 
 def send(treasury):
     number = treasury.approved()
-    with with_services(treasury.world.installation) as here, here.database.transaction() as tx:
+    with with_bank(treasury.world.installation) as here, here.database.transaction() as tx:
         send_run(tx, here.context(), PORTFOLIO, number, file_writer(here.settings))
         mark_delivered(tx, PORTFOLIO, [number])
 

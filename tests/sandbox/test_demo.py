@@ -9,6 +9,7 @@ def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
         result = world.run("demo")
         assert result.status == 0, result.err
         assert result.err.count("over SFTP and reconciled") >= 3
+        assert "Rejected the invoice of G001" in result.err
         assert "The house is neutral" in result.out
         assert "Still open: $0.00." in result.out
     assert world.sql("SELECT count(*) FROM input_file") == [(0,)]

@@ -19,14 +19,16 @@ STRANGER = {
 
 
 class Treasury:
-    def __init__(self, world, **tables):
-        """January is closed, and it is the day on which the buyers pay."""
+    def __init__(self, world, *, invoiced=True, **tables):
+        """January is closed and invoiced, and it is the day on which the buyers pay."""
         self.world, self._files = world, count(1)
         world.today = "2020-02-17"
         indices = book.flat_indices(last=Month(2020, 3))
         world.load(**book.tables(**{"indices": indices} | tables))
         world.add_treasury()
         book.settle(world, "2020-01")
+        if invoiced:
+            world.ok("sandbox", "invoice", PORTFOLIO)
 
     def transfer(self, party, amount, concept="PAGO"):
         payer = STRANGER

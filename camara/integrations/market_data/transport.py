@@ -1,16 +1,13 @@
 """One GET, bounded in time and in size."""
 
-import socket
 import ssl
 from collections.abc import Mapping
-from contextlib import suppress
 from ipaddress import ip_address
-from threading import Lock, Timer
-from typing import Any, Self
 
 import httpx
 
 from camara.core.errors import SetupError, UnavailableError
+from camara.integrations.deadline import Deadline
 from camara.integrations.market_data.answers import Answer, TransientError
 from camara.integrations.market_data.values import Service
 from camara.integrations.tables.limits import MAX_JSON_BYTES, MEBIBYTE
@@ -42,7 +39,7 @@ def open_http(service: Service) -> httpx.Client:
 
 def get(http: httpx.Client, path: str, headers: Mapping[str, str], limit_seconds: float) -> Answer:
     too_slow = TransientError(f"no complete answer came within {limit_seconds:g} s")
-    with _Deadline(limit_seconds) as deadline:
+    with Deadline(limit_seconds) as deadline:
         try:
             trace = {"trace": deadline.watch}
             with http.stream("GET", path, headers=headers, extensions=trace) as response:
@@ -89,42 +86,3 @@ def _is_loopback(host: str) -> bool:
         return ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
-
-
-class _Deadline:
-    """Cuts the connection when time is up.
-
-    httpx times each read alone, so a byte now and then, even of a header, would hold it for hours.
-    """
-
-    def __init__(self, seconds: float) -> None:
-        self.passed = False
-        self._sockets: list[socket.socket] = []
-        self._lock = Lock()
-        self._timer = Timer(seconds, self._cut)
-        self._timer.daemon = True
-
-    def __enter__(self) -> Self:
-        self._timer.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._timer.cancel()
-        self._timer.join()
-        for each in self._sockets:
-            each.close()
-
-    def watch(self, event: str, details: Mapping[str, Any]) -> None:
-        if event.endswith("connect_tcp.complete"):
-            with self._lock:
-                # A duplicate, because starting TLS takes the original's descriptor away.
-                self._sockets.append(details["return_value"].get_extra_info("socket").dup())
-            if self.passed:
-                self._cut()
-
-    def _cut(self) -> None:
-        with self._lock:
-            self.passed = True
-            for each in self._sockets:
-                with suppress(OSError):
-                    each.shutdown(socket.SHUT_RDWR)

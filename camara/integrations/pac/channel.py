@@ -7,8 +7,9 @@ import httpx
 
 from camara.core.errors import CamaraError, SetupError, UnavailableError
 from camara.core.text import counted, one_line
+from camara.integrations.deadline import Deadline
 from camara.integrations.market_data.answers import Answer, TransientError, seconds
-from camara.integrations.market_data.transport import _Deadline, open_http
+from camara.integrations.market_data.transport import open_http
 from camara.integrations.market_data.values import Service
 from camara.integrations.pac.values import PacAccount
 
@@ -38,7 +39,7 @@ class Channel:
         limit_seconds = self.account.timeout_seconds
         too_slow = TransientError(f"no complete answer came within {limit_seconds:g} s")
         url = self.account.url.rstrip("/") + path
-        with _Deadline(limit_seconds) as deadline:
+        with Deadline(limit_seconds) as deadline:
             try:
                 trace = {"trace": deadline.watch}
                 with self._http.stream("POST", url, extensions=trace, **request) as response:

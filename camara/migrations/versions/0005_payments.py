@@ -37,6 +37,7 @@ CREATE TABLE payment_order (
     status    text NOT NULL CHECK (status IN
         ('planned', 'approved', 'sent', 'accepted', 'settled', 'rejected', 'returned', 'void')),
     note      text NOT NULL DEFAULT '',
+    settled_on date,
     PRIMARY KEY (portfolio, id),
     UNIQUE (portfolio, run, folio),
     FOREIGN KEY (portfolio, run) REFERENCES payment_run,

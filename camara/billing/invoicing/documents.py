@@ -1,0 +1,143 @@
+"""A document as its CFDI must show it: unsigned amounts, and the invoices that it adjusts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal
+
+from camara.billing.results import Results
+from camara.config.context import Context
+from camara.core.calendar import mexico_city_now
+from camara.core.errors import SetupError
+from camara.core.money import ZERO, total
+from camara.db.database import Row, Tx
+from camara.integrations.cfdi import Concept, Invoice, PaidDocument, Taxpayer
+from camara.registry.parties import Party
+from camara.settlement.long_term.periods import Period
+
+REPLACES = "04"
+RELATION_OF_KIND = {"C": "01", "D": "02"}
+
+
+@dataclass(frozen=True, slots=True)
+class FiscalDocument:
+    portfolio: str
+    fuf: str
+    close: int
+    party: str
+    kind: Literal["F", "C", "D"]
+    by_house: bool
+    due_on: date
+    concepts: Sequence[Concept]
+    # For a note, the FUFs of the invoices that first billed its lines.
+    adjusts: Sequence[str]
+
+    @property
+    def total(self) -> Decimal:
+        return total(each.amount + each.iva for each in self.concepts)
+
+    def invoice(
+        self,
+        issuer: Taxpayer,
+        receiver: Taxpayer,
+        today: date,
+        relations: Mapping[str, Sequence[str]],
+        terms: str = "",
+    ) -> Invoice:
+        related = {kind: tuple(uuids) for kind, uuids in relations.items() if uuids}
+        parties = issuer, receiver
+        return Invoice(
+            self.fuf, self.kind, *parties, moment_on(today), tuple(self.concepts), related, terms
+        )
+
+    def paid(self, uuid: str, instalment: int, before: Decimal, amount: Decimal) -> PaidDocument:
+        """One payment of it, after others that came to `before`."""
+        taxed = [each for each in self.concepts if each.iva_rate is not None]
+        return PaidDocument(
+            uuid=uuid,
+            fuf=self.fuf,
+            instalment=instalment,
+            balance_before=self.total - before,
+            paid=amount,
+            total=self.total,
+            taxed_base=total(each.amount for each in taxed),
+            iva=total(each.iva for each in taxed),
+            iva_rate=max((each.iva_rate or ZERO for each in taxed), default=ZERO),
+        )
+
+
+def payment_form(kind: str) -> Literal["03", "17"]:
+    return "17" if kind == "set-off" else "03"
+
+
+def fiscal_document(tx: Tx, context: Context, portfolio: str, fuf: str) -> FiscalDocument | None:
+    """The document in force under that FUF."""
+    key = {"portfolio": portfolio, "fuf": fuf}
+    row = tx.row(
+        "SELECT d.*, party FROM document d JOIN statement USING (portfolio, fuec, close) "
+        "WHERE portfolio = :portfolio AND fuf = :fuf",
+        **key,
+    )
+    if row is None:
+        return None
+    lines = tx.rows(
+        """
+        SELECT l.*, (
+            SELECT fuf FROM statement_line first
+            WHERE (first.portfolio, first.period, first.contract, first.code)
+                = (l.portfolio, l.period, l.contract, l.code) ORDER BY version LIMIT 1
+        ) AS first_fuf
+        FROM statement_line l WHERE portfolio = :portfolio AND fuf = :fuf ORDER BY ful
+        """,
+        **key,
+    )
+    concepts = _concepts(Results(tx, portfolio, row.close), context, lines)
+    adjusts = sorted({line.first_fuf for line in lines} - {fuf})
+    return FiscalDocument(
+        portfolio, fuf, row.close, row.party, row.kind, row.by_house, row.due_on, concepts, adjusts
+    )
+
+
+def house_as_taxpayer(context: Context) -> Taxpayer:
+    house = context.house
+    if not (house.rfc and house.postal_code):
+        raise SetupError(
+            "A CFDI needs the house's rfc and postal_code, under [house] in camara.toml."
+        )
+    return Taxpayer(house.rfc, house.name, house.tax_regime, house.postal_code)
+
+
+def as_taxpayer(party: Party) -> Taxpayer:
+    return Taxpayer(party.rfc, party.name, party.tax_regime, party.postal_code)
+
+
+def moment_on(today: date) -> datetime:
+    """A CFDI is dated when it is sealed, since a PAC takes it for only 72 hours from then."""
+    return datetime.combine(today, mexico_city_now().time()).replace(microsecond=0)
+
+
+def _concepts(results: Results, context: Context, lines: Sequence[Row]) -> list[Concept]:
+    """The tax is that of the line's own period. The SAT's keys are today's."""
+    periods = {line.period for line in lines}
+    rules = {each: results.rules_of(Period.parse(each)) or context.rules for each in periods}
+    concepts = []
+    for line in lines:
+        then = rules[line.period]
+        [(kind, charge)] = (pair for pair in then.charges.items() if pair[1].code == line.code)
+        keys = context.rules.charges.get(kind, charge)
+        # A correction bills a difference in money, which has no quantity of its own.
+        counted = line.quantity and not line.version and keys.unit_key
+        concepts.append(
+            Concept(
+                ful=line.ful,
+                description=f"{line.name}, {line.period}",
+                amount=abs(line.amount),
+                iva=abs(line.iva),
+                iva_rate=then.tax.iva_rate if charge.taxed else None,
+                product_key=keys.product_key or context.rules.invoicing.product_key,
+                unit_key=keys.unit_key if counted else context.rules.invoicing.unit_key,
+                quantity=line.quantity if counted else Decimal(1),
+            )
+        )
+    return concepts

@@ -1,0 +1,107 @@
+"""The house's CFDIs, queued from what has been issued and collected. Nothing here needs a PAC."""
+
+from collections.abc import Sequence
+
+from camara.access.actions import record
+from camara.core.errors import NotFoundError
+from camara.db.database import Row, Tx
+from camara.ledger.journal import lock_ledger
+
+# The payments that the house must issue a complement for: those of its invoices and debit notes.
+COLLECTED = """
+(SELECT a.*, e.seq, i.party FROM payment_made a
+ JOIN open_item i USING (portfolio, folio)
+ JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.by_house AND d.kind <> 'C'
+ JOIN journal_entry e ON (e.portfolio, e.idempotency_key) = (a.portfolio, a.entry_key)
+ WHERE a.portfolio = :portfolio)
+"""
+
+# Whether the row `c` of `cfdi_issued` stands for something that has since been undone.
+IS_OBSOLETE = """
+CASE WHEN c.close IS NULL THEN EXISTS (
+    SELECT FROM journal_entry
+    WHERE portfolio = c.portfolio AND idempotency_key = 'reversal:' || c.entry_key
+) ELSE NOT EXISTS (
+    SELECT FROM document d WHERE (d.portfolio, d.fuf, d.close) = (c.portfolio, c.folio, c.close)
+) END
+"""
+
+_LAST_NUMBER = "(SELECT coalesce(max(number), 0) FROM cfdi_issued WHERE portfolio = :portfolio)"
+
+
+def queue(tx: Tx, portfolio: str) -> None:
+    """Numbers put each CFDI after those that it must name."""
+    lock_ledger(tx, portfolio)
+    tx.run(
+        f"""
+        INSERT INTO cfdi_issued (portfolio, number, folio, party, close)
+        SELECT portfolio, {_LAST_NUMBER} + row_number() OVER (ORDER BY close, fuf),
+               fuf, party, close
+        FROM document d JOIN statement USING (portfolio, fuec, close)
+        WHERE portfolio = :portfolio AND by_house AND NOT EXISTS (
+            SELECT FROM cfdi_issued c
+            WHERE (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
+        )
+        """,
+        portfolio=portfolio,
+    )
+    tx.run(
+        f"""
+        INSERT INTO cfdi_issued (portfolio, number, folio, party, entry_key)
+        SELECT :portfolio, number, 'P' || translate(:portfolio, '-/', '') || '-' || number,
+               party, entry_key
+        FROM (
+            SELECT party, entry_key,
+                   {_LAST_NUMBER} + row_number() OVER (ORDER BY seq, party) AS number
+            FROM {COLLECTED} p WHERE NOT EXISTS (
+                SELECT FROM cfdi_issued c
+                WHERE (c.portfolio, c.entry_key, c.party) = (p.portfolio, p.entry_key, p.party)
+            ) GROUP BY seq, party, entry_key
+        ) new
+        """,
+        portfolio=portfolio,
+    )
+    # One that is sealed may have been stamped, so it must be stamped and then cancelled.
+    tx.run(
+        "UPDATE cfdi_issued c SET state = 'dropped' "
+        f"WHERE portfolio = :portfolio AND state IN ('queued', 'refused') AND {IS_OBSOLETE}",
+        portfolio=portfolio,
+    )
+
+
+def issued(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> Sequence[Row]:
+    return tx.rows(
+        f"SELECT * FROM cfdi_issued c WHERE portfolio = :portfolio AND {condition} ORDER BY number",
+        portfolio=portfolio,
+        **values,
+    )
+
+
+def move(tx: Tx, row: Row, state: str, **changes: object) -> bool:
+    """Change a row unless another process has. Returns whether it did."""
+    columns = "".join(f", {name} = :{name}" for name in changes)
+    return bool(
+        tx.run(
+            f"UPDATE cfdi_issued SET state = :state{columns} WHERE (portfolio, number, state) = "
+            "(:portfolio, :number, :before) AND sealed IS NOT DISTINCT FROM :as_sealed",
+            state=state,
+            portfolio=row.portfolio,
+            number=row.number,
+            before=row.state,
+            as_sealed=row.sealed,
+            **changes,
+        )
+    )
+
+
+def retry(tx: Tx, actor: str, portfolio: str, folio: str) -> None:
+    """Have a refused CFDI sealed anew, or a cancellation that stands still asked for again."""
+    rows = issued(tx, portfolio, "folio = :folio", folio=folio)
+    if not rows:
+        raise NotFoundError(f"The house has queued no CFDI {folio!r} in {portfolio}.")
+    for row in rows:
+        if row.state == "refused":
+            move(tx, row, "queued", sealed=None, attempts=0, note="")
+        elif row.state == "cancelling":
+            move(tx, row, "stamped", note="")
+    record(tx, actor, "retry CFDI", portfolio, folio=folio)

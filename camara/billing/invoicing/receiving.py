@@ -1,0 +1,206 @@
+"""A party's CFDI is answered at once, with every reason, and kept whether accepted or not."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from camara.billing import archive
+from camara.billing.invoicing import comparing
+from camara.billing.invoicing.comparing import check
+from camara.billing.invoicing.documents import (
+    RELATION_OF_KIND,
+    REPLACES,
+    FiscalDocument,
+    fiscal_document,
+    house_as_taxpayer,
+)
+from camara.billing.invoicing.standing import accepted_uuid, complements_owed
+from camara.billing.notices import raise_notice
+from camara.billing.open_items import postpone
+from camara.config.context import Context
+from camara.core.calendar import Month
+from camara.core.errors import InputError
+from camara.core.text import one_line
+from camara.db.database import Tx, as_json
+from camara.folios import Fuf, find_folios
+from camara.integrations.cfdi import MAX_CFDI_BYTES, Cfdi, Check, check_cfdi, read_cfdi
+from camara.ledger.journal import lock_ledger
+from camara.registry.parties import parties
+from camara.settlement.long_term.periods import Period
+
+_MOST_FOLIOS_TRIED = 50
+_HAD_ONE = """
+SELECT true FROM cfdi_received
+WHERE accepted AND (portfolio, fuf, close) = (:p, :fuf, :close) AND number < :n LIMIT 1
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class Upload:
+    """Of an oversized file, `xml` need hold only the beginning, which is kept as evidence."""
+
+    name: str
+    xml: bytes
+    pdf: bytes | None = None
+
+
+@dataclass(slots=True)
+class Answer:
+    upload: Upload
+    checks: list[Check] = field(default_factory=list)
+    cfdi: Cfdi | None = None
+    portfolio: str | None = None
+    party: str | None = None
+    document: FiscalDocument | None = None
+    replaces: list[str] = field(default_factory=list)
+    # For a complement, what it says was paid, by portfolio and FUF.
+    payments: dict[tuple[str, str], Decimal] = field(default_factory=dict)
+    postponed_to: date | None = None
+
+    @property
+    def faults(self) -> list[str]:
+        return [each.detail for each in self.checks if each.outcome == "failed"]
+
+
+def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[bytes]) -> Answer:
+    answer, house = Answer(upload), house_as_taxpayer(context)
+    tx.lock("received CFDIs")
+    try:
+        answer.cfdi = cfdi = read_cfdi(upload.xml)
+        answer.checks += check_cfdi(upload.xml, authorities)
+    except InputError as error:
+        answer.checks.append(check("file", f"El archivo no es un CFDI legible: {error}"))
+    else:
+        seen = tx.value(
+            "SELECT received_on FROM cfdi_received WHERE accepted AND uuid = :u", u=cfdi.uuid
+        )
+        answer.checks.append(
+            check("uuid", seen and f"El UUID {cfdi.uuid} ya fue aceptado el {seen}.")
+        )
+        if not seen:
+            (_as_complement if cfdi.type == "P" else _as_document)(tx, context, answer, cfdi)
+        issuer = parties(tx)[answer.party].rfc if answer.party else None
+        answer.checks += comparing.of_parties(cfdi, issuer, house.rfc)
+    keep(tx, context, answer)
+    return answer
+
+
+def was_accepted(tx: Tx, upload: Upload) -> bool:
+    sql = "SELECT true FROM cfdi_received WHERE accepted AND xml = :digest"
+    return bool(tx.value(sql, digest=archive.digest(upload.xml)))
+
+
+def keep(tx: Tx, context: Context, answer: Answer) -> None:
+    upload, cfdi, document = answer.upload, answer.cfdi, answer.document
+    number = tx.value(
+        """
+        INSERT INTO cfdi_received VALUES (DEFAULT, :name, :xml, :pdf, :today, :actor, :accepted,
+            :checks, :uuid, :total, :portfolio, :party, :fuf, :close, :replaces) RETURNING number
+        """,
+        name=one_line(upload.name),
+        xml=archive.keep(tx, upload.xml[: MAX_CFDI_BYTES + 1]),
+        pdf=upload.pdf and archive.keep(tx, upload.pdf),
+        today=context.today,
+        actor=context.actor,
+        accepted=not answer.faults,
+        checks=as_json(
+            [asdict(each) | {"detail": one_line(each.detail)} for each in answer.checks]
+        ),
+        uuid=cfdi and cfdi.uuid,
+        total=cfdi and cfdi.total,
+        portfolio=answer.portfolio,
+        party=answer.party,
+        fuf=document and document.fuf,
+        close=document and document.close,
+        replaces=answer.replaces,
+    )
+    if answer.faults:
+        # A file that only cites a party's folio is no reason to write to that party.
+        if cfdi and answer.party and cfdi.issuer == parties(tx)[answer.party].rfc:
+            subject, body = f"CFDI rechazado: {cfdi.uuid or upload.name}", "\n".join(answer.faults)
+            raise_notice(tx, context.today, f"cfdi:{number}", subject, body, party=answer.party)
+        return
+    for (portfolio, fuf), paid in answer.payments.items():
+        tx.insert("cfdi_payment", complement=number, portfolio=portfolio, fuf=fuf, paid=paid)
+    # A mere replacement of an invoice that came in time is not late.
+    if document and not tx.value(
+        _HAD_ONE, p=document.portfolio, fuf=document.fuf, close=document.close, n=number
+    ):
+        answer.postponed_to = _postpone_if_late(tx, context, document)
+
+
+def _as_document(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None:
+    document = _document_cited(tx, context, cfdi)
+    missing = "No cita el FUF de ningún documento vigente que usted deba emitir."
+    answer.checks.append(check("fuf", None if document else missing))
+    if document is None:
+        return
+    answer.document, answer.portfolio, answer.party = document, document.portfolio, document.party
+    wanted: dict[str, dict[str, str | None]] = {}
+    if document.kind in RELATION_OF_KIND:
+        adjusted = {fuf: accepted_uuid(tx, document.portfolio, fuf) for fuf in document.adjusts}
+        wanted[RELATION_OF_KIND[document.kind]] = adjusted
+    if earlier := accepted_uuid(tx, document.portfolio, document.fuf):
+        answer.replaces.append(earlier)
+        if tx.value("SELECT status FROM sat_status WHERE uuid = :u", u=earlier) != "cancelled":
+            wanted[REPLACES] = {document.fuf: earlier}
+    answer.checks += comparing.of_type(cfdi, document), comparing.of_relations(cfdi, wanted)
+    answer.checks.append(comparing.of_lines(cfdi, document))
+
+
+def _document_cited(tx: Tx, context: Context, cfdi: Cfdi) -> FiscalDocument | None:
+    """A note may also mention the invoice that it adjusts, so the FULs decide between them."""
+    texts = dict.fromkeys([cfdi.text, *(concept.text for concept in cfdi.concepts)])
+    cited = dict.fromkeys(folio for text in texts for folio in find_folios(text))
+    fufs = [each for each in cited if isinstance(each, Fuf) and not each.by_house]
+
+    def found() -> list[FiscalDocument]:
+        documents = (
+            fiscal_document(tx, context, f.portfolio, str(f)) for f in fufs[:_MOST_FOLIOS_TRIED]
+        )
+        return list(filter(None, documents))
+
+    for portfolio in sorted({each.portfolio for each in found()}):
+        lock_ledger(tx, portfolio)
+    return max(found(), key=lambda each: comparing.lines_cited(cfdi, each), default=None)
+
+
+def _as_complement(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None:
+    answer.replaces += tx.column(
+        "SELECT uuid FROM cfdi_accepted "
+        "WHERE fuf IS NULL AND uuid = ANY(:uuids) AND party = ANY(:own)",
+        uuids=list(cfdi.relations.get(REPLACES, ())),
+        own=[party.key for party in parties(tx).values() if party.rfc == cfdi.issuer],
+    )
+    paid = [document for payment in cfdi.payments for document in payment.documents]
+    faults = [] if paid else ["No relaciona ningún documento pagado."]
+    for each in paid:
+        row = tx.row("SELECT * FROM cfdi_accepted WHERE uuid = :u AND fuf IS NOT NULL", u=each.uuid)
+        if row is None or (answer.party or row.party) != row.party:
+            faults.append(f"El UUID {each.uuid} no es de una factura suya que hayamos aceptado.")
+            continue
+        answer.portfolio, answer.party, key = row.portfolio, row.party, (row.portfolio, row.fuf)
+        answer.payments[key] = answer.payments.get(key, Decimal(0)) + each.paid
+    for (portfolio, fuf), amount in answer.payments.items():
+        owed = complements_owed(tx, context, portfolio, fuf=fuf, without=answer.replaces)
+        if amount > (uncovered := sum((each.uncovered for each in owed), Decimal("0.00"))):
+            faults.append(
+                f"Declara {amount:,} pagados de {fuf}, y solo {uncovered:,} carecen de complemento."
+            )
+    answer.checks.append(check("payments", " ".join(faults)))
+
+
+def _postpone_if_late(tx: Tx, context: Context, document: FiscalDocument) -> date | None:
+    """A late invoice is paid in the first later cycle that it is in time for (Guide 9.4.9)."""
+    calendar, days = context.calendar, context.rules.deadlines
+
+    def in_time_for(payday: date) -> bool:
+        return context.today <= calendar.add(payday, days.invoice_latest - days.house_pays)
+
+    payday, month = document.due_on, Month.of(max(context.today, document.due_on)) - 2
+    while not in_time_for(payday):
+        statement_day = Period(month).scheduled_on(context.rules, calendar)
+        payday, month = max(payday, calendar.add(statement_day, days.house_pays)), month + 1
+    moved = payday > document.due_on and postpone(tx, document.portfolio, document.fuf, payday)
+    return payday if moved else None

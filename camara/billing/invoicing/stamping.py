@@ -1,0 +1,156 @@
+"""Getting each queued CFDI stamped exactly once, and cancelling those that were undone.
+
+A PAC gives the same bytes the same UUID. So the sealed bytes are committed before it sees them,
+and are sent unchanged until it answers for certain.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import structlog
+
+from camara.billing import archive
+from camara.billing.invoicing.documents import house_as_taxpayer, moment_on
+from camara.billing.invoicing.outbox import IS_OBSOLETE, issued, move, queue
+from camara.billing.invoicing.sealing import WaitsError, sealed_xml
+from camara.billing.invoicing.standing import AskSat
+from camara.billing.notices import raise_notice
+from camara.config.context import Context
+from camara.core.errors import InputError, SetupError
+from camara.core.text import one_line
+from camara.db.database import Database, Row
+from camara.integrations import cfdi
+from camara.integrations.pac import Pac, PacRefusedError
+from camara.integrations.pac.values import Motive
+from camara.ledger.journal import lock_ledger
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Stamper:
+    database: Database
+    context: Context
+    csd: cfdi.Csd
+    pac: Pac
+    ask_sat: AskSat | None
+
+    def work(self, portfolio: str) -> Iterator[Row]:
+        """Gives each CFDI that it stamped or cancelled. It stops if the PAC cannot be reached."""
+        with self.database.transaction() as tx:
+            queue(tx, portfolio)
+            waiting = issued(tx, portfolio, "state IN ('queued', 'sealed')")
+        for row in waiting:
+            if (done := self._stamp(row)).state == "stamped":
+                yield done
+        with self.database.snapshot() as tx:
+            undone = issued(tx, portfolio, f"state IN ('stamped', 'cancelling') AND {IS_OBSOLETE}")
+        # A complement goes before its invoice, which cannot be cancelled while one names it.
+        for row in reversed(undone):
+            if (done := self._cancel(row)).state == "cancelled":
+                yield done
+
+    def _stamp(self, row: Row) -> Row:
+        if row.state == "queued":
+            row = self._seal(row)
+        if row.state != "sealed":
+            return row
+        with self.database.transaction() as tx:
+            move(tx, row, "sealed", attempts=row.attempts + 1)
+            sealed = archive.fetch(tx, row.sealed)
+        try:
+            xml = self.pac.stamp(sealed)
+        except PacRefusedError as refusal:
+            return self._refused(row, refusal)
+        uuid, pdf = cfdi.read_cfdi(xml).uuid, cfdi.cfdi_pdf(xml)
+        with self.database.transaction() as tx:
+            files = archive.keep_all(tx, [xml, pdf])
+            move(tx, row, "stamped", uuid=uuid, xml=files[0], pdf=files[1], note="")
+        log.info("CFDI stamped", folio=row.folio, uuid=uuid)
+        return self._reread(row)
+
+    def _seal(self, row: Row) -> Row:
+        with self.database.transaction() as tx:
+            lock_ledger(tx, row.portfolio)
+            try:
+                sealed = sealed_xml(tx, self.context, self.csd, row)
+                move(tx, row, "sealed", sealed=archive.keep(tx, sealed), note="")
+            except (WaitsError, InputError) as obstacle:
+                move(tx, row, "queued", note=one_line(str(obstacle)))
+        return self._reread(row)
+
+    def _refused(self, row: Row, refusal: PacRefusedError) -> Row:
+        note = one_line(str(refusal))
+        in_doubt = refusal.maybe_stamped and row.attempts > 0
+        if in_doubt:
+            note += " An earlier attempt may have been stamped: look in the PAC's portal first."
+        # One that outlived its 72 hours while the PAC was down needs only a new date.
+        stale = refusal.expired and row.attempts > 0 and not in_doubt
+        with self.database.transaction() as tx:
+            if stale:
+                move(tx, row, "queued", sealed=None, attempts=0)
+            else:
+                move(tx, row, "refused", note=note)
+                subject = f"The PAC refused {row.folio}"
+                raise_notice(tx, self.context.today, f"refused:{row.sealed}", subject, note)
+        return self._stamp(self._reread(row)) if stale else self._reread(row)
+
+    def _cancel(self, row: Row) -> Row:
+        with self.database.snapshot() as tx:
+            later = issued(
+                tx,
+                row.portfolio,
+                "folio = :folio AND close > :close AND state NOT IN ('dropped', 'cancelled')",
+                folio=row.folio,
+                close=row.close,
+            )
+        replacement = later[0].uuid if later else None
+        if later and replacement is None:  # Motive 01 needs the replacement stamped first.
+            return row
+        # A PAC allows few requests for one UUID, so a pending one is followed at the SAT.
+        if row.state == "cancelling" and self._still_stands(row):
+            return row
+        motive: Motive = "01" if replacement else "02"
+        try:
+            answer = self.pac.cancel(
+                row.uuid, self.csd, motive, replacement, moment_on(self.context.today)
+            )
+        except PacRefusedError as refusal:
+            with self.database.transaction() as tx:
+                move(tx, row, "cancelling", note=one_line(str(refusal)))
+            return self._reread(row)
+        with self.database.transaction() as tx:
+            if answer.state == "cancelled":
+                receipt = archive.keep(tx, answer.receipt)
+                move(tx, row, "cancelled", receipt=receipt, note=f"motive {motive}")
+            else:
+                move(tx, row, "cancelling", note="its receiver has yet to accept the cancellation")
+        return self._reread(row)
+
+    def _still_stands(self, row: Row) -> bool:
+        if self.ask_sat is None:
+            return False
+        with self.database.snapshot() as tx:
+            stamped = cfdi.read_cfdi(archive.fetch(tx, row.xml))
+        return (
+            self.ask_sat(row.uuid, stamped.issuer, stamped.receiver, stamped.total) != "cancelled"
+        )
+
+    def _reread(self, row: Row) -> Row:
+        with self.database.snapshot() as tx:
+            return issued(tx, row.portfolio, "number = :number", number=row.number)[0]
+
+
+def check_csd(database: Database, context: Context, csd: cfdi.Csd) -> None:
+    """Refuse a certificate that cannot seal today, and give notice of one that soon will not."""
+    if csd.rfc != house_as_taxpayer(context).rfc:
+        raise SetupError(f"The CSD is of {csd.rfc}, and the house is {context.house.rfc}.")
+    last_day = csd.valid_until.date()
+    left = (last_day - context.today).days
+    if passed := [days for days in context.rules.invoicing.csd_notice_days if left <= days]:
+        with database.transaction() as tx:
+            subject = f"The house's CSD {csd.number} expires on {last_day}"
+            body = "Get a new one from the SAT, and set it under [cfdi]."
+            raise_notice(tx, context.today, f"csd:{csd.number}:{min(passed)}", subject, body)
+    if not csd.valid_from.date() <= context.today <= last_day:
+        raise SetupError(f"The CSD is valid from {csd.valid_from.date()} to {last_day}, not today.")

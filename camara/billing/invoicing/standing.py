@@ -1,0 +1,164 @@
+"""Where each document stands with its CFDI, and which payment complements parties still owe."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.invoicing.outbox import IS_OBSOLETE
+from camara.billing.notices import raise_notice
+from camara.config.context import Context
+from camara.core.calendar import Month
+from camara.core.errors import UnavailableError
+from camara.db.database import Database, Row, Tx
+from camara.registry.parties import parties
+
+# Gives the SAT's word on a CFDI, from its UUID, its two RFCs and its total.
+AskSat = Callable[[str, str, str, Decimal], str]
+
+_STANDING = """
+SELECT d.fuf AS folio, d.by_house, s.party, d.amount + d.iva AS total,
+       coalesce(c.uuid, r.uuid) AS uuid, coalesce(c.xml, r.xml) AS xml,
+       coalesce(c.pdf, r.pdf) AS pdf,
+       CASE WHEN d.by_house THEN coalesce(c.state, 'queued')
+            WHEN r.uuid IS NULL THEN 'awaited'
+            WHEN t.status IN ('cancelled', 'not found') THEN t.status || ' at the SAT'
+            ELSE 'accepted' END AS state,
+       coalesce(c.note, 'SAT: ' || t.status, '') AS note, r.total AS cfdi_total
+FROM document d JOIN statement s USING (portfolio, fuec, close)
+LEFT JOIN cfdi_issued c ON (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
+LEFT JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
+LEFT JOIN sat_status t ON t.uuid = r.uuid
+WHERE d.portfolio = :portfolio
+"""
+_TO_BE_PAID = """
+AND d.fuf IN (
+    SELECT folio FROM open_item WHERE portfolio = :portfolio AND side = 'payable' AND open > 0
+)
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class ComplementOwed:
+    fuf: str
+    party: str
+    uuid: str
+    kind: str
+    instalment: int
+    paid_on: date
+    paid_before: Decimal
+    uncovered: Decimal
+    due_on: date
+
+
+def documents_standing(tx: Tx, portfolio: str) -> Sequence[Row]:
+    return tx.rows(f"{_STANDING} ORDER BY d.close, s.contract, d.fuf", portfolio=portfolio)
+
+
+def without_valid_cfdi(tx: Tx, portfolio: str) -> dict[str, str]:
+    """The open documents that may not be paid yet, each with the state of its CFDI."""
+    rows = tx.rows(f"{_STANDING} {_TO_BE_PAID}", portfolio=portfolio)
+    return {row.folio: row.state for row in rows if row.state not in ("accepted", "stamped")}
+
+
+def accepted_uuid(tx: Tx, portfolio: str, fuf: str) -> str | None:
+    """The last accepted under that FUF, even if its document has been reissued since."""
+    sql = "SELECT uuid FROM cfdi_accepted WHERE (portfolio, fuf) = (:p, :fuf) ORDER BY number DESC"
+    return next(iter(tx.column(sql, p=portfolio, fuf=fuf)), None)
+
+
+def ask_sat(database: Database, context: Context, portfolio: str, ask: AskSat) -> list[str]:
+    """Ask about each CFDI that is about to be paid. Returns the checks that could not be made."""
+    with database.snapshot() as tx:
+        rows = tx.rows(f"{_STANDING} {_TO_BE_PAID} AND r.uuid IS NOT NULL", portfolio=portfolio)
+        known = parties(tx)
+    for place, row in enumerate(rows):
+        try:
+            status = ask(row.uuid, known[row.party].rfc, context.house.rfc, row.cfdi_total)
+        except UnavailableError as error:
+            left = ", ".join(each.folio for each in rows[place:])
+            return [f"The check with the SAT was not made for {left}: {error}"]
+        with database.transaction() as tx:
+            tx.run(
+                "INSERT INTO sat_status VALUES (:uuid, :status, :today) ON CONFLICT (uuid) "
+                "DO UPDATE SET status = :status, asked_on = :today",
+                uuid=row.uuid,
+                status=status,
+                today=context.today,
+            )
+            if status == "cancelled":
+                subject, body = (
+                    f"Su CFDI de {row.folio} está cancelado",
+                    "Envíe otro para cobrarlo.",
+                )
+                raise_notice(tx, context.today, f"sat:{row.uuid}", subject, body, party=row.party)
+    return []
+
+
+def complements_owed(
+    tx: Tx,
+    context: Context,
+    portfolio: str,
+    *,
+    fuf: str | None = None,
+    without: Collection[str] = (),
+) -> Iterator[ComplementOwed]:
+    """Each payment or set-off of a party's invoice that its complements do not yet cover."""
+    rows = tx.rows(
+        """
+        SELECT * FROM (
+            SELECT a.folio, r.party, r.uuid, a.kind, a.paid_on, a.amount,
+                   row_number() OVER so_far AS instalment, sum(a.amount) OVER so_far AS reached, (
+                       SELECT coalesce(sum(paid), 0) FROM cfdi_payment p
+                       JOIN cfdi_accepted c ON c.number = p.complement AND c.uuid <> ALL(:without)
+                       WHERE (p.portfolio, p.fuf) = (a.portfolio, a.folio)
+                   ) AS covered
+            FROM payment_made a
+            JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.kind <> 'C'
+            JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
+            WHERE a.portfolio = :portfolio AND a.folio = coalesce(:fuf, a.folio)
+            WINDOW so_far AS (PARTITION BY a.folio ORDER BY a.paid_on, a.cause)
+        ) paid WHERE reached > covered ORDER BY paid_on, folio, instalment
+        """,
+        portfolio=portfolio,
+        fuf=fuf,
+        without=list(without),
+    )
+    for row in rows:
+        due_on = (Month.of(row.paid_on) + 1).first_day.replace(
+            day=context.rules.invoicing.complement_day
+        )
+        before = max(row.reached - row.amount, row.covered)
+        of_payment = row.kind, row.instalment, row.paid_on, before, row.reached - before
+        yield ComplementOwed(row.folio, row.party, row.uuid, *of_payment, due_on)
+
+
+def uploads(tx: Tx) -> Sequence[Row]:
+    return tx.rows(
+        """
+        SELECT *, coalesce((
+            SELECT string_agg(c ->> 'detail', ' ') FROM jsonb_array_elements(checks) c
+            WHERE c ->> 'outcome' = 'failed'
+        ), '') AS reasons FROM cfdi_received ORDER BY number
+        """
+    )
+
+
+def archived(tx: Tx, portfolio: str) -> Sequence[Row]:
+    """Every CFDI that was stamped or accepted, also if it was later replaced."""
+    return tx.rows(
+        "SELECT folio, uuid, xml, pdf FROM cfdi_issued WHERE portfolio = :p AND uuid IS NOT NULL "
+        "UNION ALL SELECT coalesce(fuf, 'P' || party), uuid, xml, pdf FROM cfdi_received "
+        "WHERE portfolio = :p AND accepted",
+        p=portfolio,
+    )
+
+
+def others_issued(tx: Tx, portfolio: str) -> Sequence[Row]:
+    """The house's complements, and the CFDIs of documents that were cancelled."""
+    return tx.rows(
+        "SELECT folio, true AS by_house, party, NULL AS total, state, uuid, note "
+        f"FROM cfdi_issued c WHERE portfolio = :p AND (close IS NULL OR {IS_OBSOLETE}) "
+        "ORDER BY number",
+        p=portfolio,
+    )

@@ -1,0 +1,169 @@
+"""`camara cfdi` and `camara notices`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption, Portfolio, UserOption, group
+
+if TYPE_CHECKING:
+    from camara.billing.invoicing.receiving import Answer
+
+app = group("Tax invoices: the house's own, and those that parties send.")
+
+Save = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write the files there.")]
+
+
+@app.command()
+def stamp(format: FormatOption = Format.TABLE) -> None:
+    """Seal and stamp the house's invoices, notes and complements, and cancel those undone."""
+    from camara.cli.access import installation
+    from camara.cli.output import listing, note
+    from camara.jobs import invoicing
+    from camara.sandbox.services import with_pac
+
+    with installation() as opened, with_pac(opened) as here:
+        result = invoicing.stamp(here, here.context())
+    listing(
+        format,
+        ("portfolio", "folio", "party", "state", "uuid"),
+        result.done,
+        empty="Nothing was stamped.",
+    )
+    for problem in result.problems:
+        note(problem)
+    if result.problems:
+        raise typer.Exit(1)
+
+
+@app.command()
+def receive(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="XML files, or folders.")],
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Check parties' CFDIs, and accept or reject each. Exits with 1 if any is rejected."""
+    from camara.cli.access import installation
+    from camara.jobs.files import find_files, upload_of
+    from camara.jobs.invoicing import receive_all
+    from camara.sandbox.identity import with_identity
+
+    with installation() as here:
+        uploads = list(map(upload_of, find_files(paths).sources))
+        with here.database.transaction() as tx:
+            answers = receive_all(tx, here.context(), with_identity(here).settings, uploads)
+    show_answers(format, answers)
+
+
+@app.command("list")
+def list_(portfolio: Portfolio, save: Save = None, format: FormatOption = Format.TABLE) -> None:
+    """List each document's CFDI, and the house's complements."""
+    from camara.billing.invoicing.standing import documents_standing, others_issued
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.jobs.invoicing import save_cfdis
+
+    with reading(portfolio) as request:
+        tx, name = request.tx, request.portfolio
+        columns = ("folio", "party", "by_house", "total", "state", "uuid", "note")
+        listing(format, columns, [*documents_standing(tx, name), *others_issued(tx, name)])
+        if save:
+            save_cfdis(tx, name, save)
+
+
+@app.command()
+def uploads(save: Save = None, format: FormatOption = Format.TABLE) -> None:
+    """List every file that parties have sent, with the reasons for any rejection."""
+    from camara.billing import archive
+    from camara.billing.invoicing import standing
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+
+    with installation() as here, here.database.snapshot() as tx:
+        rows = standing.uploads(tx)
+        listing(
+            format, ("number", "name", "received_on", "party", "fuf", "accepted", "reasons"), rows
+        )
+        if save:
+            save.mkdir(parents=True, exist_ok=True)
+            for row in rows:
+                (save / f"upload-{row.number}.xml").write_bytes(archive.fetch(tx, row.xml))
+
+
+@app.command()
+def complements(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List the payment complements that parties owe the house."""
+    from camara.billing.invoicing.standing import complements_owed
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+
+    with reading(portfolio) as request:
+        owed = complements_owed(request.tx, request.context, request.portfolio)
+        listing(
+            format,
+            ("party", "fuf", "uuid", "paid_on", "uncovered", "due_on"),
+            owed,
+            empty="None is owed.",
+        )
+
+
+@app.command()
+def retry(
+    portfolio: Portfolio,
+    folio: Annotated[
+        str, typer.Argument(parser=options.key, metavar="FOLIO", help="The refused CFDI's.")
+    ],
+    user: UserOption = None,
+) -> None:
+    """Try a refused stamp or a stalled cancellation again, once its cause is mended."""
+    from camara.billing.invoicing import outbox
+    from camara.cli.access import as_treasury
+
+    with as_treasury(user, portfolio) as request:
+        outbox.retry(request.tx, request.context.actor, request.portfolio, folio)
+    print(f"{folio} goes with the next `camara cfdi stamp`.")
+
+
+def notices(
+    party: Annotated[
+        str | None,
+        typer.Option(parser=options.key, metavar="KEY", help="A party's, not treasury's."),
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List the notices to treasury, or to a party."""
+    from camara.billing.notices import notices
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+
+    with installation() as here, here.database.snapshot() as tx:
+        listing(format, ("raised_on", "subject", "body"), notices(tx, party), empty="No notices.")
+
+
+def show_answers(format: Format, answers: Sequence["Answer"]) -> None:
+    from camara.cli.output import listing
+    from camara.core.text import one_line
+
+    rows = [
+        {
+            "file": each.upload.name,
+            "accepted": not each.faults,
+            "fuf": each.document and each.document.fuf,
+            "postponed_to": each.postponed_to,
+            "reasons": " ".join(each.faults),
+            "not_checked": " ".join(c.detail for c in each.checks if c.outcome == "not made"),
+        }
+        for each in answers
+    ]
+    if format != Format.TABLE:
+        listing(format, ("file", "accepted", "fuf", "postponed_to", "reasons", "not_checked"), rows)
+    for each in answers if format == Format.TABLE else ():
+        print(one_line(f"{each.upload.name}: {'rejected' if each.faults else 'accepted'}"))
+        for check in (check for check in each.checks if check.outcome != "passed"):
+            print(f"  {check.name}, {check.outcome}: {one_line(check.detail)}")
+        if each.postponed_to:
+            print(f"  It came late, so it is paid on {each.postponed_to}.")
+    if any(each.faults for each in answers):
+        raise typer.Exit(1)
