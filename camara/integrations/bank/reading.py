@@ -1,37 +1,49 @@
 """Choosing the reader for a bank file by its content."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+import io
+from collections.abc import Sequence
 
 from camara.core.errors import InputError
+from camara.integrations.bank.column_map import ColumnMap
+from camara.integrations.bank.exports import (
+    is_bank_table,
+    is_banorte_csv,
+    lacking_column,
+    read_export,
+)
 from camara.integrations.bank.iso20022 import is_iso20022, read_iso20022
+from camara.integrations.bank.mt940 import read_mt940
+from camara.integrations.bank.mt940_messages import is_mt940
 from camara.integrations.bank.values import BankStatement, StatusReport
+from camara.integrations.xml import MAX_BYTES
 
 HEAD_BYTES = 8 * 1024
 
-
-class _Format(NamedTuple):
-    name: str
-    recognises: Callable[[bytes], bool]
-    read: Callable[[bytes], StatusReport | list[BankStatement]]
-
-
-_FORMATS = [
-    _Format("pain.002, camt.053, camt.054", is_iso20022, read_iso20022),
-]
+_KNOWN = "pain.002, camt.053, camt.054, MT940, Banorte's export, or one with a column map"
 
 
 def is_bank_file(head: bytes) -> bool:
-    """Whether a file that starts with these bytes is one for `read_bank_file`. It never raises."""
-    return any(each.recognises(head[:HEAD_BYTES]) for each in _FORMATS)
+    """Whether a file that starts with these bytes is one for `read_bank_file`. It never raises.
+
+    Workbooks and mapped exports take `is_bank_table` to tell.
+    """
+    return any(test(head[:HEAD_BYTES]) for test in (is_iso20022, is_mt940, is_banorte_csv))
 
 
-def read_bank_file(data: bytes) -> StatusReport | list[BankStatement]:
-    """A statement that does not balance is returned all the same, for the caller to refuse."""
-    for each in _FORMATS:
-        if each.recognises(data[:HEAD_BYTES]):
-            return each.read(data)
+def read_bank_file(
+    data: bytes, maps: Sequence[ColumnMap] = ()
+) -> StatusReport | list[BankStatement]:
+    """A camt or MT940 that does not balance is returned all the same, for the caller to refuse."""
+    if is_iso20022(data[:HEAD_BYTES]):
+        return read_iso20022(data)
+    if len(data) > MAX_BYTES:
+        raise InputError(f"a bank file may have at most {MAX_BYTES // 2**20} MiB")
+    if is_mt940(data[:HEAD_BYTES]):
+        return read_mt940(data)
+    if is_bank_table(io.BytesIO(data), maps):
+        return read_export(data, maps)
     if not data.strip():
         raise InputError("the bank file is empty")
-    known = ", ".join(each.name for each in _FORMATS)
-    raise InputError(f"the file is in none of the bank formats that can be read: {known}")
+    if column := lacking_column(data, maps):
+        raise InputError(f"the header has no column {column}, which its column map names")
+    raise InputError(f"the file is in none of the bank formats that can be read: {_KNOWN}")

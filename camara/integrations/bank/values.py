@@ -99,6 +99,7 @@ class BankStatement:
     """The booked lines of one account: a statement, or a notification, which has no balances.
 
     If its figures are in several currencies, `currency` names them all, as in `EUR+SEK`.
+    `is_continuation` marks a later page of a statement, with balances of its own.
     """
 
     id: str
@@ -111,6 +112,7 @@ class BankStatement:
     sequence: int | None
     movements: tuple[Movement, ...]
     is_notification: bool
+    is_continuation: bool = False
 
     @property
     def balanced(self) -> bool | None:

@@ -16,12 +16,12 @@ REPORT = """<CstmrPmtStsRpt>
 
 def test_every_public_statement_gives_its_expected_figures():
     with shared("samples/bank-expected.csv").open() as table:
-        expected = [list(row.values()) for row in csv.DictReader(table) if "camt/" in row["file"]]
+        expected = [list(row.values()) for row in csv.DictReader(table)]
     found = []
-    for path in shared("samples/camt").iterdir():
+    for path in [*shared("samples/camt").iterdir(), *shared("samples/mt940").iterdir()]:
         for number, each in enumerate(read_bank_file(path.read_bytes()), 1):
             amounts = [movement.amount for movement in each.movements]
-            row = [f"camt/{path.name}", number, len(amounts), each.currency]
+            row = [f"{path.parent.name}/{path.name}", number, len(amounts), each.currency]
             row += [each.opening, each.closing]
             row += [sum((a for a in amounts if a > 0), Decimal("0.00"))]
             row += [sum((-a for a in amounts if a < 0), Decimal("0.00"))]
@@ -31,10 +31,10 @@ def test_every_public_statement_gives_its_expected_figures():
 
 
 def test_only_the_banks_samples_are_taken_for_bank_files():
-    for folder in ("camt", "pain002", "xsd", "cfdi", "ecd", "banxico", "prices"):
+    for folder in ("camt", "mt940", "pain002", "xsd", "cfdi", "ecd", "banxico", "prices"):
         paths = [path for path in shared(f"samples/{folder}").iterdir() if path.is_file()]
         answers = {is_bank_file(path.read_bytes()) for path in paths}
-        assert answers == {folder in ("camt", "pain002")}, folder
+        assert answers == {folder in ("camt", "mt940", "pain002")}, folder
 
 
 @pytest.mark.parametrize(
