@@ -7,8 +7,10 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.billing.interest import accrued_interest
 from camara.billing.open_items import open_items
 from camara.billing.results import closes
+from camara.config.context import Context
 from camara.core.money import ZERO, rounded
 from camara.db.database import Tx
 from camara.ledger.balances import Balances, balances
@@ -28,6 +30,8 @@ class PartyPosition:
     name: str
     owes: Decimal
     overdue: Decimal
+    # Accrued and not yet billed, before IVA. Unknown while a TIIE that it needs is missing.
+    interest: Decimal | None
     is_owed: Decimal
     held: Decimal
     in_transit: Decimal
@@ -54,13 +58,14 @@ class Position:
         return not any(self.residues.values())
 
 
-def position(tx: Tx, portfolio: str, today: date) -> Position:
+def position(tx: Tx, context: Context, portfolio: str) -> Position:
+    today = context.today
     ledger, done = balances(tx, portfolio), closes(tx, portfolio)
     return Position(
         portfolio,
         today,
         closed_through=str(done[-1].period) if done else None,
-        parties=_parties(tx, portfolio, today, ledger),
+        parties=_parties(tx, context, portfolio, ledger),
         cash=funds(tx, portfolio, today),
         unexplained_debits=ledger.of(accounts.UNEXPLAINED),
         residues=residues(ledger),
@@ -76,11 +81,11 @@ def residues(ledger: Balances) -> dict[str, Decimal]:
     }
 
 
-def _parties(tx: Tx, portfolio: str, today: date, ledger: Balances) -> list[PartyPosition]:
+def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list[PartyPosition]:
     contracts, names = read_portfolio(tx, portfolio), {k: p.name for k, p in parties(tx).items()}
     sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for item in open_items(tx, portfolio):
-        if item.side == "receivable" and item.due_on < today:
+        if item.side == "receivable" and item.due_on < context.today:
             sums[item.party, "overdue"] += item.open
     for party, what, amount in tx.rows(_MOVED, portfolio=portfolio):
         sums[party, what] += amount
@@ -89,6 +94,8 @@ def _parties(tx: Tx, portfolio: str, today: date, ledger: Balances) -> list[Part
         name.rpartition(":")[2]
         for name in ledger.under(accounts.REFUND) | ledger.under(accounts.RECEIVABLE)
     )
+
+    interest = accrued_interest(tx, context, portfolio)
 
     def of(key: str) -> PartyPosition:
         def credit(account: str, unit: str = PESOS) -> Decimal:
@@ -100,6 +107,7 @@ def _parties(tx: Tx, portfolio: str, today: date, ledger: Balances) -> list[Part
             name="(unknown senders)" if key == SENDER else names[key],
             owes=-credit(accounts.RECEIVABLE),
             overdue=sums[key, "overdue"],
+            interest=interest.get(key, ZERO),
             is_owed=credit(accounts.PAYABLE) + credit(accounts.REFUND),
             held=credit(accounts.HELD),
             in_transit=sums[key, "in_transit"],
@@ -122,7 +130,7 @@ SELECT party, 'paid_in', sum(amount) FROM application JOIN open_item USING (port
 WHERE portfolio = :portfolio AND kind = 'receipt' GROUP BY 1
 UNION ALL
 SELECT party, 'paid_in', sum(total) FROM open_item i
-WHERE portfolio = :portfolio AND side = 'refund' AND NOT EXISTS (
+WHERE portfolio = :portfolio AND side = 'refund' AND folio LIKE 'DEVOLUCION%' AND NOT EXISTS (
     SELECT FROM application a
     WHERE (a.portfolio, a.folio, kind) = (i.portfolio, i.folio, 'reversal')
 ) GROUP BY 1

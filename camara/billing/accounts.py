@@ -11,6 +11,7 @@ HELD = "Liabilities:Held"
 REFUND = "Liabilities:Refund"
 IN_TRANSIT = "Liabilities:InTransit"
 SUSPENSE = "Liabilities:Suspense"
+RESERVE = "Liabilities:Reserve"
 
 OPERATOR = "Liabilities:Operator"
 OPERATOR_FEE = f"{OPERATOR}:Fee"
@@ -36,4 +37,6 @@ def for_charge(code: str, against: Against) -> tuple[str, str]:
     """Where a line's amount goes, and where its IVA does."""
     if against == "operator":
         return OPERATOR_FEE, OPERATOR_FEE_IVA
+    if against == "reserve":
+        return RESERVE, OPERATOR_FEE_IVA
     return f"{CLEARING}:{code}", CLEARING_IVA

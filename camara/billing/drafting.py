@@ -8,6 +8,7 @@ from decimal import Decimal
 from camara.billing.calculation import Calculator
 from camara.billing.corrections import closed_periods, touched_periods
 from camara.billing.holds import hold
+from camara.billing.interest import bill_interest
 from camara.billing.neutrality import product_entry, rounding_entries
 from camara.billing.results import Close, Results, record_close
 from camara.billing.statement_xml import Heading
@@ -25,6 +26,7 @@ from camara.db.database import Tx
 from camara.ledger.entries import Entry
 from camara.registry.parties import parties
 from camara.settlement.charges import Outcome
+from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.long_term.periods import Period
 
@@ -59,13 +61,22 @@ def draft(
     if earlier:
         drafter.correct(earlier[-1])
     outcomes = drafter.calculate(close.period)
+    gaps = Gaps()
+    interest = bill_interest(tx, context, portfolio.name, close, gaps)
+    gaps.refuse_if_any(f"{portfolio.name} {close.period}")
+    outcomes = [
+        replace(each, charges=(*each.charges, interest[each.contract]))
+        if each.contract in interest
+        else each
+        for each in outcomes
+    ]
     statements = list(drafter.statements(outcomes, dates))
     rules = drafter.results.rules_of(close.period) or context.rules
     heading = Heading(
         portfolio.name,
         portfolio.clabe,
         context.house,
-        parties(tx),
+        parties(tx, dates.house_pays),
         close.input_version,
         rules.digest,
     )

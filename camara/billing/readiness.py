@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from camara.billing.calculation import Calculator
 from camara.billing.closing import next_period
 from camara.billing.corrections import closed_periods, touched_periods
+from camara.billing.interest import bill_interest
 from camara.billing.results import Close, Results, closes, record_close
 from camara.config.context import Context
 from camara.core.calendar import Month
@@ -60,7 +61,12 @@ def readiness(tx: Tx, context: Context, name: str, through: Month | None = None)
     for period in (*sorted(corrected), *periods):
         for want in _wants(calculator, context, period):
             wants.setdefault((want.table, want.subject, want.missing), want)
-    return Readiness(periods, [*wants.values(), *_provisional(tx, periods)])
+    gaps = Gaps()
+    bill_interest(tx, context, name, close, gaps)
+    rates = [
+        Want(str(first), gap.table, gap.subject, gap.missing) for gap in gaps.found() if periods
+    ]
+    return Readiness(periods, [*wants.values(), *rates, *_provisional(tx, periods)])
 
 
 def _up_to_the_first_unended(first: Period, last: Period, context: Context) -> list[Period]:

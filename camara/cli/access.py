@@ -50,6 +50,15 @@ def as_treasury(name: str | None, portfolio: str) -> Iterator[UsersRequest]:
             yield UsersRequest(tx, here.context(user.name), portfolio, user)
 
 
+@contextmanager
+def as_user(name: str | None) -> Iterator[tuple[Tx, Context, User]]:
+    """One transaction by someone who has given their password. The use case checks their role."""
+    with installation() as here:
+        user = log_in(here, name, None)
+        with here.database.transaction() as tx:
+            yield tx, here.context(user.name), user
+
+
 def named(here: Installation, portfolio: str) -> str:
     with here.database.snapshot() as tx:
         return portfolio_named(tx, portfolio)

@@ -18,7 +18,7 @@ def position(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     from camara.cli.output import listing, print_json
 
     with reading(portfolio) as request:
-        found = positions.position(request.tx, request.portfolio, request.context.today)
+        found = positions.position(request.tx, request.context, request.portfolio)
     if format == Format.JSON:
         whole = asdict(found)
         whole["cash"]["for_payees"] = found.cash.for_payees
@@ -67,7 +67,7 @@ def _show_position(found: "Position") -> None:
     print(f"{found.portfolio} on {found.on}, {closed}\n")
     listing(
         Format.TABLE,
-        ("party", "name", "owes", "overdue", "is_owed", "held", "in_transit"),
+        ("party", "name", "owes", "overdue", "interest", "is_owed", "held", "in_transit"),
         found.parties,
     )
     print("\nProducts delivered (+) and received (−)\n")
@@ -80,6 +80,7 @@ def _show_position(found: "Position") -> None:
         "· held for late plants": cash.held,
         "· to be refunded": cash.refunds,
         "· in suspense": cash.suspense,
+        "· the reserve fund's": cash.reserve,
         "· the operator's": cash.operator,
     }
     if found.unexplained_debits:

@@ -92,14 +92,31 @@ def lines(
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.payments.bank_lines import bank_lines
+    from camara.payments.suggestions import suggestions
 
     with reading(portfolio) as request:
         found = bank_lines(request.tx, request.portfolio, "NOT matched" if waiting else "true")
+        hints = suggestions(request.tx, request.portfolio, found)
     rows = (
-        asdict(each.movement) | {"line": str(each), "matched": each.matched, "note": each.note}
+        asdict(each.movement)
+        | {
+            "line": str(each),
+            "matched": each.matched,
+            "note": each.note,
+            "suggestion": hints.get(each.number),
+        }
         for each in found
     )
-    columns = ("line", "date", "amount", "counterparty_name", "text", "matched", "note")
+    columns = (
+        "line",
+        "date",
+        "amount",
+        "counterparty_name",
+        "text",
+        "matched",
+        "note",
+        "suggestion",
+    )
     listing(format, columns, rows, empty="No lines.")
 
 
@@ -191,13 +208,11 @@ def retry(file: FileNumber) -> None:
 @app.command()
 def dismiss(file: FileNumber, reason: Reason, user: UserOption = None) -> None:
     """Stop reporting a quarantined file. It stays in the archive."""
-    from camara.cli.access import installation, log_in
+    from camara.cli.access import as_user
     from camara.payments import inbox
 
-    with installation() as here:
-        person = log_in(here, user, None)
-        with here.database.transaction() as tx:
-            inbox.dismiss(tx, person, file, reason)
+    with as_user(user) as (tx, _, person):
+        inbox.dismiss(tx, person, file, reason)
     print(f"File {file} is dismissed.")
 
 

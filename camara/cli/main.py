@@ -10,6 +10,7 @@ import typer
 
 from camara import __version__
 from camara.cli import (
+    approvals,
     audit,
     bank,
     billing,
@@ -18,6 +19,7 @@ from camara.cli import (
     demo,
     fetch,
     inputs,
+    jobs,
     pay,
     plants,
     sandbox,
@@ -50,6 +52,10 @@ app.command()(cfdi.notices)
 app.add_typer(cfdi.app, name="cfdi")
 app.add_typer(pay.app, name="pay")
 app.add_typer(bank.app, name="bank")
+app.add_typer(approvals.accounts, name="accounts")
+app.add_typer(approvals.approvals, name="approvals")
+app.command()(jobs.serve)
+app.add_typer(jobs.app, name="jobs", no_args_is_help=False)
 app.add_typer(users.app, name="users")
 app.add_typer(sandbox.app, name="sandbox")
 app.add_typer(database.app, name="db")

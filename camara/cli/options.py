@@ -69,6 +69,7 @@ def day_option(help: str) -> Any:
 
 
 Portfolio = Annotated[str, typer.Argument(metavar="PORTFOLIO", help="Such as SLP-1/2017.")]
+Party = Annotated[str, typer.Argument(parser=key, metavar="PARTY", help="Its key.")]
 FormatOption = Annotated[
     Format, typer.Option("--format", case_sensitive=False, help="How to print it.")
 ]

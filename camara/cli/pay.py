@@ -184,6 +184,18 @@ def reject(
     print(f"Order {rejected.id} is rejected, and {rejected.payment.folio} is owed again.")
 
 
+@app.command("set-off")
+def set_off(portfolio: Portfolio, party: options.Party, user: UserOption = None) -> None:
+    """Ask to set a party's overdue debts against what it is owed. Someone else approves."""
+    from camara.cli.access import as_treasury
+    from camara.cli.approvals import show_request
+    from camara.payments.set_off import request_set_off
+
+    with as_treasury(user, portfolio) as request:
+        asked = request_set_off(request.tx, request.context, request.user, request.portfolio, party)
+    show_request(asked)
+
+
 def _unless_void(run: "Run") -> "Run":
     if run.status == "void":
         raise RefusedError(f"{run} is void: {run.note}. Plan a new one.")

@@ -73,6 +73,19 @@ class Deadlines(Section):
     house_pays: Days
 
 
+class Interest(Section):
+    monthly_rate: Rate
+    days_in_month: Days
+    tiie_multiple: Annotated[Decimal, Field(ge=0)]
+    days_in_year: Annotated[int, Field(ge=1, le=366)]
+
+
+class Accounts(Section):
+    test_below_pesos: Annotated[int, Field(ge=2)]
+    change_business_days: Days
+    backup_tested_within_months: PositiveInt
+
+
 class Invoicing(Section):
     product_key: str
     unit_key: str
@@ -97,6 +110,8 @@ class Rules(Section):
     deferral: Deferral
     fee: Fee
     deadlines: Deadlines
+    interest: Interest
+    accounts: Accounts
     invoicing: Invoicing
     charges: dict[str, ChargeType]
 

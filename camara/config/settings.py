@@ -89,6 +89,23 @@ class Banxico(Section):
     series: dict[str, Literal["FIX", "UDI", "TIIE28", "INPP", "US_PPI"]] | None = None
 
 
+class Mail(WithPassword):
+    host: str
+    port: Annotated[int, Field(ge=1, le=65535)] = 587
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    username: str | None = None
+    sender: Annotated[str, Field(pattern=r"^[^@\s<>]+@[A-Za-z0-9.-]+$")]
+    # Where treasury's notices go, if not to the house's own address.
+    treasury: str = ""
+
+
+class Jobs(Section):
+    every_minutes: Annotated[int, Field(ge=1, le=1440)] = 15
+    tick_seconds: Annotated[float, Field(gt=0)] = 60
+    fetch: tuple[Literal["prices", "indices"], ...] = ()
+    fetch_days_back: Annotated[int, Field(ge=1, le=366)] = 14
+
+
 class CalendarOverrides(Section):
     closed: tuple[date, ...] = ()
     opened: tuple[date, ...] = ()
@@ -105,6 +122,8 @@ class Settings(Section):
     pac: Pac | None = None
     cenace: Cenace = Cenace()
     banxico: Banxico = Banxico()
+    mail: Mail | None = None
+    jobs: Jobs = Jobs()
     calendar: CalendarOverrides = CalendarOverrides()
 
     def path(self, given: Path) -> Path:

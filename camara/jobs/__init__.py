@@ -1,1 +1,4 @@
-"""The wiring of settings to the database and to adapters, and work that spans packages."""
+"""What is due, the scheduler, and the wiring of settings to the database and to adapters.
+
+Owns the tables `job_run` and `mail`.
+"""

@@ -13,11 +13,9 @@ from camara.core.errors import RefusedError, SetupError
 from camara.integrations import market_data
 from camara.integrations.tables import SERIES_IDS
 from camara.jobs.importing import import_files
-from camara.jobs.installation import Installation
+from camara.jobs.installation import Installation, check_reachable
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.loading import Loaded, Source
-
-_LOOPBACK = {"127.0.0.1", "::1", "localhost"}
 
 
 def fetch_prices(
@@ -60,10 +58,7 @@ def _allowed(settings: Settings, section: str, url: str) -> str:
         host = urlsplit(url).hostname
     except ValueError:
         raise SetupError(f"The url under [{section}] is not an address.") from None
-    if settings.is_sandbox and host not in _LOOPBACK:
-        raise RefusedError(
-            f"A sandbox calls no outside service. Set a loopback url under [{section}]."
-        )
+    check_reachable(settings, section, host)
     return url
 
 

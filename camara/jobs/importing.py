@@ -17,11 +17,18 @@ from camara.jobs.installation import Installation
 from camara.jobs.invoicing import receive_all
 from camara.ledger.journal import lock_ledger, open_ledger
 from camara.payments import inbox
-from camara.payments.input_checks import a_used_trust_account_stays
+from camara.payments.input_checks import (
+    a_billed_partys_accounts_change_only_by_approval,
+    a_used_trust_account_stays,
+)
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.loading import Loaded, Source, load
 
-_CHECKS = (a_settled_contract_keeps_its_party, a_used_trust_account_stays)
+_CHECKS = (
+    a_settled_contract_keeps_its_party,
+    a_used_trust_account_stays,
+    a_billed_partys_accounts_change_only_by_approval,
+)
 # Only these can say that a plant has begun to operate.
 _OF_OPERATION = {"seller_contracts", "partial_operation", "cod_extensions"}
 

@@ -10,7 +10,7 @@ from camara.config.context import Context
 from camara.config.rules import Rules, load_rules
 from camara.config.settings import Mode, Settings
 from camara.core.calendar import BankCalendar, mexico_city_now
-from camara.core.errors import SetupError
+from camara.core.errors import RefusedError, SetupError
 from camara.core.text import one_line
 from camara.db import schema
 from camara.db.database import Database
@@ -66,6 +66,13 @@ def database_url(settings: Settings, *, create: bool = False) -> str:
         )
     server.start()
     return server.url
+
+
+def check_reachable(settings: Settings, section: str, host: str | None) -> None:
+    if settings.is_sandbox and host not in ("127.0.0.1", "::1", "localhost"):
+        raise RefusedError(
+            f"A sandbox calls no outside service. Give [{section}] a loopback address."
+        )
 
 
 def system_actor() -> str:

@@ -17,30 +17,33 @@ class Funds:
     suspense: Decimal
     refunds: Decimal
     held: Decimal
+    reserve: Decimal
     # Below zero when the IVA's rounding and the bank's fees have passed what the operator has.
     operator: Decimal
 
     @property
     def for_payees(self) -> Decimal:
         """The cash collected for products. The operator's costs take nothing from it."""
-        others = self.in_transit + self.suspense + self.refunds + self.held + self.operator
-        return max(self.bank - others, ZERO)
+        others = self.in_transit + self.suspense + self.refunds + self.held + self.reserve
+        return max(self.bank - others - self.operator, ZERO)
 
     def operator_must_deposit(self, for_payees: Decimal) -> Decimal:
         """What the operator has to put in before that much can really be paid."""
         owed = max(-self.operator, ZERO)
-        return max(min(owed, for_payees + owed - self.for_payees), ZERO) if for_payees else ZERO
+        return max(min(owed, for_payees + owed - self.for_payees), ZERO)
 
 
 def funds(tx: Tx, portfolio: str, today: date) -> Funds:
     ledger = balances(tx, portfolio)
+    of_reserve, of_both = _uncollected(tx, portfolio)
     return Funds(
         bank=ledger.of(accounts.BANK),
         in_transit=-ledger.of(accounts.IN_TRANSIT),
         suspense=-ledger.of(accounts.SUSPENSE),
         refunds=-ledger.of(accounts.REFUND),
         held=_held_cash(tx, portfolio, today),
-        operator=-ledger.of(accounts.OPERATOR) - _uncollected_fees(tx, portfolio),
+        reserve=-ledger.of(accounts.RESERVE) - of_reserve,
+        operator=-ledger.of(accounts.OPERATOR) - (of_both - of_reserve),
     )
 
 
@@ -62,20 +65,23 @@ def _held_cash(tx: Tx, portfolio: str, today: date) -> Decimal:
     )
 
 
-def _uncollected_fees(tx: Tx, portfolio: str) -> Decimal:
-    """The fee is the last part of a statement to count as paid, so sellers come before it."""
-    return ZERO + Decimal(
-        tx.value(
-            """
-            SELECT coalesce(sum(least(open, fee)), 0) FROM (
-                SELECT fuec, sum(open) AS open FROM open_item
-                WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable' GROUP BY fuec
-            ) owed, LATERAL (
-                SELECT greatest(-sum(l.amount + l.iva), 0) AS fee
-                FROM document d JOIN statement_line l USING (portfolio, fuf, close)
-                WHERE portfolio = :portfolio AND d.fuec = owed.fuec AND against = 'operator'
-            ) fees
-            """,
-            portfolio=portfolio,
-        )
+def _uncollected(tx: Tx, portfolio: str) -> tuple[Decimal, Decimal]:
+    """What is still owed of the reserve's interest, and of that together with the operator's fee.
+
+    These are the last parts of a statement to count as paid, so that sellers come before them.
+    """
+    [(of_reserve, of_both)] = tx.rows(
+        """
+        SELECT coalesce(sum(least(open, reserve)), 0), coalesce(sum(least(open, own)), 0) FROM (
+            SELECT fuec, sum(open) AS open FROM open_item
+            WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable' GROUP BY fuec
+        ) owed, LATERAL (
+            SELECT greatest(-sum(l.amount + l.iva), 0) AS own,
+                   greatest(-sum(l.amount) FILTER (WHERE against = 'reserve'), 0) AS reserve
+            FROM document d JOIN statement_line l USING (portfolio, fuf, close)
+            WHERE portfolio = :portfolio AND d.fuec = owed.fuec AND against <> 'parties'
+        ) parts
+        """,
+        portfolio=portfolio,
     )
+    return ZERO + of_reserve, ZERO + of_both

@@ -15,3 +15,22 @@ def a_used_trust_account_stays(staging: Staging) -> None:
         "the portfolio's account has been used, and cannot be changed",
         before=staging.version_before,
     )
+
+
+def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:
+    """An import has no second person. It may only repeat an account that a change has approved."""
+    for slot in ("clabe", "backup_clabe"):
+        staging.forbid(
+            "parties",
+            slot,
+            f"s.key IN (SELECT party FROM open_item) AND NOT EXISTS ("
+            f"    SELECT FROM {latest('parties', 'version <= :before')} p"
+            f"    WHERE p.key = s.key AND p.{slot} IS NOT DISTINCT FROM s.{slot}"
+            ") AND NOT EXISTS ("
+            "    SELECT FROM account_change c"
+            f"    WHERE (c.party, c.slot, c.clabe) = (s.key, '{slot}', s.{slot})"
+            "    AND effective_on <= :today)",
+            "this party has been billed, so its accounts change only by `camara accounts change`",
+            before=staging.version_before,
+            today=staging.context.today,
+        )

@@ -6,10 +6,12 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.holds import owed_to_idle_plants
+from camara.billing.interest import in_arrears
 from camara.billing.invoicing.standing import without_valid_cfdi
 from camara.billing.open_items import OpenItem, open_items
 from camara.core.money import split, total
 from camara.db.database import Tx
+from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
 from camara.payments.bank_lines import SENDER, sender_of_refund
 from camara.payments.funds import Funds, funds
 from camara.payments.orders import Payment
@@ -44,19 +46,20 @@ class _Situation:
     today: date
     pay_on: date
     parties: Mapping[str, Party]
-    overdue: Mapping[str, OpenItem]
+    verified: Mapping[tuple[str, str], date]
+    arrears: Mapping[str, str]
     of_idle_plants: Set[str]
     without_cfdi: Mapping[str, str]
 
 
 def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
     items = open_items(tx, portfolio)
-    overdue = {i.party: i for i in reversed(items) if i.side == "receivable" and i.due_on < today}
     situation = _Situation(
         today,
         pay_on,
-        parties(tx),
-        overdue,
+        parties(tx, today),
+        verified_accounts(tx, today),
+        in_arrears(tx, portfolio, today),
         owed_to_idle_plants(tx, read_portfolio(tx, portfolio), today),
         without_valid_cfdi(tx, portfolio),
     )
@@ -84,8 +87,8 @@ def _is_due(item: OpenItem, situation: _Situation) -> str | None:
 
 def _not_in_arrears(item: OpenItem, situation: _Situation) -> str | None:
     """A party in arrears is paid nothing (Billing Manual 5.3.1)."""
-    debt = situation.overdue.get(item.party)
-    return f"{item.party} is in arrears: {debt.folio} was due on {debt.due_on}" if debt else None
+    why = situation.arrears.get(item.party)
+    return f"{item.party} is in arrears: {why}" if why and not is_test(item.folio) else None
 
 
 def _has_its_cfdi(item: OpenItem, situation: _Situation) -> str | None:
@@ -101,10 +104,9 @@ def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
 
 def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
     """Only a verified account is paid (Guide 10.6), or the one that a stray transfer came from."""
-    if item.party == SENDER:
+    if item.party == SENDER or is_test(item.folio):
         return None
-    verified_on = situation.parties[item.party].accounts_verified_on
-    if verified_on is None or verified_on > situation.today:
+    if (item.party, situation.parties[item.party].clabe) not in situation.verified:
         return f"the account of {item.party} is not verified"
     return None
 
@@ -125,6 +127,8 @@ def _payment(tx: Tx, portfolio: str, item: OpenItem, situation: _Situation) -> P
     else:
         party = situation.parties[item.party]
         name, rfc, clabe = party.name, party.rfc, party.clabe
+        if is_test(item.folio):
+            clabe = clabe_under_test(tx, portfolio, item.folio)
     return Payment(item.folio, item.party, name, rfc, clabe, item.free, concept=item.folio)
 
 

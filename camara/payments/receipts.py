@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
@@ -10,6 +11,7 @@ from camara.billing.open_items import OpenItem, spread
 from camara.core.money import total
 from camara.folios import find_folios
 from camara.integrations.bank import Movement
+from camara.payments.account_tests import awaited_tests, note_received
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
 from camara.payments.verdicts import Verdict, matched, waits
@@ -24,7 +26,11 @@ class Receipts:
         self._folios = {line.number: find_folios(line.movement.text) for line in lines}
         changes.look_up({str(folio) for found in self._folios.values() for folio in found})
         self._owners: dict[str | None, set[str]] = defaultdict(set)
-        for party in parties(changes.tx).values():
+        self._tests = awaited_tests(changes.tx, changes.portfolio)
+        # An account that a party has left, or has yet to take up, is still its own.
+        for party in (
+            party for day in (None, date.max) for party in parties(changes.tx, day).values()
+        ):
             for mark in filter(None, (party.clabe, party.backup_clabe, party.rfc)):
                 self._owners[mark].add(party.key)
 
@@ -40,6 +46,13 @@ class Receipts:
         # A folio on which its party never owed anything says nothing of who is paying.
         if named := [item for item in named if item.side == "receivable"]:
             return self._by_folio(line, named)
+        if (
+            movement.counterparty_clabe in self._tests
+            and movement.amount < changes.context.rules.accounts.test_below_pesos
+        ):
+            folio = self._tests.pop(movement.counterparty_clabe)
+            note_received(changes.tx, changes.portfolio, folio, movement.date)
+            return to_operator(changes, line, f"Test transfer, {folio}")
         if others := sorted({folio.portfolio for folio in folios} - {changes.portfolio}):
             return waits(f"its folio is of another portfolio, {others[0]}")
         if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:

@@ -14,6 +14,7 @@ from camara.billing.holds import release_holds
 from camara.config.context import Context
 from camara.core.calendar import mexico_city_now
 from camara.core.errors import RefusedError, SetupError
+from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.integrations.bank import PaymentFile, Transfer
 from camara.ledger.journal import lock_ledger
@@ -59,7 +60,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     if run is None and proposal.payments:
         run = _create(tx, context, portfolio, contracts.clabe, pay_on, proposal.payments)
     needed = proposal.funds.operator_must_deposit(proposal.from_collected_cash(proposal.payments))
-    return Plan(run, proposal.left_out, needed)
+    return Plan(run, proposal.left_out, needed if run else ZERO)
 
 
 def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number: int) -> Run:

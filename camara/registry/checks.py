@@ -86,7 +86,8 @@ def a_new_account_is_verified_anew(staging: Staging) -> None:
         "parties",
         "accounts_verified_on",
         f"EXISTS (SELECT FROM {latest('parties', 'version <= :before')} p WHERE p.key = s.key "
-        "AND p.clabe <> s.clabe AND p.accounts_verified_on >= s.accounts_verified_on)",
+        "AND p.clabe <> s.clabe AND p.accounts_verified_on >= s.accounts_verified_on) "
+        "AND s.key NOT IN (SELECT party FROM account_change)",
         "the CLABE has changed, so expected a later date, or none",
         before=staging.version_before,
     )

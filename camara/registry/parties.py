@@ -1,6 +1,6 @@
 """The parties, as last loaded."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import date
 
 from camara.core.errors import NotFoundError
@@ -23,9 +23,19 @@ class Party:
     accounts_verified_on: date | None
 
 
-def parties(tx: Tx) -> dict[str, Party]:
+def parties(tx: Tx, on: date | None = None) -> dict[str, Party]:
+    """Given a day, with the accounts that approved changes give them on it."""
     columns = ", ".join(each.name for each in fields(Party))
-    return {row.key: Party(*row) for row in tx.rows(f"SELECT {columns} FROM {latest('parties')} p")}
+    found = {
+        row.key: Party(*row) for row in tx.rows(f"SELECT {columns} FROM {latest('parties')} p")
+    }
+    if on is not None:
+        sql = (
+            "SELECT * FROM account_change WHERE effective_on <= :on ORDER BY effective_on, request"
+        )
+        for change in tx.rows(sql, on=on):
+            found[change.party] = replace(found[change.party], **{change.slot: change.clabe})
+    return found
 
 
 def check_known(tx: Tx, key: str | None) -> None:

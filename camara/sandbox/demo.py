@@ -189,7 +189,9 @@ class _Demo:
             save_statements(tx, listings.statements(tx, self._portfolio), self._home / "statements")
             save_cfdis(tx, self._portfolio, self._home / "cfdi")
             at_bank = sandbox_bank(self._installation).balance(trust_accounts(tx)[self._portfolio])
-            standing = position(tx, self._portfolio, today)
+            standing = position(
+                tx, replace(self._installation.context(), today=today), self._portfolio
+            )
             return Summary(self._home, standing, at_bank, verify(tx), self._passwords)
 
     def _import(self, folder: str) -> int:

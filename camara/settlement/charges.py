@@ -12,8 +12,8 @@ from camara.settlement.figures import Figure, Step
 ENERGY, CAPACITY, CELS = "MWH", "MW", "CEL"
 PRODUCT_PLACES = {ENERGY: 3, CAPACITY: 3, CELS: 0}
 
-# Who is on the other side of a charge: the portfolio's other parties, or the house's operator.
-Against = Literal["parties", "operator"]
+# Who is on the other side of a charge: the other parties, the operator, or the reserve fund.
+Against = Literal["parties", "operator", "reserve"]
 
 
 @dataclass(frozen=True, slots=True)

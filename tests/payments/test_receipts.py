@@ -1,7 +1,9 @@
+from decimal import Decimal
+
 import pytest
 
 from tests.support import little_book as book
-from tests.support.little_book import PORTFOLIO
+from tests.support.little_book import PORTFOLIO, TRUST
 from tests.support.treasury import C001, G001, S001, STRANGER, entry, notification, statement
 
 
@@ -120,3 +122,16 @@ def test_a_notification_pays_nothing_and_a_repeated_one_can_be_discarded(treasur
         1305000,
     )
     world.ok("verify")
+
+
+def test_a_waiting_line_gets_suggestions_and_is_never_guessed(treasury, world):
+    treasury.transfer(None, "439350")
+    treasury.transfer(None, "1", "0202002CDEC117008F")
+    world.bank.deposit(TRUST, Decimal(2), "PAGO", **STRANGER | {"payer_name": "Empresa S001 SA"})
+    treasury.sync()
+    amount, folio, name = (
+        row["suggestion"] for row in world.json("bank", "lines", PORTFOLIO, "--waiting")
+    )
+    assert amount.startswith("--folio 0202002C001117004 (the same amount)")
+    assert ("much like 0202002CDEC117008F" in folio, name) == (True, "--party S001 (a like name)")
+    assert len(debts(treasury)) == 2

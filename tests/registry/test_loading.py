@@ -99,7 +99,9 @@ def test_what_is_billed_or_verified_cannot_be_swapped_quietly(world):
     for message, tables in {
         "settled with another party": {"seller_contracts": table(seller(party="G002"))},
         "this party is in seller_contracts": {"parties": table(party("G001", kind="SSC"))},
-        "the CLABE has changed": {"parties": table(party("G001", clabe=clabe_of("014", 5)))},
+        "only by `camara accounts change`": {
+            "parties": table(party("G001", clabe=clabe_of("014", 5)))
+        },
     }.items():
         assert message in world.refused("import", world.write(**tables))
 

@@ -1,9 +1,11 @@
 """What lets a reader verify a printed CFDI: the QR code, the seals and the stamp's cadena."""
 
+from itertools import groupby
 from urllib.parse import quote
 
-from reportlab.graphics.barcode.qr import QrCodeWidget
-from reportlab.graphics.shapes import Drawing
+from qrcode import ERROR_CORRECT_M, QRCode
+from reportlab.graphics.shapes import Drawing, Path
+from reportlab.lib.colors import black
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Table
 
@@ -75,6 +77,19 @@ def _coded(label: str, code: str) -> list[pdf.Block]:
 
 
 def _qr(text: str) -> Drawing:
-    drawing = Drawing(_QR_SIDE, _QR_SIDE)
-    drawing.add(QrCodeWidget(text, barLevel="M", barWidth=_QR_SIDE, barHeight=_QR_SIDE))
-    return drawing
+    # Any mask can be read. Choosing the best of the eight would take most of the PDF's time.
+    code = QRCode(error_correction=ERROR_CORRECT_M, mask_pattern=2)
+    code.add_data(text)
+    rows = code.get_matrix()
+    side, dark = _QR_SIDE / len(rows), Path(fillColor=black, strokeColor=None)
+    for y, row in enumerate(reversed(rows)):
+        x = 0
+        for is_dark, run in groupby(row):
+            end = x + len(list(run))
+            if is_dark:
+                dark.moveTo(x * side, y * side)
+                for across, up in ((end, y), (end, y + 1), (x, y + 1)):
+                    dark.lineTo(across * side, up * side)
+                dark.closePath()
+            x = end
+    return Drawing(_QR_SIDE, _QR_SIDE, dark)

@@ -1,0 +1,116 @@
+"""Late interest: it accrues while a document is overdue, and is billed once that is paid."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.results import Close
+from camara.config.context import Context
+from camara.core.calendar import DAY, Span
+from camara.core.money import rounded
+from camara.db.database import Row, Tx
+from camara.registry.market import MarketData
+from camara.registry.versions import NEWEST
+from camara.settlement.charges import Charge, charge
+from camara.settlement.figures import Figure, added
+from camara.settlement.gaps import Gaps
+from camara.settlement.interest import TIIE, LatePayment, late_interest, rate_day
+
+_LATE_PAYMENTS = """
+SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, s.contract, s.party,
+       b.period AS billed_in
+FROM payment_made m JOIN open_item i USING (portfolio, folio)
+JOIN statement s USING (portfolio, fuec)
+LEFT JOIN interest_billed b USING (portfolio, folio, entry_key)
+WHERE portfolio = :portfolio AND side = 'receivable' AND m.paid_on > i.due_on
+"""
+_UNBILLED = f"SELECT * FROM ({_LATE_PAYMENTS}) late WHERE billed_in IS NULL"
+
+
+def bill_interest(
+    tx: Tx, context: Context, portfolio: str, close: Close, gaps: Gaps
+) -> dict[int, Charge]:
+    """Each contract's charge on a close. A reissue bills the same payments as its first close."""
+    key = {"portfolio": portfolio, "period": str(close.period)}
+    if not close.revision:
+        tx.run(
+            "INSERT INTO interest_billed SELECT :portfolio, folio, entry_key, :period "
+            f"FROM ({_UNBILLED}) unbilled WHERE paid_on <= :issued_on",
+            issued_on=close.issued_on,
+            **key,
+        )
+    rows = tx.rows(
+        f"{_LATE_PAYMENTS} AND b.period = :period ORDER BY paid_on, folio, entry_key", **key
+    )
+    by_contract: dict[int, list[Figure]] = defaultdict(list)
+    figures = _figures(tx, context, portfolio, close.input_version, rows, gaps)
+    for row, interest in zip(rows, figures, strict=True):
+        parts = by_contract[row.contract]
+        parts.append(interest.named(f"interest_{len(parts) + 1}({row.folio})"))
+    return {
+        contract: charge(
+            context.rules,
+            "late_interest",
+            -added(parts),
+            "Billing Manual 5.3.1(d)",
+            against="reserve",
+        )
+        for contract, parts in by_contract.items()
+    }
+
+
+def accrued_interest(tx: Tx, context: Context, portfolio: str) -> dict[str, Decimal | None]:
+    """By party, what is not yet billed, as if all were paid today. Unknown if a TIIE is missing."""
+    rows = tx.rows(
+        f"SELECT folio, amount, due_on, paid_on, party FROM ({_UNBILLED}) unbilled UNION ALL "
+        "SELECT folio, open, due_on, :today, party FROM open_item WHERE portfolio = :portfolio "
+        "AND open > 0 AND side = 'receivable' AND due_on < :today AND fuec IS NOT NULL",
+        portfolio=portfolio,
+        today=context.today,
+    )
+    accrued: dict[str, Decimal | None] = {}
+    for party in {row.party for row in rows}:
+        gaps, own = Gaps(), [row for row in rows if row.party == party]
+        pesos = sum(each.value for each in _figures(tx, context, portfolio, NEWEST, own, gaps))
+        accrued[party] = None if gaps.found() else rounded(pesos)
+    return accrued
+
+
+def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
+    """Each such party, with why. It stays so until the interest on its lateness is paid too."""
+    reasons = {
+        row.party: f"the interest on {row.folio} is not billed yet"
+        for row in tx.rows(_UNBILLED, portfolio=portfolio)
+    }
+    for row in tx.rows(
+        """
+        SELECT party, folio, due_on FROM open_item i
+        WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
+        AND (due_on < :today OR EXISTS (
+            SELECT FROM statement_line l
+            WHERE (l.portfolio, l.fuf) = (i.portfolio, i.folio) AND against = 'reserve'
+        )) ORDER BY due_on DESC, folio DESC
+        """,
+        portfolio=portfolio,
+        today=today,
+    ):
+        overdue = row.due_on < today
+        reasons[row.party] = f"{row.folio} " + (
+            f"was due on {row.due_on}" if overdue else "has interest to pay"
+        )
+    return reasons
+
+
+def _figures(
+    tx: Tx, context: Context, portfolio: str, version: int, rows: Sequence[Row], gaps: Gaps
+) -> list[Figure]:
+    if not rows:
+        return []
+    days = [rate_day(row.due_on, context.calendar) for row in rows]
+    values = MarketData(tx, portfolio, version).indices([TIIE], Span(min(days), max(days) + DAY))
+    tiie = {day: value for (_, day), value in values.items()}
+    return [
+        late_interest(LatePayment(*row[:4]), tiie, context.rules, context.calendar, gaps)
+        for row in rows
+    ]

@@ -1,0 +1,116 @@
+"""`camara accounts` and `camara approvals`: what takes a second person, besides a run."""
+
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption, Party, Portfolio, UserOption, group
+
+if TYPE_CHECKING:
+    from camara.db.database import Row
+
+accounts = group("The parties' bank accounts.")
+approvals = group("Requests that wait for a second person: account changes and set-offs.")
+
+Backup = Annotated[bool, typer.Option("--backup", help="The backup account, not the main one.")]
+Number = Annotated[int, typer.Argument(metavar="REQUEST", help="Its number.")]
+
+
+@accounts.command("list")
+def list_accounts(format: FormatOption = Format.TABLE) -> None:
+    """List each party's accounts, when they were verified, and changes that are coming."""
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+    from camara.payments.account_changes import Account, accounts_of_parties
+
+    with installation() as here, here.database.snapshot() as tx:
+        listing(
+            format,
+            [each.name for each in fields(Account)],
+            accounts_of_parties(tx, here.context().today),
+        )
+
+
+@accounts.command("test")
+def start_test(
+    portfolio: Portfolio, party: Party, backup: Backup = False, user: UserOption = None
+) -> None:
+    """Start an account's test transfers. If a change is coming, it is the new account's."""
+    from camara.cli.access import as_treasury
+    from camara.payments.account_changes import account_to_test
+    from camara.payments.account_tests import start_test as start
+
+    with as_treasury(user, portfolio) as request:
+        clabe = account_to_test(request.tx, request.context.today, party, backup=backup)
+        started = start(request.tx, request.context, request.portfolio, party, clabe)
+    limit = request.context.rules.accounts.test_below_pesos
+    print(f"{started.folio}: a run sends {started.total} to {clabe}.")
+    print(f"{party} must send less than {limit} pesos from that account to {request.portfolio}'s.")
+
+
+@accounts.command()
+def change(
+    party: Party,
+    clabe: Annotated[str, typer.Argument(parser=options.text, metavar="CLABE")],
+    backup: Backup = False,
+    user: UserOption = None,
+) -> None:
+    """Ask to change an account. It takes effect ten business days after its approval."""
+    from camara.cli.access import as_user
+    from camara.payments.account_changes import request_change
+
+    with as_user(user) as (tx, context, person):
+        asked = request_change(tx, context, person, party, clabe.replace(" ", ""), backup=backup)
+    show_request(asked)
+
+
+@accounts.command()
+def promote(party: Party, user: UserOption = None) -> None:
+    """Ask to swap the main account for a recently tested backup, at once."""
+    from camara.cli.access import as_user
+    from camara.payments.account_changes import request_promotion
+
+    with as_user(user) as (tx, context, person):
+        asked = request_promotion(tx, context, person, party)
+    show_request(asked)
+
+
+@approvals.command("list")
+def list_requests(format: FormatOption = Format.TABLE) -> None:
+    """List the requests."""
+    from camara.access.requests import requests
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+
+    with installation() as here, here.database.snapshot() as tx:
+        columns = ("number", "requested_on", "requested_by", "state", "decided_by", "summary")
+        listing(format, columns, requests(tx), empty="No requests.")
+
+
+@approvals.command()
+def approve(number: Number, user: UserOption = None) -> None:
+    """Approve someone else's request, which carries it out."""
+    from camara.cli.access import as_user
+    from camara.jobs import approving
+
+    with as_user(user) as (tx, context, person):
+        approving.approve(tx, context, person, number)
+    print(f"Request {number} is approved.")
+
+
+@approvals.command()
+def decline(number: Number, user: UserOption = None) -> None:
+    """Decline a request, or withdraw your own."""
+    from camara.access.requests import decide
+    from camara.cli.access import as_user
+
+    with as_user(user) as (tx, _, person):
+        decide(tx, person, number, approve=False)
+    print(f"Request {number} is declined.")
+
+
+def show_request(request: "Row") -> None:
+    print(f"Request {request.number}: {request.summary}.")
+    print(f"Next, someone else runs: camara approvals approve {request.number}")

@@ -1,0 +1,83 @@
+"""`camara serve` and `camara jobs`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from camara.cli.options import Format, FormatOption, group
+
+if TYPE_CHECKING:
+    from camara.jobs.scheduler import Line
+
+app = group("Scheduled work: how each job last went, why any failed, and what comes next.")
+
+_COLUMNS = ("job", "subject", "period", "state", "note")
+
+
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="For the health check.")] = 8000,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+) -> None:
+    """Run the scheduler until stopped. Any number of these may share one database."""
+    from camara.cli.access import installation
+    from camara.config.logs import configure_logs
+    from camara.web import service
+
+    def tick() -> None:
+        _run_due(retry_now=False)
+
+    configure_logs("info")
+    with installation() as here:
+        seconds = here.settings.jobs.tick_seconds
+    service.serve(service.application(tick, seconds), host, port)
+
+
+@app.callback(invoke_without_command=True, no_args_is_help=False)
+def show(typed: typer.Context, format: FormatOption = Format.TABLE) -> None:
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+    from camara.jobs.scheduler import overview
+
+    if typed.invoked_subcommand is None:
+        with installation() as here:
+            listing(format, _COLUMNS, overview(here))
+
+
+@app.command()
+def run(format: FormatOption = Format.TABLE) -> None:
+    """Do what is due or has failed, once, as from cron. Exits with 1 if a job fails."""
+    from camara.cli.output import listing
+
+    lines = _run_due(retry_now=True)
+    listing(format, _COLUMNS, lines, empty="Nothing is due.")
+    if any(line.state == "failed" for line in lines):
+        raise typer.Exit(1)
+
+
+@app.command()
+def history(
+    last: Annotated[int, typer.Option(min=1, max=10**6, help="How many.")] = 50,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List what ran, oldest first."""
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+    from camara.jobs import scheduler
+
+    with installation() as here, here.database.snapshot() as tx:
+        listing(
+            format,
+            ("ran_at", "attempts", *_COLUMNS),
+            scheduler.history(tx, last),
+            empty="Nothing has run.",
+        )
+
+
+def _run_due(*, retry_now: bool) -> list["Line"]:
+    """Each pass opens the installation anew, to find changed settings or a restarted server."""
+    from camara.cli.access import installation
+    from camara.jobs.scheduler import run_due
+    from camara.sandbox.services import with_services
+
+    with installation() as opened, with_services(opened) as here:
+        return list(run_due(here, retry_now=retry_now))

@@ -1,0 +1,133 @@
+"""Doing what is due, once, however many processes try.
+
+What is due follows from the calendar and the books, never from a timer's memory. So work missed
+while nothing ran is simply due at the next pass.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+
+import structlog
+
+from camara.billing.notices import raise_notice
+from camara.config.logs import without_secrets
+from camara.core.calendar import mexico_city_now
+from camara.core.errors import CamaraError
+from camara.core.text import one_line
+from camara.db.database import Database, Row, Tx
+from camara.jobs.installation import Installation
+from camara.jobs.work import ACTOR, Piece, ProblemsError, Work
+from camara.registry.contracts import trust_accounts
+
+log = structlog.get_logger()
+
+_THIS_PIECE = "(job, subject, period) = (:job, :subject, :period)"
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    job: str
+    subject: str
+    period: str
+    state: str
+    note: str
+
+
+def run_due(installation: Installation, *, retry_now: bool = False) -> Iterator[Line]:
+    """A failed piece is tried again in the next slot, or at once with `retry_now`."""
+    work = _work(installation)
+    # The claims alone make each piece happen once. Taking turns also keeps the pieces in order.
+    with installation.database.transaction() as turn:
+        turn.lock("jobs")
+        for piece in work.due():
+            if line := _attempt(installation.database, work, piece, retry_now):
+                level = log.info if line.state == "done" else log.warning
+                level(
+                    f"job {line.state}",
+                    job=line.job,
+                    subject=line.subject,
+                    period=line.period,
+                    note=line.note,
+                )
+                yield line
+
+
+def overview(installation: Installation) -> list[Line]:
+    """How each job last went, and what comes next."""
+    work = _work(installation)
+    with installation.database.snapshot() as tx:
+        last = tx.rows(
+            "SELECT DISTINCT ON (job, subject) * FROM job_run ORDER BY job, subject, ran_at DESC"
+        )
+        portfolios = list(trust_accounts(tx))
+    lines = [
+        Line(r.job, r.subject, r.period, r.state, r.note)
+        for r in sorted(last, key=lambda r: r.ran_at)
+    ]
+    for portfolio in portfolios:
+        if coming := work.next_close(portfolio):
+            lines.append(Line("close", portfolio, str(coming[0]), "next", f"due on {coming[1]}"))
+    every = f"every {installation.settings.jobs.every_minutes} minutes"
+    lines += (
+        Line("fetch", each, "", "next", "once a day") for each in installation.settings.jobs.fetch
+    )
+    return [*lines, Line("sync, stamp, send, plan, remind, mail", "", "", "next", every)]
+
+
+def history(tx: Tx, limit: int) -> Sequence[Row]:
+    return tx.rows("SELECT * FROM job_run ORDER BY ran_at DESC LIMIT :limit", limit=limit)[::-1]
+
+
+def _work(installation: Installation) -> Work:
+    context, now = installation.context(ACTOR), mexico_city_now()
+    minutes = now.hour * 60 + now.minute
+    hour, minute = divmod(minutes - minutes % installation.settings.jobs.every_minutes, 60)
+    return Work(installation, context, f"{context.today} {hour:02}:{minute:02}")
+
+
+def _attempt(database: Database, work: Work, piece: Piece, retry_now: bool) -> Line | None:
+    key = {"job": piece.job, "subject": piece.subject, "period": piece.period}
+    with database.transaction() as tx:
+        if not tx.run(
+            """
+            INSERT INTO job_run (job, subject, period, state, slot)
+            VALUES (:job, :subject, :period, 'done', :slot)
+            ON CONFLICT (job, subject, period) DO UPDATE SET attempts = job_run.attempts + 1
+            WHERE job_run.state = 'failed' AND (job_run.slot <> :slot OR :retry_now)
+            """,
+            slot=work.slot,
+            retry_now=retry_now,
+            **key,
+        ):
+            return None
+        try:
+            with tx.attempt():
+                state, note = "done", piece.do(tx)
+        except Exception as error:  # One job's failure, even a bug, must not stop the others.
+            state, note = "failed", _report(tx, work, piece, error)
+        tx.run(
+            "UPDATE job_run SET (state, note, slot) = (:state, :note, :slot), "
+            f"ran_at = clock_timestamp() WHERE {_THIS_PIECE}",
+            state=state,
+            note=note,
+            slot=work.slot,
+            **key,
+        )
+    return Line(piece.job, piece.subject, piece.period, state, note)
+
+
+def _report(tx: Tx, work: Work, piece: Piece, error: Exception) -> str:
+    """Treasury is told of each problem once a day."""
+    text = str(error)
+    if not isinstance(error, CamaraError):
+        log.exception("job crashed", job=piece.job, subject=piece.subject)
+        text = f"An unexpected {type(error).__name__}. The log has the details."
+    today = work.context.today
+    for problem in map(
+        without_secrets, error.problems if isinstance(error, ProblemsError) else [text]
+    ):
+        digest = sha256(problem.encode(errors="replace")).hexdigest()[:16]
+        subject = f"The job {piece.job} {piece.subject} needs attention"
+        raise_notice(tx, today, f"job:{piece.job}:{today}:{digest}", subject, problem)
+    return one_line(without_secrets(text))

@@ -1,0 +1,195 @@
+"""What each job does, and which of its pieces are due."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+from camara.access.actions import record
+from camara.billing.closing import close_next, next_period
+from camara.billing.notices import raise_notice
+from camara.billing.reminders import remind
+from camara.billing.results import closes
+from camara.config.context import Context
+from camara.core.calendar import DAY, Span
+from camara.core.errors import RefusedError
+from camara.core.text import counted
+from camara.db.database import Tx
+from camara.jobs import exchange, fetching, invoicing, mailing
+from camara.jobs.installation import Installation
+from camara.ledger.journal import lock_ledger
+from camara.payments.bank_lines import bank_lines
+from camara.payments.orders import open_run, orders
+from camara.payments.runs import plan_run, send_run
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.versions import hold_inputs
+from camara.settlement.long_term.periods import Period
+
+ACTOR = "(scheduler)"
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """`do` works in the transaction that claims the piece, and says what it did."""
+
+    job: str
+    subject: str
+    period: str
+    do: Callable[[Tx], str]
+
+
+class ProblemsError(RefusedError):
+    """The work ran, and left things that a person must see to."""
+
+    def __init__(self, problems: Sequence[str]) -> None:
+        super().__init__(" ".join(problems))
+        self.problems = tuple(problems)
+
+
+@dataclass(frozen=True, slots=True)
+class Work:
+    """`slot` names the present stretch of the day, for the jobs that run many times in it."""
+
+    installation: Installation
+    context: Context
+    slot: str
+
+    def due(self) -> Iterator[Piece]:
+        """In the order in which they feed each other. Each is worked out once those before ran."""
+        settings, today = self.installation.settings, str(self.context.today)
+        with self.installation.database.snapshot() as tx:
+            portfolios = list(trust_accounts(tx))
+        for source in settings.jobs.fetch:
+            yield Piece("fetch", source, today, partial(self._fetch, source))
+        for portfolio in portfolios:
+            yield from self._closes(portfolio)
+        if settings.banks:
+            yield Piece("sync", "", self.slot, self._sync)
+        if settings.pac:
+            yield Piece("stamp", "", self.slot, self._stamp)
+        for portfolio in portfolios if settings.banks else ():
+            yield from self._runs(portfolio)
+        for portfolio in portfolios:
+            yield Piece("remind", portfolio, self.slot, partial(self._remind, portfolio))
+        if settings.mail:
+            yield Piece("mail", "", self.slot, self._mail)
+
+    def next_close(self, portfolio: str) -> tuple[Period, date] | None:
+        with self.installation.database.snapshot() as tx:
+            contracts, done = read_portfolio(tx, portfolio), closes(tx, portfolio)
+        if not contracts.sellers:
+            return None
+        period = next_period(contracts, done)
+        return period, period.scheduled_on(self.context.rules, self.context.calendar)
+
+    def _closes(self, portfolio: str) -> Iterator[Piece]:
+        """One that fails is still the next, which ends the row: periods close in order."""
+        tried = None
+        while (
+            (coming := self.next_close(portfolio))
+            and coming != tried
+            and coming[1] <= self.context.today
+        ):
+            tried = coming
+            yield Piece(
+                "close", portfolio, str(coming[0]), partial(self._close, portfolio, coming[0])
+            )
+
+    def _close(self, portfolio: str, period: Period, tx: Tx) -> str:
+        hold_inputs(tx)
+        lock_ledger(tx, portfolio)
+        if next_period(read_portfolio(tx, portfolio), closes(tx, portfolio)) != period:
+            return "closed by a person"
+        closed = close_next(tx, self.context, portfolio, period.last_month)
+        record(tx, ACTOR, "close period", portfolio, period=period)
+        return counted(len(closed.statements) if closed else 0, "statement")
+
+    def _fetch(self, source: str, tx: Tx) -> str:
+        """From before the last good fetch, since values come late and are corrected."""
+        today = self.context.today
+        last = tx.value(
+            "SELECT max(period) FROM job_run "
+            "WHERE (job, subject, state) = ('fetch', :source, 'done') AND period < :today",
+            source=source,
+            today=str(today),
+        )
+        start = (
+            date.fromisoformat(last) if last else today
+        ) - DAY * self.installation.settings.jobs.fetch_days_back
+        if source == "prices":
+            loaded = fetching.fetch_prices(self.installation, "MTR", Span(start, today))
+        else:
+            loaded = fetching.fetch_indices(self.installation, Span(start, today + DAY))
+        added, changed = sum(each.added for each in loaded), sum(each.changed for each in loaded)
+        return f"{added:,} new, {changed:,} changed"
+
+    def _sync(self, _: Tx) -> str:
+        result = exchange.sync(self.installation, self.context)
+        if result.problems:
+            raise ProblemsError(result.problems)
+        return f"{len(result.delivered)} sent, {len(result.received)} received"
+
+    def _stamp(self, _: Tx) -> str:
+        result = invoicing.stamp(self.installation, self.context)
+        if result.problems:
+            raise ProblemsError(result.problems)
+        return counted(len(result.done), "CFDI")
+
+    def _runs(self, portfolio: str) -> Iterator[Piece]:
+        with self.installation.database.snapshot() as tx:
+            run = open_run(tx, portfolio)
+        if not self.context.calendar.is_business_day(self.context.today):
+            return
+        if run and run.status == "approved" and run.pay_on <= self.context.today:
+            yield Piece(
+                "send", portfolio, f"run {run.number}", partial(self._send, portfolio, run.number)
+            )
+            yield Piece("sync", "", f"{self.slot}, {portfolio} run {run.number}", self._sync)
+        yield Piece("plan", portfolio, self.slot, partial(self._plan, portfolio))
+
+    def _send(self, portfolio: str, number: int, tx: Tx) -> str:
+        not_made = invoicing.check_with_sat(self.installation, self.context, portfolio)
+        writer = exchange.file_writer(self.installation.settings)
+        run = send_run(tx, self.context, portfolio, number, writer)
+        if run.status == "void":
+            raise_notice(
+                tx, self.context.today, f"void:{run.message_id}", f"{run} is void", run.note
+            )
+        return " ".join([f"{run.status}: {run.note or f'{run.total:,}'}.", *not_made])
+
+    def _plan(self, portfolio: str, tx: Tx) -> str:
+        hold_inputs(tx)
+        lock_ledger(tx, portfolio)
+        run = open_run(tx, portfolio)
+        if run and (run.status == "approved" or run.planned_by != ACTOR):
+            return f"run {run.number} is open"
+        plan = plan_run(tx, self.context, portfolio)
+        if plan.run is None:
+            return "nothing to pay"
+        run = plan.run
+        body = f"It pays {run.total:,} in {counted(len(run.orders), 'order')}.\n"
+        body += f"To approve it: camara pay approve {portfolio} {run.number}"
+        if plan.operator_must_deposit:
+            body += (
+                f"\nBefore it is sent, the operator must deposit {plan.operator_must_deposit:,}."
+            )
+        raise_notice(
+            tx, self.context.today, f"run:{run.message_id}", f"{run} awaits approval", body
+        )
+        return f"run {run.number} awaits approval"
+
+    def _remind(self, portfolio: str, tx: Tx) -> str:
+        today = self.context.today
+        remind(tx, self.context, portfolio)
+        for line in bank_lines(tx, portfolio, "NOT matched AND statement IS NOT NULL"):
+            subject = f"Bank line {line} of {portfolio}, for {line.movement.amount:,}, waits"
+            raise_notice(tx, today, f"{portfolio}:line:{line}", subject, line.note)
+        for order in orders(
+            tx, portfolio, "status IN ('rejected', 'returned') OR note LIKE '%ask the bank'"
+        ):
+            subject = f"Order {order.id} to {order.payment.party} is {order.status}"
+            raise_notice(tx, today, f"order:{order.id}:{order.status}", subject, order.note)
+        return ""
+
+    def _mail(self, _: Tx) -> str:
+        return counted(mailing.send_mail(self.installation, self.context), "message")

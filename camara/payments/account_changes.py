@@ -1,0 +1,120 @@
+"""Changing the account that a party is paid to, which takes a second person (Guide 10.6)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from camara.access import requests
+from camara.access.users import User
+from camara.billing.notices import raise_notice
+from camara.config.context import Context
+from camara.core.calendar import Month
+from camara.core.errors import InputError, RefusedError
+from camara.db.database import Row, Tx
+from camara.integrations.bank.spei import is_clabe
+from camara.payments.account_tests import verified_accounts
+from camara.registry.parties import Party, check_known, parties
+from camara.registry.versions import lock_for_import
+
+ACCOUNT_CHANGE = "account change"
+
+_ROLES = {"clabe": "main", "backup_clabe": "backup"}
+_ROLES_IN_SPANISH = {"clabe": "principal", "backup_clabe": "de respaldo"}
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    party: str
+    name: str
+    role: str
+    clabe: str
+    verified_on: date | None
+    # Set while a change waits for its day.
+    from_day: date | None = None
+
+
+def accounts_of_parties(tx: Tx, today: date) -> Iterator[Account]:
+    verified = verified_accounts(tx, today)
+    coming = tx.rows(
+        "SELECT * FROM account_change WHERE effective_on > :today ORDER BY request", today=today
+    )
+    for key, party in parties(tx, today).items():
+        rows: list[tuple[str, str, date | None]] = [
+            (slot, getattr(party, slot), None) for slot in _ROLES
+        ]
+        rows += ((row.slot, row.clabe, row.effective_on) for row in coming if row.party == key)
+        for slot, clabe, day in (row for row in rows if row[1]):
+            yield Account(key, party.name, _ROLES[slot], clabe, verified.get((key, clabe)), day)
+
+
+def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:
+    """The one that a change is about to bring, or else the present one."""
+    check_known(tx, party)
+    role = "backup" if backup else "main"
+    own = [
+        each for each in accounts_of_parties(tx, today) if (each.party, each.role) == (party, role)
+    ]
+    if not own:
+        raise RefusedError(f"{party} has no backup account.")
+    return own[-1].clabe
+
+
+def request_change(
+    tx: Tx, context: Context, user: User, party: str, clabe: str, *, backup: bool
+) -> Row:
+    check_known(tx, party)
+    if not is_clabe(clabe):
+        raise InputError(f"{clabe!r} is not a CLABE: it has 18 digits, the last a check digit.")
+    slot = "backup_clabe" if backup else "clabe"
+    now = getattr(parties(tx, context.today)[party], slot)
+    summary = f"Change the {_ROLES[slot]} account of {party} from {now or 'none'} to {clabe}"
+    content = {"party": party, "promotion": False, "accounts": {slot: clabe}}
+    return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
+
+
+def request_promotion(tx: Tx, context: Context, user: User, key: str) -> Row:
+    check_known(tx, key)
+    content = _promotion(tx, context, parties(tx, context.today)[key])
+    summary = f"Make the backup account of {key} its main one, at once"
+    return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
+
+
+def apply_change(tx: Tx, context: Context, request: Row) -> None:
+    lock_for_import(tx)  # So that no run is planned or sent across the change.
+    key, days = request.content["party"], context.rules.accounts.change_business_days
+    effective_on = context.calendar.add(context.today, days)
+    if request.content["promotion"]:
+        effective_on = context.today
+        if not requests.is_unchanged(
+            request, _promotion(tx, context, parties(tx, context.today)[key])
+        ):
+            raise RefusedError(f"The accounts of {key} have changed. Decline this, and ask again.")
+    for slot, clabe in request.content["accounts"].items():
+        tx.insert(
+            "account_change",
+            request=request.number,
+            party=key,
+            slot=slot,
+            clabe=clabe,
+            effective_on=effective_on,
+        )
+        raise_notice(
+            tx,
+            context.today,
+            f"account:{request.number}:{slot}",
+            f"Su cuenta {_ROLES_IN_SPANISH[slot]} cambia el {effective_on}",
+            f"La nueva CLABE es {clabe}. Si usted no lo pidió, avise de inmediato a la Cámara.",
+            party=key,
+        )
+
+
+def _promotion(tx: Tx, context: Context, party: Party) -> dict[str, object]:
+    months, today = context.rules.accounts.backup_tested_within_months, context.today
+    tested_on = verified_accounts(tx, today).get((party.key, party.backup_clabe or ""))
+    if tested_on is None or (Month.of(tested_on) + months, tested_on.day) < (
+        Month.of(today),
+        today.day,
+    ):
+        raise RefusedError(f"{party.key} has no backup account tested in the last {months} months.")
+    swapped = {"clabe": party.backup_clabe, "backup_clabe": party.clabe}
+    return {"party": party.key, "promotion": True, "accounts": swapped}

@@ -1,0 +1,92 @@
+"""Verifying a party's account by a small transfer in each direction (Guide 10.6)."""
+
+import secrets
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from camara.access.actions import record
+from camara.billing import accounts
+from camara.billing.open_items import OpenItem, add_items
+from camara.config.context import Context
+from camara.db.database import Row, Tx
+from camara.ledger.entries import Entry, move
+from camara.ledger.journal import lock_ledger, post
+from camara.registry.parties import parties
+
+_PREFIX = "PRUEBA-"
+_SMALLEST_CENTAVOS = 100
+
+_TESTS = """
+SELECT t.*, i.total, (
+    SELECT max(paid_on) FROM payment_made m WHERE (m.portfolio, m.folio) = (t.portfolio, t.folio)
+) AS paid_on FROM account_test t JOIN open_item i USING (portfolio, folio)
+"""
+
+
+def is_test(folio: str) -> bool:
+    return folio.startswith(_PREFIX)
+
+
+def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str) -> Row:
+    """The next run sends the operator's few pesos. A test under way is not started again."""
+    lock_ledger(tx, portfolio)
+    unfinished = (
+        f"SELECT * FROM ({_TESTS}) t "
+        "WHERE (portfolio, party, clabe) = (:portfolio, :party, :clabe) "
+        "AND (received_on IS NULL OR paid_on IS NULL)"
+    )
+    key = {"portfolio": portfolio, "party": party, "clabe": clabe}
+    if not tx.rows(unfinished, **key):
+        number = 1 + tx.value("SELECT count(*) FROM account_test WHERE portfolio = :p", p=portfolio)
+        room = context.rules.accounts.test_below_pesos * 100 - _SMALLEST_CENTAVOS
+        amount = Decimal(_SMALLEST_CENTAVOS + secrets.randbelow(room)).scaleb(-2)
+        item = OpenItem(f"{_PREFIX}{number}", None, party, "refund", context.today, amount, amount)
+        add_items(tx, portfolio, [item])
+        tx.insert("account_test", folio=item.folio, **key)
+        postings = move(amount, debit=accounts.OPERATOR_FUNDS, credit=item.account)
+        entry = Entry(f"test:{item.folio}", context.today, item.folio, "Test transfer", postings)
+        post(tx, portfolio, context.actor, [entry])
+        record(tx, context.actor, "test account", portfolio, party=party, clabe=clabe)
+    return tx.rows(unfinished, **key)[0]
+
+
+def clabe_under_test(tx: Tx, portfolio: str, folio: str) -> str:
+    sql = "SELECT clabe FROM account_test WHERE (portfolio, folio) = (:p, :folio)"
+    return str(tx.value(sql, p=portfolio, folio=folio))
+
+
+def awaited_tests(tx: Tx, portfolio: str) -> dict[str, str]:
+    """Each test whose transfer in has not come, by the CLABE that it must come from."""
+    sql = "SELECT clabe, folio FROM account_test WHERE portfolio = :p AND received_on IS NULL"
+    return {row.clabe: row.folio for row in tx.rows(sql, p=portfolio)}
+
+
+def note_received(tx: Tx, portfolio: str, folio: str, on: date) -> None:
+    sql = "UPDATE account_test SET received_on = :on WHERE (portfolio, folio) = (:p, :folio)"
+    tx.run(sql, on=on, p=portfolio, folio=folio)
+
+
+def verified_accounts(tx: Tx, today: date) -> Mapping[tuple[str, str], date]:
+    """The day on which each party's CLABE was last verified: by its tests, or as first loaded."""
+    changed_to = {tuple(row) for row in tx.rows(_NEW_ACCOUNTS)}
+    found = {
+        (party.key, clabe): party.accounts_verified_on
+        for party in parties(tx).values()
+        for clabe in (party.clabe, party.backup_clabe)
+        if clabe and party.accounts_verified_on and party.accounts_verified_on <= today
+        if (party.key, clabe) not in changed_to
+    }
+    for test in tx.rows(
+        f"SELECT * FROM ({_TESTS}) t WHERE received_on IS NOT NULL AND paid_on IS NOT NULL"
+    ):
+        key = test.party, test.clabe
+        found[key] = max(test.received_on, test.paid_on, found.get(key, date.min))
+    return found
+
+
+# An import's date cannot vouch for an account that came by a change.
+_NEW_ACCOUNTS = """
+SELECT party, clabe FROM account_change c JOIN request r ON r.number = c.request
+WHERE r.content ->> 'promotion' = 'false'
+"""

@@ -1,0 +1,70 @@
+"""Setting a party's overdue debts against what it is owed in the same portfolio."""
+
+from dataclasses import asdict, dataclass
+from decimal import Decimal
+
+from camara.access import requests
+from camara.access.users import User
+from camara.billing.open_items import open_items, spread
+from camara.config.context import Context
+from camara.core.errors import RefusedError
+from camara.core.money import total
+from camara.db.database import Row, Tx
+from camara.ledger.entries import Entry, Posting, merged
+from camara.ledger.journal import lock_ledger
+from camara.payments.account_tests import is_test
+from camara.payments.changes import Changes
+from camara.registry.parties import check_known
+
+SET_OFF = "set-off"
+
+
+@dataclass(frozen=True, slots=True)
+class SetOff:
+    portfolio: str
+    party: str
+    debts: dict[str, Decimal]
+    credits: dict[str, Decimal]
+
+
+def request_set_off(tx: Tx, context: Context, user: User, portfolio: str, party: str) -> Row:
+    check_known(tx, party)
+    found = _largest(tx, context, portfolio, party)
+    if not found.debts:
+        raise RefusedError(f"{party} does not have both an overdue debt and something owed to it.")
+    summary = (
+        f"Set off {total(found.debts.values()):,} for {party} in {portfolio}: "
+        f"{', '.join(found.debts)} against {', '.join(found.credits)}"
+    )
+    return requests.ask(tx, user, context.today, SET_OFF, summary, asdict(found))
+
+
+def apply_set_off(tx: Tx, context: Context, request: Row) -> None:
+    portfolio, party = request.content["portfolio"], request.content["party"]
+    found = _largest(tx, context, portfolio, party)
+    if not requests.is_unchanged(request, asdict(found)):
+        raise RefusedError(
+            f"What {party} owes or is owed has changed. Decline this, and ask again."
+        )
+    changes = Changes(tx, context, portfolio)
+    postings = merged(
+        Posting(changes.item(folio).account, sign * amount)
+        for sign, parts in ((1, found.credits), (-1, found.debts))
+        for folio, amount in parts.items()
+    )
+    cause = f"request-{request.number}"
+    entry = Entry(f"set-off:{cause}", context.today, cause, "Set-off of overdue debts", postings)
+    changes.post(entry)
+    for folio, amount in (found.debts | found.credits).items():
+        changes.apply(entry, SET_OFF, folio, amount)
+    changes.save()
+
+
+def _largest(tx: Tx, context: Context, portfolio: str, party: str) -> SetOff:
+    """Oldest first on both sides. A held balance is not the party's to use."""
+    lock_ledger(tx, portfolio)
+    items = [item for item in open_items(tx, portfolio) if item.party == party]
+    debts = {i.folio: i.open for i in items if i.side == "receivable" and i.due_on < context.today}
+    credits = {i.folio: i.free for i in items if i.side != "receivable" and not is_test(i.folio)}
+    amount = min(total(debts.values()), total(credits.values()))
+    return SetOff(portfolio, party, spread(amount, debts.items()), spread(amount, credits.items()))

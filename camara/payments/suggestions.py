@@ -1,0 +1,62 @@
+"""What a waiting bank line may be. A person decides: nothing here is ever acted on by itself."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from difflib import get_close_matches
+
+from camara.billing.open_items import open_items
+from camara.core.money import ZERO
+from camara.core.text import unaccented
+from camara.db.database import Tx
+from camara.payments.bank_lines import BankLine
+from camara.payments.orders import orders
+from camara.registry.parties import parties
+
+_MOST = 3
+_FOLIO_LIKE = re.compile(r"[0-9]{5,8}[A-Z0-9]{3,5}[0-9]{5,7}[FCD]?")
+
+
+def suggestions(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> dict[int, str]:
+    """By line number, the options of `camara bank assign` that fit, each with its reason."""
+    waiting = [line for line in lines if not line.matched and line.stated]
+    if not waiting:
+        return {}
+    by_amount = _by_amount(tx, portfolio, waiting)
+    folios = [
+        each for item in open_items(tx, portfolio) for each in (item.folio, item.fuec) if each
+    ]
+    names = {_letters(party.name): key for key, party in parties(tx).items()}
+
+    def of(line: BankLine) -> Iterator[str]:
+        movement = line.movement
+        for typed in _FOLIO_LIKE.findall(_letters(movement.text)):
+            for folio in get_close_matches(typed, folios, 1, 0.88):
+                yield f"--folio {folio} (much like {typed})"
+        yield from by_amount.get(movement.amount, ())
+        for name in get_close_matches(_letters(movement.counterparty_name), names, 1, 0.8):
+            yield f"--party {names[name]} (a like name)"
+
+    return {line.number: "; ".join(list(of(line))[:_MOST]) for line in waiting}
+
+
+def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[Decimal, list[str]]:
+    found: dict[Decimal, list[str]] = defaultdict(list)
+    debts: dict[str, Decimal] = defaultdict(lambda: ZERO)
+    for order in orders(tx, portfolio, "status IN ('sent', 'accepted')"):
+        found[-order.payment.amount].append(f"--order {order.id} (the same amount)")
+    for item in open_items(tx, portfolio):
+        if item.side == "receivable":
+            debts[item.fuec or item.folio] += item.open
+        else:
+            found[-item.free].append(f"--folio {item.folio} (the same amount)")
+    for folio, amount in debts.items():
+        found[amount].append(f"--folio {folio} (the same amount)")
+    for line in waiting:
+        found[-line.movement.amount].append(f"--undoes {line} (the opposite amount)")
+    return found
+
+
+def _letters(text: str) -> str:
+    return re.sub("[^A-Z0-9]", "", unaccented(text).upper())
