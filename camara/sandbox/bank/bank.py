@@ -29,6 +29,8 @@ class Payment:
     day: date
     returned: bool
     tracking_key: str = field(default="", compare=False)
+    # Of the upload that ordered it, which is all that tells apart orders with no id.
+    file_name: str = field(default="", compare=False)
 
 
 class Bank:
@@ -112,6 +114,7 @@ class Bank:
                 day=transfer.day,
                 returned=transfer.returned,
                 tracking_key=transfer.details.tracking_key,
+                file_name=transfer.file_name,
             )
             for transfer in self.store.read().books.transfers
         ]
@@ -206,12 +209,15 @@ class Bank:
             if upload is None:
                 return False
             content, books = upload.read_bytes(), state.books
+            earlier = len(books.transfers)
             if netcash.is_netcash(content):
                 execute(books, netcash.read(content, books.accounts))
             else:
                 verdict = execute(books, pain001.read(content))
                 reply = pain002.write(verdict, state.files_read, books.today)
                 self._send(state, Answer.REPLY, "pain002.xml", reply)
+            for transfer in books.transfers[earlier:]:
+                transfer.file_name = upload.name
             return True
 
     def _send(self, state: State, answer: Answer, name: str, content: bytes) -> None:

@@ -74,6 +74,7 @@ class Transfer:
     details: Details
     day: date
     returned: bool = False
+    file_name: str = ""
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,7 @@ def test_a_line_of_85_columns_pays_within_bbva_from_a_clabe_or_an_account_number
 def test_a_mixed_file_names_the_layout_of_each_line(bank):
     assert len(paid(bank, "PSC" + to_another_bank(), "PTC" + within_bbva())) == 2
     assert bank.balance(TRUST) == Decimal("874.50")
+    assert {each.file_name for each in bank.payments()} == {"run.txt"}
 
 
 def test_there_is_no_reply_and_the_debit_shows_only_the_concepto_and_the_payee(bank):
