@@ -1,0 +1,132 @@
+import os
+from collections import Counter
+
+import pytest
+
+from camara.payments import outbox, runs
+from camara.payments.changes import Changes
+from camara.payments.orders import orders
+from camara.sandbox.bank import Cut, Mishap
+from tests.simulation import mischief, treasurer
+from tests.simulation.dues import WrongPaymentError
+from tests.simulation.house import FORMATS
+from tests.simulation.mortal import AT_THE_RENAME, IN_A_SYNC
+from tests.simulation.outsiders import HABITS, WORDINGS
+from tests.simulation.simulation import RICH, SeedFailedError, Simulation
+from tests.support.little_book import PORTFOLIO
+
+QUICK = range(4)
+EVERY_KIND = [
+    *(f"killed {point}" for point in IN_A_SYNC | AT_THE_RENAME),
+    *(f"cut {cut}" for cut in Cut),
+    *(f"{mishap} a reply" for mishap in Mishap),
+    *(f"{m} a {kind}" for m in ("withhold", "repeat") for kind in ("statement", "notification")),
+    *(f"paid {way}" for way in (*HABITS, *WORDINGS)),
+    *filter(None, treasurer.WHIMS),
+    *(f"files go as {each}" for each in FORMATS),
+    "withheld files come",
+    "processing resumes",
+    "a payee is blocked",
+    "a payment is returned",
+    "a bank fee",
+    "a stranger's transfer",
+    "a corrected price",
+    "invoice late",
+    "assign a line",
+    "return a line",
+    "resolve as arrived",
+    "resolve as lost",
+    "reject on the bank's word",
+    "the operator's shortfall",
+]
+
+
+def chosen_seeds():
+    if seed := os.environ.get("SEED"):
+        return [int(seed)]
+    return range(int(os.environ.get("SEEDS") or len(QUICK)))
+
+
+@pytest.fixture(scope="session")
+def played():
+    """The quick set's runs, which several tests look at."""
+    return {}
+
+
+@pytest.fixture
+def simulate(server, tmp_path_factory):
+    def run(seed, **options):
+        with server.database() as url:
+            return Simulation(seed, tmp_path_factory.mktemp("seed"), url, **options).run()
+
+    return run
+
+
+@pytest.fixture
+def outcome(simulate, played):
+    def of(seed):
+        house = played.get(seed) or simulate(seed)
+        if seed in QUICK:
+            played[seed] = house
+        return house
+
+    return of
+
+
+@pytest.mark.parametrize("seed", chosen_seeds())
+def test_the_banks_books_show_everyone_paid_what_was_due_exactly_once(outcome, seed):
+    outcome(seed)
+
+
+def test_a_seed_gives_the_same_trail_twice(outcome, simulate):
+    assert simulate(1).trail == outcome(1).trail != outcome(0).trail
+
+
+def test_the_quick_set_reaches_every_kind_of_fault(outcome):
+    reached = sum((outcome(seed).reached for seed in QUICK), Counter())
+    assert [kind for kind in EVERY_KIND if not reached[kind]] == []
+
+
+@pytest.fixture
+def caught(simulate):
+    """Runs a sabotaged product, and gives what the simulation has to say."""
+
+    def run(**traps):
+        with pytest.raises(SeedFailedError, match=r"\nReplay with SEED=1$") as failure:
+            simulate(1, float_=RICH, **traps)
+        assert isinstance(failure.value.__cause__, WrongPaymentError), failure.value
+        return str(failure.value.__cause__)
+
+    return run
+
+
+def test_offering_again_a_file_of_unknown_fate_is_caught(caught, monkeypatch):
+    def deliver(database, *arguments, honest=outbox.deliver):
+        with database.transaction() as tx:
+            tx.run("UPDATE bank_outbox SET state = 'queued' WHERE state = 'unknown'")
+        return honest(database, *arguments)
+
+    monkeypatch.setattr(outbox, "deliver", deliver)
+    assert "paid" in caught(on_delivery=["after the rename"], on_execution=[Mishap.LOSE])
+
+
+def test_reopening_an_order_that_the_bank_is_slow_to_answer_is_caught(caught, monkeypatch):
+    def plan_run(tx, context, portfolio):
+        changes = Changes(tx, context, portfolio)
+        for order in orders(tx, PORTFOLIO, "status = 'sent'"):
+            changes.reject(order, "timed out")
+        changes.save()
+        return runs.plan_run(tx, context, portfolio)
+
+    monkeypatch.setattr(treasurer, "plan_run", plan_run)
+    monkeypatch.setattr(mischief, "DAILY_CHANCE_TO_RELENT", 0)
+    assert "is due" in caught(on_delivery=[None], on_execution=["delay"])
+
+
+def test_cancelling_a_run_that_the_bank_already_has_is_caught(caught, monkeypatch):
+    def withdraw(tx, run):
+        return tx.run("UPDATE bank_outbox SET state = 'withdrawn' WHERE run = :n", n=run.number)
+
+    monkeypatch.setattr(runs, "withdraw", withdraw)
+    monkeypatch.setattr(treasurer, "WHIMS", ["cancel too late"])
+    assert "is due" in caught(on_delivery=[None], on_execution=["delay"])

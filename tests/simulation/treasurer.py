@@ -1,0 +1,173 @@
+"""Treasury's day. It is forgetful and repeats itself, but what it says of the bank is true."""
+
+from functools import partial
+
+from camara.access.users import Role, User
+from camara.jobs.banks import file_writer
+from camara.jobs.exchange import sync
+from camara.jobs.invoicing import stamp
+from camara.payments import outbox, suspense
+from camara.payments.bank_lines import bank_lines
+from camara.payments.orders import IN_TRANSIT, open_run, runs
+from camara.payments.replies import reject_order
+from camara.payments.runs import approve_run, cancel_run, plan_run, send_run
+from camara.sandbox.services import with_pac
+from tests.simulation.dice import Dice
+from tests.simulation.mortal import IN_A_SYNC
+from tests.simulation.portfolio import STRANGER
+from tests.support.little_book import PORTFOLIO
+
+WHIMS = [
+    "cancel a planned run",
+    "cancel an approved run",
+    "cancel a queued run",
+    "leave a run for another day",
+    "send twice",
+    "send again once delivered",
+    "cancel too late",
+    None,
+]
+_PLANNER, _APPROVER = (User(name, Role.TREASURY) for name in ("planner", "approver"))
+
+
+class Treasurer:
+    def __init__(self, house, outsiders, mischief):
+        self._house, self._outsiders, self._mischief = house, outsiders, mischief
+        self._dice = Dice(house.seed, "treasurer")
+        self._whims = self._dice.deck(WHIMS)
+        self._taken_up = None
+        # What the latest plan left out.
+        self.left_out = []
+
+    def work(self):
+        """Returns the problems that the day's last sync reported."""
+        if self._dice.chance(0.4):  # So the bank's word may come before its files do.
+            self._ask_the_bank()
+        problems = self._sync()
+        if self._house.calm or self._dice.chance(0.8):
+            self._assign_lines()
+            self._ask_the_bank()
+        run = self._next_run()
+        if run is None:
+            return problems
+        return self._send(run, None if self._house.calm else next(self._whims))
+
+    def _sync(self):
+        house = self._house
+        queued = house.read(runs, PORTFOLIO, "o.state = 'queued'")
+        payees = [order.payment.clabe for run in queued for order in run.orders]
+        doom = self._mischief.meet_delivery(payees) if queued else None
+        result = house.insist(
+            "sync",
+            lambda: sync(house.installation, house.context()),
+            hazards=doom or IN_A_SYNC,
+            doomed=bool(doom),
+        )
+        for name in result.delivered:
+            house.note("delivered", name)
+        for file in result.received:
+            assert file.state == "read", file
+            house.note("read", f"{file.name}: {file.note}")
+        return result.problems
+
+    def _assign_lines(self):
+        house = self._house
+        for line in house.read(bank_lines, PORTFOLIO, "NOT matched AND statement IS NOT NULL"):
+            owner = self._outsiders.owners.get(line.movement.bank_reference)
+            if owner == STRANGER.key:
+                self._decide("return a line", suspense.assign, str(line), suspense.back_to_sender)
+            elif owner:
+                decision = suspense.as_of_party(owner)
+                self._decide("assign a line", suspense.assign, str(line), decision)
+
+    def _ask_the_bank(self):
+        house, bank = self._house, self._house.bank
+        received = set(map(_stem, bank.files_received()))
+        waiting = set(map(_stem, bank.files_waiting()))
+        paid = {(_stem(each.file_name), each.concept) for each in bank.payments()}
+        for run in house.read(runs, PORTFOLIO, "o.state IN ('unknown', 'delivered')"):
+            arrived = run.message_id in received
+            if run.delivery == "unknown":
+                resolve = partial(
+                    outbox.resolve,
+                    user=_APPROVER,
+                    portfolio=PORTFOLIO,
+                    number=run.number,
+                    arrived=arrived,
+                )
+                house.transact(f"resolve as {'arrived' if arrived else 'lost'}", resolve, run)
+            if arrived and run.message_id not in waiting:
+                for order in run.orders:
+                    is_paid = (run.message_id, order.payment.concept) in paid
+                    if order.status in IN_TRANSIT and not is_paid:
+                        self._decide("reject on the bank's word", reject_order, order.id, "unpaid")
+
+    def _decide(self, name, use_case, subject, decision):
+        context = self._house.context(_APPROVER.name)
+        self._house.transact(
+            name, lambda tx: use_case(tx, context, _APPROVER, PORTFOLIO, subject, decision), subject
+        )
+
+    def _next_run(self):
+        house = self._house
+        run = house.read(open_run, PORTFOLIO)
+        if run and run.status == "approved":
+            if self._taken_up != run.number:
+                self._taken_up = run.number
+                return run
+            # It could not be sent, and only a new plan tells what it lacks.
+            context = house.context(_PLANNER.name)
+            house.transact("cancel", lambda tx: cancel_run(tx, context, PORTFOLIO, run.number), run)
+        plan = self._plan()
+        if any(each.reason == "its CFDI is queued" for each in plan.left_out):
+            with with_pac(house.installation) as stamping:
+                house.insist("stamp", lambda: stamp(stamping, house.context()))
+            plan = self._plan()
+        if plan.operator_must_deposit:
+            house.note("the operator's shortfall", plan.operator_must_deposit)
+            self._outsiders.operator_deposits(plan.operator_must_deposit)
+            self._sync()
+        return plan.run
+
+    def _plan(self):
+        context = self._house.context(_PLANNER.name)
+        plan = self._house.transact("plan", lambda tx: plan_run(tx, context, PORTFOLIO))
+        for order in plan.run.orders if plan.run else ():
+            paying = order.payment
+            self._house.note("order", f"{order.id} {paying.party} {paying.folio} {paying.amount}")
+        self.left_out = plan.left_out
+        for each in plan.left_out:
+            self._house.note("left out", f"{each.folio} {each.amount}: {each.reason}")
+        return plan
+
+    def _send(self, run, whim):
+        house = self._house
+        planner, approver = house.context(_PLANNER.name), house.context(_APPROVER.name)
+        key = {"portfolio": PORTFOLIO, "number": run.number}
+        write = file_writer(house.installation.settings)
+        approve = partial(approve_run, context=approver, approver=_APPROVER, **key)
+        send = partial(send_run, context=planner, write=write, **key)
+        cancel = partial(cancel_run, context=planner, **key)
+        steps = {
+            "cancel a planned run": ["cancel", "approve", "send"],
+            "cancel an approved run": ["approve", "cancel", "send"],
+            "cancel a queued run": ["approve", "send", "cancel", "send"],
+            "leave a run for another day": ["approve"],
+            "send twice": ["approve", "send", "approve", "send", "sync"],
+            "send again once delivered": ["approve", "send", "sync", "send"],
+            "cancel too late": ["approve", "send", "sync", "cancel"],
+            None: ["approve", "send", "sync"],
+        }[whim]
+        if whim:
+            house.note(whim)
+        use_cases, problems = {"approve": approve, "send": send, "cancel": cancel}, []
+        for step in steps:
+            if step == "sync":
+                problems = self._sync()
+            else:
+                house.transact(step, use_cases[step], run)
+        return problems
+
+
+def _stem(name):
+    return name.partition(".")[0]
