@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 
-.PHONY: demo test test-system-postgres lint lock
+.PHONY: demo test test-system-postgres simulate lint lock
 
 demo: $(READY)
 	$(BIN)/camara demo
@@ -15,6 +15,10 @@ test: $(READY)
 test-system-postgres: $(READY)
 	@test -n "$(SYSTEM_POSTGRES)" || { echo "Install PostgreSQL, or set SYSTEM_POSTGRES to its bin folder."; exit 1; }
 	TEST_POSTGRES_BIN="$(SYSTEM_POSTGRES)" $(MAKE) test
+
+SEEDS ?= 300
+simulate: $(READY)
+	SEEDS=$(SEEDS) $(MAKE) test TESTS=tests/simulation
 
 lint: $(READY)
 	$(BIN)/ruff check .

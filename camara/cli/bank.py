@@ -198,10 +198,11 @@ def files(
 def retry(file: FileNumber) -> None:
     """Read a quarantined file again, once its cause is mended."""
     from camara.cli.access import installation
+    from camara.jobs.banks import file_reader
     from camara.payments import inbox
 
     with installation() as here, here.database.transaction() as tx:
-        note = inbox.read_again(tx, here.context(), file)
+        note = inbox.read_again(tx, here.context(), file_reader(here.settings), file)
     print(f"Read file {file}: {note}.")
 
 

@@ -21,7 +21,7 @@ def inspect(
     from camara.jobs import inspecting
     from camara.jobs.files import source_at
 
-    found = inspecting.inspect(source_at(file), load_settings().banxico.series)
+    found = inspecting.inspect(source_at(file), load_settings())
     if format == Format.JSON:
         print_json(found)
         return

@@ -84,7 +84,8 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     from camara.access.users import Role
     from camara.cli.access import installation, log_in, named
     from camara.cli.output import note
-    from camara.jobs.exchange import file_writer, sync
+    from camara.jobs.banks import file_writer
+    from camara.jobs.exchange import sync
     from camara.jobs.invoicing import check_with_sat
     from camara.payments.orders import read_run
     from camara.payments.runs import send_run

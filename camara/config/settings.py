@@ -42,6 +42,31 @@ class WithPassword(Section):
         return read_text(path).rstrip("\r\n")
 
 
+class OpenPgp(WithPassword):
+    key: Path
+    bank_key: Path
+
+
+class Columns(Section):
+    """Where a bank's own CSV or xlsx export has each thing. See `integrations.bank.ColumnMap`."""
+
+    date: str
+    text: tuple[str, ...]
+    balance: str
+    amount: str | None = None
+    credit: str | None = None
+    debit: str | None = None
+    reference: str | None = None
+    account: str | None = None
+    fixed_account: str | None = None
+    counterparty_clabe: str | None = None
+    counterparty_rfc: str | None = None
+    counterparty_name: str | None = None
+    fee_texts: tuple[str, ...] = ()
+    interest_texts: tuple[str, ...] = ()
+    newest_first: bool | None = None
+
+
 class Bank(WithPassword):
     host: str
     port: Annotated[int, Field(ge=1, le=65535)] = 22
@@ -51,7 +76,9 @@ class Bank(WithPassword):
     upload_folder: str = "/in"
     download_folder: str = "/out"
     timeout_seconds: Annotated[float, Field(gt=0)] = 30
-    format: Literal["pain.001.001.03", "pain.001.001.09"] = "pain.001.001.03"
+    format: Literal["pain.001.001.03", "pain.001.001.09", "bbva"] = "pain.001.001.03"
+    columns: Columns | None = None
+    pgp: OpenPgp | None = None
     # The beginnings of the CLABEs of the trust accounts that it keeps. None given means all.
     accounts: tuple[str, ...] = ()
 
@@ -129,6 +156,12 @@ class Settings(Section):
     def path(self, given: Path) -> Path:
         """A relative path in the settings counts from CAMARA_HOME."""
         return self.home / given.expanduser()
+
+    def read(self, given: Path) -> bytes:
+        try:
+            return self.path(given).read_bytes()
+        except OSError as error:
+            raise SetupError(f"Cannot read {self.path(given)}: {error.strerror}") from error
 
     @property
     def is_sandbox(self) -> bool:

@@ -66,8 +66,9 @@ def _import(installation: Installation, replies: Iterable[market_data.Reply]) ->
     # All is fetched before the transaction begins, so that a slow service keeps no close waiting.
     sources = list(map(_source, replies))
     with installation.database.transaction() as tx:
-        series_ids = installation.settings.banxico.series
-        return import_files(tx, installation.context(), sources, series_ids=series_ids).tables
+        return import_files(
+            tx, installation.context(), sources, settings=installation.settings
+        ).tables
 
 
 def _source(reply: market_data.Reply) -> Source:

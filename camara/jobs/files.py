@@ -9,7 +9,7 @@ from camara.billing.invoicing.receiving import Upload
 from camara.core.errors import InputError
 from camara.core.text import one_line
 from camara.integrations import cfdi
-from camara.integrations.bank import is_bank_file
+from camara.integrations.bank import ColumnMap, is_bank_file, is_bank_table
 from camara.integrations.bank.reading import HEAD_BYTES
 from camara.integrations.sftp import MAX_FILE_BYTES as MAX_BANK_FILE_BYTES
 from camara.integrations.tables.limits import MAX_FILE_BYTES, MEBIBYTE
@@ -55,13 +55,15 @@ def source_at(path: Path) -> Source:
     return Source(_shown(path), digest, lambda: path.open("rb"))
 
 
-def bank_content(source: Source) -> bytes | None:
+def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
     """The whole file if it is a bank's, and otherwise nothing."""
     with source.open() as file:
-        head = file.read(HEAD_BYTES)
-        if not is_bank_file(head):
-            return None
-        content = head + file.read(MAX_BANK_FILE_BYTES)
+        if not is_bank_file(file.read(HEAD_BYTES)):
+            file.seek(0)
+            if not is_bank_table(file, maps):
+                return None
+        file.seek(0)
+        content = file.read(MAX_BANK_FILE_BYTES + 1)
     if len(content) > MAX_BANK_FILE_BYTES:
         raise InputError(
             f"{source.name}: a bank file may have at most {MAX_BANK_FILE_BYTES // MEBIBYTE} MiB"

@@ -1,6 +1,6 @@
 """Importing files of any kind, all or nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -9,9 +9,11 @@ from camara.billing.holds import release_holds
 from camara.billing.input_checks import a_settled_contract_keeps_its_party
 from camara.billing.invoicing.receiving import keep, was_accepted
 from camara.config.context import Context
+from camara.config.settings import Settings
 from camara.core.errors import InputError
 from camara.db.database import Tx
 from camara.integrations.tables import SERIES_IDS
+from camara.jobs.banks import file_reader
 from camara.jobs.files import bank_content, is_cfdi, upload_of
 from camara.jobs.installation import Installation
 from camara.jobs.invoicing import receive_all
@@ -53,9 +55,7 @@ def import_all(
     others = [source for source in sources if source not in uploads]
     with database.transaction() as tx:
         with suppress(_RejectedError), tx.attempt():
-            imported = import_files(
-                tx, context, others, again=again, series_ids=settings.banxico.series
-            )
+            imported = import_files(tx, context, others, again=again, settings=settings)
             new = [each for each in uploads.values() if not was_accepted(tx, each)]
             answers = receive_all(tx, context, settings, new)
             if rejected := [answer for answer in answers if answer.faults]:
@@ -76,9 +76,11 @@ def import_files(
     sources: Sequence[Source],
     *,
     again: bool = False,
-    series_ids: Mapping[str, str] | None = None,
+    settings: Settings | None = None,
 ) -> Imported:
-    contents = [(source, bank_content(source)) for source in sources]
+    reader = file_reader(settings) if settings else inbox.Reader()
+    series_ids = settings.banxico.series if settings else None
+    contents = [(source, bank_content(source, reader.maps)) for source in sources]
     tables = [source for source, content in contents if content is None]
     loaded = load(
         tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=_CHECKS
@@ -91,15 +93,19 @@ def import_files(
         if plants_changed:
             lock_ledger(tx, portfolio)
             release_holds(tx, context.actor, read_portfolio(tx, portfolio), context.today)
-    received = [_bank_file(tx, context, source, content) for source, content in contents if content]
+    received = [
+        _bank_file(tx, context, reader, source, content) for source, content in contents if content
+    ]
     if received or any(each.loaded_before is None for each in loaded):
         record(tx, context.actor, "import", files={each.name: each.sha256 for each in sources})
     return Imported(loaded, received)
 
 
-def _bank_file(tx: Tx, context: Context, source: Source, content: bytes) -> inbox.Received:
+def _bank_file(
+    tx: Tx, context: Context, reader: inbox.Reader, source: Source, content: bytes
+) -> inbox.Received:
     try:
-        note = inbox.read(tx, context, inbox.register(tx, source.name, content))
+        note = inbox.read(tx, context, reader, inbox.register(tx, source.name, content))
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from error
     return inbox.Received(source.name, "read", note)

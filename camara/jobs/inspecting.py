@@ -4,27 +4,30 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from camara.config.settings import Settings
 from camara.core.errors import Faults, InputError
 from camara.integrations.bank import BankStatement, StatusReport, read_bank_file
 from camara.integrations.bank.values import Status
 from camara.integrations.cfdi import read_cfdi
 from camara.integrations.tables import SERIES_IDS, read_tables
+from camara.jobs.banks import file_reader
 from camara.jobs.files import bank_content, is_cfdi, upload_of
 from camara.registry.loading import Source
 
 Described = dict[str, Any]
 
 
-def inspect(source: Source, series_ids: Mapping[str, str] | None = None) -> Described:
+def inspect(source: Source, settings: Settings) -> Described:
     """A table's rows are an iterator, which reads the file again once it is known to be sound."""
     if is_cfdi(source):
         return _cfdi(source)
-    content = bank_content(source)
+    maps = file_reader(settings).maps
+    content = bank_content(source, maps)
     if content is None:
-        tables = _tables(source, series_ids or SERIES_IDS)
+        tables = _tables(source, settings.banxico.series or SERIES_IDS)
         return tables[0] if len(tables) == 1 else {"kind": "workbook", "tables": tables}
     try:
-        found = read_bank_file(content)
+        found = read_bank_file(content, maps)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from error
     if isinstance(found, StatusReport):
@@ -71,7 +74,11 @@ def _cfdi(source: Source) -> Described:
         "currency",
         "issued_at",
     )
-    return {"kind": "cfdi"} | {name: getattr(found, name) for name in names}
+    return (
+        {"kind": "cfdi"}
+        | {name: getattr(found, name) for name in names}
+        | {"uuid": found.uuid_as_written}
+    )
 
 
 def _statement(statement: BankStatement) -> Described:

@@ -61,7 +61,7 @@ def receive_all(
     tx: Tx, context: Context, settings: Settings, uploads: Sequence[Upload]
 ) -> list[Answer]:
     """In the order of their dates, so that a note comes after the invoice that it names."""
-    authorities = [_read(settings, path) for path in settings.cfdi.authorities] if uploads else []
+    authorities = [settings.read(path) for path in settings.cfdi.authorities] if uploads else []
     return [receive(tx, context, upload, authorities) for upload in sorted(uploads, key=_when)]
 
 
@@ -77,7 +77,7 @@ def load_csd(settings: Settings, files: Cfdi) -> cfdi.Csd:
     password = files.secret(settings.home)
     if not (files.certificate and files.key and password):
         raise SetupError("No CSD is set up. Give its certificate, key and password under [cfdi].")
-    return cfdi.Csd.load(_read(settings, files.certificate), _read(settings, files.key), password)
+    return cfdi.Csd.load(settings.read(files.certificate), settings.read(files.key), password)
 
 
 def save_cfdis(tx: Tx, portfolio: str, folder: Path) -> int:
@@ -103,10 +103,3 @@ def _when(upload: Upload) -> tuple[bool, str, bool]:
         found = cfdi.read_cfdi(upload.xml)
         return found.type == "P", str(found.issued_at), bool(found.relations)
     return False, "", False
-
-
-def _read(settings: Settings, given: Path) -> bytes:
-    try:
-        return settings.path(given).read_bytes()
-    except OSError as error:
-        raise SetupError(f"Cannot read {settings.path(given)}: {error.strerror}") from error

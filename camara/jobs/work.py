@@ -15,7 +15,7 @@ from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
 from camara.core.text import counted
 from camara.db.database import Tx
-from camara.jobs import exchange, fetching, invoicing, mailing
+from camara.jobs import banks, exchange, fetching, invoicing, mailing
 from camara.jobs.installation import Installation
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import bank_lines
@@ -144,12 +144,16 @@ class Work:
             yield Piece(
                 "send", portfolio, f"run {run.number}", partial(self._send, portfolio, run.number)
             )
-            yield Piece("sync", "", f"{self.slot}, {portfolio} run {run.number}", self._sync)
+        with self.installation.database.snapshot() as tx:
+            in_transit = {order.run for order in orders(tx, portfolio, "status = 'sent'")}
+        # A run that was just sent does not wait for the next slot.
+        for number in sorted(in_transit)[-1:]:
+            yield Piece("sync", "", f"after run {number} of {portfolio}", self._sync)
         yield Piece("plan", portfolio, self.slot, partial(self._plan, portfolio))
 
     def _send(self, portfolio: str, number: int, tx: Tx) -> str:
         not_made = invoicing.check_with_sat(self.installation, self.context, portfolio)
-        writer = exchange.file_writer(self.installation.settings)
+        writer = banks.file_writer(self.installation.settings)
         run = send_run(tx, self.context, portfolio, number, writer)
         if run.status == "void":
             raise_notice(

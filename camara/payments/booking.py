@@ -12,7 +12,7 @@ from camara.core.errors import InputError
 from camara.core.money import ZERO, rounded, total
 from camara.core.text import counted, one_line
 from camara.db.database import Row, Tx, as_json
-from camara.integrations.bank import BankStatement, Movement
+from camara.integrations.bank import BankStatement, Movement, is_account_of
 from camara.ledger.entries import PESOS
 from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine
@@ -25,22 +25,31 @@ def take_statements(
     tx: Tx, context: Context, file: str, statements: Sequence[BankStatement]
 ) -> str:
     """Returns what the file was, in a few words."""
-    owners = {clabe: name for name, clabe in trust_accounts(tx).items()}
+    accounts = trust_accounts(tx)
+    owned = [(_owner(statement, accounts), statement) for statement in statements]
     for statement in statements:
-        _check(statement, owners)
-    portfolios = sorted({owners[statement.account] for statement in statements})
+        _check(statement)
+    portfolios = sorted({portfolio for portfolio, _ in owned})
     for portfolio in portfolios:
         lock_ledger(tx, portfolio)
-    new = sum(_book(tx, context, owners[each.account], file, each) for each in statements)
+    new = sum(_book(tx, context, portfolio, file, statement) for portfolio, statement in owned)
     for portfolio in portfolios:
         match_waiting(tx, context, portfolio)
-    return f"{counted(new, 'new line')} of {', '.join(portfolios)}"
+    return f"{counted(new, 'new line')} of {', '.join(portfolios) or 'no account'}"
 
 
-def _check(statement: BankStatement, owners: dict[str, str]) -> None:
+def _owner(statement: BankStatement, accounts: dict[str, str]) -> str:
+    owners = [name for name, clabe in accounts.items() if is_account_of(clabe, statement.account)]
+    if len(owners) != 1:
+        whose = f"could be {' or '.join(owners)}'s" if owners else "is no portfolio's"
+        raise InputError(
+            f"statement {statement.id!r} is of the account {statement.account!r}, which {whose}"
+        )
+    return owners[0]
+
+
+def _check(statement: BankStatement) -> None:
     name = f"statement {statement.id!r}"
-    if statement.account not in owners:
-        raise InputError(f"{name} is of the account {statement.account!r}, which is no portfolio's")
     if statement.currency not in (PESOS, "MXP"):
         raise InputError(f"{name} is in {statement.currency}, and the trust account is in pesos")
     if any(each.amount != rounded(each.amount) for each in statement.movements):

@@ -1,7 +1,7 @@
 """The bank's files: each is archived before it is read, and a bad one stops no other."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import structlog
@@ -13,7 +13,7 @@ from camara.config.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
-from camara.integrations.bank import StatusReport, read_bank_file
+from camara.integrations.bank import ColumnMap, StatusReport, join_pages, read_bank_file
 from camara.integrations.sftp import RemoteFile, SftpLink
 from camara.payments.booking import take_statements
 from camara.payments.replies import take_reply
@@ -29,7 +29,17 @@ class Received:
     note: str
 
 
-def fetch(database: Database, context: Context, bank: str, link: SftpLink) -> Iterator[Received]:
+@dataclass(frozen=True, slots=True)
+class Reader:
+    """`unwrap` decrypts a file from the named bank and checks its signature, if that bank signs."""
+
+    maps: Sequence[ColumnMap] = ()
+    unwrap: Callable[[str | None, bytes], bytes] = lambda _, content: content
+
+
+def fetch(
+    database: Database, context: Context, reader: Reader, bank: str, link: SftpLink
+) -> Iterator[Received]:
     with database.snapshot() as tx:
         rows = tx.rows("SELECT name, size, modified FROM bank_download WHERE bank = :b", b=bank)
     seen = {RemoteFile(*row) for row in rows}
@@ -43,7 +53,7 @@ def fetch(database: Database, context: Context, bank: str, link: SftpLink) -> It
             continue
         if content is not None:  # Otherwise it is still being written.
             with database.transaction() as tx:
-                register(tx, remote.name, content)
+                register(tx, remote.name, content, bank)
                 tx.run(
                     "INSERT INTO bank_download VALUES (:bank, :name, :size, :modified) "
                     "ON CONFLICT DO NOTHING",
@@ -52,21 +62,23 @@ def fetch(database: Database, context: Context, bank: str, link: SftpLink) -> It
                     size=remote.size,
                     modified=remote.modified,
                 )
-    yield from read_new(database, context)
+    yield from read_new(database, context, reader)
 
 
-def register(tx: Tx, name: str, content: bytes) -> str:
+def register(tx: Tx, name: str, content: bytes, bank: str | None = None) -> str:
+    """A file that a person brings has no bank."""
     digest = archive.keep(tx, content)
     tx.run(
-        "INSERT INTO bank_file (sha256, name, state) VALUES (:digest, :name, 'new') "
+        "INSERT INTO bank_file (sha256, name, bank, state) VALUES (:digest, :name, :bank, 'new') "
         "ON CONFLICT DO NOTHING",
         digest=digest,
         name=one_line(name),
+        bank=bank,
     )
     return digest
 
 
-def read_new(database: Database, context: Context) -> Iterator[Received]:
+def read_new(database: Database, context: Context, reader: Reader) -> Iterator[Received]:
     """Read what is archived and not yet read, each file in a transaction of its own."""
     with database.snapshot() as tx:
         waiting = tx.rows("SELECT * FROM bank_file WHERE state = 'new' ORDER BY number")
@@ -75,7 +87,7 @@ def read_new(database: Database, context: Context) -> Iterator[Received]:
             hold_inputs(tx)
             try:
                 with tx.attempt():
-                    received = Received(file.name, "read", read(tx, context, file.sha256))
+                    received = Received(file.name, "read", read(tx, context, reader, file.sha256))
             except InputError as error:
                 received = Received(file.name, "quarantined", one_line(str(error)))
                 _set_state(tx, file.sha256, received.state, received.note)
@@ -83,16 +95,19 @@ def read_new(database: Database, context: Context) -> Iterator[Received]:
         yield received
 
 
-def read(tx: Tx, context: Context, digest: str) -> str:
+def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
     """Take in an archived file, unless that was done before. Returns what it was."""
     [file] = tx.rows("SELECT * FROM bank_file WHERE sha256 = :s FOR NO KEY UPDATE", s=digest)
     if file.state == "read":
         return "read before"
-    content = read_bank_file(archive.fetch(tx, digest))
+    plain = reader.unwrap(file.bank, archive.fetch(tx, digest))
+    sql = "UPDATE bank_file SET plain = :plain WHERE sha256 = :digest"
+    tx.run(sql, plain=archive.keep(tx, plain), digest=digest)
+    content = read_bank_file(plain, reader.maps)
     if isinstance(content, StatusReport):
         note = take_reply(tx, context, content)
     else:
-        note = take_statements(tx, context, digest, content)
+        note = take_statements(tx, context, digest, join_pages(content))
     _set_state(tx, digest, "read", note)
     # A file that is the beginning of this one was fetched while the bank was still writing it.
     tx.run(
@@ -108,15 +123,15 @@ def read(tx: Tx, context: Context, digest: str) -> str:
 
 def files(tx: Tx) -> Sequence[Row]:
     return tx.rows(
-        "SELECT number, name, received_at, state, note, sha256 FROM bank_file ORDER BY 1"
+        "SELECT number, name, received_at, state, note, sha256, plain FROM bank_file ORDER BY 1"
     )
 
 
 def contents(tx: Tx) -> Iterator[tuple[str, bytes]]:
-    """Each file, under a name that is safe on any disk."""
+    """Each file, decrypted if it was read, under a name that is safe on any disk."""
     for file in files(tx):
         name = re.sub(r"[^\w.-]", "_", file.name.rpartition("/")[2], flags=re.ASCII)[-100:]
-        yield f"{file.number}-{name}", archive.fetch(tx, file.sha256)
+        yield f"{file.number}-{name}", archive.fetch(tx, file.plain or file.sha256)
 
 
 def problems(tx: Tx) -> list[str]:
@@ -124,10 +139,10 @@ def problems(tx: Tx) -> list[str]:
     return [f"File {row.number}, {row.name}, is quarantined: {row.note}" for row in rows]
 
 
-def read_again(tx: Tx, context: Context, number: int) -> str:
+def read_again(tx: Tx, context: Context, reader: Reader, number: int) -> str:
     """Try a quarantined file once its cause is mended, such as a portfolio not yet imported."""
     hold_inputs(tx)
-    return read(tx, context, stored(tx, number).sha256)
+    return read(tx, context, reader, stored(tx, number).sha256)
 
 
 def dismiss(tx: Tx, user: User, number: int, reason: str) -> None:

@@ -6,7 +6,7 @@ not offered again until the bank's reply, its statement or a person settles the 
 """
 
 import secrets
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
 import structlog
@@ -34,7 +34,9 @@ def sole_exchange(database: Database) -> Iterator[None]:
         yield
 
 
-def deliver(database: Database, link: SftpLink, portfolios: Collection[str]) -> Iterator[str]:
+def deliver(
+    database: Database, link: SftpLink, portfolios: Collection[str], wrap: Callable[[bytes], bytes]
+) -> Iterator[str]:
     """Send what is queued, and give each file's name once it has arrived."""
     with database.snapshot() as tx:
         queued = tx.rows(
@@ -44,7 +46,7 @@ def deliver(database: Database, link: SftpLink, portfolios: Collection[str]) -> 
         )
         queued = [file for file in queued if not why_stopped(tx, file.portfolio)]
     for file in queued:
-        if _deliver(database, link, file):
+        if _deliver(database, link, file, wrap):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
             yield file.name
 
@@ -94,7 +96,7 @@ def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -
     return read_run(tx, portfolio, number)
 
 
-def _deliver(database: Database, link: SftpLink, file: Row) -> bool:
+def _deliver(database: Database, link: SftpLink, file: Row, wrap: Callable[[bytes], bytes]) -> bool:
     if file.temporary_name:
         # A process that stalled on an earlier attempt must find nothing left to rename.
         link.discard(file.temporary_name)
@@ -103,7 +105,7 @@ def _deliver(database: Database, link: SftpLink, file: Row) -> bool:
     with database.snapshot() as tx:
         content = archive.fetch(tx, file.file)
     temporary_name = f".{file.name}.{secrets.token_hex(4)}.part"
-    link.stage(temporary_name, content)
+    link.stage(temporary_name, wrap(content))
     with database.transaction() as tx:
         lock_ledger(tx, file.portfolio)
         claimed = not why_stopped(tx, file.portfolio) and tx.run(

@@ -26,6 +26,8 @@ class Item:
     what: str
     amount: Decimal
     is_problem: bool = False
+    # Whether it may hide a payment, or show money that is not there.
+    stops_payments: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +55,7 @@ def reconcile(tx: Tx, portfolio: str, on: date = date.max) -> Reconciliation:
     unexplained = ledger - bank - total(item.amount for item in items)
     items += _gaps(statements, with_breaks=bool(unexplained))
     if unexplained := ledger - bank - total(item.amount for item in items):
-        items.append(Item("not explained", unexplained, is_problem=True))
+        items.append(Item("not explained", unexplained, is_problem=True, stops_payments=True))
     return Reconciliation(portfolio, on, last.closed_on if last else None, bank, items, ledger)
 
 
@@ -122,4 +124,4 @@ def _gaps(statements: Sequence[Row], *, with_breaks: bool) -> Iterator[Item]:
         missing = after.opening - before.closing
         if skips or (missing and with_breaks):
             what = f"a statement is missing between {before.name} and {after.name}"
-            yield Item(what, -missing, is_problem=True)
+            yield Item(what, -missing, is_problem=True, stops_payments=bool(missing))

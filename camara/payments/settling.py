@@ -74,7 +74,9 @@ class Settling:
             if _squeezed(order.payment.concept) in text
             and movement.counterparty_clabe in ("", order.payment.clabe)
         ]
-        return min(alike, key=lambda order: order.status not in statuses, default=None)
+        # One concepto may be the beginning of another, which is then the one meant.
+        alike.sort(key=lambda order: (-len(order.payment.concept), order.status not in statuses))
+        return next(iter(alike), None)
 
     def _whole_run(self, movement: Movement) -> list[Order]:
         """Some banks debit a file as one line, naming only the file."""

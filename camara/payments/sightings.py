@@ -73,10 +73,9 @@ def _same_reference(old: Sighting, new: Sighting) -> bool:
 
 def _same_place(old: Sighting, new: Sighting) -> bool:
     """In, out and in again gives one balance twice. References or statement numbers tell."""
-    both_numbered = old.sequence is not None and new.sequence is not None
-    return not (
-        both_numbered and (old.sequence != new.sequence or _differ(old.reference, new.reference))
-    )
+    if (old.sequence is None) != (new.sequence is None):  # Two formats, each with its references.
+        return True
+    return old.sequence == new.sequence and not _differ(old.reference, new.reference)
 
 
 def _other_kind_of_file(old: Sighting, new: Sighting) -> bool:

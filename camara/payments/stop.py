@@ -34,6 +34,9 @@ def why_stopped(tx: Tx, portfolio: str) -> str | None:
             f"Payments of {portfolio} are stopped until the debit {line} of "
             f"{-line.movement.amount:,} is explained with `camara bank assign`: {line.note}."
         )
+    for item in reconcile(tx, portfolio).items:
+        if item.stops_payments:
+            return f"Payments of {portfolio} are stopped until the bank reconciles: {item.what}."
     return None
 
 

@@ -24,7 +24,8 @@ from camara.core.money import total
 from camara.core.text import counted
 from camara.db.embedded import EmbeddedServer
 from camara.folios import HOUSE_KEY
-from camara.jobs.exchange import file_writer, sync
+from camara.jobs.banks import file_writer
+from camara.jobs.exchange import sync
 from camara.jobs.files import find_files
 from camara.jobs.importing import import_files
 from camara.jobs.installation import Installation, opened, system_actor

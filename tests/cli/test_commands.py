@@ -2,6 +2,7 @@ import csv
 import json
 import subprocess
 import sys
+from decimal import Decimal
 
 import pytest
 
@@ -120,3 +121,28 @@ def test_inspect_agrees_with_what_is_known_of_each_sample_cfdi():
             known["seal"] = {"OK": "valid", "BAD": "invalid", "nocert": "absent"}[known["seal"]]
             for name in ("version", "uuid", "issuer", "receiver", "total", "seal"):
                 assert (found[name] or "") == known[name], (sample, name)
+
+
+def test_inspect_agrees_with_what_is_known_of_each_sample_statement():
+    with shared("samples/bank-expected.csv").open(newline="") as file:
+        for known in csv.DictReader(file):
+            printed = camara("inspect", shared(f"samples/{known['file']}"), "--format", "json").out
+            found = json.loads(printed)["statements"][int(known["statement"]) - 1]
+            amounts = [Decimal(each["amount"]) for each in found["entries"]]
+            figures = {
+                "entries": len(amounts),
+                "opening_balance": found["opening"],
+                "closing_balance": found["closing"],
+                "sum_credits": sum(each for each in amounts if each > 0),
+                "sum_debits": -sum(each for each in amounts if each < 0),
+            }
+            for name, figure in figures.items():
+                assert _number(figure) == _number(known[name]), (known, name)
+            verdict = {"yes": True, "no": False}.get(
+                known["opening_plus_entries_equals_closing"].lower()
+            )
+            assert (found["currency"], found["balanced"]) == (known["currency"], verdict), known
+
+
+def _number(value):
+    return None if value in (None, "") else Decimal(value)

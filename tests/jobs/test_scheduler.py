@@ -117,7 +117,8 @@ def mailbox(world):
     controller.start()
     with (world.home / "camara.toml").open("a") as settings:
         settings.write(
-            f'[mail]\nhost = "127.0.0.1"\nport = {port}\nsecurity = "none"\nsender = "avisos@camara.example"\n'
+            f'[mail]\nhost = "127.0.0.1"\nport = {port}\n'
+            'security = "none"\nsender = "avisos@camara.example"\n'
         )
     yield box
     controller.stop()

@@ -64,6 +64,11 @@ SEQUENCES = {
         statement("A", 0, 10, entry(10, day=NEXT_DAY), day=NEXT_DAY),
         statement("B", 0, 10, entry(10, day=NEXT_DAY), day=NEXT_DAY),
     ),
+    "in, out and in again, in exports that number their lines": (
+        10,
+        statement("A", 0, 0, entry(10, reference="1"), entry(-10, reference="2")),
+        statement("B", 0, 10, entry(10, reference="3")),
+    ),
     "a reference that the bank reuses": (
         20,
         statement("A", 0, 10, entry(10, reference="X"), sequence=1),
@@ -133,6 +138,7 @@ def test_a_gap_between_statements_is_reported_until_it_is_filled(treasury, world
     treasury.receive_file(statement("C", 15, 25, TEN, sequence=3))
     assert problems(world) == [("a statement is missing between A and C", "-5.00")]
     assert "a statement is missing" in world.refused("verify")
+    assert "Payments of SLP-1/2017 are stopped" in world.refused("bank", "sync")
     treasury.receive_file(statement("B", 10, 15, entry(5), sequence=2))
     assert problems(world) == []
 

@@ -7,7 +7,7 @@ import pytest
 
 from camara.core.errors import UnavailableError
 from camara.integrations.sftp import SftpLink
-from camara.jobs.exchange import file_writer
+from camara.jobs.banks import file_writer
 from camara.payments.outbox import mark_delivered
 from camara.payments.runs import send_run
 from camara.sandbox.services import with_bank

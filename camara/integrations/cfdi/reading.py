@@ -17,10 +17,11 @@ def read_cfdi(data: bytes) -> Cfdi:
 
 
 def cfdi_of(root: Node) -> Cfdi:
-    uuids = [stamp.text("UUID").upper() for stamp in stamps_of(root)]
+    uuid = next(filter(None, (stamp.text("UUID") for stamp in stamps_of(root))), None)
     return Cfdi(
         version=root.text("Version"),
-        uuid=next(filter(None, uuids), None),
+        uuid=uuid and uuid.upper(),
+        uuid_as_written=uuid,
         issuer=root.one("Emisor").text("Rfc"),
         receiver=root.one("Receptor").text("Rfc"),
         total=root.number("Total", required=True),

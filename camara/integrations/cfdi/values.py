@@ -111,13 +111,14 @@ class CfdiPayment:
 
 @dataclass(frozen=True, slots=True)
 class Cfdi:
-    """Anyone's CFDI. UUIDs are in upper case, and an attribute that the file lacks is empty.
+    """Anyone's CFDI. UUIDs are put in upper case, and an attribute that it lacks is empty.
 
     `text` is the Serie, the Folio and the addenda. The seal does not cover the addenda.
     """
 
     version: str
     uuid: str | None
+    uuid_as_written: str | None
     issuer: str
     receiver: str
     total: Decimal

@@ -69,6 +69,8 @@ CREATE TABLE bank_file (
     sha256      text PRIMARY KEY REFERENCES archived_file,
     number      integer GENERATED ALWAYS AS IDENTITY UNIQUE,
     name        text NOT NULL,
+    bank        text,
+    plain       text REFERENCES archived_file,
     received_at timestamptz NOT NULL DEFAULT now(),
     state       text NOT NULL CHECK (state IN ('new', 'read', 'quarantined', 'dismissed')),
     note        text NOT NULL DEFAULT ''
