@@ -22,6 +22,7 @@ from camara.cli import (
     jobs,
     pay,
     plants,
+    reports,
     sandbox,
     users,
 )
@@ -48,6 +49,9 @@ app.command()(plants.obligations)
 app.command()(plants.schedules)
 app.command()(audit.position)
 app.command()(audit.verify)
+app.add_typer(reports.app, name="report")
+app.command()(reports.journal)
+app.command()(reports.export)
 app.command()(cfdi.notices)
 app.add_typer(cfdi.app, name="cfdi")
 app.add_typer(pay.app, name="pay")
