@@ -1,13 +1,271 @@
 """`camara report`, `camara journal` and `camara export`."""
 
-from camara.cli.options import group
+import re
+import sys
+from codecs import getwriter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from datetime import date, datetime, time
+from decimal import Decimal
+from enum import StrEnum
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, BinaryIO, TextIO, cast
+from zoneinfo import ZoneInfo
+
+import typer
+
+from camara.cli.options import Format, Party, PartyOption, Portfolio, day, day_option, group, text
+from camara.core.calendar import MEXICO_CITY
+
+if TYPE_CHECKING:
+    from camara.audit.reports.values import Report, Scope
+    from camara.db.database import Tx
 
 app = group("Reports for any effective date, as known at any time.")
 
+_TABLE_ROWS = 2000
+_LARGEST_SEQ = 2**63 - 1
 
-def journal() -> None:
-    """Search the journal."""
+
+class Shape(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+    XLSX = "xlsx"
 
 
-def export() -> None:
-    """Write the whole journal for other tools."""
+class Dialect(StrEnum):
+    BEANCOUNT = "beancount"
+    HLEDGER = "hledger"
+    CSV = "csv"
+    XLSX = "xlsx"
+
+
+def _moment(typed: str) -> datetime:
+    try:
+        first = day(typed[:10])
+        found = datetime.fromisoformat(typed) if typed[10:] else datetime.combine(first, time.max)
+    except (ValueError, typer.BadParameter):
+        raise typer.BadParameter(
+            f"{typed!r} is not a time, such as 2020-03-02, 2020-03-02T12:00 or 2020-03-02T18:00Z"
+        ) from None
+    return found if found.tzinfo else found.replace(tzinfo=ZoneInfo(MEXICO_CITY))
+
+
+def _amount(typed: str) -> Decimal:
+    if not re.fullmatch(r"[-+]?([0-9]{1,24}|[0-9]{1,3}(,[0-9]{3}){1,7})(\.[0-9]{1,3})?", typed):
+        raise typer.BadParameter(f"{typed!r} is not an amount, such as 1234.50")
+    return Decimal(typed.replace(",", ""))
+
+
+def _named(metavar: str, help: str) -> object:
+    return typer.Option(parser=text, metavar=metavar, help=help)
+
+
+On = Annotated[date | None, day_option("The last effective date that counts. Today by default.")]
+From = Annotated[
+    date | None,
+    typer.Option("--from", parser=day, metavar="YYYY-MM-DD", help="The first effective date."),
+]
+KnownAt = Annotated[
+    datetime | None,
+    typer.Option(
+        parser=_moment,
+        metavar="TIME",
+        help="Only what was recorded by then: an ISO time, Mexico City's unless it has a zone. "
+        "A date means its end.",
+    ),
+]
+As = Annotated[Shape, typer.Option("--format", case_sensitive=False, help="How to print it.")]
+Output = Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here, not to stdout.")]
+Account = Annotated[
+    str, typer.Argument(parser=text, metavar="ACCOUNT", help="Such as Assets:Bank.")
+]
+
+
+@app.command("trial-balance")
+def trial_balance(
+    portfolio: Portfolio, on: On = None, known_at: KnownAt = None,
+    format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """Each account's debits, credits and balance."""
+    from camara.audit.reports.trial_balance import trial_balance
+
+    _report(trial_balance, portfolio, on, known_at, format, output)
+
+
+@app.command()
+def account(
+    portfolio: Portfolio, account: Account, start: From = None, on: On = None,
+    known_at: KnownAt = None, format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """The postings of an account and those under it, with a running balance."""
+    from camara.audit.reports.ledgers import account_ledger
+
+    make = partial(account_ledger, account=account, start=start)
+    _report(make, portfolio, on, known_at, format, output)
+
+
+@app.command()
+def party(
+    portfolio: Portfolio, party: Party, start: From = None, on: On = None,
+    known_at: KnownAt = None, format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """A party's statement of account. A positive balance is what it owes."""
+    from camara.audit.reports.ledgers import party_statement
+
+    make = partial(party_statement, party=party, start=start)
+    _report(make, portfolio, on, known_at, format, output)
+
+
+@app.command()
+def ageing(
+    portfolio: Portfolio, on: On = None, known_at: KnownAt = None,
+    format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """What is open on each document, by how long it has been due."""
+    from camara.audit.reports.ageing import ageing
+
+    _report(ageing, portfolio, on, known_at, format, output)
+
+
+@app.command()
+def iva(
+    portfolio: Portfolio, on: On = None, known_at: KnownAt = None,
+    format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """By month, what the house invoiced and was invoiced, and the IVA on it."""
+    from camara.audit.reports.iva import iva_summary
+
+    _report(iva_summary, portfolio, on, known_at, format, output)
+
+
+@app.command()
+def neutrality(
+    portfolio: Portfolio, on: On = None, known_at: KnownAt = None,
+    format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """What came in, went out and is left of each charge and product."""
+    from camara.audit.reports.neutrality import neutrality
+
+    _report(neutrality, portfolio, on, known_at, format, output)
+
+
+def journal(
+    portfolio: Portfolio,
+    folio: Annotated[str | None, _named("TEXT", "A FUEC, FUF, FUL or bank line (B12).")] = None,
+    party: PartyOption = None,
+    account: Annotated[str | None, _named("NAME", "This account, or one under it.")] = None,
+    start: From = None,
+    to: Annotated[date | None, day_option("The last effective date.")] = None,
+    amount: Annotated[
+        Decimal | None,
+        typer.Option(parser=_amount, metavar="NUMBER", help="A posting of this, in either sign."),
+    ] = None,
+    actor: Annotated[str | None, _named("NAME", "Who posted it.")] = None,
+    known_at: KnownAt = None,
+    after: Annotated[
+        int, typer.Option(min=0, max=_LARGEST_SEQ, metavar="SEQ", help="Start after this entry.")
+    ] = 0,
+    limit: Annotated[
+        int | None, typer.Option(min=1, max=10**9, metavar="N", help="At most so many entries.")
+    ] = None,
+    format: As = Shape.TABLE,
+    output: Output = None,
+) -> None:
+    """Search the journal. Each entry that matches is shown whole."""
+    from camara.audit.journal_query import Search, search_journal
+    from camara.cli.access import reading
+    from camara.cli.output import note
+
+    search = Search(folio, party, account, start, to, amount, actor, known_at)
+    with reading(portfolio) as request:
+        page = search_journal(request.tx, request.portfolio, search, after=after, limit=limit)
+        _deliver(page.report, format, output)
+    if page.next_after:
+        note(f"There is more. For the next page, repeat this with --after {page.next_after}")
+
+
+def export(
+    portfolio: Portfolio,
+    format: Annotated[Dialect, typer.Option("--format", case_sensitive=False, help="For what.")],
+    output: Output = None,
+) -> None:
+    """Write the whole journal for other tools, with its closing balances."""
+    from camara.audit.export import export_text, export_workbook
+    from camara.cli.access import reading
+
+    with reading(portfolio) as request:
+        if format == Dialect.XLSX:
+            with _opened(output) as file:
+                export_workbook(request.tx, request.portfolio, file)
+        else:
+            with _printing_to(output):
+                export_text(request.tx, request.portfolio, format, sys.stdout)
+
+
+def _report(
+    make: "Callable[[Tx, Scope], Report]", portfolio: str, on: date | None,
+    known_at: datetime | None, format: Shape, output: Path | None,
+) -> None:  # fmt: skip
+    from camara.audit.reports.values import Scope
+    from camara.cli.access import reading
+
+    with reading(portfolio) as request:
+        scope = Scope(request.portfolio, on or request.context.today, known_at)
+        _deliver(make(request.tx, scope), format, output)
+
+
+def _deliver(report: "Report", format: Shape, output: Path | None) -> None:
+    if format == Shape.XLSX:
+        from camara.integrations.xlsx import Sheet, write_workbook
+
+        rows = Sheet("Report", report.columns, chain(report.rows, report.totals))
+        with _opened(output) as file:
+            write_workbook(file, report.title, [rows, Sheet("About", ["title"], [[report.title]])])
+    else:
+        with _printing_to(output):
+            _print(report, Format(format))
+
+
+def _print(report: "Report", format: Format) -> None:
+    from camara.cli.output import listing, table
+
+    if format != Format.TABLE:
+        named = (dict(zip(report.columns, row, strict=True)) for row in report.rows)
+        listing(format, report.columns, named)
+        return
+    print(report.title)
+    rows, shown = chain(report.rows, report.totals), False
+    # A table is measured before it is drawn, so a long one is drawn in parts.
+    while part := list(islice(rows, _TABLE_ROWS)):
+        print()
+        table([column.replace("_", " ") for column in report.columns], part)
+        shown = True
+    if not shown:
+        print("Nothing to show.")
+
+
+@contextmanager
+def _printing_to(output: Path | None) -> Iterator[None]:
+    if output is None:
+        yield
+        return
+    with _opened(output) as file, redirect_stdout(cast(TextIO, getwriter("utf-8")(file))):
+        yield
+
+
+@contextmanager
+def _opened(output: Path | None) -> Iterator[BinaryIO]:
+    from camara.audit.export import written_whole
+
+    if output:
+        with written_whole(output) as file:
+            yield file
+    elif sys.stdout.isatty():
+        raise typer.BadParameter("a workbook cannot go to a terminal", param_hint="--output")
+    else:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()

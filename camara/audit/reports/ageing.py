@@ -1,0 +1,96 @@
+"""What was open on each document, and for how long it had been due."""
+
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+
+from camara.audit.reports.names import party_names
+from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope
+from camara.billing import accounts
+from camara.core.money import ZERO, rounded, total
+from camara.db.database import Row, Tx
+
+_LAST_DAYS_OF_BUCKETS = (0, 30, 60, 90)
+_BUCKETS = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
+_COLUMNS = ("side", "party", "name", "folio", "due", "days_overdue", "open", "held", *_BUCKETS)
+
+# Of `open_item` only the party and the side are read, since they alone never change.
+_OPEN = f"""{WITH_SEEN},
+item AS (
+    SELECT portfolio, folio, fuec, party, side FROM open_item WHERE portfolio = :portfolio
+), issued AS (
+    SELECT d.*, 'document:' || fuf || ':' || close AS key, abs(amount + iva) AS total
+    FROM issued_document d WHERE portfolio = :portfolio
+), movement (folio, seq, due_on, open, held) AS (
+    SELECT fuf, seq, due_on, total, 0 FROM issued JOIN seen ON idempotency_key = key
+    UNION ALL
+    SELECT fuf, seq, NULL, -total, 0 FROM issued JOIN seen ON idempotency_key = 'reversal:' || key
+    UNION ALL
+    -- A test transfer, or a refund or a debt that a bank line gave rise to, is due at once.
+    SELECT folio, seq, effective_on, abs(amount), 0 FROM item
+    JOIN seen USING (portfolio) JOIN posting USING (portfolio, seq)
+    WHERE fuec IS NULL
+    AND idempotency_key = coalesce('match:' || substring(folio, '-(B[0-9]+)$'), 'test:' || folio)
+    AND account = CASE side WHEN 'refund' THEN :refund ELSE :receivable END || ':' || party
+    UNION ALL
+    SELECT folio, seq, NULL, -amount, 0
+    FROM application JOIN seen USING (portfolio) WHERE idempotency_key = entry_key
+    UNION ALL
+    -- A hold is posted for a statement. It fills what the set-off left of each document, in the
+    -- order in which the statement lists them.
+    SELECT fuf, seq, NULL, 0, least(room, greatest(0, held + room - sum(room) OVER (
+        PARTITION BY seq ORDER BY kind <> 'F', by_house, kind
+    ))) FROM (
+        SELECT fuf, d.kind, by_house, e.seq, -p.amount AS held,
+               total - coalesce(a.amount, 0) AS room
+        FROM issued d JOIN seen e ON idempotency_key = 'hold:' || fuec || ':' || close
+        JOIN posting p ON (p.portfolio, p.seq) = (e.portfolio, e.seq) AND account LIKE :held
+        LEFT JOIN application a ON (a.portfolio, a.folio) = (d.portfolio, fuf)
+            AND entry_key = 'set-off:' || fuec || ':' || close
+    ) holds
+    UNION ALL
+    SELECT cause, seq, NULL, 0, -amount FROM seen JOIN posting USING (portfolio, seq)
+    WHERE account LIKE :held AND amount > 0
+)
+SELECT side, party, folio, sum(open) AS open, sum(held) AS held,
+       (array_agg(due_on ORDER BY seq DESC) FILTER (WHERE due_on IS NOT NULL))[1] AS due_on
+FROM movement JOIN item USING (folio) GROUP BY 1, 2, 3 HAVING sum(open) <> 0 OR sum(held) <> 0
+ORDER BY side <> 'receivable', side, party, due_on, folio
+"""
+
+
+def ageing(tx: Tx, scope: Scope) -> Report:
+    """Amounts include IVA, and `held` is a part of `open`."""
+    items = tx.rows(
+        _OPEN,
+        **scope.values,
+        refund=accounts.REFUND,
+        receivable=accounts.RECEIVABLE,
+        held=accounts.of(accounts.HELD, "%"),
+    )
+    names = party_names(tx)
+    rows = (_row(item, names.get(item.party), scope.on) for item in items)
+    return Report(f"Ageing of {scope}", _COLUMNS, rows, list(_totals(items, scope.on)))
+
+
+def _row(item: Row, name: str | None, on: date) -> Cells:
+    days = _days_overdue(item, on)
+    return item.side, item.party, name, item.folio, item.due_on, days, *_amounts(item, on)
+
+
+def _totals(items: Sequence[Row], on: date) -> Iterator[Cells]:
+    for side in dict.fromkeys(item.side for item in items):
+        columns = zip(*(_amounts(item, on) for item in items if item.side == side), strict=True)
+        yield side, "Total", None, None, None, None, *map(total, columns)
+
+
+def _amounts(item: Row, on: date) -> list[Decimal]:
+    buckets = [ZERO] * len(_BUCKETS)
+    buckets[bisect_left(_LAST_DAYS_OF_BUCKETS, _days_overdue(item, on))] = rounded(item.open)
+    return [rounded(item.open), rounded(item.held), *buckets]
+
+
+def _days_overdue(item: Row, on: date) -> int:
+    # A payment dated before its document's issue is, until then, an advance with no due date.
+    return max(0, int((on - item.due_on).days)) if item.due_on else 0
