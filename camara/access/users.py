@@ -12,6 +12,9 @@ from camara.access.actions import record
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.db.database import Tx
 
+# The actor of scheduled work. No user can have this name.
+SCHEDULER = "(scheduler)"
+
 SHORTEST_PASSWORD = 12
 LONGEST_PASSWORD = 1000
 

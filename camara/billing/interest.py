@@ -17,15 +17,29 @@ from camara.settlement.figures import Figure, added
 from camara.settlement.gaps import Gaps
 from camara.settlement.interest import TIIE, LatePayment, late_interest, rate_day
 
-_LATE_PAYMENTS = """
-SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, s.contract, s.party,
-       b.period AS billed_in
-FROM payment_made m JOIN open_item i USING (portfolio, folio)
-JOIN statement s USING (portfolio, fuec)
-LEFT JOIN interest_billed b USING (portfolio, folio, entry_key)
-WHERE portfolio = :portfolio AND side = 'receivable' AND m.paid_on > i.due_on
+# Late payments, and the reversals of those already billed, which give their interest back.
+_UNBILLED = """
+SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, i.party FROM (
+    SELECT portfolio, folio, amount, paid_on, entry_key FROM payment_made
+    UNION ALL
+    SELECT portfolio, folio, r.amount, o.applied_on, r.entry_key
+    FROM interest_billed JOIN application o USING (portfolio, folio, entry_key)
+    JOIN application r USING (portfolio, folio) WHERE r.entry_key = 'reversal:' || o.entry_key
+) m JOIN open_item i USING (portfolio, folio)
+WHERE portfolio = :portfolio AND side = 'receivable' AND fuec IS NOT NULL AND m.paid_on > i.due_on
+AND NOT EXISTS (
+    SELECT FROM interest_billed b
+    WHERE (b.portfolio, b.folio, b.entry_key) = (m.portfolio, m.folio, m.entry_key)
+)
 """
-_UNBILLED = f"SELECT * FROM ({_LATE_PAYMENTS}) late WHERE billed_in IS NULL"
+_BILLED = """
+SELECT folio, a.amount, i.due_on, paid.applied_on, s.contract
+FROM interest_billed b JOIN application a USING (portfolio, folio, entry_key)
+JOIN application paid USING (portfolio, folio)
+JOIN open_item i USING (portfolio, folio) JOIN statement s USING (portfolio, fuec)
+WHERE portfolio = :portfolio AND b.period = :period
+AND paid.entry_key = replace(a.entry_key, 'reversal:', '') ORDER BY a.applied_on, folio, a.entry_key
+"""
 
 
 def bill_interest(
@@ -40,9 +54,13 @@ def bill_interest(
             issued_on=close.issued_on,
             **key,
         )
-    rows = tx.rows(
-        f"{_LATE_PAYMENTS} AND b.period = :period ORDER BY paid_on, folio, entry_key", **key
-    )
+    return interest_charges(tx, context, portfolio, close, gaps)
+
+
+def interest_charges(
+    tx: Tx, context: Context, portfolio: str, close: Close, gaps: Gaps
+) -> dict[int, Charge]:
+    rows = tx.rows(_BILLED, portfolio=portfolio, period=str(close.period))
     by_contract: dict[int, list[Figure]] = defaultdict(list)
     figures = _figures(tx, context, portfolio, close.input_version, rows, gaps)
     for row, interest in zip(rows, figures, strict=True):

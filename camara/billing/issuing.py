@@ -17,12 +17,13 @@ _DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
 
 def issue(tx: Tx, actor: str, heading: Heading, statements: Sequence[Statement]) -> None:
     portfolio = heading.portfolio
-    _store(tx, heading, statements)
+    files = archive.keep_all(tx, [statement_xml(heading, each) for each in statements])
+    _store(tx, statements, files)
     entries: list[Entry] = []
     items: list[OpenItem] = []
     set_offs: list[Application] = []
-    for statement in statements:
-        entries += (_entry(statement, document) for document in statement.documents)
+    for statement, xml in zip(statements, files, strict=True):
+        entries += (_entry(statement, document, xml) for document in statement.documents)
         opened = [_item(statement, document) for document in statement.documents]
         applications = _set_off(statement, opened)
         entries += (each.entry for each in applications)
@@ -34,13 +35,14 @@ def issue(tx: Tx, actor: str, heading: Heading, statements: Sequence[Statement])
     post(tx, portfolio, actor, entries)
 
 
-def _entry(statement: Statement, document: Document) -> Entry:
+def _entry(statement: Statement, document: Document, xml: str) -> Entry:
+    """It cites the hash of the statement's XML, so that the chain covers that too."""
     postings = [Posting(_item(statement, document).account, -document.total)]
     for line in document.lines:
         for_amount, for_iva = accounts.for_charge(line.charge.code, line.charge.against)
         postings += Posting(for_amount, line.amount), Posting(for_iva, line.iva)
     fuf = document.fuf
-    description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}"
+    description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}, XML {xml}"
     return Entry(
         f"document:{fuf}:{statement.close}",
         statement.dates.issued_on,
@@ -110,8 +112,7 @@ def _hold_entry(statement: Statement) -> Iterator[Entry]:
         )
 
 
-def _store(tx: Tx, heading: Heading, statements: Sequence[Statement]) -> None:
-    files = archive.keep_all(tx, [statement_xml(heading, each) for each in statements])
+def _store(tx: Tx, statements: Sequence[Statement], files: Sequence[str]) -> None:
     statement_rows, document_rows = [], []
     line_rows: list[dict[str, object]] = []
     for statement, xml in zip(statements, files, strict=True):

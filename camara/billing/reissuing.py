@@ -171,7 +171,7 @@ def _cancel(
         name=name,
         fuec=fuec,
     )
-    if sum(row.amount for row in applied if row.kind != "set-off"):
+    if sum(row.amount for row in applied if f"set-off:{fuec}:" not in row.entry_key):
         raise RefusedError(
             f"{fuec} would be replaced, but money has moved on it. A note corrects it."
         )

@@ -106,6 +106,8 @@ def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
     content = read_bank_file(plain, reader.maps)
     if isinstance(content, StatusReport):
         note = take_reply(tx, context, content)
+        sql = "UPDATE bank_file SET answers = upper(:message) WHERE sha256 = :digest"
+        tx.run(sql, message=content.original_message_id, digest=digest)
     else:
         note = take_statements(tx, context, digest, join_pages(content))
     _set_state(tx, digest, "read", note)

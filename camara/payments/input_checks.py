@@ -34,3 +34,16 @@ def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:
             before=staging.version_before,
             today=staging.context.today,
         )
+
+
+def a_billed_party_is_verified_only_by_tests(staging: Staging) -> None:
+    """An import may withdraw a verification, but not give one."""
+    staging.forbid(
+        "parties",
+        "accounts_verified_on",
+        "s.key IN (SELECT party FROM open_item) AND s.accounts_verified_on IS NOT NULL "
+        "AND NOT EXISTS (SELECT FROM parties p WHERE p.key = s.key AND p.version <= :before "
+        "    AND p.accounts_verified_on = s.accounts_verified_on)",
+        "this party has been billed, so its accounts are verified only by `camara accounts test`",
+        before=staging.version_before,
+    )

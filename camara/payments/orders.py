@@ -38,7 +38,9 @@ class Order:
     status: Status
     note: str
     payment: Payment
+    # The day and the bank line of its debit.
     settled_on: date | None = None
+    debit: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,13 +113,13 @@ def open_run(tx: Tx, portfolio: str) -> Run | None:
 
 def orders(tx: Tx, portfolio: str, condition: str, **values: object) -> list[Order]:
     rows = tx.rows(
-        f"SELECT id, run, reference, status, note, settled_on, {_PAYMENT_COLUMNS} "
+        f"SELECT id, run, reference, status, note, settled_on, debit, {_PAYMENT_COLUMNS} "
         f"FROM payment_order WHERE portfolio = :portfolio AND {condition} ORDER BY id",
         portfolio=portfolio,
         **values,
     )
     return [
-        Order(r.id, r.run, r.reference, r.status, r.note, Payment(*r[6:]), r.settled_on)
+        Order(r.id, r.run, r.reference, r.status, r.note, Payment(*r[7:]), r.settled_on, r.debit)
         for r in rows
     ]
 
@@ -133,11 +135,14 @@ def save_orders(tx: Tx, portfolio: str, changed: Collection[Order]) -> None:
     if changed:
         tx.run(
             """
-            UPDATE payment_order o SET (status, note, settled_on) = (c.status, c.note, c.day)
+            UPDATE payment_order o SET (status, note, settled_on, debit) =
+                (c.status, c.note, c.day, c.debit)
             FROM unnest(CAST(:ids AS text[]), CAST(:statuses AS text[]), CAST(:notes AS text[]),
-                        CAST(:days AS date[])) AS c (id, status, note, day)
+                        CAST(:days AS date[]), CAST(:debits AS text[]))
+                AS c (id, status, note, day, debit)
             WHERE o.portfolio = :portfolio AND o.id = c.id
             """,
+            debits=[order.debit for order in changed],
             days=[order.settled_on for order in changed],
             portfolio=portfolio,
             ids=[order.id for order in changed],

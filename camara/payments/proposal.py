@@ -1,6 +1,6 @@
 """What a run should pay, and why each other open document is left out."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
 from camara.billing.invoicing.standing import without_valid_cfdi
 from camara.billing.open_items import OpenItem, open_items
-from camara.core.money import split, total
+from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
 from camara.payments.bank_lines import SENDER, sender_of_refund
@@ -50,6 +50,7 @@ class _Situation:
     arrears: Mapping[str, str]
     of_idle_plants: Set[str]
     without_cfdi: Mapping[str, str]
+    funds: Funds
 
 
 def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
@@ -62,6 +63,7 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
         in_arrears(tx, portfolio, today),
         owed_to_idle_plants(tx, read_portfolio(tx, portfolio), today),
         without_valid_cfdi(tx, portfolio),
+        cash := funds(tx, portfolio, today),
     )
     left_out: list[LeftOut] = []
     payable: dict[str, Payment] = {}
@@ -75,8 +77,16 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
         else:
             payable[item.folio] = _payment(tx, portfolio, item, situation)
     refunds = frozenset(item.folio for item in items if item.side == "refund")
-    cash = funds(tx, portfolio, today)
-    payments = list(_within(cash.for_payees, payable, refunds, left_out))
+    # A payee who only lacks a paper keeps its share, or a shortfall would fall on it alone.
+    claims = {
+        item.folio: item.free
+        for item in items
+        if item.side == "payable"
+        and item.free
+        and not any(rule(item, situation) for rule in _OWED_NOW)
+    }
+    shares = share_shortfall(cash.for_payees, claims, _paid_so_far(tx, portfolio, claims))
+    payments = list(_within(shares, payable, left_out))
     return Proposal(payments, left_out, payable, refunds, cash)
 
 
@@ -111,13 +121,44 @@ def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
     return None
 
 
-_RULES: list[Callable[[OpenItem, _Situation], str | None]] = [
-    _is_due,
-    _not_in_arrears,
-    _plant_operates,
-    _has_its_cfdi,
-    _account_is_verified,
-]
+def _operator_can_pay_a_test(item: OpenItem, situation: _Situation) -> str | None:
+    """A test transfer is the operator's money, and must not be anyone else's meanwhile."""
+    short = -situation.funds.operator
+    return f"the operator must deposit {short:,}" if is_test(item.folio) and short > 0 else None
+
+
+_Rule = Callable[[OpenItem, _Situation], str | None]
+_OWED_NOW: list[_Rule] = [_is_due, _not_in_arrears, _plant_operates]
+_RULES: list[_Rule] = [*_OWED_NOW, _has_its_cfdi, _account_is_verified, _operator_can_pay_a_test]
+
+
+def share_shortfall(
+    cash: Decimal, claims: Mapping[str, Decimal], paid: Mapping[str, Decimal]
+) -> Mapping[str, Decimal]:
+    """Bring every document as near as the cash allows to one same proportion of what it was due.
+
+    Counting what earlier runs paid keeps a second run from giving a second share.
+    """
+    if total(claims.values()) <= cash:
+        return claims
+    before = {folio: exact(paid.get(folio, ZERO)) for folio in claims}
+    due = {folio: before[folio] + exact(claim) for folio, claim in claims.items()}
+    while True:
+        level = (exact(cash) + sum(before[folio] for folio in due)) / sum(due.values())
+        shares = {folio: level * amount - before[folio] for folio, amount in due.items()}
+        if all(share >= 0 for share in shares.values()):
+            return dict.fromkeys(claims, ZERO) | round_to_sum(shares, cash)
+        due = {folio: amount for folio, amount in due.items() if shares[folio] >= 0}
+
+
+def _paid_so_far(tx: Tx, portfolio: str, folios: Collection[str]) -> dict[str, Decimal]:
+    rows = tx.rows(
+        "SELECT folio, sum(amount) AS paid FROM application WHERE portfolio = :portfolio "
+        "AND folio = ANY(:folios) AND kind <> 'set-off' GROUP BY folio",
+        portfolio=portfolio,
+        folios=list(folios),
+    )
+    return {row.folio: row.paid for row in rows}
 
 
 def _payment(tx: Tx, portfolio: str, item: OpenItem, situation: _Situation) -> Payment:
@@ -133,11 +174,9 @@ def _payment(tx: Tx, portfolio: str, item: OpenItem, situation: _Situation) -> P
 
 
 def _within(
-    cash: Decimal, payable: Mapping[str, Payment], refunds: frozenset[str], left_out: list[LeftOut]
+    shares: Mapping[str, Decimal], payable: Mapping[str, Payment], left_out: list[LeftOut]
 ) -> Iterator[Payment]:
-    """When cash is short, payees share it in proportion to what they are due."""
-    due = {folio: each.amount for folio, each in payable.items() if folio not in refunds}
-    shares = split(cash, due) if total(due.values()) > cash else due
+    """A refund has no share, and is paid whole."""
     for folio, payment in payable.items():
         share = shares.get(folio, payment.amount)
         if share < payment.amount:

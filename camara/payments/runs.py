@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.access.actions import record
-from camara.access.users import Role, User
+from camara.access.users import SCHEDULER, Role, User
 from camara.billing import archive
 from camara.billing.holds import release_holds
 from camara.config.context import Context
@@ -72,6 +72,10 @@ def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number
         return run
     if run.planned_by == approver.name:
         raise RefusedError(f"{approver.name} planned this run, so someone else must approve it.")
+    if line := _decided_alone(tx, run, approver):
+        raise RefusedError(
+            f"{approver.name} assigned {line}, which this run refunds. Ask someone else."
+        )
     if fault := _what_changed(tx, context, run):
         return _void(tx, context, run, fault)
     tx.run(
@@ -124,6 +128,20 @@ def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
     if run.status == "sent":
         return run if run.delivery == "withdrawn" else _withdraw(tx, context, run)
     return run if run.status == "void" else _void(tx, context, run, f"cancelled by {context.actor}")
+
+
+def _decided_alone(tx: Tx, run: Run, approver: User) -> str | None:
+    """When no person planned a run, whoever made one of its refunds stands as its planner."""
+    if run.planned_by != SCHEDULER:
+        return None
+    refunded = tx.column(
+        "SELECT cause FROM journal_entry WHERE portfolio = :portfolio AND actor = :approver "
+        "AND idempotency_key = ANY(:keys) ORDER BY seq",
+        portfolio=run.portfolio,
+        approver=approver.name,
+        keys=[f"match:{order.payment.folio.partition('-')[2]}" for order in run.orders],
+    )
+    return next(iter(refunded), None)
 
 
 def _withdraw(tx: Tx, context: Context, run: Run) -> Run:

@@ -111,7 +111,9 @@ def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
     for order in paid:
         if order.status == "rejected":
             changes.take_back_rejection(order, line.movement.date)
-        changes.mark(replace(order, settled_on=line.movement.date), "settled", str(line))
+        changes.mark(
+            replace(order, settled_on=line.movement.date, debit=str(line)), "settled", str(line)
+        )
     description = f"Settles order {paid[0].id}" if len(paid) == 1 else f"Settles {len(paid)} orders"
     changes.post(line.match(description, [(accounts.IN_TRANSIT, amount)]))
     return matched(description)

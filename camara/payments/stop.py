@@ -4,9 +4,13 @@ from collections.abc import Collection
 
 from camara.access.actions import record
 from camara.access.users import Role, User
+from camara.billing import accounts
+from camara.billing.open_items import open_items
 from camara.core.errors import RefusedError
+from camara.core.money import total
 from camara.core.text import counted
 from camara.db.database import Tx
+from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import unexplained_debits
 from camara.payments.reconciliation import reconcile
@@ -34,6 +38,10 @@ def why_stopped(tx: Tx, portfolio: str) -> str | None:
             f"Payments of {portfolio} are stopped until the debit {line} of "
             f"{-line.movement.amount:,} is explained with `camara bank assign`: {line.note}."
         )
+    ledger = balances(tx, portfolio)
+    owed = total(item.free for item in open_items(tx, portfolio) if item.side != "receivable")
+    if owed != -ledger.of(accounts.PAYABLE) - ledger.of(accounts.REFUND):
+        return f"Payments of {portfolio} are stopped: its books disagree. Run `camara verify`."
     for item in reconcile(tx, portfolio).items:
         if item.stops_payments:
             return f"Payments of {portfolio} are stopped until the bank reconciles: {item.what}."

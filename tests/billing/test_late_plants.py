@@ -23,8 +23,8 @@ def late(world):
     world.today = "2021-01-15"
     settle(world, "2020-12")
     world.ok("sandbox", "invoice", PORTFOLIO)
-    world.today = "2021-01-28"
     treasury.collect()
+    world.today = "2021-01-28"
     return treasury
 
 

@@ -53,7 +53,11 @@ def test_a_new_account_is_paid_only_after_ten_business_days_and_both_test_transf
         each["from_day"] for each in world.json("accounts", "list") if each["clabe"] == NEW
     ] == ["2020-03-09"]
     world.today = "2020-03-09"
-    world.load(parties=table(party("G001", clabe=NEW, accounts_verified_on="2020-03-09")))
+    vouching = world.write(
+        parties=table(party("G001", clabe=NEW, accounts_verified_on="2020-03-09"))
+    )
+    assert "verified only by" in world.refused("import", vouching)
+    world.load(parties=table(party("G001", clabe=NEW)))
 
     for _ in range(2):
         world.ok("accounts", "test", PORTFOLIO, "G001", "--user", "planner")
@@ -93,4 +97,14 @@ def test_a_backup_tested_over_six_months_ago_is_not(world):
     with_backup(world, "2019-08-16")
     assert "no backup account tested in the last 6 months" in world.refused(
         "accounts", "promote", "G001", "--user", "planner"
+    )
+
+
+def test_a_test_transfer_waits_until_the_operator_has_the_money(treasury, world):
+    world.ok("sandbox", "pay", PORTFOLIO, "--party", "S001")
+    world.ok("accounts", "test", PORTFOLIO, "G001", "--user", "planner")
+    plan = treasury.plan()
+    assert (plan["run"], "the operator must deposit" in plan["left_out"][0]["reason"]) == (
+        None,
+        True,
     )

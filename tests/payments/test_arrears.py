@@ -10,7 +10,7 @@ from camara.settlement.interest import LatePayment, late_interest
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, lines, seller, settle, table
 from tests.support.rulebook import RULES
-from tests.support.treasury import C001, G001, S001, Treasury
+from tests.support.treasury import C001, G001, S001, Treasury, entry, statement
 
 INTEREST = "0202003S001117003-A06010"
 
@@ -107,3 +107,36 @@ def test_an_overdue_debt_is_set_off_only_with_a_second_person_and_exactly_as_ask
         G001: "410000.00"
     }
     world.ok("verify")
+
+
+def test_an_invoice_that_an_approved_set_off_has_touched_cannot_be_reissued(treasury, world):
+    world.load(seller_contracts=table(seller(actual_cod="2020-02-20")))
+    world.today = "2020-03-09"
+    settle(world, "2020-02")
+    world.today = "2020-04-07"
+    settle(world, "2020-03")
+    treasury.receive_file(statement("A", 0, -1160000, entry(-1160000)))
+    treasury.as_approver("bank", "assign", "B1", "--folio", G001)
+    world.ok("pay", "set-off", PORTFOLIO, "G001", "--user", "planner")
+    world.ok("approvals", "approve", 1, "--user", "approver")
+    assert "money has moved" in world.refused(
+        "reissue", "0202004G001117001F", "--reason", "Wrong", "--user", "planner"
+    )
+
+
+def test_the_interest_on_a_receipt_that_is_reversed_is_not_charged_twice(treasury, world):
+    world.today = "2020-03-09"
+    treasury.receive_file(statement("A", 0, 1305000, entry(1305000, S001, day="2020-02-27")))
+    settle(world, "2020-02")
+    again = entry(-1305000, day="2020-03-09", returned=True)
+    treasury.receive_file(statement("B", 1305000, 0, again))
+    treasury.as_approver("bank", "assign", "B2", "--undoes", "B1")
+    treasury.receive_file(statement("C", 0, 1305000, entry(1305000, S001, day="2020-03-09")))
+    world.today = "2020-04-07"
+    settle(world, "2020-03")
+    # Ten days first, and then the eleven that bring them to twenty-one.
+    assert [line[1] for ful, line in lines(world).items() if "A0601" in ful] == [
+        "-13956.25",
+        "-15351.88",
+    ]
+    world.ok("replay")

@@ -1,7 +1,10 @@
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from camara.payments.proposal import share_shortfall
 from camara.sandbox.book import clabe_of
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, TRUST, party, second_seller, seller, table
@@ -184,3 +187,42 @@ def test_a_returned_payment_is_owed_again(treasury, world):
     treasury.pay()
     assert sorted(treasury.paid()) == IN_FULL
     world.ok("verify")
+
+
+def test_a_seller_who_lacks_only_its_cfdi_keeps_its_share_of_short_cash(world):
+    treasury = Treasury(world, invoiced=False)
+    world.ok("sandbox", "invoice", PORTFOLIO, "--party", "G002")
+    treasury.transfer("S001", "652500", S001)
+    treasury.sync()
+    world.today = "2020-02-24"
+    treasury.pay()
+    assert (treasury.paid(), treasury.plan()["run"]) == ([(G002, "217500.00")], None)
+
+
+@given(
+    st.lists(st.tuples(st.integers(1, 10**9), st.integers(0, 10**9)), min_size=1, max_size=6),
+    st.integers(0, 10**9),
+)
+def test_short_cash_is_shared_whole_and_nobody_gets_more_than_its_claim(documents, centavos):
+    claims, paid = (
+        {n: Decimal(each[part]) / 100 for n, each in enumerate(documents)} for part in (0, 1)
+    )
+    shares = share_shortfall(Decimal(centavos) / 100, claims, paid)
+    assert sum(shares.values()) == min(Decimal(centavos) / 100, sum(claims.values()))
+    assert all(0 <= shares[n] <= claims[n] for n in claims)
+
+
+def test_nothing_is_sent_while_the_open_documents_and_the_ledger_disagree(treasury, world):
+    treasury.collect()
+    run = treasury.approved()
+    world.tamper(f"UPDATE open_item SET total = total + 1, open = open + 1 WHERE folio = '{G001}'")
+    assert "its books disagree" in treasury.send(run).err
+
+
+def test_nobody_approves_the_schedulers_run_of_a_refund_that_they_made(treasury, world):
+    treasury.transfer(None, "500000")
+    treasury.sync()
+    treasury.as_approver("bank", "assign", "B1", "--party", "G002")
+    world.run("jobs", "run")
+    assert "approver assigned B1" in treasury.as_approver("pay", "approve", 1).err
+    world.ok("pay", "approve", PORTFOLIO, 1, "--user", "planner")

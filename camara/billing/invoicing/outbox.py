@@ -16,9 +16,22 @@ COLLECTED = """
  WHERE a.portfolio = :portfolio)
 """
 
+# How many earlier payments of the documents that `{0}` pays have been reversed. Each reversal
+# changes the instalments and balances after it, so the complements that gave them are replaced.
+_REVERSALS = """(
+    SELECT count(*) FROM application mine
+    JOIN application undone USING (portfolio, folio)
+    JOIN journal_entry first ON first.portfolio = mine.portfolio
+        AND first.idempotency_key = substr(undone.entry_key, length('reversal:') + 1)
+    JOIN journal_entry own
+        ON (own.portfolio, own.idempotency_key) = (mine.portfolio, mine.entry_key)
+    WHERE (mine.portfolio, mine.entry_key) = ({0}.portfolio, {0}.entry_key)
+    AND undone.entry_key LIKE 'reversal:match:%' AND first.seq < own.seq
+)"""
+
 # Whether the row `c` of `cfdi_issued` stands for something that has since been undone.
-IS_OBSOLETE = """
-CASE WHEN c.close IS NULL THEN EXISTS (
+IS_OBSOLETE = f"""
+CASE WHEN c.close IS NULL THEN c.reversals <> {_REVERSALS.format("c")} OR EXISTS (
     SELECT FROM journal_entry
     WHERE portfolio = c.portfolio AND idempotency_key = 'reversal:' || c.entry_key
 ) ELSE NOT EXISTS (
@@ -47,24 +60,26 @@ def queue(tx: Tx, portfolio: str) -> None:
     )
     tx.run(
         f"""
-        INSERT INTO cfdi_issued (portfolio, number, folio, party, entry_key)
+        INSERT INTO cfdi_issued (portfolio, number, folio, party, entry_key, reversals)
         SELECT :portfolio, number, 'P' || translate(:portfolio, '-/', '') || '-' || number,
-               party, entry_key
+               party, entry_key, reversals
         FROM (
-            SELECT party, entry_key,
+            SELECT party, entry_key, reversals,
                    {_LAST_NUMBER} + row_number() OVER (ORDER BY seq, party) AS number
-            FROM {COLLECTED} p WHERE NOT EXISTS (
-                SELECT FROM cfdi_issued c
-                WHERE (c.portfolio, c.entry_key, c.party) = (p.portfolio, p.entry_key, p.party)
-            ) GROUP BY seq, party, entry_key
+            FROM (SELECT *, {_REVERSALS.format("p")} AS reversals FROM {COLLECTED} p) paid
+            WHERE NOT EXISTS (
+                SELECT FROM cfdi_issued c WHERE (c.portfolio, c.entry_key, c.party, c.reversals)
+                    = (paid.portfolio, paid.entry_key, paid.party, paid.reversals)
+            ) GROUP BY seq, party, entry_key, reversals
         ) new
         """,
         portfolio=portfolio,
     )
-    # One that is sealed may have been stamped, so it must be stamped and then cancelled.
+    # One that is sealed may have been stamped, so it must be stamped and then cancelled. So may
+    # one that was refused only after an attempt in doubt, which waits for a person.
     tx.run(
-        "UPDATE cfdi_issued c SET state = 'dropped' "
-        f"WHERE portfolio = :portfolio AND state IN ('queued', 'refused') AND {IS_OBSOLETE}",
+        "UPDATE cfdi_issued c SET state = 'dropped' WHERE portfolio = :portfolio "
+        f"AND state IN ('queued', 'refused') AND attempts <= 1 AND {IS_OBSOLETE}",
         portfolio=portfolio,
     )
 

@@ -1,6 +1,6 @@
 """A party's CFDI is answered at once, with every reason, and kept whether accepted or not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -14,17 +14,19 @@ from camara.billing.invoicing.documents import (
     FiscalDocument,
     fiscal_document,
     house_as_taxpayer,
+    payment_form,
 )
-from camara.billing.invoicing.standing import accepted_uuid, complements_owed
+from camara.billing.invoicing.standing import ComplementOwed, accepted_uuid, complements_owed
 from camara.billing.notices import raise_notice
 from camara.billing.open_items import postpone
 from camara.config.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import InputError
+from camara.core.money import ZERO, total
 from camara.core.text import one_line
 from camara.db.database import Tx, as_json
 from camara.folios import Fuf, find_folios
-from camara.integrations.cfdi import MAX_CFDI_BYTES, Cfdi, Check, check_cfdi, read_cfdi
+from camara.integrations.cfdi import MAX_CFDI_BYTES, Cfdi, CfdiPayment, Check, check_cfdi, read_cfdi
 from camara.ledger.journal import lock_ledger
 from camara.registry.parties import parties
 from camara.settlement.long_term.periods import Period
@@ -54,8 +56,8 @@ class Answer:
     party: str | None = None
     document: FiscalDocument | None = None
     replaces: list[str] = field(default_factory=list)
-    # For a complement, what it says was paid, by portfolio and FUF.
-    payments: dict[tuple[str, str], Decimal] = field(default_factory=dict)
+    # For a complement, what it says was paid, by portfolio, FUF and form of payment.
+    payments: dict[tuple[str, str, str], Decimal] = field(default_factory=dict)
     postponed_to: date | None = None
 
     @property
@@ -121,8 +123,10 @@ def keep(tx: Tx, context: Context, answer: Answer) -> None:
             subject, body = f"CFDI rechazado: {cfdi.uuid or upload.name}", "\n".join(answer.faults)
             raise_notice(tx, context.today, f"cfdi:{number}", subject, body, party=answer.party)
         return
-    for (portfolio, fuf), paid in answer.payments.items():
-        tx.insert("cfdi_payment", complement=number, portfolio=portfolio, fuf=fuf, paid=paid)
+    for (portfolio, fuf, form), paid in answer.payments.items():
+        tx.insert(
+            "cfdi_payment", complement=number, portfolio=portfolio, fuf=fuf, form=form, paid=paid
+        )
     # A mere replacement of an invoice that came in time is not late.
     if document and not tx.value(
         _HAD_ONE, p=document.portfolio, fuf=document.fuf, close=document.close, n=number
@@ -173,22 +177,42 @@ def _as_complement(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None
         uuids=list(cfdi.relations.get(REPLACES, ())),
         own=[party.key for party in parties(tx).values() if party.rfc == cfdi.issuer],
     )
-    paid = [document for payment in cfdi.payments for document in payment.documents]
+    paid = [(payment, each) for payment in cfdi.payments for each in payment.documents]
     faults = [] if paid else ["No relaciona ningún documento pagado."]
-    for each in paid:
+    for payment, each in paid:
         row = tx.row("SELECT * FROM cfdi_accepted WHERE uuid = :u AND fuf IS NOT NULL", u=each.uuid)
         if row is None or (answer.party or row.party) != row.party:
             faults.append(f"El UUID {each.uuid} no es de una factura suya que hayamos aceptado.")
             continue
-        answer.portfolio, answer.party, key = row.portfolio, row.party, (row.portfolio, row.fuf)
-        answer.payments[key] = answer.payments.get(key, Decimal(0)) + each.paid
-    for (portfolio, fuf), amount in answer.payments.items():
-        owed = complements_owed(tx, context, portfolio, fuf=fuf, without=answer.replaces)
-        if amount > (uncovered := sum((each.uncovered for each in owed), Decimal("0.00"))):
-            faults.append(
-                f"Declara {amount:,} pagados de {fuf}, y solo {uncovered:,} carecen de complemento."
-            )
+        answer.portfolio, answer.party = row.portfolio, row.party
+        key = row.portfolio, row.fuf, payment.form
+        answer.payments[key] = answer.payments.get(key, ZERO) + each.paid
+        owed = list(
+            complements_owed(tx, context, row.portfolio, fuf=row.fuf, without=answer.replaces)
+        )
+        faults += _unlike_our_payments(context, row.fuf, payment, answer.payments[key], owed)
     answer.checks.append(check("payments", " ".join(faults)))
+
+
+def _unlike_our_payments(
+    context: Context,
+    fuf: str,
+    payment: CfdiPayment,
+    declared: Decimal,
+    owed: Sequence[ComplementOwed],
+) -> Iterator[str]:
+    """The party's bank may have dated a transfer a business day after ours."""
+    alike = [each for each in owed if payment_form(each.kind) == payment.form]
+    if not any(
+        each.paid_on <= payment.paid_on <= context.calendar.add(each.paid_on, 1) for each in alike
+    ):
+        pending = "; ".join(f"{each.paid_on}, forma {payment_form(each.kind)}" for each in owed)
+        yield (
+            f"Ningún pago de {fuf} con fecha {payment.paid_on} y forma {payment.form} carece de "
+            f"complemento. Pendientes: {pending or 'ninguno'}."
+        )
+    elif declared > (uncovered := total(each.uncovered for each in alike)):
+        yield f"Declara {declared:,} pagados de {fuf}, y solo {uncovered:,} carecen de complemento."
 
 
 def _postpone_if_late(tx: Tx, context: Context, document: FiscalDocument) -> date | None:

@@ -108,17 +108,20 @@ def complements_owed(
         """
         SELECT * FROM (
             SELECT a.folio, r.party, r.uuid, a.kind, a.paid_on, a.amount,
-                   row_number() OVER so_far AS instalment, sum(a.amount) OVER so_far AS reached, (
+                   row_number() OVER so_far AS instalment, sum(a.amount) OVER so_far AS reached,
+                   sum(a.amount) OVER of_form - (
                        SELECT coalesce(sum(paid), 0) FROM cfdi_payment p
                        JOIN cfdi_accepted c ON c.number = p.complement AND c.uuid <> ALL(:without)
                        WHERE (p.portfolio, p.fuf) = (a.portfolio, a.folio)
-                   ) AS covered
+                       AND (p.form = '17') = (a.kind = 'set-off')
+                   ) AS beyond
             FROM payment_made a
             JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.kind <> 'C'
             JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
             WHERE a.portfolio = :portfolio AND a.folio = coalesce(:fuf, a.folio)
-            WINDOW so_far AS (PARTITION BY a.folio ORDER BY a.paid_on, a.cause)
-        ) paid WHERE reached > covered ORDER BY paid_on, folio, instalment
+            WINDOW so_far AS (PARTITION BY a.folio ORDER BY a.paid_on, a.cause),
+                   of_form AS (PARTITION BY a.folio, a.kind = 'set-off' ORDER BY a.paid_on, a.cause)
+        ) paid WHERE beyond > 0 ORDER BY paid_on, folio, instalment
         """,
         portfolio=portfolio,
         fuf=fuf,
@@ -128,7 +131,7 @@ def complements_owed(
         due_on = (Month.of(row.paid_on) + 1).first_day.replace(
             day=context.rules.invoicing.complement_day
         )
-        before = max(row.reached - row.amount, row.covered)
+        before = row.reached - min(row.amount, row.beyond)
         of_payment = row.kind, row.instalment, row.paid_on, before, row.reached - before
         yield ComplementOwed(row.folio, row.party, row.uuid, *of_payment, due_on)
 

@@ -15,6 +15,7 @@ CREATE TABLE cfdi_issued (
     party     text COLLATE "C" NOT NULL,
     close     integer,
     entry_key text COLLATE "C",
+    reversals integer NOT NULL DEFAULT 0,
     state     text NOT NULL DEFAULT 'queued' CHECK (state IN
         ('queued', 'sealed', 'refused', 'stamped', 'cancelling', 'cancelled', 'dropped')),
     note      text NOT NULL DEFAULT '',
@@ -26,7 +27,7 @@ CREATE TABLE cfdi_issued (
     receipt   text REFERENCES archived_file,
     PRIMARY KEY (portfolio, number),
     UNIQUE (portfolio, folio, close),
-    UNIQUE (portfolio, entry_key, party),
+    UNIQUE (portfolio, entry_key, party, reversals),
     FOREIGN KEY (portfolio, folio, close) REFERENCES issued_document,
     CHECK ((close IS NULL) <> (entry_key IS NULL)),
     CHECK ((uuid IS NOT NULL) = (state IN ('stamped', 'cancelling', 'cancelled')))
@@ -63,6 +64,7 @@ CREATE TABLE cfdi_payment (
     complement integer NOT NULL REFERENCES cfdi_received,
     portfolio  text COLLATE "C" NOT NULL,
     fuf        text COLLATE "C" NOT NULL,
+    form       text NOT NULL,
     paid       numeric NOT NULL
 );
 CREATE INDEX ON cfdi_payment (portfolio, fuf);

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from itertools import count
 
@@ -147,6 +148,10 @@ def test_a_seller_owes_a_complement_for_what_it_was_paid_and_for_no_more(treasur
             sellers.complement(replace(owed, uncovered=Decimal(160_000))),
             sellers.complement(owed),
         )
+        misdated = sellers.complement(replace(owed, paid_on=date(2020, 2, 3)))
+        misnamed = sellers.complement(replace(owed, kind="set-off"))
+    for wrong in (misdated, misnamed):
+        assert "Pendientes: 2020-02-24, forma 03" in reasons(world, wrong)
     assert reasons(world, part) == ""
     assert "solo 1,000,000.00 carecen de complemento" in reasons(world, whole)
 

@@ -196,3 +196,27 @@ def test_the_archive_gives_back_each_xml_and_pdf_and_a_name_stays_text(world, tm
     assert [path.read_bytes()[:5] for path in (tmp_path / "out").glob("*.pdf")] == [b"%PDF-"] * len(
         book.KINDS
     )
+
+
+def test_the_complements_after_a_reversed_receipt_are_issued_again_with_right_balances(
+    treasury, world, pac
+):
+    treasury.receive_file(statement("A", 0, 300, entry(100, S001), entry(200, S001)))
+    world.ok("cfdi", "stamp")
+    treasury.receive_file(statement("B", 300, 200, entry(-100, returned=True)))
+    treasury.as_approver("bank", "assign", "B3", "--undoes", "B1")
+    treasury.receive_file(statement("C", 200, 500, entry(300, S001)))
+    world.ok("cfdi", "stamp")
+    standing = {each.uuid for each in pac.stamps() if not each.cancelled}
+    paid = [
+        root.find(".//{*}DoctoRelacionado")
+        for uuid, root in stamped(world, "P%")
+        if uuid in standing
+    ]
+    assert [
+        (each.get("NumParcialidad"), each.get("ImpSaldoAnt"), each.get("ImpPagado"))
+        for each in paid
+    ] == [
+        ("1", "1305000.00", "200.00"),
+        ("2", "1304800.00", "300.00"),
+    ]
