@@ -1,1 +1,4 @@
-"""Proving the books: a portfolio's position, and the check of every invariant. Owns no table."""
+"""Proving the books: position, verification, explanations, replay, reports and exports.
+
+Owns the tables `signing_key` and `checkpoint`, and the views whose names begin with `audit_`.
+"""

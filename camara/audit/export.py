@@ -1,19 +1,14 @@
 """A whole journal for other tools, written as it is read."""
 
 import csv
-import os
-import secrets
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import Decimal
 from itertools import groupby
-from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from camara.audit.reports.names import lineage, owner, party_names
 from camara.audit.reports.values import Cells, in_places
-from camara.core.errors import InputError
 from camara.core.text import inert
 from camara.db.database import Row, Tx
 from camara.integrations import plain_text_ledgers as text
@@ -54,28 +49,6 @@ def export_workbook(tx: Tx, portfolio: str, file: BinaryIO) -> None:
     journal = Sheet("Journal", _COLUMNS, _rows(tx, portfolio, names))
     closing = Sheet("Balances", _BALANCE_COLUMNS, _balance_rows(tx, portfolio, names))
     write_workbook(file, f"Journal of {portfolio}", [journal, closing])
-
-
-@contextmanager
-def written_whole(path: Path) -> Iterator[BinaryIO]:
-    """The file takes its name only once it is complete. Until then an older one stays as it is."""
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path} is a folder or a device. Name a file.")
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".camara-{secrets.token_hex(8)}.part")
-    try:
-        with draft.open("xb") as file:
-            if target.exists():
-                draft.chmod(target.stat().st_mode)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}.") from error
-    finally:
-        if draft.exists():
-            draft.unlink()
 
 
 def _rows(tx: Tx, portfolio: str, names: dict[str, str]) -> Iterator[Cells]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
 
+from camara.audit.archive_checks import archive_faults
+from camara.audit.checkpoints import Witness, contradictions, stored_witness
 from camara.billing import accounts
 from camara.billing.open_items import open_items
 from camara.core.money import ZERO, plain
@@ -35,19 +37,32 @@ class Finding:
     faults: tuple[str, ...]
 
 
-def verify(tx: Tx) -> list[Finding]:
+def verify(tx: Tx, kept_elsewhere: Witness | None = None) -> list[Finding]:
     findings = []
     for portfolio in chain.journals(tx):
         books = Books(tx, portfolio, balances(tx, portfolio))
         for name, check in CHECKS.items():
-            faults = tuple(islice(check(books), _MOST_FAULTS_PER_CHECK))
-            findings.append(Finding(portfolio, name, faults))
-    guards = tuple(f"the trigger {name} is off" for name in chain.missing_guards(tx))
-    return [
-        *findings,
-        Finding(None, "archive", _altered_files(tx)),
-        Finding(None, "guards", guards),
-    ]
+            findings.append(Finding(portfolio, name, _first(check(books))))
+    of_the_whole = {
+        "archive": archive_faults(tx, _MOST_FAULTS_PER_CHECK),
+        "guards": tuple(f"the trigger {name} is off" for name in chain.missing_guards(tx)),
+        "checkpoints": _first(_own_checkpoints(tx)),
+    }
+    if kept_elsewhere:
+        of_the_whole["outside checkpoints"] = _first(contradictions(tx, kept_elsewhere))
+    return [*findings, *(Finding(None, name, faults) for name, faults in of_the_whole.items())]
+
+
+def _first(faults: Iterator[str]) -> tuple[str, ...]:
+    return tuple(islice(faults, _MOST_FAULTS_PER_CHECK))
+
+
+def _own_checkpoints(tx: Tx) -> Iterator[str]:
+    """The journal is still what each checkpoint on record saw."""
+    try:
+        yield from contradictions(tx, stored_witness(tx))
+    except ValueError:
+        yield "a checkpoint or a signing key on record is malformed"
 
 
 def _journal(books: Books) -> Iterator[str]:
@@ -125,15 +140,6 @@ def _cash(books: Books) -> Iterator[str]:
     expected = {accounts.SUSPENSE if credit else accounts.UNEXPLAINED: n for credit, n in waiting}
     posted = books.ledger.under(accounts.SUSPENSE) | books.ledger.under(accounts.UNEXPLAINED)
     yield from _differences(posted, expected, "its bank lines")
-
-
-def _altered_files(tx: Tx) -> tuple[str, ...]:
-    """Each archived file still has the hash that it is known by."""
-    altered = tx.column(
-        "SELECT sha256 FROM archived_file WHERE encode(sha256(content), 'hex') <> sha256 "
-        f"ORDER BY 1 LIMIT {_MOST_FAULTS_PER_CHECK}"
-    )
-    return tuple(f"the file {digest} was altered" for digest in altered)
 
 
 def _differences(

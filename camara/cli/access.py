@@ -9,7 +9,7 @@ from pathlib import Path
 
 import typer
 
-from camara.access.users import Role, User, authenticate
+from camara.access.users import Role, User, authenticate, has_admin
 from camara.config.context import Context
 from camara.config.settings import load_settings
 from camara.config.sources import read_text
@@ -75,6 +75,13 @@ def log_in(here: Installation, name: str | None, role: Role | None) -> User:
     if role:
         user.require(role)
     return user
+
+
+def administrator(here: Installation, name: str | None) -> str:
+    """The actor for what only an administrator may do, once there is one."""
+    with here.database.snapshot() as tx:
+        guarded = has_admin(tx)
+    return log_in(here, name, Role.ADMIN).name if guarded else here.context().actor
 
 
 def secret(variable: str, prompt: str, *, twice: bool = False) -> str:

@@ -1,10 +1,11 @@
 """`camara position` and `camara verify`."""
 
 from dataclasses import asdict, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
+from camara.cli.evidence import CheckpointOption, witness_in
 from camara.cli.options import Format, FormatOption, Portfolio
 
 if TYPE_CHECKING:
@@ -29,15 +30,15 @@ def position(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
         _show_position(found)
 
 
-def verify(format: FormatOption = Format.TABLE) -> None:
+def verify(checkpoint: CheckpointOption = None, format: FormatOption = Format.TABLE) -> None:
     """Check every invariant. Exits with 1, naming the first entry at fault, if one fails."""
     from camara.audit import verification
     from camara.cli.access import installation
     from camara.cli.output import listing, note
 
     with installation() as here, here.database.snapshot() as tx:
-        findings = verification.verify(tx)
-    rows = [
+        findings = verification.verify(tx, witness_in(checkpoint))
+    rows: list[dict[str, Any]] = [
         {
             "portfolio": each.portfolio,
             "check": each.check,
@@ -48,8 +49,8 @@ def verify(format: FormatOption = Format.TABLE) -> None:
         for fault in each.faults or [None]
     ]
     listing(format, ("portfolio", "check", "passed", "fault"), rows)
-    if failed := [row for row in rows if row["fault"]]:
-        note(f"Error: {failed[0]['portfolio'] or 'database'}, {failed[0]['fault']}")
+    for first in (row for row in rows if row["fault"]):
+        note(f"Error: {', '.join(filter(None, (first['portfolio'], first['fault'])))}")
         raise typer.Exit(1)
 
 

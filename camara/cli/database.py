@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from camara.cli.options import group
+from camara.cli.options import UserOption, group
 
 app = group("The database.")
 
@@ -79,6 +79,27 @@ def restore(
     setup.restore(load_settings(), file, replace=replace)
     print(f"Restored {file}. Before paying again, run `camara bank sync` and `camara bank resume`.")
     verify()
+
+
+@app.command()
+def reader(
+    name: Annotated[str, typer.Argument(metavar="ROLE", help="The PostgreSQL role's name.")],
+    user: UserOption = None,
+) -> None:
+    """Create a role that can only read the evidence. Its password is read as a new user's is."""
+    from camara.audit.readers import grant_reader
+    from camara.cli.access import administrator, installation, secret
+
+    with installation() as here:
+        actor = administrator(here, user)
+        # The embedded server admits only its owner's processes, and asks them for no password.
+        outside = here.settings.database_url is not None
+        password = (
+            secret("CAMARA_NEW_PASSWORD", f"Password for {name}", twice=True) if outside else None
+        )
+        with here.database.transaction() as tx:
+            grant_reader(tx, actor, name, password)
+    print(f"The role {name} can read the journal, the inputs and the audit_ views.")
 
 
 @app.command()

@@ -76,5 +76,7 @@ Try next:
   camara lines {portfolio} --period {summary.position.closed_through}
   camara cfdi list {portfolio}
   camara pay status {portfolio}
+  camara explain {summary.a_line}
+  camara replay
   camara verify
   camara db stop""")

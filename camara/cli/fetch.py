@@ -1,23 +1,13 @@
 """`camara fetch`: market data from its publishers."""
 
 from collections.abc import Sequence
-from datetime import date
 from typing import Annotated, Literal
 
 import typer
 
-from camara.cli import options
-from camara.cli.options import Format, FormatOption, group
-from camara.core.calendar import DAY, Span
+from camara.cli.options import First, Format, FormatOption, Last, days_from, group
 
 app = group("Fetch market data, and import it.")
-
-First = Annotated[
-    date, typer.Option("--from", parser=options.day, metavar="YYYY-MM-DD", help="The first day.")
-]
-Last = Annotated[
-    date, typer.Option("--to", parser=options.day, metavar="YYYY-MM-DD", help="The last day.")
-]
 
 
 @app.command()
@@ -31,7 +21,7 @@ def prices(
     from camara.cli.access import installation
     from camara.jobs.fetching import fetch_prices
 
-    days = _days(first, last)
+    days = days_from(first, last)
     with installation() as here:
         _show(format, fetch_prices(here, market, days))
 
@@ -42,15 +32,9 @@ def indices(first: First, last: Last, format: FormatOption = Format.TABLE) -> No
     from camara.cli.access import installation
     from camara.jobs.fetching import fetch_indices
 
-    days = _days(first, last)
+    days = days_from(first, last)
     with installation() as here:
         _show(format, fetch_indices(here, days))
-
-
-def _days(first: date, last: date) -> Span:
-    if last < first:
-        raise typer.BadParameter("--to is before --from")
-    return Span(first, last + DAY)
 
 
 def _show(format: Format, loaded: Sequence[object]) -> None:

@@ -17,6 +17,7 @@ from camara.cli import (
     cfdi,
     database,
     demo,
+    evidence,
     fetch,
     inputs,
     jobs,
@@ -49,6 +50,9 @@ app.command()(plants.obligations)
 app.command()(plants.schedules)
 app.command()(audit.position)
 app.command()(audit.verify)
+app.command()(evidence.explain)
+app.command()(evidence.replay)
+app.add_typer(evidence.app, name="audit")
 app.add_typer(reports.app, name="report")
 app.command()(reports.journal)
 app.command()(reports.export)

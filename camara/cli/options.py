@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from camara.core.calendar import Month
+from camara.core.calendar import DAY, Month, Span
 from camara.core.errors import InputError
 
 
@@ -64,6 +64,12 @@ def pesos(typed: str) -> Decimal:
     return Decimal(typed.replace(",", ""))
 
 
+def days_from(first: date, last: date) -> Span:
+    if last < first:
+        raise typer.BadParameter("--to is before --from")
+    return Span(first, last + DAY)
+
+
 def day_option(help: str) -> Any:
     return typer.Option(parser=day, metavar="YYYY-MM-DD", help=help)
 
@@ -96,3 +102,7 @@ UserOption = Annotated[
         help="Who you are. The password is asked for, or read from CAMARA_PASSWORD or its _FILE.",
     ),
 ]
+First = Annotated[
+    date, typer.Option("--from", parser=day, metavar="YYYY-MM-DD", help="The first day.")
+]
+Last = Annotated[date, typer.Option("--to", parser=day, metavar="YYYY-MM-DD", help="The last day.")]

@@ -259,10 +259,10 @@ def _printing_to(output: Path | None) -> Iterator[None]:
 
 @contextmanager
 def _opened(output: Path | None) -> Iterator[BinaryIO]:
-    from camara.audit.export import written_whole
+    from camara.core.files import whole_file
 
     if output:
-        with written_whole(output) as file:
+        with whole_file(output) as file:
             yield file
     elif sys.stdout.isatty():
         raise typer.BadParameter("a workbook cannot go to a terminal", param_hint="--output")

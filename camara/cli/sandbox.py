@@ -1,6 +1,7 @@
 """`camara sandbox`: playing the other side of the simulated bank."""
 
 from decimal import Decimal
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,6 +10,20 @@ from camara.cli import options
 from camara.cli.options import Format, PartyOption, Portfolio, group
 
 app = group("Play the parties, at a sandbox's simulated bank and PAC.")
+
+
+@app.command()
+def inputs(folder: Annotated[Path, typer.Argument(help="A new folder.")]) -> None:
+    """Write the tables of a made-up portfolio, SLP-1/2017, for January to March 2020."""
+    from camara.core.calendar import Month
+    from camara.sandbox.book import Book
+
+    folder.mkdir(parents=True)
+    book = Book(Month(2020, 1))
+    book.write_contracts(folder / "contracts")
+    for month in book.first_month.through(Month(2020, 3)):
+        book.write_month(folder / str(month), month)
+    print(f"Wrote the inputs of {book.portfolio} to {folder}.")
 
 
 @app.command()

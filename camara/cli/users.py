@@ -1,14 +1,11 @@
 """`camara users`."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from camara.cli import options
 from camara.cli.options import Format, FormatOption, UserOption, group
-
-if TYPE_CHECKING:
-    from camara.jobs.installation import Installation
 
 app = group("Named users. Once there is an administrator, only one may change them.")
 
@@ -26,11 +23,11 @@ def add(
 ) -> None:
     """Add a user. The password is asked for, or read from CAMARA_NEW_PASSWORD or its _FILE."""
     from camara.access.users import Role, add_user
-    from camara.cli.access import installation
+    from camara.cli.access import administrator, installation
     from camara.registry.parties import check_known
 
     with installation() as here:
-        actor, password = _administrator(here, user), _new_password(name)
+        actor, password = administrator(here, user), _new_password(name)
         with here.database.transaction() as tx:
             check_known(tx, party)
             added = add_user(tx, actor, name, Role(role), password, party)
@@ -52,11 +49,11 @@ def list_(format: FormatOption = Format.TABLE) -> None:
 def password(name: Name, user: UserOption = None) -> None:
     """Change your own password, or as an administrator anyone's."""
     from camara.access.users import set_password
-    from camara.cli.access import installation, log_in
+    from camara.cli.access import administrator, installation, log_in
 
     with installation() as here:
         own = user is not None and user.lower() == name.lower()
-        actor = log_in(here, user, None).name if own else _administrator(here, user)
+        actor = log_in(here, user, None).name if own else administrator(here, user)
         new = _new_password(name)
         with here.database.transaction() as tx:
             set_password(tx, actor, name, new)
@@ -77,22 +74,13 @@ def enable(name: Name, user: UserOption = None) -> None:
 
 def _set_disabled(name: str, user: str | None, *, disabled: bool) -> None:
     from camara.access.users import set_disabled
-    from camara.cli.access import installation
+    from camara.cli.access import administrator, installation
 
     with installation() as here:
-        actor = _administrator(here, user)
+        actor = administrator(here, user)
         with here.database.transaction() as tx:
             set_disabled(tx, actor, name, disabled)
     print(f"{'Disabled' if disabled else 'Enabled'} {name}.")
-
-
-def _administrator(here: "Installation", user: str | None) -> str:
-    from camara.access.users import Role, has_admin
-    from camara.cli.access import log_in
-
-    with here.database.snapshot() as tx:
-        guarded = has_admin(tx)
-    return log_in(here, user, Role.ADMIN).name if guarded else here.context().actor
 
 
 def _new_password(name: str) -> str:

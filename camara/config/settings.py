@@ -133,6 +133,12 @@ class Jobs(Section):
     fetch_days_back: Annotated[int, Field(ge=1, le=366)] = 14
 
 
+class Audit(WithPassword):
+    """The folder of the keys that sign checkpoints. With a password, new ones are encrypted."""
+
+    keys: Path = Path("signing-keys")
+
+
 class CalendarOverrides(Section):
     closed: tuple[date, ...] = ()
     opened: tuple[date, ...] = ()
@@ -151,6 +157,7 @@ class Settings(Section):
     banxico: Banxico = Banxico()
     mail: Mail | None = None
     jobs: Jobs = Jobs()
+    audit: Audit = Audit()
     calendar: CalendarOverrides = CalendarOverrides()
 
     def path(self, given: Path) -> Path:

@@ -1,15 +1,15 @@
 """Backing up and restoring, with the PostgreSQL programs that are installed with Cámara."""
 
 import os
-import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from camara.config.logs import without_secrets
 from camara.core.errors import InputError, RefusedError, UnavailableError
+from camara.core.files import whole_file
 from camara.db.binaries import installed_programs
 from camara.db.database import libpq_address
 
@@ -33,18 +33,11 @@ def back_up(url: str, target: Path) -> None:
     """One consistent snapshot, safe while others write. The file appears only when it is whole."""
     if target.exists():
         raise RefusedError(f"{target} exists, and a backup overwrites nothing.")
-    if not target.parent.is_dir():
-        raise InputError(f"There is no folder {target.parent}.")
     address, environment = _connection(url)
-    with tempfile.NamedTemporaryFile(dir=target.parent, prefix=".backup-") as draft:
+    with whole_file(target, 0o600) as draft:
         options = ["--format=custom", "--no-owner", "--no-privileges", f"--dbname={address}"]
         with _running("pg_dump", [*options, f"--file={draft.name}"], env=environment):
             pass
-        os.fsync(draft.fileno())
-        with suppress(OSError):  # Not every file system has hard links.
-            os.link(draft.name, target)
-            return
-        shutil.copy(draft.name, target)
 
 
 def restore(url: str, source: Path, then: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, cast
 import psycopg
 import sqlalchemy as sa
 from psycopg.conninfo import make_conninfo
+from psycopg.sql import SQL, Identifier
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from camara.config.logs import without_secrets
@@ -57,11 +58,18 @@ class Tx:
 
     def copy(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Insert the rows by COPY, which the database sees as one statement."""
-        driver = cast(psycopg.Connection[Any], self.connection.connection.driver_connection)
         statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
-        with driver.cursor() as cursor, cursor.copy(statement.encode()) as copy:
+        with self._driver.cursor() as cursor, cursor.copy(statement.encode()) as copy:
             for row in rows:
                 copy.write_row(row)
+
+    def set_role_password(self, role: str, password: str) -> None:
+        """It is hashed here, so that the server's log cannot hold it."""
+        hashed = self._driver.pgconn.encrypt_password(
+            password.encode(), role.encode(), b"scram-sha-256"
+        )
+        statement = SQL("ALTER ROLE {} PASSWORD {}")
+        self._driver.execute(statement.format(Identifier(role), hashed.decode()))
 
     def lock(self, name: str, *, shared: bool = False) -> None:
         """Wait for a lock of that name, and hold it until the transaction ends."""
@@ -73,6 +81,10 @@ class Tx:
         """A part of the transaction that is undone by itself if it raises."""
         with self.connection.begin_nested():
             yield
+
+    @property
+    def _driver(self) -> psycopg.Connection[Any]:
+        return cast(psycopg.Connection[Any], self.connection.connection.driver_connection)
 
 
 class Database:

@@ -20,6 +20,7 @@ from camara.jobs.invoicing import receive_all
 from camara.ledger.journal import lock_ledger, open_ledger
 from camara.payments import inbox
 from camara.payments.input_checks import (
+    a_billed_party_is_verified_only_by_tests,
     a_billed_partys_accounts_change_only_by_approval,
     a_used_trust_account_stays,
 )
@@ -30,6 +31,7 @@ _CHECKS = (
     a_settled_contract_keeps_its_party,
     a_used_trust_account_stays,
     a_billed_partys_accounts_change_only_by_approval,
+    a_billed_party_is_verified_only_by_tests,
 )
 # Only these can say that a plant has begun to operate.
 _OF_OPERATION = {"seller_contracts", "partial_operation", "cod_extensions"}

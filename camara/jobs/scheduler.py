@@ -10,6 +10,7 @@ from hashlib import sha256
 
 import structlog
 
+from camara.access.users import SCHEDULER
 from camara.billing.notices import raise_notice
 from camara.config.logs import without_secrets
 from camara.core.calendar import mexico_city_now
@@ -17,7 +18,7 @@ from camara.core.errors import CamaraError
 from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
 from camara.jobs.installation import Installation
-from camara.jobs.work import ACTOR, Piece, ProblemsError, Work
+from camara.jobs.work import Piece, ProblemsError, Work
 from camara.registry.contracts import trust_accounts
 
 log = structlog.get_logger()
@@ -72,6 +73,7 @@ def overview(installation: Installation) -> list[Line]:
     lines += (
         Line("fetch", each, "", "next", "once a day") for each in installation.settings.jobs.fetch
     )
+    lines.append(Line("checkpoint", "", "", "next", "once a day"))
     return [*lines, Line("sync, stamp, send, plan, remind, mail", "", "", "next", every)]
 
 
@@ -80,7 +82,7 @@ def history(tx: Tx, limit: int) -> Sequence[Row]:
 
 
 def _work(installation: Installation) -> Work:
-    context, now = installation.context(ACTOR), mexico_city_now()
+    context, now = installation.context(SCHEDULER), mexico_city_now()
     minutes = now.hour * 60 + now.minute
     hour, minute = divmod(minutes - minutes % installation.settings.jobs.every_minutes, 60)
     return Work(installation, context, f"{context.today} {hour:02}:{minute:02}")

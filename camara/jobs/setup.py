@@ -1,7 +1,5 @@
 """Making, upgrading and restoring an installation."""
 
-import os
-import tempfile
 from contextlib import closing
 from pathlib import Path
 from string import Template
@@ -9,6 +7,7 @@ from string import Template
 from camara.config.settings import SETTINGS_FILE, House, Mode, Settings
 from camara.config.sources import read_text, read_toml
 from camara.core.errors import RefusedError, SetupError
+from camara.core.files import whole_file
 from camara.db import backups, schema
 from camara.db.database import Database
 from camara.jobs.installation import database_url, mode_of
@@ -69,8 +68,5 @@ def _write_settings(path: Path, mode: Mode, house: House) -> None:
         text = f'mode = "{mode}"\n{begun}'
     else:
         text = Template(read_text(_TEMPLATE)).substitute(house.model_dump(), mode=mode)
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=path.parent, delete=False) as draft:
-        draft.write(text)
-        draft.flush()
-        os.fsync(draft.fileno())
-    Path(draft.name).replace(path)
+    with whole_file(path, 0o600) as file:
+        file.write(text.encode())

@@ -6,6 +6,8 @@ from datetime import date
 from functools import partial
 
 from camara.access.actions import record
+from camara.access.users import SCHEDULER
+from camara.audit.checkpoints import Witness, stored_keys
 from camara.billing.closing import close_next, next_period
 from camara.billing.notices import raise_notice
 from camara.billing.reminders import remind
@@ -17,6 +19,7 @@ from camara.core.text import counted
 from camara.db.database import Tx
 from camara.jobs import banks, exchange, fetching, invoicing, mailing
 from camara.jobs.installation import Installation
+from camara.jobs.signing import take_checkpoint
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, orders
@@ -24,8 +27,6 @@ from camara.payments.runs import plan_run, send_run
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.versions import hold_inputs
 from camara.settlement.long_term.periods import Period
-
-ACTOR = "(scheduler)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +72,8 @@ class Work:
             yield from self._runs(portfolio)
         for portfolio in portfolios:
             yield Piece("remind", portfolio, self.slot, partial(self._remind, portfolio))
+        for portfolio in portfolios:
+            yield Piece("checkpoint", portfolio, today, partial(self._checkpoint, portfolio))
         if settings.mail:
             yield Piece("mail", "", self.slot, self._mail)
 
@@ -101,7 +104,7 @@ class Work:
         if next_period(read_portfolio(tx, portfolio), closes(tx, portfolio)) != period:
             return "closed by a person"
         closed = close_next(tx, self.context, portfolio, period.last_month)
-        record(tx, ACTOR, "close period", portfolio, period=period)
+        record(tx, SCHEDULER, "close period", portfolio, period=period)
         return counted(len(closed.statements) if closed else 0, "statement")
 
     def _fetch(self, source: str, tx: Tx) -> str:
@@ -165,7 +168,7 @@ class Work:
         hold_inputs(tx)
         lock_ledger(tx, portfolio)
         run = open_run(tx, portfolio)
-        if run and (run.status == "approved" or run.planned_by != ACTOR):
+        if run and (run.status == "approved" or run.planned_by != SCHEDULER):
             return f"run {run.number} is open"
         plan = plan_run(tx, self.context, portfolio)
         if plan.run is None:
@@ -194,6 +197,17 @@ class Work:
             subject = f"Order {order.id} to {order.payment.party} is {order.status}"
             raise_notice(tx, today, f"order:{order.id}:{order.status}", subject, order.note)
         return ""
+
+    def _checkpoint(self, portfolio: str, tx: Tx) -> str:
+        """As a notice it is also mailed, which leaves a copy out of the database's reach."""
+        made = take_checkpoint(tx, self.installation.settings, portfolio, self.context.today)
+        if made is None:
+            return "no entries yet"
+        witness = Witness(keys=stored_keys(tx), checkpoints=[made])
+        subject = f"Checkpoint of {portfolio} at entry {made.seq}"
+        key = f"checkpoint:{portfolio}:{made.seq}:{made.hash}"
+        raise_notice(tx, self.context.today, key, subject, witness.model_dump_json(indent=1))
+        return f"entry {made.seq}"
 
     def _mail(self, _: Tx) -> str:
         return counted(mailing.send_mail(self.installation, self.context), "message")

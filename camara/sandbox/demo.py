@@ -57,6 +57,7 @@ class Summary:
     bank_balance: Decimal
     findings: list[Finding]
     passwords: dict[str, str]
+    a_line: str
 
 
 def run_demo(home: Path, today: date, report: Report) -> Summary:
@@ -193,7 +194,8 @@ class _Demo:
             standing = position(
                 tx, replace(self._installation.context(), today=today), self._portfolio
             )
-            return Summary(self._home, standing, at_bank, verify(tx), self._passwords)
+            first, *_ = listings.lines(tx, self._portfolio)
+            return Summary(self._home, standing, at_bank, verify(tx), self._passwords, first.ful)
 
     def _import(self, folder: str) -> int:
         sources = find_files([self._home / "inputs" / folder]).sources

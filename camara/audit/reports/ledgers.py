@@ -27,7 +27,8 @@ SELECT commodity, coalesce(sum(amount) FILTER (WHERE effective_on < :start), 0) 
 GROUP BY 1 ORDER BY 1
 """
 _MOVEMENTS = f"""{WITH_SEEN}
-SELECT effective_on, seq, cause, description, account, commodity, amount {_POSTINGS}
+SELECT effective_on, seq, cause, split_part(description, ', XML ', 1) AS description, account,
+       commodity, amount {_POSTINGS}
 AND effective_on >= :start ORDER BY effective_on, seq, leg
 """
 

@@ -1,0 +1,222 @@
+"""Finding what a name stands for, and gathering its explanation."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from camara.audit.explaining.inputs import input_sections
+from camara.audit.explaining.sections import Evidence, Section
+from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.db.database import Tx
+from camara.folios import parse_folio
+from camara.registry.contracts import trust_accounts
+
+_LONGEST_NAME = 60
+_MOST_CANDIDATES = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    name: str
+    kind: str
+    portfolio: str
+    sections: list[Section]
+
+
+def explain(
+    tx: Tx, typed: str, portfolio: str | None = None, *, every_row: bool = False
+) -> Explanation:
+    """A FUEC, FUF or FUL; a bank line such as B12; a refund; an order's id; or a CFDI's UUID."""
+    name = "".join(typed.upper().split())[:_LONGEST_NAME]
+    with suppress(InputError):
+        name = str(parse_folio(name))
+    portfolios = [portfolio] if portfolio else list(trust_accounts(tx))
+    for kind, (query, gather) in _KINDS.items():
+        found = {
+            each: subject
+            for each in portfolios
+            for subject in Evidence(tx, each).column(query, name=name)
+        }
+        if len(found) > 1:
+            raise RefusedError(
+                f"{' and '.join(found)} each have a {name}. Say which with --portfolio."
+            )
+        for owner, subject in found.items():
+            sections = gather(Evidence(tx, owner), subject, every_row)
+            return Explanation(name, kind, owner, [each for each in sections if each.rows])
+    nearest = _nearest(tx, portfolios, name)
+    raise NotFoundError(
+        f"There is no {typed!r}." + (f" The nearest are: {', '.join(nearest)}." if nearest else "")
+    )
+
+
+def _line(evidence: Evidence, ful: str, every_row: bool) -> Iterator[Section]:
+    """If its statement was reissued, the last issue of it."""
+    [line] = evidence.tx.rows(
+        "SELECT l.*, input_version, rules FROM issued_line l "
+        "JOIN closed_period c USING (portfolio, close) "
+        "JOIN calculation k ON (k.portfolio, k.period, k.close) = (l.portfolio, l.period, l.close) "
+        "WHERE l.portfolio = :portfolio AND ful = :ful ORDER BY l.close DESC LIMIT 1",
+        portfolio=evidence.portfolio,
+        ful=ful,
+    )
+    shown = ("ful", "name", "period", "amount", "iva", "fuf", "section", "rules")
+    yield Section("Line", [{name: getattr(line, name) for name in shown}])
+    steps = [
+        dict(zip(("step", "formula", "numbers", "value"), step, strict=True)) for step in line.steps
+    ]
+    yield Section(f"Formula ({line.section})", steps)
+    key = {"period": line.period, "contract": line.contract, "code": line.code, "close": line.close}
+    yield evidence.section("Versions", _VERSIONS, **key)
+    formulas = str(line.steps)
+    for term, (title, condition) in _BUILT_ON.items():
+        if term in formulas:
+            yield evidence.section(title, _AS_THEY_STOOD.format(condition), **key)
+    yield from input_sections(evidence, line, every_row=every_row)
+    yield from evidence.of_items([line.fuf])
+
+
+def _document(evidence: Evidence, fuf: str, _: bool) -> Iterator[Section]:
+    yield evidence.section("Document", _DOCUMENTS.format("fuf"), folio=fuf)
+    yield evidence.section("Lines", _LINES.format("fuf"), folio=fuf)
+    yield from evidence.of_items([fuf])
+
+
+def _statement(evidence: Evidence, fuec: str, _: bool) -> Iterator[Section]:
+    yield evidence.section("Statement", _STATEMENTS, folio=fuec)
+    yield (documents := evidence.section("Documents", _DOCUMENTS.format("fuec"), folio=fuec))
+    yield evidence.section("Lines", _LINES.format("fuec"), folio=fuec)
+    yield from evidence.of_items([str(row["fuf"]) for row in documents.rows], [fuec])
+
+
+def _bank_line(evidence: Evidence, name: str, _: bool) -> Iterator[Section]:
+    yield evidence.bank_lines([name])
+    yield (paid := evidence.section("What it paid", _PAID_BY_LINE, line=name))
+    folios = [row["folio"] for row in paid.rows]
+    yield evidence.section(
+        "Lines", _LINES.replace("{} = :folio", "fuf = ANY(:folios)"), folios=folios
+    )
+    yield evidence.postings([name])
+
+
+def _other_item(evidence: Evidence, folio: str, _: bool) -> Iterator[Section]:
+    item = "FROM open_item WHERE portfolio = :portfolio AND folio = :folio"
+    yield evidence.section("Item", f"SELECT folio, party, side, total, open {item}", folio=folio)
+    yield from evidence.of_items([folio])
+
+
+def _paid_or_invoiced(evidence: Evidence, folio: str, every_row: bool) -> Iterator[Section]:
+    is_document = evidence.column(_KINDS["document"][0], name=folio)
+    return (_document if is_document else _other_item)(evidence, folio, every_row)
+
+
+def _nearest(tx: Tx, portfolios: list[str], name: str) -> list[str]:
+    """Among the folios that share a part with it: a slip rarely touches all three."""
+    table, column = ("issued_line", "ful") if len(name) > 20 else ("issued_document", "fuf")
+    columns = (
+        [(table, column)] if len(name) > 20 else [(table, column), ("issued_statement", "fuec")]
+    )
+    parts = [re.sub("[^A-Z0-9]", "", part) for part in (name[:7], name[7:11], name[11:17])]
+    candidates = [
+        folio
+        for table, column in columns
+        for folio in tx.column(
+            f"SELECT {column} FROM {table} WHERE portfolio = ANY(:portfolios) ORDER BY "
+            f"(SELECT count(*) FROM unnest(CAST(:parts AS text[])) p "
+            f"WHERE strpos({column}, p) > 0) DESC, close DESC LIMIT {_MOST_CANDIDATES}",
+            portfolios=portfolios,
+            parts=parts,
+        )
+    ]
+    return get_close_matches(name, sorted(set(candidates)), 5, 0.5)
+
+
+def _exists(table: str, column: str, gives: str = "") -> str:
+    named = f"portfolio = :portfolio AND {column} = :name"
+    return f"SELECT DISTINCT {gives or column} FROM {table} WHERE {named}"
+
+
+_CFDI_OF = """
+SELECT coalesce((
+    SELECT min(folio) FROM application a
+    WHERE (a.portfolio, a.entry_key) = (c.portfolio, c.entry_key)
+), folio) FROM cfdi_issued c WHERE portfolio = :portfolio AND :name IN (uuid, folio)
+UNION SELECT coalesce(r.fuf, p.fuf) FROM cfdi_received r
+LEFT JOIN cfdi_payment p ON p.complement = number
+WHERE r.portfolio = :portfolio AND uuid = :name AND coalesce(r.fuf, p.fuf) IS NOT NULL
+"""
+
+_KINDS: dict[str, tuple[str, Callable[[Evidence, str, bool], Iterator[Section]]]] = {
+    "line": (_exists("issued_line", "ful"), _line),
+    "document": (_exists("issued_document", "fuf"), _document),
+    "statement": (_exists("issued_statement", "fuec"), _statement),
+    "bank line": (_exists("bank_line", "'B' || number"), _bank_line),
+    "item": (_exists("open_item", "folio"), _other_item),
+    "order": (_exists("payment_order", "id", "folio"), _paid_or_invoiced),
+    "CFDI": (_CFDI_OF, _paid_or_invoiced),
+}
+
+_STATEMENTS = """
+SELECT fuec, s.period, party, s.issued_on, net, due_on, closed_by, input_version,
+       x.reason AS cancelled_for, xml AS file
+FROM issued_statement s JOIN closed_period USING (portfolio, close)
+LEFT JOIN cancellation x USING (portfolio, fuec, close)
+WHERE portfolio = :portfolio AND fuec = :folio ORDER BY close
+"""
+
+_DOCUMENTS = """
+SELECT fuf, fuec, amount, iva, due_on, reason AS cancelled_for, CASE WHEN reason IS NULL THEN (
+    SELECT open FROM open_item i WHERE (i.portfolio, i.folio) = (d.portfolio, d.fuf)
+) END AS open
+FROM issued_document d LEFT JOIN cancellation USING (portfolio, fuec, close)
+WHERE portfolio = :portfolio AND {} = :folio ORDER BY close, fuf
+"""
+
+_LINES = """
+SELECT ful, fuf, name, amount, iva, section,
+       steps -> -1 ->> 1 AS formula, steps -> -1 ->> 2 AS numbers
+FROM statement_line WHERE portfolio = :portfolio AND {} = :folio ORDER BY fuf, ful
+"""
+
+_VERSIONS = """
+SELECT ful, fuf, issued_on, amount AS billed, amount_now AS stood_at, input_version,
+       reason AS cancelled_for
+FROM issued_line l JOIN closed_period c USING (portfolio, close)
+LEFT JOIN cancellation USING (portfolio, fuec, close)
+WHERE portfolio = :portfolio AND (l.period, contract, code) = (:period, :contract, :code)
+ORDER BY close
+"""
+
+# Other lines, each in the version that stood at a close.
+_AS_THEY_STOOD = """
+SELECT DISTINCT ON (period, contract, code) ful, name, amount_now AS amount
+FROM issued_line l LEFT JOIN cancellation USING (portfolio, fuec, close)
+WHERE portfolio = :portfolio AND close <= :close AND coalesce(cancelled_in > :close, true) AND {}
+ORDER BY period, contract, code, close DESC
+"""
+
+_BUILT_ON = {
+    "sellers_total": (
+        "The sellers' lines",
+        "period = :period AND code = :code AND contract IN "
+        "(SELECT contract FROM seller_contracts WHERE portfolio = :portfolio)",
+    ),
+    "line amount": (
+        "The lines that it is a fee on",
+        "period = :period AND contract = :contract AND against = 'parties'",
+    ),
+    "paid_monthly": (
+        "The year's monthly lines",
+        "period LIKE :period || '-%' AND contract = :contract AND against = 'parties'",
+    ),
+}
+
+_PAID_BY_LINE = """
+SELECT folio, kind, amount FROM application WHERE portfolio = :portfolio AND cause = :line
+UNION ALL SELECT folio, 'order ' || id, amount FROM payment_order
+WHERE portfolio = :portfolio AND debit = :line
+UNION ALL SELECT folio, side, total FROM open_item
+WHERE portfolio = :portfolio AND fuec IS NULL AND split_part(folio, '-', 2) = :line
+"""

@@ -1,0 +1,95 @@
+"""The input rows behind a line, as of its close. The line's own recorded steps say which."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from camara.audit.explaining.sections import Evidence, Section
+from camara.core.calendar import Month
+from camara.db.database import Row
+from camara.integrations.tables import SPECS
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import latest
+from camara.settlement.long_term.periods import Period
+
+_INDEX = re.compile(r"\b(FIX|US_PPI|INPP|TIIE28)\(([0-9]{4}-[0-9]{2}(?:-[0-9]{2})?)\)")
+_OF_PORTFOLIO = "portfolio = :portfolio"
+_OF_CONTRACT = "portfolio = :portfolio AND contract = :contract"
+_IN_PERIOD = "date >= :start AND date < :end"
+_SUMMED_UP = {"meter", "prices", "hourly_factors"}
+
+
+@dataclass(frozen=True, slots=True)
+class _Wanted:
+    """`key` picks rows before their versions are told apart, and `other` afterwards."""
+
+    table: str
+    key: str
+    other: str = "true"
+
+
+def input_sections(evidence: Evidence, line: Row, *, every_row: bool) -> Iterator[Section]:
+    """The files that the rows came from, and the rows, but for hourly ones unless `every_row`."""
+    formulas = " ".join(formula for _, formula, _, _ in line.steps)
+    period = Period.parse(line.period)
+    portfolio = read_portfolio(evidence.tx, evidence.portfolio, line.input_version)
+    seller = next((each for each in portfolio.sellers if each.contract == line.contract), None)
+    indices = _INDEX.findall(formulas)
+    values = {
+        "version": line.input_version,
+        "contract": line.contract,
+        "start": period.days.start,
+        "end": period.days.end,
+        "node": seller and seller.node,
+        "zone": seller and seller.price_zone,
+        "year": period.last_month.year,
+        "months": list(range(Month.of(period.days.start).number, period.last_month.number + 1)),
+        "indices": [f"{series} {when}%" for series, when in indices],
+    }
+    files: list[Mapping[str, object]] = []
+    tables = []
+    for wanted in _wanted(formulas, is_seller=seller is not None, has_indices=bool(indices)):
+        [spec] = (spec for spec in SPECS if spec.name == wanted.table)
+        rows = (
+            f"FROM {latest(spec.name, f'{wanted.key} AND version <= :version')} t "
+            f"JOIN (SELECT id, name AS file, sha256, imported_by FROM input_file) f "
+            f"ON f.id = version WHERE {wanted.other}"
+        )
+        summary = f"SELECT '{spec.name}' AS table, count(*) AS rows, file, sha256, imported_by "
+        summary += f"{rows} GROUP BY id, 3, 4, 5 ORDER BY id"
+        files += evidence.section("", summary, **values).rows
+        if every_row or spec.name not in _SUMMED_UP:
+            columns = ", ".join(each.name for each in spec.columns if each.name != "portfolio")
+            listed = (
+                f"SELECT {columns}, file, file_row AS row {rows} ORDER BY {', '.join(spec.key)}"
+            )
+            tables.append(evidence.section(f"Input: {spec.name}", listed, **values))
+    yield Section(f"Input files, as of version {line.input_version}", files)
+    yield from tables
+
+
+def _wanted(formulas: str, *, is_seller: bool, has_indices: bool) -> Iterator[_Wanted]:
+    def uses(*names: str) -> bool:
+        return any(name in formulas for name in names)
+
+    if uses("base_", "fee_rate"):
+        yield _Wanted("portfolios", _OF_PORTFOLIO)
+    if uses("FAP"):
+        yield _Wanted("buyer_contracts", _OF_PORTFOLIO)
+    if is_seller:
+        yield _Wanted("seller_contracts", _OF_CONTRACT)
+        yield _Wanted("cod_extensions", _OF_CONTRACT)
+    if has_indices:
+        yield _Wanted("indices", "series || ' ' || to_char(date, 'YYYY-MM-DD') LIKE ANY(:indices)")
+    if uses("cels_transferred"):
+        yield _Wanted("cel_transfers", _OF_PORTFOLIO, f"contract = :contract AND {_IN_PERIOD}")
+    if uses("produced_mwh"):
+        yield _Wanted("meter", f"{_OF_CONTRACT} AND {_IN_PERIOD}")
+        yield _Wanted("prices", f"market = 'MTR' AND node = :node AND {_IN_PERIOD}")
+    if uses("hourly_factor"):
+        of_zone = f"{_OF_PORTFOLIO} AND price_zone = :zone"
+        last_year = f"SELECT max(year) FROM hourly_factors WHERE {of_zone} AND version <= :version"
+        yield _Wanted(
+            "hourly_factors",
+            f"{of_zone} AND month = ANY(:months) AND year = least(:year, ({last_year}))",
+        )

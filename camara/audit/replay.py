@@ -1,0 +1,140 @@
+"""Calculating every close again, from the inputs and rule tables as they stood then."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from camara.billing import archive
+from camara.billing.calculation import Calculator
+from camara.billing.interest import interest_charges
+from camara.billing.results import Close, Results, closes
+from camara.config.context import Context
+from camara.config.rules import rules_with
+from camara.core.errors import InputError, RefusedError
+from camara.core.money import ZERO
+from camara.db.database import Tx
+from camara.integrations.xml import parse_xml
+from camara.registry.contracts import read_portfolio
+from camara.settlement.charges import Outcome
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.periods import Period
+
+_NOTHING = (ZERO, ZERO)
+_Amounts = Mapping[tuple[int, str], tuple[Decimal, Decimal]]
+
+
+@dataclass(frozen=True, slots=True)
+class Replayed:
+    portfolio: str
+    period: str
+    revision: int
+    lines: int
+    differences: Sequence[str]
+
+
+def replay(tx: Tx, context: Context, portfolio: str) -> Iterator[Replayed]:
+    """A close builds on the stored results of earlier ones, each of which is itself compared."""
+    for close in closes(tx, portfolio):
+        key = {"portfolio": portfolio, "close": close.number}
+        this_close = "WHERE portfolio = :portfolio AND close = :close"
+        calculated = tx.rows(
+            "SELECT period, content FROM calculation "
+            f"JOIN rule_table ON digest = rules {this_close}",
+            **key,
+        )
+        billed = tx.column(f"SELECT period FROM issued_line {this_close}", **key)
+        differences = [
+            f"{each} is billed, but was never calculated"
+            for each in sorted(set(billed) - {row.period for row in calculated})
+        ]
+        for row in calculated:
+            then = replace(context, rules=rules_with(row.content))
+            try:
+                differences += _compare(tx, then, portfolio, close, Period.parse(row.period))
+            except RefusedError as gap:
+                differences.append(" ".join(str(gap).split()))
+        differences += _against_the_archive(tx, portfolio, close)
+        yield Replayed(portfolio, str(close.period), close.revision, len(billed), differences)
+
+
+def _compare(tx: Tx, context: Context, name: str, close: Close, period: Period) -> Iterator[str]:
+    results, portfolio = (
+        Results(tx, name, close.number),
+        read_portfolio(tx, name, close.input_version),
+    )
+    calculator = Calculator(tx, portfolio, close.input_version, results, context.calendar)
+    outcomes = calculator.outcomes(period, context.rules)
+    charges = [(each.contract, charge) for each in outcomes for charge in each.charges]
+    if own := next(
+        (
+            each
+            for each in closes(tx, name)[::-1]
+            if each.period == period and each.number <= close.number
+        ),
+        None,
+    ):
+        # Interest is never corrected, so it stays as its own close had it.
+        gaps = Gaps()
+        charges += interest_charges(tx, context, name, own, gaps).items()
+        gaps.refuse_if_any(f"{name} {period}")
+    now = {(contract, charge.code): (charge.amount, charge.iva) for contract, charge in charges}
+    then, parties = (
+        _billed_by(tx, name, close, period),
+        {each.contract: each.party for each in outcomes},
+    )
+    for contract, code in sorted({*now, *then}):
+        issued, found = then.get((contract, code), _NOTHING), now.get((contract, code), _NOTHING)
+        if issued != found:
+            line = f"{period.fuec(name, contract, parties.get(contract, 'XXXX'))}-{code}"
+            was, should = (f"{amount:,} plus {iva:,} of IVA" for amount, iva in (issued, found))
+            yield f"{line} stood at {was}, and comes to {should}"
+    stored = {each.contract: _kept(each) for each in results.of([period])}
+    for each in (each for each in outcomes if stored.get(each.contract) != _kept(each)):
+        yield f"the products or stored sums of contract {each.contract:03} in {period} differ"
+
+
+def _billed_by(tx: Tx, portfolio: str, close: Close, period: Period) -> _Amounts:
+    """The sum of each line's versions, as it stood once that close was issued."""
+    rows = tx.rows(
+        """
+        SELECT contract, code, sum(amount), sum(iva) FROM issued_line l
+        LEFT JOIN cancellation c USING (portfolio, fuec, close)
+        WHERE portfolio = :portfolio AND period = :period AND close <= :close
+        AND coalesce(cancelled_in > :close, true) GROUP BY 1, 2
+        """,
+        portfolio=portfolio,
+        period=str(period),
+        close=close.number,
+    )
+    return {(contract, code): (amount, iva) for contract, code, amount, iva in rows}
+
+
+def _kept(outcome: Outcome) -> tuple[object, ...]:
+    products = {unit: quantity for unit, quantity in outcome.products.items() if quantity}
+    return products, dict(outcome.facts), outcome.withheld
+
+
+def _against_the_archive(tx: Tx, portfolio: str, close: Close) -> Iterator[str]:
+    """What the party was sent has the very lines that were compared."""
+    for statement in tx.rows(
+        """
+        SELECT fuec, xml, ARRAY(
+            SELECT concat_ws(' ', fuf, ful, round(amount, 2), round(iva, 2)) FROM issued_line l
+            WHERE (l.portfolio, l.fuec, l.close) = (s.portfolio, s.fuec, s.close)
+        ) AS lines FROM issued_statement s WHERE portfolio = :portfolio AND close = :close
+        """,
+        portfolio=portfolio,
+        close=close.number,
+    ):
+        try:
+            root = parse_xml(archive.fetch(tx, statement.xml) or b"")
+        except InputError:
+            yield f"the XML of {statement.fuec} cannot be read"
+            continue
+        sent = {
+            f"{document.get('fuf')} {line.get('ful')} {line.get('importe')} {line.get('iva')}"
+            for document in root.iterfind("{*}Documento")
+            for line in document.iterfind("{*}Liquidacion")
+        }
+        if sent != set(statement.lines):
+            yield f"the XML of {statement.fuec} does not have the lines on record"
