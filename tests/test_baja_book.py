@@ -41,6 +41,10 @@ def test_the_whole_book_with_its_corrections_gives_exactly_its_457_lines(world):
     assert len(expected()) == 457
     assert as_set(world.csv("lines", PORTFOLIO)) == as_set(expected())
     assert world.json("position", PORTFOLIO)["cash"]["for_payees"] in ("0.00", "0.01", "0.02")
+    assert "All 457 lines come out as they were issued" in world.run("replay").err
+    for row in expected()[-200::5]:
+        steps = world.json("explain", row["ful"])["sections"][1]["rows"]
+        assert steps[-1]["step"] == "amount"
     world.ok("verify")
 
 
