@@ -3,7 +3,7 @@
 import os
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
@@ -47,26 +47,6 @@ class OpenPgp(WithPassword):
     bank_key: Path
 
 
-class Columns(Section):
-    """Where a bank's own CSV or xlsx export has each thing. See `integrations.bank.ColumnMap`."""
-
-    date: str
-    text: tuple[str, ...]
-    balance: str
-    amount: str | None = None
-    credit: str | None = None
-    debit: str | None = None
-    reference: str | None = None
-    account: str | None = None
-    fixed_account: str | None = None
-    counterparty_clabe: str | None = None
-    counterparty_rfc: str | None = None
-    counterparty_name: str | None = None
-    fee_texts: tuple[str, ...] = ()
-    interest_texts: tuple[str, ...] = ()
-    newest_first: bool | None = None
-
-
 class Bank(WithPassword):
     host: str
     port: Annotated[int, Field(ge=1, le=65535)] = 22
@@ -77,7 +57,8 @@ class Bank(WithPassword):
     download_folder: str = "/out"
     timeout_seconds: Annotated[float, Field(gt=0)] = 30
     format: Literal["pain.001.001.03", "pain.001.001.09", "bbva"] = "pain.001.001.03"
-    columns: Columns | None = None
+    # The fields of `integrations.bank.ColumnMap`, which checks them.
+    columns: dict[str, Any] | None = None
     pgp: OpenPgp | None = None
     # The beginnings of the CLABEs of the trust accounts that it keeps. None given means all.
     accounts: tuple[str, ...] = ()

@@ -3,7 +3,7 @@
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from camara.config.logs import without_secrets
 from camara.core.errors import InputError, RefusedError, UnavailableError
 from camara.core.files import whole_file
 from camara.db.binaries import installed_programs
-from camara.db.database import libpq_address
+from camara.db.database import LOCK_KEY, libpq_address
 
 _SIGNATURE = b"PGDMP"
 # Servers before 17 do not know this setting, which the newest programs always write.
@@ -40,8 +40,8 @@ def back_up(url: str, target: Path) -> None:
             pass
 
 
-def restore(url: str, source: Path, then: str) -> None:
-    """Replace what the database holds, and run the SQL `then`, all in one transaction."""
+def restore(url: str, source: Path, *, after: Sequence[str], then: str) -> None:
+    """In one transaction: wait for the locks `after`, replace everything, and run `then`."""
     with source.open("rb") as file:
         if file.read(len(_SIGNATURE)) != _SIGNATURE:
             raise InputError(f"{source} is not a backup made by `camara db backup`.")
@@ -50,7 +50,12 @@ def restore(url: str, source: Path, then: str) -> None:
     writing = ["--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", f"--dbname={address}"]
     with _running("psql", writing, env=environment, stdin=subprocess.PIPE) as psql:
         assert psql.stdin
-        psql.stdin.write(f"SET client_min_messages = error; BEGIN; {_DROP_EVERYTHING}".encode())
+        locks = "".join(
+            f"SELECT pg_advisory_xact_lock({LOCK_KEY.format(repr(name))});" for name in after
+        )
+        psql.stdin.write(
+            f"SET client_min_messages = error; BEGIN; {locks} {_DROP_EVERYTHING}".encode()
+        )
         with _running("pg_restore", reading, stdout=subprocess.PIPE) as dump:
             assert dump.stdout
             psql.stdin.writelines(

@@ -16,6 +16,8 @@ from camara.core.errors import SetupError, UnavailableError
 
 Row: TypeAlias = sa.Row[*tuple[Any, ...]]
 
+LOCK_KEY = "hashtextextended('camara ' || {}, 0)"
+
 _STREAM_ROWS = 5000
 _CONNECT_TIMEOUT_SECONDS = 10
 
@@ -74,7 +76,7 @@ class Tx:
     def lock(self, name: str, *, shared: bool = False) -> None:
         """Wait for a lock of that name, and hold it until the transaction ends."""
         function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-        self.run(f"SELECT {function}(hashtextextended(:name, 0))", name=f"camara:{name}")
+        self.run(f"SELECT {function}({LOCK_KEY.format(':name')})", name=name)
 
     @contextmanager
     def attempt(self) -> Iterator[None]:

@@ -1,9 +1,13 @@
 """Each bank's settings, made into its adapters: formats, OpenPGP and SFTP."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
+from dataclasses import fields
+
+from pydantic import TypeAdapter, ValidationError
 
 from camara.config.settings import Bank, OpenPgp, Settings
+from camara.config.sources import explained
 from camara.core.errors import RefusedError, SetupError
 from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
@@ -66,8 +70,19 @@ def file_reader(settings: Settings) -> Reader:
         with _keyring(settings, bank.pgp) as keys:
             return keys.open(content)
 
-    columns = (bank.columns for bank in settings.banks.values() if bank.columns)
-    return Reader(tuple(ColumnMap(**each.model_dump()) for each in columns), unwrap)
+    maps = (
+        _column_map(name, bank.columns) for name, bank in settings.banks.items() if bank.columns
+    )
+    return Reader(tuple(maps), unwrap)
+
+
+def _column_map(bank: str, columns: Mapping[str, object]) -> ColumnMap:
+    if unknown := sorted(columns.keys() - {each.name for each in fields(ColumnMap)}):
+        raise SetupError(f"[banks.{bank}.columns] has no such key: {', '.join(unknown)}")
+    try:
+        return TypeAdapter(ColumnMap).validate_python(columns)
+    except ValidationError as error:
+        raise explained(error, f"[banks.{bank}.columns]") from None
 
 
 def sftp_target(settings: Settings, bank: Bank) -> SftpTarget:

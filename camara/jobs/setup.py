@@ -14,6 +14,8 @@ from camara.jobs.installation import database_url, mode_of
 from camara.payments.stop import AFTER_RESTORE
 
 _TEMPLATE = Path(__file__).with_name("settings_template.toml")
+# A restore lets these end first, so that it never pulls the books from under a file being sent.
+_WORK_UNDER_WAY = ("jobs", "stamping", "bank exchange", "inputs")
 
 
 def initialise(settings: Settings, mode: Mode, house: House) -> bool:
@@ -50,7 +52,7 @@ def restore(settings: Settings, source: Path, *, replace: bool) -> None:
             RAISE EXCEPTION 'the backup is not of a {mode} database';
         END IF; END $$;
     """
-    backups.restore(url, source, same_mode + AFTER_RESTORE)
+    backups.restore(url, source, after=_WORK_UNDER_WAY, then=same_mode + AFTER_RESTORE)
     _upgrade(url, mode)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 from lxml import etree
 
-from camara.config.settings import Bank, Columns, OpenPgp
+from camara.config.settings import Bank, OpenPgp
 from camara.jobs import exchange
 from camara.jobs.banks import file_writer
 from camara.payments.runs import send_run
@@ -15,6 +15,7 @@ from tests.support import gpg
 from tests.support.little_book import PORTFOLIO, TRUST
 from tests.support.sshd import sshd, write_key
 from tests.support.treasury import C001, G001, G002, S001, Treasury, entry, statement
+from tests.support.world import camara
 
 COLLECTED = statement("A", 0, 1744350, entry(1305000, S001), entry(439350, C001), sequence=1)
 PAID = statement("B", 1744350, 4350, entry(-1160000, G001), entry(-580000, G002), sequence=2)
@@ -175,12 +176,25 @@ MAPPED = (
 
 @pytest.mark.parametrize("text", [BANORTE, MT940, MAPPED], ids=["Banorte", "MT940", "mapped"])
 def test_any_format_of_statement_settles_the_run_once_however_often_it_comes(house, remote, text):
-    columns = Columns(
-        date="Día", text=["Detalle"], amount="Importe", balance="Saldo", fixed_account=TRUST
-    )
+    names = {"date": "Día", "text": ["Detalle"], "amount": "Importe", "balance": "Saldo"}
+    columns = names | {"fixed_account": TRUST}
     house.use(remote, format="bbva", columns=columns)
     house.send()
     for name, encoding in (("first", "utf-8"), ("again", "utf-8-sig")):
         (remote.downloads / name).write_text(text, encoding=encoding)
     assert (house.sync(), house.statuses()) == ("", {"settled"})
     assert house.world.balance(PORTFOLIO, "Assets:Bank") == 4350
+
+
+@pytest.mark.parametrize(
+    ("columns", "problem"),
+    [('fecha = "Día"', "no such key: fecha"), ('date = "Día"', "text: Field required")],
+)
+def test_a_wrong_column_map_is_explained(tmp_path, columns, problem):
+    (tmp_path / "home").mkdir()
+    bank = '[banks.main]\nhost = "bank.example"\nusername = "u"\nhost_key = "k"\n'
+    (tmp_path / "home" / "camara.toml").write_text(
+        f"{bank}[banks.main.columns]\n{columns}", "utf-8"
+    )
+    (tmp_path / "export.csv").write_text(MAPPED, "utf-8")
+    assert problem in camara("inspect", tmp_path / "export.csv").err

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.little_book import PORTFOLIO
+from tests.support.service import eventually, serving
 from tests.support.treasury import G001, G002, Treasury
 from tests.support.world import camara
 
@@ -71,3 +72,20 @@ def test_an_old_backup_cannot_pay_again(world, backup):
     assert "is void" in treasury.send(1).err
     assert (treasury.open(), len(treasury.paid())) == ({}, 2)
     world.ok("verify")
+
+
+def test_both_are_safe_while_the_service_runs(world, backup):
+    treasury = Treasury(world)
+    treasury.collect()
+    run = treasury.approved()
+    world.ok("db", "backup", backup)
+    with serving(world.environment):
+        eventually(lambda: len(treasury.paid()) == 2)
+        world.ok("db", "backup", backup.with_name("later.dump"))
+        world.ok("db", "restore", backup, "--replace")
+        eventually(lambda: world.sql("SELECT FROM job_run WHERE job = 'checkpoint'"))
+    assert (world.json("pay", "status", PORTFOLIO, run)[0]["status"], len(treasury.paid())) == (
+        "void",
+        2,
+    )
+    assert "restored from a backup" in world.ok("jobs")

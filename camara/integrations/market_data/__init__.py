@@ -1,12 +1,13 @@
 """Fetching CENACE's prices and Banxico's series, as bytes for the reader of tables.
 
 `cenace` and `banxico` page their requests and judge each answer: data, nothing published yet, or
-a failure. `client` retries, `transport` makes one bounded request, and `answers` picks JSON apart.
+a failure. `client` retries, and `answers` picks JSON apart.
 No address is built in: the caller names each `Service`.
 """
 
+from camara.integrations.http.values import Service
 from camara.integrations.market_data.banxico import fetch_series
 from camara.integrations.market_data.cenace import fetch_prices
-from camara.integrations.market_data.values import Reply, Service
+from camara.integrations.market_data.values import Reply
 
 __all__ = ["Reply", "Service", "fetch_prices", "fetch_series"]

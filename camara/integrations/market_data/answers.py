@@ -1,35 +1,7 @@
-"""An HTTP answer, and the ways in which it can fail."""
-
-import json
-from dataclasses import dataclass
-from typing import Any
+"""Picking a JSON answer apart, and the ways in which it can fail."""
 
 from camara.core.errors import CamaraError, SetupError, UnavailableError
-
-Object = dict[str, Any]
-
-
-class TransientError(Exception):
-    """Another attempt may work, after `wait_seconds` if the service has said how long."""
-
-    def __init__(self, cause: str, wait_seconds: int | None = None) -> None:
-        super().__init__(cause)
-        self.wait_seconds = wait_seconds
-
-
-@dataclass(frozen=True, slots=True)
-class Answer:
-    status: int
-    content: bytes
-    retry_after: str = ""
-
-    def json(self) -> Object | None:
-        """The body, if it is a JSON object. Numbers stay text, so that none becomes a float."""
-        try:
-            body = json.loads(self.content, parse_float=str, parse_int=str)
-        except (ValueError, RecursionError):
-            return None
-        return body if isinstance(body, dict) else None
+from camara.integrations.http.values import Answer, Object, TransientError, seconds
 
 
 def failure(answer: Answer, said: str = "") -> CamaraError | TransientError:
@@ -61,8 +33,3 @@ def objects(parent: object, key: str) -> list[Object]:
 
 def key_of(parent: Object, key: str) -> str:
     return str(parent.get(key) or "").strip().upper()
-
-
-def seconds(value: object) -> int | None:
-    text = str(value).strip()
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None

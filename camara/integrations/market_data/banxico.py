@@ -8,17 +8,10 @@ from functools import partial
 
 from camara.core.calendar import DAY, Span
 from camara.core.errors import CamaraError, SetupError, UnavailableError
-from camara.integrations.market_data.answers import (
-    Answer,
-    Object,
-    TransientError,
-    failure,
-    key_of,
-    objects,
-    seconds,
-)
+from camara.integrations.http.values import Answer, Object, Service, TransientError, seconds
+from camara.integrations.market_data.answers import failure, key_of, objects
 from camara.integrations.market_data.client import Page, batches, dates_of, fetch
-from camara.integrations.market_data.values import Reply, Service
+from camara.integrations.market_data.values import Reply
 
 MAX_SERIES = 20
 

@@ -8,9 +8,10 @@ from typing import Literal
 from camara.core.calendar import DAY, SYSTEM_ZONES, Span
 from camara.core.errors import InputError, UnavailableError
 from camara.core.text import unaccented
-from camara.integrations.market_data.answers import Answer, Object, failure, key_of, objects
+from camara.integrations.http.values import Answer, Object, Service
+from camara.integrations.market_data.answers import failure, key_of, objects
 from camara.integrations.market_data.client import Page, batches, dates_of, fetch
-from camara.integrations.market_data.values import Reply, Service
+from camara.integrations.market_data.values import Reply
 
 MAX_NODES = 20
 MAX_DAYS = 7

@@ -8,9 +8,9 @@ import httpx
 from camara.core.calendar import DAY, Span
 from camara.core.errors import CamaraError, SetupError, UnavailableError
 from camara.core.text import counted, one_line
-from camara.integrations.market_data.answers import Answer, TransientError
-from camara.integrations.market_data.transport import get, open_http
-from camara.integrations.market_data.values import Reply, Service
+from camara.integrations.http.transport import ask, open_http
+from camara.integrations.http.values import Answer, Service, TransientError
+from camara.integrations.market_data.values import Reply
 
 MAX_BACK_OFF_SECONDS = 30
 # The longest wait that a service can ask for: just over the five minutes of a Banxico window.
@@ -56,7 +56,7 @@ def _insist(
     attempt = 1
     while True:
         try:
-            answer = get(http, page.path, headers, service.timeout_seconds)
+            answer = ask(http, "GET", page.path, service.timeout_seconds, headers=headers)
             return answer.content if page.has_data(answer) else None
         except TransientError as error:
             service.sleep(_wait_seconds(error, attempt, service.attempts))

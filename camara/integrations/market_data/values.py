@@ -1,19 +1,6 @@
-"""A service to ask, and what it gives back."""
+"""What a service gives back."""
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
-
-
-@dataclass(frozen=True, slots=True)
-class Service:
-    """`timeout_seconds` bounds each attempt as a whole, and `attempts` counts the first one."""
-
-    url: str
-    timeout_seconds: float = 30
-    attempts: int = 4
-    token: str | None = field(default=None, repr=False)
-    sleep: Callable[[float], None] = time.sleep
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,13 +7,10 @@ import httpx
 
 from camara.core.errors import CamaraError, SetupError, UnavailableError
 from camara.core.text import counted, one_line
-from camara.integrations.deadline import Deadline
-from camara.integrations.market_data.answers import Answer, TransientError, seconds
-from camara.integrations.market_data.transport import open_http
-from camara.integrations.market_data.values import Service
+from camara.integrations.http.transport import ask, open_http
+from camara.integrations.http.values import Answer, Service, TransientError, seconds
 from camara.integrations.pac.values import PacAccount
 
-MAX_REPLY_BYTES = 16 * 2**20
 MAX_WAIT_SECONDS = 30
 
 _MAX_CAUSE_CHARACTERS = 600
@@ -36,25 +33,8 @@ class Channel:
 
     def post(self, path: str, **request: Any) -> Answer:
         """One request. What fails on the way raises `TransientError`, for `insist` to catch."""
-        limit_seconds = self.account.timeout_seconds
-        too_slow = TransientError(f"no complete answer came within {limit_seconds:g} s")
         url = self.account.url.rstrip("/") + path
-        with Deadline(limit_seconds) as deadline:
-            try:
-                trace = {"trace": deadline.watch}
-                with self._http.stream("POST", url, extensions=trace, **request) as response:
-                    retry_after = response.headers.get("Retry-After", "")
-                    answer = Answer(response.status_code, _body(response), retry_after)
-            except httpx.RequestError as error:
-                if deadline.passed or isinstance(error, httpx.TimeoutException):
-                    raise too_slow from None
-                if isinstance(error, httpx.ConnectError | httpx.ProxyError):
-                    raise TransientError(f"cannot connect: {error}") from None
-                # The library's message can quote a header, and so a token.
-                raise TransientError(f"the answer was lost ({type(error).__name__})") from None
-            if deadline.passed:
-                raise too_slow
-        return answer
+        return ask(self._http, "POST", url, self.account.timeout_seconds, **request)
 
     def insist(self, exchange: Callable[[], T]) -> T:
         """Repeats an exchange while its failure may be a passing one."""
@@ -108,12 +88,3 @@ def _open(account: PacAccount) -> httpx.Client:
         http.close()
         raise SetupError("the address must start with https://")
     return http
-
-
-def _body(response: httpx.Response) -> bytes:
-    body = bytearray()
-    for chunk in response.iter_bytes():
-        body += chunk
-        if len(body) > MAX_REPLY_BYTES:
-            raise UnavailableError(f"the answer is larger than {MAX_REPLY_BYTES // 2**20} MiB")
-    return bytes(body)

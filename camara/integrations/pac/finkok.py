@@ -7,7 +7,7 @@ from lxml import etree
 
 from camara.core.errors import CamaraError, SetupError
 from camara.integrations.cfdi import Csd
-from camara.integrations.market_data.answers import TransientError
+from camara.integrations.http.values import TransientError
 from camara.integrations.pac import verdicts
 from camara.integrations.pac.cancellation import signed_request
 from camara.integrations.pac.channel import Channel

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from camara.core.errors import SetupError
 from camara.integrations.cfdi import Csd
-from camara.integrations.market_data.answers import Answer, Object, TransientError
+from camara.integrations.http.values import Answer, Object, TransientError
 from camara.integrations.pac import verdicts
 from camara.integrations.pac.cancellation import signed_request
 from camara.integrations.pac.channel import Channel, unexpected

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from camara.core.errors import CamaraError, InputError, SetupError, UnavailableError
-from camara.integrations.market_data.answers import TransientError
+from camara.integrations.http.values import TransientError
 from camara.integrations.pac.values import Cancellation, PacRefusedError
 from camara.integrations.xml import parse_xml
 

@@ -92,7 +92,7 @@ def test_the_token_goes_in_a_header_and_is_never_shown(banxico, fetched):
 
 
 def test_the_token_is_not_sent_unencrypted_beyond_this_machine(banxico, monkeypatch):
-    monkeypatch.setattr("camara.integrations.market_data.transport._is_loopback", lambda _: False)
+    monkeypatch.setattr("camara.integrations.http.transport._is_loopback", lambda _: False)
     with pytest.raises(SetupError, match="https://"):
         list(fetch_series(Service(banxico.url, token=banxico.token), ["SF43718"], JUNE))
     assert banxico.requests == []

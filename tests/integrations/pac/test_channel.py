@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from camara.core.errors import SetupError, UnavailableError
-from camara.integrations.pac import PacAccount, channel, connect
+from camara.integrations.pac import PacAccount, connect
 from camara.sandbox.pac import finkok
 from camara.sandbox.pac.wire import Reply
 
@@ -70,7 +70,7 @@ def test_a_redirect_is_reported_and_not_retried(pac, issuer, script):
 
 
 def test_a_reply_over_the_limit_is_dropped(pac, issuer, script, monkeypatch):
-    monkeypatch.setattr(channel, "MAX_REPLY_BYTES", 2**20)
+    monkeypatch.setattr("camara.integrations.http.transport.MAX_REPLY_BYTES", 2**20)
     script(finkok.stamp, Reply(200, "text/xml", b" " * (2**20 + 1)))
     with pytest.raises(UnavailableError, match="larger than 1 MiB"):
         pac.stamp(issuer.seal())

@@ -24,7 +24,7 @@ def test_a_passing_failure_is_retried_and_stamps_once(pac, sandbox, issuer, wait
 
 def test_a_stamp_whose_replies_were_all_lost_is_recovered_later(pac, sandbox, issuer):
     sandbox.fail_next(*["lose reply"] * 3)
-    with pytest.raises(UnavailableError, match=r"the answer was lost .*\(3 attempts\)"):
+    with pytest.raises(UnavailableError, match=r"the answer was lost.*\(3 attempts\)"):
         pac.stamp(issuer.seal())
     (made,) = sandbox.stamps()
     assert uuid_of(pac.stamp(issuer.seal())) == made.uuid

@@ -1,16 +1,16 @@
-"""One GET, bounded in time and in size."""
+"""Opening a client, and making one request with it."""
 
 import ssl
-from collections.abc import Mapping
 from ipaddress import ip_address
+from typing import Any
 
 import httpx
 
 from camara.core.errors import SetupError, UnavailableError
-from camara.integrations.deadline import Deadline
-from camara.integrations.market_data.answers import Answer, TransientError
-from camara.integrations.market_data.values import Service
-from camara.integrations.tables.limits import MAX_JSON_BYTES, MEBIBYTE
+from camara.integrations.http.deadline import Deadline
+from camara.integrations.http.values import Answer, Service, TransientError
+
+MAX_REPLY_BYTES = 32 * 2**20
 
 
 def open_http(service: Service) -> httpx.Client:
@@ -37,12 +37,13 @@ def open_http(service: Service) -> httpx.Client:
         ) from None
 
 
-def get(http: httpx.Client, path: str, headers: Mapping[str, str], limit_seconds: float) -> Answer:
+def ask(http: httpx.Client, method: str, url: str, limit_seconds: float, **request: Any) -> Answer:
+    """What fails on the way raises `TransientError`."""
     too_slow = TransientError(f"no complete answer came within {limit_seconds:g} s")
     with Deadline(limit_seconds) as deadline:
         try:
             trace = {"trace": deadline.watch}
-            with http.stream("GET", path, headers=headers, extensions=trace) as response:
+            with http.stream(method, url, extensions=trace, **request) as response:
                 retry_after = response.headers.get("Retry-After", "")
                 answer = Answer(response.status_code, _body(response), retry_after)
         except httpx.RequestError as error:
@@ -50,7 +51,9 @@ def get(http: httpx.Client, path: str, headers: Mapping[str, str], limit_seconds
                 raise too_slow from None
             if isinstance(error, httpx.ConnectError | httpx.ProxyError):
                 raise TransientError(f"cannot connect to {http.base_url.host}: {error}") from None
-            raise TransientError(f"the answer was cut short or damaged: {error}") from None
+            # The library's message can quote a header, and so a token.
+            cause = f"the answer was lost, cut short or damaged ({type(error).__name__})"
+            raise TransientError(cause) from None
         # A body of no stated length seems to end well when the deadline cuts it.
         if deadline.passed:
             raise too_slow
@@ -61,8 +64,8 @@ def _body(response: httpx.Response) -> bytes:
     body = bytearray()
     for chunk in response.iter_bytes():
         body += chunk
-        if len(body) > MAX_JSON_BYTES:
-            raise UnavailableError(f"the reply is larger than {MAX_JSON_BYTES // MEBIBYTE} MiB")
+        if len(body) > MAX_REPLY_BYTES:
+            raise UnavailableError(f"the reply is larger than {MAX_REPLY_BYTES // 2**20} MiB")
     return bytes(body)
 
 

@@ -1,0 +1,1 @@
+"""HTTP for every outside service: one request, bounded in time and in size."""
