@@ -40,6 +40,7 @@ def take_checkpoint(
     tx: Tx, settings: Settings, portfolio: str, today: date
 ) -> checkpoints.Checkpoint | None:
     """A journal that is not sound is never signed. `tx` holds the ledger's lock until it ends."""
+    signer = current_signer(tx, settings)
     lock_ledger(tx, portfolio)
     if fault := first_break(tx, portfolio):
         raise RefusedError(f"{portfolio} is not signed, as its journal is broken at {fault}.")
@@ -47,7 +48,7 @@ def take_checkpoint(
     witness.checkpoints = [each for each in witness.checkpoints if each.portfolio == portfolio][-1:]
     for contradiction in checkpoints.contradictions(tx, witness):
         raise RefusedError(f"{portfolio} is not signed: {contradiction}.")
-    return checkpoints.sign_head(tx, current_signer(tx, settings), portfolio, today)
+    return checkpoints.sign_head(tx, signer, portfolio, today)
 
 
 def _new_key(tx: Tx, settings: Settings, previous: Signer | None) -> Signer:
