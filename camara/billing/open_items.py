@@ -65,6 +65,7 @@ def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
     )
     if added != len(items):
         raise ValueError("an item was opened twice")
+    tx.note_growth("open_item", added)
 
 
 def open_items(tx: Tx, portfolio: str) -> list[OpenItem]:

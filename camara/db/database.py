@@ -19,6 +19,7 @@ Row: TypeAlias = sa.Row[*tuple[Any, ...]]
 LOCK_KEY = "hashtextextended('camara ' || {}, 0)"
 
 _STREAM_ROWS = 5000
+_FEWEST_ROWS_WORTH_NOTING = 100
 _CONNECT_TIMEOUT_SECONDS = 10
 
 
@@ -61,9 +62,20 @@ class Tx:
     def copy(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Insert the rows by COPY, which the database sees as one statement."""
         statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
-        with self._driver.cursor() as cursor, cursor.copy(statement.encode()) as copy:
-            for row in rows:
-                copy.write_row(row)
+        with self._driver.cursor() as cursor:
+            with cursor.copy(statement.encode()) as copy:
+                for row in rows:
+                    copy.write_row(row)
+            self.note_growth(table, cursor.rowcount)
+
+    def note_growth(self, table: str, added: int) -> None:
+        """Tell the planner now: taking a full table for an empty one makes its joins quadratic."""
+        if added >= _FEWEST_ROWS_WORTH_NOTING:
+            known = self.value(
+                "SELECT reltuples FROM pg_class WHERE oid = to_regclass(:t)", t=table
+            )
+            if added > known / 5:
+                self.run(f"ANALYZE (SKIP_LOCKED) {table}")
 
     def set_role_password(self, role: str, password: str) -> None:
         """It is hashed here, so that the server's log cannot hold it."""

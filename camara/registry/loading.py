@@ -131,7 +131,6 @@ def _keep_absent_columns(tx: Tx, table: Table, version: int) -> None:
 def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
     """A key may come twice in one import only with the same values. The first is then kept."""
     tx, table, key = staging.tx, f"staged_{spec.name}", ", ".join(spec.key)
-    tx.run(f"ANALYZE {table}")
     if not tx.value(f"SELECT true FROM {table} GROUP BY {key} HAVING count(*) > 1 LIMIT 1"):
         return
     repeats = f"""
@@ -177,7 +176,7 @@ def _store(tx: Tx, spec: TableSpec) -> None:
         """,
         table=spec.name,
     )
-    tx.run(f"INSERT INTO {spec.name} SELECT * FROM staged_{spec.name}")
+    tx.note_growth(spec.name, tx.run(f"INSERT INTO {spec.name} SELECT * FROM staged_{spec.name}"))
 
 
 def _summary(tx: Tx, version_before: int) -> list[Loaded]:

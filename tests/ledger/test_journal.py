@@ -79,3 +79,9 @@ def test_writers_at_once_leave_one_gapless_chain_even_when_some_roll_back(journa
         list(pool.map(write, range(30)))
     with journal.snapshot() as tx:
         assert (chain.entry_count(tx, "A"), chain.first_break(tx, "A")) == (3 + 20 + 1, None)
+
+
+def test_the_planner_learns_of_a_large_batch_at_once(journal, entry):
+    with journal.transaction() as tx:
+        post(tx, "A", "tester", [entry(f"many {number}") for number in range(150)])
+        assert tx.value("SELECT reltuples FROM pg_class WHERE relname = 'posting'") == 308
