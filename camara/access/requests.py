@@ -1,4 +1,4 @@
-"""What one member of treasury asks for, and takes effect only when another approves it."""
+"""What one person asks for, and takes effect only when another, of treasury, approves it."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -13,8 +13,9 @@ from camara.db.database import Row, Tx, as_json
 def ask(
     tx: Tx, user: User, today: date, kind: str, summary: str, content: Mapping[str, object]
 ) -> Row:
-    """Asking again for what is already pending gives that request."""
-    user.require(Role.TREASURY)
+    """A participant may ask for its own party. Asking again for what is pending gives that one."""
+    if user.party is None or user.party != content.get("party"):
+        user.require(Role.TREASURY)
     tx.lock("requests")
     values = {"kind": kind, "content": as_json(content)}
     same = "SELECT * FROM request WHERE state = 'pending' AND kind = :kind AND content = :content"
@@ -50,5 +51,9 @@ def is_unchanged(request: Row, content: Mapping[str, object]) -> bool:
     return bool(request.content == json.loads(as_json(content)))
 
 
-def requests(tx: Tx) -> Sequence[Row]:
-    return tx.rows("SELECT * FROM request ORDER BY number")
+def requests(tx: Tx, state: str | None = None) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT *, content ->> 'party' AS party, content ->> 'evidence' AS file FROM request "
+        "WHERE state = coalesce(:state, state) ORDER BY number",
+        state=state,
+    )

@@ -1,6 +1,7 @@
 """Named users. Whatever moves money is done by one, and approved by another."""
 
 import re
+import secrets
 import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,8 +10,8 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from camara.access.actions import record
-from camara.core.errors import InputError, NotFoundError, RefusedError
-from camara.db.database import Tx
+from camara.core.errors import CredentialsError, InputError, NotFoundError, RefusedError
+from camara.db.database import Row, Tx
 
 # The actor of scheduled work. No user can have this name.
 SCHEDULER = "(scheduler)"
@@ -35,15 +36,33 @@ class User:
     role: Role
     party: str | None = None
     disabled: bool = False
+    # Someone else chose the password, so the portal has it changed before anything else.
+    temporary_password: bool = False
+    has_authenticator: bool = False
+    # The SHA-256 of the client certificate that the account is bound to.
+    certificate: str | None = None
 
     def require(self, role: Role) -> None:
         if self.role != role:
             raise RefusedError(f"This takes the role {role}, and {self.name} has {self.role}.")
 
 
+def user_of(row: Row) -> User:
+    standing = row.disabled, row.temporary_password, row.totp_confirmed, row.certificate
+    return User(row.name, Role(row.role), row.party, *standing)
+
+
 def users(tx: Tx) -> list[User]:
-    rows = tx.rows("SELECT name, role, party, disabled FROM app_user ORDER BY name")
-    return [User(row.name, Role(row.role), row.party, row.disabled) for row in rows]
+    return list(map(user_of, tx.rows("SELECT * FROM app_user ORDER BY name")))
+
+
+def user_named(tx: Tx, name: str) -> User:
+    row = None
+    if _NAME.fullmatch(name.lower()):
+        row = tx.row("SELECT * FROM app_user WHERE name = :name", name=name.lower())
+    if row is None:
+        raise NotFoundError(f"There is no user named {name!r}.")
+    return user_of(row)
 
 
 def has_admin(tx: Tx) -> bool:
@@ -61,10 +80,10 @@ def authenticate(tx: Tx, name: str, password: str) -> User:
         if row is None:
             _HASHER.hash(_encoded(password))
         elif _HASHER.verify(row.password_hash, _encoded(password)):
-            return User(row.name, Role(row.role), row.party)
+            return user_of(row)
     except VerificationError:
         pass
-    raise RefusedError("The user name or the password is wrong.")
+    raise CredentialsError("The user name or the password is wrong.")
 
 
 def add_user(
@@ -91,25 +110,43 @@ def add_user(
     return user
 
 
-def set_password(tx: Tx, actor: str, name: str, password: str) -> None:
-    _change(tx, name, "password_hash", _hashed(password))
+def set_password(tx: Tx, actor: str, name: str, password: str, *, from_login: int = 0) -> None:
+    """It ends the user's other logins and tokens, since the old password may have made them."""
+    hashed = _hashed(password)
+    _change(tx, name, password_hash=hashed, temporary_password=actor != name.lower())
+    end_logins(tx, name, but=from_login)
     record(tx, actor, "set password", user=name)
+
+
+def new_password() -> str:
+    return secrets.token_urlsafe(12)
+
+
+def bind_certificate(tx: Tx, actor: str, name: str, fingerprint: str | None) -> None:
+    _change(tx, name, certificate=fingerprint)
+    record(tx, actor, "bind certificate", user=name, sha256=fingerprint)
+
+
+def end_logins(tx: Tx, name: str, but: int = 0) -> None:
+    tx.run("DELETE FROM login WHERE name = :name AND number <> :but", name=name.lower(), but=but)
 
 
 def set_disabled(tx: Tx, actor: str, name: str, disabled: bool) -> None:
     """Users are never deleted, since the journal names them."""
     tx.lock("users")
     had_admin = has_admin(tx)
-    _change(tx, name, "disabled", disabled)
+    _change(tx, name, disabled=disabled)
+    if disabled:
+        end_logins(tx, name)
     if had_admin and not has_admin(tx):
         raise RefusedError(f"{name} is the only administrator. Add another first.")
     record(tx, actor, "disable user" if disabled else "enable user", user=name)
 
 
-def _change(tx: Tx, name: str, column: str, value: object) -> None:
-    sql = f"UPDATE app_user SET {column} = :value WHERE name = :name"
-    if not _NAME.fullmatch(name.lower()) or not tx.run(sql, value=value, name=name.lower()):
-        raise NotFoundError(f"There is no user named {name!r}.")
+def _change(tx: Tx, name: str, **changes: object) -> None:
+    columns = ", ".join(f"{column} = :{column}" for column in changes)
+    sql = f"UPDATE app_user SET {columns} WHERE name = :name"
+    tx.run(sql, name=user_named(tx, name).name, **changes)
 
 
 def _hashed(password: str) -> str:

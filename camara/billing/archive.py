@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from hashlib import sha256
 
+from camara.core.errors import NotFoundError
 from camara.db.database import Tx
 
 
@@ -28,4 +29,12 @@ def keep_all(tx: Tx, contents: Sequence[bytes]) -> list[str]:
 
 def fetch(tx: Tx, sha256: str) -> bytes:
     content: bytes = tx.value("SELECT content FROM archived_file WHERE sha256 = :s", s=sha256)
+    return content
+
+
+def archived(tx: Tx, sha256: str) -> bytes:
+    """For a hash that a person gives."""
+    content: bytes | None = fetch(tx, sha256.lower())
+    if content is None:
+        raise NotFoundError(f"The archive has no file {sha256!r}.")
     return content

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from camara.core.errors import NotFoundError
 from camara.db.database import Row, Tx
 from camara.registry.parties import check_known
 
@@ -17,6 +18,7 @@ def lines(
     *,
     period: str | None = None,
     party: str | None = None,
+    fuec: str | None = None,
     after_close: int = 0,
 ) -> Iterator[Row]:
     """The lines that the chosen statements carry. A correction has its own period."""
@@ -27,11 +29,13 @@ def lines(
                l.period, l.code, l.name AS description, trim_scale(quantity) AS quantity, unit
         FROM statement s JOIN document d USING (portfolio, fuec, close)
         JOIN statement_line l USING (portfolio, fuf, close)
-        WHERE {_CHOSEN} ORDER BY s.close, s.contract, l.version > 0, ful
+        WHERE {_CHOSEN} AND s.fuec = coalesce(:fuec, s.fuec)
+        ORDER BY s.close, s.contract, l.version > 0, ful
         """,
         portfolio=portfolio,
         period=period,
         party=party,
+        fuec=fuec,
         after_close=after_close,
     )
 
@@ -53,3 +57,11 @@ def statements(
         party=party,
         after_close=0,
     )
+
+
+def statement_hash(tx: Tx, portfolio: str, fuec: str) -> str:
+    sql = "SELECT xml FROM statement WHERE (portfolio, fuec) = (:portfolio, :fuec)"
+    digest: str | None = tx.value(sql, portfolio=portfolio, fuec=fuec)
+    if digest is None:
+        raise NotFoundError(f"There is no statement {fuec}.")
+    return digest

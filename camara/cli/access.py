@@ -9,6 +9,8 @@ from pathlib import Path
 
 import typer
 
+from camara.access.authenticators import use_code
+from camara.access.throttle import throttled
 from camara.access.users import Role, User, authenticate, has_admin
 from camara.config.context import Context
 from camara.config.settings import load_settings
@@ -17,6 +19,8 @@ from camara.core.errors import RefusedError
 from camara.db.database import Tx
 from camara.jobs.installation import Installation, opened
 from camara.registry.contracts import portfolio_named
+
+_ADDRESS = "command line"
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,21 +46,34 @@ def reading(portfolio: str) -> Iterator[Request]:
 
 
 @contextmanager
-def as_treasury(name: str | None, portfolio: str) -> Iterator[UsersRequest]:
+def as_treasury(
+    name: str | None, portfolio: str, *, approves: bool = False
+) -> Iterator[UsersRequest]:
     """One transaction on a portfolio, by a member of treasury who has given their password."""
     with installation() as here:
-        portfolio, user = named(here, portfolio), log_in(here, name, Role.TREASURY)
+        portfolio, user = (
+            named(here, portfolio),
+            log_in(here, name, Role.TREASURY, approves=approves),
+        )
         with here.database.transaction() as tx:
             yield UsersRequest(tx, here.context(user.name), portfolio, user)
 
 
 @contextmanager
-def as_user(name: str | None) -> Iterator[tuple[Tx, Context, User]]:
+def as_user(name: str | None, *, approves: bool = False) -> Iterator[tuple[Tx, Context, User]]:
     """One transaction by someone who has given their password. The use case checks their role."""
     with installation() as here:
-        user = log_in(here, name, None)
+        user = log_in(here, name, None, approves=approves)
         with here.database.transaction() as tx:
             yield tx, here.context(user.name), user
+
+
+@contextmanager
+def as_administrator(name: str | None) -> Iterator[tuple[Tx, str]]:
+    with installation() as here:
+        actor = administrator(here, name)
+        with here.database.transaction() as tx:
+            yield tx, actor
 
 
 def named(here: Installation, portfolio: str) -> str:
@@ -64,16 +81,23 @@ def named(here: Installation, portfolio: str) -> str:
         return portfolio_named(tx, portfolio)
 
 
-def log_in(here: Installation, name: str | None, role: Role | None) -> User:
+def log_in(
+    here: Installation, name: str | None, role: Role | None, *, approves: bool = False
+) -> User:
+    """To approve, whoever has an authenticator also gives its code."""
     if not name:
         raise RefusedError(
             "Say who you are with --user or CAMARA_USER. `camara users add` creates a user."
         )
     password = secret("CAMARA_PASSWORD", f"Password of {name}")
-    with here.database.transaction() as tx:
+    with throttled(here.database, name, _ADDRESS) as tx:
         user = authenticate(tx, name, password)
     if role:
         user.require(role)
+    if approves and user.has_authenticator:
+        code = secret("CAMARA_CODE", "The authenticator's code")
+        with throttled(here.database, name, _ADDRESS) as tx:
+            use_code(tx, user.name, code)
     return user
 
 

@@ -95,7 +95,7 @@ def approve(number: Number, user: UserOption = None) -> None:
     from camara.cli.access import as_user
     from camara.jobs import approving
 
-    with as_user(user) as (tx, context, person):
+    with as_user(user, approves=True) as (tx, context, person):
         approving.approve(tx, context, person, number)
     print(f"Request {number} is approved.")
 

@@ -91,22 +91,10 @@ def lines(
     """List the trust account's lines, with what each was or why it waits."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.payments.bank_lines import bank_lines
-    from camara.payments.suggestions import suggestions
+    from camara.payments.suggestions import lines_with_suggestions
 
     with reading(portfolio) as request:
-        found = bank_lines(request.tx, request.portfolio, "NOT matched" if waiting else "true")
-        hints = suggestions(request.tx, request.portfolio, found)
-    rows = (
-        asdict(each.movement)
-        | {
-            "line": str(each),
-            "matched": each.matched,
-            "note": each.note,
-            "suggestion": hints.get(each.number),
-        }
-        for each in found
-    )
+        rows = lines_with_suggestions(request.tx, request.portfolio, waiting=waiting)
     columns = (
         "line",
         "date",

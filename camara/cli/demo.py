@@ -58,7 +58,10 @@ def _show_results(summary: "Summary") -> None:
 
 def _show_next_steps(summary: "Summary") -> None:
     home, portfolio = summary.home, summary.position.portfolio
-    logins = ", ".join(f"{name} {password}" for name, password in summary.passwords.items())
+    logins = "\n".join(
+        f"  {each.name:<9} {each.password}  {each.role} {each.party or ''}".rstrip()
+        for each in summary.people
+    )
     program = Path(sys.argv[0]).absolute()
     on_path = shutil.which("camara") or program.name != "camara"
     path = "" if on_path else f' PATH={shlex.quote(str(program.parent))}:"$PATH"'
@@ -68,7 +71,6 @@ The files are in {home}
   statements/    the statements issued, as PDF and XML
   cfdi/          the invoices and payment complements, both ways
   sandbox/bank/  the simulated bank, with the files that it wrote
-Treasury's users and passwords: {logins}
 
 Try next:
   export CAMARA_HOME={shlex.quote(str(home))}{path}
@@ -79,4 +81,8 @@ Try next:
   camara explain {summary.a_line}
   camara replay
   camara verify
-  camara db stop""")
+  camara db stop
+
+To open the portal, run `camara serve --no-jobs` after that export, and go to http://127.0.0.1:8000
+{logins}
+Treasury is also asked for an authenticator's code: `camara sandbox code planner` prints it.""")

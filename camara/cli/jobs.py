@@ -15,10 +15,11 @@ _COLUMNS = ("job", "subject", "period", "state", "note")
 
 
 def serve(
-    port: Annotated[int, typer.Option(min=0, max=65535, help="For the health check.")] = 8000,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="With 0, any that is free.")] = 8000,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    jobs: Annotated[bool, typer.Option(help="Whether this process runs the scheduler.")] = True,
 ) -> None:
-    """Run the scheduler until stopped. Any number of these may share one database."""
+    """Serve the portal and the API, and run the scheduler. Any number may share one database."""
     from camara.cli.access import installation
     from camara.config.logs import configure_logs
     from camara.web import service
@@ -28,8 +29,7 @@ def serve(
 
     configure_logs("info")
     with installation() as here:
-        seconds = here.settings.jobs.tick_seconds
-    service.serve(service.application(tick, seconds), host, port)
+        service.serve(service.service(here, tick if jobs else None), host, port)
 
 
 @app.callback(invoke_without_command=True, no_args_is_help=False)

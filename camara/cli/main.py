@@ -21,6 +21,7 @@ from camara.cli import (
     fetch,
     inputs,
     jobs,
+    overview,
     pay,
     plants,
     reports,
@@ -36,6 +37,9 @@ app = group(
 
 app.command()(demo.demo)
 app.command()(database.init)
+app.command()(overview.today)
+app.command()(overview.search)
+app.command()(overview.contracts)
 app.command()(inputs.inspect)
 app.command("import")(inputs.import_)
 app.command()(inputs.templates)
@@ -65,6 +69,7 @@ app.add_typer(approvals.approvals, name="approvals")
 app.command()(jobs.serve)
 app.add_typer(jobs.app, name="jobs", no_args_is_help=False)
 app.add_typer(users.app, name="users")
+app.add_typer(users.tokens, name="tokens")
 app.add_typer(sandbox.app, name="sandbox")
 app.add_typer(database.app, name="db")
 

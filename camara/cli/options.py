@@ -1,15 +1,17 @@
 """The arguments and options that several commands share."""
 
-import re
+from collections.abc import Callable
 from datetime import date
-from decimal import Decimal
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
 
+from camara.core import typed
 from camara.core.calendar import DAY, Month, Span
 from camara.core.errors import InputError
+
+Value = TypeVar("Value")
 
 
 class Format(StrEnum):
@@ -29,40 +31,32 @@ def group(description: str) -> typer.Typer:
     )
 
 
-def text(typed: str) -> str:
-    if not typed.isprintable():
-        raise typer.BadParameter(f"{typed!r} has a character that cannot be printed")
-    return typed.strip()
+def text(given: str) -> str:
+    if not given.isprintable():
+        raise typer.BadParameter(f"{given!r} has a character that cannot be printed")
+    return given.strip()
 
 
-def key(typed: str) -> str:
-    return text(typed).upper()
+def key(given: str) -> str:
+    return text(given).upper()
 
 
-def month(typed: str) -> Month:
-    try:
-        return Month.parse(typed)
-    except InputError as error:
-        raise typer.BadParameter(str(error)) from error
+def parser(parse: Callable[[str], Value]) -> Callable[[str], Value]:
+    """What cannot be parsed is wrong usage."""
+
+    def parsed(given: str) -> Value:
+        try:
+            return parse(given)
+        except InputError as error:
+            raise typer.BadParameter(str(error)) from error
+
+    return parsed
 
 
-def period(typed: str) -> str:
-    return typed if re.fullmatch("2[01][0-9]{2}", typed) else str(month(typed))
-
-
-def day(typed: str) -> date:
-    try:
-        if re.fullmatch("2[01][0-9]{2}-[0-9]{2}-[0-9]{2}", typed):
-            return date.fromisoformat(typed)
-    except ValueError:
-        pass
-    raise typer.BadParameter(f"{typed!r} is not a date: write it as YYYY-MM-DD")
-
-
-def pesos(typed: str) -> Decimal:
-    if not re.fullmatch(r"([0-9]{1,13}|[0-9]{1,3}(,[0-9]{3}){1,4})(\.[0-9]{1,2})?", typed):
-        raise typer.BadParameter(f"{typed!r} is not an amount of pesos, such as 1234.50")
-    return Decimal(typed.replace(",", ""))
+month = parser(Month.parse)
+period = parser(typed.period)
+day = parser(typed.day)
+pesos = parser(typed.pesos)
 
 
 def days_from(first: date, last: date) -> Span:

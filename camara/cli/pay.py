@@ -1,7 +1,5 @@
 """`camara pay`: payment runs."""
 
-from collections.abc import Sequence
-from dataclasses import asdict
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -40,29 +38,26 @@ def plan(
     from camara.access.users import Role
     from camara.cli.access import installation, log_in, named
     from camara.cli.output import listing, note, print_json
-    from camara.jobs.invoicing import check_with_sat
-    from camara.payments.runs import plan_run
+    from camara.jobs import paying
+    from camara.payments.orders import order_rows
     from camara.sandbox.services import with_pac
 
     with installation() as opened, with_pac(opened) as here:
         name, context = named(here, portfolio), here.context(log_in(here, user, Role.TREASURY).name)
-        for not_made in check_with_sat(here, context, name):
-            note(not_made)
-        with here.database.transaction() as tx:
-            planned = plan_run(tx, context, name, on)
+        planned, warnings = paying.plan(here, context, name, on)
     run = planned.run
     if format == Format.JSON:
-        number, orders = (run.number, _order_rows([run])) if run else (None, [])
+        number, orders = (run.number, order_rows([run])) if run else (None, [])
         print_json({"run": number, "orders": orders, "left_out": list(planned.left_out)})
     elif format == Format.CSV:
-        listing(format, _ORDER_COLUMNS, _order_rows([run] if run else []))
+        listing(format, _ORDER_COLUMNS, order_rows([run] if run else []))
     else:
         _show(run) if run else print("There is nothing to pay.")
         if planned.left_out:
             print("\nLeft out\n")
             listing(format, ("folio", "party", "amount", "reason"), planned.left_out)
-    if planned.operator_must_deposit:
-        note(f"Before it is sent, the operator must deposit {planned.operator_must_deposit:,}.")
+    for warning in warnings:
+        note(warning)
     if run and run.status == "planned":
         note(f"Next, someone else runs: camara pay approve {run.portfolio} {run.number}")
 
@@ -73,7 +68,7 @@ def approve(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> No
     from camara.cli.access import as_treasury
     from camara.payments.runs import approve_run
 
-    with as_treasury(user, portfolio) as request:
+    with as_treasury(user, portfolio, approves=True) as request:
         approved = approve_run(request.tx, request.context, request.user, request.portfolio, run)
     _show(_unless_void(approved))
 
@@ -84,29 +79,17 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     from camara.access.users import Role
     from camara.cli.access import installation, log_in, named
     from camara.cli.output import note
-    from camara.jobs.banks import file_writer
-    from camara.jobs.exchange import sync
-    from camara.jobs.invoicing import check_with_sat
-    from camara.payments.orders import read_run
-    from camara.payments.runs import send_run
+    from camara.jobs import paying
     from camara.sandbox.services import with_services
 
     with installation() as opened, with_services(opened) as here:
         name = named(here, portfolio)
         context = here.context(log_in(here, user, Role.TREASURY).name)
-        # The bank or the SAT may have news that voids the run.
-        sync(here, context)
-        not_made = check_with_sat(here, context, name)
-        with here.database.transaction() as tx:
-            queued = send_run(tx, context, name, run, file_writer(here.settings))
-        _unless_void(queued)
-        problems = sync(here, context).problems
-        with here.database.snapshot() as tx:
-            sent = read_run(tx, name, run)
-    _show(sent)
-    for problem in (*not_made, *problems):
-        note(problem)
-    if sent.delivery != "delivered":
+        sent = paying.send(here, context, name, run)
+    _show(_unless_void(sent.run))
+    for warning in sent.warnings:
+        note(warning)
+    if sent.run.delivery != "delivered":
         raise typer.Exit(1)
 
 
@@ -121,7 +104,7 @@ def status(
     """List the orders, and where each stands."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.payments.orders import read_run, runs
+    from camara.payments.orders import order_rows, read_run, runs
 
     with reading(portfolio) as request:
         tx, name = request.tx, request.portfolio
@@ -129,7 +112,7 @@ def status(
     if run and format == Format.TABLE:
         _show(found[0])
     else:
-        listing(format, _ORDER_COLUMNS, _order_rows(found), empty="No runs.")
+        listing(format, _ORDER_COLUMNS, order_rows(found), empty="No runs.")
 
 
 @app.command()
@@ -205,18 +188,10 @@ def _unless_void(run: "Run") -> "Run":
 
 def _show(run: "Run") -> None:
     from camara.cli.output import listing
+    from camara.payments.orders import order_rows
 
     approval = f", approved by {run.approved_by}" if run.approved_by else ""
     standing = f"{run.status}: {run.note}" if run.note else run.status
     print(f"{run} is {standing}. It pays {run.total:,} on {run.pay_on}.")
     print(f"Planned by {run.planned_by}{approval}.\n")
-    listing(Format.TABLE, _ORDER_COLUMNS[1:], _order_rows([run]))
-
-
-def _order_rows(runs: Sequence["Run"]) -> list[dict[str, object]]:
-    return [
-        {"run": run.number, "order": order.id, "status": run.status_of(order), "note": order.note}
-        | asdict(order.payment)
-        for run in runs
-        for order in run.orders
-    ]
+    listing(Format.TABLE, _ORDER_COLUMNS[1:], order_rows([run]))

@@ -1,23 +1,31 @@
 """`camara report`, `camara journal` and `camara export`."""
 
-import re
 import sys
 from codecs import getwriter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from datetime import date, datetime, time
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, BinaryIO, TextIO, cast
-from zoneinfo import ZoneInfo
 
 import typer
 
-from camara.cli.options import Format, Party, PartyOption, Portfolio, day, day_option, group, text
-from camara.core.calendar import MEXICO_CITY
+from camara.cli.options import (
+    Format,
+    Party,
+    PartyOption,
+    Portfolio,
+    day,
+    day_option,
+    group,
+    parser,
+    text,
+)
+from camara.core import typed
 
 if TYPE_CHECKING:
     from camara.audit.reports.values import Report, Scope
@@ -43,23 +51,6 @@ class Dialect(StrEnum):
     XLSX = "xlsx"
 
 
-def _moment(typed: str) -> datetime:
-    try:
-        first = day(typed[:10])
-        found = datetime.fromisoformat(typed) if typed[10:] else datetime.combine(first, time.max)
-    except (ValueError, typer.BadParameter):
-        raise typer.BadParameter(
-            f"{typed!r} is not a time, such as 2020-03-02, 2020-03-02T12:00 or 2020-03-02T18:00Z"
-        ) from None
-    return found if found.tzinfo else found.replace(tzinfo=ZoneInfo(MEXICO_CITY))
-
-
-def _amount(typed: str) -> Decimal:
-    if not re.fullmatch(r"[-+]?([0-9]{1,24}|[0-9]{1,3}(,[0-9]{3}){1,7})(\.[0-9]{1,3})?", typed):
-        raise typer.BadParameter(f"{typed!r} is not an amount, such as 1234.50")
-    return Decimal(typed.replace(",", ""))
-
-
 def _named(metavar: str, help: str) -> object:
     return typer.Option(parser=text, metavar=metavar, help=help)
 
@@ -72,7 +63,7 @@ From = Annotated[
 KnownAt = Annotated[
     datetime | None,
     typer.Option(
-        parser=_moment,
+        parser=parser(typed.moment),
         metavar="TIME",
         help="Only what was recorded by then: an ISO time, Mexico City's unless it has a zone. "
         "A date means its end.",
@@ -162,7 +153,9 @@ def journal(
     to: Annotated[date | None, day_option("The last effective date.")] = None,
     amount: Annotated[
         Decimal | None,
-        typer.Option(parser=_amount, metavar="NUMBER", help="A posting of this, in either sign."),
+        typer.Option(
+            parser=parser(typed.amount), metavar="NUMBER", help="A posting of this, in either sign."
+        ),
     ] = None,
     actor: Annotated[str | None, _named("NAME", "Who posted it.")] = None,
     known_at: KnownAt = None,

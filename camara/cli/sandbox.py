@@ -27,6 +27,16 @@ def inputs(folder: Annotated[Path, typer.Argument(help="A new folder.")]) -> Non
 
 
 @app.command()
+def code(name: Annotated[str, typer.Argument(parser=options.text, metavar="USER")]) -> None:
+    """Print the code that a user's authenticator app would show."""
+    from camara.cli.access import installation
+    from camara.sandbox.people import authenticator_code
+
+    with installation() as here:
+        print(authenticator_code(here, name))
+
+
+@app.command()
 def pay(portfolio: Portfolio, party: PartyOption = None) -> None:
     """Have the parties pay all that they owe, and fetch the bank's statement."""
     from camara.cli.access import installation, named

@@ -1,5 +1,6 @@
-"""`camara users`."""
+"""`camara users` and `camara tokens`."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
@@ -8,6 +9,7 @@ from camara.cli import options
 from camara.cli.options import Format, FormatOption, UserOption, group
 
 app = group("Named users. Once there is an administrator, only one may change them.")
+tokens = group("Your tokens for the API.")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", parser=options.text, help="The user's name.")]
 
@@ -42,7 +44,8 @@ def list_(format: FormatOption = Format.TABLE) -> None:
     from camara.cli.output import listing
 
     with installation() as here, here.database.snapshot() as tx:
-        listing(format, ("name", "role", "party", "disabled"), users(tx), empty="No users.")
+        columns = ("name", "role", "party", "disabled", "has_authenticator", "certificate")
+        listing(format, columns, users(tx), empty="No users.")
 
 
 @app.command()
@@ -72,14 +75,80 @@ def enable(name: Name, user: UserOption = None) -> None:
     _set_disabled(name, user, disabled=False)
 
 
+@app.command("remove-authenticator")
+def remove_authenticator(name: Name, user: UserOption = None) -> None:
+    """Forget a user's authenticator app. The portal has them enrol another."""
+    from camara.access import authenticators
+    from camara.cli.access import as_administrator
+
+    with as_administrator(user) as (tx, actor):
+        authenticators.remove_authenticator(tx, actor, name)
+    print(f"Removed the authenticator of {name}.")
+
+
+@app.command()
+def certificate(
+    name: Name,
+    file: Annotated[Path | None, typer.Argument(help="As PEM or DER. With none, unbind.")] = None,
+    user: UserOption = None,
+) -> None:
+    """Bind a user to a client certificate, which the portal and the API then require."""
+    from camara.access.users import bind_certificate
+    from camara.cli.access import as_administrator
+    from camara.integrations.client_certificates import read_fingerprint
+
+    fingerprint = read_fingerprint(file) if file else None
+    with as_administrator(user) as (tx, actor):
+        bind_certificate(tx, actor, name, fingerprint)
+    print(f"{name} is bound to {fingerprint or 'no certificate'}.")
+
+
+@tokens.command()
+def create(
+    label: Annotated[str, typer.Argument(parser=options.text, metavar="LABEL", help="What for.")],
+    days: Annotated[int, typer.Option(help="How long it lasts.")] = 90,
+    user: UserOption = None,
+) -> None:
+    """Print a new token, which acts as you. It is not shown again."""
+    from camara.access.logins import create_token
+    from camara.cli.access import as_user
+
+    with as_user(user, approves=True) as (tx, _, person):
+        token = create_token(tx, person, label, days)
+    print(token)
+
+
+@tokens.command("list")
+def list_tokens(user: UserOption = None, format: FormatOption = Format.TABLE) -> None:
+    """List your tokens."""
+    from camara.access import logins
+    from camara.cli.access import as_user
+    from camara.cli.output import listing
+
+    with as_user(user) as (tx, _, person):
+        columns = ("token", "label", "created_at", "seen_at", "expires_at")
+        listing(format, columns, logins.tokens(tx, person), empty="No tokens.")
+
+
+@tokens.command()
+def revoke(
+    token: Annotated[int, typer.Argument(help="Its number.")], user: UserOption = None
+) -> None:
+    """End one of your tokens."""
+    from camara.access.logins import revoke_token
+    from camara.cli.access import as_user
+
+    with as_user(user) as (tx, _, person):
+        revoke_token(tx, person, token)
+    print(f"Token {token} is revoked.")
+
+
 def _set_disabled(name: str, user: str | None, *, disabled: bool) -> None:
     from camara.access.users import set_disabled
-    from camara.cli.access import administrator, installation
+    from camara.cli.access import as_administrator
 
-    with installation() as here:
-        actor = administrator(here, user)
-        with here.database.transaction() as tx:
-            set_disabled(tx, actor, name, disabled)
+    with as_administrator(user) as (tx, actor):
+        set_disabled(tx, actor, name, disabled)
     print(f"{'Disabled' if disabled else 'Enabled'} {name}.")
 
 

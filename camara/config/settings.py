@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, IPvAnyNetwork, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from camara.config.sources import Section, explained, overlaid, read_text, read_toml
@@ -120,6 +120,17 @@ class Audit(WithPassword):
     keys: Path = Path("signing-keys")
 
 
+class Portal(Section):
+    idle_minutes: Annotated[int, Field(ge=1, le=1440)] = 30
+    login_hours: Annotated[int, Field(ge=1, le=168)] = 12
+    upload_mebibytes: Annotated[int, Field(ge=1, le=512)] = 64
+    # The TLS proxies, whose word on a client's address, scheme and certificate is believed.
+    proxies: tuple[IPvAnyNetwork, ...] = ()
+    certificate_header: str = "X-Client-Certificate"
+    # The roles that may not log in until a certificate is bound to the account (Guide 10.5.1).
+    certificate_roles: tuple[Literal["admin", "treasury", "auditor", "participant"], ...] = ()
+
+
 class CalendarOverrides(Section):
     closed: tuple[date, ...] = ()
     opened: tuple[date, ...] = ()
@@ -139,6 +150,7 @@ class Settings(Section):
     mail: Mail | None = None
     jobs: Jobs = Jobs()
     audit: Audit = Audit()
+    portal: Portal = Portal()
     calendar: CalendarOverrides = CalendarOverrides()
 
     def path(self, given: Path) -> Path:

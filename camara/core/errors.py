@@ -22,6 +22,14 @@ class RefusedError(CamaraError):
     """The request is well formed, but a rule forbids it."""
 
 
+class CredentialsError(RefusedError):
+    """Whoever asks has not proved who they are."""
+
+
+class ThrottledError(CredentialsError):
+    """There have been too many wrong passwords or codes."""
+
+
 class SetupError(CamaraError):
     """The settings or the database are not fit to work with."""
 

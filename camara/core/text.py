@@ -17,6 +17,11 @@ def unaccented(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
+def folded(text: str) -> str:
+    """Only its letters and digits, in capitals, so that any way of typing it compares equal."""
+    return re.sub("[^A-Z0-9]", "", unaccented(text).upper())
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 

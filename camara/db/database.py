@@ -109,6 +109,8 @@ class Database:
             parsed,
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
+            # Work under a lock opens a second connection, which must never wait for a first.
+            max_overflow=-1,
             hide_parameters=True,
             connect_args={key: value for key, value in defaults.items() if key not in parsed.query}
             | {"prepare_threshold": None, "client_encoding": "utf8"},

@@ -1,9 +1,7 @@
 """Fetching prices from CENACE and series from Banxico, and importing the replies as files."""
 
-import io
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from hashlib import sha256
 from typing import Literal
 from urllib.parse import urlsplit
 
@@ -64,12 +62,8 @@ def _allowed(settings: Settings, section: str, url: str) -> str:
 
 def _import(installation: Installation, replies: Iterable[market_data.Reply]) -> Sequence[Loaded]:
     # All is fetched before the transaction begins, so that a slow service keeps no close waiting.
-    sources = list(map(_source, replies))
+    sources = [Source.holding(reply.name, reply.content) for reply in replies]
     with installation.database.transaction() as tx:
         return import_files(
             tx, installation.context(), sources, settings=installation.settings
         ).tables
-
-
-def _source(reply: market_data.Reply) -> Source:
-    return Source(reply.name, sha256(reply.content).hexdigest(), lambda: io.BytesIO(reply.content))

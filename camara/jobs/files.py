@@ -16,7 +16,7 @@ from camara.integrations.tables.limits import MAX_FILE_BYTES, MEBIBYTE
 from camara.registry.loading import Source
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
-_MAX_PDF_BYTES = 20 * MEBIBYTE
+MAX_PDF_BYTES = 20 * MEBIBYTE
 _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg"}
 
 
@@ -52,7 +52,7 @@ def source_at(path: Path) -> Source:
         )
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
-    return Source(_shown(path), digest, lambda: path.open("rb"))
+    return Source(_shown(path), digest, lambda: path.open("rb"), path)
 
 
 def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
@@ -80,9 +80,10 @@ def upload_of(source: Source) -> Upload:
     """With the PDF of the same name, if one lies beside it."""
     with source.open() as file:
         xml = file.read(cfdi.MAX_CFDI_BYTES + 1)
-    pdf = Path(source.name).with_suffix(".pdf")
-    has_pdf = pdf != Path(source.name) and pdf.is_file() and pdf.stat().st_size <= _MAX_PDF_BYTES
-    return Upload(source.name, xml, pdf.read_bytes() if has_pdf else None)
+    pdf = source.path and source.path.with_suffix(".pdf")
+    if pdf and pdf != source.path and pdf.is_file() and pdf.stat().st_size <= MAX_PDF_BYTES:
+        return Upload(source.name, xml, pdf.read_bytes())
+    return Upload(source.name, xml)
 
 
 def _walk(folder: Path, parents: tuple[Path, ...]) -> Iterator[Path]:

@@ -45,12 +45,16 @@ class Imported:
 
 
 def import_all(
-    installation: Installation, sources: Sequence[Source], *, again: bool = False
+    installation: Installation,
+    sources: Sequence[Source],
+    *,
+    again: bool = False,
+    actor: str | None = None,
 ) -> Imported:
     """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
     database, context, settings = (
         installation.database,
-        installation.context(),
+        installation.context(actor),
         installation.settings,
     )
     uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}

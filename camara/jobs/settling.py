@@ -8,11 +8,17 @@ from pathlib import Path
 
 from camara.access.actions import record
 from camara.billing import archive, listings
-from camara.billing.closing import Closed, close_next
+from camara.billing.closing import Closed, close_next, next_period
+from camara.billing.results import closes
 from camara.config.context import Context
 from camara.core.calendar import Month
+from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.db.database import Database, Row, Tx
+from camara.ledger.journal import lock_ledger
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import hold_inputs
+from camara.settlement.long_term.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +45,20 @@ def settle(
         yield _summary(closed)
 
 
+def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Summary | None:
+    """Returns nothing if it is closed already, so that asking twice never closes the next."""
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    coming = next_period(read_portfolio(tx, portfolio), closes(tx, portfolio))
+    if period > coming:
+        raise RefusedError(f"Periods close in order, and the next is {coming}.")
+    closed = close_next(tx, context, portfolio, period.last_month) if period == coming else None
+    if closed is None:
+        return None
+    record(tx, context.actor, "close period", portfolio, period=period)
+    return _summary(closed)
+
+
 def rehearse(
     database: Database, context: Context, portfolio: str, through: Month, *, backdate: bool = False
 ) -> list[Row]:
@@ -47,6 +67,15 @@ def rehearse(
         closed = iter(lambda: close_next(tx, context, portfolio, through, backdate=backdate), None)
         numbers = [each.number for each in closed]
         return list(listings.lines(tx, portfolio, after_close=numbers[0] - 1)) if numbers else []
+
+
+def preview(
+    database: Database, context: Context, portfolio: str, period: Period
+) -> tuple[Summary | None, list[Row]]:
+    """A rehearsal of just one period."""
+    with database.transaction(keep=False) as tx:
+        summary = close_period(tx, context, portfolio, period)
+        return summary, list(listings.lines(tx, portfolio, period=str(period)))
 
 
 def save_statements(tx: Tx, statements: Iterable[Row], folder: Path) -> None:

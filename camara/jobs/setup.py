@@ -54,6 +54,8 @@ def restore(settings: Settings, source: Path, *, replace: bool) -> None:
     """
     backups.restore(url, source, after=_WORK_UNDER_WAY, then=same_mode + AFTER_RESTORE)
     _upgrade(url, mode)
+    with closing(Database(url)) as database, database.transaction() as tx:
+        tx.run("DELETE FROM login")  # The backup may hold some that were revoked since.
 
 
 def _upgrade(url: str, mode: Mode) -> bool:

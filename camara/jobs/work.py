@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
-from camara.access.actions import record
+from camara.access.logins import forget_expired_logins
+from camara.access.repeats import forget_old_answers
+from camara.access.throttle import forget_old_failures
 from camara.access.users import SCHEDULER
 from camara.audit.checkpoints import Witness, stored_keys
-from camara.billing.closing import close_next, next_period
+from camara.billing.closing import next_period
 from camara.billing.notices import raise_notice
 from camara.billing.reminders import remind
 from camara.billing.results import closes
@@ -19,6 +21,7 @@ from camara.core.text import counted
 from camara.db.database import Tx
 from camara.jobs import banks, exchange, fetching, invoicing, mailing
 from camara.jobs.installation import Installation
+from camara.jobs.settling import close_period
 from camara.jobs.signing import take_checkpoint
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import bank_lines
@@ -76,6 +79,7 @@ class Work:
             yield Piece("checkpoint", portfolio, today, partial(self._checkpoint, portfolio))
         if settings.mail:
             yield Piece("mail", "", self.slot, self._mail)
+        yield Piece("tidy", "", today, _tidy)
 
     def next_close(self, portfolio: str) -> tuple[Period, date] | None:
         with self.installation.database.snapshot() as tx:
@@ -99,13 +103,8 @@ class Work:
             )
 
     def _close(self, portfolio: str, period: Period, tx: Tx) -> str:
-        hold_inputs(tx)
-        lock_ledger(tx, portfolio)
-        if next_period(read_portfolio(tx, portfolio), closes(tx, portfolio)) != period:
-            return "closed by a person"
-        closed = close_next(tx, self.context, portfolio, period.last_month)
-        record(tx, SCHEDULER, "close period", portfolio, period=period)
-        return counted(len(closed.statements) if closed else 0, "statement")
+        closed = close_period(tx, self.context, portfolio, period)
+        return counted(closed.statements, "statement") if closed else "closed by a person"
 
     def _fetch(self, source: str, tx: Tx) -> str:
         """From before the last good fetch, since values come late and are corrected."""
@@ -211,3 +210,9 @@ class Work:
 
     def _mail(self, _: Tx) -> str:
         return counted(mailing.send_mail(self.installation, self.context), "message")
+
+
+def _tidy(tx: Tx) -> str:
+    for forget in (forget_expired_logins, forget_old_failures, forget_old_answers):
+        forget(tx)
+    return ""

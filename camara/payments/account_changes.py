@@ -6,6 +6,7 @@ from datetime import date
 
 from camara.access import requests
 from camara.access.users import User
+from camara.billing import archive
 from camara.billing.notices import raise_notice
 from camara.config.context import Context
 from camara.core.calendar import Month
@@ -60,8 +61,16 @@ def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:
 
 
 def request_change(
-    tx: Tx, context: Context, user: User, party: str, clabe: str, *, backup: bool
+    tx: Tx,
+    context: Context,
+    user: User,
+    party: str,
+    clabe: str,
+    *,
+    backup: bool,
+    evidence: bytes | None = None,
 ) -> Row:
+    """`evidence` is the bank's statement of the account, which shows whose it is (Guide 10.6.4)."""
     check_known(tx, party)
     if not is_clabe(clabe):
         raise InputError(f"{clabe!r} is not a CLABE: it has 18 digits, the last a check digit.")
@@ -69,6 +78,10 @@ def request_change(
     now = getattr(parties(tx, context.today)[party], slot)
     summary = f"Change the {_ROLES[slot]} account of {party} from {now or 'none'} to {clabe}"
     content = {"party": party, "promotion": False, "accounts": {slot: clabe}}
+    if evidence is not None:
+        if b"%PDF-" not in evidence[:1024]:
+            raise InputError("The account's bank statement must be a PDF.")
+        content["evidence"] = archive.keep(tx, evidence)
     return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
 
 

@@ -1,7 +1,7 @@
 """Payment runs and their orders, as stored."""
 
-from collections.abc import Collection
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Collection, Iterable
+from dataclasses import asdict, astuple, dataclass, fields
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
@@ -128,6 +128,15 @@ def read_order(tx: Tx, portfolio: str, order_id: str) -> Order:
     for order in orders(tx, portfolio, "id = :id", id=order_id.upper()):
         return order
     raise NotFoundError(f"{portfolio} has no order {order_id!r}.")
+
+
+def order_rows(shown: Iterable[Run]) -> list[dict[str, object]]:
+    return [
+        {"run": run.number, "order": order.id, "status": run.status_of(order), "note": order.note}
+        | asdict(order.payment)
+        for run in shown
+        for order in run.orders
+    ]
 
 
 def save_orders(tx: Tx, portfolio: str, changed: Collection[Order]) -> None:

@@ -1,6 +1,5 @@
 """Our own orders on the bank's statement: the debit that settles one, and its return."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,6 +7,7 @@ from decimal import Decimal
 
 from camara.billing import accounts
 from camara.core.money import total
+from camara.core.text import folded
 from camara.integrations.bank import Movement
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
@@ -67,11 +67,11 @@ class Settling:
         if movement.order_id:
             order = self._by_id.get(movement.order_id.upper())
             return order and self._changes.order(order)
-        text = _squeezed(movement.text)
+        text = folded(movement.text)
         alike = [
             self._changes.order(order)
             for order in self._by_amount[abs(movement.amount)]
-            if _squeezed(order.payment.concept) in text
+            if folded(order.payment.concept) in text
             and movement.counterparty_clabe in ("", order.payment.clabe)
         ]
         # One concepto may be the beginning of another, which is then the one meant.
@@ -133,7 +133,3 @@ def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
     changes.apply(entry, "return", payment.folio, -payment.amount)
     changes.mark(order, "returned", f"{line} {movement.return_reason}")
     return matched(entry.description)
-
-
-def _squeezed(text: str) -> str:
-    return re.sub("[^A-Z0-9]", "", text.upper())

@@ -3,14 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from decimal import Decimal
 from difflib import get_close_matches
 
 from camara.billing.open_items import open_items
 from camara.core.money import ZERO
-from camara.core.text import unaccented
+from camara.core.text import folded
 from camara.db.database import Tx
-from camara.payments.bank_lines import BankLine
+from camara.payments.bank_lines import BankLine, bank_lines
 from camara.payments.orders import orders
 from camara.registry.parties import parties
 
@@ -27,15 +28,15 @@ def suggestions(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> dict[int, 
     folios = [
         each for item in open_items(tx, portfolio) for each in (item.folio, item.fuec) if each
     ]
-    names = {_letters(party.name): key for key, party in parties(tx).items()}
+    names = {folded(party.name): key for key, party in parties(tx).items()}
 
     def of(line: BankLine) -> Iterator[str]:
         movement = line.movement
-        for typed in _FOLIO_LIKE.findall(_letters(movement.text)):
+        for typed in _FOLIO_LIKE.findall(folded(movement.text)):
             for folio in get_close_matches(typed, folios, 1, 0.88):
                 yield f"--folio {folio} (much like {typed})"
         yield from by_amount.get(movement.amount, ())
-        for name in get_close_matches(_letters(movement.counterparty_name), names, 1, 0.8):
+        for name in get_close_matches(folded(movement.counterparty_name), names, 1, 0.8):
             yield f"--party {names[name]} (a like name)"
 
     return {line.number: "; ".join(list(of(line))[:_MOST]) for line in waiting}
@@ -58,5 +59,12 @@ def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[D
     return found
 
 
-def _letters(text: str) -> str:
-    return re.sub("[^A-Z0-9]", "", unaccented(text).upper())
+def lines_with_suggestions(tx: Tx, portfolio: str, *, waiting: bool) -> list[dict[str, object]]:
+    lines = bank_lines(tx, portfolio, "NOT matched" if waiting else "true")
+    hints = suggestions(tx, portfolio, lines)
+    return [
+        asdict(each.movement)
+        | {"line": str(each), "matched": each.matched, "note": each.note}
+        | {"suggestion": hints.get(each.number)}
+        for each in lines
+    ]

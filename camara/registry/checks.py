@@ -9,10 +9,11 @@ from camara.settlement.long_term.obligations import cel_years
 
 _SAME_CONTRACT = "c.portfolio = s.portfolio AND c.contract = s.contract"
 _CONTRACT_TABLES = ("seller_contracts", "buyer_contracts")
+_OF_ANY_CONTRACT = ("contract_details",)
 
 
 def references_are_known(staging: Staging) -> None:
-    """A row names only portfolios, parties and sellers' contracts that are loaded."""
+    """A row names only portfolios, parties and contracts that are loaded."""
     known_portfolio = "s.portfolio IN (SELECT portfolio FROM portfolios)"
     for spec in SPECS:
         columns = {column.name for column in spec.columns}
@@ -23,8 +24,11 @@ def references_are_known(staging: Staging) -> None:
             unknown = "s.party NOT IN (SELECT key FROM parties)"
             staging.forbid(spec.name, "party", unknown, "expected a key from the parties table")
         if "contract" in columns and spec.name not in _CONTRACT_TABLES:
-            unknown = f"NOT EXISTS (SELECT FROM seller_contracts c WHERE {_SAME_CONTRACT})"
-            problem = "expected a contract of that portfolio in the seller_contracts table"
+            tables = _CONTRACT_TABLES if spec.name in _OF_ANY_CONTRACT else _CONTRACT_TABLES[:1]
+            unknown = " AND ".join(
+                f"NOT EXISTS (SELECT FROM {table} c WHERE {_SAME_CONTRACT})" for table in tables
+            )
+            problem = f"expected a contract of that portfolio in the {' or '.join(tables)} table"
             staging.forbid(spec.name, "contract", f"{known_portfolio} AND {unknown}", problem)
 
 

@@ -1,6 +1,5 @@
 """Portfolios, their contracts and what these deliver, as of any version of the inputs."""
 
-import re
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
@@ -8,6 +7,7 @@ from itertools import groupby
 
 from camara.core.calendar import Span
 from camara.core.errors import NotFoundError
+from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.registry.versions import NEWEST, latest
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller
@@ -26,7 +26,7 @@ def portfolio_named(tx: Tx, typed: str) -> str:
     """The portfolio's own spelling, whatever letter case and punctuation were typed."""
     names = list(trust_accounts(tx))
     for name in names:
-        if _letters(name) == _letters(typed):
+        if folded(name) == folded(typed):
             return name
     known = f"There are: {', '.join(names)}." if names else "None has been imported yet."
     raise NotFoundError(f"There is no portfolio {typed!r}. {known}")
@@ -117,7 +117,3 @@ def _buyers(tx: Tx, rows: list[Row], version: int) -> tuple[Buyer, ...]:
         values = sorted((row.valid_from or date.min, row.reference_value) for row in group)
         buyers.append(Buyer(contract, party, kinds.get(party, ""), tuple(values)))
     return tuple(buyers)
-
-
-def _letters(name: str) -> str:
-    return re.sub("[^A-Z0-9]", "", name.upper())

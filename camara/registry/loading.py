@@ -1,8 +1,11 @@
 """Loading input tables: all are staged, then checked together, and then stored or none is."""
 
+import hashlib
+import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import BinaryIO
 
 from camara.config.context import Context
@@ -31,6 +34,12 @@ class Source:
     name: str
     sha256: str
     open: Callable[[], BinaryIO]
+    # Where it lies, unless it was uploaded or fetched.
+    path: Path | None = None
+
+    @classmethod
+    def holding(cls, name: str, content: bytes) -> "Source":
+        return cls(name, hashlib.sha256(content).hexdigest(), lambda: io.BytesIO(content))
 
 
 @dataclass(frozen=True, slots=True)

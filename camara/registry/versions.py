@@ -4,7 +4,9 @@ Each table read from a file gets the next number, and its new or changed rows ca
 So one number says exactly which inputs a calculation saw.
 """
 
-from camara.db.database import Tx
+from collections.abc import Sequence
+
+from camara.db.database import Row, Tx
 from camara.integrations.tables import SPECS
 
 NEWEST = 2**31 - 1
@@ -30,3 +32,10 @@ def hold_inputs(tx: Tx) -> int:
 
 def lock_for_import(tx: Tx) -> None:
     tx.lock("inputs")
+
+
+def input_files(tx: Tx) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT id AS version, name AS file, table_name AS table, rows_read AS rows, imported_by, "
+        "imported_at FROM input_file ORDER BY id"
+    )

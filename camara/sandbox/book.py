@@ -29,6 +29,7 @@ _BUYERS = (
     ("ENERGÍA CALIFICADA DEL BAJÍO", "SSC", 12),
     ("ACEROS & ALAMBRES DEL NORTE", "UCPM", 4),
 )
+_TECHNOLOGIES = {"solar": "Solar fotovoltaica", "wind": "Eólica", "firm": "Geotérmica"}
 _BANKS = ("002", "012", "014", "021", "072")
 
 
@@ -77,6 +78,7 @@ class Book:
         _write(folder, "parties", self._parties())
         _write(folder, "seller_contracts", self._seller_contracts())
         _write(folder, "buyer_contracts", self._buyer_contracts())
+        _write(folder, "contract_details", self._details())
         _write(folder, "hourly_factors", self._factors())
         _write(folder, "indices", weather.indices(self.seed, before, self.first_month))
 
@@ -152,6 +154,13 @@ class Book:
     def _buyer_contracts(self) -> Rows:
         for number, key, _, _, size in self._named_buyers():
             yield [self.portfolio, number, key, size, ""]
+
+    def _details(self) -> Rows:
+        for plant in self.plants:
+            figures = _TECHNOLOGIES[plant.technology], plant.size_mw, plant.zone, "SIN", plant.zone
+            yield [self.portfolio, plant.contract, f"OV-{plant.contract:03}", *figures]
+        for number, *_ in self._named_buyers():
+            yield [self.portfolio, number, f"OC-{number:03}", *[""] * 5]
 
     def _factors(self) -> Rows:
         for zone in sorted({plant.zone for plant in self.plants}):

@@ -1,6 +1,5 @@
 """The whole cycle on a generated portfolio, in a sandbox that belongs to the demo alone."""
 
-import secrets
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,11 +10,12 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from camara.access.users import Role, add_user, authenticate
+from camara.access.users import Role, authenticate
 from camara.audit.position import Position, position
 from camara.audit.verification import Finding, verify
 from camara.billing import listings
 from camara.billing.closing import close_next
+from camara.billing.reminders import remind
 from camara.billing.statements import Dates
 from camara.config.settings import load_settings
 from camara.core.calendar import BankCalendar, Month
@@ -28,7 +28,7 @@ from camara.jobs.banks import file_writer
 from camara.jobs.exchange import sync
 from camara.jobs.files import find_files
 from camara.jobs.importing import import_files
-from camara.jobs.installation import Installation, opened, system_actor
+from camara.jobs.installation import Installation, opened
 from camara.jobs.invoicing import save_cfdis, stamp
 from camara.jobs.settling import save_statements
 from camara.jobs.setup import initialise
@@ -38,13 +38,21 @@ from camara.sandbox.book import Book
 from camara.sandbox.identity import HOUSE
 from camara.sandbox.invoicers import send_awaited, send_wrong
 from camara.sandbox.payers import Deposit, debts, deposit
+from camara.sandbox.people import Person, add_person
 from camara.sandbox.services import sandbox_bank, with_bank, with_pac
 from camara.settlement.long_term.periods import Period
 
 MONTHS = 3
 
 _MARKER = ".made-by-camara-demo"
-_USERS = ("planner", "approver")
+_TREASURY = ("planner", "approver")
+_USERS = (
+    *((name, Role.TREASURY, None) for name in _TREASURY),
+    ("auditor", Role.AUDITOR, None),
+    ("seller", Role.PARTICIPANT, "G001"),
+    ("buyer", Role.PARTICIPANT, "C002"),
+    ("admin", Role.ADMIN, None),
+)
 _OPERATORS_FLOAT = Decimal("1000.00")
 
 Report = Callable[[date, str], None]
@@ -56,7 +64,7 @@ class Summary:
     position: Position
     bank_balance: Decimal
     findings: list[Finding]
-    passwords: dict[str, str]
+    people: list[Person]
     a_line: str
 
 
@@ -114,15 +122,14 @@ class _Demo:
         self._installation, self._book, self._report = installation, book, report
         self._database, self._home = installation.database, installation.settings.home
         self._portfolio = book.portfolio
-        self._passwords = {name: secrets.token_urlsafe(12) for name in _USERS}
+        self._people: dict[str, Person] = {}
         self._calendar = BankCalendar()
         self._today = date.min
 
     def begin(self) -> None:
         self._move_to(self._calendar.add(self._book.first_month.first_day, -1))
         with self._database.transaction() as tx:
-            for name, password in self._passwords.items():
-                add_user(tx, system_actor(), name, Role.TREASURY, password)
+            self._people = {user[0]: add_person(tx, *user) for user in _USERS}
         self._book.write_contracts(self._home / "inputs" / "contracts")
         self._import("contracts")
         deposit(
@@ -167,13 +174,13 @@ class _Demo:
 
     def pay(self, day: date) -> None:
         self._move_to(day)
-        planner, approver = map(self._installation.context, _USERS)
+        planner, approver = map(self._installation.context, _TREASURY)
         with self._database.transaction() as tx:
             run = plan_run(tx, planner, self._portfolio).run
         if run is None:
             return
         with self._database.transaction() as tx:
-            user = authenticate(tx, approver.actor, self._passwords[approver.actor])
+            user = authenticate(tx, approver.actor, self._people[approver.actor].password)
             approve_run(tx, approver, user, self._portfolio, run.number)
         with with_bank(self._installation) as connected:
             with self._database.transaction() as tx:
@@ -185,6 +192,8 @@ class _Demo:
         )
 
         self._say(f"Accepted the sellers' payment complements: {self._receive()}")
+        with self._database.transaction() as tx:
+            remind(tx, planner, self._portfolio)
 
     def summary(self, today: date) -> Summary:
         with self._database.snapshot() as tx:
@@ -195,7 +204,8 @@ class _Demo:
                 tx, replace(self._installation.context(), today=today), self._portfolio
             )
             first, *_ = listings.lines(tx, self._portfolio)
-            return Summary(self._home, standing, at_bank, verify(tx), self._passwords, first.ful)
+            people = list(self._people.values())
+            return Summary(self._home, standing, at_bank, verify(tx), people, first.ful)
 
     def _import(self, folder: str) -> int:
         sources = find_files([self._home / "inputs" / folder]).sources

@@ -1,4 +1,4 @@
-"""The long-running process: a clock that calls the scheduler, and a health check."""
+"""The long-running process: the portal, the API, and a clock that calls the scheduler."""
 
 import logging
 import socket
@@ -11,13 +11,14 @@ import uvicorn
 from apscheduler.schedulers.background import BackgroundScheduler  # type: ignore[import-untyped]
 from fastapi import FastAPI
 
-from camara import __version__
 from camara.core.errors import CamaraError, SetupError
+from camara.jobs.installation import Installation
+from camara.web.application import application
 
 log = structlog.get_logger()
 
 
-def application(tick: Callable[[], None], tick_seconds: float) -> FastAPI:
+def service(installation: Installation, tick: Callable[[], None] | None) -> FastAPI:
     @asynccontextmanager
     async def ticking(_: FastAPI) -> AsyncIterator[None]:
         # APScheduler keeps no state here: it only wakes us. The database says what is due.
@@ -29,7 +30,7 @@ def application(tick: Callable[[], None], tick_seconds: float) -> FastAPI:
             _survive,
             "interval",
             [tick],
-            seconds=tick_seconds,
+            seconds=installation.settings.jobs.tick_seconds,
             next_run_time=first,
             misfire_grace_time=None,
         )
@@ -37,26 +38,35 @@ def application(tick: Callable[[], None], tick_seconds: float) -> FastAPI:
         yield
         clock.shutdown()
 
-    app = FastAPI(
-        title="Cámara", version=__version__, lifespan=ticking, docs_url=None, redoc_url=None
-    )
-
-    @app.get("/health")
-    def health() -> dict[str, str]:
-        return {"status": "ok"}
-
-    return app
+    return application(installation, lifespan=ticking if tick else None)
 
 
 def serve(app: FastAPI, host: str, port: int) -> None:
+    listener = listen(host, port)
+    port = listener.getsockname()[1]
+    log.info("serving", port=port, url=f"http://{f'[{host}]' if ':' in host else host}:{port}/")
+    server_of(app).run([listener])
+
+
+def listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except OSError as error:
         raise SetupError(f"Cannot listen on {host}:{port}: {error.strerror}") from error
-    log.info("serving", host=host, port=listener.getsockname()[1])
-    uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False)).run([listener])
+    # Without it, each answer's body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def server_of(app: FastAPI) -> uvicorn.Server:
+    """The guard decides which proxies to believe, so uvicorn believes none."""
+    return uvicorn.Server(
+        uvicorn.Config(
+            app, log_config=None, access_log=False, proxy_headers=False, server_header=False
+        )
+    )
 
 
 def _survive(tick: Callable[[], None]) -> None:

@@ -15,7 +15,7 @@ def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
     assert world.sql("SELECT count(*) FROM input_file") == [(0,)]
 
     try:
-        for line in result.out.partition("Try next:")[2].splitlines()[2:]:
+        for line in result.out.partition("Try next:")[2].partition("\n\n")[0].splitlines()[2:]:
             assert camara(*line.split()[1:], CAMARA_HOME=world.home / "demo").status == 0, line
     finally:
         camara("db", "stop", CAMARA_HOME=world.home / "demo")
@@ -24,7 +24,7 @@ def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
 def test_a_demo_across_new_year_also_settles_and_pays_the_year(tmp_path):
     steps = []
     summary = run_demo(tmp_path / "demo", date(2028, 3, 1), lambda _, text: steps.append(text))
-    assert any(step.startswith("Closed 2027,") for step in steps)
+    assert any(step.startswith("Closed 2027:") for step in steps)
     assert [each.faults for each in summary.findings if each.faults] == []
     assert {party.owes + party.is_owed for party in summary.position.parties} == {0}
     assert summary.position.cash.bank == summary.bank_balance

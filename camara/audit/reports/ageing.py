@@ -13,7 +13,7 @@ from camara.db.database import Row, Tx
 
 _LAST_DAYS_OF_BUCKETS = (0, 30, 60, 90)
 _BUCKETS = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
-_COLUMNS = ("side", "party", "name", "folio", "due", "days_overdue", "open", "held", *_BUCKETS)
+COLUMNS = ("side", "party", "name", "folio", "due", "days_overdue", "open", "held", *_BUCKETS)
 
 # Of `open_item` only the party and the side are read, since they alone never change.
 _OPEN = f"""{WITH_SEEN},
@@ -71,7 +71,7 @@ def ageing(tx: Tx, scope: Scope) -> Report:
     )
     names = party_names(tx)
     rows = (_row(item, names.get(item.party), scope.on) for item in items)
-    return Report(f"Ageing of {scope}", _COLUMNS, rows, list(_totals(items, scope.on)))
+    return Report(f"Ageing of {scope}", COLUMNS, rows, list(_totals(items, scope.on)))
 
 
 def _row(item: Row, name: str | None, on: date) -> Cells:

@@ -5,8 +5,8 @@ from camara.billing import accounts
 from camara.core.money import rounded, total
 from camara.db.database import Tx
 
-_FIGURES = (
-    "invoiced_by_house", "iva_by_house", "invoiced_to_house", "iva_to_house", "rounding",
+COLUMNS = (
+    "month", "invoiced_by_house", "iva_by_house", "invoiced_to_house", "iva_to_house", "rounding",
     "fees", "iva_on_fees", "interest", "iva_on_interest",
 )  # fmt: skip
 
@@ -39,7 +39,7 @@ def iva_summary(tx: Tx, scope: Scope) -> Report:
     months = {month: [rounded(each or 0) for each in figures] for month, *figures in found}
     return Report(
         f"IVA of {scope}",
-        ("month", *_FIGURES),
+        COLUMNS,
         [(month, *figures) for month, figures in months.items()],
         [("Total", *map(total, zip(*months.values(), strict=True)))] if months else [],
     )

@@ -17,7 +17,7 @@ from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
 
-_COLUMNS = (
+COLUMNS = (
     "date", "seq", "cause", "description", "account", "commodity", "debit", "credit", "balance",
 )  # fmt: skip
 
@@ -51,7 +51,7 @@ def _report(
 ) -> Report:
     check_order(start, scope.on)
     title = f"{subject}{f' from {start},' if start else ''} in {scope}"
-    return Report(title, _COLUMNS, _rows(tx, scope, accounts, start))
+    return Report(title, COLUMNS, _rows(tx, scope, accounts, start))
 
 
 def _rows(tx: Tx, scope: Scope, accounts: Sequence[str], start: date | None) -> Iterator[Cells]:

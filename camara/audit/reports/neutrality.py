@@ -5,7 +5,7 @@ from camara.billing import accounts
 from camara.db.database import Row, Tx
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 
-_COLUMNS = ("code", "name", "commodity", "in", "out", "left")
+COLUMNS = ("code", "name", "commodity", "in", "out", "left")
 _NAMES = {ENERGY: "Energía", CAPACITY: "Potencia", CELS: "CEL", "IVA": "IVA, with its rounding"}
 
 # A reversal comes off the side that its entry was on: a cancelled document moved nothing.
@@ -36,7 +36,7 @@ def neutrality(tx: Tx, scope: Scope) -> Report:
         clearing=accounts.of(accounts.CLEARING, "%"),
     )
     names = {row.code: row.name for row in tx.rows(_CHARGE_NAMES, portfolio=scope.portfolio)}
-    return Report(f"Neutrality of {scope}", _COLUMNS, [_row(f, names | _NAMES) for f in flows])
+    return Report(f"Neutrality of {scope}", COLUMNS, [_row(f, names | _NAMES) for f in flows])
 
 
 def _row(flow: Row, names: dict[str, str]) -> Cells:

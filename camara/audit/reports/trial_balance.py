@@ -8,7 +8,7 @@ from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope, in_plac
 from camara.core.money import total
 from camara.db.database import Row, Tx
 
-_COLUMNS = ("account", "name", "commodity", "debits", "credits", "balance")
+COLUMNS = ("account", "name", "commodity", "debits", "credits", "balance")
 
 _SUMS = f"""{WITH_SEEN}
 SELECT account, commodity, sum(greatest(amount, 0)) AS debits, sum(greatest(-amount, 0)) AS credits
@@ -22,7 +22,7 @@ def trial_balance(tx: Tx, scope: Scope) -> Report:
         (row.account, names.get(owner(row.account)), *_figures(row.commodity, *row[2:]))
         for row in sums
     )
-    return Report(f"Trial balance of {scope}", _COLUMNS, rows, list(_totals(sums)))
+    return Report(f"Trial balance of {scope}", COLUMNS, rows, list(_totals(sums)))
 
 
 def _totals(sums: Sequence[Row]) -> Iterator[Cells]:

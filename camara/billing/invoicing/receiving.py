@@ -45,6 +45,8 @@ class Upload:
     name: str
     xml: bytes
     pdf: bytes | None = None
+    # The party that uploaded it, to which no other party's document exists.
+    sender: str | None = None
 
 
 @dataclass(slots=True)
@@ -66,7 +68,7 @@ class Answer:
 
 
 def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[bytes]) -> Answer:
-    answer, house = Answer(upload), house_as_taxpayer(context)
+    answer, house = Answer(upload, party=upload.sender), house_as_taxpayer(context)
     tx.lock("received CFDIs")
     try:
         answer.cfdi = cfdi = read_cfdi(upload.xml)
@@ -135,7 +137,7 @@ def keep(tx: Tx, context: Context, answer: Answer) -> None:
 
 
 def _as_document(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None:
-    document = _document_cited(tx, context, cfdi)
+    document = _document_cited(tx, context, cfdi, answer.upload.sender)
     missing = "No cita el FUF de ningún documento vigente que usted deba emitir."
     answer.checks.append(check("fuf", None if document else missing))
     if document is None:
@@ -153,11 +155,14 @@ def _as_document(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None:
     answer.checks.append(comparing.of_lines(cfdi, document))
 
 
-def _document_cited(tx: Tx, context: Context, cfdi: Cfdi) -> FiscalDocument | None:
+def _document_cited(
+    tx: Tx, context: Context, cfdi: Cfdi, sender: str | None
+) -> FiscalDocument | None:
     """A note may also mention the invoice that it adjusts, so the FULs decide between them."""
     texts = dict.fromkeys([cfdi.text, *(concept.text for concept in cfdi.concepts)])
     cited = dict.fromkeys(folio for text in texts for folio in find_folios(text))
     fufs = [each for each in cited if isinstance(each, Fuf) and not each.by_house]
+    fufs = [each for each in fufs if sender in (None, each.key)]
 
     def found() -> list[FiscalDocument]:
         documents = (

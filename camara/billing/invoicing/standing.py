@@ -17,7 +17,7 @@ from camara.registry.parties import parties
 AskSat = Callable[[str, str, str, Decimal], str]
 
 _STANDING = """
-SELECT d.fuf AS folio, d.by_house, s.party, d.amount + d.iva AS total,
+SELECT d.fuf AS folio, d.fuec, d.due_on, d.by_house, s.party, d.amount + d.iva AS total,
        coalesce(c.uuid, r.uuid) AS uuid, coalesce(c.xml, r.xml) AS xml,
        coalesce(c.pdf, r.pdf) AS pdf,
        CASE WHEN d.by_house THEN coalesce(c.state, 'queued')
@@ -136,14 +136,16 @@ def complements_owed(
         yield ComplementOwed(row.folio, row.party, row.uuid, *of_payment, due_on)
 
 
-def uploads(tx: Tx) -> Sequence[Row]:
+def uploads(tx: Tx, party: str | None = None) -> Sequence[Row]:
     return tx.rows(
         """
         SELECT *, coalesce((
             SELECT string_agg(c ->> 'detail', ' ') FROM jsonb_array_elements(checks) c
             WHERE c ->> 'outcome' = 'failed'
-        ), '') AS reasons FROM cfdi_received ORDER BY number
-        """
+        ), '') AS reasons FROM cfdi_received
+        WHERE CAST(:party AS text) IS NULL OR party = :party ORDER BY number
+        """,
+        party=party,
     )
 
 

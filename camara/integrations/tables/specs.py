@@ -129,6 +129,20 @@ SPECS: tuple[TableSpec, ...] = (
         key=("portfolio", "contract", "valid_from"),
     ),
     TableSpec(
+        "contract_details",
+        (
+            _PORTFOLIO,
+            _CONTRACT,
+            _required("winning_offer", kinds.TEXT, "oferta ganadora"),
+            _optional("technology", kinds.TEXT, "tecnología"),
+            _optional("plant_mw", kinds.SMALL_QUANTITY, "capacidad MW", "capacidad"),
+            _optional("generation_zone", kinds.TEXT, "zona de generación"),
+            _optional("capacity_zone", kinds.TEXT, "zona de potencia"),
+            _optional("export_zone", kinds.TEXT, "zona de exportación"),
+        ),
+        key=("portfolio", "contract"),
+    ),
+    TableSpec(
         "meter",
         (
             _PORTFOLIO,

@@ -1,0 +1,120 @@
+"""What needs treasury today. It follows from the books, so a task goes when its cause does."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from camara.access.requests import requests
+from camara.billing.closing import next_period
+from camara.billing.invoicing.outbox import issued
+from camara.billing.invoicing.standing import without_valid_cfdi
+from camara.billing.open_items import open_items
+from camara.billing.results import closes
+from camara.config.context import Context
+from camara.core.money import total
+from camara.core.text import counted
+from camara.db.database import Tx
+from camara.payments import inbox
+from camara.payments.bank_lines import bank_lines
+from camara.payments.orders import open_run, runs
+from camara.payments.proposal import propose
+from camara.payments.stop import why_stopped
+from camara.registry.contracts import read_portfolio, trust_accounts
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """`kind` and `subject` say where it is done."""
+
+    kind: str
+    task: str
+    portfolio: str | None = None
+    subject: str = ""
+    amount: Decimal | None = None
+    # False for what is only worth knowing, or waits for someone else.
+    yours: bool = True
+
+
+def tasks(tx: Tx, context: Context) -> list[Task]:
+    """The gravest kinds come first."""
+    names = list(trust_accounts(tx))
+    found = [task for find in _OF_PORTFOLIOS for name in names for task in find(tx, context, name)]
+    found += _of_the_house(tx, context)
+    if not names:
+        found.append(Task("inputs", "Load the portfolios, parties and contracts."))
+    return sorted(found, key=lambda task: not task.yours)
+
+
+def _stops(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
+    if why := why_stopped(tx, portfolio):
+        yield Task("bank", why, portfolio)
+    for run in runs(tx, portfolio, "o.state = 'unknown'"):
+        text = f"Ask the bank whether it received run {run.number}."
+        yield Task("run", text, portfolio, str(run.number), run.total)
+    for run in runs(tx, portfolio, "o.state = 'queued'"):
+        text = f"The file of run {run.number} has not left yet."
+        yield Task("run", text, portfolio, str(run.number), run.total)
+
+
+def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    if run := open_run(tx, portfolio):
+        own = run.status == "planned" and run.planned_by == context.actor
+        text = f"Approve run {run.number}."
+        if run.status == "approved":
+            text = f"Send run {run.number}, which is approved."
+        elif own:
+            text = f"Run {run.number} waits for someone else's approval."
+        yield Task("run", text, portfolio, str(run.number), run.total, yours=not own)
+    elif due := propose(tx, portfolio, context.today, context.today).payments:
+        text = f"Plan a run for {counted(len(due), 'payment')}."
+        yield Task("runs", text, portfolio, amount=total(each.amount for each in due))
+
+
+def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    contracts = read_portfolio(tx, portfolio)
+    if contracts.sellers:
+        period = next_period(contracts, closes(tx, portfolio))
+        if period.days.end <= context.today:
+            day = period.scheduled_on(context.rules, context.calendar)
+            yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)
+
+
+def _suspense(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
+    if lines := bank_lines(tx, portfolio, "NOT matched AND statement IS NOT NULL"):
+        amount = total(abs(line.movement.amount) for line in lines)
+        yield Task("bank", f"Identify {counted(len(lines), 'bank line')}.", portfolio, "", amount)
+
+
+def _invoices(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
+    for row in issued(tx, portfolio, "state = 'refused'"):
+        yield Task("cfdis", f"The PAC refused {row.folio}", portfolio)
+    if lacking := without_valid_cfdi(tx, portfolio):
+        text = f"No valid CFDI yet for {counted(len(lacking), 'document')} to be paid."
+        yield Task("cfdis", text, portfolio, yours=False)
+
+
+def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    items = open_items(tx, portfolio)
+    overdue = [each for each in items if each.side == "receivable" and each.due_on < context.today]
+    for party in sorted({each.party for each in overdue}):
+        own = [each for each in overdue if each.party == party]
+        text = f"{party} has been overdue since {own[0].due_on}."
+        yield Task("party", text, portfolio, party, total(each.open for each in own))
+
+
+def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
+    for request in requests(tx, "pending"):
+        own = request.requested_by == context.actor
+        yield Task("approvals", request.summary, subject=str(request.number), yours=not own)
+    for problem in inbox.problems(tx):
+        yield Task("bank files", problem)
+    for row in tx.rows(
+        "SELECT * FROM (SELECT DISTINCT ON (job, subject) * FROM job_run "
+        "ORDER BY job, subject, ran_at DESC) last WHERE state = 'failed'"
+    ):
+        yield Task("jobs", f"The job {row.job} failed: {row.note}")
+
+
+_OF_PORTFOLIOS: list[Callable[[Tx, Context, str], Iterator[Task]]] = [
+    _stops, _payments, _close, _suspense, _debts, _invoices,
+]  # fmt: skip

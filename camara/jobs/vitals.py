@@ -1,0 +1,60 @@
+"""The counts that an operator's monitoring watches."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from camara.db.database import Tx
+
+
+@dataclass(frozen=True, slots=True)
+class Vital:
+    name: str
+    help: str
+    label: str
+    values: dict[str, int]
+
+
+def _counted(table: str, condition: str) -> str:
+    own = f"SELECT count(*) FROM {table} t WHERE t.portfolio = l.portfolio AND {condition}"
+    return f"SELECT portfolio, ({own}) FROM ledger l"
+
+
+_LAST_RUNS = (
+    "FROM (SELECT DISTINCT ON (job, subject) * FROM job_run ORDER BY job, subject, ran_at DESC) j"
+)
+# Each query's first column is its label.
+_QUERIES = {
+    "journal_entries": ("Entries posted.", "SELECT portfolio, last_seq FROM ledger"),
+    "bank_lines_waiting": ("Bank lines not matched.", _counted("bank_line", "NOT matched")),
+    "orders_in_transit": (
+        "Orders sent and not yet debited.",
+        _counted("payment_order", "status IN ('sent', 'accepted')"),
+    ),
+    "files_in_doubt": (
+        "Payment files that may or may not have reached the bank.",
+        _counted("bank_outbox", "state = 'unknown'"),
+    ),
+    "debts_overdue": (
+        "Documents that parties have not paid in time.",
+        _counted("open_item", "open > 0 AND side = 'receivable' AND due_on < :today"),
+    ),
+    "cfdis_unstamped": (
+        "The house's CFDIs that wait for the PAC, or that it refused.",
+        _counted("cfdi_issued", "state IN ('queued', 'sealed', 'refused')"),
+    ),
+    "jobs_failing": (
+        "Jobs whose last run failed.",
+        f"SELECT job, count(*) FILTER (WHERE state = 'failed') {_LAST_RUNS} GROUP BY 1",
+    ),
+    "job_last_run_timestamp_seconds": (
+        "When each job last ran.",
+        "SELECT job, CAST(extract(epoch FROM max(ran_at)) AS bigint) FROM job_run GROUP BY 1",
+    ),
+}
+
+
+def vitals(tx: Tx, today: date) -> list[Vital]:
+    return [
+        Vital(name, help, sql.split()[1].rstrip(","), dict(map(tuple, tx.rows(sql, today=today))))
+        for name, (help, sql) in _QUERIES.items()
+    ]

@@ -1,0 +1,107 @@
+"""A value as people read it: written in their language, and linked to what lies behind it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from babel.dates import format_date
+
+from camara.core.calendar import MEXICO_CITY
+from camara.core.money import rounded
+from camara.web.columns import column
+from camara.web.language import say
+from camara.web.routes import named
+from camara.web.visit import Language, Visit
+
+_LOCALES = {"es": "es_MX", "en": "en_GB"}
+_FOLIO = re.compile("[0-9]{7}[A-Z0-9-]{7,}")
+_OTHER_RECORD = re.compile("([A-Z]+-B?|B)[0-9]+|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")
+_HASH = re.compile("[0-9a-f]{64}")
+_TONES = {
+    "good": "done settled stamped accepted delivered read passed approved",
+    "bad": "failed refused rejected returned quarantined unknown overdue",
+    "waiting": "planned pending queued awaited sent sealed cancelling new",
+}
+_TONE = {word: tone for tone, words in _TONES.items() for word in words.split()}
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    text: str
+    link: str | None = None
+    badge: str | None = None
+
+
+def cell(visit: Visit, name: str, row: Mapping[str, Any], scope: Mapping[str, Any]) -> Cell:
+    """`scope` has the page's own parameters, which a link carries on."""
+    value, kind, language = row.get(name), column(name).kind, visit.language
+    if value is None or value == "":
+        return Cell("")
+    if kind == "status":
+        return Cell(say(language, str(value)), badge=_TONE.get(value, "plain"))
+    if kind == "boolean":
+        return Cell(say(language, "yes" if value else "no"))
+    if kind == "money" and row.get("commodity", "MXN") == "MXN":
+        return Cell(money(value), _link(visit, name, row, scope))
+    return Cell(_text(language, kind, value), _link(visit, name, row, scope))
+
+
+def money(value: Decimal | str | int) -> str:
+    """With its centavos, and any finer decimals that it has."""
+    amount = Decimal(value)
+    return f"{rounded(amount) if amount == rounded(amount) else amount:,f}"
+
+
+def day(language: Language, value: date | str, pattern: str = "d MMM y") -> str:
+    found = date.fromisoformat(value) if isinstance(value, str) else value
+    return format_date(found, pattern, _LOCALES[language])
+
+
+def _text(language: Language, kind: str, value: Any) -> str:
+    if kind in ("money", "number", "count"):
+        return f"{Decimal(value):,f}"
+    if kind == "date":
+        return day(language, value)
+    if kind == "time":
+        moment = datetime.fromisoformat(str(value)).astimezone(ZoneInfo(MEXICO_CITY))
+        return f"{day(language, moment.date())}, {moment:%H:%M}"
+    if kind == "message":
+        return say(language, str(value).partition(", XML ")[0])
+    return f"{value[:12]}…" if _HASH.fullmatch(str(value)) else str(value)
+
+
+def _link(visit: Visit, name: str, row: Mapping[str, Any], scope: Mapping[str, Any]) -> str | None:
+    target = _target(visit, name, str(row[name]), row)
+    if target is None:
+        return None
+    route, values = named(target[0]), {**scope, **row, **target[1]}
+    # Only a report's dates follow a link, so that the figure behind it is the one that was shown.
+    carried = {"portfolio", "on", "known_at", *target[1]}
+    values = {p.name: values.get(p.name) for p in route.parameters if p.name in carried}
+    allowed = route.rule.allows(visit.login.user if visit.login else None)
+    return route.url(**values) if allowed and all(map(values.get, route.path_names)) else None
+
+
+def _target(
+    visit: Visit, name: str, value: str, row: Mapping[str, Any]
+) -> tuple[str, dict[str, object]] | None:
+    kind, own = column(name).kind, visit.login is not None and visit.user.party is not None
+    if kind == "folio" and _FOLIO.fullmatch(value):
+        return "my_statement" if own else "explanation", {"folio": value}
+    if kind == "folio" and _OTHER_RECORD.fullmatch(value):
+        return "explanation", {"folio": value}
+    if name == "file" and _HASH.fullmatch(value):
+        return "archived_file", {"sha256": value}
+    if name in ("account", "balance") and ":" in str(row.get("account")) and "seq" not in row:
+        return "account_ledger", {"account": row["account"]}
+    if name == "seq":
+        return "journal", {"after": int(value) - 1}
+    if name == "party" and len(value) == 4:
+        return "party_page", {"party": value}
+    if name == "run":
+        return "run_page", {"run": value}
+    return ("position", {}) if name == "portfolio" else None

@@ -1,0 +1,27 @@
+"""What each column is called and how it is shown, wherever it appears."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    kind: str
+    labels: dict[str, str]
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("money", "number", "count")
+
+
+_KINDS = tomllib.loads(Path(__file__).with_name("columns.toml").read_text(encoding="utf-8"))
+COLUMNS = {
+    name: Column(kind, {"en": english, "es": spanish})
+    for kind, columns in _KINDS.items()
+    for name, (english, spanish) in columns.items()
+}
+
+
+def column(name: str) -> Column:
+    return COLUMNS[name]

@@ -1,0 +1,46 @@
+"""The menu. It lists only what the visitor's role may open."""
+
+from dataclasses import dataclass
+
+from camara.web.declarations import Route
+from camara.web.routes import named
+from camara.web.visit import Visit
+
+# A group's title, and its routes. The portfolio's group takes the portfolio's name.
+MENU = [
+    ("", "today overview my_home my_statements my_cfdis my_payments my_notices my_accounts users"),
+    (None, "position closing statements cfdis runs reconciliation contracts reports journal"),
+    ("The house", "approvals parties inputs bank_files notices jobs verification log"),
+    ("Public", "contract_register help"),
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    title: str
+    url: str
+    current: bool
+
+
+def menu(visit: Visit, path: str, portfolio: str | None) -> list[tuple[str | None, list[Item]]]:
+    user = visit.login.user if visit.login and not visit.login.pending else None
+    groups = []
+    for title, names in MENU:
+        routes = [each for each in map(named, names.split()) if each.rule.allows(user)]
+        if routes and (title is not None or portfolio):
+            groups.append((title, [(each, _url(each, portfolio)) for each in routes]))
+    # A page that is not in the menu lights the nearest above it.
+    above = [url for _, items in groups for _, url in items if f"{path}/".startswith(f"{url}/")]
+    current = max(above, key=len, default=None)
+    return [
+        (title, [Item(each.title, url, url == current) for each, url in items])
+        for title, items in groups
+    ]
+
+
+def home(visit: Visit) -> str:
+    return menu(visit, "", None)[0][1][0].url
+
+
+def _url(route: Route, portfolio: str | None) -> str:
+    return route.url(portfolio=portfolio) if "portfolio" in route.path_names else route.url()

@@ -1,0 +1,61 @@
+"""Requests that wait for a second person."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from camara.access import requests
+from camara.db.database import Row
+from camara.jobs import approving
+from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
+from camara.web.parameters import Code, Number
+from camara.web.routes.account import confirm_with_code
+from camara.web.visit import Visit
+
+_COLUMNS = "request requested_on requested_by summary file state decided_by"
+
+
+def requested(request: Row, goes_to: str) -> Done:
+    message = f"Request {request.number} waits for approval."
+    return Done(message, goes_to, {"request": request.number}, [request.summary])
+
+
+def request_rows(found: Iterable[Row]) -> list[dict[str, object]]:
+    rows = (each._asdict() | {"request": each.number} for each in found)
+    return [{name: row[name] for name in _COLUMNS.split()} for row in rows]
+
+
+def _about(visit: Visit, request: int) -> list[dict[str, object]]:
+    return request_rows(each for each in requests.requests(visit.tx) if each.number == request)
+
+
+@route(Operation, "/approvals/{request}/approve", TREASURY, "Approve", about=_about, approves=True)
+def approve_request(visit: Visit, request: Number, code: Code | None = None) -> Done:
+    """Approving carries it out."""
+    confirm_with_code(visit, code)
+    approving.approve(visit.tx, visit.context, visit.user, request)
+    return Done(f"Request {request} is approved.", approvals.url())
+
+
+@route(Operation, "/approvals/{request}/decline", TREASURY, "Decline", about=_about, grave=True)
+def decline_request(visit: Visit, request: Number) -> Done:
+    requests.decide(visit.tx, visit.user, request, approve=False)
+    return Done(f"Request {request} is declined.", approvals.url())
+
+
+def _is_pending(row: Mapping[str, Any]) -> bool:
+    return bool(row["state"] == "pending")
+
+
+@route(
+    Listing,
+    "/approvals",
+    STAFF,
+    "Approvals",
+    columns=_COLUMNS,
+    newest_first=True,
+    empty="No requests.",
+    actions=[Action(approve_request, _is_pending), Action(decline_request, _is_pending)],
+)
+def approvals(visit: Visit) -> Iterable[object]:
+    """Whoever makes a request cannot approve it."""
+    return request_rows(requests.requests(visit.tx))

@@ -1,0 +1,158 @@
+"""The bank: reconciliation, suspense and its files."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Annotated, Any
+
+from camara.jobs import exchange
+from camara.jobs.banks import file_reader
+from camara.payments import inbox, stop, suspense
+from camara.payments.reconciliation import book_opening_balance, reconcile
+from camara.payments.suggestions import lines_with_suggestions
+from camara.sandbox.services import with_bank
+from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
+from camara.web.parameters import Ask, FieldsError, Folio, Number, Portfolio, Reason, day, flag
+from camara.web.visit import Visit
+
+# What a line can be, and whether that needs a party, folio, order or line to be named.
+_NAMING: dict[str, Callable[[str], suspense.Decision]] = {
+    "folio": suspense.as_paying,
+    "party": suspense.as_of_party,
+    "order": suspense.as_order,
+    "undoes": suspense.as_undoing,
+}
+_PLAIN: dict[str, suspense.Decision] = {
+    "operator": suspense.as_the_operators,
+    "return": suspense.back_to_sender,
+    "duplicate": suspense.as_a_duplicate,
+}
+_MEANINGS = {
+    "folio": "It pays a document or statement.",
+    "party": "A party paid it, or owes it back.",
+    "order": "It is an order's debit or return.",
+    "undoes": "It cancels another bank line.",
+    "operator": "It is the operator's.",
+    "return": "It must go back to its sender.",
+    "duplicate": "It repeats a notification.",
+}
+_LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion"
+
+
+@route(Page, "/portfolios/{portfolio}/bank", STAFF, "Reconciliation")
+def reconciliation(
+    visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None
+) -> Mapping[str, object]:
+    """From the bank's balance to the ledger's, item by item."""
+    found = reconcile(visit.tx, portfolio, on or date.max)
+    standing = {
+        "stopped": stop.why_stopped(visit.tx, portfolio),
+        "restored": stop.is_restored(visit.tx, portfolio),
+    }
+    return asdict(found) | standing | {"on": on, "reconciled": not found.problems}
+
+
+@route(Operation, "/portfolios/{portfolio}/bank/sync", TREASURY, "Exchange files with the bank")
+def sync(visit: Visit, portfolio: Portfolio) -> Done:
+    """It sends what is queued and fetches the bank's files, for every portfolio."""
+    with with_bank(visit.installation) as here:
+        result = exchange.sync(here, visit.context)
+    message = f"Files sent: {len(result.delivered)}. Files received: {len(result.received)}."
+    return Done(message, reconciliation.url(portfolio=portfolio), warnings=result.problems)
+
+
+@route(Operation, "/portfolios/{portfolio}/bank/opening", TREASURY, "Book the opening balance")
+def opening(visit: Visit, portfolio: Portfolio) -> Done:
+    """What the account held before its first statement is booked as the operator's."""
+    amount = book_opening_balance(visit.tx, visit.user, portfolio)
+    return Done(
+        f"The opening balance of {amount:,} is booked.", reconciliation.url(portfolio=portfolio)
+    )
+
+
+@route(Operation, "/portfolios/{portfolio}/bank/resume", TREASURY, "Resume payments")
+def resume(visit: Visit, portfolio: Portfolio) -> Done:
+    """It lifts the stop that a restore puts on payments, once the bank has been reconciled."""
+    stop.resume_payments(visit.tx, visit.user, portfolio)
+    return Done(f"Payments of {portfolio} may be sent.", reconciliation.url(portfolio=portfolio))
+
+
+def _line(visit: Visit, portfolio: str, line: str) -> list[dict[str, object]]:
+    rows = lines_with_suggestions(visit.tx, portfolio, waiting=True)
+    return [{n: row[n] for n in _LINE_COLUMNS.split()} for row in rows if row["line"] == line]
+
+
+@route(
+    Operation, "/portfolios/{portfolio}/bank/lines/{line}/assign", TREASURY, "Identify", about=_line
+)
+def assign(
+    visit: Visit,
+    portfolio: Portfolio,
+    line: Folio,
+    meaning: Annotated[str, Ask("What it is", "radio", choices=_MEANINGS)],
+    target: Annotated[
+        str,
+        Ask(
+            "Which one",
+            parse=str.upper,
+            hint="For the first four: the folio, the party's key, the order or the line.",
+        ),
+    ]
+    | None = None,
+) -> Done:
+    """Say what this bank line is, and it is posted so."""
+    if (meaning in _NAMING) != bool(target):
+        raise FieldsError({"target": "Leave this empty." if target else "This is required."})
+    decision = _NAMING[meaning](target) if target else _PLAIN[meaning]
+    done = suspense.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
+    return Done(f"{done}: {done.note}", reconciliation.url(portfolio=portfolio))
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/bank/lines",
+    STAFF,
+    "Bank lines",
+    columns=_LINE_COLUMNS,
+    newest_first=True,
+    empty="No lines.",
+    actions=[Action(assign, lambda row: not row["matched"])],
+)
+def bank_lines(
+    visit: Visit,
+    portfolio: Portfolio,
+    waiting: Annotated[bool, flag("Only those in suspense")] = False,
+) -> Iterable[object]:
+    return lines_with_suggestions(visit.tx, portfolio, waiting=waiting)
+
+
+@route(Operation, "/bank-files/{number}/retry", TREASURY, "Read again")
+def retry_file(visit: Visit, number: Number) -> Done:
+    """For a quarantined file whose cause has been mended."""
+    reader = file_reader(visit.installation.settings)
+    return Done(inbox.read_again(visit.tx, visit.context, reader, number), bank_files.url())
+
+
+@route(Operation, "/bank-files/{number}/dismiss", TREASURY, "Dismiss", grave=True)
+def dismiss_file(visit: Visit, number: Number, reason: Reason) -> Done:
+    """The file is no longer reported. It stays in the archive."""
+    inbox.dismiss(visit.tx, visit.user, number, reason)
+    return Done(f"File {number} is dismissed.", bank_files.url())
+
+
+def _is_quarantined(row: Mapping[str, Any]) -> bool:
+    return bool(row["state"] == "quarantined")
+
+
+@route(
+    Listing,
+    "/bank-files",
+    STAFF,
+    "Bank files",
+    columns="number name received_at state note file",
+    newest_first=True,
+    empty="No files.",
+    actions=[Action(retry_file, _is_quarantined), Action(dismiss_file, _is_quarantined)],
+)
+def bank_files(visit: Visit) -> Iterable[object]:
+    return [row._asdict() | {"file": row.plain or row.sha256} for row in inbox.files(visit.tx)]

@@ -1,0 +1,176 @@
+"""Closing periods, and the statements that they issue."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, fields
+from decimal import Decimal
+from functools import partial
+from typing import Annotated
+
+from camara.billing import archive, listings, products, reissuing
+from camara.billing.advances import grant_advance
+from camara.billing.readiness import readiness
+from camara.billing.statement_pdf import statement_pdf
+from camara.core.errors import NotFoundError
+from camara.core.text import counted
+from camara.folios import Fuf
+from camara.jobs import settling
+from camara.settlement.long_term import periods
+from camara.settlement.long_term.schedules import Transfer
+from camara.web.declarations import (
+    STAFF,
+    TREASURY,
+    Action,
+    Attachment,
+    Done,
+    Download,
+    Listing,
+    Operation,
+    Page,
+    route,
+)
+from camara.web.parameters import Ask, Folio, Party, Period, Portfolio, Reason, flag, number, pesos
+from camara.web.visit import Visit
+
+Format = Annotated[str, Ask("Format", "select", choices={"pdf": "PDF", "xml": "XML"})]
+Year = Annotated[
+    int, Ask("Year", "integer", lambda text: periods.Period.parse(text).last_month.year)
+]
+
+LINE_COLUMNS = "ful fuf party description amount iva due"
+
+
+def statement_attachment(visit: Visit, fuec: str, digest: str, format: str) -> Attachment:
+    xml = archive.fetch(visit.tx, digest)
+    content = statement_pdf(xml) if format == "pdf" else xml
+    return Attachment(f"{fuec}.{format}", lambda file: file.write(content))
+
+
+@route(Page, "/portfolios/{portfolio}/close", TREASURY, "Closing")
+def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
+    """What the next period still lacks or, if it is ready, the lines that it would issue."""
+    context = visit.context
+    with visit.writing(keep=False) as rehearsal:
+        found = readiness(rehearsal.tx, context, portfolio)
+    period = found.periods[0]
+    preview = partial(settling.preview, visit.installation.database, context, portfolio, period)
+    summary, lines = preview() if found.ready else (None, [])
+    return {
+        "period": str(period),
+        "scheduled_on": period.scheduled_on(context.rules, context.calendar),
+        "ready": found.ready,
+        "wants": found.wants,
+        "summary": summary,
+        "lines": lines,
+    }
+
+
+@route(Operation, "/portfolios/{portfolio}/close/{period}", TREASURY, "Close the period")
+def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
+    """It issues the statements and posts them. Afterwards only a note can change an amount."""
+    closed = settling.close_period(visit.tx, visit.context, portfolio, periods.Period.parse(period))
+    issued = statements.url(portfolio=portfolio, period=period)
+    if closed is None:
+        return Done(f"{period} was already closed.", issued)
+    return Done(
+        f"{period} is closed, with {counted(closed.statements, 'statement')}.",
+        issued,
+        asdict(closed),
+    )
+
+
+@route(Download, "/portfolios/{portfolio}/statements/{fuec}/file", STAFF, "PDF")
+def statement_file(
+    visit: Visit, portfolio: Portfolio, fuec: Folio, format: Format = "pdf"
+) -> Attachment:
+    return statement_attachment(
+        visit, fuec, listings.statement_hash(visit.tx, portfolio, fuec), format
+    )
+
+
+@route(Operation, "/portfolios/{portfolio}/reissue", TREASURY, "Reissue a document", grave=True)
+def reissue(
+    visit: Visit,
+    portfolio: Portfolio,
+    fuf: Annotated[Fuf, Ask("FUF", parse=Fuf.parse)],
+    reason: Reason,
+    same_amounts: Annotated[bool, flag("Leave changed inputs to the next statement")] = False,
+) -> Done:
+    """It cancels a document not yet due, and issues it again with all that changes with it."""
+    if fuf.portfolio != portfolio:
+        raise NotFoundError(f"There is no document {fuf}.")
+    replaced = reissuing.reissue(visit.tx, visit.context, fuf, reason, same_amounts=same_amounts)
+    message = f"Reissued {counted(len(replaced), 'statement')}."
+    return Done(message, statements.url(portfolio=portfolio), {"replaced": replaced})
+
+
+@route(Listing, "/portfolios/{portfolio}/statements/lines", STAFF, "Lines", columns=LINE_COLUMNS)
+def lines(
+    visit: Visit, portfolio: Portfolio, period: Period | None = None, party: Party | None = None
+) -> Iterable[object]:
+    """A positive amount is paid to the party."""
+    return listings.lines(visit.tx, portfolio, period=period, party=party)
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/statements",
+    STAFF,
+    "Statements",
+    columns="fuec period party issued due net open",
+    newest_first=True,
+    empty="No statements.",
+    actions=[Action(statement_file)],
+    buttons=[lines, reissue],
+)
+def statements(
+    visit: Visit, portfolio: Portfolio, period: Period | None = None, party: Party | None = None
+) -> Iterable[object]:
+    """A positive amount is paid to the party."""
+    return listings.statements(visit.tx, portfolio, period=period, party=party)
+
+
+@route(Operation, "/portfolios/{portfolio}/contracts/advance", TREASURY, "Grant an advance")
+def advance(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Annotated[int, number("Contract")],
+    year: Year,
+    cel_price: Annotated[Decimal, pesos("Market price of a CEL")],
+    capacity_price: Annotated[Decimal, pesos("Market price of a MW-year")],
+) -> Done:
+    """A late seller gets the value of a year's CELs and capacity, out of its held balance."""
+    prices = {"cel_price": cel_price, "capacity_price": capacity_price}
+    amount = grant_advance(visit.tx, visit.context, portfolio, contract, year, **prices)
+    return Done(
+        f"The advance is {amount:,}, with IVA.",
+        statements.url(portfolio=portfolio),
+        {"amount": amount},
+    )
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/contracts/obligations",
+    STAFF,
+    "Product obligations",
+    columns="contract party capacity_mw energy_mwh deferred_mwh "
+    "cels_owed cels_minimum cels_delivered cels_missing",
+)
+def obligations(visit: Visit, portfolio: Portfolio, year: Year | None = None) -> Iterable[object]:
+    """What each seller owes in a year, this one unless you choose another."""
+    context = visit.context
+    return products.obligations(visit.tx, context.rules, portfolio, year or context.today.year)
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/contracts/schedules",
+    STAFF,
+    "Bilateral transactions",
+    columns=" ".join(each.name for each in fields(Transfer)),
+)
+def schedules(visit: Visit, portfolio: Portfolio, period: Period) -> Iterable[object]:
+    """From each seller to the house, and on to each buyer."""
+    return products.schedules(
+        visit.tx, visit.context.rules, portfolio, periods.Period.parse(period)
+    )

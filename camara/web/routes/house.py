@@ -1,0 +1,152 @@
+"""The whole house at a glance: today's tasks, search, notices, jobs and the log."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Annotated
+
+from camara.access.actions import actions
+from camara.audit import position as positions
+from camara.audit.cash_flow import monthly_flows, weekly_dues
+from camara.audit.search import search as find
+from camara.billing.notices import notices as notices_to
+from camara.core.money import total
+from camara.core.text import counted
+from camara.jobs import scheduler
+from camara.jobs.attention import tasks
+from camara.registry.contracts import trust_accounts
+from camara.sandbox.services import with_services
+from camara.web.declarations import (
+    ADMIN,
+    PARTICIPANT,
+    STAFF,
+    TREASURY,
+    Done,
+    Listing,
+    Operation,
+    Page,
+    Rule,
+    route,
+)
+from camara.web.parameters import Ask, First, Party, Portfolio
+from camara.web.visit import Visit
+
+
+@route(Page, "/today", TREASURY, "Today")
+def today(visit: Visit) -> Mapping[str, object]:
+    """What needs you today, and how each portfolio stands."""
+    context = visit.context
+    return {"today": context.today, "tasks": tasks(visit.tx, context)}
+
+
+@route(
+    Listing,
+    "/portfolios",
+    STAFF,
+    "Portfolios",
+    columns="portfolio closed_through cash owes overdue is_owed neutral",
+    empty="No portfolio has been loaded.",
+)
+def overview(visit: Visit) -> Iterator[Mapping[str, object]]:
+    for name in trust_accounts(visit.tx):
+        found = positions.position(visit.tx, visit.context, name)
+        sums = {
+            each: total(getattr(party, each) for party in found.parties)
+            for each in ("owes", "overdue", "is_owed")
+        }
+        yield sums | {
+            "portfolio": name,
+            "closed_through": found.closed_through,
+            "cash": found.cash.bank,
+            "neutral": found.neutral,
+        }
+
+
+@route(Page, "/portfolios/{portfolio}/position", STAFF, "Position")
+def position(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
+    """Who owes what, whose the cash is, and whether the house is neutral."""
+    tx, context = visit.tx, visit.context
+    found = positions.position(tx, context, portfolio)
+    return {
+        **asdict(found),
+        "cash": asdict(found.cash) | {"for_payees": found.cash.for_payees},
+        "neutral": found.neutral,
+        "months": monthly_flows(tx, portfolio, context.today),
+        "weeks": weekly_dues(tx, portfolio, context.today),
+    }
+
+
+@route(
+    Listing,
+    "/search",
+    Rule(STAFF.roles | PARTICIPANT.roles),
+    "Search",
+    columns="kind folio portfolio party date amount",
+    empty="Nothing was found.",
+)
+def search(
+    visit: Visit, q: Annotated[str, Ask("Folio, name or amount", "search")]
+) -> Iterable[object]:
+    return find(visit.tx, q, visit.user.party)
+
+
+@route(
+    Listing,
+    "/notices",
+    STAFF,
+    "Notices",
+    columns="raised_on subject body",
+    newest_first=True,
+    empty="No notices.",
+)
+def notices(visit: Visit, party: Party | None = None) -> Iterable[object]:
+    """Treasury's, or those sent to a party."""
+    return notices_to(visit.tx, party)
+
+
+@route(Operation, "/jobs/run", TREASURY, "Run what is due")
+def run_jobs(visit: Visit) -> Done:
+    """It does now what the scheduler would do next, and tries again what has failed."""
+    with with_services(visit.installation) as here:
+        lines = list(scheduler.run_due(here, retry_now=True))
+    failed = [f"The job {line.job} failed: {line.note}" for line in lines if line.state == "failed"]
+    return Done(f"Ran {counted(len(lines), 'job')}.", jobs.url(), warnings=failed)
+
+
+@route(
+    Listing,
+    "/jobs/history",
+    STAFF,
+    "History of jobs",
+    columns="ran_at job subject period state attempts note",
+    newest_first=True,
+)
+def job_history(visit: Visit) -> Iterable[object]:
+    return scheduler.history(visit.tx, 5000)
+
+
+@route(
+    Listing,
+    "/jobs",
+    STAFF,
+    "Jobs",
+    columns="job subject period state note",
+    buttons=[run_jobs, job_history],
+)
+def jobs(visit: Visit) -> Iterable[object]:
+    """How each job last went, and what comes next."""
+    return scheduler.overview(visit.installation)
+
+
+@route(
+    Listing,
+    "/log",
+    Rule(STAFF.roles | ADMIN.roles),
+    "Log of actions",
+    columns="done_at actor action portfolio detail",
+    newest_first=True,
+)
+def log(
+    visit: Visit, actor: Annotated[str, Ask("User")] | None = None, since: First | None = None
+) -> Iterable[object]:
+    """Who did what. Nothing in it can be changed."""
+    return actions(visit.tx, actor, since)

@@ -1,0 +1,152 @@
+"""CFDIs: the house's own, and those that parties send."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import PurePath
+from typing import Annotated, Any
+
+from camara.billing import archive, party_views
+from camara.billing.invoicing import outbox, standing
+from camara.billing.invoicing.receiving import Upload
+from camara.core.errors import InputError
+from camara.core.text import counted
+from camara.integrations.cfdi import cfdi_pdf
+from camara.jobs import invoicing
+from camara.jobs.files import MAX_PDF_BYTES
+from camara.sandbox.identity import with_identity
+from camara.sandbox.services import with_pac
+from camara.web.declarations import (
+    PARTICIPANT,
+    STAFF,
+    TREASURY,
+    Action,
+    Attachment,
+    Done,
+    Download,
+    Listing,
+    Operation,
+    Rule,
+    route,
+)
+from camara.web.parameters import Ask, FieldsError, File, Folio, Party, Portfolio
+from camara.web.visit import Visit
+
+Cfdis = Annotated[
+    list[File],
+    Ask("Files", "files", hint="Each CFDI's XML and, if you like, its PDF of the same name."),
+]
+Uuid = Annotated[str, Ask("UUID")]
+
+UPLOAD_COLUMNS = "received_on name party fuf total accepted reasons"
+COMPLEMENT_COLUMNS = "party fuf uuid paid_on uncovered due_on"
+
+
+def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
+    """Each is accepted or rejected by itself, and kept either way."""
+    pdfs = {PurePath(f.name).stem: f.content for f in files if f.name.lower().endswith(".pdf")}
+    if any(len(pdf) > MAX_PDF_BYTES for pdf in pdfs.values()):
+        raise InputError(f"A PDF may have at most {MAX_PDF_BYTES // 2**20} MiB.")
+    uploads = [
+        Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem), visit.user.party)
+        for each in files
+        if not each.name.lower().endswith(".pdf")
+    ]
+    if not uploads:
+        raise FieldsError({"files": "Send the CFDI's XML. A PDF alone is not a CFDI."})
+    settings = with_identity(visit.installation).settings
+    answers = invoicing.receive_all(visit.tx, visit.context, settings, uploads)
+    accepted = [
+        {
+            "file": each.upload.name,
+            "fuf": each.document and each.document.fuf,
+            "postponed_to": each.postponed_to,
+        }
+        for each in answers
+        if not each.faults
+    ]
+    faults = [f"{each.upload.name}: {fault}" for each in answers for fault in each.faults]
+    message = f"Accepted {counted(len(accepted), 'CFDI')}."
+    if faults:
+        message = f"Rejected {len(answers) - len(accepted)} of {counted(len(answers), 'CFDI')}."
+    return Done(message, goes_to, {"accepted": accepted}, faults, refused=bool(faults))
+
+
+def cfdi_attachment(visit: Visit, uuid: str, format: str) -> Attachment:
+    row = party_views.cfdi_files(visit.tx, uuid, visit.user.party)
+    content = archive.fetch(visit.tx, row.xml)
+    if format == "pdf":
+        content = archive.fetch(visit.tx, row.pdf) if row.pdf else cfdi_pdf(content)
+    return Attachment(f"{row.uuid}.{format}", lambda file: file.write(content))
+
+
+def has_uuid(row: Mapping[str, Any]) -> bool:
+    return bool(row["uuid"])
+
+
+@route(Download, "/cfdis/{uuid}/pdf", Rule(STAFF.roles | PARTICIPANT.roles), "PDF")
+def cfdi_as_pdf(visit: Visit, uuid: Uuid) -> Attachment:
+    return cfdi_attachment(visit, uuid, "pdf")
+
+
+@route(Download, "/cfdis/{uuid}/xml", cfdi_as_pdf.rule, "XML")
+def cfdi_as_xml(visit: Visit, uuid: Uuid) -> Attachment:
+    return cfdi_attachment(visit, uuid, "xml")
+
+
+FILES = [Action(cfdi_as_pdf, has_uuid), Action(cfdi_as_xml, has_uuid)]
+
+
+@route(Operation, "/portfolios/{portfolio}/cfdis/stamp", TREASURY, "Stamp what is pending")
+def stamp(visit: Visit, portfolio: Portfolio) -> Done:
+    """It seals and stamps the house's invoices, notes and complements, in every portfolio."""
+    with with_pac(visit.installation) as here:
+        result = invoicing.stamp(here, visit.context)
+    message = f"Stamped or cancelled {counted(len(result.done), 'CFDI')}."
+    return Done(message, cfdis.url(portfolio=portfolio), warnings=result.problems)
+
+
+@route(Operation, "/portfolios/{portfolio}/cfdis/upload", TREASURY, "Upload CFDIs")
+def upload_cfdis(visit: Visit, portfolio: Portfolio, files: Cfdis) -> Done:
+    """For those that a party sent you by other means."""
+    return receive_files(visit, files, cfdis.url(portfolio=portfolio))
+
+
+@route(Operation, "/portfolios/{portfolio}/cfdis/{folio}/retry", TREASURY, "Try again")
+def retry_cfdi(visit: Visit, portfolio: Portfolio, folio: Folio) -> Done:
+    """Once its cause is mended, a refused stamp or a stalled cancellation is asked for anew."""
+    outbox.retry(visit.tx, visit.user.name, portfolio, folio)
+    return Done(f"{folio} goes with the next stamping.", cfdis.url(portfolio=portfolio))
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/cfdis/complements",
+    STAFF,
+    "Complements owed",
+    columns=COMPLEMENT_COLUMNS,
+    empty="None is owed.",
+)
+def complements(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    return standing.complements_owed(visit.tx, visit.context, portfolio)
+
+
+@route(
+    Listing, "/cfdis/uploads", STAFF, "Files received", columns=UPLOAD_COLUMNS, newest_first=True
+)
+def uploads(visit: Visit, party: Party | None = None) -> Iterable[object]:
+    return standing.uploads(visit.tx, party)
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/cfdis",
+    STAFF,
+    "CFDIs",
+    columns="folio party by_house total state uuid note",
+    newest_first=True,
+    actions=[*FILES, Action(retry_cfdi, lambda row: row["state"] in ("refused", "cancelling"))],
+    buttons=[stamp, upload_cfdis, complements, uploads],
+)
+def cfdis(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """A document is paid only once its CFDI is stamped or accepted."""
+    tx = visit.tx
+    return [*standing.others_issued(tx, portfolio), *standing.documents_standing(tx, portfolio)]

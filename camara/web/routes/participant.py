@@ -1,0 +1,203 @@
+"""A party's own records. No route here takes a party: it is always the login's."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Annotated, Any
+
+from camara.access.requests import requests
+from camara.billing import listings, party_views
+from camara.billing.invoicing import standing
+from camara.billing.notices import notices
+from camara.core.money import total
+from camara.payments import account_changes
+from camara.registry.parties import parties
+from camara.web.declarations import (
+    PARTICIPANT,
+    Action,
+    Attachment,
+    Done,
+    Download,
+    Listing,
+    Operation,
+    Page,
+    route,
+)
+from camara.web.parameters import Ask, File, Folio
+from camara.web.routes import invoices
+from camara.web.routes.approvals import request_rows, requested
+from camara.web.routes.billing import Format, statement_attachment
+from camara.web.routes.parties import Backup, Clabe, accounts_of
+from camara.web.visit import Visit
+
+
+def _documents(visit: Visit) -> Iterator[Any]:
+    for portfolio in party_views.portfolios_of(visit.tx, visit.party):
+        for read in (standing.others_issued, standing.documents_standing):
+            yield from (row for row in read(visit.tx, portfolio) if row.party == visit.party)
+
+
+def _complements(visit: Visit) -> list[standing.ComplementOwed]:
+    return [
+        owed
+        for portfolio in party_views.portfolios_of(visit.tx, visit.party)
+        for owed in standing.complements_owed(visit.tx, visit.context, portfolio)
+        if owed.party == visit.party
+    ]
+
+
+@route(Page, "/me", PARTICIPANT, "Summary")
+def my_home(visit: Visit) -> Mapping[str, object]:
+    """What you owe and how to pay it, what you are owed, and the CFDIs that we await from you."""
+    balances = party_views.balances_of(visit.tx, visit.party)
+    debts = [each for each in balances if each.owed_by_party]
+    credits = [each for each in balances if not each.owed_by_party]
+    awaited = [
+        {"fuf": row.folio, "total": abs(row.total), "state": row.state}
+        for row in _documents(visit)
+        if not row.by_house and row.state != "accepted"
+    ]
+    return {
+        "name": parties(visit.tx)[visit.party].name,
+        "today": visit.context.today,
+        "you_owe": total(each.amount for each in debts),
+        "you_are_owed": total(each.amount for each in credits),
+        "debts": debts,
+        "credits": credits,
+        "awaited": awaited,
+        "complements": _complements(visit),
+    }
+
+
+@route(Download, "/me/statements/{fuec}/file", PARTICIPANT, "PDF")
+def my_statement_file(visit: Visit, fuec: Folio, format: Format = "pdf") -> Attachment:
+    row = party_views.statement_with(visit.tx, visit.party, fuec)
+    return statement_attachment(visit, row.fuec, row.xml, format)
+
+
+@route(
+    Listing,
+    "/me/statements",
+    PARTICIPANT,
+    "Statements",
+    columns="fuec portfolio period issued due net open",
+    newest_first=True,
+    empty="No statements.",
+    actions=[Action(my_statement_file)],
+)
+def my_statements(visit: Visit) -> Iterable[object]:
+    """A positive amount is in your favour."""
+    return party_views.statements_of(visit.tx, visit.party)
+
+
+@route(Page, "/me/statements/{folio}", PARTICIPANT, "Statement")
+def my_statement(visit: Visit, folio: Folio) -> Mapping[str, object]:
+    """The statement that has this FUEC, FUF or FUL."""
+    row = party_views.statement_with(visit.tx, visit.party, folio)
+    lines = listings.lines(visit.tx, row.portfolio, party=visit.party, fuec=row.fuec)
+    return {"statement": row, "lines": list(lines)}
+
+
+@route(Operation, "/me/cfdis/upload", PARTICIPANT, "Upload a CFDI")
+def upload_my_cfdis(visit: Visit, files: invoices.Cfdis) -> Done:
+    """An invoice, a note or a payment complement. You get the answer at once."""
+    return invoices.receive_files(visit, files, my_cfdis.url())
+
+
+@route(
+    Listing,
+    "/me/cfdis/uploads",
+    PARTICIPANT,
+    "Files you have sent",
+    columns=invoices.UPLOAD_COLUMNS.replace("party ", ""),
+    newest_first=True,
+)
+def my_uploads(visit: Visit) -> Iterable[object]:
+    return standing.uploads(visit.tx, visit.party)
+
+
+@route(
+    Listing,
+    "/me/cfdis",
+    PARTICIPANT,
+    "Invoices",
+    columns="folio by_house total state uuid",
+    newest_first=True,
+    actions=invoices.FILES,
+    buttons=[upload_my_cfdis, my_uploads],
+)
+def my_cfdis(visit: Visit) -> Iterable[object]:
+    """A document is paid only once its CFDI is stamped or accepted."""
+    return _documents(visit)
+
+
+@route(
+    Listing,
+    "/me/payments",
+    PARTICIPANT,
+    "Payments",
+    columns="paid_on folio portfolio kind amount",
+    newest_first=True,
+    empty="No payments.",
+)
+def my_payments(visit: Visit) -> Iterable[object]:
+    """A positive amount was paid to you."""
+    return party_views.payments_of(visit.tx, visit.party)
+
+
+@route(
+    Listing,
+    "/me/notices",
+    PARTICIPANT,
+    "Notices",
+    columns="raised_on subject body",
+    newest_first=True,
+    empty="No notices.",
+)
+def my_notices(visit: Visit) -> Iterable[object]:
+    return notices(visit.tx, visit.party)
+
+
+@route(Page, "/me/accounts", PARTICIPANT, "Bank accounts")
+def my_accounts(visit: Visit) -> Mapping[str, object]:
+    """The accounts that you are paid to, and your requests to change them."""
+    own = (
+        each
+        for each in requests(visit.tx)
+        if each.party == visit.party and each.kind == account_changes.ACCOUNT_CHANGE
+    )
+    shown = ("request", "requested_on", "summary", "state")
+    rows = [{name: row[name] for name in shown} for row in request_rows(own)]
+    return {"accounts": accounts_of(visit, visit.party), "requests": rows}
+
+
+@route(Operation, "/me/accounts/change", PARTICIPANT, "Change an account")
+def change_my_account(
+    visit: Visit,
+    clabe: Clabe,
+    evidence: Annotated[
+        File,
+        Ask(
+            "The account's bank statement",
+            "file",
+            hint="A PDF in your name, at most three months old.",
+        ),
+    ],
+    backup: Backup = False,
+) -> Done:
+    """It takes effect some business days after its approval, and is paid to once it is tested."""
+    asked = account_changes.request_change(
+        visit.tx,
+        visit.context,
+        visit.user,
+        visit.party,
+        clabe,
+        backup=backup,
+        evidence=evidence.content,
+    )
+    return requested(asked, my_accounts.url())
+
+
+@route(Operation, "/me/accounts/promote", PARTICIPANT, "Switch to the backup account")
+def promote_my_account(visit: Visit) -> Done:
+    """A backup that was tested recently becomes the main account as soon as this is approved."""
+    asked = account_changes.request_promotion(visit.tx, visit.context, visit.user, visit.party)
+    return requested(asked, my_accounts.url())

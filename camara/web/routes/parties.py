@@ -1,0 +1,115 @@
+"""Parties, their contracts and their bank accounts."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Annotated
+
+from camara.billing import party_views
+from camara.payments import account_changes
+from camara.payments.account_tests import start_test
+from camara.payments.set_off import request_set_off
+from camara.registry import parties as registry
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.register import register
+from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, Page, route
+from camara.web.parameters import Ask, Party, Portfolio, flag
+from camara.web.routes.approvals import approvals, requested
+from camara.web.routes.billing import advance, obligations, schedules
+from camara.web.visit import Visit
+
+Clabe = Annotated[str, Ask("New CLABE", "digits", lambda text: text.replace(" ", ""), "18 digits.")]
+Backup = Annotated[bool, flag("It is the backup account")]
+ChosenPortfolio = Annotated[
+    str, Ask("Portfolio", "select", look_up=lambda visit: {n: n for n in trust_accounts(visit.tx)})
+]
+
+ACCOUNT_COLUMNS = "role clabe verified_on from_day"
+
+
+def accounts_of(visit: Visit, party: str) -> list[account_changes.Account]:
+    found = account_changes.accounts_of_parties(visit.tx, visit.context.today)
+    return [each for each in found if each.party == party]
+
+
+def _party(visit: Visit, party: str) -> list[dict[str, object]]:
+    registry.check_known(visit.tx, party)
+    return [{"party": party, "name": registry.parties(visit.tx)[party].name}]
+
+
+@route(Listing, "/parties", STAFF, "Parties", columns="party name party_kind rfc email")
+def parties(visit: Visit) -> Iterable[object]:
+    """To add or correct one, upload the parties table."""
+    found = registry.parties(visit.tx).values()
+    return [asdict(each) | {"party": each.key, "party_kind": each.kind} for each in found]
+
+
+@route(Page, "/parties/{party}", STAFF, "Party")
+def party_page(visit: Visit, party: Party) -> Mapping[str, object]:
+    registry.check_known(visit.tx, party)
+    return {
+        "party": registry.parties(visit.tx, visit.context.today)[party],
+        "accounts": accounts_of(visit, party),
+        "balances": party_views.balances_of(visit.tx, party),
+        "billed_in": party_views.portfolios_of(visit.tx, party),
+    }
+
+
+@route(Operation, "/parties/{party}/accounts/change", TREASURY, "Change an account", about=_party)
+def change_account(visit: Visit, party: Party, clabe: Clabe, backup: Backup = False) -> Done:
+    """It takes effect some business days after its approval, and is paid to once it is tested."""
+    asked = account_changes.request_change(
+        visit.tx, visit.context, visit.user, party, clabe, backup=backup
+    )
+    return requested(asked, approvals.url())
+
+
+@route(
+    Operation,
+    "/parties/{party}/accounts/promote",
+    TREASURY,
+    "Switch to the backup account",
+    about=_party,
+)
+def promote_account(visit: Visit, party: Party) -> Done:
+    """A backup that was tested recently becomes the main account as soon as this is approved."""
+    asked = account_changes.request_promotion(visit.tx, visit.context, visit.user, party)
+    return requested(asked, approvals.url())
+
+
+@route(Operation, "/parties/{party}/accounts/test", TREASURY, "Test an account", about=_party)
+def start_account_test(
+    visit: Visit, party: Party, portfolio: ChosenPortfolio, backup: Backup = False
+) -> Done:
+    """The next run sends it a few pesos, and the party sends a few back from it."""
+    clabe = account_changes.account_to_test(visit.tx, visit.context.today, party, backup=backup)
+    test = start_test(visit.tx, visit.context, portfolio, party, clabe)
+    return Done(f"{test.folio}: a run sends {test.total} to {clabe}.", party_page.url(party=party))
+
+
+@route(Operation, "/parties/{party}/set-off", TREASURY, "Set off its debts", about=_party)
+def set_off(visit: Visit, party: Party, portfolio: ChosenPortfolio) -> Done:
+    """Its overdue debts are set against what it is owed, once someone else approves."""
+    asked = request_set_off(visit.tx, visit.context, visit.user, portfolio, party)
+    return requested(asked, approvals.url())
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/contracts",
+    STAFF,
+    "Contracts",
+    columns="contract role party name capacity_mw energy_mwh cels "
+    "annual_price offered_cod actual_cod",
+    buttons=[obligations, schedules, advance],
+)
+def contracts(visit: Visit, portfolio: Portfolio) -> Iterator[Mapping[str, object]]:
+    """Yearly quantities and offered prices. A buyer's are its share of the sellers'."""
+    found = read_portfolio(visit.tx, portfolio)
+    keys = {each.contract: each.party for each in found.buyers} | {
+        each.contract: each.party for each in found.sellers
+    }
+    started = {each.contract: each.actual_cod for each in found.sellers}
+    for each in register(visit.tx, visit.context.today):
+        if each.portfolio == portfolio:
+            contract = int(each.contract)
+            yield asdict(each) | {"party": keys[contract], "actual_cod": started.get(contract)}

@@ -1,0 +1,177 @@
+"""Payment runs: one person plans, another approves, and then it is sent."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Annotated
+
+from camara.jobs import paying
+from camara.payments import orders, outbox
+from camara.payments import runs as steps
+from camara.payments.proposal import propose
+from camara.payments.replies import reject_order
+from camara.sandbox.services import with_pac, with_services
+from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
+from camara.web.parameters import Ask, Code, Folio, Portfolio, Reason, day, number
+from camara.web.routes.account import confirm_with_code
+from camara.web.visit import Visit
+
+Run = Annotated[int, number("Run")]
+
+
+def _summary(run: orders.Run) -> dict[str, object]:
+    shown = ("status", "delivery", "pay_on", "planned_by", "approved_by", "total", "note")
+    return {"run": run.number} | {name: getattr(run, name) for name in shown}
+
+
+def _about(visit: Visit, portfolio: str, run: int) -> list[dict[str, object]]:
+    return [_summary(orders.read_run(visit.tx, portfolio, run))]
+
+
+def _done(run: orders.Run, message: str, warnings: Sequence[str] = ()) -> Done:
+    page = run_page.url(portfolio=run.portfolio, run=run.number)
+    if run.status == "void":
+        return Done(f"{run} is void: {run.note}. Plan a new one.", page, refused=True)
+    return Done(message, page, _summary(run), warnings)
+
+
+@route(Operation, "/portfolios/{portfolio}/runs/plan", TREASURY, "Plan a run")
+def plan_run(
+    visit: Visit,
+    portfolio: Portfolio,
+    on: Annotated[date, day("Day of payment", "If empty, the first business day from today.")]
+    | None = None,
+) -> Done:
+    """It takes all that is due and may be paid. Someone else must then approve it."""
+    with with_pac(visit.installation) as here:
+        plan, warnings = paying.plan(here, visit.context, portfolio, on)
+    if plan.run is None:
+        return Done("There is nothing to pay.", runs.url(portfolio=portfolio), {"run": None})
+    return _done(plan.run, f"Run {plan.run.number} is {plan.run.status}.", warnings)
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/runs/{run}/approve",
+    TREASURY,
+    "Approve the run",
+    about=_about,
+    approves=True,
+)
+def approve_run(visit: Visit, portfolio: Portfolio, run: Run, code: Code | None = None) -> Done:
+    """You approve exactly these orders. Any later change voids the approval."""
+    confirm_with_code(visit, code)
+    approved = steps.approve_run(visit.tx, visit.context, visit.user, portfolio, run)
+    return _done(approved, f"Run {run} is {approved.status}.")
+
+
+@route(
+    Operation, "/portfolios/{portfolio}/runs/{run}/send", TREASURY, "Send to the bank", about=_about
+)
+def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
+    """The money leaves. However often you ask, it is sent only once."""
+    with with_services(visit.installation) as here:
+        sent = paying.send(here, visit.context, portfolio, run)
+    if sent.run.delivery == "delivered":
+        return _done(sent.run, f"Run {run} is with the bank.", sent.warnings)
+    return _done(sent.run, f"The file of run {run} is not known to have arrived.", sent.warnings)
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/runs/{run}/cancel",
+    TREASURY,
+    "Cancel the run",
+    about=_about,
+    grave=True,
+)
+def cancel_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
+    """Possible until its file has left for the bank."""
+    steps.cancel_run(visit.tx, visit.context, portfolio, run)
+    return Done(f"Run {run} is cancelled.", runs.url(portfolio=portfolio))
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/runs/{run}/resolve",
+    TREASURY,
+    "Record the bank's answer",
+    about=_about,
+    grave=True,
+)
+def resolve_run(
+    visit: Visit,
+    portfolio: Portfolio,
+    run: Run,
+    fate: Annotated[
+        str,
+        Ask(
+            "What the bank says",
+            "radio",
+            choices={"arrived": "The file arrived.", "lost": "It never arrived. Send it again."},
+        ),
+    ],
+) -> Done:
+    """Ask the bank first. A file that did arrive and is sent again may be paid twice."""
+    resolved = outbox.resolve(visit.tx, visit.user, portfolio, run, arrived=fate == "arrived")
+    return _done(resolved, "The bank's answer is recorded.")
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/runs/orders/{order}/reject",
+    TREASURY,
+    "Record a rejection",
+    grave=True,
+)
+def reject(visit: Visit, portfolio: Portfolio, order: Folio, reason: Reason) -> Done:
+    """Only on the bank's word that the order will never be paid. Its document is owed again."""
+    rejected = reject_order(visit.tx, visit.context, visit.user, portfolio, order, reason)
+    page = run_page.url(portfolio=portfolio, run=rejected.run)
+    return Done(f"{rejected.payment.folio} is owed again.", page)
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/runs/{run}/orders",
+    STAFF,
+    "Orders",
+    columns="folio party name clabe amount status order note",
+    actions=[Action(reject, lambda row: row["status"] in orders.IN_TRANSIT)],
+)
+def run_orders(visit: Visit, portfolio: Portfolio, run: Run) -> Iterable[object]:
+    return orders.order_rows([orders.read_run(visit.tx, portfolio, run)])
+
+
+@route(Page, "/portfolios/{portfolio}/runs/{run}", STAFF, "Payment run")
+def run_page(visit: Visit, portfolio: Portfolio, run: Run) -> Mapping[str, object]:
+    found = orders.read_run(visit.tx, portfolio, run)
+    settled = all(order.status not in orders.IN_TRANSIT for order in found.orders)
+    return _summary(found) | {"finished": found.status == "sent" and settled}
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/runs/left-out",
+    STAFF,
+    "What cannot be paid today",
+    columns="folio party amount reason",
+    empty="Nothing is left out.",
+)
+def left_out(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    today = visit.context.today
+    return propose(visit.tx, portfolio, today, today).left_out
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/runs",
+    STAFF,
+    "Payment runs",
+    columns="run pay_on status total planned_by approved_by note",
+    newest_first=True,
+    empty="No runs.",
+    buttons=[plan_run, left_out],
+)
+def runs(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """One person plans a run, and another approves it."""
+    return map(_summary, orders.runs(visit.tx, portfolio))

@@ -1,0 +1,104 @@
+"""The administrator's work: who has an account."""
+
+from collections.abc import Iterable
+from typing import Annotated
+
+from camara.access import users as accounts
+from camara.access.authenticators import remove_authenticator
+from camara.access.users import Role
+from camara.core.errors import RefusedError
+from camara.integrations.client_certificates import fingerprint
+from camara.registry.parties import check_known
+from camara.web.declarations import (
+    ADMIN,
+    Action,
+    Done,
+    Listing,
+    Operation,
+    route,
+)
+from camara.web.parameters import Ask, File, Party, flag
+from camara.web.visit import Visit
+
+Name = Annotated[str, Ask("User", parse=str.lower)]
+
+
+def _user(visit: Visit, name: str) -> list[dict[str, object]]:
+    user = accounts.user_named(visit.tx, name)
+    return [{"name": user.name, "role": user.role, "party": user.party}]
+
+
+@route(Operation, "/users/new", ADMIN, "Add a user")
+def add_user(
+    visit: Visit,
+    name: Name,
+    role: Annotated[Role, Ask("Role", "radio", Role, choices={role: role for role in Role})],
+    party: Party | None = None,
+) -> Done:
+    """Only a participant belongs to a party. The user changes the password at the first login."""
+    check_known(visit.tx, party)
+    password = accounts.new_password()
+    accounts.add_user(visit.tx, visit.user.name, name, role, password, party)
+    return Done(f"Give {name} this password.", users.url(), secret=password)
+
+
+@route(Operation, "/users/{name}/reset", ADMIN, "Reset access", about=_user, grave=True)
+def reset_user(
+    visit: Visit,
+    name: Name,
+    authenticator: Annotated[bool, flag("Also forget the authenticator")] = False,
+) -> Done:
+    """The user gets a temporary password, and every login and token of theirs ends."""
+    if name == visit.user.name:
+        raise RefusedError("Change your own password under your account.")
+    password = accounts.new_password()
+    accounts.set_password(visit.tx, visit.user.name, name, password)
+    if authenticator:
+        remove_authenticator(visit.tx, visit.user.name, name)
+    return Done(f"Give {name} this password.", users.url(), secret=password)
+
+
+@route(Operation, "/users/{name}/certificate", ADMIN, "Bind a certificate", about=_user)
+def bind_certificate(
+    visit: Visit,
+    name: Name,
+    certificate: Annotated[
+        File, Ask("Certificate", "file", hint="With none, the account is unbound.")
+    ]
+    | None = None,
+) -> Done:
+    """The account then works only over a connection that presents this certificate."""
+    found = fingerprint(certificate.content) if certificate else None
+    accounts.bind_certificate(visit.tx, visit.user.name, name, found)
+    return Done(f"The account of {name} is updated.", users.url())
+
+
+@route(Operation, "/users/{name}/disable", ADMIN, "Disable", about=_user, grave=True)
+def disable_user(visit: Visit, name: Name) -> Done:
+    """Every login and token of this user ends."""
+    accounts.set_disabled(visit.tx, visit.user.name, name, True)
+    return Done(f"The account of {name} is updated.", users.url())
+
+
+@route(Operation, "/users/{name}/enable", ADMIN, "Enable", about=_user)
+def enable_user(visit: Visit, name: Name) -> Done:
+    accounts.set_disabled(visit.tx, visit.user.name, name, False)
+    return Done(f"The account of {name} is updated.", users.url())
+
+
+@route(
+    Listing,
+    "/users",
+    ADMIN,
+    "Users",
+    columns="name role party disabled has_authenticator certificate",
+    buttons=[add_user],
+    actions=[
+        Action(reset_user),
+        Action(bind_certificate),
+        Action(disable_user, lambda row: not row["disabled"]),
+        Action(enable_user, lambda row: row["disabled"]),
+    ],
+)
+def users(visit: Visit) -> Iterable[object]:
+    return accounts.users(visit.tx)

@@ -1,0 +1,75 @@
+"""A page of a listing's rows, and the same rows as a file."""
+
+import csv
+from codecs import getwriter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, BinaryIO
+
+from camara.core.text import inert
+from camara.integrations.xlsx import Sheet, write_workbook
+from camara.web.declarations import Attachment, Listing, Rows
+from camara.web.visit import Visit
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[Mapping[str, Any]]
+    totals: Sequence[Mapping[str, Any]] = ()
+    next_after: int | None = None
+
+
+def page_of(
+    listing: Listing, visit: Visit, values: Mapping[str, Any], after: int, limit: int
+) -> Table:
+    """The API reads oldest first, so that rows added meanwhile shift no page."""
+    columns = listing.columns.split()
+    if pages_itself(listing):
+        found = _rows(listing, visit, {**values, "after": after, "limit": limit})
+        return Table(columns, list(_cells(listing, found)), (), found.next_after)
+    found = _rows(listing, visit, values)
+    cells = _cells(listing, found)
+    if listing.newest_first and not visit.is_api:
+        cells = reversed(list(cells))
+    rows = list(islice(cells, after, after + limit + 1))
+    if len(rows) > limit:
+        return Table(columns, rows[:limit], (), after + limit)
+    return Table(columns, rows, found.totals)
+
+
+def pages_itself(listing: Listing) -> bool:
+    return any(each.name == "after" for each in listing.parameters)
+
+
+def as_file(listing: Listing, visit: Visit, values: Mapping[str, Any], format: str) -> Attachment:
+    """Every row, under the API's column names."""
+    columns = listing.columns.split()
+    whole = {"after": 0, "limit": None} if pages_itself(listing) else {}
+    found = _rows(listing, visit, {**values, **whole})
+
+    def write_csv(file: BinaryIO) -> None:
+        # Without the byte order mark, Excel garbles the accents.
+        writer = csv.writer(getwriter("utf-8-sig")(file))
+        writer.writerow(columns)
+        for row in _cells(listing, found):
+            writer.writerow(inert(c) if isinstance(c, str) else c for c in row.values())
+
+    def write_xlsx(file: BinaryIO) -> None:
+        rows = (list(row.values()) for row in chain(_cells(listing, found), found.totals))
+        write_workbook(file, listing.title, [Sheet("Report", columns, rows)])
+
+    return Attachment(f"{listing.name}.{format}", write_xlsx if format == "xlsx" else write_csv)
+
+
+def _rows(listing: Listing, visit: Visit, values: Mapping[str, Any]) -> Rows:
+    found = listing.call(visit, values)
+    return found if isinstance(found, Rows) else Rows(found)
+
+
+def _cells(listing: Listing, found: Rows) -> Iterator[dict[str, Any]]:
+    """Only the declared columns ever leave."""
+    columns = listing.columns.split()
+    for row in found.rows:
+        yield {n: row[n] if isinstance(row, Mapping) else getattr(row, n) for n in columns}

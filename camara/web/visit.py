@@ -1,0 +1,66 @@
+"""One request: who makes it, in which language, and the transaction that serves it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from hashlib import sha256
+from typing import Literal
+
+from camara.access.logins import Login
+from camara.access.users import User
+from camara.config.context import Context
+from camara.core.errors import CredentialsError
+from camara.db.database import Tx
+from camara.jobs.installation import Installation
+
+Language = Literal["es", "en"]
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    installation: Installation
+    login: Login | None
+    language: Language
+    address: str
+    secure: bool
+    certificate: str | None
+    is_api: bool
+    # A visitor who has not logged in has one too, to protect the login form itself.
+    cookie: str = field(repr=False)
+    _tx: Tx | None = None
+
+    @property
+    def user(self) -> User:
+        if self.login is None:
+            raise CredentialsError("Log in first.")
+        return self.login.user
+
+    @property
+    def party(self) -> str:
+        """A participant's party comes from the login, and never from the request."""
+        assert self.user.party
+        return self.user.party
+
+    @property
+    def context(self) -> Context:
+        return self.installation.context(self.login.user.name if self.login else "(public)")
+
+    @property
+    def tx(self) -> Tx:
+        assert self._tx
+        return self._tx
+
+    @property
+    def form_token(self) -> str:
+        """Another site cannot read the cookie, and so cannot work this out."""
+        return sha256(f"form {self.cookie}".encode(errors="replace")).hexdigest()
+
+    @contextmanager
+    def reading(self) -> Iterator["Visit"]:
+        with self.installation.database.snapshot() as tx:
+            yield replace(self, _tx=tx)
+
+    @contextmanager
+    def writing(self, *, keep: bool = True) -> Iterator["Visit"]:
+        with self.installation.database.transaction(keep=keep) as tx:
+            yield replace(self, _tx=tx)

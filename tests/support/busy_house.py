@@ -1,0 +1,47 @@
+"""A house with something on every page, and a real value for each parameter of a path."""
+
+from camara.sandbox.book import clabe_of
+from tests.support.little_book import PORTFOLIO
+from tests.support.treasury import G001, Treasury
+
+ROLES = {
+    "admin": ("admin", None),
+    "treasury": ("treasury", None),
+    "auditor": ("auditor", None),
+    "participant": ("participant", "G001"),
+}
+
+
+def busy_house(site):
+    world = site.world
+    treasury = Treasury(world)
+    treasury.transfer(None, "123.45")
+    treasury.collect()
+    treasury.pay()
+    world.ok("cfdi", "stamp")
+    world.ok("accounts", "change", "G002", clabe_of("072", 5), "--user", "planner")
+    world.today = "2020-03-06"
+    world.ok("jobs", "run")
+    site.refresh()
+    for name, (role, party) in ROLES.items():
+        site.add(name, role, party)
+    [(uuid, sha256)] = world.sql("SELECT uuid, xml FROM cfdi_accepted WHERE fuf = :f", f=G001)
+    return {
+        "portfolio": PORTFOLIO.replace("/", "-"),
+        "party": "G001",
+        "fuec": G001[:-1],
+        "folio": G001,
+        "uuid": uuid,
+        "sha256": sha256,
+        "period": "2020-03",
+        "order": treasury.orders()[0]["order"],
+        "line": next(iter(treasury.waiting())),
+        "name": "planner",
+        "language": "en",
+        "account": "Assets:Bank",
+        "q": "G001",
+        "table": "meter",
+        "format": "csv",
+        "start": "2020-02-01",
+        "end": "2020-02-29",
+    } | dict.fromkeys(("run", "request", "number", "token"), "1")
