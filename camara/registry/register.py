@@ -53,14 +53,14 @@ def register(tx: Tx, today: date, containing: str | None = None) -> Iterator[Reg
     for name in trust_accounts(tx):
         for contract, party, seller, figures in _contracts(read_portfolio(tx, name), today):
             known = details.get((name, contract), {})
-            text = " ".join(map(str, [name, names[party], *filter(None, known.values()), *figures]))
-            if folded(containing or "") in folded(text):
+            zone = seller.price_zone if seller else None
+            shown = filter(None, [name, names[party], zone, *known.values(), *figures])
+            if any(folded(containing or "") in folded(str(each)) for each in shown):
                 capacity_mw, energy_mwh, cels, price = figures
                 yield Registered(
                     name, f"{contract:03}", "seller" if seller else "buyer", names[party],
                     capacity_mw, energy_mwh, cels, price,
-                    seller.offered_cod if seller else None, seller.price_zone if seller else None,
-                    **known,
+                    seller.offered_cod if seller else None, zone, **known,
                 )  # fmt: skip
 
 

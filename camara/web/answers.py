@@ -18,6 +18,12 @@ from camara.web.declarations import Attachment
 from camara.web.guard import ForbiddenError
 from camara.web.parameters import FieldsError
 
+
+class WrongMethodError(errors.InputError):
+    def __init__(self, method: str) -> None:
+        super().__init__(f"This address does not take {method}.")
+
+
 _CHUNK_BYTES = 2**20
 _TYPES = {
     "pdf": "application/pdf",
@@ -31,6 +37,7 @@ _KINDS: list[tuple[type[Exception], int, str]] = [
     (errors.CredentialsError, 401, "unauthenticated"),
     (ForbiddenError, 403, "forbidden"),
     (errors.NotFoundError, 404, "not_found"),
+    (WrongMethodError, 405, "wrong_method"),
     (TooLargeError, 413, "too_large"),
     (KeyTakenError, 422, "key_reused"),
     (errors.InputError, 422, "invalid"),

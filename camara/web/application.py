@@ -102,18 +102,19 @@ def _failed(request: Request, error: Exception) -> Response:
             message = "The service is not available. Try again later."
     if visit.is_api:
         return api.error(status, code, message, answers.faults_of(error))
+    wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
     if isinstance(error, StepPendingError):
-        return RedirectResponse(STEPS[error.step].url(), 303)
+        onward = wanted if error.step == "code" else None
+        return RedirectResponse(STEPS[error.step].url(next=onward), 303)
     if isinstance(error, CredentialsError):
-        wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
         return RedirectResponse(named("log_in").url(next=wanted), 303)
     return render("error", visit, {}, status, request=request, status=status, error=message)
 
 
 def _unrouted(request: Request, error: Exception) -> Response:
-    response = _failed(request, NotFoundError("There is no such page."))
-    response.status_code = getattr(error, "status_code", 404)
-    return response
+    if getattr(error, "status_code", None) == 405:
+        return _failed(request, answers.WrongMethodError(request.method))
+    return _failed(request, NotFoundError("There is no such page."))
 
 
 def _front(request: Request) -> Response:

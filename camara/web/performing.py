@@ -16,6 +16,8 @@ from camara.web.visit import Visit
 
 KEY = re.compile("[!-~]{8,200}")
 
+_SECRET_GONE = "The password or token is shown only the first time. If you missed it, make another."
+
 
 def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: str) -> Done:
     """The answer commits with the effect. Work with the bank or the PAC takes several
@@ -30,7 +32,9 @@ def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: 
         if earlier := repeats.earlier_answer(visit.tx, *request):
             return Done(**earlier)
         done = operation.call(visit, values)
-        kept = json.loads(as_json(asdict(replace(done, secret=None, cookie=None))))
+        warnings = [*done.warnings, _SECRET_GONE] if done.secret else done.warnings
+        again = replace(done, warnings=warnings, secret=None, cookie=None)
+        kept = json.loads(as_json(asdict(again)))
         repeats.keep_answer(visit.tx, *request, kept)
         return replace(done, data=kept["data"])
 

@@ -4,6 +4,7 @@ import secrets
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -115,7 +116,8 @@ def _once(request: Request, operation: Operation, done: Done) -> Response:
 def _onward(visit: Visit, done: Done, key: str | None) -> Response:
     """The next page finds what was done by its key, so reloading it repeats nothing."""
     joint = "&" if "?" in done.goes_to else "?"
-    response = RedirectResponse(f"{done.goes_to}{joint}done={key}" if key else done.goes_to, 303)
+    found_by = joint + urlencode({"done": key}) if key else ""
+    response = RedirectResponse(done.goes_to + found_by, 303)
     if done.cookie:
         set_cookie(response, visit, done.cookie)
     return response

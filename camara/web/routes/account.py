@@ -24,6 +24,7 @@ from camara.web.parameters import Ask, Code, FieldsError, Number, number
 from camara.web.visit import Visit
 
 Password = Annotated[str, Ask("Password", "password", autocomplete="current-password")]
+Next = Annotated[str, Ask("", "hidden")]
 _NEW = Ask(
     "New password",
     "password",
@@ -52,7 +53,7 @@ def log_in(
     visit: Visit,
     name: Annotated[str, Ask("User", autocomplete="username")],
     password: Password,
-    next: Annotated[str, Ask("", "hidden")] = "/",
+    next: Next = "/",
 ) -> Done:
     with throttled(visit.installation.database, name, visit.address) as tx:
         user = authenticate(tx, name, password)
@@ -71,14 +72,14 @@ def log_out(visit: Visit) -> Done:
 
 
 @route(Operation, "/login/code", replace(USERS, step="code"), "Confirm your identity", in_api=False)
-def give_code(visit: Visit, code: Code) -> Done:
+def give_code(visit: Visit, code: Code, next: Next = "/") -> Done:
     """Type the six digits that your authenticator app shows."""
     assert visit.login
     if not visit.user.has_authenticator:
         raise RefusedError(f"{visit.user.name} has no authenticator.")
     _use_code(visit, code)
     logins.note_code_given(visit.tx, visit.login)
-    return Done("", "/")
+    return Done("", local_path(next))
 
 
 def _enrolment(visit: Visit) -> list[dict[str, object]]:
