@@ -1,0 +1,179 @@
+"""The portal in Chromium, in Spanish, by clicking and typing."""
+
+from dataclasses import replace
+from decimal import Decimal
+
+import pytest
+from playwright.sync_api import expect
+
+from camara.core.calendar import Month
+from camara.ledger.journal import lock_ledger
+from camara.sandbox.invoicers import Invoicers
+from tests.support import little_book as book
+from tests.support.browser import DESKTOP, PHONE, Window, chromium
+from tests.support.little_book import PORTFOLIO
+from tests.support.treasury import G001, G002, Treasury
+from tests.support.world import PASSWORD
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def window(browser, site):
+    opened = []
+
+    def open_one(viewport=DESKTOP):
+        opened.append(Window(browser, site, viewport))
+        return opened[-1]
+
+    yield open_one
+    for each in opened:
+        each.page.context.close()
+    assert [error for each in opened for error in each.errors] == []
+
+
+def upload_inputs(ana):
+    tables = book.tables(indices=book.flat_indices(last=Month(2020, 3)))
+    files = {f"{name}.csv": text.encode() for name, text in tables.items()}
+    faulty = book.table(book.seller(), book.second_seller(annual_price="seis millones"))
+    ana.follow("Cargar insumos")
+    ana.attach("Archivos", files | {"seller_contracts.csv": faulty.encode()})
+    ana.press("Cargar insumos")
+    ana.sees("No se guardó nada", role="alert")
+    fault = ana.row("seller_contracts.csv").filter(has_text="seis millones")
+    expect(fault.get_by_role("cell", name="3", exact=True)).to_be_visible()
+    # The console notes the status of a form that comes back.
+    assert "status of 422" in ana.errors.pop()
+    ana.attach("Archivos", files)
+    ana.press("Cargar insumos")
+    ana.sees("5 archivos", role="status")
+
+
+def test_two_of_treasury_take_a_month_from_upload_to_reconciled(site, world, window):
+    site.refresh("2020-02-10")
+    ana, beto = window(), window(PHONE)
+    for name, person in (("ana", ana), ("beto", beto)):
+        site.add(name, "treasury")
+        person.log_in(name)
+    upload_inputs(ana)
+
+    ana.choose_in_menu("Hoy")
+    ana.follow("Cierre 2020-01")
+    ana.sees("1,744,350.00", "1,740,000.00", f"{G001[:-1]}-A0101")
+    assert world.sql("SELECT * FROM statement") == []
+    ana.press("Cerrar el periodo")
+    ana.sees("Se cerró 2020-01, con 4", role="status")
+
+    world.ok("sandbox", "invoice", PORTFOLIO)
+    site.refresh("2020-02-17")
+    for party, amount in (("S001", 1_305_000), ("C001", 439_350)):
+        payer = {"payer_clabe": book.CLABES[party], "payer_rfc": book.RFCS[party]}
+        world.bank.deposit(book.TRUST, Decimal(amount), "PAGO", payer_name=party, **payer)
+    ana.choose_in_menu("Conciliación")
+    ana.follow("Intercambiar archivos con el banco")
+    ana.press("Intercambiar archivos con el banco")
+    ana.sees("1,744,350.00", "Conciliado")
+
+    site.refresh("2020-02-24")
+    ana.choose_in_menu("Hoy")
+    ana.follow("Planee una corrida con 2 pagos")
+    ana.press("Planear una corrida")
+    ana.sees("debe aprobarla otra persona")
+    expect(ana.button("Aprobar la corrida")).to_have_count(0)
+
+    beto.choose_in_menu("Hoy")
+    beto.follow("Apruebe la corrida 1")
+    beto.sees(book.CLABES["G001"], "1,160,000.00", "580,000.00")
+    beto.press("Aprobar la corrida")
+    assert world.bank.payments() == []
+
+    ana.choose_in_menu("Hoy")
+    ana.follow("Envíe la corrida 1")
+    with world.database.transaction() as tx:
+        lock_ledger(tx, PORTFOLIO)  # So the first click is still unanswered at the second.
+        ana.double_click("Enviar al banco")
+    ana.sees("La corrida 1 ya está en el banco", role="status")
+    paid = [(each.concept, each.amount) for each in world.bank.payments()]
+    assert paid == [(G001, 1_160_000), (G002, 580_000)]
+
+    beto.choose_in_menu("Conciliación")
+    beto.follow("Intercambiar archivos con el banco")
+    beto.press("Intercambiar archivos con el banco")
+    beto.sees("$4,350.00", "Conciliado")
+    beto.choose_in_menu("Posición")
+    beto.sees("Neutral en pesos y productos")
+    assert len(world.bank.payments()) == 2
+    assert world.sql("SELECT folio FROM open_item WHERE open > 0") == []
+
+
+def test_a_new_seller_on_a_phone_reads_why_an_invoice_is_wrong_and_mends_it(site, world, window):
+    Treasury(world, invoiced=False)
+    world.ok("users", "add", "sol", "--role", "participant", "--party", "G001")
+    site.refresh("2020-02-11")
+
+    def overstated(invoice):
+        first = replace(invoice.concepts[0], amount=Decimal(1_001_000), iva=Decimal(160_160))
+        return replace(invoice, concepts=(first,))
+
+    with world.database.transaction() as tx:
+        sellers = Invoicers(world.installation, tx, PORTFOLIO)
+        wrong, right = sellers.invoice(G001, overstated), sellers.invoice(G001)
+
+    sol = window(PHONE)
+    sol.log_in("sol", PASSWORD)
+    sol.type_into("Contraseña actual", PASSWORD, "Tab")
+    sol.type_into("Nueva contraseña", "el sol sale mañana", "Tab")
+    sol.type_into("Repita la nueva contraseña", "el sol sale mañana", "Enter")
+    sol.sees("Se cambió su contraseña.", "EMPRESA G001", "CFDI que esperamos de usted")
+
+    sol.follow("Subir un CFDI")
+    sol.attach("Archivos", {"factura.xml": wrong})
+    sol.press("Subir un CFDI")
+    sol.sees("factura.xml", "1,001,000.00", "1,000,000.00", role="alert")
+    sol.follow("Subir un CFDI")
+    sol.attach("Archivos", {"factura.xml": right})
+    sol.press("Subir un CFDI")
+    sol.sees("Aceptados: 1 CFDI", role="status")
+    assert world.sql("SELECT fuf FROM cfdi_accepted") == [(G001,)]
+    sol.choose_in_menu("Resumen")
+    expect(sol.main).not_to_contain_text("CFDI que esperamos de usted")
+    sol.follow(G001[:-1])
+    sol.sees("1,160,000.00")
+
+
+def test_an_auditor_goes_from_a_balance_to_a_meter_hour_and_to_the_bank_line(site, world, window):
+    january = "2020-01-01", "2020-01-31"
+    treasury = Treasury(
+        world,
+        seller_contracts=book.table(book.seller(source="intermittent"), book.second_seller()),
+        meter=book.meter(*january, 1).replace("2020-01-15,13,1,", "2020-01-15,13,0.875,"),
+        prices=book.prices(*january, 500),
+        factors=book.factors(),
+    )
+    treasury.collect()
+    treasury.pay()
+    site.refresh()
+    site.add("eva", "auditor")
+    eva = window()
+    eva.log_in("eva")
+    eva.choose_in_menu("Reportes")
+    eva.follow("Balanza de comprobación")
+    eva.follow("0.00", within=eva.row("Liabilities:Payable:G001"))
+    eva.follow(G001)
+    eva.follow(f"{G001[:-1]}-A0101")
+    eva.sees("743.875")
+    eva.follow("Cada lectura, precio y factor")
+    hour = eva.main.locator("tr", has_text="0.875").filter(has_text="meter.csv")
+    # Fourteen days of 24 rows, 13 hours and the header.
+    for cell in ("15 ene 2020", "13", "350"):
+        expect(hour.get_by_text(cell, exact=True)).to_be_visible()
+
+    eva.page.go_back()
+    eva.follow("B3")
+    expect(eva.page.get_by_role("heading", level=1)).to_have_text("B3")
+    [paid] = (each for each in world.bank.payments() if each.concept == G001)
+    eva.sees(f"-{paid.amount:,}", "EMPRESA G001", "camt053")
