@@ -24,7 +24,7 @@ _HASH = re.compile("[0-9a-f]{64}")
 _TONES = {
     "good": "done settled stamped accepted delivered read passed approved",
     "bad": "failed refused rejected returned quarantined unknown overdue",
-    "waiting": "planned pending queued awaited sent sealed cancelling new",
+    "waiting": "planned pending queued awaited sealed cancelling new",
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words.split()}
 

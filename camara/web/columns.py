@@ -14,6 +14,10 @@ class Column:
     def is_numeric(self) -> bool:
         return self.kind in ("money", "number", "count")
 
+    @property
+    def wraps(self) -> bool:
+        return self.kind in ("text", "message", "long_code")
+
 
 _KINDS = tomllib.loads(Path(__file__).with_name("columns.toml").read_text(encoding="utf-8"))
 COLUMNS = {

@@ -192,8 +192,9 @@ def test_a_cfdi_that_cites_anothers_folio_tells_its_sender_nothing_of_it(site, a
         return response.json()
 
     assert answer(citing) == answer(unreal)
-    assert "No cita el FUF de ningún documento" in str(answer(theirs))
+    assert "No cita el FUF de ningún documento" in str(before := answer(theirs))
     assert "Aceptados: 1" in text_of(ana.submit(f"{P}/cfdis/upload", {"files": ("f.xml", theirs)}))
+    assert answer(theirs) == before
     assert G002 not in sol.get("/me/cfdis/uploads").text
     assert site.world.sql("SELECT * FROM notice WHERE party = 'G002' AND key LIKE 'cfdi:%'") == []
 

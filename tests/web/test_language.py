@@ -60,7 +60,7 @@ def labels():
 
 def untranslated():
     lines = {line.strip() for text in (*messages(), *labels()) for line in (text or "").split("\n")}
-    return sorted(line for line in lines - catalogue().keys() if re.search("[a-z]{2}", line))
+    return sorted(line for line in lines - catalogue().keys() if re.search("[A-Za-z][a-z]", line))
 
 
 def test_every_label_and_message_has_its_spanish():

@@ -6,7 +6,7 @@ from camara.db.database import Row, Tx
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 
 COLUMNS = ("code", "name", "commodity", "in", "out", "left")
-_NAMES = {ENERGY: "Energía", CAPACITY: "Potencia", CELS: "CEL", "IVA": "IVA, with its rounding"}
+_NAMES = {ENERGY: "Energía", CAPACITY: "Potencia", CELS: "CEL", "IVA": "IVA y su redondeo"}
 
 # A reversal comes off the side that its entry was on: a cancelled document moved nothing.
 _FLOWS = f"""{WITH_SEEN},

@@ -76,14 +76,13 @@ def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[byte
     except InputError as error:
         answer.checks.append(check("file", f"El archivo no es un CFDI legible: {error}"))
     else:
-        seen = tx.value(
-            "SELECT received_on FROM cfdi_received WHERE accepted AND uuid = :u", u=cfdi.uuid
-        )
-        answer.checks.append(
-            check("uuid", seen and f"El UUID {cfdi.uuid} ya fue aceptado el {seen}.")
-        )
-        if not seen:
+        seen = tx.row("SELECT * FROM cfdi_received WHERE accepted AND uuid = :u", u=cfdi.uuid)
+        # Whether another party's was accepted is not for the sender to learn.
+        if seen is None or upload.sender not in (None, seen.party):
             (_as_complement if cfdi.type == "P" else _as_document)(tx, context, answer, cfdi)
+        if not (seen and upload.sender not in (None, seen.party) and answer.faults):
+            fault = f"El UUID {cfdi.uuid} ya fue aceptado el {seen.received_on}." if seen else None
+            answer.checks.append(check("uuid", fault))
         issuer = parties(tx)[answer.party].rfc if answer.party else None
         answer.checks += comparing.of_parties(cfdi, issuer, house.rfc)
     keep(tx, context, answer)
