@@ -19,6 +19,16 @@ OPERATOR_FEE_IVA = f"{OPERATOR}:FeeIVA"
 OPERATOR_ROUNDING = f"{OPERATOR}:Rounding"
 OPERATOR_FUNDS = f"{OPERATOR}:Funds"
 
+# Cash that is still its owner's, and the interest that the bank has paid on it.
+GUARANTEE = "Liabilities:Guarantee"
+CONTRIBUTION = "Liabilities:Contribution"
+DEPOSIT_INTEREST = "Liabilities:DepositInterest"
+# What others have advanced for a defaulter. It has been spent, so no cash stands behind it.
+ADVANCED = "Liabilities:Advanced"
+# Letters of credit and corporate guarantees, at their face value.
+PAPER = "Assets:Paper"
+PLEDGED = "Liabilities:Pledged"
+
 # The house is neutral when each of these is zero.
 CLEARING = "Equity:Clearing"
 CLEARING_IVA = f"{CLEARING}:IVA"

@@ -33,7 +33,7 @@ def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None
     sellers = {seller.contract: seller for seller in portfolio.sellers}
     for item in tx.rows(
         "SELECT folio, i.party, held, held_for, contract, issued_on, close "
-        "FROM open_item i JOIN statement USING (portfolio, fuec) "
+        "FROM open_item i JOIN statement USING (portfolio, fuec, contract) "
         "WHERE portfolio = :portfolio AND open > 0 AND held > 0 ORDER BY folio",
         portfolio=portfolio.name,
     ):
@@ -51,7 +51,7 @@ def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None
 def owed_to_idle_plants(tx: Tx, portfolio: Portfolio, today: date) -> set[str]:
     """The open folios of plants that do not operate, other than those held for that."""
     folios = tx.column(
-        "SELECT folio FROM open_item JOIN statement USING (portfolio, fuec) "
+        "SELECT folio FROM open_item JOIN statement USING (portfolio, fuec, contract) "
         "WHERE portfolio = :portfolio AND open > 0 AND contract = ANY(:idle) "
         "AND held_for IS DISTINCT FROM :operation",
         portfolio=portfolio.name,

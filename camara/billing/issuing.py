@@ -61,6 +61,7 @@ def _item(statement: Statement, document: Document) -> OpenItem:
         due_on=document.due_on,
         total=abs(document.total),
         open=abs(document.total),
+        contract=statement.fuec.contract,
     )
 
 

@@ -7,9 +7,11 @@ from decimal import Decimal
 from typing import Literal
 
 from camara.billing import accounts
+from camara.config.context import Context
 from camara.core.money import ZERO
 from camara.db.database import Tx, as_json
-from camara.ledger.entries import Entry
+from camara.ledger.entries import Entry, move
+from camara.ledger.journal import post
 
 Side = Literal["receivable", "payable", "refund"]
 
@@ -27,6 +29,8 @@ class OpenItem:
     open: Decimal
     held: Decimal = ZERO
     held_for: str | None = None
+    contract: int | None = None
+    for_reserve: bool = False
 
     @property
     def account(self) -> str:
@@ -66,6 +70,17 @@ def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
     if added != len(items):
         raise ValueError("an item was opened twice")
     tx.note_growth("open_item", added)
+
+
+def open_other_item(
+    tx: Tx, context: Context, portfolio: str, item: OpenItem, against: str, description: str
+) -> None:
+    """Open and post what is owed on no statement. `against` is the entry's other account."""
+    amount = item.total if item.side == "receivable" else -item.total
+    postings = move(amount, debit=item.account, credit=against)
+    entry = Entry(f"item:{item.folio}", context.today, item.folio, description, postings)
+    add_items(tx, portfolio, [item])
+    post(tx, portfolio, context.actor, [entry])
 
 
 def open_items(tx: Tx, portfolio: str) -> list[OpenItem]:

@@ -3,19 +3,17 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PositiveInt, ValidationError, field_validator, model_validator
 
-from camara.config.sources import Section, explained, overlaid, read_toml
-
-DEFAULTS = Path(__file__).with_name("rules.toml")
-
-Rate = Annotated[Decimal, Field(ge=0, le=1)]
-Days = Annotated[int, Field(ge=1, le=365)]
-Years = Annotated[int, Field(ge=1, le=50)]
+from camara.config.rules_contracts import Contracts
+from camara.config.rules_credit import Credit
+from camara.config.rules_risk import Collateral, Exposure, SafetyNet
+from camara.config.sources import Days, Rate, Section, Years, explained, overlaid, read_toml
 
 
 class Tax(Section):
@@ -113,6 +111,11 @@ class Rules(Section):
     interest: Interest
     accounts: Accounts
     invoicing: Invoicing
+    collateral: Collateral
+    exposure: Exposure
+    safety_net: SafetyNet
+    credit: Credit
+    contracts: Contracts
     charges: dict[str, ChargeType]
 
     @field_validator("charges")
@@ -139,4 +142,10 @@ def load_rules(home: Path | None = None) -> Rules:
 
 def rules_with(changes: Mapping[str, Any]) -> Rules:
     """The defaults, changed. Tables stored before a rule existed thus get its default."""
-    return Rules.model_validate(overlaid(read_toml(DEFAULTS), changes))
+    return Rules.model_validate(overlaid(_defaults(), changes))
+
+
+@cache
+def _defaults() -> dict[str, Any]:
+    files = sorted(Path(__file__).parent.glob("rules*.toml"))
+    return {name: table for path in files for name, table in read_toml(path).items()}

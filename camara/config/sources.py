@@ -4,13 +4,19 @@ import tomllib
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from camara.core.errors import SetupError
 
 _PLAINER = {"extra": "no such key", "date": "expected a date, as YYYY-MM-DD"}
+
+
+Rate = Annotated[Decimal, Field(ge=0, le=1)]
+Factor = Annotated[Decimal, Field(ge=0)]
+Days = Annotated[int, Field(ge=1, le=365)]
+Years = Annotated[int, Field(ge=1, le=50)]
 
 
 class Section(BaseModel):

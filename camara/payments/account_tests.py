@@ -7,11 +7,10 @@ from decimal import Decimal
 
 from camara.access.actions import record
 from camara.billing import accounts
-from camara.billing.open_items import OpenItem, add_items
+from camara.billing.open_items import OpenItem, open_other_item
 from camara.config.context import Context
 from camara.db.database import Row, Tx
-from camara.ledger.entries import Entry, move
-from camara.ledger.journal import lock_ledger, post
+from camara.ledger.journal import lock_ledger
 from camara.registry.parties import parties
 
 _PREFIX = "PRUEBA-"
@@ -42,11 +41,8 @@ def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str)
         room = context.rules.accounts.test_below_pesos * 100 - _SMALLEST_CENTAVOS
         amount = Decimal(_SMALLEST_CENTAVOS + secrets.randbelow(room)).scaleb(-2)
         item = OpenItem(f"{_PREFIX}{number}", None, party, "refund", context.today, amount, amount)
-        add_items(tx, portfolio, [item])
+        open_other_item(tx, context, portfolio, item, accounts.OPERATOR_FUNDS, "Test transfer")
         tx.insert("account_test", folio=item.folio, **key)
-        postings = move(amount, debit=accounts.OPERATOR_FUNDS, credit=item.account)
-        entry = Entry(f"test:{item.folio}", context.today, item.folio, "Test transfer", postings)
-        post(tx, portfolio, context.actor, [entry])
         record(tx, context.actor, "test account", portfolio, party=party, clabe=clabe)
     return tx.rows(unfinished, **key)[0]
 

@@ -26,7 +26,6 @@ _PLACES = {
     "critical_hours": ("NULL", "system", "make_date(year, 12, 1)"),
     "indices": ("NULL", "series", _MONTH_OF_DATE),
 }
-_PLACE_OF_OTHERS = ("portfolio", "NULL", "NULL")
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,7 +171,7 @@ def _store(tx: Tx, spec: TableSpec) -> None:
         f"    SELECT ({stored}) IS NOT DISTINCT FROM ({staged}) FROM {spec.name} o"
         f"    WHERE {same_key} ORDER BY o.version DESC LIMIT 1)"
     )
-    portfolio, subject, month = _PLACES.get(spec.name, _PLACE_OF_OTHERS)
+    portfolio, subject, month = _PLACES.get(spec.name) or _place_of_others(spec)
     tx.run(
         f"""
         INSERT INTO input_change
@@ -186,6 +185,10 @@ def _store(tx: Tx, spec: TableSpec) -> None:
         table=spec.name,
     )
     tx.note_growth(spec.name, tx.run(f"INSERT INTO {spec.name} SELECT * FROM staged_{spec.name}"))
+
+
+def _place_of_others(spec: TableSpec) -> tuple[str, str, str]:
+    return "portfolio" if "portfolio" in spec.key else "NULL", "NULL", "NULL"
 
 
 def _summary(tx: Tx, version_before: int) -> list[Loaded]:

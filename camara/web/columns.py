@@ -19,10 +19,10 @@ class Column:
         return self.kind in ("text", "message", "long_code")
 
 
-_KINDS = tomllib.loads(Path(__file__).with_name("columns.toml").read_text(encoding="utf-8"))
 COLUMNS = {
     name: Column(kind, {"en": english, "es": spanish})
-    for kind, columns in _KINDS.items()
+    for path in sorted(Path(__file__).with_name("headings").glob("*.toml"))
+    for kind, columns in tomllib.loads(path.read_text(encoding="utf-8")).items()
     for name, (english, spanish) in columns.items()
 }
 

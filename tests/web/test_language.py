@@ -14,7 +14,7 @@ from camara.web.routes import ROUTES
 from tests.support.shared import CHECKOUT
 
 PACKAGE = CHECKOUT / "camara"
-WORDED_IN = ("access", "audit", "billing", "jobs", "payments", "registry", "web")
+WORDED_IN = ("access", "audit", "billing", "jobs", "payments", "registry", "risk", "web")
 # Each call that words a message, and which of its arguments that is.
 WORDING = dict.fromkeys(("Done", "waits", "matched"), 0) | {"Task": 1}
 ERRORS = re.compile("(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken)Error")
@@ -90,3 +90,12 @@ def test_no_text_is_translated_twice():
 )
 def test_a_message_is_translated_around_what_varies_in_it(english, spanish):
     assert (say("es", english), say("en", english)) == (spanish, english)
+
+
+def test_every_column_has_one_heading():
+    files = (PACKAGE / "web" / "headings").glob("*.toml")
+    kinds = (kind for f in files for kind in tomllib.loads(f.read_text(encoding="utf-8")).values())
+    names = Counter(name for kind in kinds for name in kind)
+    assert [name for name, count in names.items() if count > 1] == []
+    listed = {n for each in ROUTES if isinstance(each, Listing) for n in each.columns.split()}
+    assert listed - names.keys() == set()

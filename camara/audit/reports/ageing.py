@@ -9,16 +9,18 @@ from camara.audit.reports.names import party_names
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope
 from camara.billing import accounts
 from camara.core.money import ZERO, rounded, total
-from camara.db.database import Row, Tx
+from camara.db.database import Row, Tx, as_json
 
 _LAST_DAYS_OF_BUCKETS = (0, 30, 60, 90)
 _BUCKETS = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
 COLUMNS = ("side", "party", "name", "folio", "due", "days_overdue", "open", "held", *_BUCKETS)
 
-# Of `open_item` only the party and the side are read, since they alone never change.
+# Of `open_item` only what never changes is read: an item on no statement keeps its due date.
 _OPEN = f"""{WITH_SEEN},
 item AS (
-    SELECT portfolio, folio, fuec, party, side FROM open_item WHERE portfolio = :portfolio
+    SELECT portfolio, folio, fuec, party, side, CASE WHEN fuec IS NULL THEN due_on END AS due,
+           (CAST(:accounts AS jsonb) ->> side) || ':' || party AS party_account
+    FROM open_item WHERE portfolio = :portfolio
 ), issued AS (
     SELECT d.*, 'document:' || fuf || ':' || close AS key, abs(amount + iva) AS total
     FROM issued_document d WHERE portfolio = :portfolio
@@ -27,12 +29,12 @@ item AS (
     UNION ALL
     SELECT fuf, seq, NULL, -total, 0 FROM issued JOIN seen ON idempotency_key = 'reversal:' || key
     UNION ALL
-    -- A test transfer, or a refund or a debt that a bank line gave rise to, is due at once.
-    SELECT folio, seq, effective_on, abs(amount), 0 FROM item
+    -- What is on no statement is opened by an entry of its own, or by a bank line's match.
+    SELECT folio, seq, due, abs(amount), 0 FROM item
     JOIN seen USING (portfolio) JOIN posting USING (portfolio, seq)
     WHERE fuec IS NULL
-    AND idempotency_key = coalesce('match:' || substring(folio, '-(B[0-9]+)$'), 'test:' || folio)
-    AND account = CASE side WHEN 'refund' THEN :refund ELSE :receivable END || ':' || party
+    AND idempotency_key IN ('item:' || folio, 'match:' || substring(folio, '-(B[0-9]+)$'))
+    AND account = party_account
     UNION ALL
     SELECT folio, seq, NULL, -amount, 0
     FROM application JOIN seen USING (portfolio) WHERE idempotency_key = entry_key
@@ -65,8 +67,7 @@ def ageing(tx: Tx, scope: Scope) -> Report:
     items = tx.rows(
         _OPEN,
         **scope.values,
-        refund=accounts.REFUND,
-        receivable=accounts.RECEIVABLE,
+        accounts=as_json(accounts.OF_SIDE),
         held=accounts.of(accounts.HELD, "%"),
     )
     names = party_names(tx)

@@ -1,0 +1,7 @@
+"""The rule tables of credit quality."""
+
+from camara.config.sources import Section
+
+
+class Credit(Section):
+    pass
