@@ -1,0 +1,82 @@
+"""What a party's credit is worth on a day, and the notices that its report is about to lapse."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.notices import raise_notice
+from camara.config.context import Context
+from camara.config.rules import Rules
+from camara.core.money import ZERO
+from camara.db.database import Row, Tx
+from camara.registry.versions import latest
+from camara.risk.arithmetic.credit_ratings import Rating, risk_weight, ruling_rating
+
+__all__ = ["Standing", "rating_among", "remind_of_renewals", "risk_weight", "standings"]
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    allowance: Decimal
+    needs_corporate_guarantee: bool
+    risk_weight: Decimal
+
+
+def standings(tx: Tx, rules: Rules, on: date, parties: Collection[str]) -> dict[str, Standing]:
+    """The risk weight follows the party's own rating, whoever its report rests on."""
+    reports = {row.party: row for row in _last_reports(tx, on) if on <= row.valid_through}
+    histories = defaultdict(list)
+    own = latest("ratings", "party = ANY(:parties) AND guarantor IS NULL AND rated_on <= :on")
+    sql = f"SELECT * FROM {own} r ORDER BY rated_on, version, file_row"
+    for row in tx.rows(sql, parties=list(parties), on=on):
+        histories[row.party].append(row)
+    found = {}
+    for party in parties:
+        report, history = reports.get(party), histories[party]
+        rating, entity = rating_among(history), history[-1].entity if history else "company"
+        found[party] = Standing(
+            report.allowance if report else ZERO,
+            report is not None and report.guarantor is not None,
+            risk_weight(rules, rating.grade if rating else None, entity),
+        )
+    return found
+
+
+def rating_among(rows: Sequence[Row]) -> Rating | None:
+    return ruling_rating(Rating(row.rating, row.basis, row.agency, row.rated_on) for row in rows)
+
+
+def remind_of_renewals(tx: Tx, context: Context) -> None:
+    """To the party and to treasury. After days that were missed, only the most urgent is raised."""
+    for report in _last_reports(tx, context.today):
+        party, last_day = report.party, report.valid_through
+        left = (last_day - context.today).days
+        reached = [days for days in context.rules.credit.renewal_notice_days if left <= days]
+        if left < 0:
+            stage = "lapsed"
+            spanish = f"Su reporte de calidad crediticia venció el {last_day}"
+            english = f"The credit report of {party} lapsed after {last_day}"
+        elif reached:
+            stage = str(min(reached))
+            spanish = f"Su reporte de calidad crediticia vence el {last_day}"
+            english = f"The credit report of {party} lapses after {last_day}"
+        else:
+            continue
+        key = f"credit:{party}:{report.number}:{stage}"
+        body = (
+            "Envíe sus estados financieros y calificaciones para renovarlo.\n"
+            "Sin un reporte vigente no tiene exposición permitida sin garantía líquida."
+        )
+        raise_notice(tx, context.today, key, spanish, body, party=party)
+        body = f"Its unsecured allowance of {report.allowance:,} ends with it."
+        raise_notice(tx, context.today, f"{key}:treasury", english, body)
+
+
+def _last_reports(tx: Tx, on: date) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT DISTINCT ON (party) party, number, valid_through, guarantor, allowance "
+        "FROM credit_report WHERE issued_on <= :on ORDER BY party, number DESC",
+        on=on,
+    )
