@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 
 from camara.billing.results import Results
 from camara.config.rules import Rules
@@ -12,9 +13,10 @@ from camara.registry.market import MarketData
 from camara.settlement.charges import Outcome
 from camara.settlement.figures import Figure
 from camara.settlement.gaps import Gaps
-from camara.settlement.long_term.annual import YearInputs, seller_year
+from camara.settlement.long_term.annual import CARRIED, YearInputs, seller_year
 from camara.settlement.long_term.buyers import buyers_side
 from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.long_term.energy_balance import carried_into
 from camara.settlement.long_term.facts import Facts
 from camara.settlement.long_term.indexation import SERIES, Indexation, Indices
 from camara.settlement.long_term.monthly import seller_month
@@ -70,13 +72,15 @@ class Calculator:
         year = december.year
         months = self.results.facts(map(Period, Month(year, 1).through(december)))
         last_year = self.results.facts([Period.year(year - 1)])
+        left = {n: Fraction(facts.get(CARRIED, 0)) for n, [facts] in last_year.items()}
+        carried = carried_into(year, self.portfolio.sellers, left)
         cels = cels_by_year(self.tx, self.portfolio.name, self.input_version)
         critical = market.critical_hours(year)
         for pricing in pricings:
             contract = pricing.seller.contract
             inputs = YearInputs(
                 months=Facts.summed(months[contract]),
-                last_year=next(iter(last_year[contract]), {}),
+                last_year={CARRIED: str(carried[contract])},
                 mean_price=_mean_price_of(pricing.seller, market, gaps),
                 cels_by_year=cels[contract],
                 critical_hours=critical[pricing.seller.system],

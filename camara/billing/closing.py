@@ -40,7 +40,9 @@ def next_period(portfolio: Portfolio, done: Sequence[Close]) -> Period:
         return done[-1].period.next
     if portfolio.first_month is None:
         raise RefusedError(f"{portfolio.name} has no seller yet. Import seller_contracts.")
-    return Period(portfolio.first_month)
+    if portfolio.first_settled is None:
+        raise RefusedError(f"The contracts of {portfolio.name} wait for their novation.")
+    return Period(portfolio.first_settled)
 
 
 def close_next(

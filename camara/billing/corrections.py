@@ -18,7 +18,7 @@ from camara.settlement.long_term.periods import Period
 
 def closed_periods(portfolio: Portfolio, results: Results, last: Close) -> list[Period]:
     """A corrected or added contract may begin before the first period that was closed."""
-    first = min(results.first_period(), Period(portfolio.first_month or last.period.last_month))
+    first = min(results.first_period(), Period(portfolio.first_settled or last.period.last_month))
     return list(first.through(last.period))
 
 
@@ -75,7 +75,13 @@ def _contract_changes(before: Portfolio, now: Portfolio, first: Month) -> Iterat
 
 def _first_affected(old: Seller | None, new: Seller) -> Month:
     if old is None:
-        return Month.of(new.offered_cod)
+        return Month.of(max(new.offered_cod, new.begins))
+    if old.is_reserved:
+        return Month.of(new.begins)
+    if replace(old, amendments=new.amendments) == new:
+        return Month.of(min(day for day, _ in {*old.amendments} ^ {*new.amendments}))
+    if replace(old, ends=new.ends, assignee=new.assignee) == new:
+        return Month.of(min(old.ends, new.ends))
     if replace(old, actual_cod=new.actual_cod) == new:
         return Month.of(min(old.operating.start, new.operating.start))
     if replace(old, partial_operation=new.partial_operation) == new:

@@ -23,7 +23,7 @@ def hold(
 ) -> tuple[Decimal, str | None]:
     """How much of a statement's net is held, and what for."""
     for held_for, amount in ((OPERATION, net), (WHOLE_PLANT, min(net, missing_part))):
-        if amount > 0 and _ends_on(seller, held_for) > on:
+        if amount > 0 and hold_ends_on(seller, held_for) > on:
             return amount, held_for
     return ZERO, None
 
@@ -37,7 +37,7 @@ def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None
         "WHERE portfolio = :portfolio AND open > 0 AND held > 0 ORDER BY folio",
         portfolio=portfolio.name,
     ):
-        if (ended := _ends_on(sellers[item.contract], item.held_for)) <= today:
+        if (ended := hold_ends_on(sellers[item.contract], item.held_for)) <= today:
             entry = Entry(
                 f"release:{item.folio}:{item.close}",
                 max(ended, item.issued_on),
@@ -55,7 +55,7 @@ def owed_to_idle_plants(tx: Tx, portfolio: Portfolio, today: date) -> set[str]:
         "WHERE portfolio = :portfolio AND open > 0 AND contract = ANY(:idle) "
         "AND held_for IS DISTINCT FROM :operation",
         portfolio=portfolio.name,
-        idle=[seller.contract for seller in portfolio.sellers if today not in seller.operating],
+        idle=[seller.contract for seller in portfolio.sellers if today < seller.plant_starts],
         operation=OPERATION,
     )
     return set(folios)
@@ -77,5 +77,7 @@ def release(tx: Tx, actor: str, portfolio: str, entry: Entry) -> None:
         )
 
 
-def _ends_on(seller: Seller, held_for: str) -> date:
-    return seller.operating.start if held_for == OPERATION else whole_from(seller) or date.max
+def hold_ends_on(seller: Seller, held_for: str) -> date:
+    """Never, if the contract is terminated first."""
+    day = seller.plant_starts if held_for == OPERATION else whole_from(seller) or date.max
+    return day if day < seller.terminated_on else date.max

@@ -102,8 +102,8 @@ def _systems_with_a_partial_year(portfolio: Portfolio, year: Period, context: Co
     return {
         seller.system
         for seller in portfolio.sellers
-        if seller.quantities.capacity_mw
-        and 0 < len(year.days & seller.term(context.rules)) < len(year.days)
+        for days, then in seller.stretches(year.days & seller.term(context.rules))
+        if then.quantities.capacity_mw and 0 < len(days) < len(year.days)
     }
 
 

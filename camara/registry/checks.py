@@ -2,6 +2,7 @@
 
 from camara.core.calendar import anniversary, hours_in_day
 from camara.integrations.tables import SPECS
+from camara.registry.change_checks import CHANGE_CHECKS
 from camara.registry.contracts import cels_by_year, find_portfolio
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import latest
@@ -72,9 +73,10 @@ def a_seller_sells_something(staging: Staging) -> None:
 
 
 def shares_change_with_the_month(staging: Staging) -> None:
-    """A buyer's reference value holds for whole months."""
+    """A buyer's reference value and a seller's terms hold for whole months."""
     mid_month = "extract(day FROM valid_from) <> 1"
-    staging.forbid("buyer_contracts", "valid_from", mid_month, "expected the first day of a month")
+    for table in ("buyer_contracts", "seller_changes"):
+        staging.forbid(table, "valid_from", mid_month, "expected the first day of a month")
 
 
 def each_portfolio_has_its_own_account(staging: Staging) -> None:
@@ -187,5 +189,6 @@ CHECKS: list[Check] = [
     a_cod_moves_within_the_limit,
     critical_hours_are_distinct_hours_of_their_year,
     hours_exist_on_their_day,
+    *CHANGE_CHECKS,
     no_more_cels_than_are_owed,
 ]

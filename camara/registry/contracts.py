@@ -1,6 +1,7 @@
 """Portfolios, their contracts and what these deliver, as of any version of the inputs."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -10,10 +11,10 @@ from camara.core.errors import NotFoundError
 from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.registry.versions import NEWEST, latest
-from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller
+from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller, Terms
 
 _OF_PORTFOLIO = "portfolio = :portfolio AND version <= :version"
-_OF_PLANTS = ("cod_extensions", "partial_operation")
+_OF_PLANTS = ("cod_extensions", "partial_operation", "seller_changes")
 
 
 def trust_accounts(tx: Tx) -> dict[str, str]:
@@ -45,9 +46,12 @@ def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None
         return list(tx.rows(query, portfolio=name, version=version))
 
     for row in rows("portfolios"):
-        extensions, parts = (_by_contract(rows(table)) for table in _OF_PLANTS)
+        extensions, parts, changes = (_by_contract(rows(table)) for table in _OF_PLANTS)
         sellers = tuple(
-            _seller(each, extensions[each.contract], parts[each.contract])
+            _changed(
+                _seller(each, extensions[each.contract], parts[each.contract]),
+                changes[each.contract],
+            )
             for each in rows("seller_contracts")
         )
         buyers = _buyers(tx, rows("buyer_contracts"), version)
@@ -106,6 +110,35 @@ def _seller(row: Row, extensions: list[Row], parts: list[Row]) -> Seller:
             (each.date, Quantities(each.operating_mw, each.operating_mwh, each.operating_cels))
             for each in parts
         ),
+    )
+
+
+def _changed(seller: Seller, changes: list[Row]) -> Seller:
+    """The rows are in order of date. A reservation holds until there is a day to begin on."""
+    for row in (row for row in changes if not row.withdrawn):
+        if row.change == "amended":
+            terms = _amended(seller.on(row.valid_from), row)
+            seller = replace(seller, amendments=(*seller.amendments, (row.valid_from, terms)))
+        elif row.change == "begins":
+            deferred = row.deferred_mwh or Decimal(0)
+            seller = replace(seller, begins=row.valid_from, opening_deferred_mwh=deferred)
+        elif row.change != "reserved":
+            seller = replace(seller, ends=row.valid_from, assignee=row.assignee)
+        elif seller.begins == date.min:
+            seller = replace(seller, begins=date.max)
+    return seller
+
+
+def _amended(before: Seller, row: Row) -> Terms:
+    """An empty cell leaves its term as it was."""
+
+    def kept(old: object, name: str) -> Decimal:
+        value: Decimal = getattr(old if getattr(row, name) is None else row, name)
+        return value
+
+    quantities = (kept(before.quantities, name) for name in ("capacity_mw", "energy_mwh", "cels"))
+    return Terms(
+        Quantities(*quantities), kept(before, "annual_price"), kept(before, "output_share")
     )
 
 

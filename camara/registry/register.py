@@ -67,13 +67,17 @@ def register(tx: Tx, today: date, containing: str | None = None) -> Iterator[Reg
 def _contracts(
     portfolio: Portfolio, today: date
 ) -> Iterator[tuple[int, str, Seller | None, list[Decimal]]]:
-    for seller in portfolio.sellers:
+    """Those that are reserved or have ended are left out."""
+    sellers = [s.on(today) for s in portfolio.sellers if not s.is_reserved and today < s.ends]
+    for seller in sellers:
         yield seller.contract, seller.party, seller, _figures([seller], Fraction(1))
-    month = max(Month.of(today), portfolio.first_month or Month.of(today))
+    month = max(Month.of(today), portfolio.first_settled or Month.of(today))
     whole = sum(exact(buyer.reference_value(month)) for buyer in portfolio.buyers)
+    # Until an assignment takes effect, both its contracts are listed, but only one is shared out.
+    shared = [seller for seller in sellers if seller.begins <= month.first_day]
     for buyer in portfolio.buyers:
         share = exact(buyer.reference_value(month)) / (whole or 1)
-        yield buyer.contract, buyer.party, None, _figures(list(portfolio.sellers), share)
+        yield buyer.contract, buyer.party, None, _figures(shared, share)
 
 
 def _figures(sellers: list[Seller], share: Fraction) -> list[Decimal]:

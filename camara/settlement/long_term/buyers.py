@@ -29,7 +29,7 @@ class _Pool:
 def allocation_factors(portfolio: Portfolio, period: Period) -> dict[int, Fraction]:
     """Each buyer's FAP. A year takes the mean of its months'."""
     last = period.last_month
-    first = max(Month(last.year, 1), portfolio.first_month or last) if period.annual else last
+    first = max(Month(last.year, 1), portfolio.first_settled or last) if period.annual else last
     months = [_factors(portfolio, month) for month in min(first, last).through(last)]
     return {
         buyer.contract: sum((month[buyer.contract] for month in months), Fraction()) / len(months)

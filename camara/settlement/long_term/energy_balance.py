@@ -1,11 +1,13 @@
 """An intermittent plant's year of energy, with what it defers (Auction Manual 4.9.2(c))."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from camara.config.rules import Rules
 from camara.core.calendar import Span
-from camara.settlement.figures import Figure, figure, given, greatest, least
+from camara.core.money import exact
+from camara.settlement.figures import Figure, added, figure, given, greatest, least
 from camara.settlement.long_term.contracts import Seller
 from camara.settlement.long_term.facts import Facts
 
@@ -29,9 +31,27 @@ class EnergyBalance:
 def energy_obligation_mwh(seller: Seller, rules: Rules, year: int) -> Figure:
     """A partial year is prorated by days (Auction Manual 4.7.4)."""
     days = Span.year(year)
-    in_term = given("days_in_term", len(days & seller.term(rules)))
-    yearly = given("energy_mwh", seller.quantities.energy_mwh)
-    return (yearly * in_term / given("days_in_year", len(days))).named("obligation_mwh")
+    owed = [
+        given("energy_mwh", then.quantities.energy_mwh) * given("days_in_term", len(stretch))
+        for stretch, then in seller.stretches(days & seller.term(rules))
+    ]
+    return (added(owed) / given("days_in_year", len(days))).named("obligation_mwh")
+
+
+def carried_into(
+    year: int, sellers: Sequence[Seller], left_last_year: Mapping[int, Fraction]
+) -> dict[int, Fraction]:
+    """Deferred energy follows a whole assignment, once the assignor's last year is settled."""
+    by_contract = {seller.contract: seller for seller in sellers}
+    carried = dict.fromkeys(by_contract, Fraction())
+    for seller in sellers:
+        heir = seller
+        while heir.assignee is not None and heir.ends <= Span.year(year).start:
+            heir = by_contract[heir.assignee]
+        carried[heir.contract] += left_last_year.get(seller.contract, 0)
+        if seller.begins.year == year:
+            carried[seller.contract] += exact(seller.opening_deferred_mwh)
+    return carried
 
 
 def energy_balance(

@@ -15,12 +15,12 @@ def whole_from(seller: Seller) -> date | None:
     """The day since which the whole plant operates, if that day is known."""
     if seller.actual_cod is None:
         return None
-    start: date | None = seller.operating.start
-    for day, working in seller.partial_operation:
-        if any(working.of(product) < seller.quantities.of(product) for product in PRODUCTS):
+    start: date | None = seller.plant_starts
+    for day in sorted({day for day, _ in (*seller.partial_operation, *seller.amendments)}):
+        if not seller.working_on(day).covers(seller.on(day).quantities):
             start = None
         elif start is None:
-            start = max(day, seller.operating.start)
+            start = max(day, seller.plant_starts)
     return start
 
 

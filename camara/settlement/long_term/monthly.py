@@ -1,6 +1,7 @@
 """A seller's month."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -32,6 +33,7 @@ def seller_month(
     gaps: Gaps,
 ) -> Outcome:
     """`transfers` are the CELs handed over on each day."""
+    pricing = replace(pricing, seller=pricing.seller.on(month.first_day))
     seller, rules = pricing.seller, pricing.rules
     operating = month.days & seller.operating
     in_term = operating & seller.term(rules)

@@ -42,12 +42,18 @@ def capacity_owed_mw(
     `critical_hours` has the day of each. Until they are published, days stand in for them.
     """
     term, moments = seller.term(rules), critical_hours or list(Span.year(year))
-    return exact(seller.quantities.capacity_mw) * sum(day in term for day in moments) / len(moments)
+    owed = (
+        exact(then.quantities.capacity_mw) * sum(day in stretch for day in moments)
+        for stretch, then in seller.stretches(term)
+    )
+    return sum(owed, Fraction()) / len(moments)
 
 
 def cel_obligation(seller: Seller, rules: Rules, year: int) -> int:
     days = Span.year(year)
-    return _whole(exact(seller.quantities.cels) * len(days & seller.term(rules, CELS)) / len(days))
+    stretches = seller.stretches(days & seller.term(rules, CELS))
+    owed = (exact(then.quantities.cels) * len(stretch) for stretch, then in stretches)
+    return _whole(sum(owed, Fraction()) / len(days))
 
 
 def cel_year(obligation: int, delivered: int, before: CelYear | None, rules: Rules) -> CelYear:

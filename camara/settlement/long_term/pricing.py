@@ -23,30 +23,36 @@ class Pricing:
     rules: Rules
 
     def price(self, month: Month) -> Figure:
-        offered = given("annual_price", self.seller.annual_price)
+        offered = given("annual_price", self.seller.on(month.first_day).annual_price)
         return (offered * self.indexation.factor(self.seller, month)).named(f"price({month})")
 
     def unit_price(self, product: str, month: Month) -> Figure:
-        weighted = [figure(self._weight(each)) * self._quantity(each) for each in PRODUCTS]
-        per_unit = self.price(month) / added(weighted).named("W") * self._weight(product)
+        weighted = [figure(self._weight(each)) * self._quantity(each, month) for each in PRODUCTS]
+        whole = added(weighted).named(f"W({month})" if self.seller.amendments else "W")
+        per_unit = self.price(month) / whole * self._weight(product)
         return per_unit.named(f"price_per_{product.lower()}({month})")
 
     def scheduled_value(self, product: str, days: Span, quantity: Decimal | None = None) -> Figure:
         """Of those of the days that lie in the product's term. A month is a twelfth of a year."""
-        yearly = self._quantity(product) if quantity is None else given("quantity", quantity)
         days &= self.seller.term(self.rules, product)
-        if not days or not yearly.value:
+        if not days:
             return figure(0)
         values = []
         for month in Month.of(days.start).through(Month.of(days.end - DAY)):
+            yearly = (
+                self._quantity(product, month) if quantity is None else given("quantity", quantity)
+            )
+            if not yearly.value:
+                continue
             value = self.unit_price(product, month) * yearly / 12
             if (counted := len(days & month.days)) < len(month.days):
                 value = value * given("days", counted) / given("days_in_month", len(month.days))
             values.append(value.named(f"scheduled_{product.lower()}({month})"))
         return added(values)
 
-    def _quantity(self, product: str) -> Figure:
-        return given(_QUANTITY_NAMES[product], self.seller.quantities.of(product))
+    def _quantity(self, product: str, month: Month) -> Figure:
+        quantities = self.seller.on(month.first_day).quantities
+        return given(_QUANTITY_NAMES[product], quantities.of(product))
 
     def _weight(self, product: str) -> int:
         weight: int = getattr(self.rules.weights, _QUANTITY_NAMES[product])

@@ -48,6 +48,7 @@ def delivery(
 def monthly_deliveries(
     seller: Seller, rules: Rules, month: Month, hours: PlantHours, cels: Mapping[date, Decimal]
 ) -> Iterator[Transfer]:
+    seller = seller.on(month.first_day)
     days = month.days & seller.term(rules)
     hourly: Iterable[tuple[date, int, Exact]]
     if seller.source == "firm":
