@@ -1,10 +1,14 @@
 """The input tables of credit quality. A row that names a guarantor is about it, not the party."""
 
+from collections.abc import Sequence
+from decimal import Decimal
+
 from camara.config.rules_credit import grade_of
 from camara.integrations.tables import identifiers as ids
 from camara.integrations.tables import kinds
 from camara.integrations.tables.columns import PARTY_NAMES, optional, required
-from camara.integrations.tables.model import CellError, Kind, TableSpec
+from camara.integrations.tables.model import CellError, Kind, Row, TableSpec
+from camara.integrations.tables.sheet import Cell
 
 
 def _grade(text: str) -> str:
@@ -13,11 +17,21 @@ def _grade(text: str) -> str:
     raise CellError
 
 
-def _name(text: str) -> str:
-    """It joins rows of three tables, so neither its case nor its spacing may count."""
-    return " ".join(kinds.free_text(text).upper().split())
+def name_key(name: str) -> str:
+    """A guarantor's name joins rows of three tables, so neither its case nor its spacing counts."""
+    return " ".join(name.upper().split())
 
 
+def _balanced(row: Row, _: Sequence[Cell]) -> Row:
+    """Amounts in the wrong columns, or in two units, would otherwise earn an allowance."""
+    cells = dict(zip((column.name for column in SPECS[0].columns), row, strict=True))
+    for name in ("equity", "fixed_assets", "cash"):
+        if Decimal(cells[name] or 0) > Decimal(cells["total_assets"] or 0):
+            raise CellError("expected no more than the total assets", name)
+    return row
+
+
+_NAME = Kind("text", "a name", lambda text: name_key(kinds.free_text(text)))
 _RATING = Kind("text", "a long-term rating on the global scale, such as BBB-, Baa3 or NR", _grade)
 _AGENCY = kinds.choice(
     {
@@ -44,7 +58,7 @@ _ENTITY = kinds.choice(
     }
 )
 _PARTY = required("party", ids.PARTY, *PARTY_NAMES)
-_GUARANTOR = optional("guarantor", Kind("text", "a name", _name), "garante", "garante corporativo")
+_GUARANTOR = optional("guarantor", _NAME, "garante", "garante corporativo")
 _SIGNED, _UNSIGNED = kinds.PESOS, kinds.QUANTITY
 
 SPECS: tuple[TableSpec, ...] = (
@@ -82,6 +96,7 @@ SPECS: tuple[TableSpec, ...] = (
             optional("dividends_paid", _UNSIGNED, "dividendos pagados", "dividendos"),
         ),
         key=("party", "guarantor", "period_end"),
+        finish=_balanced,
     ),
     TableSpec(
         "ratings",

@@ -21,7 +21,7 @@ class Rating:
 
 
 def ruling_rating(history: Iterable[Rating]) -> Rating | None:
-    """The lowest that stands. Ratings of the issuer count only if no debt is rated (Guide 4.1.3)."""
+    """The lowest that stands. An issuer's rating counts only if no debt is rated (Guide 4.1.3)."""
     last = {(r.agency, r.basis): r for r in sorted(history, key=lambda each: each.rated_on)}
     standing = [rating for _, rating in sorted(last.items()) if rating.grade != UNRATED]
     of_debt = [rating for rating in standing if rating.basis == "debt"]
