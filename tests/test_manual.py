@@ -27,7 +27,7 @@ def test_the_first_month_can_be_followed_to_its_end(tmp_path, monkeypatch):
 def test_every_link_between_pages_leads_somewhere():
     for page in (CHECKOUT / "README.md", *(CHECKOUT / "docs").glob("*.md")):
         for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-            text = (page.parent / path if path else page).read_text()
+            text = (page.parent / path if path else page).read_text(errors="replace")
             headings = re.findall("^#+ (.+)", text.lower(), re.M)
             anchors = {re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings}
             assert not anchor or anchor in anchors, (page.name, path, anchor)

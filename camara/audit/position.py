@@ -1,5 +1,6 @@
 """Who owes what in a portfolio, whose its cash is, and whether the house is neutral."""
 
+from camara.core.money import total
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ from camara.registry.contracts import read_portfolio
 from camara.registry.parties import parties
 from camara.settlement.charges import CAPACITY, CELS, ENERGY, PRODUCT_PLACES
 
+_COLLATERAL = (accounts.GUARANTEE, accounts.CONTRIBUTION, accounts.PLEDGED)
+
 
 @dataclass(frozen=True, slots=True)
 class PartyPosition:
@@ -35,6 +38,8 @@ class PartyPosition:
     is_owed: Decimal
     held: Decimal
     in_transit: Decimal
+    # Cash and papers in pesos, at face value. `camara risk minimums` has what they count for.
+    collateral: Decimal
     paid_in: Decimal
     paid_out: Decimal
     mwh: Decimal
@@ -111,6 +116,7 @@ def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list
             is_owed=credit(accounts.PAYABLE) + credit(accounts.REFUND),
             held=credit(accounts.HELD),
             in_transit=sums[key, "in_transit"],
+            collateral=total(map(credit, _COLLATERAL)),
             paid_in=sums[key, "paid_in"],
             paid_out=sums[key, "paid_out"],
             mwh=credit(accounts.DELIVERED, ENERGY),

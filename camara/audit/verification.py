@@ -142,6 +142,36 @@ def _cash(books: Books) -> Iterator[str]:
     yield from _differences(posted, expected, "its bank lines")
 
 
+def _collateral(books: Books) -> Iterator[str]:
+    """Each instrument is the sum of its movements, and with the advances equals its account."""
+    yield from books.faults(
+        """
+        SELECT 'GARANTIA-' || number || ' does not hold the sum of its movements' FROM instrument i
+        WHERE portfolio = :portfolio AND balance <> (
+            SELECT coalesce(sum(amount), 0) FROM instrument_movement m
+            WHERE (m.portfolio, m.instrument) = (i.portfolio, i.number)
+        ) ORDER BY number
+        """
+    )
+    controls = {
+        "paper": accounts.PLEDGED,
+        "guarantee": accounts.GUARANTEE,
+        "reserve": accounts.CONTRIBUTION,
+        "advance": accounts.ADVANCED,
+    }
+    rows = books.tx.rows(
+        "SELECT CASE kind WHEN 'deposit' THEN purpose ELSE 'paper' END AS control, party, currency, "
+        "sum(balance) AS amount FROM instrument WHERE portfolio = :portfolio GROUP BY 1, 2, 3 "
+        "UNION ALL SELECT 'advance', lender, 'MXN', sum(owed) FROM draw_part "
+        "WHERE portfolio = :portfolio AND lender IS NOT NULL GROUP BY 2",
+        portfolio=books.portfolio,
+    )
+    for unit in (PESOS, "USD"):
+        expected = {accounts.of(controls[r.control], r.party): -r.amount for r in rows if r.currency == unit}
+        posted = {k: n for each in controls.values() for k, n in books.ledger.under(each, unit).items()}
+        yield from _differences(posted, expected, "its collateral and draws")
+
+
 def _differences(
     posted: Mapping[str, Decimal], expected: Mapping[str, Decimal], source: str
 ) -> Iterator[str]:
@@ -158,4 +188,5 @@ CHECKS: dict[str, Callable[[Books], Iterator[str]]] = {
     "open items": _open_items,
     "orders": _orders,
     "cash": _cash,
+    "collateral": _collateral,
 }

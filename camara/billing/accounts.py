@@ -23,6 +23,7 @@ OPERATOR_FUNDS = f"{OPERATOR}:Funds"
 GUARANTEE = "Liabilities:Guarantee"
 CONTRIBUTION = "Liabilities:Contribution"
 DEPOSIT_INTEREST = "Liabilities:DepositInterest"
+COLLATERAL = (GUARANTEE, CONTRIBUTION, DEPOSIT_INTEREST)
 # What others have advanced for a defaulter. It has been spent, so no cash stands behind it.
 ADVANCED = "Liabilities:Advanced"
 # Letters of credit and corporate guarantees, at their face value.

@@ -74,13 +74,14 @@ def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
 
 def open_other_item(
     tx: Tx, context: Context, portfolio: str, item: OpenItem, against: str, description: str
-) -> None:
+) -> Entry:
     """Open and post what is owed on no statement. `against` is the entry's other account."""
     amount = item.total if item.side == "receivable" else -item.total
     postings = move(amount, debit=item.account, credit=against)
     entry = Entry(f"item:{item.folio}", context.today, item.folio, description, postings)
     add_items(tx, portfolio, [item])
     post(tx, portfolio, context.actor, [entry])
+    return entry
 
 
 def open_items(tx: Tx, portfolio: str) -> list[OpenItem]:

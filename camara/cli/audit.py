@@ -68,7 +68,7 @@ def _show_position(found: "Position") -> None:
     print(f"{found.portfolio} on {found.on}, {closed}\n")
     listing(
         Format.TABLE,
-        ("party", "name", "owes", "overdue", "interest", "is_owed", "held", "in_transit"),
+        ("party", "name", "owes", "overdue", "interest", "is_owed", "held", "in_transit", "collateral"),
         found.parties,
     )
     print("\nProducts delivered (+) and received (−)\n")
@@ -81,6 +81,7 @@ def _show_position(found: "Position") -> None:
         "· held for late plants": cash.held,
         "· to be refunded": cash.refunds,
         "· in suspense": cash.suspense,
+        "· the parties' collateral": cash.collateral,
         "· the reserve fund's": cash.reserve,
         "· the operator's": cash.operator,
     }

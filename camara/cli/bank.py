@@ -125,6 +125,7 @@ def assign(
 ) -> None:
     """Say what a waiting line is, with one of the options."""
     from camara.cli.access import as_treasury
+    from camara.jobs import approving
     from camara.payments import suspense
 
     decisions = [
@@ -140,7 +141,7 @@ def assign(
     if len(chosen) != 1:
         raise typer.BadParameter("say what the line is, with exactly one option")
     with as_treasury(user, portfolio) as request:
-        done = suspense.assign(
+        done = approving.assign(
             request.tx, request.context, request.user, request.portfolio, line, chosen[0]
         )
     print(f"{done}: {done.note}.")

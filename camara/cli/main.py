@@ -15,7 +15,10 @@ from camara.cli import (
     bank,
     billing,
     cfdi,
+    collateral,
+    credit,
     database,
+    risk,
     demo,
     evidence,
     fetch,
@@ -66,6 +69,9 @@ app.add_typer(pay.app, name="pay")
 app.add_typer(bank.app, name="bank")
 app.add_typer(approvals.accounts, name="accounts")
 app.add_typer(approvals.approvals, name="approvals")
+app.add_typer(collateral.app, name="collateral")
+app.add_typer(credit.app, name="credit")
+app.add_typer(risk.app, name="risk")
 app.command()(jobs.serve)
 app.add_typer(jobs.app, name="jobs", no_args_is_help=False)
 app.add_typer(users.app, name="users")

@@ -64,10 +64,12 @@ def schedules(
     from camara.billing import products
     from camara.cli.access import reading
     from camara.cli.output import listing
+    from camara.risk.suspensions import redirected
     from camara.settlement.long_term.periods import Period
     from camara.settlement.long_term.schedules import Transfer
 
     with reading(portfolio) as request:
         rules, name = request.context.rules, request.portfolio
-        rows = products.schedules(request.tx, rules, name, Period.parse(period))
+        asked = Period.parse(period)
+        rows = redirected(request.tx, name, asked, products.schedules(request.tx, rules, name, asked))
         listing(format, [each.name for each in fields(Transfer)], rows)

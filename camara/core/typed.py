@@ -45,3 +45,9 @@ def amount(typed: str) -> Decimal:
     if not re.fullmatch(r"[-+]?\$?([0-9]{1,24}|[0-9]{1,3}(,[0-9]{3}){1,7})(\.[0-9]{1,3})?", typed):
         raise InputError(f"{typed!r} is not an amount, such as 1234.50")
     return Decimal(re.sub("[$,]", "", typed))
+
+
+def percent(typed: str) -> Decimal:
+    if not re.fullmatch(r"[-+]?[0-9]{1,4}(\.[0-9]{1,4})? ?%?", typed):
+        raise InputError(f"{typed!r} is not a percentage, such as -15")
+    return Decimal(typed.rstrip("% "))

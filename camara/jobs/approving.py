@@ -1,20 +1,35 @@
-"""Approving a request, which carries it out in the same transaction."""
+"""A person's decisions: approving a request, and saying what a bank line is."""
 
+from camara.payments.bank_lines import BankLine
 from collections.abc import Callable
-
-from camara.access import requests
-from camara.access.users import User
 from camara.config.context import Context
-from camara.db.database import Row, Tx
+from camara.db.database import Row
+from camara.db.database import Tx
+from camara.access.users import User
+from camara.registry.versions import hold_inputs
+from camara.access import requests
+from camara.payments import suspense
 from camara.payments.account_changes import ACCOUNT_CHANGE, apply_change
 from camara.payments.set_off import SET_OFF, apply_set_off
+from camara.risk import upkeep
 
 _EFFECTS: dict[str, Callable[[Tx, Context, Row], None]] = {
     ACCOUNT_CHANGE: apply_change,
     SET_OFF: apply_set_off,
+    **upkeep.EFFECTS,
 }
 
 
 def approve(tx: Tx, context: Context, user: User, number: int) -> None:
+    """The request is carried out in the same transaction."""
     if request := requests.decide(tx, user, number, approve=True):
         _EFFECTS[request.kind](tx, context, request)
+        if portfolio := request.content.get("portfolio"):
+            upkeep.follow_up(tx, context, portfolio)
+
+
+def assign(tx: Tx, context: Context, user: User, portfolio: str, line: str, decide: suspense.Decision) -> BankLine:
+    hold_inputs(tx)
+    assigned = suspense.assign(tx, context, user, portfolio, line, decide)
+    upkeep.follow_up(tx, context, portfolio)
+    return assigned

@@ -19,6 +19,10 @@ from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, runs
 from camara.payments.proposal import propose
 from camara.payments.stop import why_stopped
+from camara.risk.life import effects as life
+from camara.risk.monitoring import calls
+from camara.risk.overview import standings
+from camara.risk.releasing import releasable
 from camara.registry.contracts import read_portfolio, trust_accounts
 
 
@@ -102,6 +106,19 @@ def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
         yield Task("party", text, portfolio, party, total(each.open for each in own))
 
 
+def _risks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    for each in standings(tx, context, portfolio):
+        if each.state == "open":
+            text = f"Decide on the default of {each.party}."
+            yield Task("safety_net", text, portfolio, amount=each.overdue or None)
+    for call in calls(tx, portfolio, "met_on IS NULL"):
+        text = f"{call.party} has been called for collateral, by {call.due_on}."
+        yield Task("collateral", text, portfolio, amount=call.amount, yours=False)
+    for held in releasable(tx, context, portfolio):
+        yield Task("collateral", f"Release {held.folio}, whose contract has ended.", portfolio)
+    yield from (Task(page, text, portfolio) for page, text in life.tasks(tx, context, portfolio))
+
+
 def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
     for request in requests(tx, "pending"):
         own = request.requested_by == context.actor
@@ -116,5 +133,5 @@ def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
 
 
 _OF_PORTFOLIOS: list[Callable[[Tx, Context, str], Iterator[Task]]] = [
-    _stops, _payments, _close, _suspense, _debts, _invoices,
+    _stops, _risks, _payments, _close, _suspense, _debts, _invoices,
 ]  # fmt: skip

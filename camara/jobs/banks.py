@@ -13,6 +13,7 @@ from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
 from camara.integrations.sftp import SftpTarget
 from camara.payments.inbox import Reader
+from camara.risk.upkeep import follow_up
 from camara.payments.runs import FileWriter
 
 
@@ -73,7 +74,7 @@ def file_reader(settings: Settings) -> Reader:
     maps = (
         _column_map(name, bank.columns) for name, bank in settings.banks.items() if bank.columns
     )
-    return Reader(tuple(maps), unwrap)
+    return Reader(tuple(maps), unwrap, follow_up)
 
 
 def _column_map(bank: str, columns: Mapping[str, object]) -> ColumnMap:

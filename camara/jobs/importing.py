@@ -24,6 +24,7 @@ from camara.payments.input_checks import (
     a_billed_partys_accounts_change_only_by_approval,
     a_used_trust_account_stays,
 )
+from camara.risk.upkeep import follow_up
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.loading import Loaded, Source, load
 
@@ -84,7 +85,7 @@ def import_files(
     again: bool = False,
     settings: Settings | None = None,
 ) -> Imported:
-    reader = file_reader(settings) if settings else inbox.Reader()
+    reader = file_reader(settings) if settings else inbox.Reader(follow_up=follow_up)
     series_ids = settings.banxico.series if settings else None
     contents = [(source, bank_content(source, reader.maps)) for source in sources]
     tables = [source for source, content in contents if content is None]

@@ -73,7 +73,7 @@ def overview(installation: Installation) -> list[Line]:
     lines += (
         Line("fetch", each, "", "next", "once a day") for each in installation.settings.jobs.fetch
     )
-    lines.append(Line("checkpoint, tidy", "", "", "next", "once a day"))
+    lines.append(Line("defaults, exposure, checkpoint, tidy", "", "", "next", "once a day"))
     return [*lines, Line("sync, stamp, send, plan, remind, mail", "", "", "next", every)]
 
 

@@ -27,6 +27,9 @@ from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, orders
 from camara.payments.runs import plan_run, send_run
+from camara.risk.instruments import instruments
+from camara.risk.monitoring import monitor
+from camara.risk.upkeep import daily_round
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.versions import hold_inputs
 from camara.settlement.long_term.periods import Period
@@ -71,6 +74,8 @@ class Work:
             yield Piece("sync", "", self.slot, self._sync)
         if settings.pac:
             yield Piece("stamp", "", self.slot, self._stamp)
+        for portfolio in portfolios:
+            yield from self._risks(portfolio)
         for portfolio in portfolios if settings.banks else ():
             yield from self._runs(portfolio)
         for portfolio in portfolios:
@@ -136,6 +141,27 @@ class Work:
         if result.problems:
             raise ProblemsError(result.problems)
         return counted(len(result.done), "CFDI")
+
+    def _risks(self, portfolio: str) -> Iterator[Piece]:
+        """A portfolio is valued from the day that it first holds any collateral."""
+        today = self.context.today
+        yield Piece("defaults", portfolio, str(today), partial(self._defaults, portfolio))
+        with self.installation.database.snapshot() as tx:
+            is_watched = bool(instruments(tx, portfolio))
+        if is_watched and self.context.calendar.is_business_day(today):
+            yield Piece("exposure", portfolio, str(today), partial(self._exposure, portfolio))
+
+    def _defaults(self, portfolio: str, tx: Tx) -> str:
+        daily_round(tx, self.context, portfolio)
+        return ""
+
+    def _exposure(self, portfolio: str, _: Tx) -> str:
+        """In a transaction of its own, so that what could be valued is kept."""
+        with self.installation.database.transaction() as tx:
+            problems = monitor(tx, self.context, portfolio)
+        if problems:
+            raise ProblemsError(problems)
+        return ""
 
     def _runs(self, portfolio: str) -> Iterator[Piece]:
         with self.installation.database.snapshot() as tx:

@@ -80,6 +80,10 @@ def read_line(tx: Tx, portfolio: str, name: str) -> BankLine:
     raise NotFoundError(f"{portfolio} has no bank line {name!r}.")
 
 
+def is_an_excess(folio: str) -> bool:
+    return folio.startswith(_REFUND_PREFIX)
+
+
 def sender_of_refund(tx: Tx, portfolio: str, folio: str) -> Movement:
     return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX)).movement
 

@@ -1,5 +1,7 @@
 """Taking in a bank statement or notification: its new lines are booked, and then matched."""
 
+from collections.abc import Callable
+from camara.billing import accounts
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import date
@@ -20,9 +22,11 @@ from camara.payments.matching import match_waiting
 from camara.payments.sightings import DATE_DRIFT, Sighting, recognise
 from camara.registry.contracts import trust_accounts
 
+FollowUp = Callable[[Tx, Context, str], None]
+
 
 def take_statements(
-    tx: Tx, context: Context, file: str, statements: Sequence[BankStatement]
+    tx: Tx, context: Context, file: str, statements: Sequence[BankStatement], follow_up: FollowUp
 ) -> str:
     """Returns what the file was, in a few words."""
     accounts = trust_accounts(tx)
@@ -35,6 +39,7 @@ def take_statements(
     new = sum(_book(tx, context, portfolio, file, statement) for portfolio, statement in owned)
     for portfolio in portfolios:
         match_waiting(tx, context, portfolio)
+        follow_up(tx, context, portfolio)
     return f"{counted(new, 'new line')} of {', '.join(portfolios) or 'no account'}"
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
-from camara.core.money import ZERO
+from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
 
@@ -17,6 +17,8 @@ class Funds:
     suspense: Decimal
     refunds: Decimal
     held: Decimal
+    # The parties' guarantees and contributions, with the interest on them.
+    collateral: Decimal
     reserve: Decimal
     # Below zero when the IVA's rounding and the bank's fees have passed what the operator has.
     operator: Decimal
@@ -25,7 +27,7 @@ class Funds:
     def for_payees(self) -> Decimal:
         """The cash collected for products. The operator's costs take nothing from it."""
         others = self.in_transit + self.suspense + self.refunds + self.held + self.reserve
-        return max(self.bank - others - self.operator, ZERO)
+        return max(self.bank - others - self.collateral - self.operator, ZERO)
 
     def operator_must_deposit(self, for_payees: Decimal) -> Decimal:
         """What the operator has to put in before that much can really be paid."""
@@ -35,13 +37,14 @@ class Funds:
 
 def funds(tx: Tx, portfolio: str, today: date) -> Funds:
     ledger = balances(tx, portfolio)
-    of_reserve, of_both = _uncollected(tx, portfolio)
+    of_reserve, of_both = uncollected(tx, portfolio)
     return Funds(
         bank=ledger.of(accounts.BANK),
         in_transit=-ledger.of(accounts.IN_TRANSIT),
         suspense=-ledger.of(accounts.SUSPENSE),
         refunds=-ledger.of(accounts.REFUND),
         held=_held_cash(tx, portfolio, today),
+        collateral=-total(map(ledger.of, accounts.COLLATERAL)),
         reserve=-ledger.of(accounts.RESERVE) - of_reserve,
         operator=-ledger.of(accounts.OPERATOR) - (of_both - of_reserve),
     )
@@ -65,23 +68,27 @@ def _held_cash(tx: Tx, portfolio: str, today: date) -> Decimal:
     )
 
 
-def _uncollected(tx: Tx, portfolio: str) -> tuple[Decimal, Decimal]:
-    """What is still owed of the reserve's interest, and of that together with the operator's fee.
+def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tuple[Decimal, Decimal]:
+    """What is still owed to the reserve fund, and that together with the operator's fee.
 
     These are the last parts of a statement to count as paid, so that sellers come before them.
     """
     [(of_reserve, of_both)] = tx.rows(
         """
-        SELECT coalesce(sum(least(open, reserve)), 0), coalesce(sum(least(open, own)), 0) FROM (
-            SELECT fuec, sum(open) AS open FROM open_item
-            WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable' GROUP BY fuec
+        SELECT coalesce(sum(least(open, reserve, own)), 0), coalesce(sum(least(open, own)), 0) FROM (
+            SELECT fuec, for_reserve, sum(open) AS open FROM open_item
+            WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
+            AND coalesce(folio = ANY(:folios), true) GROUP BY 1, 2
         ) owed, LATERAL (
-            SELECT greatest(-sum(l.amount + l.iva), 0) AS own,
-                   greatest(-sum(l.amount) FILTER (WHERE against = 'reserve'), 0) AS reserve
+            SELECT greatest(-sum(l.amount + l.iva),
+                            owed.open * CAST(for_reserve AS int)) AS own,
+                   greatest(-sum(l.amount) FILTER (WHERE against = 'reserve'),
+                            owed.open * CAST(for_reserve AS int)) AS reserve
             FROM document d JOIN statement_line l USING (portfolio, fuf, close)
             WHERE portfolio = :portfolio AND d.fuec = owed.fuec AND against <> 'parties'
         ) parts
         """,
         portfolio=portfolio,
+        folios=folios,
     )
     return ZERO + of_reserve, ZERO + of_both

@@ -15,7 +15,7 @@ from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
 from camara.integrations.bank import ColumnMap, StatusReport, join_pages, read_bank_file
 from camara.integrations.sftp import RemoteFile, SftpLink
-from camara.payments.booking import take_statements
+from camara.payments.booking import FollowUp, take_statements
 from camara.payments.replies import take_reply
 from camara.registry.versions import hold_inputs
 
@@ -35,6 +35,8 @@ class Reader:
 
     maps: Sequence[ColumnMap] = ()
     unwrap: Callable[[str | None, bytes], bytes] = lambda _, content: content
+    # What else follows from a portfolio's new lines, done in the same transaction.
+    follow_up: FollowUp = lambda *_: None
 
 
 def fetch(
@@ -109,7 +111,7 @@ def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
         sql = "UPDATE bank_file SET answers = upper(:message) WHERE sha256 = :digest"
         tx.run(sql, message=content.original_message_id, digest=digest)
     else:
-        note = take_statements(tx, context, digest, join_pages(content))
+        note = take_statements(tx, context, digest, join_pages(content), reader.follow_up)
     _set_state(tx, digest, "read", note)
     # A file that is the beginning of this one was fetched while the bank was still writing it.
     tx.run(

@@ -34,6 +34,8 @@ class Proposal:
     # What each item that may be paid is due, however little cash there is.
     payable: Mapping[str, Payment]
     refunds: frozenset[str]
+    # What each document that is due lacks, as not enough has been collected.
+    uncovered: Mapping[str, Decimal]
     funds: Funds
 
     def from_collected_cash(self, payments: Sequence[Payment]) -> Decimal:
@@ -87,7 +89,10 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
     }
     shares = share_shortfall(cash.for_payees, claims, _paid_so_far(tx, portfolio, claims))
     payments = list(_within(shares, payable, left_out))
-    return Proposal(payments, left_out, payable, refunds, cash)
+    uncovered = {
+        folio: claims[folio] - share for folio, share in shares.items() if share < claims[folio]
+    }
+    return Proposal(payments, left_out, payable, refunds, uncovered, cash)
 
 
 def _is_due(item: OpenItem, situation: _Situation) -> str | None:
@@ -154,7 +159,7 @@ def share_shortfall(
 def _paid_so_far(tx: Tx, portfolio: str, folios: Collection[str]) -> dict[str, Decimal]:
     rows = tx.rows(
         "SELECT folio, sum(amount) AS paid FROM application WHERE portfolio = :portfolio "
-        "AND folio = ANY(:folios) AND kind <> 'set-off' GROUP BY folio",
+        "AND folio = ANY(:folios) AND kind NOT IN ('set-off', 'write-off') GROUP BY folio",
         portfolio=portfolio,
         folios=list(folios),
     )

@@ -14,6 +14,7 @@ from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
+from camara.payments.earmarks import earmark
 from camara.payments.verdicts import Verdict, matched, waits
 from camara.registry.parties import parties
 
@@ -46,6 +47,8 @@ class Receipts:
         # A folio on which its party never owed anything says nothing of who is paying.
         if named := [item for item in named if item.side == "receivable"]:
             return self._by_folio(line, named)
+        if earmark(movement.text):
+            return waits("its concept names no collateral or draw that it can be for")
         if (
             movement.counterparty_clabe in self._tests
             and movement.amount < changes.context.rules.accounts.test_below_pesos

@@ -36,6 +36,14 @@ def assign(
             f"{line} is on {'a' if line.stated else 'no'} statement. "
             "A line on none can only be a duplicate, and no other line can."
         )
+    line = carry_out(tx, context, portfolio, line, decide)
+    record(tx, user.name, "assign bank line", portfolio, line=line, note=line.note)
+    return line
+
+
+def carry_out(
+    tx: Tx, context: Context, portfolio: str, line: BankLine, decide: Decision
+) -> BankLine:
     changes = Changes(tx, context, portfolio)
     verdict = decide(changes, line)
     if not verdict.matched:
@@ -43,7 +51,6 @@ def assign(
     changes.save()
     line = replace(line, matched=True, note=verdict.note)
     save_matches(tx, portfolio, [line])
-    record(tx, user.name, "assign bank line", portfolio, line=line, note=line.note)
     return line
 
 

@@ -19,14 +19,15 @@ from camara.web.visit import Language, Visit
 
 _LOCALES = {"es": "es_MX", "en": "en_GB"}
 _FOLIO = re.compile("[0-9]{7}[A-Z0-9-]{7,}")
-_OTHER_RECORD = re.compile("([A-Z]+-B?|B)[0-9]+|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")
+_OTHER_RECORD = re.compile("([A-Z][A-Z0-9]+-B?|B)[0-9]+(-[0-9]+)?|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")
 _HASH = re.compile("[0-9a-f]{64}")
 _TONES = {
-    "good": "done settled stamped accepted delivered read passed approved",
-    "bad": "failed refused rejected returned quarantined unknown overdue",
-    "waiting": "planned pending queued awaited sealed cancelling new",
+    "good": "done settled stamped accepted delivered read passed approved covered cured met",
+    "bad": "failed refused rejected returned quarantined unknown overdue call default open",
+    "waiting": "planned pending queued awaited sealed cancelling new warning",
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words.split()}
+_TONE |= {"strong warning": "waiting", "written off": "bad"}
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,7 +1,7 @@
 """The geometry of charts. Widths are percentages, so that labels keep their size on a phone."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import ceil
 
@@ -12,6 +12,7 @@ HEIGHT = 170
 _LEFT = 13.0
 _STEPS = (1, 2, 5, 10)
 _GRID_LINES = 4
+_MOST_LABELS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +33,8 @@ class Chart:
     # Each text with its place: down the side, and along the foot.
     grid: Sequence[tuple[float, str]]
     labels: Sequence[tuple[float, str]]
+    # For each series of a line chart, its points.
+    lines: Sequence[Sequence[Bar]] = ()
     left: float = _LEFT
     height: int = HEIGHT
 
@@ -48,6 +51,34 @@ def bar_chart(labels: Sequence[str], series: Mapping[str, Sequence[Decimal]]) ->
         if value
     ]
     return Chart(list(series), bars, grid, [(_centre(n, room), t) for n, t in enumerate(labels)])
+
+
+def line_chart(labels: Sequence[str], series: Mapping[str, Sequence[Decimal]]) -> Chart:
+    top, grid = _scale(max((value for values in series.values() for value in values), default=0))
+    room = (100 - _LEFT) / len(labels)
+    lines = [
+        [_bar(n, _centre(place, room), 0, top, labels[place], v) for place, v in enumerate(values)]
+        for n, values in enumerate(series.values())
+    ]
+    every = ceil(len(labels) / _MOST_LABELS)
+    shown = [(_centre(n, room), text) for n, text in enumerate(labels) if n % every == every // 2]
+    return Chart(list(series), [], grid, shown, lines)
+
+
+def waterfall_chart(labels: Sequence[str], amounts: Sequence[Decimal], series: Sequence[str]) -> Chart:
+    """The whole, and then each step hanging from where the one before ended.
+
+    `series` names the whole, the steps, and the last step.
+    """
+    whole = sum(amounts, Decimal(0))
+    (top, grid), room = _scale(whole), (100 - _LEFT) / (len(amounts) + 1)
+    width, left = room * 0.7, whole
+    bars = [_bar(0, _centre(0, room) - width / 2, width, top, labels[0], whole)]
+    for place, amount in enumerate(amounts, 1):
+        bar = _bar(1 + (place == len(amounts)), _centre(place, room) - width / 2, width, top, labels[place], amount)
+        bars += [replace(bar, y=round(HEIGHT * (1 - float(left) / top), 1))] if amount else []
+        left -= amount
+    return Chart(series, bars, grid, [(_centre(n, room), text) for n, text in enumerate(labels)])
 
 
 def qr_code(text: str) -> tuple[int, str]:

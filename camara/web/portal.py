@@ -39,7 +39,7 @@ def reader(route: Route) -> Callable[..., Any]:
                 values = resolved(visit, parsed(route.parameters, given | request.path_params))
                 return _read(request, visit, route, values)
             except (InputError, NotFoundError, RefusedError) as error:
-                if not route.fields or not given:
+                if not route.fields or (not given and not isinstance(error, RefusedError)):
                     raise
                 return _shown(request, visit, route, scope, "asking", error, typed=given)
 

@@ -76,7 +76,7 @@ def test_a_failed_job_says_why_holds_back_later_periods_and_is_tried_again(world
 def test_a_job_that_crashes_keeps_nothing_and_stops_no_other(world):
     world.today = "2020-02-10"
     world.load(**book.tables())
-    with patch("camara.jobs.work.record", side_effect=KeyError("a bug")):
+    with patch("camara.jobs.settling.record", side_effect=KeyError("a bug")):
         states = {job: state for job, state, _ in run(world)}
     assert (states["close"], states["sync"], book.lines(world)) == ("failed", "done", {})
 
@@ -128,7 +128,7 @@ def test_each_notice_is_mailed_once_and_one_bad_address_stops_no_other(world, ma
     world.today = "2020-02-10"
     world.load(**book.tables())
     mailbox.answers = {"g001@party.example": "550 No such user", "s001@party.example": "451 Later"}
-    assert run(world)[-1][:2] == ("mail", "failed")
+    assert ("mail", "failed") in [line[:2] for line in run(world)]
     del mailbox.answers["s001@party.example"]
     run(world)
     sent = Counter(message["To"] for message in mailbox.messages)

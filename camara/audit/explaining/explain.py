@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from camara.audit.explaining.inputs import input_sections
-from camara.audit.explaining.sections import Evidence, Section
+from camara.audit.explaining.sections import Evidence, Section, formula
+from camara.audit.explaining import risk
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.db.database import Tx
 from camara.folios import parse_folio
@@ -28,7 +29,7 @@ class Explanation:
 def explain(
     tx: Tx, typed: str, portfolio: str | None = None, *, every_row: bool = False
 ) -> Explanation:
-    """A FUEC, FUF or FUL; a bank line such as B12; a refund; an order's id; or a CFDI's UUID."""
+    """A FUEC, FUF or FUL; a bank line such as B12; a refund, draw, call or order; or a UUID."""
     name = "".join(typed.upper().split())[:_LONGEST_NAME]
     with suppress(InputError):
         name = str(parse_folio(name))
@@ -64,10 +65,7 @@ def _line(evidence: Evidence, ful: str, every_row: bool) -> Iterator[Section]:
     )
     shown = ("ful", "name", "period", "amount", "iva", "fuf", "section", "rules")
     yield Section("Line", [{name: getattr(line, name) for name in shown}])
-    steps = [
-        dict(zip(("step", "formula", "numbers", "value"), step, strict=True)) for step in line.steps
-    ]
-    yield Section(f"Formula ({line.section})", steps)
+    yield formula(line.section, line.steps)
     key = {"period": line.period, "contract": line.contract, "code": line.code, "close": line.close}
     yield evidence.section("Versions", _VERSIONS, **key)
     formulas = str(line.steps)
@@ -154,6 +152,10 @@ _KINDS: dict[str, tuple[str, Callable[[Evidence, str, bool], Iterator[Section]]]
     "statement": (_exists("issued_statement", "fuec"), _statement),
     "bank line": (_exists("bank_line", "'B' || number"), _bank_line),
     "item": (_exists("open_item", "folio"), _other_item),
+    "draw": (_exists("draw", "'DISPOSICION-' || number", "number"), risk.draw),
+    "call": (_exists("collateral_call", "'LLAMADA-' || number", "number"), risk.call),
+    "default": (_exists("party_default", "'INCUMPLIMIENTO-' || number", "number"), risk.default),
+    "collateral": (_exists("instrument", "'GARANTIA-' || number", "number"), risk.instrument),
     "order": (_exists("payment_order", "id", "folio"), _paid_or_invoiced),
     "CFDI": (_CFDI_OF, _paid_or_invoiced),
 }

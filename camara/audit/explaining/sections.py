@@ -12,6 +12,11 @@ class Section:
     rows: Sequence[Mapping[str, object]]
 
 
+def formula(section: str, steps: Sequence[Sequence[str]]) -> Section:
+    names = ("step", "formula", "numbers", "value")
+    return Section(f"Formula ({section})", [dict(zip(names, step, strict=True)) for step in steps])
+
+
 @dataclass(frozen=True, slots=True)
 class Evidence:
     """One portfolio's records."""

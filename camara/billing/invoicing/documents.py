@@ -68,7 +68,7 @@ class FiscalDocument:
 
 
 def payment_form(kind: str) -> Literal["03", "17"]:
-    return "17" if kind == "set-off" else "03"
+    return "17" if kind in ("set-off", "collateral") else "03"
 
 
 def fiscal_document(tx: Tx, context: Context, portfolio: str, fuf: str) -> FiscalDocument | None:

@@ -113,14 +113,15 @@ def complements_owed(
                        SELECT coalesce(sum(paid), 0) FROM cfdi_payment p
                        JOIN cfdi_accepted c ON c.number = p.complement AND c.uuid <> ALL(:without)
                        WHERE (p.portfolio, p.fuf) = (a.portfolio, a.folio)
-                       AND (p.form = '17') = (a.kind = 'set-off')
+                       AND (p.form = '17') = (a.kind IN ('set-off', 'collateral'))
                    ) AS beyond
             FROM payment_made a
             JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.kind <> 'C'
             JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
             WHERE a.portfolio = :portfolio AND a.folio = coalesce(:fuf, a.folio)
             WINDOW so_far AS (PARTITION BY a.folio ORDER BY a.paid_on, a.cause),
-                   of_form AS (PARTITION BY a.folio, a.kind = 'set-off' ORDER BY a.paid_on, a.cause)
+                   of_form AS (PARTITION BY a.folio, a.kind IN ('set-off', 'collateral')
+                               ORDER BY a.paid_on, a.cause)
         ) paid WHERE beyond > 0 ORDER BY paid_on, folio, instalment
         """,
         portfolio=portfolio,

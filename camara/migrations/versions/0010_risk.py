@@ -87,6 +87,7 @@ CREATE TABLE collateral_call (
     amount        numeric NOT NULL CHECK (amount > 0),
     steps         jsonb NOT NULL,
     input_version integer NOT NULL,
+    lodged_before numeric NOT NULL,
     met_on        date,
     PRIMARY KEY (portfolio, number)
 );
@@ -158,6 +159,20 @@ CREATE TABLE draw_part (
     PRIMARY KEY (portfolio, number),
     FOREIGN KEY (portfolio, draw) REFERENCES draw,
     FOREIGN KEY (portfolio, instrument) REFERENCES instrument
+);
+
+-- Who bore a write-off. Layer 0 is the fees, interest and penalties that were never collected.
+CREATE TABLE default_loss (
+    portfolio      text COLLATE "C",
+    number         integer,
+    default_number integer NOT NULL,
+    layer          smallint NOT NULL,
+    instrument     integer,
+    lender         text COLLATE "C" NOT NULL,
+    amount         numeric NOT NULL,
+    owed           numeric NOT NULL CHECK (owed >= 0 AND owed <= amount),
+    PRIMARY KEY (portfolio, number),
+    FOREIGN KEY (portfolio, default_number) REFERENCES party_default
 );
 
 -- Whole months, from `starts_on` up to `ends_on`.

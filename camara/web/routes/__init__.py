@@ -1,33 +1,20 @@
 """Every page, listing, download and operation, by the work that it belongs to."""
 
-from camara.web.declarations import Route
-from camara.web.routes import (
-    account,
-    approvals,
-    bank,
-    billing,
-    evidence,
-    house,
-    inputs,
-    invoices,
-    participant,
-    parties,
-    public,
-    reports,
-    runs,
-    users,
-)
+from importlib import import_module
+from pkgutil import iter_modules
 
-_MODULES = (
-    account, approvals, bank, billing, evidence, house, inputs, invoices, participant, parties,
-    public, reports, runs, users,
-)  # fmt: skip
-_BY_NAME = {
-    each.name: each for module in _MODULES for each in vars(module).values()
+from camara.web.declarations import Route
+
+_FOUND = {
+    each
+    for module in iter_modules(__path__)
+    for each in vars(import_module(f"{__name__}.{module.name}")).values()
     if isinstance(each, Route)
-}  # fmt: skip
+}
 # A path that is spelt out comes before one with a parameter in that place.
-ROUTES = sorted(_BY_NAME.values(), key=lambda each: each.path.replace("{", "~"))
+ROUTES = sorted(_FOUND, key=lambda each: each.path.replace("{", "~"))
+_BY_NAME = {each.name: each for each in ROUTES}
+assert len(_BY_NAME) == len(ROUTES), "two routes have one name"
 
 
 def named(name: str) -> Route:

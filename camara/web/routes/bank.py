@@ -5,7 +5,7 @@ from dataclasses import asdict
 from datetime import date
 from typing import Annotated, Any
 
-from camara.jobs import exchange
+from camara.jobs import approving, exchange
 from camara.jobs.banks import file_reader
 from camara.payments import inbox, stop, suspense
 from camara.payments.reconciliation import book_opening_balance, reconcile
@@ -104,7 +104,7 @@ def assign(
     if (meaning in _NAMING) != bool(target):
         raise FieldsError({"target": "Leave this empty." if target else "This is required."})
     decision = _NAMING[meaning](target) if target else _PLAIN[meaning]
-    done = suspense.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
+    done = approving.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
     return Done(f"{done}: {done.note}", reconciliation.url(portfolio=portfolio))
 
 

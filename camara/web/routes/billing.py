@@ -14,6 +14,7 @@ from camara.core.errors import NotFoundError
 from camara.core.text import counted
 from camara.folios import Fuf
 from camara.jobs import settling
+from camara.risk.suspensions import redirected
 from camara.settlement.long_term import periods
 from camara.settlement.long_term.schedules import Transfer
 from camara.web.declarations import (
@@ -171,6 +172,6 @@ def obligations(visit: Visit, portfolio: Portfolio, year: Year | None = None) ->
 )
 def schedules(visit: Visit, portfolio: Portfolio, period: Period) -> Iterable[object]:
     """From each seller to the house, and on to each buyer."""
-    return products.schedules(
-        visit.tx, visit.context.rules, portfolio, periods.Period.parse(period)
-    )
+    asked = periods.Period.parse(period)
+    transfers = products.schedules(visit.tx, visit.context.rules, portfolio, asked)
+    return redirected(visit.tx, portfolio, asked, transfers)

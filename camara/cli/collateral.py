@@ -1,0 +1,110 @@
+"""`camara collateral`."""
+
+from typing import Annotated
+from typing import Any
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Literal
+from datetime import date
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption, PartyOption, Portfolio, Reason, UserOption, day_option, group
+
+app = group("Deposits, letters of credit and corporate guarantees.")
+
+Contract = Annotated[int, typer.Argument(min=1, max=32767, metavar="CONTRACT", help="Its number.")]
+Amount = Annotated[Decimal, typer.Argument(parser=options.pesos, metavar="AMOUNT")]
+Reserve = Annotated[bool, typer.Option("--reserve", help="As a contribution to the reserve fund.")]
+Issuer = Annotated[str, typer.Option(parser=options.text, metavar="NAME", help="Who gives it.")]
+Reference = Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="Its number.")]
+Expires = Annotated[date, day_option("The last day on which it can be drawn.")]
+Line = Annotated[str, typer.Argument(metavar="LINE", help="A waiting bank line, such as B12.")]
+
+_COLUMNS = "folio contract party kind purpose currency balance lent issued_by expires_on state"
+
+
+@app.command("list")
+def list_(portfolio: Portfolio, party: PartyOption = None, format: FormatOption = Format.TABLE) -> None:
+    """List what is held."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.risk import overview
+
+    with reading(portfolio) as request:
+        valuer = overview.valuer_of(request.tx, request.context, request.portfolio)
+        listing(format, _COLUMNS.split(), overview.collateral(valuer, party), empty="Nothing is held.")
+
+
+@app.command()
+def deposit(portfolio: Portfolio, contract: Contract, line: Line, reserve: Reserve = False, user: UserOption = None) -> None:
+    """Lodge a waiting bank line. One with the concept GARANTIA 005 or RESERVA 005 lodges itself."""
+    from camara.risk.lodging import as_a_deposit
+
+    assign(user, portfolio, line, as_a_deposit(contract, "reserve" if reserve else "guarantee"))
+
+
+@app.command()
+def letter(
+    portfolio: Portfolio, contract: Contract, amount: Amount, issuer: Issuer,
+    rating: Annotated[str, typer.Option(parser=options.key, metavar="GRADE", help="The issuer's, such as AA-.")],
+    reference: Reference, expires: Expires,
+    currency: Annotated[Literal["MXN", "USD"], typer.Option()] = "MXN",
+    reserve: Reserve = False, user: UserOption = None,
+) -> None:
+    """Ask to lodge a standby letter of credit. Someone else approves."""
+    from camara.risk.lodging import Paper, request_lodging
+
+    purpose: Literal["reserve", "guarantee"] = "reserve" if reserve else "guarantee"
+    paper = Paper(contract, "letter", purpose, amount, currency, issuer, rating, reference, expires)
+    ask(user, portfolio, request_lodging, paper)
+
+
+@app.command()
+def corporate(
+    portfolio: Portfolio, contract: Contract, amount: Amount, issuer: Issuer, reference: Reference, expires: Expires, user: UserOption = None,
+) -> None:
+    """Ask to lodge a corporate guarantee, which backs an unsecured allowance."""
+    from camara.risk.lodging import Paper, request_lodging
+
+    paper = Paper(contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires)
+    ask(user, portfolio, request_lodging, paper)
+
+
+@app.command()
+def release(
+    portfolio: Portfolio,
+    folio: Annotated[str, typer.Argument(parser=options.key, metavar="FOLIO", help="Such as GARANTIA-3.")],
+    amount: Annotated[Decimal | None, typer.Argument(parser=options.pesos, metavar="[AMOUNT]", help="If not all.")] = None,
+    user: UserOption = None,
+) -> None:
+    """Ask to give back what is above the minimum. Cash goes with the next run."""
+    from camara.risk.releasing import request_release
+
+    ask(user, portfolio, request_release, folio, amount)
+
+
+@app.command("wind-up")
+def wind_up(portfolio: Portfolio, user: UserOption = None) -> None:
+    """Ask to return an ended portfolio's reserve fund to its contributors."""
+    from camara.risk.releasing import request_winding_up
+
+    ask(user, portfolio, request_winding_up)
+
+
+def ask(user: str | None, portfolio: str, make: Callable[..., Any], *arguments: object) -> None:
+    from camara.cli.access import as_treasury
+    from camara.cli.approvals import show_request
+
+    with as_treasury(user, portfolio) as request:
+        asked = make(request.tx, request.context, request.user, request.portfolio, *arguments)
+    show_request(asked)
+
+
+def assign(user: str | None, portfolio: str, line: str, decision: Any) -> None:
+    from camara.cli.access import as_treasury
+    from camara.jobs import approving
+
+    with as_treasury(user, portfolio) as request:
+        done = approving.assign(request.tx, request.context, request.user, request.portfolio, line, decision)
+    print(f"{done}: {done.note}.")

@@ -1,0 +1,215 @@
+"""`camara risk`."""
+
+from typing import Annotated
+from typing import Any
+from decimal import Decimal
+from camara.core.calendar import Month
+from collections.abc import Sequence
+from dataclasses import asdict
+from dataclasses import astuple
+from datetime import date
+from dataclasses import fields
+from itertools import pairwise
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption, PartyOption, Portfolio, Reason, UserOption, day_option, group
+
+from itertools import accumulate
+from camara.cli.collateral import Contract, Line, ask, assign
+from camara.core import typed
+
+app = group("Minimum collateral, exposure, defaults and the safety net.")
+
+On = Annotated[date | None, day_option("If not today.")]
+Claim = Annotated[int, typer.Argument(min=1, max=2**31 - 1, metavar="CLAIM", help="As `risk draws` lists it.")]
+
+_BAR = 40
+
+
+@app.command()
+def minimums(portfolio: Portfolio, on: On = None, format: FormatOption = Format.TABLE) -> None:
+    """List each contract's required collateral. Exits with 1 if a guarantee's is unknown."""
+    from camara.cli.access import reading
+    from camara.risk import overview
+
+    with reading(portfolio) as request:
+        rows = list(overview.minimums(overview.valuer_of(request.tx, request.context, request.portfolio, on)))
+    _with_gaps(format, overview.Minimum, rows)
+    if any(each.minimum_guarantee is None for each in rows):
+        raise typer.Exit(1)
+
+
+@app.command()
+def exposure(portfolio: Portfolio, on: On = None, format: FormatOption = Format.TABLE) -> None:
+    """Set each buyer's exposure against its collateral. Exits with 1 if one cannot be valued."""
+    from camara.cli.access import reading
+    from camara.risk import overview
+
+    with reading(portfolio) as request:
+        rows = list(overview.exposures(overview.valuer_of(request.tx, request.context, request.portfolio, on)))
+    _with_gaps(format, overview.Exposure, rows)
+    if any(each.missing for each in rows):
+        raise typer.Exit(1)
+
+
+@app.command()
+def calls(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List the calls for collateral."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.risk import monitoring
+
+    with reading(portfolio) as request:
+        columns = ("folio", "party", "purpose", "made_on", "due_on", "amount", "met_on")
+        listing(format, columns, monitoring.calls(request.tx, request.portfolio), empty="No calls.")
+
+
+@app.command()
+def defaults(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List the defaults, with what is advanced, uncovered and still to be restored."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.risk.overview import Standing, standings
+
+    with reading(portfolio) as request:
+        rows = standings(request.tx, request.context, request.portfolio)
+        listing(format, [each.name for each in fields(Standing)], rows, empty="No defaults.")
+
+
+@app.command()
+def defaulters(format: FormatOption = Format.TABLE) -> None:
+    """Print the public list of defaulters."""
+    from camara.cli.access import installation
+    from camara.cli.output import listing
+    from camara.risk.defaults import public_list
+
+    with installation() as here, here.database.snapshot() as tx:
+        listing(format, ("rfc", "name", "reason", "since"), public_list(tx, here.context()), empty="None.")
+
+
+@app.command()
+def draw(
+    portfolio: Portfolio, contract: Contract,
+    through: Annotated[int, typer.Option(min=1, max=5, metavar="LAYER", help="The last layer to use.")] = 5,
+    user: UserOption = None,
+) -> None:
+    """Ask to cover a contract's overdue debt from the safety net. Someone else approves."""
+    from camara.cli.access import as_treasury
+    from camara.cli.approvals import show_request
+    from camara.cli.output import note
+    from camara.core.money import rounded
+    from camara.risk.arithmetic.waterfall import Layer
+    from camara.risk.draws import request_draw
+
+    with as_treasury(user, portfolio) as request:
+        asked, proposal = request_draw(request.tx, request.context, request.user, request.portfolio, contract, Layer(through))
+    show_request(asked)
+    if left := rounded(proposal.uncovered.value):
+        note(f"That leaves {left:,} uncovered. {proposal.stopped or ''}".strip())
+
+
+@app.command()
+def draws(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List each draw's parts. One that has a reference is still awaited from the bank."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.risk.overview import draw_parts
+
+    with reading(portfolio) as request:
+        columns = "folio claim party layer lender amount received owed reference"
+        listing(format, columns.split(), draw_parts(request.tx, request.portfolio), empty="No draws.")
+
+
+@app.command()
+def cover(portfolio: Portfolio, claim: Claim, line: Line, user: UserOption = None) -> None:
+    """Say that a bank line pays a claim on a letter or on the credit line."""
+    from camara.risk.arrivals import as_cover
+
+    assign(user, portfolio, line, as_cover(claim))
+
+
+@app.command("give-up")
+def give_up(
+    portfolio: Portfolio, claim: Claim,
+    withdrawn: Annotated[bool, typer.Option("--withdrawn", help="The letter stays whole.")] = False,
+    user: UserOption = None,
+) -> None:
+    """Stop awaiting a claim, so that the next layers can be drawn."""
+    from camara.cli.access import as_treasury
+    from camara.risk import arrivals
+
+    with as_treasury(user, portfolio) as request:
+        arrivals.give_up(request.tx, request.context, request.user, request.portfolio, claim, reinstate=withdrawn)
+    print(f"Claim {claim} is no longer awaited.")
+
+
+@app.command()
+def sale(
+    portfolio: Portfolio, contract: Contract, line: Line,
+    month: Annotated[Month, typer.Option(parser=options.month, metavar="YYYY-MM", help="Of the deliveries.")],
+    user: UserOption = None,
+) -> None:
+    """Say that a bank line is what a suspended buyer's products fetched in the market."""
+    from camara.risk.arrivals import as_a_market_sale
+
+    assign(user, portfolio, line, as_a_market_sale(contract, month))
+
+
+@app.command()
+def claim(
+    portfolio: Portfolio, contract: Contract,
+    market: Annotated[bool, typer.Option("--market/--guarantor", help="From whom.")],
+    user: UserOption = None,
+) -> None:
+    """Record that the debt was claimed from the guarantor, or through the market."""
+    from camara.cli.access import as_treasury
+    from camara.risk.defaults import record_claim
+
+    with as_treasury(user, portfolio) as request:
+        amount = record_claim(request.tx, request.context, request.user, request.portfolio, contract, market=market)
+    print(f"Recorded a claim for {amount:,}.")
+
+
+@app.command("write-off")
+def write_off(portfolio: Portfolio, contract: Contract, reason: Reason, user: UserOption = None) -> None:
+    """Ask to write off a debt against those who bore it. Someone else approves."""
+    from camara.risk.write_offs import request_write_off
+
+    ask(user, portfolio, request_write_off, contract, reason)
+
+
+@app.command()
+def stress(
+    portfolio: Portfolio,
+    party: Annotated[list[str] | None, typer.Option(metavar="KEY", help="Who stops paying, if not the two largest.")] = None,
+    prices: Annotated[Decimal | None, typer.Option(parser=options.parser(typed.percent), metavar="PERCENT", help="Their move, such as -20.")] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Show which layer would pay what, and who would lose how much. It posts nothing."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing, print_json, table
+    from camara.risk.overview import valuer_of
+    from camara.risk.stress import stress as run
+
+    with reading(portfolio) as request:
+        valuer = valuer_of(request.tx, request.context, request.portfolio)
+        found = run(valuer, list(map(options.key, party or ())), prices or Decimal(0))
+    if format == Format.JSON:
+        print_json(asdict(found))
+        return
+    if format == Format.TABLE:
+        print(f"If {' and '.join(found.parties)} stopped paying and prices moved {found.price_move}%, the loss is {found.loss:,}.\n")
+        ends = list(accumulate((each.paid / (found.loss or 1) * _BAR for each in found.layers), initial=Decimal(0)))
+        bars = ("·" * round(start) + "█" * (round(end) - round(start)) for start, end in pairwise(ends))
+        table(("layer", "available", "pays", "runs out", ""), [(*astuple(e), bar) for e, bar in zip(found.layers, bars, strict=True)])
+        print()
+    listing(format, ("bearer", "layer", "amount"), found.bearers)
+
+
+def _with_gaps(format: Format, kind: Any, rows: Sequence[Any]) -> None:
+    from camara.cli.output import listing, note
+
+    listing(format, [each.name for each in fields(kind) if each.name != "missing"], rows)
+    for gap in dict.fromkeys(line for each in rows for line in each.missing.splitlines()):
+        note(f"Left empty, as this input is missing: {gap}")

@@ -1,0 +1,24 @@
+"""Transfers that pay no document: their concept sets them aside for the safety net."""
+
+import re
+
+from camara.core.text import unaccented
+
+_EARMARK = re.compile(r"\b(GARANTIA|RESERVA|COBERTURA)[ -]?([0-9]{3,9})\b")
+_WORDS = {"guarantee": "GARANTIA", "reserve": "RESERVA", "cover": "COBERTURA"}
+
+
+def concept_of_deposit(purpose: str, contract: int) -> str:
+    return f"{_WORDS[purpose]} {contract:03}"
+
+
+def concept_of_cover(part: int) -> str:
+    """For what a letter's issuer or the credit line pays on a draw."""
+    return f"{_WORDS['cover']} {part:03}"
+
+
+def earmark(text: str) -> tuple[str, int] | None:
+    """`guarantee` or `reserve` with a contract, or `cover` with a draw's part."""
+    found = _EARMARK.search(unaccented(text).upper())
+    uses = {word: use for use, word in _WORDS.items()}
+    return (uses[found[1]], int(found[2])) if found else None

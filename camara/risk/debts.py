@@ -1,0 +1,46 @@
+"""What a contract has left unpaid, and whose money that is."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.open_items import OpenItem, open_items, spread
+from camara.core.money import total
+from camara.db.database import Tx
+from camara.payments.funds import uncollected
+
+
+@dataclass(frozen=True, slots=True)
+class Debt:
+    items: Sequence[OpenItem]
+    # The reserve fund's interest and penalties, and the operator's fee, are the last to be paid.
+    for_reserve: Decimal
+    for_operator: Decimal
+
+    @property
+    def total(self) -> Decimal:
+        return total(item.open for item in self.items)
+
+    @property
+    def for_payees(self) -> Decimal:
+        return self.total - self.for_reserve - self.for_operator
+
+
+def overdue(tx: Tx, portfolio: str, today: date) -> dict[int, list[OpenItem]]:
+    """By contract. What the payees wait for comes first, and then the oldest."""
+    found = defaultdict(list)
+    for item in sorted(open_items(tx, portfolio), key=lambda item: item.for_reserve):
+        if item.side == "receivable" and item.due_on < today and item.contract is not None:
+            found[item.contract].append(item)
+    return dict(found)
+
+
+def debt_of(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> Debt:
+    of_reserve, of_both = uncollected(tx, portfolio, [item.folio for item in items])
+    return Debt(items, of_reserve, of_both - of_reserve)
+
+
+def paying(debt: Debt, amount: Decimal) -> dict[str, Decimal]:
+    return spread(amount, ((item.folio, item.open) for item in debt.items))

@@ -1,0 +1,152 @@
+"""Collateral and defaults as people read them."""
+
+from dataclasses import asdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from camara.config.context import Context
+from camara.core.money import ZERO, rounded, total
+from camara.db.database import Tx
+from camara.payments.earmarks import concept_of_cover
+from camara.registry.contracts import read_portfolio
+from camara.risk import defaults, draws, monitoring
+from camara.risk.arithmetic.waterfall import Layer
+from camara.risk.debts import debt_of, overdue
+from camara.risk.holders import holders
+from camara.risk.instruments import Purpose
+from camara.risk.valuing import Valuer
+from camara.settlement.gaps import MissingInputsError
+
+
+@dataclass(frozen=True, slots=True)
+class Minimum:
+    """A figure that cannot be worked out is empty, and `missing` says why."""
+
+    contract: str
+    party: str
+    minimum_guarantee: Decimal | None
+    guarantee: Decimal | None
+    minimum_contribution: Decimal | None
+    contribution: Decimal | None
+    missing: str
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    contract: str
+    party: str
+    purpose: str
+    exposure: Decimal | None = None
+    credit_limit: Decimal | None = None
+    percent: Decimal | None = None
+    level: str | None = None
+    missing: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    folio: str
+    contract: str
+    party: str
+    kind: str
+    opened_on: date
+    state: str
+    overdue: Decimal = ZERO
+    advanced: Decimal = ZERO
+    awaited: Decimal = ZERO
+    uncovered: Decimal = ZERO
+    to_restore: Decimal = ZERO
+
+
+def valuer_of(tx: Tx, context: Context, portfolio: str, on: date | None = None) -> Valuer:
+    return Valuer(tx, context, read_portfolio(tx, portfolio), on or context.today)
+
+
+def minimums(valuer: Valuer, party: str | None = None) -> Iterator[Minimum]:
+    purposes: tuple[Purpose, ...] = ("guarantee", "reserve")
+    for own in (each for each in holders(valuer.portfolio) if party in (None, each.party)):
+        figures: list[Decimal | None] = []
+        missing: dict[str, None] = {}
+        for work_out in (
+            partial(f, own.contract, p) for p in purposes for f in (valuer.minimum, valuer.held)
+        ):
+            try:
+                figures.append(rounded(work_out().value))
+            except MissingInputsError as error:
+                figures.append(None)
+                missing |= dict.fromkeys(map(str, error.gaps))
+        minimum, held, least_reserve, reserve = figures
+        yield Minimum(
+            f"{own.contract:03}",
+            own.party,
+            minimum,
+            held,
+            least_reserve,
+            reserve,
+            "\n".join(missing),
+        )
+
+
+def exposures(valuer: Valuer, party: str | None = None) -> Iterator[Exposure]:
+    for own in (each for each in valuer.portfolio.buyers if party in (None, each.party)):
+        row = partial(Exposure, f"{own.contract:03}", own.party)
+        try:
+            found = monitoring.covers(valuer, own.contract)
+        except MissingInputsError as error:
+            yield row("", missing="\n".join(map(str, error.gaps)))
+            continue
+        for purpose, cover in found.items():
+            exposure, limit = cover.exposure.value, cover.limit.value
+            percent = rounded(exposure / limit * 100, 1) if limit else None
+            yield row(purpose, rounded(exposure), rounded(limit), percent, str(cover.level))
+
+
+def standings(tx: Tx, context: Context, portfolio: str) -> Iterator[Standing]:
+    debts = overdue(tx, portfolio, context.today)
+    for each in defaults.defaults(tx, portfolio):
+        state = "cured" if each.cured_on else "written off" if each.written_off_on else "open"
+        standing = Standing(
+            each.folio, f"{each.contract:03}", each.party, each.kind, each.opened_on, state
+        )
+        if (state, each.kind) == ("open", "payment"):
+            debt, parts = (
+                debt_of(tx, portfolio, debts.get(each.contract, [])),
+                defaults.parts_of(tx, each),
+            )
+            advanced = total(part.owed for part in parts)
+            awaited = total(part.amount for part in parts if part.received is None)
+            standing = replace(
+                standing,
+                overdue=debt.total,
+                advanced=advanced,
+                awaited=awaited,
+                uncovered=max(debt.for_payees - advanced - awaited, ZERO),
+                to_restore=total(defaults.to_restore(tx, each).values()),
+            )
+        yield standing
+
+
+def draw_parts(tx: Tx, portfolio: str) -> Iterator[dict[str, object]]:
+    for default in defaults.defaults(tx, portfolio):
+        for part in defaults.parts_of(tx, default):
+            yield part._asdict() | {
+                "folio": f"{draws.PREFIX}{part.draw}",
+                "claim": part.number,
+                "party": default.party,
+                "layer": str(Layer(part.layer)),
+                "reference": concept_of_cover(part.number) if part.received is None else None,
+            }
+
+
+def collateral(valuer: Valuer, party: str | None = None) -> Iterator[dict[str, object]]:
+    for each in (each for each in valuer.instruments if party in (None, each.party)):
+        state = "in force" if each.is_in_force(valuer.on) else "expired"
+        yield asdict(each) | {
+            "folio": each.folio,
+            "contract": f"{each.contract:03}",
+            "issued_by": each.issuer,
+            "state": state if each.balance or each.lent else "empty",
+        }

@@ -1,0 +1,159 @@
+"""Giving collateral back: never below the minimum, and never to a party that owes."""
+
+from contextlib import suppress
+from decimal import Decimal
+
+from camara.access import requests
+from camara.access.users import User
+from camara.billing import accounts
+from camara.billing.open_items import OpenItem, open_items, open_other_item
+from camara.config.context import Context
+from camara.core.errors import RefusedError
+from camara.core.money import ZERO, split
+from camara.db.database import Row, Tx
+from camara.ledger.entries import Entry
+from camara.ledger.journal import lock_ledger, post
+from camara.payments.funds import funds
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import hold_inputs
+from camara.risk.debts import overdue
+from camara.risk.defaults import OPEN, defaults
+from camara.risk.holders import has_ended
+from camara.risk.instruments import Instrument, change, instrument, instruments
+from camara.risk.valuing import Valuer
+from camara.settlement.gaps import MissingInputsError
+
+RELEASE, WINDING_UP = "release of collateral", "winding up"
+
+
+class _RehearsedError(Exception):
+    pass
+
+
+def request_release(
+    tx: Tx, context: Context, user: User, portfolio: str, name: str, amount: Decimal | None
+) -> Row:
+    """With no amount, all that it holds."""
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    held = instrument(tx, portfolio, name)
+    amount = held.balance if amount is None else amount
+    with suppress(_RehearsedError), tx.attempt():
+        _release(tx, context, portfolio, held, amount, "LIBERACION-0")
+        raise _RehearsedError
+    summary = f"Release {amount:,} {held.currency} of {held.folio} of {portfolio} to {held.party}"
+    content = {"portfolio": portfolio, "instrument": held.number, "amount": amount}
+    return requests.ask(tx, user, context.today, RELEASE, summary, content)
+
+
+def apply_release(tx: Tx, context: Context, request: Row) -> None:
+    portfolio, amount = request.content["portfolio"], Decimal(request.content["amount"])
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    held = instrument(tx, portfolio, request.content["instrument"])
+    _release(tx, context, portfolio, held, amount, f"LIBERACION-{request.number}")
+
+
+def releasable(tx: Tx, context: Context, portfolio: str) -> list[Instrument]:
+    """What ended contracts still hold, and need no longer."""
+    held = [each for each in instruments(tx, portfolio) if each.balance]
+    contracts = read_portfolio(tx, portfolio)
+    ended = [e for e in held if has_ended(contracts, e.contract, context.rules, context.today)]
+    valuer, found = Valuer(tx, context, contracts, context.today), []
+    for each in ended:
+        with suppress(MissingInputsError):
+            found += [] if valuer.minimum(each.contract, each.purpose).value else [each]
+    return found
+
+
+def request_winding_up(tx: Tx, context: Context, user: User, portfolio: str) -> Row:
+    shares = _reserve_shares(tx, context, portfolio)
+    listed = ", ".join(f"{party} {amount:,}" for party, amount in shares.items())
+    summary = f"Return the reserve fund of {portfolio} to its contributors: {listed}"
+    content = {"portfolio": portfolio, "shares": shares}
+    return requests.ask(tx, user, context.today, WINDING_UP, summary, content)
+
+
+def apply_winding_up(tx: Tx, context: Context, request: Row) -> None:
+    portfolio = request.content["portfolio"]
+    shares = _reserve_shares(tx, context, portfolio)
+    if not requests.is_unchanged(request, {"portfolio": portfolio, "shares": shares}):
+        raise RefusedError("The amounts have changed. Decline this, and ask again.")
+    for party, amount in shares.items():
+        if amount:
+            item = OpenItem(
+                f"FONDO{party}-{request.number}",
+                None,
+                party,
+                "refund",
+                context.today,
+                amount,
+                amount,
+            )
+            open_other_item(
+                tx, context, portfolio, item, accounts.RESERVE, "Share of the reserve fund"
+            )
+    for each in instruments(tx, portfolio):
+        if each.purpose == "reserve" and each.balance:
+            _give_back(
+                tx,
+                context,
+                portfolio,
+                each,
+                each.balance,
+                f"APORTACION{each.number}-{request.number}",
+            )
+
+
+def _release(
+    tx: Tx, context: Context, portfolio: str, held: Instrument, amount: Decimal, folio: str
+) -> None:
+    if not 0 < amount <= held.balance:
+        raise RefusedError(
+            f"{held.folio} holds {held.balance:,}, so {amount:,} cannot be released."
+        )
+    _give_back(tx, context, portfolio, held, amount, folio)
+    if not held.is_in_force(context.today):
+        return
+    in_default = defaults(tx, portfolio, f"{OPEN} AND party = :party", party=held.party)
+    debts = overdue(tx, portfolio, context.today).values()
+    if in_default or any(items[0].party == held.party for items in debts):
+        raise RefusedError(f"{held.party} is overdue or in default, so nothing is released to it.")
+    valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
+    valuer.check_covered(held.contract, [held.purpose])
+
+
+def _give_back(
+    tx: Tx, context: Context, portfolio: str, held: Instrument, amount: Decimal, folio: str
+) -> None:
+    """Cash goes with the next payment run."""
+    if held.kind == "deposit":
+        item = OpenItem(folio, None, held.party, "refund", context.today, amount, amount)
+        entry = open_other_item(
+            tx, context, portfolio, item, held.account, f"Released from {held.folio}"
+        )
+    else:
+        entry = Entry(
+            f"release:{folio}", context.today, held.folio, "Released", held.pledging(-amount)
+        )
+        post(tx, portfolio, context.actor, [entry])
+    change(tx, portfolio, held, "released", -amount, entry)
+
+
+def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decimal]:
+    """What is nobody's in particular goes by all that each has ever contributed."""
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
+    is_owed = any(item.side == "receivable" for item in open_items(tx, portfolio))
+    if valuer.plants or is_owed or defaults(tx, portfolio, OPEN):
+        raise RefusedError(f"{portfolio} still has contracts to settle or debts to collect.")
+    rows = tx.rows(
+        "SELECT party, sum(pesos) FROM instrument_movement m "
+        "JOIN instrument i ON (i.portfolio, i.number) = (m.portfolio, m.instrument) "
+        "WHERE m.portfolio = :p AND purpose = 'reserve' AND m.kind = 'lodged' GROUP BY 1 ORDER BY 1",
+        p=portfolio,
+    )
+    if not rows:
+        raise RefusedError(f"Nobody has contributed to the reserve fund of {portfolio}.")
+    return split(max(funds(tx, portfolio, context.today).reserve, ZERO), dict(map(tuple, rows)))
