@@ -1,6 +1,5 @@
 """Who owes what in a portfolio, whose its cash is, and whether the house is neutral."""
 
-from camara.core.money import total
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from camara.billing.interest import accrued_interest
 from camara.billing.open_items import open_items
 from camara.billing.results import closes
 from camara.config.context import Context
-from camara.core.money import ZERO, rounded
+from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.balances import Balances, balances
 from camara.ledger.entries import PESOS

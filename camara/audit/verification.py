@@ -160,15 +160,20 @@ def _collateral(books: Books) -> Iterator[str]:
         "advance": accounts.ADVANCED,
     }
     rows = books.tx.rows(
-        "SELECT CASE kind WHEN 'deposit' THEN purpose ELSE 'paper' END AS control, party, currency, "
+        "SELECT CASE kind WHEN 'deposit' THEN purpose ELSE 'paper' END AS "
+        "control, party, currency, "
         "sum(balance) AS amount FROM instrument WHERE portfolio = :portfolio GROUP BY 1, 2, 3 "
         "UNION ALL SELECT 'advance', lender, 'MXN', sum(owed) FROM draw_part "
         "WHERE portfolio = :portfolio AND lender IS NOT NULL GROUP BY 2",
         portfolio=books.portfolio,
     )
     for unit in (PESOS, "USD"):
-        expected = {accounts.of(controls[r.control], r.party): -r.amount for r in rows if r.currency == unit}
-        posted = {k: n for each in controls.values() for k, n in books.ledger.under(each, unit).items()}
+        expected = {
+            accounts.of(controls[r.control], r.party): -r.amount for r in rows if r.currency == unit
+        }
+        posted = {
+            k: n for each in controls.values() for k, n in books.ledger.under(each, unit).items()
+        }
         yield from _differences(posted, expected, "its collateral and draws")
 
 

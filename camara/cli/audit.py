@@ -68,7 +68,17 @@ def _show_position(found: "Position") -> None:
     print(f"{found.portfolio} on {found.on}, {closed}\n")
     listing(
         Format.TABLE,
-        ("party", "name", "owes", "overdue", "interest", "is_owed", "held", "in_transit", "collateral"),
+        (
+            "party",
+            "name",
+            "owes",
+            "overdue",
+            "interest",
+            "is_owed",
+            "held",
+            "in_transit",
+            "collateral",
+        ),
         found.parties,
     )
     print("\nProducts delivered (+) and received (−)\n")

@@ -1,15 +1,22 @@
 """`camara collateral`."""
 
-from typing import Annotated
-from typing import Any
 from collections.abc import Callable
-from decimal import Decimal
-from typing import Literal
 from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, PartyOption, Portfolio, Reason, UserOption, day_option, group
+from camara.cli.options import (
+    Format,
+    FormatOption,
+    PartyOption,
+    Portfolio,
+    UserOption,
+    day_option,
+    group,
+)
 
 app = group("Deposits, letters of credit and corporate guarantees.")
 
@@ -25,7 +32,9 @@ _COLUMNS = "folio contract party kind purpose currency balance lent issued_by ex
 
 
 @app.command("list")
-def list_(portfolio: Portfolio, party: PartyOption = None, format: FormatOption = Format.TABLE) -> None:
+def list_(
+    portfolio: Portfolio, party: PartyOption = None, format: FormatOption = Format.TABLE
+) -> None:
     """List what is held."""
     from camara.cli.access import reading
     from camara.cli.output import listing
@@ -33,11 +42,19 @@ def list_(portfolio: Portfolio, party: PartyOption = None, format: FormatOption 
 
     with reading(portfolio) as request:
         valuer = overview.valuer_of(request.tx, request.context, request.portfolio)
-        listing(format, _COLUMNS.split(), overview.collateral(valuer, party), empty="Nothing is held.")
+        listing(
+            format, _COLUMNS.split(), overview.collateral(valuer, party), empty="Nothing is held."
+        )
 
 
 @app.command()
-def deposit(portfolio: Portfolio, contract: Contract, line: Line, reserve: Reserve = False, user: UserOption = None) -> None:
+def deposit(
+    portfolio: Portfolio,
+    contract: Contract,
+    line: Line,
+    reserve: Reserve = False,
+    user: UserOption = None,
+) -> None:
     """Lodge a waiting bank line. One with the concept GARANTIA 005 or RESERVA 005 lodges itself."""
     from camara.risk.lodging import as_a_deposit
 
@@ -46,11 +63,18 @@ def deposit(portfolio: Portfolio, contract: Contract, line: Line, reserve: Reser
 
 @app.command()
 def letter(
-    portfolio: Portfolio, contract: Contract, amount: Amount, issuer: Issuer,
-    rating: Annotated[str, typer.Option(parser=options.key, metavar="GRADE", help="The issuer's, such as AA-.")],
-    reference: Reference, expires: Expires,
+    portfolio: Portfolio,
+    contract: Contract,
+    amount: Amount,
+    issuer: Issuer,
+    rating: Annotated[
+        str, typer.Option(parser=options.key, metavar="GRADE", help="The issuer's, such as AA-.")
+    ],
+    reference: Reference,
+    expires: Expires,
     currency: Annotated[Literal["MXN", "USD"], typer.Option()] = "MXN",
-    reserve: Reserve = False, user: UserOption = None,
+    reserve: Reserve = False,
+    user: UserOption = None,
 ) -> None:
     """Ask to lodge a standby letter of credit. Someone else approves."""
     from camara.risk.lodging import Paper, request_lodging
@@ -62,20 +86,32 @@ def letter(
 
 @app.command()
 def corporate(
-    portfolio: Portfolio, contract: Contract, amount: Amount, issuer: Issuer, reference: Reference, expires: Expires, user: UserOption = None,
+    portfolio: Portfolio,
+    contract: Contract,
+    amount: Amount,
+    issuer: Issuer,
+    reference: Reference,
+    expires: Expires,
+    user: UserOption = None,
 ) -> None:
     """Ask to lodge a corporate guarantee, which backs an unsecured allowance."""
     from camara.risk.lodging import Paper, request_lodging
 
-    paper = Paper(contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires)
+    paper = Paper(
+        contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires
+    )
     ask(user, portfolio, request_lodging, paper)
 
 
 @app.command()
 def release(
     portfolio: Portfolio,
-    folio: Annotated[str, typer.Argument(parser=options.key, metavar="FOLIO", help="Such as GARANTIA-3.")],
-    amount: Annotated[Decimal | None, typer.Argument(parser=options.pesos, metavar="[AMOUNT]", help="If not all.")] = None,
+    folio: Annotated[
+        str, typer.Argument(parser=options.key, metavar="FOLIO", help="Such as GARANTIA-3.")
+    ],
+    amount: Annotated[
+        Decimal | None, typer.Argument(parser=options.pesos, metavar="[AMOUNT]", help="If not all.")
+    ] = None,
     user: UserOption = None,
 ) -> None:
     """Ask to give back what is above the minimum. Cash goes with the next run."""
@@ -106,5 +142,7 @@ def assign(user: str | None, portfolio: str, line: str, decision: Any) -> None:
     from camara.jobs import approving
 
     with as_treasury(user, portfolio) as request:
-        done = approving.assign(request.tx, request.context, request.user, request.portfolio, line, decision)
+        done = approving.assign(
+            request.tx, request.context, request.user, request.portfolio, line, decision
+        )
     print(f"{done}: {done.note}.")

@@ -5,21 +5,23 @@ import shutil
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 if TYPE_CHECKING:
-    from camara.sandbox.demo import Summary
+    from camara.sandbox.demo.stage import Summary
 
 
-def demo() -> None:
-    """Take three months of a generated portfolio through the whole cycle, in its own sandbox."""
+def demo(
+    scenario: Annotated[Literal["cycle", "default"], typer.Option(help="What to show.")] = "cycle",
+) -> None:
+    """Take a generated portfolio through the whole cycle, in a sandbox of its own."""
     from rich.console import Console
 
     from camara.config.settings import default_home
     from camara.core.calendar import mexico_city_now
-    from camara.sandbox.demo import run_demo
+    from camara.sandbox.demo.running import run_demo
 
     console = Console(stderr=True, highlight=False, markup=False, soft_wrap=True)
 
@@ -28,7 +30,7 @@ def demo() -> None:
 
     console.print("Starting a sandbox with its own PostgreSQL and a simulated bank and PAC.\n")
     with console.status("Working"):
-        summary = run_demo(default_home() / "demo", mexico_city_now().date(), report)
+        summary = run_demo(default_home() / "demo", mexico_city_now().date(), report, scenario)
     _show_results(summary)
     _show_next_steps(summary)
     if any(each.faults for each in summary.findings):
@@ -57,7 +59,7 @@ def _show_results(summary: "Summary") -> None:
 
 
 def _show_next_steps(summary: "Summary") -> None:
-    home, portfolio = summary.home, summary.position.portfolio
+    home, commands = summary.home, "\n".join(f"  camara {each}" for each in summary.commands)
     logins = "\n".join(
         f"  {each.name:<9} {each.password}  {each.role} {each.party or ''}".rstrip()
         for each in summary.people
@@ -74,13 +76,7 @@ The files are in {home}
 
 Try next:
   export CAMARA_HOME={shlex.quote(str(home))}{path}
-  camara position {portfolio}
-  camara lines {portfolio} --period {summary.position.closed_through}
-  camara cfdi list {portfolio}
-  camara pay status {portfolio}
-  camara explain {summary.a_line}
-  camara replay
-  camara verify
+{commands}
   camara db stop
 
 To open the portal, run `camara serve --no-jobs` after that export, and go to http://127.0.0.1:8000

@@ -16,10 +16,11 @@ from camara.cli import (
     billing,
     cfdi,
     collateral,
+    contract,
     credit,
     database,
-    risk,
     demo,
+    disputes,
     evidence,
     fetch,
     inputs,
@@ -28,6 +29,7 @@ from camara.cli import (
     pay,
     plants,
     reports,
+    risk,
     sandbox,
     users,
 )
@@ -72,6 +74,8 @@ app.add_typer(approvals.approvals, name="approvals")
 app.add_typer(collateral.app, name="collateral")
 app.add_typer(credit.app, name="credit")
 app.add_typer(risk.app, name="risk")
+app.add_typer(contract.app, name="contract")
+app.add_typer(disputes.app, name="dispute")
 app.command()(jobs.serve)
 app.add_typer(jobs.app, name="jobs", no_args_is_help=False)
 app.add_typer(users.app, name="users")

@@ -71,5 +71,7 @@ def schedules(
     with reading(portfolio) as request:
         rules, name = request.context.rules, request.portfolio
         asked = Period.parse(period)
-        rows = redirected(request.tx, name, asked, products.schedules(request.tx, rules, name, asked))
+        rows = redirected(
+            request.tx, name, asked, products.schedules(request.tx, rules, name, asked)
+        )
         listing(format, [each.name for each in fields(Transfer)], rows)

@@ -1,28 +1,34 @@
 """`camara risk`."""
 
-from typing import Annotated
-from typing import Any
-from decimal import Decimal
-from camara.core.calendar import Month
 from collections.abc import Sequence
-from dataclasses import asdict
-from dataclasses import astuple
+from dataclasses import asdict, astuple, fields
 from datetime import date
-from dataclasses import fields
-from itertools import pairwise
+from decimal import Decimal
+from itertools import accumulate, pairwise
+from typing import Annotated, Any
+
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, PartyOption, Portfolio, Reason, UserOption, day_option, group
-
-from itertools import accumulate
 from camara.cli.collateral import Contract, Line, ask, assign
+from camara.cli.options import (
+    Format,
+    FormatOption,
+    Portfolio,
+    Reason,
+    UserOption,
+    day_option,
+    group,
+)
 from camara.core import typed
+from camara.core.calendar import Month
 
 app = group("Minimum collateral, exposure, defaults and the safety net.")
 
 On = Annotated[date | None, day_option("If not today.")]
-Claim = Annotated[int, typer.Argument(min=1, max=2**31 - 1, metavar="CLAIM", help="As `risk draws` lists it.")]
+Claim = Annotated[
+    int, typer.Argument(min=1, max=2**31 - 1, metavar="CLAIM", help="As `risk draws` lists it.")
+]
 
 _BAR = 40
 
@@ -34,7 +40,11 @@ def minimums(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
     from camara.risk import overview
 
     with reading(portfolio) as request:
-        rows = list(overview.minimums(overview.valuer_of(request.tx, request.context, request.portfolio, on)))
+        rows = list(
+            overview.minimums(
+                overview.valuer_of(request.tx, request.context, request.portfolio, on)
+            )
+        )
     _with_gaps(format, overview.Minimum, rows)
     if any(each.minimum_guarantee is None for each in rows):
         raise typer.Exit(1)
@@ -47,7 +57,11 @@ def exposure(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
     from camara.risk import overview
 
     with reading(portfolio) as request:
-        rows = list(overview.exposures(overview.valuer_of(request.tx, request.context, request.portfolio, on)))
+        rows = list(
+            overview.exposures(
+                overview.valuer_of(request.tx, request.context, request.portfolio, on)
+            )
+        )
     _with_gaps(format, overview.Exposure, rows)
     if any(each.missing for each in rows):
         raise typer.Exit(1)
@@ -85,13 +99,21 @@ def defaulters(format: FormatOption = Format.TABLE) -> None:
     from camara.risk.defaults import public_list
 
     with installation() as here, here.database.snapshot() as tx:
-        listing(format, ("rfc", "name", "reason", "since"), public_list(tx, here.context()), empty="None.")
+        listing(
+            format,
+            ("rfc", "name", "reason", "since"),
+            public_list(tx, here.context()),
+            empty="None.",
+        )
 
 
 @app.command()
 def draw(
-    portfolio: Portfolio, contract: Contract,
-    through: Annotated[int, typer.Option(min=1, max=5, metavar="LAYER", help="The last layer to use.")] = 5,
+    portfolio: Portfolio,
+    contract: Contract,
+    through: Annotated[
+        int, typer.Option(min=1, max=5, metavar="LAYER", help="The last layer to use.")
+    ] = 5,
     user: UserOption = None,
 ) -> None:
     """Ask to cover a contract's overdue debt from the safety net. Someone else approves."""
@@ -103,7 +125,9 @@ def draw(
     from camara.risk.draws import request_draw
 
     with as_treasury(user, portfolio) as request:
-        asked, proposal = request_draw(request.tx, request.context, request.user, request.portfolio, contract, Layer(through))
+        asked, proposal = request_draw(
+            request.tx, request.context, request.user, request.portfolio, contract, Layer(through)
+        )
     show_request(asked)
     if left := rounded(proposal.uncovered.value):
         note(f"That leaves {left:,} uncovered. {proposal.stopped or ''}".strip())
@@ -118,7 +142,9 @@ def draws(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 
     with reading(portfolio) as request:
         columns = "folio claim party layer lender amount received owed reference"
-        listing(format, columns.split(), draw_parts(request.tx, request.portfolio), empty="No draws.")
+        listing(
+            format, columns.split(), draw_parts(request.tx, request.portfolio), empty="No draws."
+        )
 
 
 @app.command()
@@ -131,7 +157,8 @@ def cover(portfolio: Portfolio, claim: Claim, line: Line, user: UserOption = Non
 
 @app.command("give-up")
 def give_up(
-    portfolio: Portfolio, claim: Claim,
+    portfolio: Portfolio,
+    claim: Claim,
     withdrawn: Annotated[bool, typer.Option("--withdrawn", help="The letter stays whole.")] = False,
     user: UserOption = None,
 ) -> None:
@@ -140,14 +167,20 @@ def give_up(
     from camara.risk import arrivals
 
     with as_treasury(user, portfolio) as request:
-        arrivals.give_up(request.tx, request.context, request.user, request.portfolio, claim, reinstate=withdrawn)
+        arrivals.give_up(
+            request.tx, request.context, request.user, request.portfolio, claim, reinstate=withdrawn
+        )
     print(f"Claim {claim} is no longer awaited.")
 
 
 @app.command()
 def sale(
-    portfolio: Portfolio, contract: Contract, line: Line,
-    month: Annotated[Month, typer.Option(parser=options.month, metavar="YYYY-MM", help="Of the deliveries.")],
+    portfolio: Portfolio,
+    contract: Contract,
+    line: Line,
+    month: Annotated[
+        Month, typer.Option(parser=options.month, metavar="YYYY-MM", help="Of the deliveries.")
+    ],
     user: UserOption = None,
 ) -> None:
     """Say that a bank line is what a suspended buyer's products fetched in the market."""
@@ -158,7 +191,8 @@ def sale(
 
 @app.command()
 def claim(
-    portfolio: Portfolio, contract: Contract,
+    portfolio: Portfolio,
+    contract: Contract,
     market: Annotated[bool, typer.Option("--market/--guarantor", help="From whom.")],
     user: UserOption = None,
 ) -> None:
@@ -167,12 +201,16 @@ def claim(
     from camara.risk.defaults import record_claim
 
     with as_treasury(user, portfolio) as request:
-        amount = record_claim(request.tx, request.context, request.user, request.portfolio, contract, market=market)
+        amount = record_claim(
+            request.tx, request.context, request.user, request.portfolio, contract, market=market
+        )
     print(f"Recorded a claim for {amount:,}.")
 
 
 @app.command("write-off")
-def write_off(portfolio: Portfolio, contract: Contract, reason: Reason, user: UserOption = None) -> None:
+def write_off(
+    portfolio: Portfolio, contract: Contract, reason: Reason, user: UserOption = None
+) -> None:
     """Ask to write off a debt against those who bore it. Someone else approves."""
     from camara.risk.write_offs import request_write_off
 
@@ -182,8 +220,16 @@ def write_off(portfolio: Portfolio, contract: Contract, reason: Reason, user: Us
 @app.command()
 def stress(
     portfolio: Portfolio,
-    party: Annotated[list[str] | None, typer.Option(metavar="KEY", help="Who stops paying, if not the two largest.")] = None,
-    prices: Annotated[Decimal | None, typer.Option(parser=options.parser(typed.percent), metavar="PERCENT", help="Their move, such as -20.")] = None,
+    party: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY", help="Who stops paying, if not the two largest."),
+    ] = None,
+    prices: Annotated[
+        Decimal | None,
+        typer.Option(
+            parser=options.parser(typed.percent), metavar="PERCENT", help="Their move, such as -20."
+        ),
+    ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show which layer would pay what, and who would lose how much. It posts nothing."""
@@ -199,10 +245,22 @@ def stress(
         print_json(asdict(found))
         return
     if format == Format.TABLE:
-        print(f"If {' and '.join(found.parties)} stopped paying and prices moved {found.price_move}%, the loss is {found.loss:,}.\n")
-        ends = list(accumulate((each.paid / (found.loss or 1) * _BAR for each in found.layers), initial=Decimal(0)))
-        bars = ("·" * round(start) + "█" * (round(end) - round(start)) for start, end in pairwise(ends))
-        table(("layer", "available", "pays", "runs out", ""), [(*astuple(e), bar) for e, bar in zip(found.layers, bars, strict=True)])
+        print(
+            f"If {' and '.join(found.parties)} stopped paying and prices moved "
+            f"{found.price_move}%, the loss is {found.loss:,}.\n"
+        )
+        ends = list(
+            accumulate(
+                (each.paid / (found.loss or 1) * _BAR for each in found.layers), initial=Decimal(0)
+            )
+        )
+        bars = (
+            "·" * round(start) + "█" * (round(end) - round(start)) for start, end in pairwise(ends)
+        )
+        table(
+            ("layer", "available", "pays", "runs out", ""),
+            [(*astuple(e), bar) for e, bar in zip(found.layers, bars, strict=True)],
+        )
         print()
     listing(format, ("bearer", "layer", "amount"), found.bearers)
 

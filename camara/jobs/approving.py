@@ -1,16 +1,16 @@
 """A person's decisions: approving a request, and saying what a bank line is."""
 
-from camara.payments.bank_lines import BankLine
 from collections.abc import Callable
-from camara.config.context import Context
-from camara.db.database import Row
-from camara.db.database import Tx
-from camara.access.users import User
-from camara.registry.versions import hold_inputs
+
 from camara.access import requests
+from camara.access.users import User
+from camara.config.context import Context
+from camara.db.database import Row, Tx
 from camara.payments import suspense
 from camara.payments.account_changes import ACCOUNT_CHANGE, apply_change
+from camara.payments.bank_lines import BankLine
 from camara.payments.set_off import SET_OFF, apply_set_off
+from camara.registry.versions import hold_inputs
 from camara.risk import upkeep
 
 _EFFECTS: dict[str, Callable[[Tx, Context, Row], None]] = {
@@ -28,7 +28,9 @@ def approve(tx: Tx, context: Context, user: User, number: int) -> None:
             upkeep.follow_up(tx, context, portfolio)
 
 
-def assign(tx: Tx, context: Context, user: User, portfolio: str, line: str, decide: suspense.Decision) -> BankLine:
+def assign(
+    tx: Tx, context: Context, user: User, portfolio: str, line: str, decide: suspense.Decision
+) -> BankLine:
     hold_inputs(tx)
     assigned = suspense.assign(tx, context, user, portfolio, line, decide)
     upkeep.follow_up(tx, context, portfolio)

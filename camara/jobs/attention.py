@@ -19,11 +19,11 @@ from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, runs
 from camara.payments.proposal import propose
 from camara.payments.stop import why_stopped
+from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.risk.life import effects as life
 from camara.risk.monitoring import calls
 from camara.risk.overview import standings
 from camara.risk.releasing import releasable
-from camara.registry.contracts import read_portfolio, trust_accounts
 
 
 @dataclass(frozen=True, slots=True)

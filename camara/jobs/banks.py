@@ -13,8 +13,8 @@ from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
 from camara.integrations.sftp import SftpTarget
 from camara.payments.inbox import Reader
-from camara.risk.upkeep import follow_up
 from camara.payments.runs import FileWriter
+from camara.risk.upkeep import follow_up
 
 
 def _bbva(file: PaymentFile) -> tuple[str, bytes]:

@@ -24,9 +24,9 @@ from camara.payments.input_checks import (
     a_billed_partys_accounts_change_only_by_approval,
     a_used_trust_account_stays,
 )
-from camara.risk.upkeep import follow_up
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.loading import Loaded, Source, load
+from camara.risk.upkeep import follow_up
 
 _CHECKS = (
     a_settled_contract_keeps_its_party,

@@ -27,11 +27,11 @@ from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, orders
 from camara.payments.runs import plan_run, send_run
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.versions import hold_inputs
 from camara.risk.instruments import instruments
 from camara.risk.monitoring import monitor
 from camara.risk.upkeep import daily_round
-from camara.registry.contracts import read_portfolio, trust_accounts
-from camara.registry.versions import hold_inputs
 from camara.settlement.long_term.periods import Period
 
 

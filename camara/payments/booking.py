@@ -1,8 +1,6 @@
 """Taking in a bank statement or notification: its new lines are booked, and then matched."""
 
-from collections.abc import Callable
-from camara.billing import accounts
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal

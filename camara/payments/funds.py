@@ -75,7 +75,8 @@ def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tupl
     """
     [(of_reserve, of_both)] = tx.rows(
         """
-        SELECT coalesce(sum(least(open, reserve, own)), 0), coalesce(sum(least(open, own)), 0) FROM (
+        SELECT coalesce(sum(least(open, reserve, own)), 0), coalesce(sum(least(open, own)), 0)
+        FROM (
             SELECT fuec, for_reserve, sum(open) AS open FROM open_item
             WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
             AND coalesce(folio = ANY(:folios), true) GROUP BY 1, 2

@@ -96,7 +96,8 @@ def note(
 
 def parts_of(tx: Tx, default: Row) -> Sequence[Row]:
     return tx.rows(
-        "SELECT p.*, drawn_on FROM draw_part p JOIN draw d ON (d.portfolio, d.number) = (p.portfolio, p.draw) "
+        "SELECT p.*, drawn_on FROM draw_part p JOIN draw d ON (d.portfolio, "
+        "d.number) = (p.portfolio, p.draw) "
         "WHERE p.portfolio = :p AND default_number = :default ORDER BY p.number",
         p=default.portfolio,
         default=default.number,

@@ -207,7 +207,8 @@ def _take(valuer: Valuer, default: Row, draw: int, source: Source, amount: Decim
     if held and held.currency != PESOS:
         face = min(centavos_up(figure(amount) / valuer.markets.rate("FIX")), held.balance)
     [part] = tx.rows(
-        "INSERT INTO draw_part SELECT :portfolio, count(*) + 1, :draw, :layer, :instrument, :lender, "
+        "INSERT INTO draw_part SELECT :portfolio, count(*) + 1, :draw, "
+        ":layer, :instrument, :lender, "
         ":amount, :face, :received FROM draw_part WHERE portfolio = :portfolio RETURNING *",
         portfolio=portfolio,
         draw=draw,
@@ -246,7 +247,10 @@ def _claim(tx: Tx, context: Context, part: Row, letter: Instrument | None) -> No
         subject = (
             f"Claim {part.face:,} {letter.currency} from {letter.issuer}, on {letter.reference}"
         )
-    body = f"It must reach the account of {part.portfolio} with the concept {concept_of_cover(part.number)}."
+    body = (
+        f"It must reach the account of {part.portfolio} with the concept "
+        f"{concept_of_cover(part.number)}."
+    )
     raise_notice(tx, context.today, f"{part.portfolio}:claim:{part.number}", subject, body)
 
 

@@ -68,8 +68,10 @@ def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper:
     party = _checked(tx, context, portfolio, paper)
     what = "letter of credit" if paper.kind == "letter" else "corporate guarantee"
     summary = (
-        f"Lodge the {what} {paper.reference} of {paper.issuer}, for {paper.amount:,} {paper.currency} "
-        f"until {paper.expires_on}, as {paper.purpose} of {party}, contract {paper.contract:03} of {portfolio}"
+        f"Lodge the {what} {paper.reference} of {paper.issuer}, for "
+        f"{paper.amount:,} {paper.currency} "
+        f"until {paper.expires_on}, as {paper.purpose} of {party}, contract "
+        f"{paper.contract:03} of {portfolio}"
     )
     content = {"portfolio": portfolio, "paper": asdict(paper)}
     return requests.ask(tx, user, context.today, LODGING, summary, content)

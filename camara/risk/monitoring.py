@@ -116,7 +116,8 @@ def _watch(valuer: Valuer, own: Seller | Buyer) -> None:
     if found:
         figures = [rounded(f.value) for each in found.values() for f in (each.exposure, each.limit)]
         tx.run(
-            "INSERT INTO valuation VALUES (:p, :contract, :day, :e, :limit, :charge, :held) ON CONFLICT DO NOTHING",
+            "INSERT INTO valuation VALUES (:p, :contract, :day, :e, :limit, :charge, "
+            ":held) ON CONFLICT DO NOTHING",
             p=portfolio,
             contract=contract,
             day=valuer.on,
@@ -160,7 +161,10 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
             "Advertencia urgente" if cover.level == Level.STRONG_WARNING else "Nota de advertencia"
         )
         subject = f"{title}: su exposición es el {used}% de su {_IN_SPANISH[purpose]}"
-        body = f"Si pasa del {plain(valuer.rules.exposure.call * 100)}%, deberá entregar garantías adicionales."
+        body = (
+            f"Si pasa del {plain(valuer.rules.exposure.call * 100)}%, deberá "
+            "entregar garantías adicionales."
+        )
         key = f"{portfolio}:warning:{own.contract}:{purpose}:{valuer.on}"
         raise_notice(tx, valuer.on, key, subject, body, party=own.party)
 
@@ -184,7 +188,10 @@ def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: F
         lodged_before=_lodged(tx, portfolio.name, own.contract, purpose),
     )
     subject = f"Aumente su {_IN_SPANISH[purpose]} en ${amount:,}, a más tardar el {due_on}"
-    body = f"{PREFIX}{number}\nCLABE: {portfolio.clabe}\nConcepto: {concept_of_deposit(purpose, own.contract)}"
+    body = (
+        f"{PREFIX}{number}\nCLABE: {portfolio.clabe}\nConcepto: "
+        f"{concept_of_deposit(purpose, own.contract)}"
+    )
     raise_notice(
         tx, valuer.on, f"{portfolio.name}:{PREFIX}{number}", subject, body, party=own.party
     )

@@ -1,8 +1,7 @@
 """Collateral and defaults as people read them."""
 
-from dataclasses import asdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import partial

@@ -28,7 +28,10 @@ from camara.risk.sources import FUND
 def recover(tx: Tx, context: Context, default: Row) -> None:
     portfolio, parts = default.portfolio, [p for p in defaults.parts_of(tx, default) if p.owed]
     if parts:
-        sql = "SELECT folio FROM defaulted_item WHERE (portfolio, default_number) = (:p, :n) AND covered"
+        sql = (
+            "SELECT folio FROM defaulted_item WHERE (portfolio, "
+            "default_number) = (:p, :n) AND covered"
+        )
         covered = items_named(tx, portfolio, tx.column(sql, p=portfolio, n=default.number))
         surplus = total(part.owed for part in parts) - debt_of(tx, portfolio, covered).for_payees
         for part, amount in _in_reverse(surplus, parts).items():
@@ -52,7 +55,8 @@ def recover(tx: Tx, context: Context, default: Row) -> None:
 def recover_losses(tx: Tx, context: Context, default: Row) -> None:
     """What comes after a write-off belongs to those who bore it."""
     losses = tx.rows(
-        "SELECT * FROM default_loss WHERE (portfolio, default_number) = (:p, :n) AND owed > 0 ORDER BY number",
+        "SELECT * FROM default_loss WHERE (portfolio, default_number) = (:p, :n) "
+        "AND owed > 0 ORDER BY number",
         p=default.portfolio,
         n=default.number,
     )

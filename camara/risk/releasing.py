@@ -151,7 +151,8 @@ def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decim
     rows = tx.rows(
         "SELECT party, sum(pesos) FROM instrument_movement m "
         "JOIN instrument i ON (i.portfolio, i.number) = (m.portfolio, m.instrument) "
-        "WHERE m.portfolio = :p AND purpose = 'reserve' AND m.kind = 'lodged' GROUP BY 1 ORDER BY 1",
+        "WHERE m.portfolio = :p AND purpose = 'reserve' AND m.kind = "
+        "'lodged' GROUP BY 1 ORDER BY 1",
         p=portfolio,
     )
     if not rows:

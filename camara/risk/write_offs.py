@@ -50,7 +50,10 @@ def request_write_off(
     for loss in losses:
         by_bearer[loss.lender] += loss.amount
     listed = ", ".join(f"{bearer} {amount:,}" for bearer, amount in by_bearer.items())
-    summary = f"Write off {debt.total:,} owed by {default.party} in {portfolio}, against {listed}: {reason}"
+    summary = (
+        f"Write off {debt.total:,} owed by {default.party} in {portfolio}, "
+        f"against {listed}: {reason}"
+    )
     return requests.ask(tx, user, context.today, WRITE_OFF, summary, _content(default, losses))
 
 

@@ -107,6 +107,13 @@ class Book:
         _write(folder, "cel_transfers", self._transfers(month))
         _write(folder, "indices", weather.indices(self.seed, month.days, self.first_month))
 
+    def write_markets(self, folder: Path, until: date) -> None:
+        """The daily rates and weekly price curves that collateral is valued with."""
+        days = Span((self.first_month - 1).first_day, until + DAY)
+        daily = weather.indices(self.seed, days, self.first_month)
+        _write(folder, "indices", (row for row in daily if row[0] in ("UDI", "TIIE28")))
+        _write(folder, "price_curves", weather.curves(self._dice("curves"), days))
+
     def _dice(self, *subject: object) -> random.Random:
         return random.Random(repr((self.seed, *subject)))
 

@@ -56,6 +56,16 @@ def indices(seed: int, days: Span, origin: Month) -> Iterator[list[object]]:
         yield from ([series, day, value, "false"] for series, value in values.items())
 
 
+def curves(dice: random.Random, days: Span) -> Iterator[list[object]]:
+    """Prices a little above the contracts' at first, which then wander below them."""
+    level = 1.0
+    for day in list(days)[::7]:
+        level *= dice.gauss(0.988, 0.008)
+        for curve, price in (("energy", 385), ("cel", 190), ("capacity", 660_000)):
+            for year in range(days.start.year, days.start.year + 22):
+                yield [curve, "", day, year, f"{price * level:.2f}"]
+
+
 def _sun(hour: int) -> float:
     return max(math.sin(math.pi * (hour - 7) / 12), 0) if 7 < hour < 19 else 0.0
 

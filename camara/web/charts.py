@@ -65,7 +65,9 @@ def line_chart(labels: Sequence[str], series: Mapping[str, Sequence[Decimal]]) -
     return Chart(list(series), [], grid, shown, lines)
 
 
-def waterfall_chart(labels: Sequence[str], amounts: Sequence[Decimal], series: Sequence[str]) -> Chart:
+def waterfall_chart(
+    labels: Sequence[str], amounts: Sequence[Decimal], series: Sequence[str]
+) -> Chart:
     """The whole, and then each step hanging from where the one before ended.
 
     `series` names the whole, the steps, and the last step.
@@ -75,7 +77,14 @@ def waterfall_chart(labels: Sequence[str], amounts: Sequence[Decimal], series: S
     width, left = room * 0.7, whole
     bars = [_bar(0, _centre(0, room) - width / 2, width, top, labels[0], whole)]
     for place, amount in enumerate(amounts, 1):
-        bar = _bar(1 + (place == len(amounts)), _centre(place, room) - width / 2, width, top, labels[place], amount)
+        bar = _bar(
+            1 + (place == len(amounts)),
+            _centre(place, room) - width / 2,
+            width,
+            top,
+            labels[place],
+            amount,
+        )
         bars += [replace(bar, y=round(HEIGHT * (1 - float(left) / top), 1))] if amount else []
         left -= amount
     return Chart(series, bars, grid, [(_centre(n, room), text) for n, text in enumerate(labels)])

@@ -8,11 +8,20 @@ from camara.web.visit import Visit
 
 # A group's title, and its routes. The portfolio's group takes the portfolio's name.
 MENU = [
-    ("", "today overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
-    "my_collateral my_credit users"),
-    (None, "position closing statements cfdis runs reconciliation collateral safety_net contracts "
-    "reports journal"),
-    ("The house", "approvals parties credit_reports inputs bank_files notices jobs verification log"),
+    (
+        "",
+        "today overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
+        "my_collateral my_credit users",
+    ),
+    (
+        None,
+        "position closing statements cfdis runs reconciliation collateral safety_net contracts "
+        "reports journal",
+    ),
+    (
+        "The house",
+        "approvals parties credit_reports inputs bank_files notices jobs verification log",
+    ),
     ("Public", "contract_register defaulters help"),
 ]
 

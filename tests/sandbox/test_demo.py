@@ -1,17 +1,20 @@
 from datetime import date
 
-from camara.sandbox.demo import run_demo
+from camara.sandbox.demo.running import run_demo
 from tests.support.world import camara
 
 
 def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
-    for _ in range(2):
-        result = world.run("demo")
-        assert result.status == 0, result.err
-        assert result.err.count("over SFTP and reconciled") >= 3
-        assert "Rejected the invoice of G001" in result.err
-        assert "The house is neutral" in result.out
-        assert "Still open: $0.00." in result.out
+    results = [world.run("demo"), result := world.run("demo", "--scenario", "default")]
+    for each in results:
+        assert each.status == 0, each.err
+        assert "The house is neutral" in each.out
+        assert "Still open: $0.00." in each.out
+    assert results[0].err.count("over SFTP and reconciled") >= 3
+    assert "Rejected the invoice of G001" in results[0].err
+    story = ("has not paid", "from the guarantee", "over SFTP", "cures its default", "of interest")
+    places = [result.err.index(each) for each in story]
+    assert places == sorted(places)
     assert world.sql("SELECT count(*) FROM input_file") == [(0,)]
 
     try:

@@ -1,7 +1,10 @@
 """A house with something on every page, and a real value for each parameter of a path."""
 
 from camara.sandbox.book import clabe_of
+from tests.risk.test_credit_reports import year
+from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
+from tests.support.safety_net import curves, udis
 from tests.support.treasury import G001, Treasury
 
 ROLES = {
@@ -20,6 +23,9 @@ def busy_house(site):
     treasury.pay()
     world.ok("cfdi", "stamp")
     world.ok("accounts", "change", "G002", clabe_of("072", 5), "--user", "planner")
+    world.load(udis=udis(), curves=curves(900, "2020-02-24"), year=book.table(year("G001")))
+    world.ok("credit", "report", "G001", "--user", "planner")
+    world.ok("sandbox", "deposit", PORTFOLIO, "C001", 5_000_000, "--concept", "GARANTIA 004")
     world.today = "2020-03-06"
     world.ok("jobs", "run")
     site.refresh()
@@ -44,4 +50,4 @@ def busy_house(site):
         "format": "csv",
         "start": "2020-02-01",
         "end": "2020-02-29",
-    } | dict.fromkeys(("run", "request", "number", "token"), "1")
+    } | dict.fromkeys(("run", "request", "number", "token", "contract", "claim"), "1")

@@ -27,7 +27,7 @@ READERS = [
     ("/verification/against", STAFF),
 ]
 AREAS = (
-    "/(portfolios|parties|approvals|inputs|bank-files|cfdis|notices|jobs|explain|archive|"
+    "/(portfolios|parties|approvals|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
     "verification)(/.*)?"
 )
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from camara.audit.explaining import risk
 from camara.audit.explaining.inputs import input_sections
 from camara.audit.explaining.sections import Evidence, Section, formula
-from camara.audit.explaining import risk
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.db.database import Tx
 from camara.folios import parse_folio

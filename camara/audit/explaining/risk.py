@@ -1,8 +1,9 @@
 """Explaining a draw, a collateral call, a default or an instrument."""
 
 from collections.abc import Iterator
-from camara.registry.versions import latest
+
 from camara.audit.explaining.sections import Evidence, Section, formula
+from camara.registry.versions import latest
 
 _THIS = "portfolio = :portfolio AND number = :number"
 _OF_DEFAULT = "portfolio = :portfolio AND default_number = :number"
@@ -61,14 +62,18 @@ def draw(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
 
 def call(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     shown = "party, contract, purpose, made_on, due_on, amount, met_on, input_version"
-    yield evidence.section("Call", f"SELECT {shown} FROM collateral_call WHERE {_THIS}", number=number)
+    yield evidence.section(
+        "Call", f"SELECT {shown} FROM collateral_call WHERE {_THIS}", number=number
+    )
     yield _formula(evidence, "collateral_call", number, "Guide 5.6, 6.7")
     yield evidence.section("Input: price_curves", _CURVES, number=number)
 
 
 def default(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     shown = "party, contract, kind, opened_on, cured_on, written_off_on"
-    yield evidence.section("Default", f"SELECT {shown} FROM party_default WHERE {_THIS}", number=number)
+    yield evidence.section(
+        "Default", f"SELECT {shown} FROM party_default WHERE {_THIS}", number=number
+    )
     yield evidence.section("Documents", _DEBTS, number=number)
     yield evidence.section("What happened", _EVENTS, number=number)
     drawn = _PARTS.format(f"draw IN (SELECT number FROM draw WHERE {_OF_DEFAULT})")

@@ -11,7 +11,13 @@ from camara.payments.bank_lines import SENDER
 from camara.registry.parties import parties
 
 _IN_PESOS = (accounts.RECEIVABLE, accounts.PAYABLE, accounts.HELD, accounts.REFUND)
-_BY_PARTY = (*_IN_PESOS, accounts.DELIVERED, *accounts.COLLATERAL, accounts.PLEDGED, accounts.ADVANCED)
+_BY_PARTY = (
+    *_IN_PESOS,
+    accounts.DELIVERED,
+    *accounts.COLLATERAL,
+    accounts.PLEDGED,
+    accounts.ADVANCED,
+)
 # An account is stored with its first posting. Until then these are empty, not unknown.
 _CHART = (
     *_BY_PARTY, accounts.BANK, accounts.UNEXPLAINED, accounts.PRODUCTS, accounts.IN_TRANSIT,

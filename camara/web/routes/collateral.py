@@ -1,17 +1,10 @@
 """Collateral, and the exposure that it is held against."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
-from camara.core.errors import CredentialsError, InputError, NotFoundError, RefusedError
-from camara.core.text import counted
-from camara.web.declarations import (ADMIN, PARTICIPANT, PUBLIC, STAFF, TREASURY, USERS, Action, Attachment, Done, Download, Listing, Operation, Page, Rows, Rule, route)
-from camara.web.parameters import (Amount, Ask, Code, FieldsError, File, First, Folio, KnownAt, Last, Number, Party, Period, Portfolio, Reason, day, flag, number, pesos)
-from camara.web.visit import Visit
 from camara.core.calendar import DAY
 from camara.jobs import approving
 from camara.payments.earmarks import concept_of_deposit
@@ -20,11 +13,28 @@ from camara.risk import lodging, monitoring, overview, releasing
 from camara.risk.holders import holders
 from camara.risk.instruments import Purpose
 from camara.risk.valuing import Valuer
+from camara.web.declarations import (
+    PARTICIPANT,
+    STAFF,
+    TREASURY,
+    Action,
+    Done,
+    Listing,
+    Operation,
+    Page,
+    route,
+)
+from camara.web.parameters import Ask, Folio, Party, Portfolio, day, number, pesos
 from camara.web.routes.approvals import approvals, requested
+from camara.web.visit import Visit
 
 Contract = Annotated[int, number("Contract")]
-Use = Annotated[Purpose, Ask("Held as", "radio", choices={"guarantee": "guarantee", "reserve": "reserve"})]
-Line = Annotated[str, Ask("Bank line", parse=str.upper, hint="One that is in suspense, such as B12.")]
+Use = Annotated[
+    Purpose, Ask("Held as", "radio", choices={"guarantee": "guarantee", "reserve": "reserve"})
+]
+Line = Annotated[
+    str, Ask("Bank line", parse=str.upper, hint="One that is in suspense, such as B12.")
+]
 Face = Annotated[Decimal, pesos("Amount")]
 Issuer = Annotated[str, Ask("Issued by")]
 Reference = Annotated[str, Ask("Reference")]
@@ -52,7 +62,9 @@ def _standing(valuer: Valuer, party: str | None) -> dict[str, object]:
 
 
 @route(Page, _PATH, STAFF, "Collateral")
-def collateral(visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None) -> Mapping[str, object]:
+def collateral(
+    visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None
+) -> Mapping[str, object]:
     """What each contract must hold and holds, and each buyer's exposure against it."""
     return _standing(overview.valuer_of(visit.tx, visit.context, portfolio, on), None)
 
@@ -63,14 +75,19 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
     found = []
     for name, clabe in trust_accounts(visit.tx).items():
         valuer = overview.valuer_of(visit.tx, visit.context, name)
-        if own := [each.contract for each in holders(valuer.portfolio) if each.party == visit.party]:
+        if own := [
+            each.contract for each in holders(valuer.portfolio) if each.party == visit.party
+        ]:
             calls = monitoring.calls(visit.tx, name, "party = :party", party=visit.party)
             ways = [
                 {"purpose": purpose, "clabe": clabe, "reference": concept_of_deposit(purpose, each)}
                 for each in own
                 for purpose in ("guarantee", "reserve")[: 1 + valuer.is_exposed(each)]
             ]
-            held = [{n: row[n] for n in _INSTRUMENTS.split()} for row in overview.collateral(valuer, visit.party)]
+            held = [
+                {n: row[n] for n in _INSTRUMENTS.split()}
+                for row in overview.collateral(valuer, visit.party)
+            ]
             asked = [{n: getattr(row, n) for n in _CALLS.split()} for row in calls]
             more = {"portfolio": name, "instruments": held, "calls": asked, "deposits": ways}
             found.append(_standing(valuer, visit.party) | more)
@@ -79,25 +96,51 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
 
 @route(Operation, f"{_PATH}/letter", TREASURY, "Lodge a letter of credit")
 def lodge_letter(
-    visit: Visit, portfolio: Portfolio, contract: Contract, purpose: Use, amount: Face,
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    purpose: Use,
+    amount: Face,
     currency: Annotated[str, Ask("Currency", "radio", choices={"MXN": "MXN", "USD": "USD"})],
-    issuer: Issuer, rating: Annotated[str, Ask("The issuer's rating", parse=str.upper, hint="Such as AA-.")],
-    reference: Reference, expires_on: Expires,
+    issuer: Issuer,
+    rating: Annotated[str, Ask("The issuer's rating", parse=str.upper, hint="Such as AA-.")],
+    reference: Reference,
+    expires_on: Expires,
 ) -> Done:
     """It counts once someone else approves."""
-    paper = lodging.Paper(contract, "letter", purpose, amount, currency, issuer, rating, reference, expires_on)
-    return requested(lodging.request_lodging(visit.tx, visit.context, visit.user, portfolio, paper), approvals.url())
+    paper = lodging.Paper(
+        contract, "letter", purpose, amount, currency, issuer, rating, reference, expires_on
+    )
+    return requested(
+        lodging.request_lodging(visit.tx, visit.context, visit.user, portfolio, paper),
+        approvals.url(),
+    )
 
 
 @route(Operation, f"{_PATH}/corporate", TREASURY, "Lodge a corporate guarantee")
-def lodge_corporate(visit: Visit, portfolio: Portfolio, contract: Contract, amount: Face, issuer: Issuer, reference: Reference, expires_on: Expires) -> Done:
+def lodge_corporate(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    amount: Face,
+    issuer: Issuer,
+    reference: Reference,
+    expires_on: Expires,
+) -> Done:
     """It only backs an unsecured allowance that rests on the guarantor's statements."""
-    paper = lodging.Paper(contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires_on)
-    return requested(lodging.request_lodging(visit.tx, visit.context, visit.user, portfolio, paper), approvals.url())
+    paper = lodging.Paper(
+        contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires_on
+    )
+    return requested(
+        lodging.request_lodging(visit.tx, visit.context, visit.user, portfolio, paper),
+        approvals.url(),
+    )
 
 
 @route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit")
-def lodge_deposit(visit: Visit, portfolio: Portfolio, contract: Contract, purpose: Use, line: Line) -> Done:
+def lodge_deposit(
+    visit: Visit, portfolio: Portfolio, contract: Contract, purpose: Use, line: Line
+) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     decision = lodging.as_a_deposit(contract, purpose)
     done = approving.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
@@ -105,7 +148,12 @@ def lodge_deposit(visit: Visit, portfolio: Portfolio, contract: Contract, purpos
 
 
 @route(Operation, f"{_PATH}/instruments/{{folio}}/release", TREASURY, "Release")
-def release(visit: Visit, portfolio: Portfolio, folio: Folio, amount: Annotated[Decimal, pesos("Amount", "If empty, all of it.")] | None = None) -> Done:
+def release(
+    visit: Visit,
+    portfolio: Portfolio,
+    folio: Folio,
+    amount: Annotated[Decimal, pesos("Amount", "If empty, all of it.")] | None = None,
+) -> Done:
     """Only what is above the minimum, once someone else approves. Cash goes with the next run."""
     asked = releasing.request_release(visit.tx, visit.context, visit.user, portfolio, folio, amount)
     return requested(asked, approvals.url())
@@ -114,15 +162,34 @@ def release(visit: Visit, portfolio: Portfolio, folio: Folio, amount: Annotated[
 @route(Operation, f"{_PATH}/wind-up", TREASURY, "Return the reserve fund", grave=True)
 def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     """Once the portfolio has ended, its fund goes back to its contributors."""
-    return requested(releasing.request_winding_up(visit.tx, visit.context, visit.user, portfolio), approvals.url())
+    return requested(
+        releasing.request_winding_up(visit.tx, visit.context, visit.user, portfolio),
+        approvals.url(),
+    )
 
 
-@route(Listing, f"{_PATH}/instruments", STAFF, "What is held", columns=_INSTRUMENTS, empty="Nothing is held.",
-    actions=[Action(release, lambda row: row["balance"])], buttons=[lodge_letter, lodge_deposit, lodge_corporate, wind_up])
+@route(
+    Listing,
+    f"{_PATH}/instruments",
+    STAFF,
+    "What is held",
+    columns=_INSTRUMENTS,
+    empty="Nothing is held.",
+    actions=[Action(release, lambda row: row["balance"])],
+    buttons=[lodge_letter, lodge_deposit, lodge_corporate, wind_up],
+)
 def instruments(visit: Visit, portfolio: Portfolio, party: Party | None = None) -> Iterable[object]:
     return overview.collateral(overview.valuer_of(visit.tx, visit.context, portfolio), party)
 
 
-@route(Listing, f"{_PATH}/calls", STAFF, "Calls for collateral", columns=_CALLS, newest_first=True, empty="No calls.")
+@route(
+    Listing,
+    f"{_PATH}/calls",
+    STAFF,
+    "Calls for collateral",
+    columns=_CALLS,
+    newest_first=True,
+    empty="No calls.",
+)
 def collateral_calls(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     return monitoring.calls(visit.tx, portfolio)

@@ -1,17 +1,10 @@
 """Defaults, the draws that cover them, and the stress test."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
-from datetime import date
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from decimal import Decimal
-from functools import partial
 from typing import Annotated, Any
 
-from camara.core.errors import CredentialsError, InputError, NotFoundError, RefusedError
-from camara.core.text import counted
-from camara.web.declarations import (ADMIN, PARTICIPANT, PUBLIC, STAFF, TREASURY, USERS, Action, Attachment, Done, Download, Listing, Operation, Page, Rows, Rule, route)
-from camara.web.parameters import (Amount, Ask, Code, FieldsError, File, First, Folio, KnownAt, Last, Number, Party, Period, Portfolio, Reason, day, flag, number, pesos)
-from camara.web.visit import Visit
 from camara.core import typed
 from camara.core.calendar import Month
 from camara.core.money import rounded
@@ -19,8 +12,21 @@ from camara.jobs import approving
 from camara.risk import arrivals, defaults, draws, overview, write_offs
 from camara.risk.arithmetic.waterfall import Layer
 from camara.risk.stress import stress
+from camara.web.declarations import (
+    PUBLIC,
+    STAFF,
+    TREASURY,
+    Action,
+    Done,
+    Listing,
+    Operation,
+    Page,
+    route,
+)
+from camara.web.parameters import Ask, Party, Portfolio, Reason, flag, number
 from camara.web.routes.approvals import approvals, requested
 from camara.web.routes.collateral import Contract, Line
+from camara.web.visit import Visit
 
 Claim = Annotated[int, number("Claim")]
 
@@ -30,7 +36,11 @@ _LAYERS = {str(layer.value): str(layer) for layer in Layer}
 
 def _proposed(visit: Visit, portfolio: str, contract: int) -> list[dict[str, object]]:
     proposal = draws.propose(overview.valuer_of(visit.tx, visit.context, portfolio), contract)
-    whole: dict[str, object] = {"overdue": proposal.debt.total, "uncovered": rounded(proposal.uncovered.value), "missing": proposal.stopped}
+    whole: dict[str, object] = {
+        "overdue": proposal.debt.total,
+        "uncovered": rounded(proposal.uncovered.value),
+        "missing": proposal.stopped,
+    }
     return [whole, *({n: row[n] for n in ("layer", "lender", "amount")} for row in proposal.rows)]
 
 
@@ -40,30 +50,63 @@ def _assigned(visit: Visit, portfolio: str, line: str, decision: Any) -> Done:
 
 
 @route(Operation, f"{_PATH}/{{contract}}/draw", TREASURY, "Draw on the safety net", about=_proposed)
-def draw(visit: Visit, portfolio: Portfolio, contract: Contract,
-    through: Annotated[int, Ask("Stop after", "select", int, "If empty, every layer that is needed.", _LAYERS)] | None = None) -> Done:
+def draw(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    through: Annotated[
+        int, Ask("Stop after", "select", int, "If empty, every layer that is needed.", _LAYERS)
+    ]
+    | None = None,
+) -> Done:
     """The layers are drawn in this order, once someone else approves."""
-    asked, _ = draws.request_draw(visit.tx, visit.context, visit.user, portfolio, contract, Layer(through or Layer.OTHER_SIDE))
+    asked, _ = draws.request_draw(
+        visit.tx, visit.context, visit.user, portfolio, contract, Layer(through or Layer.OTHER_SIDE)
+    )
     return requested(asked, approvals.url())
 
 
 @route(Operation, f"{_PATH}/{{contract}}/claim", TREASURY, "Record a claim")
-def claim_debt(visit: Visit, portfolio: Portfolio, contract: Contract,
-    against: Annotated[str, Ask("The debt was", "radio", choices={"guarantor": "claimed from the guarantor", "market": "claimed through the market"})]) -> Done:
+def claim_debt(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    against: Annotated[
+        str,
+        Ask(
+            "The debt was",
+            "radio",
+            choices={
+                "guarantor": "claimed from the guarantor",
+                "market": "claimed through the market",
+            },
+        ),
+    ],
+) -> Done:
     """What it brings in is identified in the reconciliation as the party's payment."""
-    amount = defaults.record_claim(visit.tx, visit.context, visit.user, portfolio, contract, market=against == "market")
+    amount = defaults.record_claim(
+        visit.tx, visit.context, visit.user, portfolio, contract, market=against == "market"
+    )
     return Done(f"Recorded a claim for {amount:,}.", safety_net.url(portfolio=portfolio))
 
 
 @route(Operation, f"{_PATH}/{{contract}}/write-off", TREASURY, "Write off", grave=True)
 def write_off(visit: Visit, portfolio: Portfolio, contract: Contract, reason: Reason) -> Done:
     """Those who bore the debt lose it, once someone else approves."""
-    asked = write_offs.request_write_off(visit.tx, visit.context, visit.user, portfolio, contract, reason)
+    asked = write_offs.request_write_off(
+        visit.tx, visit.context, visit.user, portfolio, contract, reason
+    )
     return requested(asked, approvals.url())
 
 
 @route(Operation, f"{_PATH}/sale", TREASURY, "Record a market sale")
-def market_sale(visit: Visit, portfolio: Portfolio, contract: Contract, month: Annotated[Month, Ask("Month of the deliveries", parse=Month.parse, hint="YYYY-MM.")], line: Line) -> Done:
+def market_sale(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    month: Annotated[Month, Ask("Month of the deliveries", parse=Month.parse, hint="YYYY-MM.")],
+    line: Line,
+) -> Done:
     """What a suspended buyer's products fetched pays their bill. A gain is the reserve fund's."""
     return _assigned(visit, portfolio, line, arrivals.as_a_market_sale(contract, month))
 
@@ -75,7 +118,12 @@ def cover(visit: Visit, portfolio: Portfolio, claim: Claim, line: Line) -> Done:
 
 
 @route(Operation, f"{_PATH}/draws/{{claim}}/give-up", TREASURY, "Give up", grave=True)
-def give_up(visit: Visit, portfolio: Portfolio, claim: Claim, withdrawn: Annotated[bool, flag("It was withdrawn, and the letter stays whole")] = False) -> Done:
+def give_up(
+    visit: Visit,
+    portfolio: Portfolio,
+    claim: Claim,
+    withdrawn: Annotated[bool, flag("It was withdrawn, and the letter stays whole")] = False,
+) -> Done:
     """The claim is no longer awaited, so the next layers can be drawn."""
     arrivals.give_up(visit.tx, visit.context, visit.user, portfolio, claim, reinstate=withdrawn)
     return Done(f"Claim {claim} is no longer awaited.", safety_net.url(portfolio=portfolio))
@@ -85,16 +133,29 @@ def _is_awaited(row: Mapping[str, Any]) -> bool:
     return row["received"] is None
 
 
-@route(Listing, f"{_PATH}/draws", STAFF, "Draws", columns="folio claim party layer lender amount received owed reference", newest_first=True,
-    empty="No draws.", actions=[Action(cover, _is_awaited), Action(give_up, _is_awaited)])
+@route(
+    Listing,
+    f"{_PATH}/draws",
+    STAFF,
+    "Draws",
+    columns="folio claim party layer lender amount received owed reference",
+    newest_first=True,
+    empty="No draws.",
+    actions=[Action(cover, _is_awaited), Action(give_up, _is_awaited)],
+)
 def draw_parts(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     """A letter or the credit line is money only once the bank's statement shows it."""
     return overview.draw_parts(visit.tx, portfolio)
 
 
 @route(Page, f"{_PATH}/stress", STAFF, "Stress test")
-def stress_test(visit: Visit, portfolio: Portfolio, party: Party | None = None,
-    prices: Annotated[Decimal, Ask("Prices move by, in percent", parse=typed.percent)] | None = None) -> Mapping[str, object]:
+def stress_test(
+    visit: Visit,
+    portfolio: Portfolio,
+    party: Party | None = None,
+    prices: Annotated[Decimal, Ask("Prices move by, in percent", parse=typed.percent)]
+    | None = None,
+) -> Mapping[str, object]:
     """If this party, or else the two largest, stopped paying today. It posts nothing."""
     valuer = overview.valuer_of(visit.tx, visit.context, portfolio)
     return asdict(stress(valuer, [party] if party else [], prices or Decimal(0)))
@@ -104,13 +165,29 @@ def _is_owing(row: Mapping[str, Any]) -> bool:
     return bool(row["overdue"])
 
 
-@route(Listing, _PATH, STAFF, "Safety net", columns="folio contract party state overdue advanced awaited uncovered to_restore", newest_first=True, empty="No defaults.",
-    actions=[Action(each, _is_owing) for each in (draw, claim_debt, write_off)], buttons=[draw_parts, stress_test, market_sale])
+@route(
+    Listing,
+    _PATH,
+    STAFF,
+    "Safety net",
+    columns="folio contract party state overdue advanced awaited uncovered to_restore",
+    newest_first=True,
+    empty="No defaults.",
+    actions=[Action(each, _is_owing) for each in (draw, claim_debt, write_off)],
+    buttons=[draw_parts, stress_test, market_sale],
+)
 def safety_net(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     """Each default, and who has covered it so far."""
     return overview.standings(visit.tx, visit.context, portfolio)
 
 
-@route(Listing, "/public/defaulters", PUBLIC, "Defaulters", columns="rfc name reason since", empty="Nobody is in default.")
+@route(
+    Listing,
+    "/public/defaulters",
+    PUBLIC,
+    "Defaulters",
+    columns="rfc name reason since",
+    empty="Nobody is in default.",
+)
 def defaulters(visit: Visit) -> Iterable[object]:
     return defaults.public_list(visit.tx, visit.context)

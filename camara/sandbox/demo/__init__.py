@@ -1,0 +1,1 @@
+"""Scenarios played on generated data, in a sandbox that belongs to the demo alone."""

@@ -1,0 +1,109 @@
+"""A buyer misses a payment, the sellers are paid on time, and the buyer cures, with interest."""
+
+from datetime import date
+from decimal import Decimal
+from functools import partial
+
+from camara.billing import listings
+from camara.core.calendar import Month, anniversary
+from camara.core.errors import RefusedError
+from camara.core.money import ZERO, rounded
+from camara.folios import HOUSE_KEY
+from camara.jobs.installation import Installation
+from camara.ledger.entries import PESOS
+from camara.payments.earmarks import concept_of_deposit
+from camara.risk import defaults, draws, lodging, overview
+from camara.risk.monitoring import monitor
+from camara.risk.upkeep import daily_round
+from camara.sandbox.book import Book
+from camara.sandbox.demo.stage import Report, Stage, Summary
+from camara.sandbox.payers import Deposit
+
+_DEFAULTER = "C002"
+_BANK = "BANCO DE PRUEBA"
+_MARGIN = Decimal("1.3")
+_IN_CASH = Decimal("2000000.00")
+
+
+def play(installation: Installation, today: date, report: Report) -> Summary:
+    first = Month.of(today) - 3
+    stage = Stage(installation, Book(first), report)
+    stage.begin()
+    stage.book.write_markets(stage.home / "inputs" / "markets", today)
+    stage.load("markets")
+    _lodge(stage)
+    stage.each_day = partial(_watch, stage)
+    cycles = stage.settle(first)
+    stage.collect(cycles[0].party_pays, but=_DEFAULTER)
+    contract = _draw(stage)
+    for dates in cycles:
+        stage.pay(dates.house_pays)
+    _cure(stage, contract)
+    stage.cycle(first + 1)
+    with stage.database.snapshot() as tx:
+        code = installation.rules.charges["late_interest"].code
+        [interest] = (each for each in listings.lines(tx, stage.portfolio) if each.code == code)
+    stage.say(f"{_DEFAULTER} has paid ${-interest.amount:,} of interest to the reserve fund")
+    name = stage.portfolio
+    commands = [f"risk minimums {name}", f"risk draws {name}", f"risk stress {name} --prices -40"]
+    return stage.summary(today, [*commands, "explain DISPOSICION-1"])
+
+
+def _lodge(stage: Stage) -> None:
+    """Each party lodges somewhat more than its minimum, its guarantee mostly as a letter."""
+    with stage.database.snapshot() as tx:
+        valuer = overview.valuer_of(tx, stage.installation.context(), stage.portfolio)
+        minimums = list(overview.minimums(valuer))
+    deposits: list[Deposit] = []
+    for each in minimums:
+        contract, face = int(each.contract), rounded((each.minimum_guarantee or ZERO) * _MARGIN, 0)
+        terms = PESOS, _BANK, "AA", f"SBLC-{each.contract}", anniversary(stage.today, 1)
+        paper = lodging.Paper(contract, "letter", "guarantee", face, *terms)
+        stage.agree(partial(lodging.request_lodging, portfolio=stage.portfolio, paper=paper))
+        if each.minimum_contribution:
+            amounts = {
+                "guarantee": _IN_CASH,
+                "reserve": rounded(each.minimum_contribution * _MARGIN),
+            }
+            deposits += (
+                Deposit(each.party, n, concept_of_deposit(use, contract))
+                for use, n in amounts.items()
+            )
+    stage.transfer(deposits)
+    stage.say(f"Lodged {len(minimums)} letters of credit and {len(deposits)} deposits")
+
+
+def _watch(stage: Stage) -> None:
+    context = stage.installation.context()
+    with stage.database.transaction() as tx:
+        daily_round(tx, context, stage.portfolio)
+        if problems := monitor(tx, context, stage.portfolio):
+            raise RefusedError("\n".join(problems))
+
+
+def _draw(stage: Stage) -> int:
+    stage.move_to(stage.calendar.add(stage.today, 1))
+    with stage.database.snapshot() as tx:
+        [default] = overview.standings(tx, stage.installation.context(), stage.portfolio)
+    stage.say(f"{default.party} has not paid ${default.overdue:,}, and is on the public list")
+    contract = int(default.contract)
+    request = stage.agree(
+        lambda tx, context, user: draws.request_draw(tx, context, user, stage.portfolio, contract)[
+            0
+        ]
+    )
+    stage.say(f"Approved: {request.summary}")
+    stage.move_to(stage.calendar.add(stage.today, 2))
+    with stage.database.snapshot() as tx:
+        [claim] = (part for part in overview.draw_parts(tx, stage.portfolio) if part["reference"])
+    stage.transfer([Deposit(HOUSE_KEY, Decimal(str(claim["amount"])), str(claim["reference"]))])
+    stage.say(f"The letter's issuer paid ${claim['amount']:,}, as the bank's statement shows")
+    return contract
+
+
+def _cure(stage: Stage, contract: int) -> None:
+    with stage.database.snapshot() as tx:
+        [default] = defaults.defaults(tx, stage.portfolio)
+        amount = defaults.to_restore(tx, default)["guarantee"]
+    stage.transfer([Deposit(_DEFAULTER, amount, concept_of_deposit("guarantee", contract))])
+    stage.say(f"{_DEFAULTER} restored ${amount:,} of its guarantee, which cures its default")
