@@ -22,7 +22,7 @@ class File:
     content: bytes = field(repr=False)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Ask:
     """`widget` is an input's type, or `select`, `radio` or `files`."""
 
