@@ -40,9 +40,7 @@ def next_period(portfolio: Portfolio, done: Sequence[Close]) -> Period:
         return done[-1].period.next
     if portfolio.first_month is None:
         raise RefusedError(f"{portfolio.name} has no seller yet. Import seller_contracts.")
-    if portfolio.first_settled is None:
-        raise RefusedError(f"The contracts of {portfolio.name} wait for their novation.")
-    return Period(portfolio.first_settled)
+    return Period(portfolio.first_settled or portfolio.first_month)
 
 
 def close_next(
@@ -55,6 +53,8 @@ def close_next(
     lock_ledger(tx, name)
     portfolio, done = read_portfolio(tx, name), closes(tx, name)
     period = next_period(portfolio, done)
+    if portfolio.first_settled is None:
+        raise RefusedError(f"The contracts of {name} wait for their novation.")
     if period.last_month > through:
         return None
 

@@ -56,7 +56,7 @@ def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None
         )
         buyers = _buyers(tx, rows("buyer_contracts"), version)
         bases = row.base_fix, row.base_us_ppi, row.base_inpp
-        return Portfolio(name, row.clabe, row.fee_rate, *bases, sellers, buyers)
+        return Portfolio(name, row.clabe, row.fee_rate, *bases, _with_plants(sellers), buyers)
     return None
 
 
@@ -127,6 +127,15 @@ def _changed(seller: Seller, changes: list[Row]) -> Seller:
         elif seller.begins == date.min:
             seller = replace(seller, begins=date.max)
     return seller
+
+
+def _with_plants(sellers: tuple[Seller, ...]) -> tuple[Seller, ...]:
+    """An assignor's plant starts when its assignee's does, which frees what was held for it."""
+    found = {seller.contract: seller for seller in sellers}
+    for seller in sorted(sellers, key=lambda each: each.ends, reverse=True):
+        if seller.actual_cod is None and seller.assignee in found:
+            found[seller.contract] = replace(seller, actual_cod=found[seller.assignee].actual_cod)
+    return tuple(found.values())
 
 
 def _amended(before: Seller, row: Row) -> Terms:

@@ -1,0 +1,129 @@
+"""`camara dispute`: disputes against a folio."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption, group
+
+if TYPE_CHECKING:
+    from camara.db.database import Row
+
+app = group("Disputes against a statement, document or line. None stops a payment.")
+
+Number = Annotated[int, typer.Argument(metavar="DISPUTE", help="Its number.")]
+
+
+@app.command("open")
+def open_(
+    folio: Annotated[str, typer.Argument(parser=options.key, metavar="FOLIO")],
+    claim: Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="What is wrong.")],
+    user: UserOption = None,
+) -> None:
+    """Open a dispute, as treasury or as the folio's party."""
+    from camara.cli.access import as_user
+    from camara.risk.life.disputes import open_dispute
+
+    with as_user(user) as (tx, context, person):
+        now = open_dispute(tx, context, person, folio, claim)
+    _show(now)
+
+
+@app.command("list")
+def list_(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List the disputes, with the stage that each has reached."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.risk.life.disputes import COLUMNS, disputes
+
+    with reading(portfolio) as request:
+        found = disputes(request.tx, request.portfolio)
+        listing(format, COLUMNS.split(), found, empty="No disputes.")
+
+
+@app.command()
+def show(portfolio: Portfolio, number: Number, format: FormatOption = Format.TABLE) -> None:
+    """List a dispute's steps."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing
+    from camara.risk.life.disputes import STEP_COLUMNS, dispute, steps
+
+    with reading(portfolio) as request:
+        dispute(request.tx, request.portfolio, number)
+        columns = [*STEP_COLUMNS.split(), "actor", "input_version"]
+        listing(format, columns, steps(request.tx, request.portfolio, number))
+
+
+@app.command()
+def advance(
+    portfolio: Portfolio,
+    number: Number,
+    stage: Annotated[Literal["negotiation", "expert", "arbitration"], typer.Argument()],
+    reason: Reason,
+    due: Annotated[date | None, options.day_option("A deadline that the parties agreed.")] = None,
+    user: UserOption = None,
+) -> None:
+    """Take a dispute to a later stage, or extend the one that it is in."""
+    from camara.cli.access import as_treasury
+    from camara.risk.life import disputes
+
+    with as_treasury(user, portfolio) as r:
+        now = disputes.advance(
+            r.tx, r.context, r.user, r.portfolio, number, stage=stage, remarks=reason, due_on=due
+        )
+    _show(now)
+
+
+@app.command()
+def resolve(
+    portfolio: Portfolio,
+    number: Number,
+    reason: Reason,
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PATH]...", help="The corrected inputs.")
+    ] = None,
+    no_change: Annotated[bool, typer.Option("--no-change", help="The folio stands.")] = False,
+    user: UserOption = None,
+) -> None:
+    """Resolve a dispute. The next statement carries what its corrected inputs change."""
+    from camara.cli.access import as_treasury
+    from camara.jobs.files import find_files
+    from camara.jobs.importing import import_files
+    from camara.risk.life import disputes
+
+    if bool(paths) == no_change:
+        raise typer.BadParameter("give either the corrected files or --no-change")
+    sources = find_files(paths or []).sources
+    with as_treasury(user, portfolio) as r:
+        now = disputes.resolve(
+            r.tx,
+            r.context,
+            r.user,
+            r.portfolio,
+            number,
+            remarks=reason,
+            correct=None
+            if no_change
+            else lambda: import_files(r.tx, r.context, sources, again=True).tables,
+        )
+    _show(now)
+
+
+@app.command()
+def withdraw(portfolio: Portfolio, number: Number, reason: Reason, user: UserOption = None) -> None:
+    """Withdraw a dispute, as treasury or as its party."""
+    from camara.cli.access import as_user
+    from camara.registry.contracts import portfolio_named
+    from camara.risk.life import disputes
+
+    with as_user(user) as (tx, context, person):
+        now = disputes.withdraw(tx, context, person, portfolio_named(tx, portfolio), number, reason)
+    _show(now)
+
+
+def _show(dispute: "Row") -> None:
+    deadline = f", until {dispute.due_on}" if dispute.due_on else ""
+    print(f"Dispute {dispute.number} of {dispute.portfolio}: {dispute.stage}{deadline}.")

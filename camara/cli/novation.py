@@ -1,0 +1,143 @@
+"""`camara contract novation`: older contracts joining as a portfolio of their own."""
+
+from dataclasses import fields
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from camara.cli import options
+from camara.cli.approvals import show_request
+from camara.cli.options import Format, FormatOption, Portfolio, UserOption, group
+from camara.core import typed
+from camara.core.calendar import Month
+
+if TYPE_CHECKING:
+    from camara.risk.life.consents import Novation
+
+app = group("Bring older contracts into the house, as a portfolio of their own.")
+
+Contract = Annotated[int, typer.Argument(metavar="CONTRACT", help="Its number.")]
+Start = Annotated[
+    Month,
+    typer.Option("--from", parser=options.month, metavar="YYYY-MM", help="From its first day."),
+]
+Reference = Annotated[
+    str, typer.Option(parser=options.text, metavar="TEXT", help="Of the signed paper.")
+]
+
+
+@app.command()
+def start(
+    portfolio: Portfolio,
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[PATH]...", help="Its contracts, if they are not imported yet."),
+    ] = None,
+    user: UserOption = None,
+) -> None:
+    """Start gathering consents. Nothing of the portfolio is settled until it is novated."""
+    from camara.access.users import Role
+    from camara.cli.access import as_user
+    from camara.jobs.files import find_files
+    from camara.jobs.importing import import_files
+    from camara.registry.contracts import portfolio_named
+    from camara.risk.life.novation import start_novation
+
+    with as_user(user) as (tx, context, person):
+        person.require(Role.TREASURY)
+        import_files(tx, context, find_files(paths or []).sources)
+        now = start_novation(tx, context, person, portfolio_named(tx, portfolio))
+    print(_standing(now))
+
+
+@app.command()
+def consent(
+    portfolio: Portfolio,
+    contract: Contract,
+    on: Annotated[date, options.day_option("The day it was signed.")],
+    reference: Reference,
+    refuses: Annotated[bool, typer.Option("--refuses", help="The party said no.")] = False,
+    user: UserOption = None,
+) -> None:
+    """Record a party's written answer. The buyers come first."""
+    from camara.cli.access import as_treasury
+    from camara.risk.life.consents import record_consent
+
+    with as_treasury(user, portfolio) as r:
+        now = record_consent(
+            r.tx,
+            r.context,
+            r.user,
+            r.portfolio,
+            contract,
+            given_on=on,
+            reference=reference,
+            consents=not refuses,
+        )
+    print(_standing(now))
+
+
+@app.command()
+def balance(
+    portfolio: Portfolio,
+    contract: Contract,
+    amount: Annotated[
+        Decimal,
+        typer.Option(
+            parser=options.parser(typed.amount),
+            metavar="PESOS",
+            help="With IVA. Positive if the party is owed it, and negative if it owes.",
+        ),
+    ],
+    deferred_mwh: Annotated[
+        Decimal | None,
+        typer.Option(
+            parser=options.parser(typed.amount),
+            metavar="MWH",
+            help="The deferred energy that it carried into the year.",
+        ),
+    ] = None,
+    user: UserOption = None,
+) -> None:
+    """Set a contract's opening balance. Together they must net to zero."""
+    from camara.cli.access import as_treasury
+    from camara.risk.life.novation import set_opening_balance
+
+    with as_treasury(user, portfolio) as r:
+        deferred = deferred_mwh or Decimal(0)
+        set_opening_balance(r.tx, r.context, r.user, r.portfolio, contract, amount, deferred)
+    print(f"Contract {contract:03} opens with {amount:,}.")
+
+
+@app.command()
+def status(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List each contract's consent and opening balance."""
+    from camara.cli.access import reading
+    from camara.cli.output import listing, note
+    from camara.risk.life.consents import Joining, find_novation
+
+    with reading(portfolio) as request:
+        found = find_novation(request.tx, request.context, request.portfolio)
+    columns = [each.name for each in fields(Joining)]
+    listing(format, columns, found.contracts if found else (), empty="No novation.")
+    if found:
+        note(_standing(found))
+
+
+@app.command()
+def complete(portfolio: Portfolio, start: Start, user: UserOption = None) -> None:
+    """Ask to novate the contracts, once everyone has consented."""
+    from camara.cli.access import as_treasury
+    from camara.risk.life.novation import request_novation
+
+    with as_treasury(user, portfolio) as r:
+        asked = request_novation(r.tx, r.context, r.user, r.portfolio, start)
+    show_request(asked)
+
+
+def _standing(novation: "Novation") -> str:
+    deadline = f" Its deadline is {novation.due_on}." if novation.due_on else ""
+    return f"The novation is {novation.state}.{deadline}"

@@ -1,0 +1,175 @@
+"""Disputes against a folio. A participant reaches only its own."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from typing import Annotated, Any
+
+from camara.core.errors import InputError
+from camara.db.database import Row
+from camara.jobs.importing import import_files
+from camara.registry.loading import Loaded, Source
+from camara.risk.life import disputes as cases
+from camara.web.declarations import (
+    PARTICIPANT,
+    STAFF,
+    TREASURY,
+    Action,
+    Done,
+    Listing,
+    Operation,
+    route,
+)
+from camara.web.parameters import Ask, File, Folio, Number, Portfolio, Reason, day, flag
+from camara.web.visit import Visit
+
+_STAFF = "/portfolios/{portfolio}/disputes"
+_OWN = "/me/disputes/{portfolio}/{number}"
+
+Claim = Annotated[str, Ask("What is wrong")]
+Stage = Annotated[str, Ask("Stage", "radio", choices={each: each for each in cases.STAGES})]
+
+
+def _about(visit: Visit, portfolio: str, number: int) -> list[dict[str, object]]:
+    found = cases.disputes(visit.tx, portfolio, visit.user.party)
+    columns = cases.COLUMNS.split()
+    return [{n: getattr(row, n) for n in columns} for row in found if row.number == number]
+
+
+def _is_open(row: Mapping[str, Any]) -> bool:
+    return row["dispute_stage"] in cases.STAGES
+
+
+def _done(visit: Visit, now: Row) -> Done:
+    goes_to = my_disputes.url() if visit.user.party else disputes.url(portfolio=now.portfolio)
+    data = {"portfolio": now.portfolio, "number": now.number, "due_on": now.due_on}
+    return Done(
+        f"Dispute {now.number} of {now.portfolio}, on {now.folio}: {now.stage}", goes_to, data
+    )
+
+
+@route(Operation, f"{_STAFF}/open", TREASURY, "Open a dispute")
+def open_dispute(visit: Visit, portfolio: Portfolio, folio: Folio, claim: Claim) -> Done:
+    """Against a statement, a document or a line. What is billed must still be paid on time."""
+    now = cases.open_dispute(visit.tx, visit.context, visit.user, folio, claim, portfolio)
+    return _done(visit, now)
+
+
+@route(Operation, f"{_STAFF}/{{number}}/advance", TREASURY, "Move on", about=_about)
+def advance_dispute(
+    visit: Visit,
+    portfolio: Portfolio,
+    number: Number,
+    stage: Stage,
+    reason: Reason,
+    due_on: Annotated[date | None, day("Agreed deadline")] = None,
+) -> Done:
+    """To a later stage, or to a later deadline in the same one."""
+    who = visit.tx, visit.context, visit.user
+    now = cases.advance(*who, portfolio, number, stage=stage, remarks=reason, due_on=due_on)
+    return _done(visit, now)
+
+
+@route(Operation, f"{_STAFF}/{{number}}/resolve", TREASURY, "Resolve", about=_about)
+def resolve_dispute(
+    visit: Visit,
+    portfolio: Portfolio,
+    number: Number,
+    reason: Reason,
+    files: Annotated[list[File] | None, Ask("Corrected inputs", "files")] = None,
+    no_change: Annotated[bool, flag("The folio stands, and nothing changes")] = False,
+) -> Done:
+    """The next statement carries what the corrected inputs change."""
+    if bool(files) == no_change:
+        raise InputError("Either send the corrected inputs, or say that nothing changes.")
+
+    def correct() -> Sequence[Loaded]:
+        sources = [Source.holding(each.name, each.content) for each in files or ()]
+        return import_files(visit.tx, visit.context, sources, again=True).tables
+
+    who = visit.tx, visit.context, visit.user
+    now = cases.resolve(*who, portfolio, number, remarks=reason, correct=correct if files else None)
+    return _done(visit, now)
+
+
+@route(
+    Operation,
+    f"{_STAFF}/{{number}}/withdraw",
+    TREASURY,
+    "Withdraw the dispute",
+    about=_about,
+    grave=True,
+)
+def withdraw_dispute(visit: Visit, portfolio: Portfolio, number: Number, reason: Reason) -> Done:
+    now = cases.withdraw(visit.tx, visit.context, visit.user, portfolio, number, reason)
+    return _done(visit, now)
+
+
+@route(
+    Listing,
+    f"{_STAFF}/{{number}}",
+    STAFF,
+    "History of the dispute",
+    columns=f"{cases.STEP_COLUMNS} actor input_version",
+    empty="No such dispute.",
+)
+def dispute_steps(visit: Visit, portfolio: Portfolio, number: Number) -> Iterable[object]:
+    return cases.steps(visit.tx, portfolio, number)
+
+
+@route(
+    Listing,
+    _STAFF,
+    STAFF,
+    "Disputes",
+    columns=cases.COLUMNS,
+    empty="No disputes.",
+    newest_first=True,
+    actions=[
+        Action(dispute_steps),
+        *(Action(each, _is_open) for each in (advance_dispute, resolve_dispute, withdraw_dispute)),
+    ],
+    buttons=[open_dispute],
+)
+def disputes(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """A dispute stops neither a payment nor a draw on collateral."""
+    return cases.disputes(visit.tx, portfolio)
+
+
+@route(Operation, "/me/disputes/open", PARTICIPANT, "Open a dispute")
+def open_my_dispute(visit: Visit, folio: Folio, claim: Claim) -> Done:
+    """Against a statement, a document or a line. What is billed must still be paid on time."""
+    return _done(visit, cases.open_dispute(visit.tx, visit.context, visit.user, folio, claim))
+
+
+@route(Operation, f"{_OWN}/withdraw", PARTICIPANT, "Withdraw the dispute", about=_about, grave=True)
+def withdraw_my_dispute(visit: Visit, portfolio: Portfolio, number: Number, reason: Reason) -> Done:
+    now = cases.withdraw(visit.tx, visit.context, visit.user, portfolio, number, reason)
+    return _done(visit, now)
+
+
+@route(
+    Listing,
+    _OWN,
+    PARTICIPANT,
+    "History of the dispute",
+    columns=cases.STEP_COLUMNS,
+    empty="No such dispute.",
+)
+def my_dispute_steps(visit: Visit, portfolio: Portfolio, number: Number) -> Iterable[object]:
+    return cases.steps(visit.tx, portfolio, number, visit.party)
+
+
+@route(
+    Listing,
+    "/me/disputes",
+    PARTICIPANT,
+    "Disputes",
+    columns=f"portfolio {cases.COLUMNS}",
+    empty="No disputes.",
+    newest_first=True,
+    actions=[Action(my_dispute_steps), Action(withdraw_my_dispute, _is_open)],
+    buttons=[open_my_dispute],
+)
+def my_disputes(visit: Visit) -> Iterable[object]:
+    """A dispute stops neither a payment nor a draw on collateral."""
+    return cases.disputes(visit.tx, party=visit.party)

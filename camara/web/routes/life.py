@@ -1,0 +1,254 @@
+"""Amendments, assignments and terminations."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, get_args
+
+from camara.core import typed
+from camara.risk.life import amendments as proposals
+from camara.risk.life import assignments, changes, creditors, terminations, voting
+from camara.risk.life import penalties as billed
+from camara.risk.life.cover import Asked
+from camara.web import parameters as ask
+from camara.web.declarations import (
+    PARTICIPANT,
+    STAFF,
+    TREASURY,
+    Action,
+    Done,
+    Listing,
+    Operation,
+    route,
+)
+from camara.web.parameters import Ask, Number, Party, Portfolio, Reason
+from camara.web.routes.approvals import approvals, requested
+from camara.web.routes.novation import CHANGES, Contract, Reference, Start, novation
+from camara.web.visit import Visit
+
+Vote = Annotated[str, Ask("Vote", "radio", choices={"for": "In favour", "against": "Against"})]
+
+
+def _quantity(label: str, hint: str = "") -> Ask:
+    return Ask(label, "decimal", typed.amount, hint)
+
+
+def _party(label: str, hint: str = "") -> Ask:
+    return Ask(label, "select", str.upper, hint, look_up=get_args(Party)[1].look_up)
+
+
+def _row(amendment: voting.Amendment) -> dict[str, object]:
+    return {name: getattr(amendment, name) for name in voting.COLUMNS.split()}
+
+
+def _amendment(visit: Visit, portfolio: str, number: int) -> list[dict[str, object]]:
+    found = voting.amendments(visit.tx, visit.context, portfolio)
+    return [_row(each) for each in found if each.number == number]
+
+
+def _is_alive(row: Mapping[str, Any]) -> bool:
+    return row["state"] in (voting.VOTING, voting.CARRIED)
+
+
+def _asked(asked: Asked) -> Done:
+    done = requested(asked.request, approvals.url())
+    warnings = [*done.warnings, *filter(None, [asked.obstacle])]
+    return Done(done.message, done.goes_to, done.data, warnings)
+
+
+@route(Operation, f"{CHANGES}/amendments/propose", TREASURY, "Propose an amendment")
+def propose_amendment(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    start: Start,
+    proposal: Annotated[str, Ask("What changes")],
+    annual_price: Annotated[
+        Decimal | None, ask.pesos("New yearly price", "As offered, before indexation.")
+    ] = None,
+    capacity_mw: Annotated[Decimal | None, _quantity("New MW")] = None,
+    energy_mwh: Annotated[Decimal | None, _quantity("New MWh a year")] = None,
+    cels: Annotated[Decimal | None, _quantity("New CELs a year")] = None,
+    output_percent: Annotated[Decimal | None, _quantity("New percentage of the output")] = None,
+    reference_value: Annotated[Decimal | None, _quantity("A buyer's new reference value")] = None,
+) -> Done:
+    """The buyers vote on it by FAP. New quantities with no price keep their unit prices."""
+    terms = {
+        "annual_price": annual_price,
+        "capacity_mw": capacity_mw,
+        "energy_mwh": energy_mwh,
+        "cels": cels,
+        "output_share": output_percent and output_percent / 100,
+        "reference_value": reference_value,
+    }
+    who = visit.tx, visit.context, visit.user
+    made = proposals.propose(*who, portfolio, contract, start=start, proposal=proposal, terms=terms)
+    message = f"Amendment {made.number} needs {made.needed_percent}% of the FAP by {made.vote_by}."
+    return Done(message, amendments.url(portfolio=portfolio), {"number": made.number})
+
+
+def _vote(visit: Visit, portfolio: str, number: int, party: str, vote: str, goes_to: str) -> Done:
+    now = voting.vote(
+        visit.tx, visit.context, visit.user, portfolio, number, party, in_favour=vote == "for"
+    )
+    message = f"Amendment {number} is {now.state}, with {now.in_favour_percent}% in favour."
+    return Done(message, goes_to, {"state": now.state})
+
+
+@route(
+    Operation, f"{CHANGES}/amendments/{{number}}/vote", TREASURY, "Record a vote", about=_amendment
+)
+def record_vote(
+    visit: Visit, portfolio: Portfolio, number: Number, party: Party, vote: Vote
+) -> Done:
+    """For a buyer that voted in writing. A vote is final."""
+    return _vote(visit, portfolio, number, party, vote, amendments.url(portfolio=portfolio))
+
+
+@route(Operation, f"{CHANGES}/amendments/{{number}}/enact", TREASURY, "Enact", about=_amendment)
+def enact_amendment(visit: Visit, portfolio: Portfolio, number: Number) -> Done:
+    """It takes effect once someone else approves."""
+    asked = proposals.request_enactment(visit.tx, visit.context, visit.user, portfolio, number)
+    return requested(asked, approvals.url())
+
+
+@route(
+    Listing,
+    f"{CHANGES}/amendments",
+    STAFF,
+    "Amendments",
+    columns=voting.COLUMNS,
+    empty="No amendments.",
+    newest_first=True,
+    actions=[
+        Action(record_vote, _is_alive),
+        Action(enact_amendment, lambda row: row["state"] == voting.CARRIED),
+    ],
+    buttons=[propose_amendment],
+)
+def amendments(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """Each buyer's vote weighs its FAP on the day of the proposal."""
+    return voting.amendments(visit.tx, visit.context, portfolio)
+
+
+@route(Operation, f"{CHANGES}/assign", TREASURY, "Assign a contract")
+def assign_contract(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    assignee: Annotated[str, _party("Assignee")],
+    start: Start,
+    reason: Reason,
+    percent: Annotated[Decimal, _quantity("Percentage assigned", "All, if empty.")] = Decimal(100),
+) -> Done:
+    """It can be approved once the assignee's collateral is in place."""
+    who = visit.tx, visit.context, visit.user
+    asked = assignments.request_assignment(
+        *who, portfolio, contract, assignee=assignee, start=start, percent=percent, reason=reason
+    )
+    return _asked(asked)
+
+
+@route(Operation, f"{CHANGES}/notify-creditors", TREASURY, "Record a notice to creditors")
+def notify_creditors(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    given_on: Annotated[date, ask.day("Day they received it")],
+    reference: Reference,
+) -> Done:
+    """A seller's creditors must have it before the contract is terminated for its fault."""
+    who = visit.tx, visit.context, visit.user
+    earliest = creditors.record_notice(*who, portfolio, contract, given_on, reference)
+    message = f"Contract {contract:03} can be terminated from {earliest}."
+    return Done(message, contract_changes.url(portfolio=portfolio))
+
+
+@route(Operation, f"{CHANGES}/terminate", TREASURY, "Terminate a contract", grave=True)
+def terminate_contract(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    start: Start,
+    reason: Reason,
+    substitute: Annotated[str | None, _party("Substitute buyer")] = None,
+    holder: Annotated[str | None, _party("Or who sells its share in the market")] = None,
+    instalments: Annotated[int, ask.number("Monthly instalments")] = 1,
+    no_fault: Annotated[bool, ask.flag("The party is not at fault, and pays no penalty")] = False,
+) -> Done:
+    """The request shows the penalty. Nothing changes until someone else approves it."""
+    ending = terminations.Ending(
+        contract, str(start), reason, not no_fault, substitute, holder, instalments
+    )
+    who = visit.tx, visit.context, visit.user
+    return _asked(terminations.request_termination(*who, portfolio, ending))
+
+
+@route(
+    Listing,
+    f"{CHANGES}/penalties",
+    STAFF,
+    "Penalties for termination",
+    columns=billed.COLUMNS,
+    empty="No penalties.",
+)
+def penalties(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """They go to the reserve fund. Interest is billed on what is paid late."""
+    return billed.penalty_items(visit.tx, portfolio)
+
+
+@route(
+    Listing,
+    CHANGES,
+    STAFF,
+    "Changes of contract",
+    columns="request kind contract valid_from date summary requested_by approved_by",
+    empty="No contract has changed.",
+    newest_first=True,
+    buttons=[
+        amendments,
+        assign_contract,
+        novation,
+        notify_creditors,
+        terminate_contract,
+        penalties,
+    ],
+)
+def contract_changes(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """Each starts on the first of a month. Closed periods keep their terms and FAPs."""
+    return changes.changes(visit.tx, portfolio)
+
+
+def _mine(visit: Visit) -> Iterator[dict[str, object]]:
+    for each, own in voting.amendments_for(visit.tx, visit.context, visit.party):
+        cast = each.votes.get(own[0]) if own else None
+        may_vote = own and cast is None and each.is_alive and visit.context.today <= each.vote_by
+        vote = "pending" if may_vote else {True: "In favour", False: "Against", None: None}[cast]
+        yield {"portfolio": each.portfolio, **_row(each), "my_vote": vote}
+
+
+def _my_amendment(visit: Visit, portfolio: str, number: int) -> list[dict[str, object]]:
+    return [row for row in _mine(visit) if (row["portfolio"], row["number"]) == (portfolio, number)]
+
+
+@route(
+    Operation, "/me/amendments/{portfolio}/{number}/vote", PARTICIPANT, "Vote", about=_my_amendment
+)
+def cast_my_vote(visit: Visit, portfolio: Portfolio, number: Number, vote: Vote) -> Done:
+    """Your vote weighs your FAP, and is final."""
+    return _vote(visit, portfolio, number, visit.party, vote, my_amendments.url())
+
+
+@route(
+    Listing,
+    "/me/amendments",
+    PARTICIPANT,
+    "Amendments",
+    columns=f"portfolio {voting.COLUMNS} my_vote",
+    empty="No amendments.",
+    newest_first=True,
+    actions=[Action(cast_my_vote, lambda row: row["my_vote"] == "pending")],
+)
+def my_amendments(visit: Visit) -> Iterable[object]:
+    """Those of your contracts, and those on which you vote."""
+    return _mine(visit)

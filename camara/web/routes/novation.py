@@ -1,0 +1,92 @@
+"""Older contracts joining the house by novation."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+from camara.core import typed
+from camara.core.calendar import Month
+from camara.risk.life import consents
+from camara.risk.life import novation as joining
+from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, route
+from camara.web.parameters import Ask, Portfolio, day, flag, number
+from camara.web.routes.approvals import approvals, requested
+from camara.web.visit import Visit
+
+CHANGES = "/portfolios/{portfolio}/changes"
+
+Contract = Annotated[int, number("Contract")]
+Start = Annotated[Month, Ask("From the first of", parse=Month.parse, hint="A month, as YYYY-MM.")]
+Reference = Annotated[str, Ask("Reference of the signed paper")]
+
+
+def _standing(portfolio: str, now: consents.Novation) -> Done:
+    data = {"state": now.state, "due_on": now.due_on}
+    return Done(f"The novation is {now.state}.", novation.url(portfolio=portfolio), data)
+
+
+@route(Operation, f"{CHANGES}/novation/start", TREASURY, "Start a novation")
+def start_novation(visit: Visit, portfolio: Portfolio) -> Done:
+    """Nothing of the portfolio is settled until it is novated."""
+    now = joining.start_novation(visit.tx, visit.context, visit.user, portfolio)
+    return _standing(portfolio, now)
+
+
+@route(Operation, f"{CHANGES}/novation/consent", TREASURY, "Record a consent")
+def record_consent(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    given_on: Annotated[date, day("Day it was signed")],
+    reference: Reference,
+    refuses: Annotated[bool, flag("The party refuses")] = False,
+) -> Done:
+    """The buyers come first. One refusal ends the novation."""
+    who = visit.tx, visit.context, visit.user
+    now = consents.record_consent(
+        *who, portfolio, contract, given_on=given_on, reference=reference, consents=not refuses
+    )
+    return _standing(portfolio, now)
+
+
+@route(Operation, f"{CHANGES}/novation/balance", TREASURY, "Set an opening balance")
+def set_opening_balance(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    amount: Annotated[
+        Decimal, Ask("Amount", "decimal", typed.amount, "With IVA. Negative if the party owes it.")
+    ],
+    deferred_mwh: Annotated[
+        Decimal, Ask("Deferred MWh carried into the year", "decimal", typed.amount)
+    ] = Decimal(0),
+) -> Done:
+    """Together, the opening balances must net to zero."""
+    who = visit.tx, visit.context, visit.user
+    joining.set_opening_balance(*who, portfolio, contract, amount, deferred_mwh)
+    return Done(f"Contract {contract:03} opens with {amount:,}.", novation.url(portfolio=portfolio))
+
+
+@route(Operation, f"{CHANGES}/novation/complete", TREASURY, "Complete the novation")
+def complete_novation(visit: Visit, portfolio: Portfolio, start: Start) -> Done:
+    """It takes effect once someone else approves."""
+    asked = joining.request_novation(visit.tx, visit.context, visit.user, portfolio, start)
+    return requested(asked, approvals.url())
+
+
+@route(
+    Listing,
+    f"{CHANGES}/novation",
+    STAFF,
+    "Novation",
+    columns="contract party role consents date reference opening_balance deferred_mwh state due_on",
+    empty="No novation.",
+    buttons=[start_novation, record_consent, set_opening_balance, complete_novation],
+)
+def novation(visit: Visit, portfolio: Portfolio) -> Iterator[Mapping[str, object]]:
+    """Older contracts join as a portfolio of their own, if every party consents."""
+    if found := consents.find_novation(visit.tx, visit.context, portfolio):
+        for each in found.contracts:
+            yield asdict(each) | {"state": found.state, "due_on": found.due_on}
