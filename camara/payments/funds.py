@@ -29,6 +29,12 @@ class Funds:
         others = self.in_transit + self.suspense + self.refunds + self.held + self.reserve
         return max(self.bank - others - self.collateral - self.operator, ZERO)
 
+    @property
+    def for_refunds(self) -> Decimal:
+        """A set-off can give a refund with no cash behind it, which must not take collateral."""
+        others = self.in_transit + self.suspense + self.reserve + self.operator
+        return self.bank - others - self.collateral if self.collateral else self.refunds
+
     def operator_must_deposit(self, for_payees: Decimal) -> Decimal:
         """What the operator has to put in before that much can really be paid."""
         owed = max(-self.operator, ZERO)

@@ -18,6 +18,8 @@ from camara.payments.orders import Payment
 from camara.registry.contracts import read_portfolio
 from camara.registry.parties import Party, parties
 
+_NOT_COLLECTED = "not enough has been collected"
+
 
 @dataclass(frozen=True, slots=True)
 class LeftOut:
@@ -79,6 +81,13 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
         else:
             payable[item.folio] = _payment(tx, portfolio, item, situation)
     refunds = frozenset(item.folio for item in items if item.side == "refund")
+    room = cash.for_refunds
+    for payment in [each for each in payable.values() if each.folio in refunds]:
+        if payment.amount <= room:
+            room -= payment.amount
+        else:
+            del payable[payment.folio]
+            left_out.append(LeftOut(payment.folio, payment.party, payment.amount, _NOT_COLLECTED))
     # A payee who only lacks a paper keeps its share, or a shortfall would fall on it alone.
     claims = {
         item.folio: item.free
@@ -185,7 +194,6 @@ def _within(
     for folio, payment in payable.items():
         share = shares.get(folio, payment.amount)
         if share < payment.amount:
-            reason = "not enough has been collected"
-            left_out.append(LeftOut(folio, payment.party, payment.amount - share, reason))
+            left_out.append(LeftOut(folio, payment.party, payment.amount - share, _NOT_COLLECTED))
         if share:
             yield replace(payment, amount=share)

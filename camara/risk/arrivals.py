@@ -1,6 +1,7 @@
 """Money that reaches the bank for the safety net: deposits, claims paid, and market sales."""
 
 from contextlib import suppress
+from decimal import Decimal
 
 from camara.access.actions import record
 from camara.access.users import Role, User
@@ -26,6 +27,8 @@ from camara.risk.instruments import change, deposit_of, instrument
 from camara.risk.lodging import as_a_deposit
 from camara.risk.suspensions import suspended
 from camara.settlement.long_term.periods import Period
+
+_MOST_RATE_DRIFT = Decimal("0.1")
 
 
 def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
@@ -73,9 +76,13 @@ def as_cover(number: int) -> Decision:
 def give_up(
     tx: Tx, context: Context, user: User, portfolio: str, number: int, *, reinstate: bool
 ) -> None:
-    """A claim that will not be paid. One that was merely withdrawn leaves its letter whole."""
+    """A claim that will not be paid. One that was merely withdrawn leaves its letter whole, or
+    the credit line open to this default.
+    """
     user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
+    if tx.rows(_GIVEN_UP, portfolio=portfolio, number=number):
+        return
     part, default = awaited_part(tx, portfolio, number)
     draws.set_part(tx, part, received=ZERO)
     if reinstate and part.instrument:
@@ -98,6 +105,8 @@ def give_up(
             part.amount,
         )
     defaults.note(tx, context, default, "claim given up", part.amount)
+    if not reinstate and part.instrument is None:
+        defaults.note(tx, context, default, defaults.LINE_REFUSED)
     record(tx, user.name, "give up claim", portfolio, part=number, reinstate=reinstate)
 
 
@@ -150,7 +159,8 @@ def _by_concept(use: str, number: int) -> Decision:
         if use == "cover":
             part, _ = awaited_part(tx, portfolio, number)
             # Dollars come at the bank's own rate. Any other difference is for a person to look at.
-            fits = part.face != part.amount or line.movement.amount == part.amount
+            slack = part.amount * _MOST_RATE_DRIFT if part.face != part.amount else ZERO
+            fits = abs(line.movement.amount - part.amount) <= slack
             return as_cover(number)(changes, line) if fits else waits("another amount was claimed")
         senders = Receipts(changes, []).payers(line.movement)
         if senders and holder(read_portfolio(tx, portfolio), number).party not in senders:
@@ -160,6 +170,10 @@ def _by_concept(use: str, number: int) -> Decision:
     return decide
 
 
+_GIVEN_UP = """
+SELECT FROM draw_part
+WHERE (portfolio, number) = (:portfolio, CAST(:number AS numeric)) AND received = 0
+"""
 _COST_LEFT = """
 SELECT (
     SELECT coalesce(-sum(amount + iva), 0) FROM statement_line

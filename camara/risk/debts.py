@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.open_items import OpenItem, open_items, spread
-from camara.core.money import total
+from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.payments.funds import uncollected
 
@@ -42,5 +42,16 @@ def debt_of(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> Debt:
     return Debt(items, of_reserve, of_both - of_reserve)
 
 
-def paying(debt: Debt, amount: Decimal) -> dict[str, Decimal]:
-    return spread(amount, ((item.folio, item.open) for item in debt.items))
+def paying(tx: Tx, portfolio: str, debt: Debt, amount: Decimal) -> dict[str, Decimal]:
+    """The payees' part of every statement comes before any statement's fee or interest."""
+    statements: dict[str, list[OpenItem]] = defaultdict(list)
+    for item in debt.items:
+        statements[item.fuec or item.folio].append(item)
+    of_payees: dict[str, Decimal] = {}
+    for items in statements.values():
+        most = debt_of(tx, portfolio, items).for_payees
+        of_payees |= spread(most, ((item.folio, item.open) for item in items))
+    first = spread(amount, of_payees.items())
+    left = ((item.folio, item.open - first.get(item.folio, ZERO)) for item in debt.items)
+    rest = spread(amount - total(first.values()), left)
+    return {folio: first.get(folio, ZERO) + rest.get(folio, ZERO) for folio in first | rest}

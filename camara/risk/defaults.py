@@ -23,6 +23,12 @@ from camara.settlement.long_term.contracts import Seller
 
 PREFIX = "INCUMPLIMIENTO-"
 OPEN = "cured_on IS NULL AND written_off_on IS NULL"
+# Or written off, while any of those who bore it has not had it all back.
+UNMENDED = f"""({OPEN} OR EXISTS (
+    SELECT FROM default_loss l WHERE owed > 0
+    AND (l.portfolio, l.default_number) = (party_default.portfolio, party_default.number)
+))"""
+LINE_REFUSED = "credit line refused"
 # A payment that was made in time, and only reported late by the bank, was never a default.
 _REAL = "(cured_on IS NULL OR cured_on >= opened_on)"
 _REASONS = {"payment": "an unpaid debt", "collateral": "too little collateral"}
@@ -102,6 +108,12 @@ def parts_of(tx: Tx, default: Row) -> Sequence[Row]:
         p=default.portfolio,
         default=default.number,
     )
+
+
+def was_refused_the_line(tx: Tx, portfolio: str, contract: int) -> bool:
+    default = open_default(tx, portfolio, contract)
+    sql = "SELECT FROM default_event WHERE (portfolio, default_number, event) = (:p, :n, :event)"
+    return bool(default and tx.rows(sql, p=portfolio, n=default.number, event=LINE_REFUSED))
 
 
 def to_restore(tx: Tx, default: Row) -> dict[Purpose, Decimal]:

@@ -138,7 +138,7 @@ def spend(
         change(tx, portfolio, deposit, "lent", -most, entry)
         return
     debt = debt_of(tx, portfolio, overdue(tx, portfolio, context.today).get(default.contract, []))
-    if paid := paying(debt, most):
+    if paid := paying(tx, portfolio, debt, most):
         changes, amount = Changes(tx, context, portfolio), total(paid.values())
         postings = move(amount, debit=deposit.account, credit=debt.items[0].account)
         entry = Entry(

@@ -17,7 +17,7 @@ from camara.payments.funds import funds
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
 from camara.risk.debts import overdue
-from camara.risk.defaults import OPEN, defaults
+from camara.risk.defaults import OPEN, UNMENDED, defaults
 from camara.risk.holders import has_ended
 from camara.risk.instruments import Instrument, change, instrument, instruments
 from camara.risk.valuing import Valuer
@@ -115,7 +115,7 @@ def _release(
     _give_back(tx, context, portfolio, held, amount, folio)
     if not held.is_in_force(context.today):
         return
-    in_default = defaults(tx, portfolio, f"{OPEN} AND party = :party", party=held.party)
+    in_default = defaults(tx, portfolio, f"{UNMENDED} AND party = :party", party=held.party)
     debts = overdue(tx, portfolio, context.today).values()
     if in_default or any(items[0].party == held.party for items in debts):
         raise RefusedError(f"{held.party} is overdue or in default, so nothing is released to it.")

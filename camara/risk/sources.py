@@ -7,6 +7,7 @@ from camara.core.money import ZERO, exact, rounded, split
 from camara.folios import HOUSE_KEY
 from camara.payments.funds import funds
 from camara.risk.arithmetic.waterfall import Layer, Source
+from camara.risk.defaults import was_refused_the_line
 from camara.risk.holders import holder
 from camara.risk.instruments import Instrument, Purpose
 from camara.risk.valuing import Valuer
@@ -45,8 +46,16 @@ def shared_sources(valuer: Valuer, contract: int, need: Decimal) -> list[Source]
     if not valuer.is_exposed(contract):
         return []
     fund = max(funds(valuer.tx, portfolio.name, valuer.on).reserve, ZERO)
+    refused = was_refused_the_line(valuer.tx, portfolio.name, contract)
     return [
-        Source(Layer.CREDIT_LINE, 0, credit_line(valuer), None, HOUSE_KEY, awaited=True),
+        Source(
+            Layer.CREDIT_LINE,
+            0,
+            ZERO if refused else credit_line(valuer),
+            None,
+            HOUSE_KEY,
+            awaited=True,
+        ),
         Source(Layer.RESERVE_FUND, 0, fund, None, FUND),
         *(
             _of(valuer, each, Layer.RESERVE_FUND, rank, each.party)

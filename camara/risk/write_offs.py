@@ -9,7 +9,7 @@ from camara.access import requests
 from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.notices import raise_notice
-from camara.billing.open_items import OpenItem, items_named
+from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.config.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, total
@@ -17,6 +17,7 @@ from camara.db.database import Row, Tx
 from camara.folios import HOUSE_KEY
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import lock_ledger
+from camara.payments.account_tests import is_test
 from camara.payments.changes import Changes
 from camara.payments.proposal import propose
 from camara.registry.contracts import read_portfolio
@@ -116,6 +117,9 @@ def _losses(
         raise RefusedError(
             proposal.stopped or "The safety net still has money to draw, or to come. Use it first."
         )
+    own = (item for item in open_items(tx, portfolio) if item.party == default.party)
+    if owed := total(i.free for i in own if i.side != "receivable" and not is_test(i.folio)):
+        raise RefusedError(f"The house owes {default.party} {owed:,}. Set it off first.")
     losses = [
         Loss(0, FUND, debt.for_reserve, accounts.RESERVE),
         Loss(0, HOUSE_KEY, debt.for_operator, accounts.OPERATOR_FEE),

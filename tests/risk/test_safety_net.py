@@ -90,7 +90,7 @@ def test_a_write_off_falls_on_the_lenders_and_on_the_operators_fee(net):
     net.only_these_pay("S001", "C002")
     line = credit_line(net)
     net.agree("risk", "draw", 4)
-    assert net.ask("risk", "give-up", 1).status == 0
+    assert net.ask("risk", "give-up", 1, "--withdrawn").status == 0
     assert net.list("defaults", "uncovered") == [(str(line),)]
     net.agree("risk", "draw", 4)
     net.sends("CDEC", line, "COBERTURA 003")
