@@ -11,7 +11,7 @@ from tests.support.little_book import PORTFOLIO, TRUST
 
 HABITS = ["on time", "on time", "late", "short", "in parts", "in excess", "twice"]
 WORDINGS = ["with a folio", "with a mangled folio", "without a folio", "through an affiliate"]
-_OPERATOR = Holder("OPERATOR", clabe_of("012", 1), HOUSE.rfc)
+HOUSES_ACCOUNT = Holder("OPERATOR", clabe_of("012", 1), HOUSE.rfc)
 
 
 class Outsiders:
@@ -40,7 +40,7 @@ class Outsiders:
             self._agenda[dates.party_pays].append(self._stray)
 
     def operator_deposits(self, amount):
-        self._house.bank.deposit(TRUST, amount, "FONDO", **_OPERATOR.as_payer)
+        self._house.bank.deposit(TRUST, amount, "FONDO", **HOUSES_ACCOUNT.as_payer)
 
     def _plan_payment(self, bill, habit, late):
         owed, due = -bill.net, bill.due

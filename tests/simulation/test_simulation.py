@@ -41,10 +41,10 @@ EVERY_KIND = [
 ]
 
 
-def chosen_seeds():
+def chosen_seeds(quick=QUICK):
     if seed := os.environ.get("SEED"):
         return [int(seed)]
-    return range(int(os.environ.get("SEEDS") or len(QUICK)))
+    return range(int(seeds)) if (seeds := os.environ.get("SEEDS")) else quick
 
 
 @pytest.fixture(scope="session")

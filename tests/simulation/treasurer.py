@@ -27,11 +27,12 @@ WHIMS = [
     "cancel too late",
     None,
 ]
-_PLANNER, _APPROVER = (User(name, Role.TREASURY) for name in ("planner", "approver"))
+PLANNER, APPROVER = (User(name, Role.TREASURY) for name in ("planner", "approver"))
 
 
 class Treasurer:
-    def __init__(self, house, outsiders, mischief):
+    def __init__(self, house, outsiders, mischief, portfolio=PORTFOLIO):
+        self._portfolio = portfolio
         self._house, self._outsiders, self._mischief = house, outsiders, mischief
         self._dice = Dice(house.seed, "treasurer")
         self._whims = self._dice.deck(WHIMS)
@@ -43,7 +44,7 @@ class Treasurer:
         """Returns the problems that the day's last sync reported."""
         if self._dice.chance(0.4):  # So the bank's word may come before its files do.
             self._ask_the_bank()
-        problems = self._sync()
+        problems = self.sync()
         if self._house.calm or self._dice.chance(0.8):
             self._assign_lines()
             self._ask_the_bank()
@@ -52,9 +53,9 @@ class Treasurer:
             return problems
         return self._send(run, None if self._house.calm else next(self._whims))
 
-    def _sync(self):
+    def sync(self):
         house = self._house
-        queued = house.read(runs, PORTFOLIO, "o.state = 'queued'")
+        queued = house.read(runs, self._portfolio, "o.state = 'queued'")
         payees = [order.payment.clabe for run in queued for order in run.orders]
         doom = self._mischief.meet_delivery(payees) if queued else None
         result = house.insist(
@@ -72,7 +73,9 @@ class Treasurer:
 
     def _assign_lines(self):
         house = self._house
-        for line in house.read(bank_lines, PORTFOLIO, "NOT matched AND statement IS NOT NULL"):
+        for line in house.read(
+            bank_lines, self._portfolio, "NOT matched AND statement IS NOT NULL"
+        ):
             owner = self._outsiders.owners.get(line.movement.bank_reference)
             if owner == STRANGER.key:
                 self._decide("return a line", suspense.assign, str(line), suspense.back_to_sender)
@@ -85,13 +88,13 @@ class Treasurer:
         received = set(map(_stem, bank.files_received()))
         waiting = set(map(_stem, bank.files_waiting()))
         paid = {(_stem(each.file_name), each.concept) for each in bank.payments()}
-        for run in house.read(runs, PORTFOLIO, "o.state IN ('unknown', 'delivered')"):
+        for run in house.read(runs, self._portfolio, "o.state IN ('unknown', 'delivered')"):
             arrived = run.message_id in received
             if run.delivery == "unknown":
                 resolve = partial(
                     outbox.resolve,
-                    user=_APPROVER,
-                    portfolio=PORTFOLIO,
+                    user=APPROVER,
+                    portfolio=self._portfolio,
                     number=run.number,
                     arrived=arrived,
                 )
@@ -103,21 +106,25 @@ class Treasurer:
                         self._decide("reject on the bank's word", reject_order, order.id, "unpaid")
 
     def _decide(self, name, use_case, subject, decision):
-        context = self._house.context(_APPROVER.name)
+        context = self._house.context(APPROVER.name)
         self._house.transact(
-            name, lambda tx: use_case(tx, context, _APPROVER, PORTFOLIO, subject, decision), subject
+            name,
+            lambda tx: use_case(tx, context, APPROVER, self._portfolio, subject, decision),
+            subject,
         )
 
     def _next_run(self):
         house = self._house
-        run = house.read(open_run, PORTFOLIO)
+        run = house.read(open_run, self._portfolio)
         if run and run.status == "approved":
             if self._taken_up != run.number:
                 self._taken_up = run.number
                 return run
             # It could not be sent, and only a new plan tells what it lacks.
-            context = house.context(_PLANNER.name)
-            house.transact("cancel", lambda tx: cancel_run(tx, context, PORTFOLIO, run.number), run)
+            context = house.context(PLANNER.name)
+            house.transact(
+                "cancel", lambda tx: cancel_run(tx, context, self._portfolio, run.number), run
+            )
         plan = self._plan()
         if any(each.reason == "its CFDI is queued" for each in plan.left_out):
             with with_pac(house.installation) as stamping:
@@ -126,12 +133,12 @@ class Treasurer:
         if plan.operator_must_deposit:
             house.note("the operator's shortfall", plan.operator_must_deposit)
             self._outsiders.operator_deposits(plan.operator_must_deposit)
-            self._sync()
+            self.sync()
         return plan.run
 
     def _plan(self):
-        context = self._house.context(_PLANNER.name)
-        plan = self._house.transact("plan", lambda tx: plan_run(tx, context, PORTFOLIO))
+        context = self._house.context(PLANNER.name)
+        plan = self._house.transact("plan", lambda tx: plan_run(tx, context, self._portfolio))
         for order in plan.run.orders if plan.run else ():
             paying = order.payment
             self._house.note("order", f"{order.id} {paying.party} {paying.folio} {paying.amount}")
@@ -142,10 +149,10 @@ class Treasurer:
 
     def _send(self, run, whim):
         house = self._house
-        planner, approver = house.context(_PLANNER.name), house.context(_APPROVER.name)
-        key = {"portfolio": PORTFOLIO, "number": run.number}
+        planner, approver = house.context(PLANNER.name), house.context(APPROVER.name)
+        key = {"portfolio": self._portfolio, "number": run.number}
         write = file_writer(house.installation.settings)
-        approve = partial(approve_run, context=approver, approver=_APPROVER, **key)
+        approve = partial(approve_run, context=approver, approver=APPROVER, **key)
         send = partial(send_run, context=planner, write=write, **key)
         cancel = partial(cancel_run, context=planner, **key)
         steps = {
@@ -163,7 +170,7 @@ class Treasurer:
         use_cases, problems = {"approve": approve, "send": send, "cancel": cancel}, []
         for step in steps:
             if step == "sync":
-                problems = self._sync()
+                problems = self.sync()
             else:
                 house.transact(step, use_cases[step], run)
         return problems
