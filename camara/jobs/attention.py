@@ -76,7 +76,7 @@ def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
 
 def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     contracts = read_portfolio(tx, portfolio)
-    if contracts.sellers:
+    if contracts.first_settled:
         period = next_period(contracts, closes(tx, portfolio))
         if period.days.end <= context.today:
             day = period.scheduled_on(context.rules, context.calendar)

@@ -89,7 +89,7 @@ class Work:
     def next_close(self, portfolio: str) -> tuple[Period, date] | None:
         with self.installation.database.snapshot() as tx:
             contracts, done = read_portfolio(tx, portfolio), closes(tx, portfolio)
-        if not contracts.sellers:
+        if contracts.first_settled is None:
             return None
         period = next_period(contracts, done)
         return period, period.scheduled_on(self.context.rules, self.context.calendar)

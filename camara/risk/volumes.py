@@ -73,10 +73,10 @@ class Volumes:
         for product in PRODUCTS:
             term = days & seller.term(self._rules, product)
             for year in range(term.start.year, (term.end - DAY).year + 1) if term else ():
-                part = term & Span.year(year)
-                terms = seller.on(part.start)
-                if quantity := terms.quantities.of(product):
-                    yield product, terms, year, exact(quantity) * len(part) / len(Span.year(year))
+                whole = Span.year(year)
+                for part, terms in seller.stretches(term & whole):
+                    if quantity := terms.quantities.of(product):
+                        yield product, terms, year, exact(quantity) * len(part) / len(whole)
 
     def _unit_price(self, terms: Seller, product: str) -> Fraction:
         weights = {each: getattr(self._rules.weights, name) for each, name in _NAMES.items()}

@@ -11,12 +11,12 @@ MENU = [
     (
         "",
         "today overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
-        "my_collateral my_credit users",
+        "my_collateral my_credit my_amendments my_disputes users",
     ),
     (
         None,
         "position closing statements cfdis runs reconciliation collateral safety_net contracts "
-        "reports journal",
+        "contract_changes disputes reports journal",
     ),
     (
         "The house",

@@ -102,6 +102,9 @@ def _bank_line(evidence: Evidence, name: str, _: bool) -> Iterator[Section]:
 def _other_item(evidence: Evidence, folio: str, _: bool) -> Iterator[Section]:
     item = "FROM open_item WHERE portfolio = :portfolio AND folio = :folio"
     yield evidence.section("Item", f"SELECT folio, party, side, total, open {item}", folio=folio)
+    recorded = "SELECT steps FROM penalty_item WHERE portfolio = :portfolio AND folio = :folio"
+    for steps in evidence.column(recorded, folio=folio):
+        yield formula("Guide 3.7", steps)
     yield from evidence.of_items([folio])
 
 
