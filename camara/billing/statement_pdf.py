@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
+from camara.billing.market.pdf import ecd_pdf
 from camara.billing.statement_xml import NAMESPACE
 from camara.core.calendar import Month
 from camara.core.errors import InputError
 from camara.integrations import pdf
+from camara.integrations.ecd import is_ecd
 from camara.integrations.pdf import Block, Card, Cell, Column, Noted, Tone
 from camara.integrations.pdf.spanish import long_date, money, month_name, number, weekday_date
 from camara.integrations.xml import Element, parse_xml
@@ -25,6 +27,8 @@ _ROOM_FOR_CHART = 340
 
 def statement_pdf(xml: bytes) -> bytes:
     """The same XML always gives the same bytes, so the PDF need not be made at the close."""
+    if is_ecd(xml):
+        return ecd_pdf(xml)
     root = parse_xml(xml)
     if root.tag != f"{{{NAMESPACE}}}EstadoDeCuenta":
         raise InputError("this XML is not a statement of the clearing house")

@@ -12,7 +12,9 @@ _ROWS_SHOWN = 20
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="An input table, a bank's file or a CFDI.")],
+    file: Annotated[
+        Path, typer.Argument(help="An input table, a bank's file, a CFDI or a daily statement.")
+    ],
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Say what a file holds, storing nothing and needing no database."""
@@ -122,7 +124,35 @@ def _show_cfdi(found: dict[str, Any], format: Format) -> None:
     listing(format, list(found), [found])
 
 
+def _show_daily_statement(found: dict[str, Any], format: Format) -> None:
+    from camara.cli.output import listing, note
+    from camara.core.text import counted, one_line
+
+    columns = ("fuf", "due", "amount", "iva", "total")
+    problems = [f"Discrepancy: {each}" for each in found["discrepancies"]]
+    problems += [f"Remark: {each}" for each in found["remarks"]]
+    if format == Format.CSV:
+        listing(format, columns, found["documents"])
+        for problem in problems:
+            note(problem)
+        return
+    name = "Estimated daily statement" if found["estimated"] else "Daily statement"
+    days = f"for {found['operating_day']}, issued on {found['issued']}"
+    print(one_line(f"{name} {found['fuecd']}, {days}."))
+    billed = [each for each in found["documents"] if each["amount"] or each["iva"]]
+    listing(format, columns, billed, empty="It bills nothing.")
+    if billed:
+        print("The participant pays the negative amounts, and is paid the positive ones.")
+    if left_out := len(found["documents"]) - len(billed):
+        print(f"Not shown: {counted(left_out, 'document')} with nothing to pay.")
+    if not found["discrepancies"]:
+        print("No discrepancy in its folios, IVA, totals, differences or due dates.")
+    for problem in problems:
+        print(problem)
+
+
 _SHOWERS = {
+    "daily-statement": _show_daily_statement,
     "cfdi": _show_cfdi,
     "bank-statement": _show_statements,
     "payment-status": _show_statuses,

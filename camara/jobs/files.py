@@ -8,7 +8,7 @@ from pathlib import Path
 from camara.billing.invoicing.receiving import Upload
 from camara.core.errors import InputError
 from camara.core.text import one_line
-from camara.integrations import cfdi
+from camara.integrations import cfdi, ecd
 from camara.integrations.bank import ColumnMap, is_bank_file, is_bank_table
 from camara.integrations.bank.reading import HEAD_BYTES
 from camara.integrations.sftp import MAX_FILE_BYTES as MAX_BANK_FILE_BYTES
@@ -58,7 +58,10 @@ def source_at(path: Path) -> Source:
 def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
     """The whole file if it is a bank's, and otherwise nothing."""
     with source.open() as file:
-        if not is_bank_file(file.read(HEAD_BYTES)):
+        head = file.read(HEAD_BYTES)
+        if ecd.is_ecd(head):
+            return None
+        if not is_bank_file(head):
             file.seek(0)
             if not is_bank_table(file, maps):
                 return None
@@ -74,6 +77,19 @@ def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
 def is_cfdi(source: Source) -> bool:
     with source.open() as file:
         return cfdi.is_cfdi(file.read(HEAD_BYTES))
+
+
+def ecd_of(source: Source) -> ecd.DailyStatement | None:
+    """The daily statement in the file, or nothing if it is another kind of file."""
+    with source.open() as file:
+        if not ecd.is_ecd(file.read(HEAD_BYTES)):
+            return None
+        file.seek(0)
+        content = file.read(ecd.MAX_ECD_BYTES + 1)
+    try:
+        return ecd.read_ecd(content)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from error
 
 
 def upload_of(source: Source) -> Upload:

@@ -4,14 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from camara.billing.market.checking import discrepancies, documents, remarks
+from camara.config.rules import load_rules
 from camara.config.settings import Settings
+from camara.core.calendar import BankCalendar
 from camara.core.errors import Faults, InputError
 from camara.integrations.bank import BankStatement, StatusReport, read_bank_file
 from camara.integrations.bank.values import Status
 from camara.integrations.cfdi import read_cfdi
+from camara.integrations.ecd import DailyStatement
 from camara.integrations.tables import SERIES_IDS, read_tables
 from camara.jobs.banks import file_reader
-from camara.jobs.files import bank_content, is_cfdi, upload_of
+from camara.jobs.files import bank_content, ecd_of, is_cfdi, upload_of
 from camara.registry.loading import Source
 
 Described = dict[str, Any]
@@ -19,6 +23,8 @@ Described = dict[str, Any]
 
 def inspect(source: Source, settings: Settings) -> Described:
     """A table's rows are an iterator, which reads the file again once it is known to be sound."""
+    if daily := ecd_of(source):
+        return _daily_statement(daily, settings)
     if is_cfdi(source):
         return _cfdi(source)
     maps = file_reader(settings).maps
@@ -79,6 +85,24 @@ def _cfdi(source: Source) -> Described:
         | {name: getattr(found, name) for name in names}
         | {"uuid": found.uuid_as_written}
     )
+
+
+def _daily_statement(statement: DailyStatement, settings: Settings) -> Described:
+    calendar = BankCalendar(settings.calendar.closed, settings.calendar.opened)
+    return {
+        "kind": "daily-statement",
+        "fuecd": statement.fuecd,
+        "account": statement.account,
+        "operating_day": statement.operating_day,
+        "issued": statement.issued_on,
+        "estimated": statement.estimated,
+        "discrepancies": discrepancies(statement, load_rules(settings.home), calendar),
+        "remarks": remarks(statement),
+        "documents": [
+            {name: getattr(each, name) for name in ("fuf", "due", "amount", "iva", "total")}
+            for each in documents(statement)
+        ],
+    }
 
 
 def _statement(statement: BankStatement) -> Described:

@@ -1,0 +1,1 @@
+"""The daily market's statements: issuing, checking and printing them."""
