@@ -3,6 +3,9 @@
 import re
 
 from camara.core.text import unaccented
+from camara.folios import MARKET
+
+FUND_CONCEPT = "FONDO"
 
 _EARMARK = re.compile(r"\b(GARANTIA|RESERVA|COBERTURA)[ -]?([0-9]{3,9})\b")
 _WORDS = {"guarantee": "GARANTIA", "reserve": "RESERVA", "cover": "COBERTURA"}
@@ -15,6 +18,12 @@ def concept_of_deposit(purpose: str, contract: int) -> str:
 def concept_of_cover(part: int) -> str:
     """For what a letter's issuer or the credit line pays on a draw."""
     return f"{_WORDS['cover']} {part:03}"
+
+
+def is_for_the_fund(portfolio: str, text: str) -> bool:
+    """Only the daily market has a working-capital fund. Elsewhere the word means nothing."""
+    named = portfolio == MARKET and re.search(rf"\b{FUND_CONCEPT}\b", text.upper())
+    return bool(named) and not earmark(text)
 
 
 def earmark(text: str) -> tuple[str, int] | None:

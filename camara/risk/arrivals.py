@@ -16,17 +16,18 @@ from camara.ledger.entries import Entry
 from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine, bank_lines
 from camara.payments.changes import Changes
-from camara.payments.earmarks import earmark
+from camara.payments.earmarks import earmark, is_for_the_fund
 from camara.payments.receipts import Receipts
 from camara.payments.suspense import Decision, carry_out
 from camara.payments.verdicts import Verdict, matched, waits
 from camara.registry.contracts import read_portfolio
 from camara.risk import defaults, draws
-from camara.risk.holders import holder
+from camara.risk.holders import answering_for, holder
 from camara.risk.instruments import change, deposit_of, instrument
 from camara.risk.lodging import as_a_deposit
+from camara.risk.market import fund
 from camara.risk.suspensions import suspended
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _MOST_RATE_DRIFT = Decimal("0.1")
 
@@ -34,9 +35,11 @@ _MOST_RATE_DRIFT = Decimal("0.1")
 def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
     """A line that does not fit what its concept names goes on waiting for a person."""
     for line in bank_lines(tx, portfolio, "NOT matched AND amount > 0 AND statement IS NOT NULL"):
-        if (found := earmark(line.movement.text)) and not line.movement.parts:
+        found, text = earmark(line.movement.text), line.movement.text
+        if (found or is_for_the_fund(portfolio, text)) and not line.movement.parts:
+            decision = _by_concept(*found) if found else fund.by_its_concept
             with suppress(NotFoundError, RefusedError), tx.attempt():
-                carry_out(tx, context, portfolio, line, _by_concept(*found))
+                carry_out(tx, context, portfolio, line, decision)
 
 
 def as_cover(number: int) -> Decision:
@@ -163,7 +166,7 @@ def _by_concept(use: str, number: int) -> Decision:
             fits = abs(line.movement.amount - part.amount) <= slack
             return as_cover(number)(changes, line) if fits else waits("another amount was claimed")
         senders = Receipts(changes, []).payers(line.movement)
-        if senders and holder(read_portfolio(tx, portfolio), number).party not in senders:
+        if senders and answering_for(tx, portfolio, number)[1] not in senders:
             return waits("it comes from another party")
         return as_a_deposit(number, "reserve" if use == "reserve" else "guarantee")(changes, line)
 

@@ -9,7 +9,9 @@ from decimal import Decimal
 from camara.billing.open_items import OpenItem, open_items, spread
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
+from camara.folios import MARKET
 from camara.payments.funds import uncollected
+from camara.risk.market.participants import first_accounts
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,11 +31,11 @@ class Debt:
 
 
 def overdue(tx: Tx, portfolio: str, today: date) -> dict[int, list[OpenItem]]:
-    """By contract. What the payees wait for comes first, and then the oldest."""
-    found = defaultdict(list)
+    """By contract, or by participant. What the payees wait for comes first, then the oldest."""
+    found, first = defaultdict(list), first_accounts(tx) if portfolio == MARKET else {}
     for item in sorted(open_items(tx, portfolio), key=lambda item: item.for_reserve):
         if item.side == "receivable" and item.due_on < today and item.contract is not None:
-            found[item.contract].append(item)
+            found[first.get(item.contract, item.contract)].append(item)
     return dict(found)
 
 

@@ -12,13 +12,15 @@ from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.db.database import Row, Tx
+from camara.folios import MARKET, SURPLUS
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
 from camara.registry.parties import parties
 from camara.risk import suspensions
 from camara.risk.debts import overdue
-from camara.risk.holders import has_ended, holder
+from camara.risk.holders import answering_for, has_ended, holder
 from camara.risk.instruments import Purpose
+from camara.risk.market import escalation
 from camara.settlement.long_term.contracts import Seller
 
 PREFIX = "INCUMPLIMIENTO-"
@@ -67,6 +69,8 @@ def declare(tx: Tx, context: Context, portfolio: str, contract: int, party: str,
     note(tx, context, default, "opened")
     key, subject = f"{portfolio}:{default.folio}", f"{party} is in default, for {_REASONS[kind]}"
     raise_notice(tx, context.today, key, subject, f"{default.folio}, {portfolio}")
+    if portfolio == MARKET:  # Its participants are told by the escalation, for each missed day.
+        return default
     cause = "un adeudo vencido" if kind == "payment" else "garantías insuficientes"
     subject = f"Su contrato {contract:03} de {portfolio} está en incumplimiento, por {cause}"
     body = "Mientras no lo subsane, aparece en la lista pública de contrapartes incumplidas."
@@ -76,6 +80,8 @@ def declare(tx: Tx, context: Context, portfolio: str, contract: int, party: str,
 
 def declare_overdue(tx: Tx, context: Context, portfolio: str) -> None:
     """A debt that falls overdue joins its contract's open default, or opens one."""
+    if portfolio == SURPLUS:
+        return
     for contract, items in overdue(tx, portfolio, context.today).items():
         default = declare(tx, context, portfolio, contract, items[0].party, "payment")
         tx.run(
@@ -85,6 +91,8 @@ def declare_overdue(tx: Tx, context: Context, portfolio: str) -> None:
             default=default.number,
             folios=[item.folio for item in items],
         )
+    if portfolio == MARKET:
+        escalation.notify(tx, context)
 
 
 def note(
@@ -154,7 +162,8 @@ def cure(tx: Tx, context: Context, default: Row, on: date) -> None:
 def suspend_if_due(tx: Tx, context: Context, default: Row) -> None:
     """For a second statement left unpaid, or collateral not restored in time (Guide 3.8.4)."""
     rules, today = context.rules.safety_net, context.today
-    if isinstance(holder(read_portfolio(tx, default.portfolio), default.contract), Seller):
+    portfolio = read_portfolio(tx, default.portfolio)
+    if portfolio.name == MARKET or isinstance(holder(portfolio, default.contract), Seller):
         return
     missed = tx.value(
         "SELECT count(DISTINCT coalesce(fuec, folio)) FROM defaulted_item x "
@@ -190,7 +199,7 @@ def record_claim(
     user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     default = in_default(tx, context, portfolio, contract)
-    debts = overdue(tx, portfolio, context.today).get(contract, [])
+    debts = overdue(tx, portfolio, context.today).get(default.contract, [])
     amount = total(item.open for item in debts) + total(to_restore(tx, default).values())
     event = "claimed through the market" if market else "claimed from the guarantor"
     same = (
@@ -202,6 +211,7 @@ def record_claim(
 
 
 def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Row:
+    contract, _ = answering_for(tx, portfolio, contract)
     declare_overdue(tx, context, portfolio)
     default = open_default(tx, portfolio, contract)
     if default is None:
@@ -216,16 +226,20 @@ def missed_call(tx: Tx, portfolio: str, contract: int, today: date) -> bool:
 
 
 def public_list(tx: Tx, context: Context) -> list[Listed]:
+    """The daily market publishes only repeated defaults (Billing Manual 5.3.2(b))."""
     since = context.calendar.add(context.today, -context.rules.safety_net.listed_business_days)
     rows = tx.rows(
         "SELECT party, kind, min(opened_on) AS since FROM party_default "
-        f"WHERE {_REAL} AND (cured_on IS NULL OR cured_on > :since) GROUP BY 1, 2 ORDER BY 3, 1, 2",
+        f"WHERE {_REAL} AND (cured_on IS NULL OR cured_on > :since) "
+        "AND portfolio <> :market GROUP BY 1, 2 ORDER BY 3, 1, 2",
         since=since,
+        market=MARKET,
     )
+    listed = [(row.party, _REASONS[row.kind], row.since) for row in rows]
+    for party, published in escalation.under(tx, context, "publication").items():
+        listed.append((party, "repeated defaults in the daily market", published.since))
     known = parties(tx)
-    return [
-        Listed(known[r.party].rfc, known[r.party].name, _REASONS[r.kind], r.since) for r in rows
-    ]
+    return [Listed(known[key].rfc, known[key].name, why, day) for key, why, day in listed]
 
 
 def _was_paid_in_time(tx: Tx, default: Row) -> bool:

@@ -1,8 +1,7 @@
 """Drawing on the safety net: the product proposes each draw, and a second person approves it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from decimal import Decimal
 
 from camara.access import requests
@@ -12,7 +11,7 @@ from camara.billing.notices import raise_notice
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.config.context import Context
 from camara.core.errors import RefusedError
-from camara.core.money import ZERO, rounded, total
+from camara.core.money import total
 from camara.db.database import Row, Tx, as_json
 from camara.folios import HOUSE_KEY
 from camara.ledger.entries import PESOS, Entry, move
@@ -23,61 +22,15 @@ from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
 from camara.risk import defaults
 from camara.risk.arithmetic.exposure import centavos_up
-from camara.risk.arithmetic.waterfall import Layer, Source, waterfall
-from camara.risk.debts import Debt, debt_of, overdue, paying
+from camara.risk.arithmetic.waterfall import Layer, Source
+from camara.risk.debts import debt_of, overdue, paying
 from camara.risk.instruments import Instrument, change, instrument
-from camara.risk.sources import FUND, own_sources, shared_sources
+from camara.risk.proposals import Proposal, propose
+from camara.risk.sources import FUND
 from camara.risk.valuing import Valuer
-from camara.settlement.figures import Figure, figure, given, greatest, least
-from camara.settlement.gaps import MissingInputsError
+from camara.settlement.figures import figure
 
 DRAW, PREFIX = "draw", "DISPOSICION-"
-
-
-@dataclass(frozen=True, slots=True)
-class Proposal:
-    debt: Debt
-    parts: Mapping[Source, Decimal]
-    # What the payees would still lack, with the steps that lead there.
-    uncovered: Figure
-    # Why it stops short of others' money, if an input is missing.
-    stopped: str | None
-
-    @property
-    def rows(self) -> list[dict[str, object]]:
-        return [
-            {
-                "layer": str(s.layer),
-                "instrument": s.instrument,
-                "lender": s.lender,
-                "amount": amount,
-            }
-            for s, amount in self.parts.items()
-        ]
-
-
-def propose(valuer: Valuer, contract: int, through: Layer = Layer.OTHER_SIDE) -> Proposal:
-    """It stores nothing."""
-    tx, portfolio = valuer.tx, valuer.portfolio.name
-    debt = debt_of(tx, portfolio, overdue(tx, portfolio, valuer.on).get(contract, []))
-    default = defaults.open_default(tx, portfolio, contract)
-    earlier = defaults.parts_of(tx, default) if default else ()
-    awaited = [part for part in earlier if part.received is None]
-    own_need = debt.total - total(part.amount for part in awaited if part.lender is None)
-    need = (
-        given("owed_to_payees", debt.for_payees)
-        - given("already_advanced", total(part.owed for part in earlier))
-        - given("awaited", total(part.amount for part in awaited))
-    ).named("lacking")
-    sources, stopped = [s for s in own_sources(valuer, contract) if s.layer <= through], None
-    left = rounded(need.value) - total(waterfall(own_need, ZERO, sources).values())
-    if left > 0 and through > Layer.OWN_CONTRIBUTION:
-        try:
-            sources += (s for s in shared_sources(valuer, contract, left) if s.layer <= through)
-        except MissingInputsError as error:  # The credit line cannot be passed over unmeasured.
-            stopped = str(error)
-    parts = waterfall(own_need, rounded(need.value), sources)
-    return Proposal(debt, parts, _uncovered(need, sources, parts), stopped)
 
 
 def request_draw(
@@ -178,7 +131,7 @@ def _proposed(
     lock_ledger(tx, portfolio)
     default = defaults.in_default(tx, context, portfolio, contract)
     valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
-    return default, valuer, propose(valuer, contract, through)
+    return default, valuer, propose(valuer, default.contract, through)
 
 
 def _content(default: Row, through: Layer, proposal: Proposal) -> dict[str, object]:
@@ -188,16 +141,6 @@ def _content(default: Row, through: Layer, proposal: Proposal) -> dict[str, obje
         "default": default.number,
     }
     return named | {"through": int(through), "parts": proposal.rows}
-
-
-def _uncovered(need: Figure, sources: Sequence[Source], parts: Mapping[Source, Decimal]) -> Figure:
-    left = need
-    for layer in sorted({each.layer for each in sources}):
-        name = layer.name.lower()
-        available = given("available", total(s.available for s in sources if s.layer == layer))
-        taken = given("needed", total(n for s, n in parts.items() if s.layer == layer))
-        left -= least(available, taken).named(f"from_{name}")
-    return greatest(0, left).named("uncovered")
 
 
 def _take(valuer: Valuer, default: Row, draw: int, source: Source, amount: Decimal) -> None:

@@ -13,6 +13,7 @@ from camara.core.errors import InputError, RefusedError
 from camara.core.money import exact, rounded
 from camara.core.text import folded
 from camara.db.database import Row, Tx
+from camara.folios import MARKET
 from camara.ledger.entries import PESOS, Entry
 from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine
@@ -21,7 +22,7 @@ from camara.payments.suspense import Decision
 from camara.payments.verdicts import Verdict, matched, waits
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.risk.arithmetic.exposure import letter_haircut
-from camara.risk.holders import holder, shares_in_the_reserve
+from camara.risk.holders import answering_for, holder, shares_in_the_reserve
 from camara.risk.instruments import (
     Instrument,
     Purpose,
@@ -53,8 +54,8 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
         tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
         if amount < 0:
             return waits("a debit cannot be a deposit")
-        party = _party(tx, changes.context, portfolio, contract, purpose)
-        deposit = deposit_of(tx, portfolio, contract, party, purpose)
+        number, party = _owner(tx, changes.context, portfolio, contract, purpose)
+        deposit = deposit_of(tx, portfolio, number, party, purpose)
         entry = line.match(f"Lodged in {deposit.folio}", [(deposit.account, amount)])
         change(tx, portfolio, deposit, "lodged", amount, entry)
         changes.post(entry)
@@ -65,7 +66,7 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
 
 
 def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper: Paper) -> Row:
-    party = _checked(tx, context, portfolio, paper)
+    _, party = _checked(tx, context, portfolio, paper)
     what = "letter of credit" if paper.kind == "letter" else "corporate guarantee"
     summary = (
         f"Lodge the {what} {paper.reference} of {paper.issuer}, for "
@@ -85,7 +86,8 @@ def apply_lodging(tx: Tx, context: Context, request: Row) -> None:
     }
     paper = Paper(**stored | typed)
     lock_ledger(tx, portfolio)
-    columns = asdict(paper) | {"party": _checked(tx, context, portfolio, paper)}
+    contract, party = _checked(tx, context, portfolio, paper)
+    columns = asdict(paper) | {"contract": contract, "party": party}
     del columns["amount"]
     lodged = add_instrument(tx, portfolio, **columns)
     rate = 1 if paper.currency == PESOS else Markets(tx, context, context.today).rate("FIX").value
@@ -103,13 +105,13 @@ def apply_lodging(tx: Tx, context: Context, request: Row) -> None:
     _tell(tx, context, portfolio, lodged, entry, paper.amount)
 
 
-def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> str:
-    """Returns the contract's party."""
+def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[int, str]:
+    """Returns the number that it is kept under, and its party."""
     if paper.amount <= 0 or not paper.issuer or not paper.reference:
         raise InputError("It needs an issuer, a reference and an amount above zero.")
     if paper.expires_on < context.today:
         raise RefusedError(f"It expired on {paper.expires_on}.")
-    if paper.kind == "corporate" and paper.purpose != "guarantee":
+    if paper.kind == "corporate" and (paper.purpose != "guarantee" or portfolio == MARKET):
         raise RefusedError("A corporate guarantee only backs the unsecured allowance.")
     rules, rating = context.rules.collateral, paper.rating or ""
     if (
@@ -128,14 +130,19 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> str:
             )
             if same and each.balance and each.is_in_force(context.today):
                 raise RefusedError(f"That paper is already lodged, as {each.folio} of {name}.")
-    return _party(tx, context, portfolio, paper.contract, paper.purpose)
+    return _owner(tx, context, portfolio, paper.contract, paper.purpose)
 
 
-def _party(tx: Tx, context: Context, portfolio: str, contract: int, purpose: Purpose) -> str:
-    own = holder(read_portfolio(tx, portfolio), contract)
-    if purpose == "reserve" and not shares_in_the_reserve(own, context.rules):
-        raise RefusedError(f"{own.party} does not contribute to the reserve fund.")
-    return own.party
+def _owner(
+    tx: Tx, context: Context, portfolio: str, contract: int, purpose: Purpose
+) -> tuple[int, str]:
+    number, party = answering_for(tx, portfolio, contract)
+    if purpose == "reserve" and (
+        portfolio == MARKET
+        or not shares_in_the_reserve(holder(read_portfolio(tx, portfolio), contract), context.rules)
+    ):
+        raise RefusedError(f"{party} does not contribute to the reserve fund.")
+    return number, party
 
 
 def _tell(

@@ -14,7 +14,6 @@ from camara.registry.contracts import read_portfolio
 from camara.risk import defaults, draws, monitoring
 from camara.risk.arithmetic.waterfall import Layer
 from camara.risk.debts import debt_of, overdue
-from camara.risk.holders import holders
 from camara.risk.instruments import Purpose
 from camara.risk.valuing import Valuer
 from camara.settlement.gaps import MissingInputsError
@@ -66,11 +65,13 @@ def valuer_of(tx: Tx, context: Context, portfolio: str, on: date | None = None) 
 
 def minimums(valuer: Valuer, party: str | None = None) -> Iterator[Minimum]:
     purposes: tuple[Purpose, ...] = ("guarantee", "reserve")
-    for own in (each for each in holders(valuer.portfolio) if party in (None, each.party)):
+    for contract, key in valuer.parties.items():
+        if party not in (None, key):
+            continue
         figures: list[Decimal | None] = []
         missing: dict[str, None] = {}
         for work_out in (
-            partial(f, own.contract, p) for p in purposes for f in (valuer.minimum, valuer.held)
+            partial(f, contract, p) for p in purposes for f in (valuer.minimum, valuer.held)
         ):
             try:
                 figures.append(rounded(work_out().value))
@@ -79,8 +80,8 @@ def minimums(valuer: Valuer, party: str | None = None) -> Iterator[Minimum]:
                 missing |= dict.fromkeys(map(str, error.gaps))
         minimum, held, least_reserve, reserve = figures
         yield Minimum(
-            f"{own.contract:03}",
-            own.party,
+            f"{contract:03}",
+            key,
             minimum,
             held,
             least_reserve,

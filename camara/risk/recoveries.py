@@ -10,14 +10,17 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.billing.market import bad_debt
 from camara.billing.open_items import OpenItem, items_named, open_other_item, spread
 from camara.config.context import Context
 from camara.core.money import total
 from camara.db.database import Row, Tx
-from camara.ledger.entries import Entry, move
+from camara.folios import MARKET
+from camara.ledger.entries import Entry, Posting, merged, move
 from camara.ledger.journal import post
 from camara.payments.bank_lines import is_an_excess
 from camara.payments.changes import Changes
+from camara.payments.set_off import SET_OFF
 from camara.risk import defaults
 from camara.risk.arithmetic.waterfall import Layer, in_reverse
 from camara.risk.debts import debt_of
@@ -63,8 +66,12 @@ def recover_losses(tx: Tx, context: Context, default: Row) -> None:
     passing = f"{accounts.CLEARING}:Recovery"
     lost = total(loss.owed for loss in losses)
     if entry := _take_excess(tx, context, default, lost, passing, "Recovered after a write-off"):
-        for loss, amount in _in_reverse(entry.postings[0].amount, losses).items():
+        repaid = _in_reverse(-entry.postings[-1].amount, losses)
+        for loss, amount in repaid.items():
             _repay(tx, context, default, "default_loss", loss, amount, passing)
+        if default.portfolio == MARKET:
+            to_the_fund = total(n for loss, n in repaid.items() if loss.lender == FUND)
+            bad_debt.note_recovered(tx, default.number, to_the_fund)
 
 
 def _in_reverse(amount: Decimal, claims: Sequence[Row]) -> dict[Row, Decimal]:
@@ -108,23 +115,25 @@ def _repay(
 def _take_excess(
     tx: Tx, context: Context, default: Row, most: Decimal, into: str, description: str
 ) -> Entry | None:
-    """Keep, up to `most`, what the defaulter paid beyond its debts, in place of refunding it."""
+    """Keep, up to `most`, what the defaulter paid beyond its debts, in place of refunding it.
+
+    After a bad debt in the daily market, what falls due to the defaulter is kept too.
+    """
     changes = Changes(tx, context, default.portfolio)
     excess = [each for each in changes.of_party(default.party) if is_an_excess(each.folio)]
+    if default.portfolio == MARKET and default.written_off_on:
+        own = changes.of_party(default.party)
+        excess += (each for each in own if each.side == "payable" and each.due_on <= context.today)
     taken = spread(most, ((each.folio, each.free) for each in excess))
     if not taken:
         return None
     amount, key = total(taken.values()), f"recover:{_next_number(tx, default)}"
-    entry = Entry(
-        key,
-        context.today,
-        default.folio,
-        description,
-        move(amount, debit=excess[0].account, credit=into),
-    )
+    debits = merged(Posting(changes.item(folio).account, part) for folio, part in taken.items())
+    entry = Entry(key, context.today, default.folio, description, (*debits, Posting(into, -amount)))
     changes.post(entry)
     for folio, part in taken.items():
-        changes.apply(entry, "recovery", folio, part)
+        kind = SET_OFF if changes.item(folio).side == "payable" else "recovery"
+        changes.apply(entry, kind, folio, part)
     changes.save()
     defaults.note(tx, context, default, "recovered", amount)
     return entry

@@ -18,7 +18,7 @@ from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
 from camara.risk.debts import overdue
 from camara.risk.defaults import OPEN, UNMENDED, defaults
-from camara.risk.holders import has_ended
+from camara.risk.holders import check_long_term, has_ended
 from camara.risk.instruments import Instrument, change, instrument, instruments
 from camara.risk.valuing import Valuer
 from camara.settlement.gaps import MissingInputsError
@@ -142,6 +142,7 @@ def _give_back(
 
 def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decimal]:
     """What is nobody's in particular goes by all that each has ever contributed."""
+    check_long_term(portfolio)
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
     valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)

@@ -34,7 +34,11 @@ def own_sources(valuer: Valuer, contract: int) -> list[Source]:
 
 
 def shared_sources(valuer: Valuer, contract: int, need: Decimal) -> list[Source]:
-    """Others' money. None of it covers an SSB, and a seller's debt falls on the buyers."""
+    """Others' money. None of it covers an SSB, and a seller's debt falls on the buyers. The daily
+    market has only its working-capital fund.
+    """
+    if valuer.is_market:
+        return [_fund(valuer)]
     portfolio, own = valuer.portfolio, holder(valuer.portfolio, contract)
     if isinstance(own, Seller):
         buyers = {each.contract: each.party for each in portfolio.buyers}
@@ -45,7 +49,6 @@ def shared_sources(valuer: Valuer, contract: int, need: Decimal) -> list[Source]
         ]
     if not valuer.is_exposed(contract):
         return []
-    fund = max(funds(valuer.tx, portfolio.name, valuer.on).reserve, ZERO)
     refused = was_refused_the_line(valuer.tx, portfolio.name, contract)
     return [
         Source(
@@ -56,7 +59,7 @@ def shared_sources(valuer: Valuer, contract: int, need: Decimal) -> list[Source]
             HOUSE_KEY,
             awaited=True,
         ),
-        Source(Layer.RESERVE_FUND, 0, fund, None, FUND),
+        _fund(valuer),
         *(
             _of(valuer, each, Layer.RESERVE_FUND, rank, each.party)
             for buyer in portfolio.buyers
@@ -78,6 +81,11 @@ def credit_line(valuer: Valuer) -> Decimal:
         layer=int(Layer.CREDIT_LINE),
     )
     return max(limit - used, ZERO)
+
+
+def _fund(valuer: Valuer) -> Source:
+    cash = funds(valuer.tx, valuer.portfolio.name, valuer.on).reserve
+    return Source(Layer.RESERVE_FUND, 0, max(cash, ZERO), None, FUND)
 
 
 def _of(valuer: Valuer, held: Instrument, layer: Layer, rank: int, lender: str | None) -> Source:

@@ -16,11 +16,11 @@ from camara.core.calendar import DAY, Month, Span
 from camara.core.errors import InputError, NotFoundError
 from camara.core.money import ZERO, exact, rounded, split, total
 from camara.risk.arithmetic.waterfall import Layer, Source, waterfall
-from camara.risk.holders import holders
+from camara.risk.holders import check_long_term, holders
 from camara.risk.sources import own_sources, shared_sources
 from camara.risk.valuing import Valuer
 from camara.settlement.long_term.contracts import Buyer, Seller
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +49,7 @@ class Stress:
 
 def stress(valuer: Valuer, parties: Sequence[str], price_move: Decimal) -> Stress:
     """`price_move` is in percent. With no party named, the two with the largest losses."""
+    check_long_term(valuer.portfolio.name)
     everyone = holders(valuer.portfolio)
     if price_move < -100:
         raise InputError("Prices cannot fall by more than 100%.")

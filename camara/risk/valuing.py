@@ -15,6 +15,7 @@ from camara.core.calendar import Month, Span, anniversary
 from camara.core.errors import RefusedError
 from camara.core.money import exact, rounded
 from camara.db.database import Tx
+from camara.folios import MARKET
 from camara.ledger.entries import PESOS
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.risk.arithmetic import exposure as formulas
@@ -22,12 +23,13 @@ from camara.risk.arithmetic import minimums
 from camara.risk.credit.standing import Standing, standings
 from camara.risk.holders import has_ended, holder, holders, last_day, shares, shares_in_the_reserve
 from camara.risk.instruments import Instrument, Purpose, instruments
+from camara.risk.market.participants import first_accounts, participants
 from camara.risk.markets import Markets
 from camara.risk.volumes import Volumes
 from camara.risk.works import works_of
 from camara.settlement.figures import Figure, added, figure, given, greatest, least
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _UNPAID = """
 SELECT contract, sum(total - coalesce((
@@ -43,10 +45,12 @@ class Valuer:
     def __init__(self, tx: Tx, context: Context, portfolio: Portfolio, on: date) -> None:
         self.tx, self.context, self.portfolio, self.on = tx, context, portfolio, on
         self.rules, self.markets = context.rules, Markets(tx, context, on)
-        self.shares = shares(portfolio, on)
+        self.shares, self.is_market = shares(portfolio, on), portfolio.name == MARKET
         self.instruments = instruments(tx, portfolio.name, on)
 
     def minimum(self, contract: int, purpose: Purpose) -> Figure:
+        if self.is_market:
+            return self.unpaid(contract) if purpose == "guarantee" else figure(0)
         own = holder(self.portfolio, contract)
         if purpose == "reserve":
             return formulas.with_buffer(self.capital_charge(contract), self.rules.exposure)
@@ -72,7 +76,9 @@ class Valuer:
         return waiting + operating
 
     def is_exposed(self, contract: int) -> bool:
-        return shares_in_the_reserve(holder(self.portfolio, contract), self.rules)
+        return not self.is_market and shares_in_the_reserve(
+            holder(self.portfolio, contract), self.rules
+        )
 
     def exposure(self, contract: int) -> Figure:
         """A buyer's short-term exposure, on the plants that operate (Guide 5.3.4)."""
@@ -170,6 +176,13 @@ class Valuer:
                 )
 
     @cached_property
+    def parties(self) -> dict[int, str]:
+        """Who may hold collateral, by the number that it is kept under."""
+        if self.is_market:
+            return participants(self.tx)
+        return {each.contract: each.party for each in holders(self.portfolio)}
+
+    @cached_property
     def volumes(self) -> Volumes:
         return Volumes(self.tx, self.context, self.portfolio, self.on, self.markets)
 
@@ -231,7 +244,11 @@ class Valuer:
 
     @cached_property
     def _unpaid(self) -> dict[int, Decimal]:
-        return dict(map(tuple, self.tx.rows(_UNPAID, portfolio=self.portfolio.name, on=self.on)))
+        first = first_accounts(self.tx) if self.is_market else {}
+        found: dict[int, Decimal] = defaultdict(Decimal)
+        for contract, amount in self.tx.rows(_UNPAID, portfolio=self.portfolio.name, on=self.on):
+            found[first.get(contract, contract)] += amount
+        return found
 
     @cached_property
     def _works(self) -> Mapping[int, minimums.Works]:

@@ -14,7 +14,7 @@ from camara.config.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, total
 from camara.db.database import Row, Tx
-from camara.folios import HOUSE_KEY
+from camara.folios import HOUSE_KEY, MARKET
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import lock_ledger
 from camara.payments.account_tests import is_test
@@ -22,9 +22,10 @@ from camara.payments.changes import Changes
 from camara.payments.proposal import propose
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
-from camara.risk import defaults, draws
+from camara.risk import defaults, draws, proposals
 from camara.risk.arithmetic.waterfall import Layer, shared
 from camara.risk.debts import Debt
+from camara.risk.market import fund
 from camara.risk.recoveries import recover
 from camara.risk.sources import FUND
 from camara.risk.valuing import Valuer
@@ -85,6 +86,8 @@ def apply_write_off(tx: Tx, context: Context, request: Row) -> None:
         _keep(tx, context, default, loss)
     sql = "UPDATE party_default SET written_off_on = :on WHERE (portfolio, number) = (:p, :n)"
     tx.run(sql, on=context.today, p=portfolio, n=default.number)
+    if portfolio == MARKET and (lost := total(e.amount for e in losses if e.lender == FUND)):
+        fund.bear(tx, context, default, lost)
 
 
 def uncovered_by_payee(
@@ -107,8 +110,8 @@ def _losses(
     lock_ledger(tx, portfolio)
     default = defaults.in_default(tx, context, portfolio, contract)
     recover(tx, context, default)
-    proposal = draws.propose(
-        Valuer(tx, context, read_portfolio(tx, portfolio), context.today), contract
+    proposal = proposals.propose(
+        Valuer(tx, context, read_portfolio(tx, portfolio), context.today), default.contract
     )
     debt, parts = proposal.debt, defaults.parts_of(tx, default)
     if not debt.total:
@@ -130,13 +133,20 @@ def _losses(
         ),
     ]
     uncovered = debt.total - total(loss.amount for loss in losses)
-    for item, amount in uncovered_by_payee(tx, context, portfolio, uncovered):
-        losses.append(
-            Loss(int(Layer.OTHER_SIDE), item.party, amount, item.account, folio=item.folio)
-        )
+    losses += _of_the_uncovered(tx, context, portfolio, uncovered)
     if total(loss.amount for loss in losses) != debt.total:
         raise RefusedError("The payees' documents that would bear it are not all due yet.")
     return default, debt, [loss for loss in losses if loss.amount]
+
+
+def _of_the_uncovered(tx: Tx, context: Context, portfolio: str, amount: Decimal) -> list[Loss]:
+    """No payee of the daily market loses anything: its fund does, even beyond what it has."""
+    if portfolio == MARKET:
+        return [Loss(int(Layer.RESERVE_FUND), FUND, amount, accounts.RESERVE)]
+    return [
+        Loss(int(Layer.OTHER_SIDE), item.party, part, item.account, folio=item.folio)
+        for item, part in uncovered_by_payee(tx, context, portfolio, amount)
+    ]
 
 
 def _content(default: Row, losses: Sequence[Loss]) -> dict[str, object]:

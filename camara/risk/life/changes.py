@@ -20,6 +20,7 @@ from camara.registry.contracts import read_portfolio
 from camara.registry.loading import Source, load
 from camara.registry.parties import check_known, parties
 from camara.registry.versions import lock_for_import
+from camara.risk.holders import check_long_term
 from camara.settlement.charges import CELS
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
 
@@ -30,6 +31,7 @@ Inputs = Mapping[str, Sequence[Cells]]
 
 def locked(tx: Tx, name: str) -> Portfolio:
     """The portfolio, which no import or close can now change under the caller."""
+    check_long_term(name)
     lock_for_import(tx)
     lock_ledger(tx, name)
     return read_portfolio(tx, name)

@@ -10,7 +10,6 @@ from camara.jobs import approving
 from camara.payments.earmarks import concept_of_deposit
 from camara.registry.contracts import trust_accounts
 from camara.risk import lodging, monitoring, overview, releasing
-from camara.risk.holders import holders
 from camara.risk.instruments import Purpose
 from camara.risk.valuing import Valuer
 from camara.web.declarations import (
@@ -75,9 +74,7 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
     found = []
     for name, clabe in trust_accounts(visit.tx).items():
         valuer = overview.valuer_of(visit.tx, visit.context, name)
-        if own := [
-            each.contract for each in holders(valuer.portfolio) if each.party == visit.party
-        ]:
+        if own := [number for number, key in valuer.parties.items() if key == visit.party]:
             calls = monitoring.calls(visit.tx, name, "party = :party", party=visit.party)
             ways = [
                 {"purpose": purpose, "clabe": clabe, "reference": concept_of_deposit(purpose, each)}

@@ -9,8 +9,9 @@ from camara.core import typed
 from camara.core.calendar import Month
 from camara.core.money import rounded
 from camara.jobs import approving
-from camara.risk import arrivals, defaults, draws, overview, write_offs
+from camara.risk import arrivals, defaults, draws, overview, proposals, write_offs
 from camara.risk.arithmetic.waterfall import Layer
+from camara.risk.holders import answering_for
 from camara.risk.stress import stress
 from camara.web.declarations import (
     PUBLIC,
@@ -35,7 +36,8 @@ _LAYERS = {str(layer.value): str(layer) for layer in Layer}
 
 
 def _proposed(visit: Visit, portfolio: str, contract: int) -> list[dict[str, object]]:
-    proposal = draws.propose(overview.valuer_of(visit.tx, visit.context, portfolio), contract)
+    number, _ = answering_for(visit.tx, portfolio, contract)
+    proposal = proposals.propose(overview.valuer_of(visit.tx, visit.context, portfolio), number)
     whole: dict[str, object] = {
         "overdue": proposal.debt.total,
         "uncovered": rounded(proposal.uncovered.value),
