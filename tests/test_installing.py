@@ -36,10 +36,15 @@ def git_url(folder):
     return f"git+{folder.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_the_demo_runs_when_installed_elsewhere(tmp_path, source):
-    (build := tmp_path / "build").mkdir()
-    run(*PIP, "install", *OFFLINE, "--target", tmp_path / "site", source(build))
+def installed(folder, source):
+    (build := folder / "build").mkdir(parents=True)
+    run(*PIP, "install", *OFFLINE, "--no-compile", "--target", folder / "site", source(build))
+    files = (path for path in (folder / "site" / "camara").rglob("*") if path.is_file())
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+def test_a_wheel_and_a_git_url_install_the_same_and_its_demo_runs(tmp_path):
+    assert installed(tmp_path, wheel) == installed(tmp_path / "other", git_url)
     # With -S, nothing can lead back to the checkout.
     paths = os.pathsep.join([str(tmp_path / "site"), sysconfig.get_path("purelib")])
     program = (sys.executable, "-S", tmp_path / "site" / "bin" / "camara")

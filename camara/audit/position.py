@@ -68,7 +68,7 @@ def position(tx: Tx, context: Context, portfolio: str) -> Position:
     return Position(
         portfolio,
         today,
-        closed_through=str(done[-1].period) if done else None,
+        closed_through=str(max(each.period for each in done)) if done else None,
         parties=_parties(tx, context, portfolio, ledger),
         cash=funds(tx, portfolio, today),
         unexplained_debits=ledger.of(accounts.UNEXPLAINED),
@@ -77,8 +77,9 @@ def position(tx: Tx, context: Context, portfolio: str) -> Position:
 
 
 def residues(ledger: Balances) -> dict[str, Decimal]:
-    """Pesos must clear charge by charge, so that two errors cannot hide each other."""
-    pesos = sum(map(abs, ledger.under(accounts.CLEARING).values()), ZERO)
+    """Pesos must clear by charge, or by day, so that two errors cannot hide each other."""
+    clearing = (accounts.CLEARING, accounts.MARKET_DAY, accounts.MARKET_DAY_IVA)
+    pesos = total(abs(amount) for each in clearing for amount in ledger.under(each).values())
     return {PESOS: pesos} | {
         product: rounded(ledger.of(accounts.PRODUCTS, product), places)
         for product, places in PRODUCT_PLACES.items()
@@ -94,6 +95,9 @@ def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list
     for party, what, amount in tx.rows(_MOVED, portfolio=portfolio):
         sums[party, what] += amount
     keys = [*(each.party for each in contracts.sellers), *(each.party for each in contracts.buyers)]
+    keys += tx.column(
+        "SELECT DISTINCT party FROM statement WHERE portfolio = :p ORDER BY 1", p=portfolio
+    )
     keys += (
         name.rpartition(":")[2]
         for name in ledger.under(accounts.REFUND) | ledger.under(accounts.RECEIVABLE)

@@ -7,17 +7,24 @@ from decimal import Decimal
 from camara.billing import archive
 from camara.billing.calculation import Calculator
 from camara.billing.interest import interest_charges
+from camara.billing.market.bad_debt import billed_bad_debt
+from camara.billing.market.billed import documents
+from camara.billing.market.closing import interest_by_account
+from camara.billing.market.drafting import place_own, place_reported
 from camara.billing.results import Close, Results, closes
 from camara.config.context import Context
 from camara.config.rules import rules_with
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Tx
+from camara.folios import MARKET
+from camara.integrations.ecd import read_ecd
 from camara.integrations.xml import parse_xml
 from camara.registry.contracts import read_portfolio
+from camara.registry.daily import account_numbers
 from camara.settlement.charges import Outcome
 from camara.settlement.gaps import Gaps
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _NOTHING = (ZERO, ZERO)
 _Amounts = Mapping[tuple[int, str], tuple[Decimal, Decimal]]
@@ -50,7 +57,10 @@ def replay(tx: Tx, context: Context, portfolio: str) -> Iterator[Replayed]:
         for row in calculated:
             then = replace(context, rules=rules_with(row.content))
             try:
-                differences += _compare(tx, then, portfolio, close, Period.parse(row.period))
+                if portfolio != MARKET:
+                    differences += _compare(tx, then, portfolio, close, Period.parse(row.period))
+                elif row.period == str(close.period):
+                    differences += _compare_day(tx, then, close)
             except RefusedError as gap:
                 differences.append(" ".join(str(gap).split()))
         differences += _against_the_archive(tx, portfolio, close)
@@ -84,13 +94,40 @@ def _compare(tx: Tx, context: Context, name: str, close: Close, period: Period) 
     )
     for contract, code in sorted({*now, *then}):
         issued, found = then.get((contract, code), _NOTHING), now.get((contract, code), _NOTHING)
-        if issued != found:
-            line = f"{period.fuec(name, contract, parties.get(contract, 'XXXX'))}-{code}"
-            was, should = (f"{amount:,} plus {iva:,} of IVA" for amount, iva in (issued, found))
-            yield f"{line} stood at {was}, and comes to {should}"
+        line = f"{period.fuec(name, contract, parties.get(contract, 'XXXX'))}-{code}"
+        yield from _difference(line, issued, found)
     stored = {each.contract: _kept(each) for each in results.of([period])}
     for each in (each for each in outcomes if stored.get(each.contract) != _kept(each)):
         yield f"the products or stored sums of contract {each.contract:03} in {period} differ"
+
+
+def _compare_day(tx: Tx, context: Context, close: Close) -> Iterator[str]:
+    """Every line that the close carried, whichever day it is of."""
+    placed = [n for each in place_reported(tx, context.rules, close).values() for n in each]
+    own = list(billed_bad_debt(tx, context, close).items())
+    if not close.revision:
+        gaps = Gaps()
+        interest = interest_charges(tx, context, MARKET, close, gaps)
+        gaps.refuse_if_any(f"{MARKET} {close.period}")
+        own += interest_by_account(context, interest, account_numbers(tx))
+    placed += (place_own(close, account, charge) for account, charge in own)
+    now = {f"{n.line.ful} on {n.fuf}": (n.line.amount, n.line.iva) for n in placed}
+    rows = tx.rows(
+        "SELECT ful, fuf, amount, iva FROM issued_line WHERE (portfolio, close) = (:p, :close)",
+        p=MARKET,
+        close=close.number,
+    )
+    then = {f"{row.ful} on {row.fuf}": (row.amount, row.iva) for row in rows}
+    for line in sorted({*now, *then}):
+        yield from _difference(line, then.get(line, _NOTHING), now.get(line, _NOTHING))
+
+
+def _difference(
+    line: str, issued: tuple[Decimal, Decimal], found: tuple[Decimal, Decimal]
+) -> Iterator[str]:
+    if issued != found:
+        was, should = (f"{amount:,} plus {iva:,} of IVA" for amount, iva in (issued, found))
+        yield f"{line} stood at {was}, and comes to {should}"
 
 
 def _billed_by(tx: Tx, portfolio: str, close: Close, period: Period) -> _Amounts:
@@ -127,14 +164,24 @@ def _against_the_archive(tx: Tx, portfolio: str, close: Close) -> Iterator[str]:
         close=close.number,
     ):
         try:
-            root = parse_xml(archive.fetch(tx, statement.xml) or b"")
+            sent = _lines_in(portfolio, archive.fetch(tx, statement.xml) or b"")
         except InputError:
             yield f"the XML of {statement.fuec} cannot be read"
             continue
-        sent = {
-            f"{document.get('fuf')} {line.get('ful')} {line.get('importe')} {line.get('iva')}"
-            for document in root.iterfind("{*}Documento")
-            for line in document.iterfind("{*}Liquidacion")
-        }
         if sent != set(statement.lines):
             yield f"the XML of {statement.fuec} does not have the lines on record"
+
+
+def _lines_in(portfolio: str, xml: bytes) -> set[str]:
+    if portfolio == MARKET:
+        return {
+            f"{document.fuf} {line.concept.ful} {line.amount:.2f} {line.iva:.2f}"
+            for document in documents(read_ecd(xml))
+            for line in document.lines
+            if line.amount
+        }
+    return {
+        f"{document.get('fuf')} {line.get('ful')} {line.get('importe')} {line.get('iva')}"
+        for document in parse_xml(xml).iterfind("{*}Documento")
+        for line in document.iterfind("{*}Liquidacion")
+    }

@@ -35,6 +35,10 @@ CLEARING = "Equity:Clearing"
 CLEARING_IVA = f"{CLEARING}:IVA"
 PRODUCTS = "Assets:Products"
 
+# Under each is one account per operating day, which is zero if the day's charges net to zero.
+MARKET_DAY = "Equity:Market"
+MARKET_DAY_IVA = "Equity:MarketIVA"
+
 DELIVERED = "Equity:Delivered"
 
 OF_SIDE = {"receivable": RECEIVABLE, "payable": PAYABLE, "refund": REFUND}
@@ -44,10 +48,12 @@ def of(account: str, party: str) -> str:
     return f"{account}:{party}"
 
 
-def for_charge(code: str, against: Against) -> tuple[str, str]:
+def for_charge(code: str, against: Against, period: str) -> tuple[str, str]:
     """Where a line's amount goes, and where its IVA does."""
     if against == "operator":
         return OPERATOR_FEE, OPERATOR_FEE_IVA
-    if against == "reserve":
+    if against == "market":
+        return of(MARKET_DAY, period), of(MARKET_DAY_IVA, period)
+    if against in ("reserve", "fund"):
         return RESERVE, OPERATOR_FEE_IVA
     return f"{CLEARING}:{code}", CLEARING_IVA

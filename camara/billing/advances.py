@@ -20,8 +20,8 @@ from camara.settlement.charges import CAPACITY, iva_on
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.holds import advance_limit
 from camara.settlement.long_term.obligations import cel_obligation
-from camara.settlement.long_term.periods import Period
 from camara.settlement.long_term.pricing import Pricing
+from camara.settlement.periods import Period
 
 
 def grant_advance(

@@ -1,4 +1,4 @@
-"""Gathering a period's inputs and handing them to the long-term rulebook."""
+"""Gathering a period's inputs and handing them to its monthly rulebook."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from camara.core.calendar import BankCalendar, Month, Span
 from camara.db.database import Tx
 from camara.registry.contracts import cel_transfers, cels_by_year
 from camara.registry.market import MarketData
+from camara.registry.surplus import deliveries
 from camara.settlement.charges import Outcome
 from camara.settlement.figures import Figure
 from camara.settlement.gaps import Gaps
@@ -21,8 +22,10 @@ from camara.settlement.long_term.facts import Facts
 from camara.settlement.long_term.indexation import SERIES, Indexation, Indices
 from camara.settlement.long_term.monthly import seller_month
 from camara.settlement.long_term.output import mean_price
-from camara.settlement.long_term.periods import Period
 from camara.settlement.long_term.pricing import Pricing
+from camara.settlement.periods import Period
+from camara.settlement.surplus.agreements import SurplusPortfolio
+from camara.settlement.surplus.monthly import agreement_month
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,10 +43,21 @@ class Calculator:
         gaps = Gaps()
         sellers = self.sellers(period, rules, gaps)
         gaps.refuse_if_any(f"{self.portfolio.name} {period}")
+        if isinstance(self.portfolio, SurplusPortfolio):
+            return sellers
         return [*sellers, *buyers_side(self.portfolio, period, sellers, rules)]
 
     def sellers(self, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
         """These mean nothing unless `gaps` is still empty afterwards."""
+        if isinstance(self.portfolio, SurplusPortfolio):
+            hours = deliveries(self.tx, period.days, self.input_version)
+            return [
+                side
+                for each in self.portfolio.agreements
+                for side in agreement_month(
+                    each, period.last_month, hours[each.number], rules, gaps
+                )
+            ]
         market = MarketData(self.tx, self.portfolio.name, self.input_version)
         indexation = self.indexation(period, rules, gaps)
         pricings = [Pricing(seller, indexation, rules) for seller in self.portfolio.sellers]

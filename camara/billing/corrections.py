@@ -13,13 +13,18 @@ from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import FIX, SERIES
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
+from camara.settlement.surplus.agreements import SurplusPortfolio
 
 
 def closed_periods(portfolio: Portfolio, results: Results, last: Close) -> list[Period]:
     """A corrected or added contract may begin before the first period that was closed."""
     first = min(results.first_period(), Period(portfolio.first_settled or last.period.last_month))
-    return list(first.through(last.period))
+    return [
+        period
+        for period in first.through(last.period)
+        if not (period.annual and isinstance(portfolio, SurplusPortfolio))
+    ]
 
 
 def touched_periods(
@@ -39,7 +44,7 @@ def touched_periods(
         name=portfolio.name,
     ):
         month = Month.of(day)
-        if table == "meter" or (table == "prices" and subject in nodes):
+        if table in ("meter", "surplus_deliveries") or (table == "prices" and subject in nodes):
             touched.add(month)
         elif table == "critical_hours":
             years.add(month.year)

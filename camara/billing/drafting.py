@@ -28,7 +28,7 @@ from camara.registry.parties import parties
 from camara.settlement.charges import Outcome
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.contracts import Portfolio
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,16 +72,22 @@ def draft(
     ]
     statements = list(drafter.statements(outcomes, dates))
     rules = drafter.results.rules_of(close.period) or context.rules
-    heading = Heading(
+    heading = heading_of(tx, replace(context, rules=rules), portfolio, close, dates)
+    rounding = rounding_entries(close, statements, drafter.products)
+    return Draft(heading, statements, [*drafter.products, *rounding])
+
+
+def heading_of(
+    tx: Tx, context: Context, portfolio: Portfolio, close: Close, dates: Dates
+) -> Heading:
+    return Heading(
         portfolio.name,
         portfolio.clabe,
         context.house,
         parties(tx, dates.house_pays),
         close.input_version,
-        rules.digest,
+        context.rules.digest,
     )
-    rounding = rounding_entries(close, statements, drafter.products)
-    return Draft(heading, statements, [*drafter.products, *rounding])
 
 
 class _Drafter:
@@ -135,7 +141,9 @@ class _Drafter:
             if not lines:
                 continue
             billed = documents(fuec, lines, dates)
-            statement = Statement(fuec, close.number, period, dates, billed, outcome.annexes)
+            statement = Statement(
+                fuec, outcome.contract, close.number, period, dates, billed, outcome.annexes
+            )
             if seller := sellers.get(outcome.contract):
                 missing_part = outcome.withheld + news.withheld
                 held, held_for = hold(seller, dates.issued_on, statement.net, missing_part)

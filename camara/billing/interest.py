@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
+from camara.billing.market.bad_debt import bad_debts
 from camara.billing.results import Close
 from camara.config.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.money import rounded
 from camara.db.database import Row, Tx
+from camara.folios import MARKET
 from camara.registry.market import MarketData
 from camara.registry.versions import NEWEST
 from camara.settlement.charges import Charge, charge
@@ -101,6 +103,9 @@ def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
         row.party: f"the interest on {row.folio} is not billed yet"
         for row in tx.rows(_UNBILLED, portfolio=portfolio)
     }
+    for debt in bad_debts(tx) if portfolio == MARKET else ():
+        if debt.recovered < debt.amount:
+            reasons[debt.party] = f"{debt.folio} is a bad debt that it has not repaid"
     for row in tx.rows(
         """
         SELECT party, folio, due_on FROM open_item i

@@ -1,6 +1,6 @@
 """Issuing statements: they are archived, stored, posted, set off, and left open for payment."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import astuple, replace
 
 from camara.billing import accounts, archive
@@ -15,9 +15,15 @@ from camara.ledger.journal import post
 _DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
 
 
-def issue(tx: Tx, actor: str, heading: Heading, statements: Sequence[Statement]) -> None:
+def issue(
+    tx: Tx,
+    actor: str,
+    heading: Heading,
+    statements: Sequence[Statement],
+    write: Callable[[Heading, Statement], bytes] = statement_xml,
+) -> None:
     portfolio = heading.portfolio
-    files = archive.keep_all(tx, [statement_xml(heading, each) for each in statements])
+    files = archive.keep_all(tx, [write(heading, each) for each in statements])
     _store(tx, statements, files)
     entries: list[Entry] = []
     items: list[OpenItem] = []
@@ -25,7 +31,7 @@ def issue(tx: Tx, actor: str, heading: Heading, statements: Sequence[Statement])
     for statement, xml in zip(statements, files, strict=True):
         entries += (_entry(statement, document, xml) for document in statement.documents)
         opened = [_item(statement, document) for document in statement.documents]
-        applications = _set_off(statement, opened)
+        applications = [] if statement.is_gross else _set_off(statement, opened)
         entries += (each.entry for each in applications)
         set_offs += applications
         items += _with_holds(statement, opened, applications)
@@ -39,7 +45,9 @@ def _entry(statement: Statement, document: Document, xml: str) -> Entry:
     """It cites the hash of the statement's XML, so that the chain covers that too."""
     postings = [Posting(_item(statement, document).account, -document.total)]
     for line in document.lines:
-        for_amount, for_iva = accounts.for_charge(line.charge.code, line.charge.against)
+        for_amount, for_iva = accounts.for_charge(
+            line.charge.code, line.charge.against, line.period
+        )
         postings += Posting(for_amount, line.amount), Posting(for_iva, line.iva)
     fuf = document.fuf
     description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}, XML {xml}"
@@ -61,7 +69,7 @@ def _item(statement: Statement, document: Document) -> OpenItem:
         due_on=document.due_on,
         total=abs(document.total),
         open=abs(document.total),
-        contract=statement.fuec.contract,
+        contract=statement.contract,
     )
 
 
@@ -124,7 +132,7 @@ def _store(tx: Tx, statements: Sequence[Statement], files: Sequence[str]) -> Non
                 "fuec": str(fuec),
                 "close": statement.close,
                 "period": statement.period,
-                "contract": fuec.contract,
+                "contract": statement.contract,
                 "party": fuec.key,
                 "issued_on": statement.dates.issued_on,
                 "net": statement.net,
@@ -163,7 +171,7 @@ def _line_row(statement: Statement, document: Document, line: Line) -> dict[str,
         "fuec": str(statement.fuec),
         "close": statement.close,
         "period": line.period,
-        "contract": document.fuf.contract,
+        "contract": statement.contract,
         "code": charge.code,
         "version": line.ful.version,
         "name": charge.name,

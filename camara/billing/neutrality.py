@@ -11,7 +11,7 @@ from camara.core.money import ZERO, total
 from camara.folios import Fuec
 from camara.ledger.entries import Entry, Posting, move
 from camara.settlement.charges import PRODUCT_PLACES, Outcome
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _CENTAVO = Decimal("0.01")
 

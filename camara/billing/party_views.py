@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from camara.core.errors import NotFoundError
 from camara.db.database import Row, Tx
-from camara.registry.versions import latest
+from camara.folios import MARKET
+from camara.registry.contracts import accounts_in_use
 
 _STATEMENTS = """
 SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
@@ -38,13 +39,14 @@ def statement_with(tx: Tx, party: str, folio: str) -> Row:
 
 
 def balances_of(tx: Tx, party: str) -> Sequence[Row]:
-    """What is open on each statement, with where and how a debt is paid."""
+    """What is open on each statement, or in the market each document, and where a debt is paid."""
     return tx.rows(
         f"""
-        SELECT portfolio, coalesce(fuec, folio) AS folio, side = 'receivable' AS owed_by_party,
+        SELECT portfolio, coalesce(CASE WHEN portfolio <> '{MARKET}' THEN fuec END, folio) AS folio,
+               side = 'receivable' AS owed_by_party,
                min(due_on) AS due, sum(open) AS amount, sum(held) AS held,
                CASE WHEN side = 'receivable' THEN min(clabe) END AS clabe
-        FROM open_item JOIN {latest("portfolios")} p USING (portfolio)
+        FROM open_item LEFT JOIN {accounts_in_use()} p USING (portfolio)
         WHERE party = :party AND open > 0 AND folio NOT LIKE 'PRUEBA-%'
         GROUP BY 1, 2, side ORDER BY due, 2
         """,

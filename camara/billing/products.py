@@ -21,13 +21,13 @@ from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.long_term.energy_balance import energy_obligation_mwh
 from camara.settlement.long_term.obligations import CelYear, capacity_owed_mw, cel_years
 from camara.settlement.long_term.output import note_missing_hours
-from camara.settlement.long_term.periods import Period
 from camara.settlement.long_term.schedules import (
     Transfer,
     delivery,
     monthly_deliveries,
     with_buyers_legs,
 )
+from camara.settlement.periods import Period
 
 _NO_CELS = CelYear(0, 0, 0, 0, 0, 0, 0)
 

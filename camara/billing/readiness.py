@@ -4,22 +4,24 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from camara.billing.calculation import Calculator
-from camara.billing.closing import next_period
+from camara.billing.closing import next_period, why_idle
 from camara.billing.corrections import closed_periods, touched_periods
 from camara.billing.interest import bill_interest
 from camara.billing.results import Close, Results, closes, record_close
 from camara.config.context import Context
-from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
+from camara.folios import MARKET
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
+from camara.registry.daily import accounts_missing
 from camara.registry.market import MarketData
 from camara.registry.versions import hold_inputs, latest
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.buyers import allocation_factors
 from camara.settlement.long_term.contracts import Portfolio
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
+from camara.settlement.surplus.agreements import SurplusPortfolio
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,14 +43,17 @@ class Readiness:
         return not any(want.blocks for want in self.wants)
 
 
-def readiness(tx: Tx, context: Context, name: str, through: Month | None = None) -> Readiness:
+def readiness(tx: Tx, context: Context, name: str, through: Period | None = None) -> Readiness:
     """It writes stand-in results for later periods to build on, so `tx` must not be kept."""
     version = hold_inputs(tx)
     lock_ledger(tx, name)
     portfolio, done = read_portfolio(tx, name), closes(tx, name)
-    first = next_period(portfolio, done)
-    last = Period(through, annual=through.number == 12) if through else first
-    periods = _up_to_the_first_unended(first, last, context)
+    first = next_period(tx, portfolio, done)
+    if first is None:
+        raise why_idle(portfolio)
+    periods = _up_to_the_first_unended(portfolio, first, through or first, context)
+    if name == MARKET:
+        return _of_market(tx, context, periods, done, version)
     close = Close(len(done) + 1, first, context.today, version)
     record_close(tx, name, close, context.actor)
     results = Results(tx, name, close.number)
@@ -69,13 +74,37 @@ def readiness(tx: Tx, context: Context, name: str, through: Month | None = None)
     return Readiness(periods, [*wants.values(), *rates, *_provisional(tx, periods)])
 
 
-def _up_to_the_first_unended(first: Period, last: Period, context: Context) -> list[Period]:
+def _up_to_the_first_unended(
+    portfolio: Portfolio, period: Period, last: Period, context: Context
+) -> list[Period]:
     periods = []
-    for period in first.through(last):
+    while period.days.end <= last.days.end:
         periods.append(period)
         if period.days.end > context.today:
             break
+        period = portfolio.after(period)
     return periods
+
+
+def _of_market(
+    tx: Tx, context: Context, days: Sequence[Period], done: Sequence[Close], version: int
+) -> Readiness:
+    """An account that is missing holds up nobody: it gets its statement when its charges come."""
+    wants = [
+        Want(str(day), "", "the calendar", f"{day} has not ended")
+        for day in days[-1:]
+        if day.days.end > context.today
+    ]
+    for day in days:
+        wants += (
+            Want(str(day), "daily_charges", account, f"the charges of {day}", blocks=False)
+            for account in accounts_missing(tx, day.day)
+        )
+    if days and all(each.period != days[0] for each in done):
+        gaps = Gaps()
+        bill_interest(tx, context, MARKET, Close(0, days[0], context.today, version), gaps)
+        wants += (Want(str(days[0]), gap.table, gap.subject, gap.missing) for gap in gaps.found())
+    return Readiness(days, wants)
 
 
 def _wants(calculator: Calculator, context: Context, period: Period) -> Iterator[Want]:
@@ -85,6 +114,8 @@ def _wants(calculator: Calculator, context: Context, period: Period) -> Iterator
     rules = calculator.results.rules_of(period) or context.rules
     calculator.results.record(period, rules, calculator.sellers(period, rules, gaps))
     yield from (Want(name, gap.table, gap.subject, gap.missing) for gap in gaps.found())
+    if isinstance(portfolio, SurplusPortfolio):
+        return
     try:
         allocation_factors(portfolio, period)
     except RefusedError:

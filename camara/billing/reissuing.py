@@ -6,6 +6,7 @@ comes out different is replaced with it.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -18,15 +19,15 @@ from camara.billing.open_items import Application, apply, items_named
 from camara.billing.results import Close, closes
 from camara.billing.statements import Dates, Statement
 from camara.config.context import Context
-from camara.core.errors import NotFoundError, RefusedError
+from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Row, Tx
-from camara.folios import Fuf
+from camara.folios import DailyFuf, Fuf
 from camara.ledger.entries import Entry
 from camara.ledger.journal import find_entries, lock_ledger, post
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _Content = set[tuple[str, Decimal, Decimal]]
 
@@ -37,6 +38,15 @@ class Replaced:
     net_before: Decimal
     net_now: Decimal
     due: date | None
+
+
+def reissuable(typed: str) -> Fuf:
+    with suppress(InputError):
+        daily = DailyFuf.parse(typed)
+        raise RefusedError(
+            f"{daily} is the daily market's: load the right amount as its next version."
+        )
+    return Fuf.parse(typed)
 
 
 def reissue(

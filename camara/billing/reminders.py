@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from camara.billing.invoicing.standing import complements_owed, without_valid_cfdi
+from camara.billing.market.summary import behind, daily_summary
 from camara.billing.notices import raise_notice
 from camara.config.context import Context
+from camara.core.calendar import DAY
 from camara.db.database import Tx
+from camara.folios import MARKET
 from camara.registry.contracts import trust_accounts
 
 # What is older than this is history, which nobody needs to be told of.
@@ -18,7 +21,8 @@ _Notice = tuple[str, str | None, str, str]
 
 def remind(tx: Tx, context: Context, portfolio: str) -> None:
     """Each follows from the books as they stand, so days that were missed are made up for."""
-    for find in (_statements, _debts, _payments, _complements):
+    issued = _daily_summaries if portfolio == MARKET else _statements
+    for find in (issued, _debts, _payments, _complements):
         for key, party, subject, body in find(tx, context, portfolio):
             raise_notice(tx, context.today, f"{portfolio}:{key}", subject, body, party=party)
 
@@ -34,7 +38,7 @@ def _statements(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
     ):
         if row.net < 0:
             body = f"Pague ${-row.net:,} a más tardar el {row.due_on}.\n"
-            body += f"CLABE: {clabe}\nConcepto: {row.fuec}"
+            body += f"CLABE: {clabe}\n" * bool(clabe) + f"Concepto: {row.fuec}"
         else:
             body = f"El neto a su favor es de ${row.net:,}, con fecha de pago {row.due_on}."
         if row.to_invoice:
@@ -53,6 +57,25 @@ def _statements(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
         ):
             late = "Si llega tarde, su pago pasa al siguiente ciclo."
             yield f"awaited:{fuf}:{row.close}", row.party, f"Falta su CFDI de {fuf}", late
+
+
+def _daily_summaries(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
+    """One notice for each day that has ended, in place of one for each statement."""
+    clabe, today = trust_accounts(tx)[portfolio], context.today
+    for row in daily_summary(tx, today - _RECENT, today - DAY):
+        body = (
+            f"Estados de cuenta emitidos: {row.statements}\n"
+            f"A su cargo: ${row.to_pay:,}\nA su favor: ${row.to_receive:,}\n"
+            f"Usted pagó: ${row.paid_in:,}\nLe pagamos: ${row.paid_out:,}"
+        )
+        if row.to_pay and clabe:
+            body += f"\nPague cada documento a la CLABE {clabe}, con su FUF como concepto."
+        yield f"summary:{row.party}:{row.day}", row.party, f"Resumen del {row.day}", body
+    for late in behind(tx, context):
+        if late.lacks == "CFDI":
+            subject = f"Faltan sus CFDI desde el {late.since}"
+            body = "Si llega tarde, su pago pasa al siguiente ciclo."
+            yield f"awaited:{late.party}:{late.since}", late.party, subject, body
 
 
 def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:

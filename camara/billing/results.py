@@ -10,7 +10,7 @@ from camara.billing.statements import Billed
 from camara.config.rules import Rules, rules_with
 from camara.db.database import Tx, as_json
 from camara.settlement.charges import Outcome
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,6 +13,7 @@ from camara.core.money import ZERO, exact, plain, rounded
 from camara.core.text import one_line
 from camara.registry.parties import Party
 from camara.settlement.charges import Annex
+from camara.settlement.periods import Period
 
 NAMESPACE = "urn:camara:estado-de-cuenta:1"
 SCHEMA = Path(__file__).with_name("statement.xsd")
@@ -38,11 +39,11 @@ def statement_xml(heading: Heading, statement: Statement) -> bytes:
     _set(
         root,
         fuec=fuec,
-        tipo="anual" if fuec.annual else "mensual",
+        tipo="anual" if Period.parse(statement.period).annual else "mensual",
         periodo=statement.period,
         fechaEmision=statement.dates.issued_on,
         subasta=fuec.portfolio,
-        contrato=f"{fuec.contract:03}",
+        contrato=f"{statement.contract:03}",
     )
     _child(
         root,

@@ -8,8 +8,9 @@ from decimal import Decimal
 from camara.config.rules import Deadlines
 from camara.core.calendar import BankCalendar
 from camara.core.money import ZERO, total
-from camara.folios import Fuec, Fuf, Ful
+from camara.folios import Fuec, Fuecd, Fuf
 from camara.folios.long_term import DocumentKind
+from camara.folios.reading import AnyFuec, AnyFuf, AnyFul
 from camara.settlement.charges import Annex, Charge
 
 
@@ -27,7 +28,7 @@ class Billed:
 class Line:
     """`charge` is the whole amount as it now stands. The line bills what is new in it."""
 
-    ful: Ful
+    ful: AnyFul
     period: str
     charge: Charge
     before: Billed | None = None
@@ -45,7 +46,7 @@ class Line:
 class Document:
     """An invoice or a note. All its lines have the same sign."""
 
-    fuf: Fuf
+    fuf: AnyFuf
     due_on: date
     lines: tuple[Line, ...]
 
@@ -86,7 +87,9 @@ class Dates:
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    fuec: Fuec
+    fuec: AnyFuec
+    # In the daily market, the account's number.
+    contract: int
     close: int
     period: str
     dates: Dates
@@ -95,6 +98,11 @@ class Statement:
     # The part of a net in the party's favour that is not paid yet, and what it waits for.
     held: Decimal = ZERO
     held_for: str | None = None
+
+    @property
+    def is_gross(self) -> bool:
+        """In the daily market each side pays its own documents whole (Billing Manual 5.1.1)."""
+        return isinstance(self.fuec, Fuecd)
 
     @property
     def due_on(self) -> date:

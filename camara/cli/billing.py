@@ -15,7 +15,6 @@ from camara.cli.options import (
     Reason,
     UserOption,
 )
-from camara.core.calendar import Month
 
 _LINE_COLUMNS = (
     "ful",
@@ -38,8 +37,10 @@ _CLOSE_COLUMNS = ("period", "issued", "statements", "lines", "corrections", "to_
 def ready(
     portfolio: Portfolio,
     through: Annotated[
-        Month | None,
-        typer.Option(parser=options.month, metavar="YYYY-MM", help="If not just the next period."),
+        str | None,
+        typer.Option(
+            parser=options.month_or_day, metavar="YYYY-MM[-DD]", help="If not just the next period."
+        ),
     ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -47,11 +48,12 @@ def ready(
     from camara.billing.readiness import readiness
     from camara.cli.access import installation, named
     from camara.cli.output import listing, note
+    from camara.settlement.periods import Period
 
     with installation() as here:
         name = named(here, portfolio)
         with here.database.transaction(keep=False) as tx:
-            found = readiness(tx, here.context(), name, through)
+            found = readiness(tx, here.context(), name, Period.parse(through) if through else None)
     if found.wants or format != Format.TABLE:
         listing(format, ("period", "blocks", "table", "subject", "missing"), found.wants)
     say = print if format == Format.TABLE else note
@@ -67,8 +69,12 @@ def ready(
 def settle(
     portfolio: Portfolio,
     through: Annotated[
-        Month,
-        typer.Option(parser=options.month, metavar="YYYY-MM", help="The last month to close."),
+        str,
+        typer.Option(
+            parser=options.month_or_day,
+            metavar="YYYY-MM[-DD]",
+            help="The last month to close, or the market's last operating day.",
+        ),
     ],
     backdate: Annotated[
         bool, typer.Option("--backdate", help="Issue each on its scheduled date, to load history.")
@@ -83,18 +89,20 @@ def settle(
     from camara.cli.access import installation, named
     from camara.cli.output import listing, note
     from camara.jobs import settling
+    from camara.settlement.periods import Period
 
+    last = Period.parse(through)
     with installation() as here:
         name, context = named(here, portfolio), here.context()
         nothing = f"{name} has nothing to close through {through}."
         if dry_run:
-            rehearsed = settling.rehearse(here.database, context, name, through, backdate=backdate)
+            rehearsed = settling.rehearse(here.database, context, name, last, backdate=backdate)
             listing(format, _line_columns(format), rehearsed, empty=nothing)
             note("A dry run: nothing was stored.")
             return
         done: list[settling.Summary] = []
         try:
-            done += settling.settle(here.database, context, name, through, backdate=backdate)
+            done += settling.settle(here.database, context, name, last, backdate=backdate)
         except BaseException:
             if done:  # These are closed for good, whatever stopped the next.
                 listing(format, _CLOSE_COLUMNS, done)
@@ -155,9 +163,8 @@ def reissue(
     from camara.billing import reissuing
     from camara.cli.access import as_treasury
     from camara.cli.output import listing
-    from camara.folios import Fuf
 
-    wrong = Fuf.parse(fuf)
+    wrong = reissuing.reissuable(fuf)
     with as_treasury(user, wrong.portfolio) as request:
         replaced = reissuing.reissue(
             request.tx, request.context, wrong, reason, same_amounts=same_amounts

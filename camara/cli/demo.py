@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def demo(
-    scenario: Annotated[Literal["cycle", "default"], typer.Option(help="What to show.")] = "cycle",
+    scenario: Annotated[
+        Literal["cycle", "default", "daily"], typer.Option(help="What to show.")
+    ] = "cycle",
 ) -> None:
     """Take a generated portfolio through the whole cycle, in a sandbox of its own."""
     from rich.console import Console
@@ -53,6 +55,8 @@ def _show_results(summary: "Summary") -> None:
     still_open = total(p.owes + p.is_owed + p.held + p.in_transit for p in found.parties)
     print(f"\n{neutrality(found)}")
     print(f"Still open: ${still_open:,}. The operator's fees and funds: ${found.cash.operator:,}.")
+    if held := found.cash.collateral + found.cash.reserve:
+        print(f"Cash collateral and the fund: ${held:,}. What was drawn is not in `paid in`.")
     print(f"The ledger's cash: ${found.cash.bank:,}. The bank's own: ${summary.bank_balance:,}.")
     faults = [fault for each in summary.findings for fault in each.faults]
     print("\n".join(faults) or f"Verified: all {len(summary.findings)} checks pass.")

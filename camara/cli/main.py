@@ -23,8 +23,10 @@ from camara.cli import (
     disputes,
     evidence,
     fetch,
+    fund,
     inputs,
     jobs,
+    market,
     overview,
     pay,
     plants,
@@ -71,9 +73,11 @@ app.add_typer(pay.app, name="pay")
 app.add_typer(bank.app, name="bank")
 app.add_typer(approvals.accounts, name="accounts")
 app.add_typer(approvals.approvals, name="approvals")
+app.add_typer(market.app, name="market")
 app.add_typer(collateral.app, name="collateral")
 app.add_typer(credit.app, name="credit")
 app.add_typer(risk.app, name="risk")
+app.add_typer(fund.app, name="fund")
 app.add_typer(contract.app, name="contract")
 app.add_typer(disputes.app, name="dispute")
 app.command()(jobs.serve)

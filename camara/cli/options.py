@@ -54,6 +54,7 @@ def parser(parse: Callable[[str], Value]) -> Callable[[str], Value]:
 
 
 month = parser(Month.parse)
+month_or_day = parser(typed.month_or_day)
 period = parser(typed.period)
 day = parser(typed.day)
 pesos = parser(typed.pesos)
@@ -69,7 +70,9 @@ def day_option(help: str) -> Any:
     return typer.Option(parser=day, metavar="YYYY-MM-DD", help=help)
 
 
-Portfolio = Annotated[str, typer.Argument(metavar="PORTFOLIO", help="Such as SLP-1/2017.")]
+Portfolio = Annotated[
+    str, typer.Argument(metavar="PORTFOLIO", help="Such as SLP-1/2017, MEM or EXCEDENTES.")
+]
 Party = Annotated[str, typer.Argument(parser=key, metavar="PARTY", help="Its key.")]
 FormatOption = Annotated[
     Format, typer.Option("--format", case_sensitive=False, help="How to print it.")
@@ -81,8 +84,8 @@ PeriodOption = Annotated[
     str | None,
     typer.Option(
         parser=period,
-        metavar="YYYY[-MM]",
-        help="Only this month's statements, or this year's annual ones.",
+        metavar="YYYY[-MM[-DD]]",
+        help="Only this month's or operating day's statements, or this year's annual ones.",
     ),
 ]
 Reason = Annotated[

@@ -65,8 +65,8 @@ def schedules(
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.risk.suspensions import redirected
-    from camara.settlement.long_term.periods import Period
     from camara.settlement.long_term.schedules import Transfer
+    from camara.settlement.periods import Period
 
     with reading(portfolio) as request:
         rules, name = request.context.rules, request.portfolio

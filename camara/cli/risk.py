@@ -159,7 +159,9 @@ def cover(portfolio: Portfolio, claim: Claim, line: Line, user: UserOption = Non
 def give_up(
     portfolio: Portfolio,
     claim: Claim,
-    withdrawn: Annotated[bool, typer.Option("--withdrawn", help="The letter stays whole.")] = False,
+    withdrawn: Annotated[
+        bool, typer.Option("--withdrawn", help="The letter stays whole, or the credit line open.")
+    ] = False,
     user: UserOption = None,
 ) -> None:
     """Stop awaiting a claim, so that the next layers can be drawn."""

@@ -12,6 +12,8 @@ from pydantic import Field, PositiveInt, ValidationError, field_validator, model
 
 from camara.config.rules_contracts import Contracts
 from camara.config.rules_credit import Credit
+from camara.config.rules_daily import Daily, Surplus
+from camara.config.rules_market import MarketDefaults
 from camara.config.rules_risk import Collateral, Exposure, SafetyNet
 from camara.config.sources import Days, Rate, Section, Years, explained, overlaid, read_toml
 
@@ -116,6 +118,9 @@ class Rules(Section):
     safety_net: SafetyNet
     credit: Credit
     contracts: Contracts
+    daily: Daily
+    surplus: Surplus
+    market_defaults: MarketDefaults
     charges: dict[str, ChargeType]
 
     @field_validator("charges")

@@ -10,7 +10,11 @@ from camara.core.errors import InputError
 
 
 def period(typed: str) -> str:
-    return typed if re.fullmatch("2[01][0-9]{2}", typed) else str(Month.parse(typed))
+    return typed if re.fullmatch("2[01][0-9]{2}", typed) else month_or_day(typed)
+
+
+def month_or_day(typed: str) -> str:
+    return str(day(typed) if typed.count("-") == 2 else Month.parse(typed))
 
 
 def day(typed: str) -> date:

@@ -7,14 +7,18 @@ from typing import Literal, Self, cast
 from camara.core.errors import InputError
 
 HOUSE_KEY = "CDEC"
+# The portfolio of surplus-energy agreements. Its folios have 000 where others name an auction.
+SURPLUS = "EXCEDENTES"
 
 DocumentKind = Literal["F", "C", "D"]
 
-_STEM = r"([01])(2[01][0-9]{2})(0[1-9]|1[0-2])([A-Z0-9]{4})([1-9])([0-9]{2})(?!000)([0-9]{3})"
-_FUEC = re.compile(_STEM)
-_FUF = re.compile(_STEM + "([FCD])")
-_FUL = re.compile(_STEM + "-?([A-Z][0-9]{4})(0|[1-9][0-9]{0,3})")
-_ANYWHERE = re.compile(f"(?=(?P<stem>{_STEM})(?P<kind>[FCD])?)")
+_STEM = (
+    r"([01])(2[01][0-9]{2})(0[1-9]|1[0-2])([A-Z0-9]{4})([1-9]|0(?=00))([0-9]{2})(?!000)([0-9]{3})"
+)
+FUEC = re.compile(_STEM)
+FUF = re.compile(_STEM + "([FCD])")
+FUL = re.compile(_STEM + "-?([A-Z][0-9]{4})(0|[1-9][0-9]{0,3})")
+ANYWHERE = re.compile(f"(?=(?P<stem>{_STEM})(?P<kind>[FCD])?)")
 _PORTFOLIO = re.compile(r"SLP-([1-9])/20([0-9]{2})")
 
 
@@ -31,15 +35,15 @@ class _Stem:
 
     def _printed(self) -> str:
         auction = _PORTFOLIO.fullmatch(self.portfolio)
-        if not auction:
+        if not auction and self.portfolio != SURPLUS:
             raise InputError(f"{self.portfolio!r} is not a portfolio, such as SLP-1/2017")
         return (
             f"{self.annual:d}{self.year:04}{self.month:02}{self.key}"
-            f"{auction[1]}{auction[2]}{self.contract:03}"
+            f"{auction[1] + auction[2] if auction else '000'}{self.contract:03}"
         )
 
     def __post_init__(self) -> None:
-        if not _FUEC.fullmatch(self._printed()):
+        if not FUEC.fullmatch(self._printed()):
             raise InputError(f"{self._printed()} does not have the parts of a folio")
 
 
@@ -49,7 +53,7 @@ class Fuec(_Stem):
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        return cls(*_parts(_matched(_FUEC, text, "FUEC", "0202004XXXX117001")))
+        return cls(*_parts(_matched(FUEC, text, "FUEC", "0202004XXXX117001")))
 
     def __str__(self) -> str:
         return self._printed()
@@ -69,11 +73,11 @@ class Fuf(_Stem):
     kind: DocumentKind
 
     def __post_init__(self) -> None:
-        _matched(_FUF, str(self), "FUF", "0202004CDEC117001F")
+        _matched(FUF, str(self), "FUF", "0202004CDEC117001F")
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        found = _matched(_FUF, text, "FUF", "0202004CDEC117001F")
+        found = _matched(FUF, text, "FUF", "0202004CDEC117001F")
         return cls(*_parts(found), cast(DocumentKind, found[8]))
 
     def __str__(self) -> str:
@@ -98,7 +102,7 @@ class Ful:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        found = _matched(_FUL, text, "FUL", "0202004XXXX117001-A01010")
+        found = _matched(FUL, text, "FUL", "0202004XXXX117001-A01010")
         return cls(Fuec(*_parts(found)), found[8], int(found[9]))
 
     def __str__(self) -> str:
@@ -106,30 +110,6 @@ class Ful:
 
     def corrected(self) -> "Ful":
         return replace(self, version=self.version + 1)
-
-
-def parse_folio(text: str) -> Fuec | Fuf | Ful:
-    """Whichever folio the text is."""
-    for pattern, kind in ((_FUEC, Fuec), (_FUF, Fuf), (_FUL, Ful)):
-        if pattern.fullmatch(text.strip().upper()):
-            return kind.parse(text)
-    raise InputError(
-        f"{text!r} is not a folio: a statement is like 0202004XXXX117001, a document like "
-        "0202004CDEC117001F, and a line like 0202004XXXX117001-A01010"
-    )
-
-
-def find_folios(text: str) -> list[Fuf | Fuec]:
-    """What may be folios in free text, in any letter case, even split by spaces or punctuation.
-
-    A letter after a FUEC may begin the next word, so such a place gives both readings.
-    """
-    found: dict[Fuf | Fuec, None] = {}
-    for place in _ANYWHERE.finditer(re.sub("[^A-Z0-9]", "", text.upper())):
-        if place["kind"]:
-            found[Fuf.parse(place["stem"] + place["kind"])] = None
-        found[Fuec.parse(place["stem"])] = None
-    return list(found)
 
 
 def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re.Match[str]:
@@ -140,5 +120,5 @@ def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re
 
 
 def _parts(found: re.Match[str]) -> tuple[bool, int, int, str, str, int]:
-    portfolio = f"SLP-{found[5]}/20{found[6]}"
+    portfolio = SURPLUS if found[5] == "0" else f"SLP-{found[5]}/20{found[6]}"
     return found[1] == "1", int(found[2]), int(found[3]), found[4], portfolio, int(found[7])

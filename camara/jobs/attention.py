@@ -14,6 +14,7 @@ from camara.config.context import Context
 from camara.core.money import total
 from camara.core.text import counted
 from camara.db.database import Tx
+from camara.folios import MARKET
 from camara.payments import inbox
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, runs
@@ -21,6 +22,7 @@ from camara.payments.proposal import propose
 from camara.payments.stop import why_stopped
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.risk.life import effects as life
+from camara.risk.market import overview as market_fund
 from camara.risk.monitoring import calls
 from camara.risk.overview import standings
 from camara.risk.releasing import releasable
@@ -76,11 +78,14 @@ def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
 
 def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     contracts = read_portfolio(tx, portfolio)
-    if contracts.first_settled:
-        period = next_period(contracts, closes(tx, portfolio))
-        if period.days.end <= context.today:
-            day = period.scheduled_on(context.rules, context.calendar)
-            yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)
+    period = next_period(tx, contracts, closes(tx, portfolio))
+    if period and period.days.end <= context.today:
+        day = period.scheduled_on(context.rules, context.calendar)
+        yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)
+    if not contracts.clabe:
+        yield Task(
+            "inputs", f"{portfolio} has no trust account yet. Import it in the markets table."
+        )
 
 
 def _suspense(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
@@ -111,6 +116,8 @@ def _risks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
         if each.state == "open":
             text = f"Decide on the default of {each.party}."
             yield Task("safety_net", text, portfolio, amount=each.overdue or None)
+    for text, amount, yours in market_fund.tasks(tx, context) if portfolio == MARKET else ():
+        yield Task("market_fund", text, portfolio, amount=amount, yours=yours)
     for call in calls(tx, portfolio, "met_on IS NULL"):
         text = f"{call.party} has been called for collateral, by {call.due_on}."
         yield Task("collateral", text, portfolio, amount=call.amount, yours=False)

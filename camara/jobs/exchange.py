@@ -33,7 +33,9 @@ def sync(installation: Installation, context: Context) -> Sync:
     if not settings.banks:
         raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
     with database.snapshot() as tx:
-        banks = {name: bank_of(settings, clabe) for name, clabe in trust_accounts(tx).items()}
+        banks = {
+            name: bank_of(settings, clabe) for name, clabe in trust_accounts(tx).items() if clabe
+        }
     with outbox.sole_exchange(database):
         for name in settings.banks:
             portfolios = [portfolio for portfolio, bank in banks.items() if bank == name]

@@ -8,13 +8,14 @@ from camara.access.actions import record
 from camara.billing.holds import release_holds
 from camara.billing.input_checks import a_settled_contract_keeps_its_party
 from camara.billing.invoicing.receiving import keep, was_accepted
+from camara.billing.market.importing import as_table
 from camara.config.context import Context
 from camara.config.settings import Settings
 from camara.core.errors import InputError
 from camara.db.database import Tx
 from camara.integrations.tables import SERIES_IDS
 from camara.jobs.banks import file_reader
-from camara.jobs.files import bank_content, is_cfdi, upload_of
+from camara.jobs.files import bank_content, ecd_of, is_cfdi, upload_of
 from camara.jobs.installation import Installation
 from camara.jobs.invoicing import receive_all
 from camara.ledger.journal import lock_ledger, open_ledger
@@ -88,7 +89,7 @@ def import_files(
     reader = file_reader(settings) if settings else inbox.Reader(follow_up=follow_up)
     series_ids = settings.banxico.series if settings else None
     contents = [(source, bank_content(source, reader.maps)) for source in sources]
-    tables = [source for source, content in contents if content is None]
+    tables = [_with_charges(context, source) for source, content in contents if content is None]
     loaded = load(
         tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=_CHECKS
     )
@@ -106,6 +107,13 @@ def import_files(
     if received or any(each.loaded_before is None for each in loaded):
         record(tx, context.actor, "import", files={each.name: each.sha256 for each in sources})
     return Imported(loaded, received)
+
+
+def _with_charges(context: Context, source: Source) -> Source:
+    statement = ecd_of(source)
+    if statement is None:
+        return source
+    return replace(source, tables=(as_table(context, source.name, statement),))
 
 
 def _bank_file(

@@ -68,7 +68,7 @@ def overview(installation: Installation) -> list[Line]:
     ]
     for portfolio in portfolios:
         if coming := work.next_close(portfolio):
-            lines.append(Line("close", portfolio, str(coming[0]), "next", f"due on {coming[1]}"))
+            lines.append(Line("close", portfolio, coming.name, "next", f"due on {coming.due_on}"))
     every = f"every {installation.settings.jobs.every_minutes} minutes"
     lines += (
         Line("fetch", each, "", "next", "once a day") for each in installation.settings.jobs.fetch

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from camara.access.actions import record
 from camara.billing import archive, listings
-from camara.billing.closing import Closed, close_next, next_period
+from camara.billing.closing import Closed, close_next, next_period, why_idle
 from camara.billing.results import closes
 from camara.config.context import Context
 from camara.core.calendar import Month
@@ -18,7 +18,7 @@ from camara.db.database import Database, Row, Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +33,12 @@ class Summary:
 
 
 def settle(
-    database: Database, context: Context, portfolio: str, through: Month, *, backdate: bool = False
+    database: Database,
+    context: Context,
+    portfolio: str,
+    through: Month | Period,
+    *,
+    backdate: bool = False,
 ) -> Iterator[Summary]:
     """Each period is a transaction of its own, so one that cannot close keeps those before it."""
     while True:
@@ -49,10 +54,13 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
     """Returns nothing if it is closed already, so that asking twice never closes the next."""
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
-    coming = next_period(read_portfolio(tx, portfolio), closes(tx, portfolio))
-    if period > coming:
+    contracts, done = read_portfolio(tx, portfolio), closes(tx, portfolio)
+    coming = next_period(tx, contracts, done)
+    if coming is None and not done:
+        raise why_idle(contracts)
+    if coming and period > coming:
         raise RefusedError(f"Periods close in order, and the next is {coming}.")
-    closed = close_next(tx, context, portfolio, period.last_month) if period == coming else None
+    closed = close_next(tx, context, portfolio, period) if period == coming else None
     if closed is None:
         return None
     record(tx, context.actor, "close period", portfolio, period=period)
@@ -60,7 +68,12 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
 
 
 def rehearse(
-    database: Database, context: Context, portfolio: str, through: Month, *, backdate: bool = False
+    database: Database,
+    context: Context,
+    portfolio: str,
+    through: Month | Period,
+    *,
+    backdate: bool = False,
 ) -> list[Row]:
     """The lines that settling would issue. It really is done, and then undone."""
     with database.transaction(keep=False) as tx:

@@ -28,11 +28,12 @@ from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, orders
 from camara.payments.runs import plan_run, send_run
 from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.daily import has_charges_from
 from camara.registry.versions import hold_inputs
 from camara.risk.instruments import instruments
 from camara.risk.monitoring import monitor
 from camara.risk.upkeep import daily_round
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,14 @@ class Piece:
     subject: str
     period: str
     do: Callable[[Tx], str]
+
+
+@dataclass(frozen=True, slots=True)
+class NextClose:
+    period: Period
+    # A market day that closes again, for accounts that came late, is another piece of work.
+    name: str
+    due_on: date
 
 
 class ProblemsError(RefusedError):
@@ -65,7 +74,7 @@ class Work:
         """In the order in which they feed each other. Each is worked out once those before ran."""
         settings, today = self.installation.settings, str(self.context.today)
         with self.installation.database.snapshot() as tx:
-            portfolios = list(trust_accounts(tx))
+            portfolios = trust_accounts(tx)
         for source in settings.jobs.fetch:
             yield Piece("fetch", source, today, partial(self._fetch, source))
         for portfolio in portfolios:
@@ -76,7 +85,7 @@ class Work:
             yield Piece("stamp", "", self.slot, self._stamp)
         for portfolio in portfolios:
             yield from self._risks(portfolio)
-        for portfolio in portfolios if settings.banks else ():
+        for portfolio in (name for name, clabe in portfolios.items() if clabe and settings.banks):
             yield from self._runs(portfolio)
         for portfolio in portfolios:
             yield Piece("remind", portfolio, self.slot, partial(self._remind, portfolio))
@@ -86,13 +95,16 @@ class Work:
             yield Piece("mail", "", self.slot, self._mail)
         yield Piece("tidy", "", today, _tidy)
 
-    def next_close(self, portfolio: str) -> tuple[Period, date] | None:
+    def next_close(self, portfolio: str) -> NextClose | None:
+        """A market day waits for its own charges, as its statements can be issued only once."""
         with self.installation.database.snapshot() as tx:
-            contracts, done = read_portfolio(tx, portfolio), closes(tx, portfolio)
-        if contracts.first_settled is None:
-            return None
-        period = next_period(contracts, done)
-        return period, period.scheduled_on(self.context.rules, self.context.calendar)
+            done = closes(tx, portfolio)
+            period = next_period(tx, read_portfolio(tx, portfolio), done)
+            if period is None or (period.day_number and not has_charges_from(tx, period.day)):
+                return None
+        again = sum(each.period == period for each in done)
+        due_on = period.scheduled_on(self.context.rules, self.context.calendar)
+        return NextClose(period, f"{period} ({again + 1})" if again else str(period), due_on)
 
     def _closes(self, portfolio: str) -> Iterator[Piece]:
         """One that fails is still the next, which ends the row: periods close in order."""
@@ -100,11 +112,11 @@ class Work:
         while (
             (coming := self.next_close(portfolio))
             and coming != tried
-            and coming[1] <= self.context.today
+            and coming.due_on <= self.context.today
         ):
             tried = coming
             yield Piece(
-                "close", portfolio, str(coming[0]), partial(self._close, portfolio, coming[0])
+                "close", portfolio, coming.name, partial(self._close, portfolio, coming.period)
             )
 
     def _close(self, portfolio: str, period: Period, tx: Tx) -> str:

@@ -27,7 +27,7 @@ def take_statements(
     tx: Tx, context: Context, file: str, statements: Sequence[BankStatement], follow_up: FollowUp
 ) -> str:
     """Returns what the file was, in a few words."""
-    accounts = trust_accounts(tx)
+    accounts = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
     owned = [(_owner(statement, accounts), statement) for statement in statements]
     for statement in statements:
         _check(statement)

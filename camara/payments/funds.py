@@ -26,14 +26,19 @@ class Funds:
     @property
     def for_payees(self) -> Decimal:
         """The cash collected for products. The operator's costs take nothing from it."""
-        others = self.in_transit + self.suspense + self.refunds + self.held + self.reserve
+        others = self.in_transit + self.suspense + self.refunds + self.held + self._reserved
         return max(self.bank - others - self.collateral - self.operator, ZERO)
 
     @property
     def for_refunds(self) -> Decimal:
         """A set-off can give a refund with no cash behind it, which must not take collateral."""
-        others = self.in_transit + self.suspense + self.reserve + self.operator
+        others = self.in_transit + self.suspense + self._reserved + self.operator
         return self.bank - others - self.collateral if self.collateral else self.refunds
+
+    @property
+    def _reserved(self) -> Decimal:
+        """A fund that has lost more than it had gives the payees no claim on others' cash."""
+        return max(self.reserve, ZERO)
 
     def operator_must_deposit(self, for_payees: Decimal) -> Decimal:
         """What the operator has to put in before that much can really be paid."""
@@ -89,10 +94,11 @@ def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tupl
         ) owed, LATERAL (
             SELECT greatest(-sum(l.amount + l.iva),
                             owed.open * CAST(for_reserve AS int)) AS own,
-                   greatest(-sum(l.amount) FILTER (WHERE against = 'reserve'),
+                   greatest(-sum(l.amount) FILTER (WHERE against <> 'operator'),
                             owed.open * CAST(for_reserve AS int)) AS reserve
             FROM document d JOIN statement_line l USING (portfolio, fuf, close)
-            WHERE portfolio = :portfolio AND d.fuec = owed.fuec AND against <> 'parties'
+            WHERE portfolio = :portfolio AND d.fuec = owed.fuec
+            AND against NOT IN ('parties', 'market')
         ) parts
         """,
         portfolio=portfolio,

@@ -1,20 +1,22 @@
 """What an import may no longer change once money has moved."""
 
+from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use
 from camara.registry.staging import Staging
 from camara.registry.versions import latest
 
 
 def a_used_trust_account_stays(staging: Staging) -> None:
     """The ledger's cash is that account's, and orders in transit are debited from it."""
-    staging.forbid(
-        "portfolios",
-        "clabe",
-        f"s.clabe NOT IN (SELECT clabe FROM {latest('portfolios', 'version <= :before')} p "
-        "WHERE p.portfolio = s.portfolio) "
-        "AND EXISTS (SELECT FROM bank_statement b WHERE b.portfolio = s.portfolio)",
-        "the portfolio's account has been used, and cannot be changed",
-        before=staging.version_before,
-    )
+    for table, name in ACCOUNT_TABLES.items():
+        staging.forbid(
+            table,
+            "clabe",
+            f"s.clabe NOT IN (SELECT clabe FROM {accounts_in_use('version <= :before')} p "
+            f"WHERE p.portfolio = s.{name}) "
+            f"AND EXISTS (SELECT FROM bank_statement b WHERE b.portfolio = s.{name})",
+            "the portfolio's account has been used, and cannot be changed",
+            before=staging.version_before,
+        )
 
 
 def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:

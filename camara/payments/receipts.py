@@ -9,12 +9,12 @@ from decimal import Decimal
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, spread
 from camara.core.money import total
-from camara.folios import find_folios
+from camara.folios import Fuecd, find_folios
 from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
-from camara.payments.earmarks import earmark
+from camara.payments.earmarks import earmark, is_for_the_fund
 from camara.payments.verdicts import Verdict, matched, waits
 from camara.registry.parties import parties
 
@@ -49,6 +49,8 @@ class Receipts:
             return self._by_folio(line, named)
         if earmark(movement.text):
             return waits("its concept names no collateral or draw that it can be for")
+        if is_for_the_fund(changes.portfolio, movement.text):
+            return waits("a party sent it for the fund, and may have meant to pay a debt")
         if (
             movement.counterparty_clabe in self._tests
             and movement.amount < changes.context.rules.accounts.test_below_pesos
@@ -56,7 +58,9 @@ class Receipts:
             folio = self._tests.pop(movement.counterparty_clabe)
             note_received(changes.tx, changes.portfolio, folio, movement.date)
             return to_operator(changes, line, f"Test transfer, {folio}")
-        if others := sorted({folio.portfolio for folio in folios} - {changes.portfolio}):
+        # Any date before a word reads as a FUECD, which thus says nothing of where money belongs.
+        cited = {folio.portfolio for folio in folios if not isinstance(folio, Fuecd)}
+        if others := sorted(cited - {changes.portfolio}):
             return waits(f"its folio is of another portfolio, {others[0]}")
         if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:
             return to_operator(changes, line, "Deposit by the operator")

@@ -24,7 +24,7 @@ from camara.payments.orders import Payment, Run, open_run, read_run, set_run_sta
 from camara.payments.outbox import withdraw
 from camara.payments.proposal import LeftOut, propose
 from camara.payments.stop import why_stopped
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import read_portfolio, trust_account, trust_accounts
 from camara.registry.versions import hold_inputs
 
 # Gives a payment file's extension and content, in the format of the payer's bank.
@@ -49,6 +49,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
         )
     _lock(tx, portfolio)
     contracts = read_portfolio(tx, portfolio)
+    trust_account(tx, portfolio)
     release_holds(tx, context.actor, contracts, context.today)
     proposal = propose(tx, portfolio, context.today, pay_on)
     run = open_run(tx, portfolio)

@@ -3,8 +3,10 @@
 from camara.core.calendar import anniversary, hours_in_day
 from camara.integrations.tables import SPECS
 from camara.registry.change_checks import CHANGE_CHECKS
-from camara.registry.contracts import cels_by_year, find_portfolio
+from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, cels_by_year, find_portfolio
+from camara.registry.daily_checks import DAILY_CHECKS
 from camara.registry.staging import Check, Staging
+from camara.registry.surplus import SURPLUS_CHECKS
 from camara.registry.versions import latest
 from camara.settlement.long_term.obligations import cel_years
 
@@ -81,9 +83,11 @@ def shares_change_with_the_month(staging: Staging) -> None:
 
 def each_portfolio_has_its_own_account(staging: Staging) -> None:
     """No money crosses portfolios, so no two share a trust account."""
-    others = f"SELECT clabe FROM {latest('portfolios')} p WHERE p.portfolio <> s.portfolio"
-    problem = "that account is another portfolio's"
-    staging.forbid("portfolios", "clabe", f"s.clabe IN ({others})", problem)
+    for table, name in ACCOUNT_TABLES.items():
+        others = f"SELECT clabe FROM {accounts_in_use()} p WHERE p.portfolio <> s.{name}"
+        staging.forbid(
+            table, "clabe", f"s.clabe IN ({others})", "that account is another portfolio's"
+        )
 
 
 def a_new_account_is_verified_anew(staging: Staging) -> None:
@@ -190,5 +194,7 @@ CHECKS: list[Check] = [
     critical_hours_are_distinct_hours_of_their_year,
     hours_exist_on_their_day,
     *CHANGE_CHECKS,
+    *DAILY_CHECKS,
+    *SURPLUS_CHECKS,
     no_more_cels_than_are_owed,
 ]

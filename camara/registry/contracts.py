@@ -7,20 +7,52 @@ from decimal import Decimal
 from itertools import groupby
 
 from camara.core.calendar import Span
-from camara.core.errors import NotFoundError
+from camara.core.errors import NotFoundError, RefusedError
+from camara.core.money import ZERO
 from camara.core.text import folded
 from camara.db.database import Row, Tx
+from camara.folios import MARKET, SURPLUS
+from camara.registry.surplus import agreements
 from camara.registry.versions import NEWEST, latest
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller, Terms
+from camara.settlement.surplus.agreements import SurplusPortfolio
 
 _OF_PORTFOLIO = "portfolio = :portfolio AND version <= :version"
 _OF_PLANTS = ("cod_extensions", "partial_operation", "seller_changes")
 
 
+# The tables that give a portfolio its trust account, each with the column that names it.
+ACCOUNT_TABLES = {"portfolios": "portfolio", "markets": "market"}
+
+
+def accounts_in_use(where: str = "true") -> str:
+    """SQL for each portfolio and its CLABE."""
+    selects = (
+        f"SELECT {name} AS portfolio, clabe FROM {latest(table, where)} t"
+        for table, name in ACCOUNT_TABLES.items()
+    )
+    return f"({' UNION ALL '.join(selects)})"
+
+
 def trust_accounts(tx: Tx) -> dict[str, str]:
-    """Each portfolio's CLABE."""
-    rows = tx.rows(f"SELECT portfolio, clabe FROM {latest('portfolios')} p")
+    """Each portfolio's CLABE. A market can be billed before it has one, which is then empty."""
+    rows = tx.rows(
+        f"""
+        SELECT portfolio, max(clabe) AS clabe FROM (
+            SELECT * FROM {accounts_in_use()} a
+            UNION ALL SELECT '{MARKET}', '' WHERE EXISTS (SELECT FROM market_account)
+            UNION ALL SELECT '{SURPLUS}', '' WHERE EXISTS (SELECT FROM surplus_agreements)
+        ) known GROUP BY 1 ORDER BY 1
+        """
+    )
     return {row.portfolio: row.clabe for row in rows}
+
+
+def trust_account(tx: Tx, portfolio: str) -> str:
+    """For whatever moves money, which cannot do without one."""
+    if clabe := trust_accounts(tx)[portfolio]:
+        return clabe
+    raise RefusedError(f"{portfolio} has no trust account yet. Import it in the markets table.")
 
 
 def portfolio_named(tx: Tx, typed: str) -> str:
@@ -41,6 +73,9 @@ def read_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio:
 
 
 def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None:
+    if name in (MARKET, SURPLUS):
+        return _market(tx, name, version)
+
     def rows(table: str) -> list[Row]:
         query = f"SELECT * FROM {latest(table, _OF_PORTFOLIO)} t"
         return list(tx.rows(query, portfolio=name, version=version))
@@ -86,6 +121,16 @@ def cels_by_year(tx: Tx, portfolio: str, version: int = NEWEST) -> defaultdict[i
         for day, cels in days.items():
             found[contract][day.year] = found[contract].get(day.year, 0) + int(cels)
     return found
+
+
+def _market(tx: Tx, name: str, version: int) -> Portfolio | None:
+    clabe = trust_accounts(tx).get(name)
+    if clabe is None:
+        return None
+    empty = name, clabe, ZERO, ZERO, ZERO, ZERO, (), ()
+    return (
+        Portfolio(*empty) if name == MARKET else SurplusPortfolio(*empty, agreements(tx, version))
+    )
 
 
 def _by_contract(rows: list[Row]) -> defaultdict[int, list[Row]]:

@@ -3,7 +3,7 @@
 import hashlib
 import io
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
@@ -11,10 +11,12 @@ from typing import BinaryIO
 from camara.config.context import Context
 from camara.core.errors import Faults
 from camara.db.database import Tx
+from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
 from camara.registry.checks import CHECKS
+from camara.registry.daily import queue_charges
 from camara.registry.staging import Check, Staging
-from camara.registry.versions import current_version, lock_for_import
+from camara.registry.versions import STORED, current_version, lock_for_import
 
 # For each table, SQL for the portfolio, subject and month of a row: the grain of `input_change`.
 _MONTH_OF_DATE = "date - CAST(extract(day FROM date) AS int) + 1"
@@ -25,6 +27,7 @@ _PLACES = {
     "hourly_factors": ("portfolio", "price_zone", "make_date(year, month, 1)"),
     "critical_hours": ("NULL", "system", "make_date(year, 12, 1)"),
     "indices": ("NULL", "series", _MONTH_OF_DATE),
+    "surplus_deliveries": (f"'{SURPLUS}'", "NULL", _MONTH_OF_DATE),
 }
 
 
@@ -35,6 +38,8 @@ class Source:
     open: Callable[[], BinaryIO]
     # Where it lies, unless it was uploaded or fetched.
     path: Path | None = None
+    # What it holds, if it is not itself a table.
+    tables: tuple[Table, ...] = ()
 
     @classmethod
     def holding(cls, name: str, content: bytes) -> "Source":
@@ -70,9 +75,11 @@ def load(
             results += earlier
             continue
         with source.open() as stream:
-            for table in read_tables(source.name, stream, staging.faults, series_ids=series_ids):
-                _stage(staging, table, source.sha256)
-    staged = [spec for spec in SPECS if spec.name in staging.tables]
+            for table in source.tables or read_tables(
+                source.name, stream, staging.faults, series_ids=series_ids
+            ):
+                _stage(staging, replace(table, spec=STORED[table.spec.name]), source.sha256)
+    staged = [spec for spec in STORED.values() if spec.name in staging.tables]
     for spec in staged:
         _refuse_conflicts(staging, spec)
     staging.faults.raise_if_any()
@@ -81,6 +88,7 @@ def load(
     for check in (*CHECKS, *more_checks):
         check(staging)
     staging.faults.raise_if_any()
+    queue_charges(staging)
     for spec in staged:
         tx.run(f"DROP TABLE staged_{spec.name}")
     return [*_summary(tx, staging.version_before), *results]

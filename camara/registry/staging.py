@@ -7,6 +7,7 @@ from typing import TypeAlias
 from camara.config.context import Context
 from camara.core.errors import MAX_LISTED_FAULTS, Fault, Faults
 from camara.db.database import Row, Tx
+from camara.registry.versions import STORED_AS
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,7 @@ class Staging:
         value = "" if row.value is None else str(row.value)
         if column == "contract":
             value = value.zfill(3)
+        column = {stored: name for name, stored in STORED_AS.items()}.get(column, column)
         self.faults.add(Fault(self.files[row.version], problem, row.file_row, column, value))
 
     def forbid(

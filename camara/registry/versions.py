@@ -5,18 +5,28 @@ So one number says exactly which inputs a calculation saw.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from camara.db.database import Row, Tx
-from camara.integrations.tables import SPECS
+from camara.integrations.tables import SPECS, TableSpec
 
 NEWEST = 2**31 - 1
 
-_KEYS = {spec.name: ", ".join(spec.key) for spec in SPECS}
+# A daily charge has a version of its own, which cannot share a column with its file's.
+STORED_AS = {"version": "round"}
+
+
+def as_stored(spec: TableSpec) -> TableSpec:
+    columns = tuple(replace(c, name=STORED_AS.get(c.name, c.name)) for c in spec.columns)
+    return replace(spec, columns=columns, key=tuple(STORED_AS.get(n, n) for n in spec.key))
+
+
+STORED = {spec.name: as_stored(spec) for spec in SPECS}
 
 
 def latest(table: str, where: str = "true") -> str:
     """SQL for the newest version of each row. `where` may test the key and `version` only."""
-    key = _KEYS[table]
+    key = ", ".join(STORED[table].key)
     return f"(SELECT DISTINCT ON ({key}) * FROM {table} WHERE {where} ORDER BY {key}, version DESC)"
 
 

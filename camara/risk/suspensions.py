@@ -10,8 +10,8 @@ from datetime import date
 
 from camara.core.calendar import Month
 from camara.db.database import Tx
-from camara.settlement.long_term.periods import Period
 from camara.settlement.long_term.schedules import Transfer
+from camara.settlement.periods import Period
 
 MARKET = "CENACE"
 

@@ -74,13 +74,13 @@ class Book:
         """What is known before the first month."""
         before = Span((self.first_month - 1).first_day, self.first_month.first_day)
         portfolio = [self.portfolio, clabe_of("012", 900 + self.first_month.year), "0.0025"]
-        _write(folder, "portfolios", [[*portfolio, "17.9204", "241.8", "121.374"]])
-        _write(folder, "parties", self._parties())
-        _write(folder, "seller_contracts", self._seller_contracts())
-        _write(folder, "buyer_contracts", self._buyer_contracts())
-        _write(folder, "contract_details", self._details())
-        _write(folder, "hourly_factors", self._factors())
-        _write(folder, "indices", weather.indices(self.seed, before, self.first_month))
+        write_table(folder, "portfolios", [[*portfolio, "17.9204", "241.8", "121.374"]])
+        write_table(folder, "parties", self.parties())
+        write_table(folder, "seller_contracts", self._seller_contracts())
+        write_table(folder, "buyer_contracts", self._buyer_contracts())
+        write_table(folder, "contract_details", self._details())
+        write_table(folder, "hourly_factors", self._factors())
+        write_table(folder, "indices", weather.indices(self.seed, before, self.first_month))
 
     def write_month(self, folder: Path, month: Month) -> None:
         """What arrives once a month has ended."""
@@ -90,7 +90,7 @@ class Book:
         ]
         nodes = sorted({plant.node for plant in plants})
         prices = {node: weather.prices(self._dice(node, month), hours) for node in nodes}
-        _write(
+        write_table(
             folder,
             "prices",
             (
@@ -99,20 +99,20 @@ class Book:
                 for hour, price in prices[node].items()
             ),
         )
-        _write(
+        write_table(
             folder,
             "meter",
             (row for plant in plants for row in self._meter(plant, month, prices[plant.node])),
         )
-        _write(folder, "cel_transfers", self._transfers(month))
-        _write(folder, "indices", weather.indices(self.seed, month.days, self.first_month))
+        write_table(folder, "cel_transfers", self._transfers(month))
+        write_table(folder, "indices", weather.indices(self.seed, month.days, self.first_month))
 
     def write_markets(self, folder: Path, until: date) -> None:
         """The daily rates and weekly price curves that collateral is valued with."""
         days = Span((self.first_month - 1).first_day, until + DAY)
         daily = weather.indices(self.seed, days, self.first_month)
-        _write(folder, "indices", (row for row in daily if row[0] in ("UDI", "TIIE28")))
-        _write(folder, "price_curves", weather.curves(self._dice("curves"), days))
+        write_table(folder, "indices", (row for row in daily if row[0] in ("UDI", "TIIE28")))
+        write_table(folder, "price_curves", weather.curves(self._dice("curves"), days))
 
     def _dice(self, *subject: object) -> random.Random:
         return random.Random(repr((self.seed, *subject)))
@@ -121,7 +121,7 @@ class Book:
         for n, (name, kind, size) in zip(range(1, self.buyers + 1), cycle(_BUYERS)):
             yield self.sellers + n, f"C{n:03}", _numbered(name, n, len(_BUYERS)), kind, size
 
-    def _parties(self) -> Rows:
+    def parties(self) -> Rows:
         sellers = ((p.contract, f"G{p.contract:03}", p.name, "GEN", 0) for p in self.plants)
         for number, key, name, kind, _ in (*sellers, *self._named_buyers()):
             initials = "".join(word[0] for word in unaccented(name).split() if word.isalpha())
@@ -202,7 +202,7 @@ def _numbered(name: str, number: int, names: int) -> str:
     return name if number <= names else f"{name} {(number - 1) // names + 1}"
 
 
-def _write(folder: Path, table: str, rows: Rows) -> None:
+def write_table(folder: Path, table: str, rows: Rows) -> None:
     [spec] = (spec for spec in SPECS if spec.name == table)
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / f"{table}.csv").open("w", newline="", encoding="utf-8") as file:

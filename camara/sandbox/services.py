@@ -67,7 +67,7 @@ def sandbox_bank(installation: Installation) -> Bank:
     bank, house = Bank(installation.settings.home / "sandbox" / "bank"), installation.settings.house
     bank.set_date(installation.context().today)
     with installation.database.snapshot() as tx:
-        for clabe in trust_accounts(tx).values():
+        for clabe in filter(None, trust_accounts(tx).values()):
             bank.open_account(clabe, house.name, house.rfc or HOUSE.rfc)
     return bank
 

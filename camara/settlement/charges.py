@@ -12,8 +12,9 @@ from camara.settlement.figures import Figure, Step
 ENERGY, CAPACITY, CELS = "MWH", "MW", "CEL"
 PRODUCT_PLACES = {ENERGY: 3, CAPACITY: 3, CELS: 0}
 
-# Who is on the other side of a charge: the other parties, the operator, or the reserve fund.
-Against = Literal["parties", "operator", "reserve"]
+# Who is on the other side of a charge: the other parties, the operator, the reserve fund (for
+# interest), the rest of an operating day's market, or the working-capital fund (for a bad debt).
+Against = Literal["parties", "operator", "reserve", "market", "fund"]
 
 
 @dataclass(frozen=True, slots=True)

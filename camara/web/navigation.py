@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from camara.registry.daily import is_participant
 from camara.web.declarations import Route
 from camara.web.routes import named
 from camara.web.visit import Visit
 
+_MARKET = "Daily market"
 # A group's title, and its routes. The portfolio's group takes the portfolio's name.
 MENU = [
     (
@@ -18,6 +20,7 @@ MENU = [
         "position closing statements cfdis runs reconciliation collateral safety_net contracts "
         "contract_changes disputes reports journal",
     ),
+    (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (
         "The house",
         "approvals parties credit_reports inputs bank_files notices jobs verification log",
@@ -38,6 +41,8 @@ def menu(visit: Visit, path: str, portfolio: str | None) -> list[tuple[str | Non
     groups = []
     for title, names in MENU:
         routes = [each for each in map(named, names.split()) if each.rule.allows(user)]
+        if title == _MARKET and routes and not _is_in_the_market(visit):
+            continue
         if routes and (title is not None or portfolio):
             groups.append((title, [(each, _url(each, portfolio)) for each in routes]))
     # A page that is not in the menu lights the nearest above it.
@@ -51,6 +56,11 @@ def menu(visit: Visit, path: str, portfolio: str | None) -> list[tuple[str | Non
 
 def home(visit: Visit) -> str:
     return menu(visit, "", None)[0][1][0].url
+
+
+def _is_in_the_market(visit: Visit) -> bool:
+    """An error page has no transaction, and must not need the database to be shown."""
+    return visit.has_tx and is_participant(visit.tx, visit.user.party)
 
 
 def _url(route: Route, portfolio: str | None) -> str:

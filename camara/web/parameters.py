@@ -156,7 +156,14 @@ def _party_names(visit: Visit) -> dict[str, str]:
 Portfolio = Annotated[str, Ask("Portfolio", hint="Such as SLP-1-2017.")]
 Party = Annotated[str, Ask("Party", "select", str.upper, look_up=_party_names)]
 Folio = Annotated[str, Ask("Folio", parse=str.upper)]
-Period = Annotated[str, Ask("Period", parse=typed.period, hint="YYYY-MM, or YYYY for a year.")]
+Period = Annotated[
+    str,
+    Ask(
+        "Period",
+        parse=typed.period,
+        hint="YYYY-MM, YYYY for a year, or YYYY-MM-DD for a market day.",
+    ),
+]
 Number = Annotated[int, number("Number")]
 Reason = Annotated[str, Ask("Reason", hint="It is kept in the log.")]
 First = Annotated[date, day("From")]

@@ -46,6 +46,10 @@ class Visit:
         return self.installation.context(self.login.user.name if self.login else "(public)")
 
     @property
+    def has_tx(self) -> bool:
+        return self._tx is not None
+
+    @property
     def tx(self) -> Tx:
         assert self._tx
         return self._tx

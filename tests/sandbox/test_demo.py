@@ -5,13 +5,18 @@ from tests.support.world import camara
 
 
 def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
-    results = [world.run("demo"), result := world.run("demo", "--scenario", "default")]
+    results = [
+        world.run("demo", "--scenario", "daily"),
+        result := world.run("demo", "--scenario", "default"),
+    ]
     for each in results:
         assert each.status == 0, each.err
         assert "The house is neutral" in each.out
         assert "Still open: $0.00." in each.out
-    assert results[0].err.count("over SFTP and reconciled") >= 3
-    assert "Rejected the invoice of G001" in results[0].err
+    assert results[0].err.count("over SFTP and reconciled") == 4
+    assert all(
+        each in results[0].err for each in ("with 3 notes", "has not paid", "repaid the fund")
+    )
     story = ("has not paid", "from the guarantee", "over SFTP", "cures its default", "of interest")
     places = [result.err.index(each) for each in story]
     assert places == sorted(places)
@@ -28,6 +33,8 @@ def test_a_demo_across_new_year_also_settles_and_pays_the_year(tmp_path):
     steps = []
     summary = run_demo(tmp_path / "demo", date(2028, 3, 1), lambda _, text: steps.append(text))
     assert any(step.startswith("Closed 2027:") for step in steps)
+    assert sum("over SFTP and reconciled" in step for step in steps) >= 3
+    assert any("Rejected the invoice of G001" in step for step in steps)
     assert [each.faults for each in summary.findings if each.faults] == []
     assert {party.owes + party.is_owed for party in summary.position.parties} == {0}
     assert summary.position.cash.bank == summary.bank_balance

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from camara.core.calendar import Month
 from camara.settlement.long_term.buyers import buyers_side
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 from tests.support.rulebook import (
     RULES,
     amounts,

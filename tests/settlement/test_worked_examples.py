@@ -21,7 +21,7 @@ from camara.settlement.long_term.obligations import (
     firm_mwh_per_hour,
 )
 from camara.settlement.long_term.output import mean_price
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 from tests.support.rulebook import (
     RULES,
     START,

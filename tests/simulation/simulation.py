@@ -17,7 +17,7 @@ from camara.billing.statements import Dates
 from camara.ledger.balances import balances
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import orders
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 from tests.simulation.dice import Dice
 from tests.simulation.dues import Dues, bills_of
 from tests.simulation.house import House

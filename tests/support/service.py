@@ -21,7 +21,9 @@ def serving(environment, count=1):
         for process in processes:
             process.terminate()
         for process in processes:
-            process.log = process.communicate(timeout=100)[1]
+            # Not `communicate`, which would lose what was read ahead with the first line.
+            with process:
+                process.log = process.stderr.read()
 
 
 def eventually(condition):

@@ -158,6 +158,7 @@ _KINDS: dict[str, tuple[str, Callable[[Evidence, str, bool], Iterator[Section]]]
     "draw": (_exists("draw", "'DISPOSICION-' || number", "number"), risk.draw),
     "call": (_exists("collateral_call", "'LLAMADA-' || number", "number"), risk.call),
     "default": (_exists("party_default", "'INCUMPLIMIENTO-' || number", "number"), risk.default),
+    "bad debt": (_exists("bad_debt", "'INCOBRABLE-' || number", "number"), risk.bad_debt),
     "collateral": (_exists("instrument", "'GARANTIA-' || number", "number"), risk.instrument),
     "order": (_exists("payment_order", "id", "folio"), _paid_or_invoiced),
     "CFDI": (_CFDI_OF, _paid_or_invoiced),

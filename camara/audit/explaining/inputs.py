@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from camara.audit.explaining.sections import Evidence, Section
 from camara.core.calendar import Month
 from camara.db.database import Row
-from camara.integrations.tables import SPECS
 from camara.registry.contracts import read_portfolio
-from camara.registry.versions import latest
-from camara.settlement.long_term.periods import Period
+from camara.registry.versions import STORED, latest
+from camara.settlement.periods import Period
+from camara.settlement.surplus.agreements import SUPPLIER_OFFSET
 
 _INDEX = re.compile(r"\b(FIX|US_PPI|INPP|TIIE28)\(([0-9]{4}-[0-9]{2}(?:-[0-9]{2})?)\)")
 _OF_PORTFOLIO = "portfolio = :portfolio"
 _OF_CONTRACT = "portfolio = :portfolio AND contract = :contract"
 _IN_PERIOD = "date >= :start AND date < :end"
-_SUMMED_UP = {"meter", "prices", "hourly_factors"}
+_SUMMED_UP = {"meter", "prices", "hourly_factors", "surplus_deliveries"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +38,8 @@ def input_sections(evidence: Evidence, line: Row, *, every_row: bool) -> Iterato
     values = {
         "version": line.input_version,
         "contract": line.contract,
+        "code": line.code,
+        "round": line.version,
         "start": period.days.start,
         "end": period.days.end,
         "node": seller and seller.node,
@@ -49,7 +51,7 @@ def input_sections(evidence: Evidence, line: Row, *, every_row: bool) -> Iterato
     files: list[Mapping[str, object]] = []
     tables = []
     for wanted in _wanted(formulas, is_seller=seller is not None, has_indices=bool(indices)):
-        [spec] = (spec for spec in SPECS if spec.name == wanted.table)
+        spec = STORED[wanted.table]
         rows = (
             f"FROM {latest(spec.name, f'{wanted.key} AND version <= :version')} t "
             f"JOIN (SELECT id, name AS file, sha256, imported_by FROM input_file) f "
@@ -72,6 +74,14 @@ def _wanted(formulas: str, *, is_seller: bool, has_indices: bool) -> Iterator[_W
     def uses(*names: str) -> bool:
         return any(name in formulas for name in names)
 
+    if uses("reported_amount"):
+        account = "(SELECT account FROM market_account WHERE number = :contract)"
+        of_line = f"(operating_day, account, code) = (:start, {account}, :code)"
+        yield _Wanted("daily_charges", f"{of_line} AND round <= :round")
+    if uses("× offered_price", "× ctcp"):
+        of_agreement = f"agreement = mod(:contract, {SUPPLIER_OFFSET})"
+        yield _Wanted("surplus_agreements", of_agreement)
+        yield _Wanted("surplus_deliveries", f"{of_agreement} AND {_IN_PERIOD}")
     if uses("base_", "fee_rate"):
         yield _Wanted("portfolios", _OF_PORTFOLIO)
     if uses("FAP"):

@@ -1,8 +1,10 @@
-"""Explaining a draw, a collateral call, a default or an instrument."""
+"""Explaining a draw, a collateral call, a default, a bad debt or an instrument."""
 
 from collections.abc import Iterator
 
 from camara.audit.explaining.sections import Evidence, Section, formula
+from camara.billing.market.bad_debt import SECTION
+from camara.folios import MARKET
 from camara.registry.versions import latest
 
 _THIS = "portfolio = :portfolio AND number = :number"
@@ -35,6 +37,17 @@ _EVENTS = f"""
 SELECT day AS date, event, amount, party AS lender, actor FROM default_event
 WHERE {_OF_DEFAULT} ORDER BY id
 """
+_BAD_DEBT = f"""
+SELECT party, 'INCUMPLIMIENTO-' || default_number AS cause, declared_on, amount,
+       balance AS debts_to_charge, purchases_mwh, recovered, charged, input_version
+FROM bad_debt WHERE {_THIS}
+"""
+_LEVIES = """
+SELECT period, outstanding AS to_charge, count(*) AS lines, -sum(amount) AS charged
+FROM bad_debt_levy JOIN statement_line USING (close)
+WHERE portfolio = :portfolio AND debt = :number AND against = 'fund'
+GROUP BY close, 1, 2 ORDER BY close
+"""
 _INSTRUMENT = f"""
 SELECT party, contract, kind, purpose, currency AS commodity, balance AS amount,
        issuer AS issued_by, rating, reference, expires_on FROM instrument WHERE {_THIS}
@@ -50,7 +63,8 @@ def draw(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     """The arithmetic is what the proposal recorded when it was approved."""
     folio = f"DISPOSICION-{number}"
     yield evidence.section("Draw", _DRAW, number=number)
-    yield _formula(evidence, "draw", number, "Guide 3.8")
+    section = "Billing Manual 5.3.1" if evidence.portfolio == MARKET else "Guide 3.8"
+    yield _formula(evidence, "draw", number, section)
     yield evidence.section("Who pays", _PARTS.format("draw = :number"), number=number)
     paid = "SELECT folio, amount FROM application WHERE portfolio = :portfolio AND cause = :folio"
     yield evidence.section("What it paid", paid, folio=folio)
@@ -79,6 +93,15 @@ def default(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     drawn = _PARTS.format(f"draw IN (SELECT number FROM draw WHERE {_OF_DEFAULT})")
     yield evidence.section("Who pays", drawn, number=number)
     yield evidence.postings([f"INCUMPLIMIENTO-{number}"])
+
+
+def bad_debt(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
+    """The days shown are those charged at its price."""
+    debt = evidence.section("Bad debt", _BAD_DEBT, number=number)
+    yield debt
+    yield _formula(evidence, "bad_debt", number, SECTION)
+    yield evidence.section("Charged on", _LEVIES, number=number)
+    yield evidence.postings([str(row["cause"]) for row in debt.rows])
 
 
 def instrument(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:

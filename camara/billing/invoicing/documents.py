@@ -8,13 +8,14 @@ from typing import Literal
 
 from camara.billing.results import Results
 from camara.config.context import Context
+from camara.config.rules import ChargeType, Rules
 from camara.core.calendar import mexico_city_now
 from camara.core.errors import SetupError
 from camara.core.money import ZERO, total
 from camara.db.database import Row, Tx
 from camara.integrations.cfdi import Concept, Invoice, PaidDocument, Taxpayer
 from camara.registry.parties import Party
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 REPLACES = "04"
 RELATION_OF_KIND = {"C": "01", "D": "02"}
@@ -124,10 +125,9 @@ def _concepts(results: Results, context: Context, lines: Sequence[Row]) -> list[
     concepts = []
     for line in lines:
         then = rules[line.period]
-        [(kind, charge)] = (pair for pair in then.charges.items() if pair[1].code == line.code)
-        keys = context.rules.charges.get(kind, charge)
+        charge, keys = _in_catalogue(line, then, context.rules)
         # A correction bills a difference in money, which has no quantity of its own.
-        counted = line.quantity and not line.version and keys.unit_key
+        counted = (line.quantity or 0) > 0 and not line.version and keys.unit_key
         concepts.append(
             Concept(
                 ful=line.ful,
@@ -141,3 +141,15 @@ def _concepts(results: Results, context: Context, lines: Sequence[Row]) -> list[
             )
         )
     return concepts
+
+
+def _in_catalogue(line: Row, then: Rules, now: Rules) -> tuple[ChargeType, ChargeType]:
+    """The market's own codes are not in it, even where one is spelled like one of ours."""
+    if line.against in ("market", "fund"):
+        unit_key = "MWH" if line.unit.upper() == "MWH" else ""
+        reported = ChargeType(code=line.code, name=line.name, unit_key=unit_key)
+        return reported, reported
+    kind = "late_interest"
+    if line.against != "reserve":
+        [kind] = (kind for kind, charge in then.charges.items() if charge.code == line.code)
+    return then.charges[kind], now.charges.get(kind, then.charges[kind])

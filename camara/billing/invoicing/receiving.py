@@ -25,11 +25,12 @@ from camara.core.errors import InputError
 from camara.core.money import ZERO, total
 from camara.core.text import one_line
 from camara.db.database import Tx, as_json
-from camara.folios import Fuf, find_folios
+from camara.folios import MARKET, DailyFuf, Fuf, find_folios
 from camara.integrations.cfdi import MAX_CFDI_BYTES, Cfdi, CfdiPayment, Check, check_cfdi, read_cfdi
 from camara.ledger.journal import lock_ledger
 from camara.registry.parties import parties
-from camara.settlement.long_term.periods import Period
+from camara.settlement.daily.cycle import payday_of_invoice
+from camara.settlement.periods import Period
 
 _MOST_FOLIOS_TRIED = 50
 _HAD_ONE = """
@@ -160,7 +161,7 @@ def _document_cited(
     """A note may also mention the invoice that it adjusts, so the FULs decide between them."""
     texts = dict.fromkeys([cfdi.text, *(concept.text for concept in cfdi.concepts)])
     cited = dict.fromkeys(folio for text in texts for folio in find_folios(text))
-    fufs = [each for each in cited if isinstance(each, Fuf) and not each.by_house]
+    fufs = [each for each in cited if isinstance(each, Fuf | DailyFuf) and not each.by_house]
     fufs = [each for each in fufs if sender in (None, each.key)]
 
     def found() -> list[FiscalDocument]:
@@ -221,6 +222,15 @@ def _unlike_our_payments(
 
 def _postpone_if_late(tx: Tx, context: Context, document: FiscalDocument) -> date | None:
     """A late invoice is paid in the first later cycle that it is in time for (Guide 9.4.9)."""
+    if document.portfolio == MARKET:
+        payday = payday_of_invoice(document.due_on, context.today, context.rules, context.calendar)
+    else:
+        payday = _monthly_payday(context, document)
+    moved = payday > document.due_on and postpone(tx, document.portfolio, document.fuf, payday)
+    return payday if moved else None
+
+
+def _monthly_payday(context: Context, document: FiscalDocument) -> date:
     calendar, days = context.calendar, context.rules.deadlines
 
     def in_time_for(payday: date) -> bool:
@@ -230,5 +240,4 @@ def _postpone_if_late(tx: Tx, context: Context, document: FiscalDocument) -> dat
     while not in_time_for(payday):
         statement_day = Period(month).scheduled_on(context.rules, calendar)
         payday, month = max(payday, calendar.add(statement_day, days.house_pays)), month + 1
-    moved = payday > document.due_on and postpone(tx, document.portfolio, document.fuf, payday)
-    return payday if moved else None
+    return payday

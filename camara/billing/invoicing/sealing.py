@@ -36,8 +36,8 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: Row) -> bytes:
             _uuid(tx, row, fuf) for fuf in document.adjusts
         ]
     terms = f"Vence el {document.due_on}."
-    if document.kind != "C":
-        terms += f" CLABE {trust_accounts(tx)[row.portfolio]}. Concepto {document.fuf}."
+    if document.kind != "C" and (clabe := trust_accounts(tx)[row.portfolio]):
+        terms += f" CLABE {clabe}. Concepto {document.fuf}."
     return cfdi.seal_invoice(document.invoice(house, party, context.today, relations, terms), csd)
 
 

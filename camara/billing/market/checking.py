@@ -102,7 +102,7 @@ def _due_dates(
     """All are of one cycle: the FUECD's, or that of a late publication (Billing Manual 3.9.3)."""
 
     def against(published_on: date) -> list[str]:
-        pays, is_paid = paydays(fuecd, published_on, rules, calendar)
+        pays, is_paid = paydays(fuecd.dated, published_on, rules, calendar)
         return [
             problem
             for each in statement.invoices

@@ -81,6 +81,19 @@ def _reference(text: str) -> str:
 PORTFOLIO = Kind("text", "a portfolio, such as SLP-1/2017", _portfolio)
 CONTRACT = Kind("text", "a contract number from 001 to 999", _padded("[1-9][0-9]{0,2}", 3))
 PARTY = Kind("text", "a party's key of 4 letters or digits", _party)
+MARKET_ACCOUNT = Kind(
+    "text",
+    "a participant's key and 3 more letters or digits, such as Z014AAA",
+    lambda text: _matched("[A-Z0-9]{7}", text)[0].upper(),
+)
+CHARGE_CODE = Kind(
+    "text",
+    "a letter and 4 digits, such as A0101",
+    lambda text: _matched("[A-Z][0-9]{4}", text)[0].upper(),
+)
+AGREEMENT = Kind(
+    "text", "an agreement number from 001 to 499", _padded("[1-4][0-9]{2}|[1-9][0-9]?", 3)
+)
 CLABE = Kind("text", "a CLABE of 18 digits", _clabe)
 RFC = Kind("text", "an RFC of 12 or 13 characters, such as ABC140607D33", _rfc)
 POSTAL_CODE = Kind("text", "a postal code of 5 digits", _padded("[1-9][0-9]{3,4}", 5))

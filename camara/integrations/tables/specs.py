@@ -4,7 +4,14 @@ A column's first alias is its Spanish name.
 """
 
 from camara.integrations.tables import identifiers as ids
-from camara.integrations.tables import indices, kinds, specs_contracts, specs_credit, specs_risk
+from camara.integrations.tables import (
+    indices,
+    kinds,
+    specs_contracts,
+    specs_credit,
+    specs_daily,
+    specs_risk,
+)
 from camara.integrations.tables.columns import (
     CONTRACT,
     DATE,
@@ -238,6 +245,7 @@ SPECS: tuple[TableSpec, ...] = (
     *specs_contracts.SPECS,
     *specs_credit.SPECS,
     *specs_risk.SPECS,
+    *specs_daily.SPECS,
 )
 
 

@@ -160,6 +160,8 @@ CREATE TABLE application (
     PRIMARY KEY (portfolio, folio, entry_key),
     FOREIGN KEY (portfolio, folio) REFERENCES open_item
 );
+CREATE INDEX ON application (portfolio, entry_key);
+CREATE INDEX ON application (portfolio, folio) WHERE entry_key LIKE 'reversal:match:%';
 """
 
 

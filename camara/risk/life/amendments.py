@@ -16,7 +16,7 @@ from camara.risk.arithmetic import votes
 from camara.risk.life import changes, cover, shares, voting
 from camara.settlement.long_term.buyers import allocation_factors
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 AMENDMENT = "amendment"
 

@@ -20,7 +20,7 @@ from camara.ledger.entries import Entry, Posting, merged
 from camara.payments.changes import Changes
 from camara.settlement.long_term.buyers import allocation_factors
 from camara.settlement.long_term.contracts import Portfolio, Seller
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 PREFIX = "REINTEGRO-"
 

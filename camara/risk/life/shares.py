@@ -13,7 +13,7 @@ from camara.registry.contracts import read_portfolio
 from camara.risk.life import changes
 from camara.settlement.long_term.buyers import allocation_factors
 from camara.settlement.long_term.contracts import Buyer, Portfolio
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _PLACES = 12
 

@@ -35,7 +35,7 @@ from camara.sandbox.invoicers import send_awaited, send_wrong
 from camara.sandbox.payers import Deposit, debts, deposit
 from camara.sandbox.people import Person, add_person
 from camara.sandbox.services import sandbox_bank, with_bank, with_pac
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 _TREASURY = ("planner", "approver")
 _USERS = (
@@ -62,10 +62,12 @@ class Summary:
 
 
 class Stage:
-    def __init__(self, installation: Installation, book: Book, report: Report) -> None:
+    def __init__(
+        self, installation: Installation, book: Book, report: Report, portfolio: str = ""
+    ) -> None:
         self.installation, self.book, self._report = installation, book, report
         self.database, self.home = installation.database, installation.settings.home
-        self.portfolio = book.portfolio
+        self.portfolio = portfolio or book.portfolio
         self.people: dict[str, Person] = {}
         self.calendar = BankCalendar()
         self.today = date.min
@@ -74,13 +76,16 @@ class Stage:
 
     def begin(self) -> None:
         self.move_to(self.calendar.add(self.book.first_month.first_day, -1))
-        with self.database.transaction() as tx:
-            self.people = {user[0]: add_person(tx, *user) for user in _USERS}
         self.book.write_contracts(self.home / "inputs" / "contracts")
-        self.load("contracts")
-        deposit(self.installation, self.portfolio, [Deposit(HOUSE_KEY, _OPERATORS_FLOAT, "FONDO")])
+        self.open("contracts")
         sellers, buyers = counted(self.book.sellers, "seller"), counted(self.book.buyers, "buyer")
         self.say(f"Opened {self.portfolio}, with {sellers} and {buyers}")
+
+    def open(self, folder: str) -> None:
+        with self.database.transaction() as tx:
+            self.people = {user[0]: add_person(tx, *user) for user in _USERS}
+        self.load(folder)
+        deposit(self.installation, self.portfolio, [Deposit(HOUSE_KEY, _OPERATORS_FLOAT, "GASTOS")])
 
     def take_inputs(self, month: Month) -> None:
         self.move_to(self.calendar.nth(month + 1, 3))
@@ -104,9 +109,10 @@ class Stage:
             self.say(f"Rejected the invoice of {wrong.party}, whose amount is wrong, and said why")
         self.say(f"Checked and accepted {self.receive()} from the parties")
 
-    def collect(self, day: date, but: str = "") -> None:
+    def collect(self, day: date, but: str = "", due_by: date = date.max) -> None:
         self.move_to(day)
-        transfers = [each for each in debts(self.installation, self.portfolio) if each.party != but]
+        owed = debts(self.installation, self.portfolio, due_by=due_by)
+        transfers = [each for each in owed if each.party != but]
         self.transfer(transfers)
         pesos = total(each.amount for each in transfers)
         receipts = counted(len(transfers), "receipt")

@@ -13,7 +13,7 @@ from camara.settlement.charges import PRODUCT_PLACES, Charge, Outcome, charge
 from camara.settlement.figures import given
 from camara.settlement.long_term import annexes
 from camara.settlement.long_term.contracts import Buyer, Portfolio
-from camara.settlement.long_term.periods import Period
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)

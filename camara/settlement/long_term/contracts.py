@@ -10,6 +10,7 @@ from typing import Literal
 from camara.config.rules import Rules
 from camara.core.calendar import Month, Span, anniversary
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
+from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,6 +159,9 @@ class Portfolio:
     base_inpp: Decimal
     sellers: tuple[Seller, ...]
     buyers: tuple[Buyer, ...]
+
+    def after(self, period: Period) -> Period:
+        return period.next
 
     @property
     def first_month(self) -> Month | None:

@@ -15,7 +15,7 @@ from camara.core.text import counted
 from camara.folios import Fuf
 from camara.jobs import settling
 from camara.risk.suspensions import redirected
-from camara.settlement.long_term import periods
+from camara.settlement import periods
 from camara.settlement.long_term.schedules import Transfer
 from camara.web.declarations import (
     STAFF,
@@ -92,7 +92,7 @@ def statement_file(
 def reissue(
     visit: Visit,
     portfolio: Portfolio,
-    fuf: Annotated[Fuf, Ask("FUF", parse=Fuf.parse)],
+    fuf: Annotated[Fuf, Ask("FUF", parse=reissuing.reissuable)],
     reason: Reason,
     same_amounts: Annotated[bool, flag("Leave changed inputs to the next statement")] = False,
 ) -> Done:

@@ -36,6 +36,12 @@ EXAMPLES = {
     "market_late_payments": "G001,MATRIZ,20211230Z014AAAC00,2022-01-19,false",
     "price_curves": "energy,BCA,2020-02-17,2031,412.5",
     "milestones": "SLP-1/2017,001,Cierre,financing,2018-06-22,2018-06-20,1500000.5",
+    "markets": "MEM,002010077777777771",
+    "market_accounts": "Z014AAA,BCA",
+    "daily_charges": "Z014AAA,2021-12-18,4,A0101,-1234.5,Energía,2.5,MWh,493.8,false,C-7,"
+    "2022-09-15,C,-1200.25",
+    "surplus_agreements": "007,G001,S001,2020-01-15,2024-12-31,false,0.41,BCA,false",
+    "surplus_deliveries": "007,2020-01-15,24,auction,100,105.5,500.25,400.5",
 }
 
 

@@ -5,16 +5,23 @@ from dataclasses import dataclass
 from datetime import date
 
 from camara.config.rules import Rules
-from camara.core.calendar import BankCalendar, Month, Span
+from camara.core import typed
+from camara.core.calendar import DAY, BankCalendar, Month, Span
 from camara.folios import Fuec
+from camara.folios.daily import DAYS_TO_FUECD
 
 
 @dataclass(frozen=True, order=True, slots=True)
 class Period:
-    """A month, or the year that ends with it. A year comes right after its December."""
+    """A month, the year that ends with it, or one of its days. A year follows its December."""
 
     last_month: Month
     annual: bool = False
+    day_number: int = 0
+
+    @classmethod
+    def of_day(cls, day: date) -> "Period":
+        return cls(Month.of(day), day_number=day.day)
 
     @classmethod
     def year(cls, year: int) -> "Period":
@@ -22,19 +29,32 @@ class Period:
 
     @classmethod
     def parse(cls, text: str) -> "Period":
+        if text.count("-") == 2:
+            return cls.of_day(typed.day(text))
         if len(text) == 4:
             return cls.year(Month.parse(f"{text}-12").year)
         return cls(Month.parse(text))
 
     def __str__(self) -> str:
+        if self.day_number:
+            return str(self.day)
         return str(self.last_month.year if self.annual else self.last_month)
 
     @property
+    def day(self) -> date:
+        """The operating day, of a period that is one."""
+        return self.last_month.first_day.replace(day=self.day_number)
+
+    @property
     def days(self) -> Span:
+        if self.day_number:
+            return Span(self.day, self.day + DAY)
         return Span.year(self.last_month.year) if self.annual else self.last_month.days
 
     @property
     def next(self) -> "Period":
+        if self.day_number:
+            return Period.of_day(self.day + DAY)
         if self.last_month.number == 12 and not self.annual:
             return Period(self.last_month, annual=True)
         return Period(self.last_month + 1)
@@ -46,6 +66,8 @@ class Period:
             period = period.next
 
     def scheduled_on(self, rules: Rules, calendar: BankCalendar) -> date:
+        if self.day_number:
+            return self.day + DAYS_TO_FUECD
         deadlines = rules.deadlines
         business_day = deadlines.annual_statement if self.annual else deadlines.monthly_statement
         return calendar.nth(self.last_month + 1, business_day)

@@ -1,0 +1,1 @@
+"""The rulebook of surplus-energy agreements (Surplus Agreement, clauses 12 to 21)."""
