@@ -28,7 +28,7 @@ UNION ALL
 SELECT 'line', portfolio, ful, party, issued_on, amount
 FROM statement_line JOIN statement USING (portfolio, fuec, close)
 WHERE abs(amount) = :amount
-OR strpos(:folio, fuec) = 1 AND strpos(replace(ful, '-', ''), :folio) = 1
+OR strpos(:folio, left(ful, length(fuec))) = 1 AND strpos(replace(ful, '-', ''), :folio) = 1
 """
 _TRANSFERS = """
 SELECT 'order', o.portfolio, id, party, pay_on, amount FROM payment_order o

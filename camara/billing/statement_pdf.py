@@ -9,12 +9,14 @@ from camara.billing.market.pdf import ecd_pdf
 from camara.billing.statement_xml import NAMESPACE
 from camara.core.calendar import Month
 from camara.core.errors import InputError
+from camara.folios import SURPLUS
 from camara.integrations import pdf
 from camara.integrations.ecd import is_ecd
 from camara.integrations.pdf import Block, Card, Cell, Column, Noted, Tone
 from camara.integrations.pdf.spanish import long_date, money, month_name, number, weekday_date
 from camara.integrations.xml import Element, parse_xml
 from camara.settlement.long_term.annexes import DAILY_OUTPUT
+from camara.settlement.surplus.agreements import SUPPLIER_OFFSET
 
 _SIGNS = "Un importe positivo es a su favor; uno negativo (-) es a su cargo. Cifras en pesos."
 _ISSUERS = {"usuario": "usted", "cámara": "la Cámara"}
@@ -44,7 +46,12 @@ def statement_pdf(xml: bytes) -> bytes:
 
 
 def _identity(root: Element) -> Iterator[Block]:
-    yield pdf.paragraph(f"Subasta {root.attrib['subasta']} · Contrato {root.attrib['contrato']}")
+    portfolio, contract = root.attrib["subasta"], root.attrib["contrato"]
+    if portfolio == SURPLUS:
+        agreement = int(contract) % SUPPLIER_OFFSET
+        yield pdf.paragraph(f"Excedentes de energía · Convenio {agreement:03}")
+    else:
+        yield pdf.paragraph(f"Subasta {portfolio} · Contrato {contract}")
     yield pdf.cards(_person("De", _one(root, "Camara")), _person("Para", _one(root, "Usuario")))
     yield pdf.cards(
         Card("Periodo", _period(root), [f"Emitido el {long_date(_day(root, 'fechaEmision'))}"]),
@@ -63,7 +70,7 @@ def _payment(root: Element) -> Block:
     payment = _one(root, "Pago")
     net, held = Decimal(payment.attrib["neto"]), Decimal(payment.get("retenido", "0"))
     due = weekday_date(_day(payment, "fecha"))
-    clabe, reference = payment.attrib["clabe"], payment.attrib["referencia"]
+    clabe, reference = payment.get("clabe", ""), payment.attrib["referencia"]
     figure = f"{money(abs(net))} MXN"
     if not net:
         remark = "Los documentos se compensan entre sí: ni usted ni la Cámara transfieren nada."
@@ -71,7 +78,7 @@ def _payment(root: Element) -> Block:
     if net < 0:
         facts = [
             ("Fecha límite de pago", due),
-            ("CLABE de la Cámara", clabe),
+            *([("CLABE de la Cámara", clabe)] if clabe else []),
             ("Escriba en el concepto", reference),
         ]
         remark = "Importe neto, con IVA. Con ese concepto identificamos su transferencia."

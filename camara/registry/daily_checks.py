@@ -82,31 +82,61 @@ def versions_come_in_order(staging: Staging) -> None:
         "out of order: a later version of this charge is already loaded",
         before=staging.version_before,
     )
+    days = days_to_carrier(staging.context.rules)
     forbid(
         f"{_OF_DISPUTE} AND EXISTS (SELECT FROM {_TABLE} o WHERE {_SAME_LINE} "
         "AND o.round < s.round AND o.operating_day + (CAST(:days AS int[]))[o.round + 1] "
         "> s.statement_day)",
         "out of order: an earlier version travels in a later statement",
-        days=days_to_carrier(staging.context.rules),
+        days=days,
+    )
+    # The dispute has billed its difference, and this version would bill it again.
+    forbid(
+        f"""s.round > 0 AND EXISTS (
+            SELECT FROM {_TABLE} o JOIN market_batch b USING (operating_day, account, round)
+            WHERE {_SAME_LINE} AND o.round > s.round AND b.dispute = o.dispute AND (
+                b.statement_day < {CARRIER} OR b.close IS NOT NULL AND o.previous_amount IS NULL
+            )
+        )""",
+        "out of order: a dispute has already changed this charge. "
+        "Load the change as a version after the dispute's",
+        days=days,
     )
 
 
 def a_stated_previous_amount_is_the_one_loaded(staging: Staging) -> None:
     """Otherwise the versions' differences would not add up to the last amount."""
-    newest = f"(SELECT {{}} FROM {_TABLE} o WHERE {_SAME_LINE} AND o.round = s.round + {{}} "
-    newest += "ORDER BY o.version DESC LIMIT 1)"
-    staging.forbid(
-        _TABLE,
+    nearest = f"SELECT * FROM {_TABLE} o WHERE {_SAME_LINE} AND o.round {{}} s.round "
+    nearest += "ORDER BY o.round {}, o.version DESC LIMIT 1"
+    forbid = partial(staging.forbid, _TABLE, days=days_to_carrier(staging.context.rules))
+    forbid(
         "previous_amount",
-        f"s.previous_amount IS NOT NULL AND s.previous_amount <> {newest.format('amount', -1)}",
+        f"s.previous_amount IS NOT NULL AND EXISTS (SELECT FROM ({nearest.format('<', 'DESC')}) p "
+        f"WHERE {_contradicts('p', 's')})",
         "the version before this one is loaded with another amount",
     )
-    staging.forbid(
-        _TABLE,
+    forbid(
         "amount",
-        f"s.amount <> {newest.format('previous_amount', 1)}",
+        f"EXISTS (SELECT FROM ({nearest.format('>', 'ASC')}) n WHERE {_contradicts('s', 'n')})",
         "the version after this one gives another amount as its previous",
     )
+
+
+def _contradicts(old: str, new: str) -> str:
+    """SQL, of two versions of a line. One between them that was never loaded may explain it,
+    but not one that travels after the newer's statement.
+    """
+    carried_on = f"""coalesce({new}.statement_day, (
+        SELECT statement_day FROM market_batch b
+        WHERE {SAME_DAY} AND (b.round, b.dispute) = ({new}.round, {new}.dispute)
+    ), (SELECT max(statement_day) + 1 FROM market_batch WHERE close IS NOT NULL), 'infinity')"""
+    return f"""{old}.amount <> {new}.previous_amount AND NOT EXISTS (
+        SELECT FROM generate_series({old}.round + 1, {new}.round - 1) skipped
+        WHERE NOT EXISTS (SELECT FROM {_TABLE} b WHERE {SAME_DAY} AND b.round = skipped) AND (
+            skipped > {LAST_REGULAR_VERSION} OR {new}.round <= {LAST_REGULAR_VERSION}
+            OR s.operating_day + (CAST(:days AS int[]))[skipped + 1] <= {carried_on}
+        )
+    )"""
 
 
 def what_is_issued_stays(staging: Staging) -> None:
@@ -124,14 +154,12 @@ def what_is_issued_stays(staging: Staging) -> None:
             AND t.fuec = to_char({CARRIER} + {DAYS_TO_FUECD.days}, 'YYYYMMDD') || s.account
         )
     """
-    staging.forbid(
-        _TABLE,
-        "round",
-        issued,
-        "this version's statement has been issued: load the change as a later version",
-        before=staging.version_before,
-        days=days,
-    )
+    forbid = partial(staging.forbid, _TABLE, "round", before=staging.version_before, days=days)
+    problem = "this version's statement has been issued: load the change as a later version"
+    # With no batch, the next version would have nothing to follow.
+    batched = f"EXISTS (SELECT FROM market_batch b WHERE {SAME_DAY} AND b.round = s.round)"
+    forbid(f"({issued}) AND {batched}", problem)
+    forbid(f"({issued}) AND NOT {batched}", f"{problem}, with what was billed as previous_amount")
 
 
 def only_a_dispute_changes_an_old_day(staging: Staging) -> None:

@@ -236,3 +236,31 @@ def test_the_scheduler_closes_each_day_on_its_date_and_sends_the_summary(world):
     assert "A su favor: $1,160.00" in body
     # The re-settlement waits for the charges of the day whose statement carries it.
     assert len(statements_on("2022-01-24")) == 2
+
+
+def test_disputes_that_come_before_version_1_are_billed_once(opened):
+    opened.load(
+        daily_charges=charges(SALE, ("GEN1AAA", "2021-12-05", 0, "A0101", 100)),
+    )
+    settle(opened, DAY)
+
+    def refused(row):
+        return opened.refused("import", opened.write(daily_charges=f"{HEADER}{row}\n"))
+
+    assert "another amount" in refused(f"GEN1AAA,{DAY},4,A0101,1500,Uno,77,")
+    rows = f"GEN1AAA,{DAY},4,A0101,1500,Uno,1000,\nGEN1AAA,2021-12-05,4,A0101,130,Dos,,\n"
+    opened.load(daily_charges=HEADER + rows)
+    settle(opened, "2021-12")
+    assert "a dispute has already changed" in refused(f"GEN1AAA,{DAY},1,A0101,1500,,,")
+
+    path = issued(opened)["20211214GEN1AAA"]
+    read = opened.json("inspect", path)
+    assert read["discrepancies"] == []
+    notes = [each["amount"] for each in read["documents"] if each["fuf"].endswith("PD4")]
+    assert notes == ["30.00", "500.00"]
+    assert "20211213GEN1AAA-A01010" in path.read_text()
+    [found] = opened.json("search", "20211213GEN1AAA-A01014")
+    assert found["amount"] == "500.00"
+
+    assert "as previous_amount" in refused("GEN1AAA,2021-12-07,0,A0101,5,,,")
+    opened.load(daily_charges=f"{HEADER}GEN1AAA,2021-12-07,1,A0101,5,,0,\n")

@@ -4,13 +4,17 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from pypdf import PdfReader
 
 from camara.config.rules import load_rules
 from camara.core.calendar import Month, Span
+from camara.registry.versions import STORED
 from camara.settlement.gaps import Gaps
 from camara.settlement.surplus.agreements import Agreement, Delivery
 from camara.settlement.surplus.monthly import agreement_month
+from camara.web.columns import COLUMNS
 from tests.support import market
+from tests.support.portal import site_of
 
 JANUARY = Month(2022, 1)
 AGREEMENTS = "agreement,holder,supplier,first_day,last_day,renewable,efficiency\n"
@@ -112,6 +116,7 @@ def test_a_delivery_that_could_not_be_priced_is_refused(world):
     for row, reason in (
         ("8,2022-01-05,1,auction,1,1,500,400", "surplus_agreements table"),
         ("7,2021-12-31,1,auction,1,1,500,400", "term"),
+        ("7,2030-01-05,1,auction,1,1,500,400", "still to come"),
         ("7,2022-01-05,25,auction,1,1,500,400", "hours 1 to 24"),
         ("7,2022-01-05,1,auction,1,1,,400", "offered_price"),
         ("7,2022-01-05,1,notified,,1,,400", "scheduled_mwh"),
@@ -119,3 +124,29 @@ def test_a_delivery_that_could_not_be_priced_is_refused(world):
     ):
         assert reason in world.refused("import", world.write(rows=f"{DELIVERIES}{row}\n"))
     assert "markets table" in world.refused("sandbox", "pay", "EXCEDENTES")
+
+
+def test_a_statement_is_printed_and_explained_with_no_trust_account(world):
+    world.load(
+        parties=market.parties(),
+        surplus_agreements=f"{AGREEMENTS}7,GEN1,SUM1,2021-12-31,2021-12-31,sí,\n",
+        surplus_deliveries=DELIVERIES + hours("2021-12-31", 100),
+    )
+    world.ok("settle", "EXCEDENTES", "--through", "2021-12")
+    world.ok("statements", "EXCEDENTES", "--save", world.folder / "saved")
+    text = PdfReader(world.folder / "saved/0202201SUM1000507.pdf").pages[0].extract_text()
+    assert "Convenio 007" in text
+    assert "Subasta" not in text
+
+    world.load(daily_charges=market.charges(("GEN1AAA", "2021-12-06", 0, "A0101", 1)))
+    world.ok("settle", "MEM", "--through", "2021-12")
+    with site_of(world) as site:
+        site.add("auditor", "auditor")
+        visitor = site.logged_in("auditor")
+        assert "Permisionario" in visitor.get("/explain/0202201GEN1000007-E01010").text
+        assert "Día de operación" in visitor.get("/explain/20211213GEN1AAA-A01010").text
+
+
+@pytest.mark.parametrize("name", ["daily_charges", "surplus_agreements", "surplus_deliveries"])
+def test_the_portal_has_a_heading_for_each_column_that_an_explanation_lists(name):
+    assert {each.name for each in STORED[name].columns} <= COLUMNS.keys()

@@ -15,6 +15,7 @@ from camara.folios.daily import Form, Issuer
 from camara.registry.daily import histories
 from camara.settlement.charges import Charge, iva_on
 from camara.settlement.daily.charges import Reported, amount_before, as_charge, invoice_of
+from camara.settlement.daily.cycle import version_before
 from camara.settlement.periods import Period
 
 
@@ -76,7 +77,8 @@ def _placed(carrier: Fuecd, original: Fuecd, history: Sequence[Reported], rules:
     before = None
     if last.version:
         amount = amount_before(history)
-        before = Billed(last.version - 1, amount, iva_on(amount, rules), issuer == "P")
+        version = version_before(last.version, last.operating_day, carrier.operating_day, rules)
+        before = Billed(version, amount, iva_on(amount, rules), issuer == "P")
     ful = original.line(last.code, last.version)
     line = Line(ful, str(last.operating_day), as_charge(history, rules), before)
     form: Form = "T" if invoice.endswith("T") else "0"

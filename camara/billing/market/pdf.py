@@ -56,7 +56,7 @@ def _to_pay(owed: Sequence[BilledDocument], clabe: str) -> Iterator[Block]:
     if not owed:
         yield from pdf.heading("Usted no paga nada por este estado de cuenta")
         return
-    reference = owed[0].fuf if len(owed) == 1 else "El FUF de cada documento"
+    reference = owed[0].fuf if len({each.fuf for each in owed}) == 1 else "El FUF de cada documento"
     facts = [
         *(("Fecha límite de pago", day) for day in _days(owed)),
         *([("CLABE del operador", clabe)] if clabe else []),

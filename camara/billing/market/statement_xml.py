@@ -35,8 +35,9 @@ class EcdWriter:
         listed = by_document(placed)
         versions = {*range(len(days_to_carrier(self.rules))), *(fuf.version for fuf in listed)}
         invoices = (
-            self._invoice(heading, statement, fuf, listed.get(fuf, ()))
+            self._invoice(heading, statement, fuf, lines)
             for fuf in sorted(_documents_of(fuecd, versions), key=listing_order)
+            for lines in _by_day(listed.get(fuf, ()))
         )
         return ecd.write_ecd(
             ecd.DailyStatement(
@@ -82,6 +83,12 @@ def _documents_of(fuecd: Fuecd, versions: set[int]) -> Iterator[DailyFuf]:
         for issuer in _ISSUERS:
             for form in _NOTES if version else _ORIGINALS:
                 yield fuecd.document(issuer, form, version)
+
+
+def _by_day(lines: Sequence[Placed]) -> list[list[Placed]]:
+    """An element names one day, so a note of disputes over several is listed once for each."""
+    days = sorted({each.line.period for each in lines})
+    return [[each for each in lines if each.line.period == day] for day in days] or [[]]
 
 
 def _concepts(placed: Placed) -> Iterator[ecd.Concept]:

@@ -37,3 +37,10 @@ def payday_of_invoice(
 def days_to_carrier(rules: Rules) -> list[int]:
     """By version, from a charge's operating day to that of the statement that carries it."""
     return [0, *(days - DAYS_TO_FUECD.days for days in rules.daily.resettlement_days)]
+
+
+def version_before(version: int, day: date, carried_on: date, rules: Rules) -> int:
+    """A dispute's first version follows the last regular one that has travelled by then."""
+    if version != LAST_REGULAR_VERSION + 1:
+        return version - 1
+    return sum(day + DAY * days <= carried_on for days in days_to_carrier(rules)[1:])
