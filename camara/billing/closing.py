@@ -16,6 +16,7 @@ from camara.billing.statements import (
     Statement,
 )
 from camara.config.context import Context
+from camara.config.rules import Rules
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
@@ -37,10 +38,10 @@ class Closed:
     statements: Sequence[Statement]
 
 
-def next_period(tx: Tx, portfolio: Portfolio, done: Sequence[Close]) -> Period | None:
+def next_period(tx: Tx, rules: Rules, portfolio: Portfolio, done: Sequence[Close]) -> Period | None:
     """There is none while a portfolio has nothing to settle."""
     if portfolio.name == MARKET:
-        return market.next_day(tx, done)
+        return market.next_day(tx, rules, done)
     if done:
         return portfolio.after(done[-1].period)
     return Period(portfolio.first_settled) if portfolio.first_settled else None
@@ -65,7 +66,7 @@ def close_next(
     input_version = hold_inputs(tx)
     lock_ledger(tx, name)
     portfolio, done = read_portfolio(tx, name), closes(tx, name)
-    period = next_period(tx, portfolio, done)
+    period = next_period(tx, context.rules, portfolio, done)
     if period is None and not done:
         raise why_idle(portfolio)
     if period is None or period.days.end > through.days.end:

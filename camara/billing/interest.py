@@ -21,7 +21,7 @@ from camara.settlement.interest import TIIE, LatePayment, late_interest, rate_da
 
 # Late payments, and the reversals of those already billed, which give their interest back.
 _UNBILLED = """
-SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, i.party FROM (
+SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, i.party, i.contract FROM (
     SELECT portfolio, folio, amount, paid_on, entry_key FROM payment_made
     UNION ALL
     SELECT portfolio, folio, r.amount, o.applied_on, r.entry_key
@@ -45,14 +45,16 @@ AND paid.entry_key = replace(a.entry_key, 'reversal:', '') ORDER BY a.applied_on
 
 
 def bill_interest(
-    tx: Tx, context: Context, portfolio: str, close: Close, gaps: Gaps
+    tx: Tx, context: Context, portfolio: str, close: Close, gaps: Gaps, but: Sequence[int] = ()
 ) -> dict[int, Charge]:
     """Each contract's charge on a close. A reissue bills the same payments as its first close."""
     key = {"portfolio": portfolio, "period": str(close.period)}
     if not close.revision:
         tx.run(
             "INSERT INTO interest_billed SELECT :portfolio, folio, entry_key, :period "
-            f"FROM ({_UNBILLED}) unbilled WHERE paid_on <= :issued_on",
+            f"FROM ({_UNBILLED}) unbilled WHERE paid_on <= :issued_on "
+            "AND contract <> ALL(CAST(:but AS int[]))",
+            but=list(but),
             issued_on=close.issued_on,
             **key,
         )

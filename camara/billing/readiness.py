@@ -7,6 +7,7 @@ from camara.billing.calculation import Calculator
 from camara.billing.closing import next_period, why_idle
 from camara.billing.corrections import closed_periods, touched_periods
 from camara.billing.interest import bill_interest
+from camara.billing.market.closing import last_day
 from camara.billing.results import Close, Results, closes, record_close
 from camara.config.context import Context
 from camara.core.errors import RefusedError
@@ -14,7 +15,7 @@ from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
-from camara.registry.daily import accounts_missing
+from camara.registry.daily import accounts_awaited
 from camara.registry.market import MarketData
 from camara.registry.versions import hold_inputs, latest
 from camara.settlement.gaps import Gaps
@@ -48,7 +49,7 @@ def readiness(tx: Tx, context: Context, name: str, through: Period | None = None
     version = hold_inputs(tx)
     lock_ledger(tx, name)
     portfolio, done = read_portfolio(tx, name), closes(tx, name)
-    first = next_period(tx, portfolio, done)
+    first = next_period(tx, context.rules, portfolio, done)
     if first is None:
         raise why_idle(portfolio)
     periods = _up_to_the_first_unended(portfolio, first, through or first, context)
@@ -98,7 +99,7 @@ def _of_market(
     for day in days:
         wants += (
             Want(str(day), "daily_charges", account, f"the charges of {day}", blocks=False)
-            for account in accounts_missing(tx, day.day)
+            for account in accounts_awaited(tx, context.rules, day.day, last_day(done))
         )
     if days and all(each.period != days[0] for each in done):
         gaps = Gaps()

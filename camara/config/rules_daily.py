@@ -16,7 +16,7 @@ class OwnCharge(Section):
 
 class Daily(Section):
     resettlement_days: tuple[Days, Days, Days]
-    dispute_days: Days
+    late_charges_days: Days
     participant_pays_days: Days
     operator_pays_days: Days
     bilateral_codes: tuple[Code, ...]

@@ -78,7 +78,7 @@ def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
 
 def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     contracts = read_portfolio(tx, portfolio)
-    period = next_period(tx, contracts, closes(tx, portfolio))
+    period = next_period(tx, context.rules, contracts, closes(tx, portfolio))
     if period and period.days.end <= context.today:
         day = period.scheduled_on(context.rules, context.calendar)
         yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)

@@ -55,7 +55,7 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
     contracts, done = read_portfolio(tx, portfolio), closes(tx, portfolio)
-    coming = next_period(tx, contracts, done)
+    coming = next_period(tx, context.rules, contracts, done)
     if coming is None and not done:
         raise why_idle(contracts)
     if coming and period > coming:

@@ -99,7 +99,7 @@ class Work:
         """A market day waits for its own charges, as its statements can be issued only once."""
         with self.installation.database.snapshot() as tx:
             done = closes(tx, portfolio)
-            period = next_period(tx, read_portfolio(tx, portfolio), done)
+            period = next_period(tx, self.context.rules, read_portfolio(tx, portfolio), done)
             if period is None or (period.day_number and not has_charges_from(tx, period.day)):
                 return None
         again = sum(each.period == period for each in done)

@@ -8,6 +8,7 @@ from dataclasses import fields
 from datetime import date
 from itertools import groupby
 
+from camara.config.rules import Rules
 from camara.db.database import Tx
 from camara.registry.staging import Staging
 from camara.registry.versions import latest
@@ -21,9 +22,17 @@ SAME_DAY = "(b.operating_day, b.account) = (s.operating_day, s.account)"
 
 _REPORTED = ", ".join("round" if f.name == "version" else f.name for f in fields(Reported))
 # A dispute that names no statement takes the next, but never one before an earlier version's.
-_EARLIEST = f"""greatest(s.operating_day + 1, CAST(:after AS date) + 1, (
+_DAY = f"""coalesce(s.statement_day, greatest(s.operating_day + 1, CAST(:after AS date) + 1, (
     SELECT max(b.statement_day) FROM market_batch b WHERE {SAME_DAY} AND b.round < s.round
-))"""
+)))"""
+# A statement is issued once, so it waits for the charges of an account that has been trading and is
+# left out of a day that others have reported.
+_AWAITED = """(
+    SELECT max(b.operating_day) < {day} FROM market_batch b WHERE b.account = s.account
+    AND b.round = 0 AND b.operating_day BETWEEN {day} - CAST(:wait AS int) AND {day}
+) IS TRUE AND EXISTS (SELECT FROM market_batch b WHERE b.operating_day = {day} AND b.round = 0)
+AND coalesce(CAST(:after AS date), {day}) < {day} + CAST(:wait AS int)"""
+_READY = f"close IS NULL AND (s.round = 0 OR NOT ({_AWAITED.format(day=_DAY)}))"
 
 
 def queue_charges(staging: Staging) -> None:
@@ -64,11 +73,12 @@ def account_systems(tx: Tx) -> dict[str, str]:
     return {row.account: row.system for row in rows}
 
 
-def first_waiting_day(tx: Tx, last_closed: date | None) -> date | None:
+def first_waiting_day(tx: Tx, rules: Rules, last_closed: date | None) -> date | None:
     """The operating day of the earliest statement that has something to carry."""
     day: date | None = tx.value(
-        f"SELECT min(coalesce(statement_day, {_EARLIEST})) FROM market_batch s WHERE close IS NULL",
+        f"SELECT min({_DAY}) FROM market_batch s WHERE {_READY}",
         after=last_closed,
+        wait=rules.daily.late_charges_days,
     )
     return day
 
@@ -79,20 +89,23 @@ def has_charges_from(tx: Tx, day: date) -> bool:
     return bool(tx.value(query, day=day))
 
 
-def accounts_missing(tx: Tx, day: date) -> list[str]:
-    """Those that had charges on the day before, and have none on this one."""
-    of_day = (
-        "SELECT account FROM market_batch WHERE round = 0 AND operating_day = CAST(:day AS date)"
-    )
-    return tx.column(f"{of_day} - 1 EXCEPT {of_day} ORDER BY 1", day=day)
-
-
-def take_batches(tx: Tx, day: date, last_closed: date | None, close: int) -> None:
-    tx.run(
-        "UPDATE market_batch s SET statement_day = :day, close = :close "
-        f"WHERE close IS NULL AND coalesce(statement_day, {_EARLIEST}) = :day",
+def accounts_awaited(tx: Tx, rules: Rules, day: date, last_closed: date | None) -> list[str]:
+    awaited = _AWAITED.format(day="CAST(:day AS date)")
+    return tx.column(
+        f"SELECT account FROM market_account s WHERE {awaited} ORDER BY 1",
         day=day,
         after=last_closed,
+        wait=rules.daily.late_charges_days,
+    )
+
+
+def take_batches(tx: Tx, rules: Rules, day: date, last_closed: date | None, close: int) -> None:
+    tx.run(
+        "UPDATE market_batch s SET statement_day = :day, close = :close "
+        f"WHERE {_READY} AND {_DAY} = :day",
+        day=day,
+        after=last_closed,
+        wait=rules.daily.late_charges_days,
         close=close,
     )
 

@@ -264,3 +264,24 @@ def test_disputes_that_come_before_version_1_are_billed_once(opened):
 
     assert "as previous_amount" in refused("GEN1AAA,2021-12-07,0,A0101,5,,,")
     opened.load(daily_charges=f"{HEADER}GEN1AAA,2021-12-07,1,A0101,5,,0,\n")
+
+
+def test_a_statement_waits_some_days_for_an_account_that_the_days_charges_leave_out(opened):
+    def day_of(*accounts, on):
+        opened.load(daily_charges=charges(*((each, on, 0, "A0101", 1) for each in accounts)))
+        settle(opened, on)
+        rows = opened.csv("lines", "MEM", "--period", "2022-01-17")
+        return sorted(row["fuf"].removeprefix("20220124") for row in rows)
+
+    versions = [(f"GEN{n}AAA", DAY, v, "A0101", 5 + v) for n in (1, 2) for v in (0, 1)]
+    opened.load(daily_charges=charges(*versions))
+    day_of("GEN1AAA", "GEN2AAA", on="2022-01-16")
+    assert day_of("SUM1AAA", on="2022-01-17") == ["SUM1AAAP00"]
+    assert "GEN2AAA" not in opened.ok("statements", "MEM", "--period", "2022-01-17")
+    opened.load(daily_charges=charges(("GEN1AAA", "2022-01-17", 0, "A0101", 1)))
+    [missing] = opened.json("ready", "MEM")
+    assert (missing["subject"], missing["blocks"]) == ("GEN2AAA", False)
+    assert day_of("GEN1AAA", on="2022-01-17") == ["GEN1AAAP00", "GEN1AAAPD1", "SUM1AAAP00"]
+    assert "GEN2AAAPD1" not in day_of("SUM1AAA", on="2022-01-23")
+    assert "GEN2AAAPD1" in day_of("SUM1AAA", on="2022-01-24")
+    opened.ok("replay")

@@ -14,10 +14,17 @@ from camara.billing.market.statement_xml import EcdWriter
 from camara.billing.results import Close, Results, record_close
 from camara.billing.statements import Dates, Statement
 from camara.config.context import Context
+from camara.config.rules import Rules
 from camara.db.database import Tx
 from camara.folios import MARKET, Fuecd
 from camara.ledger.journal import post
-from camara.registry.daily import account_numbers, account_systems, first_waiting_day, take_batches
+from camara.registry.daily import (
+    account_numbers,
+    account_systems,
+    accounts_awaited,
+    first_waiting_day,
+    take_batches,
+)
 from camara.settlement.charges import Charge
 from camara.settlement.daily.cycle import paydays
 from camara.settlement.gaps import Gaps
@@ -25,9 +32,9 @@ from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.periods import Period
 
 
-def next_day(tx: Tx, done: Sequence[Close]) -> Period | None:
+def next_day(tx: Tx, rules: Rules, done: Sequence[Close]) -> Period | None:
     """A day comes again when an account's charges arrive after its close."""
-    day = first_waiting_day(tx, last_day(done))
+    day = first_waiting_day(tx, rules, last_day(done))
     return Period.of_day(day) if day else None
 
 
@@ -50,11 +57,12 @@ def close_day(
     dates: Dates,
 ) -> list[Statement]:
     record_close(tx, MARKET, close, context.actor)
-    take_batches(tx, close.period.day, last_day(done), close.number)
+    take_batches(tx, context.rules, close.period.day, last_day(done), close.number)
     numbers, placed = account_numbers(tx), place_reported(tx, context.rules, close)
     if not close.revision:
         gaps = Gaps()
-        interest = bill_interest(tx, context, MARKET, close, gaps)
+        awaited = accounts_awaited(tx, context.rules, close.period.day, last_day(done))
+        interest = bill_interest(tx, context, MARKET, close, gaps, [numbers[n] for n in awaited])
         gaps.refuse_if_any(f"{MARKET} {close.period}")
         for account, charge in interest_by_account(context, interest, numbers):
             placed[account].append(place_own(close, account, charge))

@@ -50,6 +50,7 @@ CREATE TABLE market_batch (
 );
 CREATE INDEX ON market_batch (statement_day) WHERE close IS NULL;
 CREATE INDEX ON market_batch (close);
+CREATE INDEX ON market_batch (account, operating_day) WHERE round = 0;
 CREATE INDEX ON issued_statement (portfolio, period);
 CREATE INDEX ON issued_statement (portfolio, issued_on);
 """
