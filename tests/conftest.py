@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import closing
 from functools import partial
@@ -5,6 +6,7 @@ from itertools import cycle
 
 import pytest
 from argon2 import PasswordHasher
+from cryptography.hazmat.primitives import serialization
 from hypothesis import HealthCheck, settings
 
 from camara.access import users
@@ -13,6 +15,8 @@ from camara.db.database import Database
 from camara.sandbox import authority
 from tests.support import postgres
 from tests.support.world import World
+
+_LOAD_KEY = serialization.load_der_private_key
 
 settings.register_profile(
     "seeded",
@@ -34,6 +38,10 @@ def pytest_make_collect_report():
     return _failed_if_skipped_in_ci((yield))
 
 
+def pytest_collection_finish():
+    gc.freeze()  # Or every full collection would walk all that has been imported.
+
+
 def _failed_if_skipped_in_ci(report):
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"A skip is a failure in CI: {report.longrepr}"
@@ -52,9 +60,11 @@ def _own_home(monkeypatch, tmp_path, ready_keys):
     for name in [name for name in os.environ if name.startswith("CAMARA_")]:
         monkeypatch.delenv(name)
     monkeypatch.setenv("CAMARA_HOME", str(tmp_path / "home"))
-    # Hashing at its real cost would take a third of the tests' time.
+    # Hashing passwords, and making and checking keys, would take half of the tests' time.
     monkeypatch.setattr(users, "_HASHER", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
     monkeypatch.setattr(authority, "new_key", partial(next, cycle(ready_keys)))
+    load = partial(_LOAD_KEY, unsafe_skip_rsa_key_validation=True)
+    monkeypatch.setattr(serialization, "load_der_private_key", load)
     configure_logs()
 
 

@@ -36,7 +36,7 @@ def settle_whole(world):
     world.ok("settle", PORTFOLIO, "--through", "2017-06", "--backdate")
 
 
-def test_the_whole_book_with_its_corrections_gives_exactly_its_457_lines(world):
+def test_the_whole_book_with_its_corrections_gives_its_457_lines_and_their_cfdis(world, tmp_path):
     settle_whole(world)
     assert len(expected()) == 457
     assert as_set(world.csv("lines", PORTFOLIO)) == as_set(expected())
@@ -45,6 +45,7 @@ def test_the_whole_book_with_its_corrections_gives_exactly_its_457_lines(world):
     for row in expected()[-200::5]:
         steps = world.json("explain", row["ful"])["sections"][1]["rows"]
         assert steps[-1]["step"] == "amount"
+    assert_every_cfdi_is_valid_verifies_and_has_its_statements_totals(world, tmp_path)
     world.ok("verify")
 
 
@@ -78,8 +79,7 @@ def test_its_first_month_is_collected_paid_over_sftp_and_reconciled(world):
     world.ok("verify")
 
 
-def test_every_cfdi_of_the_book_is_valid_verifies_and_has_its_statements_totals(world, tmp_path):
-    settle_whole(world)
+def assert_every_cfdi_is_valid_verifies_and_has_its_statements_totals(world, tmp_path):
     for command in (
         ("sandbox", "invoice", PORTFOLIO),
         ("sandbox", "pay", PORTFOLIO),

@@ -20,7 +20,10 @@ class Server:
     def __init__(self, url):
         self._url, self._numbers = url, count()
         self._run(
-            "ALTER SYSTEM SET fsync = off", "SELECT pg_reload_conf()", "CREATE DATABASE sandbox"
+            "ALTER SYSTEM SET fsync = off",
+            "ALTER SYSTEM SET full_page_writes = off",
+            "SELECT pg_reload_conf()",
+            "CREATE DATABASE sandbox",
         )
         with closing(Database(self._url_of("sandbox"))) as database, database.transaction() as tx:
             schema.upgrade(tx, "sandbox")
@@ -28,7 +31,9 @@ class Server:
     @contextmanager
     def database(self, *, empty=False):
         name = f"test_{next(self._numbers)}"
-        self._run(f"CREATE DATABASE {name} TEMPLATE {'template0' if empty else 'sandbox'}")
+        self._run(
+            f"CREATE DATABASE {name} TEMPLATE {'template0' if empty else 'sandbox'} STRATEGY FILE_COPY"
+        )
         try:
             yield self._url_of(name)
         finally:

@@ -60,15 +60,21 @@ def finished(process):
     return Result(process.returncode, out, err)
 
 
+class _LeftOpen(Database):
+    def close(self):
+        pass
+
+
 class World:
     def __init__(self, folder, url, today="2026-12-21"):
         self.folder, self.home, self.url, self.today = folder, folder / "home", url, today
-        self.database = Database(url)
+        self.database, self._pool = Database(url), _LeftOpen(url)
         self._imports = count(1)
         self.ok("init", "--sandbox")
 
     def close(self):
         self.database.close()
+        Database.close(self._pool)
 
     @property
     def environment(self):
@@ -91,7 +97,12 @@ class World:
         return sandbox_bank(self.installation)
 
     def run(self, *arguments, **environment):
-        return camara(*arguments, **self.environment | environment)
+        with patch("camara.jobs.installation.Database", self._database_at):
+            return camara(*arguments, **self.environment | environment)
+
+    def _database_at(self, url):
+        """Commands share a pool, as a service's requests do: a new connection is a slow one."""
+        return self._pool if url == self.url else Database(url)
 
     def ok(self, *arguments):
         result = self.run(*arguments)
