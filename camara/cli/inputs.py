@@ -64,12 +64,13 @@ def import_(
 def templates(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")],
     format: Annotated[Literal["xlsx", "csv"], typer.Option("--format")] = "xlsx",
+    auction: Annotated[bool, typer.Option("--auction", help="Those of an auction.")] = False,
 ) -> None:
     """Write each input table empty, to be filled in. A file that is there already is kept."""
-    from camara.integrations.tables import SPECS, write_template
+    from camara.integrations.tables import AUCTION_SPECS, SPECS, write_template
 
     folder.mkdir(parents=True, exist_ok=True)
-    for spec in SPECS:
+    for spec in AUCTION_SPECS if auction else SPECS:
         path = folder / f"{spec.name}.{format}"
         if path.exists():
             print(f"Kept {path}")

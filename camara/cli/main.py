@@ -11,6 +11,7 @@ import typer
 from camara import __version__
 from camara.cli import (
     approvals,
+    auction,
     audit,
     bank,
     billing,
@@ -73,6 +74,7 @@ app.add_typer(pay.app, name="pay")
 app.add_typer(bank.app, name="bank")
 app.add_typer(approvals.accounts, name="accounts")
 app.add_typer(approvals.approvals, name="approvals")
+app.add_typer(auction.app, name="auction")
 app.add_typer(market.app, name="market")
 app.add_typer(collateral.app, name="collateral")
 app.add_typer(credit.app, name="credit")

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PositiveInt, ValidationError, field_validator, model_validator
 
+from camara.config.rules_auction import AuctionRules
 from camara.config.rules_contracts import Contracts
 from camara.config.rules_credit import Credit
 from camara.config.rules_daily import Daily, Surplus
@@ -120,6 +121,7 @@ class Rules(Section):
     contracts: Contracts
     daily: Daily
     surplus: Surplus
+    auction: AuctionRules
     market_defaults: MarketDefaults
     charges: dict[str, ChargeType]
 

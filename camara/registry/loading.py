@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from camara.config.context import Context
-from camara.core.errors import Faults
+from camara.core.errors import Faults, InputError
 from camara.db.database import Tx
 from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
@@ -78,6 +78,10 @@ def load(
             for table in source.tables or read_tables(
                 source.name, stream, staging.faults, series_ids=series_ids
             ):
+                if table.spec.name not in STORED:
+                    raise InputError(
+                        f"{table.file} is an auction's table: award the auction first."
+                    )
                 _stage(staging, replace(table, spec=STORED[table.spec.name]), source.sha256)
     staged = [spec for spec in STORED.values() if spec.name in staging.tables]
     for spec in staged:

@@ -6,16 +6,17 @@ The same seed gives the same book. No company in it exists, and no figure is a r
 import csv
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import cycle
 from pathlib import Path
 
 from camara.core.calendar import DAY, Month, Span, hours_in_day
 from camara.core.text import unaccented
-from camara.integrations.tables import SPECS
+from camara.integrations.tables.specs import spec_named
 from camara.sandbox import weather
 
+Named = dict[str, object]
 Rows = Iterable[Sequence[object]]
 
 _SELLERS = (
@@ -54,6 +55,8 @@ class Book:
     seed: int = 0
     sellers: int = 4
     buyers: int = 3
+    # The plants that won an auction, if the book comes from one. They are numbered afresh.
+    winners: tuple[int, ...] = ()
 
     @property
     def portfolio(self) -> str:
@@ -68,17 +71,23 @@ class Book:
             name, size_mw = _numbered(name, n, len(_SELLERS)), dice.randrange(30, 200, 5)
             first_day = start if n % 4 else start.replace(day=15)
             plants.append(Plant(n, name, technology, node, zone, size_mw, first_day))
-        return plants
+        return [replace(plants[n - 1], contract=k) for k, n in enumerate(self.winners, 1)] or plants
 
-    def write_contracts(self, folder: Path) -> None:
-        """What is known before the first month."""
-        before = Span((self.first_month - 1).first_day, self.first_month.first_day)
+    def write_parties(self, folder: Path) -> None:
         portfolio = [self.portfolio, clabe_of("012", 900 + self.first_month.year), "0.0025"]
         write_table(folder, "portfolios", [[*portfolio, "17.9204", "241.8", "121.374"]])
         write_table(folder, "parties", self.parties())
+
+    def write_contracts(self, folder: Path) -> None:
+        """All that is known before the first month."""
+        self.write_parties(folder)
         write_table(folder, "seller_contracts", self._seller_contracts())
         write_table(folder, "buyer_contracts", self._buyer_contracts())
         write_table(folder, "contract_details", self._details())
+        self.write_references(folder)
+
+    def write_references(self, folder: Path) -> None:
+        before = Span((self.first_month - 1).first_day, self.first_month.first_day)
         write_table(folder, "hourly_factors", self._factors())
         write_table(folder, "indices", weather.indices(self.seed, before, self.first_month))
 
@@ -202,10 +211,13 @@ def _numbered(name: str, number: int, names: int) -> str:
     return name if number <= names else f"{name} {(number - 1) // names + 1}"
 
 
-def write_table(folder: Path, table: str, rows: Rows) -> None:
-    [spec] = (spec for spec in SPECS if spec.name == table)
+def write_table(folder: Path, table: str, rows: Iterable[Sequence[object] | Named]) -> None:
+    """A row has all its cells in order, or some of them by name."""
+    names = [column.name for column in spec_named(table).columns]
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / f"{table}.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(column.name for column in spec.columns)
-        writer.writerows(rows)
+        writer.writerow(names)
+        writer.writerows(
+            list(map(row.get, names)) if isinstance(row, dict) else row for row in rows
+        )

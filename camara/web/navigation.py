@@ -23,7 +23,7 @@ MENU = [
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (
         "The house",
-        "approvals parties credit_reports inputs bank_files notices jobs verification log",
+        "approvals parties credit_reports auctions inputs bank_files notices jobs verification log",
     ),
     ("Public", "contract_register defaulters help"),
 ]

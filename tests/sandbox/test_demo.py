@@ -40,6 +40,15 @@ def test_a_demo_across_new_year_also_settles_and_pays_the_year(tmp_path):
     assert summary.position.cash.bank == summary.bank_balance
 
 
+def test_the_auctions_demo_goes_from_offers_to_a_paid_month(tmp_path):
+    steps = []
+    summary = run_demo(tmp_path, date(2027, 6, 1), lambda _, text: steps.append(text), "auction")
+    assert [step.rpartition(": ")[2] for step in steps[:2]] == ["awaiting price cuts", "awarded"]
+    assert [each.faults for each in summary.findings if each.faults] == []
+    assert all(each.paid_in or each.paid_out for each in summary.position.parties)
+    assert {party.owes + party.is_owed for party in summary.position.parties} == {0}
+
+
 def test_a_folder_that_the_demo_did_not_make_is_left_alone(tmp_path):
     (mine := tmp_path / "home" / "demo" / "mine.txt").parent.mkdir(parents=True)
     mine.write_text("keep me")

@@ -3,6 +3,7 @@
 from camara.sandbox.book import clabe_of
 from tests.risk.test_credit_reports import year
 from tests.support import little_book as book
+from tests.support.auction import BANDS, OFFERS, rows
 from tests.support.little_book import PORTFOLIO
 from tests.support.safety_net import curves, udis
 from tests.support.treasury import G001, Treasury
@@ -31,6 +32,9 @@ def busy_house(site):
     site.refresh()
     for name, (role, party) in ROLES.items():
         site.add(name, role, party)
+    tables = rows(OFFERS, "A,G009,0,100,0,1"), rows(BANDS, "S001,energy,100,5")
+    files = [("files", (f"{number}.csv", each)) for number, each in enumerate(tables)]
+    assert site.with_token("treasury").write("/auctions/award", None, files).json()["winners"]
     [(uuid, sha256)] = world.sql("SELECT uuid, xml FROM cfdi_accepted WHERE fuf = :f", f=G001)
     return {
         "portfolio": PORTFOLIO.replace("/", "-"),

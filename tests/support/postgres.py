@@ -31,9 +31,8 @@ class Server:
     @contextmanager
     def database(self, *, empty=False):
         name = f"test_{next(self._numbers)}"
-        self._run(
-            f"CREATE DATABASE {name} TEMPLATE {'template0' if empty else 'sandbox'} STRATEGY FILE_COPY"
-        )
+        template = "template0" if empty else "sandbox"
+        self._run(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
         try:
             yield self._url_of(name)
         finally:

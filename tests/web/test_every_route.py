@@ -28,7 +28,7 @@ READERS = [
 ]
 AREAS = (
     "/(portfolios|parties|approvals|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
-    "verification|market)(/.*)?"
+    "verification|market|auctions)(/.*)?"
 )
 
 

@@ -14,7 +14,7 @@ from camara.web.routes import ROUTES
 from tests.support.shared import CHECKOUT
 
 PACKAGE = CHECKOUT / "camara"
-WORDED_IN = ("access", "audit", "billing", "jobs", "payments", "registry", "risk", "web")
+WORDED_IN = ("access", "auction", "audit", "billing", "jobs", "payments", "registry", "risk", "web")
 # Each call that words a message, and which of its arguments that is.
 WORDING = dict.fromkeys(("Done", "waits", "matched"), 0) | {"Task": 1}
 ERRORS = re.compile("(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken)Error")

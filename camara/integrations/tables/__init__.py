@@ -9,10 +9,13 @@ it. `reader` joins these steps. Whatever could be read in two ways is refused.
 from camara.integrations.tables.banxico import SERIES_IDS
 from camara.integrations.tables.model import Column, Kind, Table, TableSpec
 from camara.integrations.tables.reader import read_tables
-from camara.integrations.tables.specs import SPECS
+from camara.integrations.tables.specs import READABLE, SPECS
+from camara.integrations.tables.specs_auction import AUCTION_SPECS
 from camara.integrations.tables.templates import write_template
 
 __all__ = [
+    "AUCTION_SPECS",
+    "READABLE",
     "SERIES_IDS",
     "SPECS",
     "Column",

@@ -17,6 +17,8 @@ def optional(
 
 
 SYSTEM = kinds.choice(dict.fromkeys(SYSTEM_ZONES, ""))
+SOURCE = kinds.choice({"intermittent": "intermitente", "firm": "firme"})
+INDEXATION = kinds.choice({"MXN": "pesos,peso", "USD": "dólares,dólar"})
 PORTFOLIO = required("portfolio", ids.PORTFOLIO, "portafolio", "cartera")
 CONTRACT = required("contract", ids.CONTRACT, "contrato", "número de contrato")
 DATE = required("date", kinds.DATE, "fecha", "fecha de operación", "día de operación")

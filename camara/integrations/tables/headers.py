@@ -10,7 +10,7 @@ from camara.integrations.tables.limits import MAX_TITLE_ROWS
 from camara.integrations.tables.model import TableSpec
 from camara.integrations.tables.names import check_spelling, positions, single
 from camara.integrations.tables.sheet import FileError, Line, Sheet, filled
-from camara.integrations.tables.specs import SPECS
+from camara.integrations.tables.specs import READABLE
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,13 @@ def unrecognised(lines: Sequence[Line]) -> FileError:
         lacks = ", ".join(match.missing)
         problem = f"no known table: the nearest is {match.spec.name}, but the header lacks {lacks}"
         return FileError(problem, match.row)
-    tables = ", ".join(spec.name for spec in SPECS)
+    tables = ", ".join(spec.name for spec in READABLE)
     return FileError(f"no known table: expected a header with the columns of one of {tables}")
 
 
 def _matches(heading: Heading) -> list[Match]:
     matches = []
-    for spec in SPECS:
+    for spec in READABLE:
         found = set(positions(spec, heading.names))
         spared = cenace.title_columns(heading) if found and spec is cenace.PRICES else set()
         needed = (column.name for column in spec.columns if column.required or column.listed)

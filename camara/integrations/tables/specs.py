@@ -16,14 +16,17 @@ from camara.integrations.tables.columns import (
     CONTRACT,
     DATE,
     HOUR,
+    INDEXATION,
     PARTY_NAMES,
     PORTFOLIO,
+    SOURCE,
     SYSTEM,
     YEAR,
     optional,
     required,
 )
 from camara.integrations.tables.model import TableSpec
+from camara.integrations.tables.specs_auction import AUCTION_SPECS
 
 _PARTY_KIND = kinds.choice(
     {
@@ -34,8 +37,6 @@ _PARTY_KIND = kinds.choice(
         "UCPM": "usuario calificado participante del mercado",
     }
 )
-_SOURCE = kinds.choice({"intermittent": "intermitente", "firm": "firme"})
-_INDEXATION = kinds.choice({"MXN": "pesos,peso", "USD": "dólares,dólar"})
 _AUTHORITY = kinds.choice({"federal": "", "local": "estatal,municipal,state"})
 _MARKET = kinds.choice({"MTR": "tiempo real,real time", "MDA": "día en adelanto,day ahead"})
 
@@ -86,12 +87,12 @@ SPECS: tuple[TableSpec, ...] = (
             PORTFOLIO,
             CONTRACT,
             required("party", ids.PARTY, *PARTY_NAMES, "vendedor"),
-            required("source", _SOURCE, "fuente", "tipo de fuente"),
+            required("source", SOURCE, "fuente", "tipo de fuente"),
             required("capacity_mw", kinds.SMALL_QUANTITY, "potencia MW", "potencia"),
             required("energy_mwh", kinds.QUANTITY, "energía MWh", "energía"),
             _CELS,
             required("annual_price", kinds.QUANTITY, "precio anual", "pago anual"),
-            required("indexation", _INDEXATION, "indexación", "indización"),
+            required("indexation", INDEXATION, "indexación", "indización"),
             required(
                 "offered_cod", kinds.DATE, "FOC ofertada", "fecha de operación comercial ofertada"
             ),
@@ -247,7 +248,9 @@ SPECS: tuple[TableSpec, ...] = (
     *specs_risk.SPECS,
     *specs_daily.SPECS,
 )
+# An auction's tables are read like the others, but never stored.
+READABLE = (*SPECS, *AUCTION_SPECS)
 
 
 def spec_named(name: str) -> TableSpec:
-    return next(spec for spec in SPECS if spec.name == name)
+    return next(spec for spec in READABLE if spec.name == name)

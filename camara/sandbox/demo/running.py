@@ -13,12 +13,17 @@ from camara.core.errors import RefusedError
 from camara.db.embedded import EmbeddedServer
 from camara.jobs.installation import opened
 from camara.jobs.setup import initialise
-from camara.sandbox.demo import cycle, daily, default
+from camara.sandbox.demo import auction, cycle, daily, default
 from camara.sandbox.demo.stage import Report, Summary
 from camara.sandbox.identity import HOUSE
 
 _MARKER = ".made-by-camara-demo"
-_SCENARIOS = {"cycle": cycle.play, "default": default.play, "daily": daily.play}
+_SCENARIOS = {
+    "cycle": cycle.play,
+    "default": default.play,
+    "daily": daily.play,
+    "auction": auction.play,
+}
 
 
 def run_demo(home: Path, today: date, report: Report, scenario: str = "cycle") -> Summary:

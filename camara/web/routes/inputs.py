@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from camara.core.text import counted
-from camara.integrations.tables import SPECS, write_template
+from camara.integrations.tables import READABLE, write_template
 from camara.integrations.tables.specs import spec_named
 from camara.jobs.importing import import_all
 from camara.registry.loading import Source
@@ -53,7 +53,7 @@ def upload_inputs(
 @route(Download, "/inputs/template", TREASURY, "Download a template")
 def template(
     visit: Visit,
-    table: Annotated[str, Ask("Table", "select", choices={s.name: s.name for s in SPECS})],
+    table: Annotated[str, Ask("Table", "select", choices={s.name: s.name for s in READABLE})],
 ) -> Attachment:
     """An empty workbook with the table's columns."""
     content = write_template(spec_named(table), "xlsx")

@@ -1,0 +1,100 @@
+"""`camara auction`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from camara.cli import options
+from camara.cli.options import Format, FormatOption
+
+app = options.group("Award a long-term auction. It needs no database.")
+
+
+@app.command()
+def award(
+    folder: Annotated[Path, typer.Argument(help="The auction's tables.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write the report, the model and the contracts there."),
+    ] = None,
+    time_limit: Annotated[
+        float,
+        typer.Option(min=0, max=10**6, metavar="SECONDS", help="For the solver, over all rounds."),
+    ] = 600,
+    final: Annotated[
+        bool, typer.Option("--final", help="Nobody has cut a price since the last round given.")
+    ] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Select the winning offers. Exits with 1 if the time limit stops the solver."""
+    from camara.cli.output import listing, note, print_json
+    from camara.config.rules import load_rules
+    from camara.config.settings import load_settings
+    from camara.jobs.auctioning import CONTRACTS, award_files, save
+    from camara.jobs.files import find_files
+
+    if out and out.resolve().is_relative_to(folder.resolve()):
+        raise typer.BadParameter("--out must be outside the auction's folder")
+    rules = load_rules(load_settings().home)
+    result = award_files(find_files([folder]).sources, rules, time_limit, final=final)
+    found = result.report
+    if format == Format.JSON:
+        print_json(found)
+    elif format == Format.CSV:
+        listing(format, list(found["offers"][0]), found["offers"])
+    else:
+        _show(found)
+    (print if format == Format.TABLE else note)(_verdict(found))
+    if out:
+        files, why_no_contracts = result.files()
+        save(files, out)
+        note(f"Wrote the report and the model to {out}.")
+        note(why_no_contracts or f"To open the portfolio: camara import {out / CONTRACTS}")
+    if not found["proof"]["optimal"]:
+        raise typer.Exit(1)
+
+
+def _show(found: dict[str, Any]) -> None:
+    from camara.cli.output import listing
+
+    def offers(outcome: str, *without: str) -> list[dict[str, Any]]:
+        chosen = (each for each in found["offers"] if each["outcome"] == outcome)
+        return [
+            {k: v for k, v in each.items() if k not in ("outcome", *without)} for each in chosen
+        ]
+
+    sections = {
+        "Offers that lose": offers("loses", "annual_price"),
+        "Discarded offers": offers("discarded", "evaluated_price"),
+        "Bid bonds": found["bonds"],
+        "Limits that bind": [each for each in found["limits"] if each["binds"]],
+        "Rounds": found["rounds"] if len(found["rounds"]) > 1 else [],
+        "Volumes": found["volumes"],
+        "Winners": offers("wins", "reason"),
+    }
+    for title, rows in sections.items():
+        if rows:
+            print(f"{title}\n")
+            listing(Format.TABLE, list(rows[0]), rows)
+            print()
+
+
+def _verdict(found: dict[str, Any]) -> str:
+    from camara.core.text import counted
+
+    proof = found["proof"]
+    lines = [
+        f"{found['status'].capitalize()}: {counted(len(found['winners']), 'winner')}, with a "
+        f"surplus of {found['surplus']:,} a year, of a possible {found['maximum_value']:,}.",
+        f"{proof['solver']} proved it optimal, and it was checked again in exact arithmetic."
+        if proof["optimal"]
+        else f"It is NOT proven the best: the gap is {proof['gap']:,} ({proof['gap_percent']}%). "
+        "Raise --time-limit.",
+    ]
+    if found["status"] == "awaiting price cuts":
+        coming = len(found["rounds"])
+        lines.append(f"Add round {coming} to price_cuts or, if nobody cuts, run it with --final.")
+    if unused := found["unused_rounds"]:
+        lines.append(f"The cuts from round {unused[0]} on were not called for, and are not used.")
+    return "\n".join(lines)

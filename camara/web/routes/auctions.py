@@ -1,0 +1,86 @@
+"""Awarding an auction."""
+
+import re
+from collections.abc import Iterable
+from typing import Annotated
+
+from camara.core.text import counted
+from camara.jobs import awards
+from camara.registry.loading import Source
+from camara.web.declarations import (
+    STAFF,
+    TREASURY,
+    Action,
+    Attachment,
+    Done,
+    Download,
+    Listing,
+    Operation,
+    route,
+)
+from camara.web.parameters import Ask, File, Number, flag
+from camara.web.visit import Visit
+
+_SOLVER_SECONDS = 50
+_FORMATS = {"pdf": "PDF", "json": "JSON"}
+_SHOWN = ("offer", "party", "capacity_mw", "energy_mwh", "cels", "annual_price")
+
+
+@route(Operation, "/auctions/award", TREASURY, "Award an auction")
+def award_auction(
+    visit: Visit,
+    files: Annotated[list[File], Ask("Files", "files", hint="All the auction's tables.")],
+    final: Annotated[bool, flag("Nobody has cut a price since the last round given")] = False,
+) -> Done:
+    """It selects the winning offers. Its contracts take effect only once they are uploaded."""
+    from camara.jobs.auctioning import award_files  # Slow to load.
+
+    sources = [Source.holding(each.name, each.content) for each in files]
+    result = award_files(sources, visit.context.rules, _SOLVER_SECONDS, final=final)
+    found, (made, why_no_contracts) = result.report, result.files()
+    for place, each in enumerate(files, 1):
+        made[f"inputs/{place}-{re.sub('[^A-Za-z0-9._-]', '_', each.name)}"] = each.content
+    number = awards.keep_award(visit.tx, visit.context, found, made)
+    message = f"Selected {counted(len(found['winners']), 'offer')}, as award {number}."
+    if not found["proof"]["optimal"]:
+        message = f"The solver ran out of time, with a gap of {found['proof']['gap']:,}."
+    won = [{name: each[name] for name in _SHOWN} for each in found["offers"] if not each["reason"]]
+    data = {
+        "number": number,
+        "outcome": found["status"],
+        "economic_surplus": found["surplus"],
+        "winners": won,
+    }
+    return Done(message, auctions.url(), data, [why_no_contracts] if why_no_contracts else [])
+
+
+@route(Download, "/auctions/{number}/file", STAFF, "Report")
+def award_file(
+    visit: Visit,
+    number: Number,
+    format: Annotated[str, Ask("Format", "select", choices=_FORMATS)] = "pdf",
+) -> Attachment:
+    content = awards.award_file(visit.tx, number, format)
+    return Attachment(f"award-{number}.{format}", lambda file: file.write(content))
+
+
+@route(Download, "/auctions/{number}/files", STAFF, "All its files")
+def award_bundle(visit: Visit, number: Number) -> Attachment:
+    """Its inputs, its report, the model, and the contracts to upload."""
+    content = awards.award_file(visit.tx, number, "zip")
+    return Attachment(f"award-{number}.zip", lambda file: file.write(content))
+
+
+@route(
+    Listing,
+    "/auctions",
+    STAFF,
+    "Auctions",
+    columns="number auction awarded_on actor outcome economic_surplus",
+    newest_first=True,
+    empty="No auction has been awarded here.",
+    actions=[Action(award_file), Action(award_bundle)],
+    buttons=[award_auction],
+)
+def auctions(visit: Visit) -> Iterable[object]:
+    return awards.awards(visit.tx)
