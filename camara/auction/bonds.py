@@ -1,5 +1,6 @@
 """Bid bonds: what each must be, and what it covers (Auction Manual 2.4, Guide 8.2)."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -29,12 +30,17 @@ def covered_offers(
 ) -> Sequence[Offer]:
     """One seller's, in order of receipt, up to the first that its bond does not reach."""
     in_order = sorted(offers, key=lambda offer: offer.received_hours)
+    udis = [(offer.id, udis_for(offer.quantities, rules)) for offer in in_order]
 
     def needed(count: int) -> Fraction:
-        return reduced(sellers_udis(in_order[:count], rules) * udi, bond.reduction, rules)
+        """Later offers count as empty but keep their links, so the need never falls."""
+        sizes = dict(udis[:count])
+        most = largest(offers, lambda offer: sizes.get(offer.id, Fraction(0)))
+        return reduced((rules.auction.bond.seller + most) * udi, bond.reduction, rules)
 
-    counts = range(len(in_order))
-    return in_order[: next((n for n in counts if needed(n + 1) > bond.pesos), len(in_order))]
+    if needed(len(offers)) <= bond.pesos:
+        return in_order
+    return in_order[: bisect_right(range(1, len(offers)), bond.pesos, key=needed)]
 
 
 def covered_share(udis: Fraction, bond: Bond, udi: Fraction, rules: Rules) -> Fraction:

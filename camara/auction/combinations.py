@@ -1,7 +1,7 @@
 """The most that some offers can come to together, given their conditions (Manual 2.4.9, 5.7.4)."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import product
 from math import prod
@@ -29,17 +29,28 @@ def _largest_of_linked(offers: Sequence[Offer], size: Callable[[Offer], Fraction
             f"The offers linked to {offers[0].id} can be combined in more than "
             f"{MOST_COMBINATIONS:,} ways. Link fewer exclusive groups."
         )
-    sizes = {offer.id: size(offer) for offer in offers}
+    # An offer in no group goes with the nearest above it that has a rival. So a combination is
+    # valued from its few choices, however many offers hang from them.
+    rivals = [members for members in groups.values() if len(members) > 1]
+    contested = {name for members in rivals for name in members}
+    brings: dict[str | None, Fraction] = defaultdict(Fraction)
+    above: dict[str, str | None] = {}
+    waiting: list[tuple[Offer, str | None]] = [(offer, None) for offer in dependants[None]]
+    while waiting:
+        offer, head = waiting.pop()
+        if offer.id in contested:
+            above[offer.id], head = head, offer.id
+        brings[head] += size(offer)
+        waiting += ((each, head) for each in dependants[offer.id])
 
-    def taken(chosen: Sequence[str]) -> Iterator[Fraction]:
-        waiting = list(dependants[None])
-        while waiting:
-            offer = waiting.pop()
-            if not offer.exclusive_group or offer.id in chosen:
-                yield sizes[offer.id]
-                waiting += dependants[offer.id]
+    def can_win(name: str | None, chosen: Sequence[str]) -> bool:
+        while name is not None and name in chosen:
+            name = above[name]
+        return name is None
 
-    return max(sum(taken(chosen), Fraction(0)) for chosen in product(*groups.values()))
+    return brings[None] + max(
+        sum(brings[name] for name in chosen if can_win(name, chosen)) for chosen in product(*rivals)
+    )
 
 
 def _linked(offers: Sequence[Offer]) -> list[list[Offer]]:

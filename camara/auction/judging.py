@@ -46,7 +46,9 @@ def zone_limits(contest: Contest) -> list[Limit]:
 
 def violations(contest: Contest, winners: Sequence[Offer]) -> Iterator[str]:
     won = {offer.id for offer in winners}
-    yield from (f"{o.id} lacks {o.requires}" for o in winners if o.requires not in (None, *won))
+    for offer in winners:
+        if offer.requires and offer.requires not in won:
+            yield f"{offer.id} lacks {offer.requires}"
     groups = Counter(offer.exclusive_group for offer in winners if offer.exclusive_group)
     yield from (f"{count} of {group} win" for group, count in groups.items() if count > 1)
     for limit in zone_limits(contest):

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from camara.auction import bonds, demand
@@ -79,11 +81,12 @@ def _offers(award: Award, spanish: bool) -> Iterator[Record]:
     contest = award.standing.contest
     current, won = {o.id: o for o in contest.offers}, {offer.id for offer in award.winners}
     room = [(each, each.most - each.used_by(award.winners)) for each in zone_limits(contest)]
+    of_group = {o.exclusive_group: o.id for o in award.winners if o.exclusive_group}
     for offer in (current.get(each.id, each) for each in award.auction.offers):
         cost, reason = contest.costs.get(offer.id), award.discarded.get(offer.id)
         outcome = "wins" if offer.id in won else "discarded" if reason else "loses"
         if outcome == "loses":
-            reason = _why_it_loses(award, offer, room)
+            reason = _why_it_loses(award, offer, won, of_group, room)
         yield {
             "offer": offer.id,
             "party": offer.party,
@@ -95,12 +98,17 @@ def _offers(award: Award, spanish: bool) -> Iterator[Record]:
         }
 
 
-def _why_it_loses(award: Award, offer: Offer, room: list[tuple[Limit, Fraction]]) -> Reason:
+def _why_it_loses(
+    award: Award,
+    offer: Offer,
+    won: set[str],
+    of_group: dict[str, str],
+    room: list[tuple[Limit, Fraction]],
+) -> Reason:
     """If nothing forbids adding it to an optimal choice, then adding it does not pay."""
-    for winner in award.winners:
-        if offer.exclusive_group and winner.exclusive_group == offer.exclusive_group:
-            return Reason("excluded", winner.id)
-    if offer.requires and all(winner.id != offer.requires for winner in award.winners):
+    if offer.exclusive_group in of_group:
+        return Reason("excluded", of_group[offer.exclusive_group])
+    if offer.requires and offer.requires not in won:
         return Reason("requires_loser", offer.requires)
     for limit, left in room:
         if limit.takes.get(offer.id, 0) > left:
@@ -164,9 +172,10 @@ def _bonds(award: Award, rules: Rules) -> Iterator[Record]:
     auction, winners = award.auction, {offer.party for offer in award.winners}
     if winners:
         winners |= {band.party for band in award.accepted}
+    party_of = attrgetter("party")
     needs = {
-        party: bonds.sellers_udis([o for o in auction.offers if o.party == party], rules)
-        for party in sorted({offer.party for offer in auction.offers})
+        party: bonds.sellers_udis(list(own), rules)
+        for party, own in groupby(sorted(auction.offers, key=party_of), party_of)
     } | {each: bonds.udis_for(demand.bid_of(auction, each), rules) for each in auction.other_buyers}
     for party, udis in needs.items():
         bond = (auction.bonds or {}).get(party, Bond())

@@ -73,12 +73,12 @@ class Solver:
         if solution.value_valid:
             chosen = [n for n, x in enumerate(solution.col_value[: self._binaries]) if x > 0.5]
         # A solve that has not begun reports a bound of zero.
-        is_bounded = status == _Status.kOptimal or info.mip_node_count > 0
+        is_bounded = status == _Status.kOptimal or info.mip_dual_bound != 0
         bound = -info.mip_dual_bound if is_bounded and isfinite(info.mip_dual_bound) else inf
         return Answer(status == _Status.kOptimal, chosen, bound, max(info.mip_node_count, 0))
 
     def exclude(self, chosen: Collection[int]) -> None:
-        terms = {number: 1.0 if number in chosen else -1.0 for number in range(self._binaries)}
+        terms = dict.fromkeys(range(self._binaries), -1.0) | dict.fromkeys(chosen, 1.0)
         self._add_row(terms, len(chosen) - 1)
 
     def _add_row(self, terms: Mapping[int, float], most: float) -> None:

@@ -1,5 +1,6 @@
 """`camara auction`."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -36,6 +37,10 @@ def award(
 
     if out and out.resolve().is_relative_to(folder.resolve()):
         raise typer.BadParameter("--out must be outside the auction's folder")
+    # A solve may take many minutes, so this is not left until its files are saved.
+    place = out and next(each for each in (out, *out.absolute().parents) if each.exists())
+    if place and not (place.is_dir() and os.access(place, os.W_OK | os.X_OK)):
+        raise typer.BadParameter(f"--out: {place} is not a folder that can be written in")
     rules = load_rules(load_settings().home)
     result = award_files(find_files([folder]).sources, rules, time_limit, final=final)
     found = result.report
@@ -81,6 +86,7 @@ def _show(found: dict[str, Any]) -> None:
 
 
 def _verdict(found: dict[str, Any]) -> str:
+    from camara.auction.selection import MOST_COMPARED
     from camara.core.text import counted
 
     proof = found["proof"]
@@ -92,6 +98,12 @@ def _verdict(found: dict[str, Any]) -> str:
         else f"It is NOT proven the best: the gap is {proof['gap']:,} ({proof['gap_percent']}%). "
         "Raise --time-limit.",
     ]
+    if not (proof["optimal"] or proof["gap"]):
+        lines.append("The time ran out while choices that nearly tie were being compared.")
+    if proof["compared_exactly"] == MOST_COMPARED:
+        lines.append(
+            f"Many nearly tie. Only the solver's best {MOST_COMPARED} were compared exactly."
+        )
     if found["status"] == "awaiting price cuts":
         coming = len(found["rounds"])
         lines.append(f"Add round {coming} to price_cuts or, if nobody cuts, run it with --final.")

@@ -202,3 +202,16 @@ def test_contracts_that_would_not_import_are_not_written(auctions, tmp_path):
         "report.json",
         "report.pdf",
     ]
+
+
+def test_a_place_that_cannot_be_written_in_is_refused_before_the_solve(auctions, tmp_path):
+    (file := tmp_path / "file").write_text("")
+    for out in (file, file / "award"):
+        result = auctions.run("--out", out, offers=TWO, bands=ENERGY)
+        assert (result.status, result.out, "is not a folder" in result.err) == (2, "", True)
+
+
+def test_it_says_when_too_many_choices_tie_to_compare_them_all(auctions, monkeypatch):
+    monkeypatch.setattr("camara.auction.selection.MOST_COMPARED", 2)
+    free = rows(OFFERS, *(f"{n},G001,0,{100 + n},0,0" for n in range(3)))
+    assert "Only the solver's best 2 were compared" in auctions.run(offers=free, bands=ENERGY).err
