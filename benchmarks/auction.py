@@ -1,14 +1,14 @@
 """Awarding a generated auction of 500 offers with nested zones, to proven optimality."""
 
 import random
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
+from math import isclose
 from pathlib import Path
 
 import highspy
 
+from benchmarks.harness import Bench, Figure, timed
 from camara.config.rules import load_rules
 from camara.jobs.auctioning import award_files
 from camara.jobs.files import find_files
@@ -68,29 +68,20 @@ def _offers(dice: random.Random, count: int) -> Iterator[Named]:
         }
 
 
-def measure(folder: Path, seed: int) -> tuple[float, float, int]:
-    """Seconds for the whole award, seconds for HiGHS alone on its model, and the winners."""
-    write_auction(folder / "offers", 500, seed)
-    start = time.perf_counter()
-    result = award_files(find_files([folder / "offers"]).sources, load_rules(), 3600)
-    ours = time.perf_counter() - start
-    assert result.report["proof"]["optimal"]
-
-    (model := folder / "model.mps").write_bytes(result.award.standing.selection.mps)
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        highs.setOptionValue(name, value)
-    start = time.perf_counter()
-    highs.readModel(str(model))
-    highs.run()
-    bare = time.perf_counter() - start
-    assert (
-        abs(-highs.getInfo().objective_function_value / float(result.report["surplus"]) - 1) < 1e-7
-    )
-    return ours, bare, len(result.report["winners"])
-
-
-if __name__ == "__main__":
-    for seed in map(int, sys.argv[1:] or range(3)):
-        with tempfile.TemporaryDirectory() as scratch:
-            print(seed, *measure(Path(scratch), seed))
+def figures(bench: Bench) -> Iterator[Figure]:
+    """The baseline solves our own model once, with no reading, exact checks or report."""
+    for seed in range(3):
+        write_auction(folder := bench.folder / f"auction-{seed}", 500, seed)
+        start = time.perf_counter()
+        result = award_files(find_files([folder]).sources, load_rules(), seconds=3600)
+        ours = time.perf_counter() - start
+        (model := bench.folder / "model.mps").write_bytes(result.award.standing.selection.mps)
+        highs = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
+            highs.setOptionValue(name, value)
+        highs.readModel(str(model))
+        bare = timed(highs.run)
+        surplus = -highs.getInfo().objective_function_value
+        assert result.report["proof"]["optimal"]
+        assert isclose(surplus, result.report["surplus"], rel_tol=1e-7)
+        yield Figure(f"Awarding 500 offers to optimality, seed {seed}", ours, bare, "HiGHS alone")

@@ -23,12 +23,12 @@ _BATCH, _BATCHES_IN_A_TURN, _SINGLES_IN_A_TURN, _TURNS = 2_000, 5, 200, 11
 
 
 def entries(per_day: int = 1_000) -> Iterator[Entry]:
-    """Receipts from one party after another, without end."""
+    """Payments from one party after another, without end."""
     dice = random.Random(0)
     for number in count():
         party, amount = dice.randrange(PARTIES), Decimal(dice.randrange(1, 10**9)).scaleb(-2)
         folio = f"0{number:06}C{party:03}117001F"
-        postings = move(amount, debit="Assets:Bank", credit=f"Assets:Receivable:C{party:03}")
+        postings = move(amount, debit="Equity:Pool", credit=f"Income:Fees:C{party:03}")
         yield Entry(
             f"match:{number}",
             FIRST_DAY + DAY * (number // per_day),

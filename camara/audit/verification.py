@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import islice
 
@@ -14,10 +15,13 @@ from camara.core.money import ZERO, plain
 from camara.db.database import Tx
 from camara.ledger import chain
 from camara.ledger.balances import Balances, balances
+from camara.ledger.day_balances import wrong_sums
 from camara.ledger.entries import PESOS
 from camara.payments.reconciliation import reconcile
 
 _MOST_FAULTS_PER_CHECK = 5
+# Asked as known at a time, a balance is summed from the postings themselves.
+_EVER = datetime(9999, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +44,7 @@ class Finding:
 def verify(tx: Tx, kept_elsewhere: Witness | None = None) -> list[Finding]:
     findings = []
     for portfolio in chain.journals(tx):
-        books = Books(tx, portfolio, balances(tx, portfolio))
+        books = Books(tx, portfolio, balances(tx, portfolio, known_at=_EVER))
         for name, check in CHECKS.items():
             findings.append(Finding(portfolio, name, _first(check(books))))
     of_the_whole = {
@@ -69,6 +73,11 @@ def _journal(books: Books) -> Iterator[str]:
     """Entries balance, run without gaps, match their hashes, and are chained."""
     if found := chain.first_break(books.tx, books.portfolio):
         yield str(found)
+
+
+def _balances(books: Books) -> Iterator[str]:
+    """The balances that are summed ahead are those of the postings."""
+    yield from wrong_sums(books.tx, books.portfolio, _MOST_FAULTS_PER_CHECK)
 
 
 def _neutrality(books: Books) -> Iterator[str]:
@@ -188,6 +197,7 @@ def _differences(
 
 CHECKS: dict[str, Callable[[Books], Iterator[str]]] = {
     "journal": _journal,
+    "balances": _balances,
     "neutrality": _neutrality,
     "documents": _documents,
     "open items": _open_items,

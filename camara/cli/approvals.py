@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, Party, Portfolio, UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption, Party, Portfolio, UserOption
 
 if TYPE_CHECKING:
     from camara.db.database import Row

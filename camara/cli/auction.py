@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption
 
-app = options.group("Award a long-term auction. It needs no database.")
+app = group("Award a long-term auction. It needs no database.")
 
 
 @app.command()

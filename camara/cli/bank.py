@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import (
     Format,
     FormatOption,
@@ -15,7 +16,6 @@ from camara.cli.options import (
     Reason,
     UserOption,
     day_option,
-    group,
 )
 
 if TYPE_CHECKING:

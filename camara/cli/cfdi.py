@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, Portfolio, UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption, Portfolio, UserOption
 
 if TYPE_CHECKING:
     from camara.billing.invoicing.receiving import Answer

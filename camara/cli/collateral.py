@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import (
     Format,
     FormatOption,
@@ -15,7 +16,6 @@ from camara.cli.options import (
     Portfolio,
     UserOption,
     day_option,
-    group,
 )
 
 app = group("Deposits, letters of credit and corporate guarantees.")

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Party, PartyOption, UserOption
 
 if TYPE_CHECKING:
     from camara.risk.credit.reports import Report
 
-app = options.group("Credit reports, and the unsecured allowances that they grant.")
+app = group("Credit reports, and the unsecured allowances that they grant.")
 
 Number = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="This report, and not the party's newest.")

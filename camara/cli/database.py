@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from camara.cli.options import UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import UserOption
 
 app = group("The database.")
 

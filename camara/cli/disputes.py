@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption
 
 if TYPE_CHECKING:
     from camara.db.database import Row

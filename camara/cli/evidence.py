@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import (
     First,
     Format,
@@ -16,7 +17,6 @@ from camara.cli.options import (
     Portfolio,
     UserOption,
     days_from,
-    group,
 )
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def explain(
     from camara.cli.access import installation, named
     from camara.cli.output import print_json
 
-    with installation() as here, here.database.snapshot() as tx:
+    with installation() as here, here.audit_snapshot() as tx:
         found = explaining.explain(tx, folio, portfolio and named(here, portfolio), every_row=hours)
     if format == "json":
         print_json(asdict(found))
@@ -75,7 +75,7 @@ def replay(
     from camara.cli.output import listing, note
     from camara.registry.contracts import trust_accounts
 
-    with installation() as here, here.database.snapshot() as tx:
+    with installation() as here, here.audit_snapshot() as tx:
         names = [named(here, portfolio)] if portfolio else trust_accounts(tx)
         closes = [each for name in names for each in replaying.replay(tx, here.context(), name)]
     rows = [
@@ -191,7 +191,7 @@ def log(
     from camara.cli.access import installation
     from camara.cli.output import listing
 
-    with installation() as here, here.database.snapshot() as tx:
+    with installation() as here, here.audit_snapshot() as tx:
         listing(
             format, ("done_at", "actor", "action", "portfolio", "detail"), actions(tx, actor, since)
         )

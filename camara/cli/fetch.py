@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from camara.cli.options import First, Format, FormatOption, Last, days_from, group
+from camara.cli.groups import group
+from camara.cli.options import First, Format, FormatOption, Last, days_from
 
 app = group("Fetch market data, and import it.")
 

@@ -4,7 +4,8 @@ from dataclasses import asdict, fields
 
 from camara.cli import risk
 from camara.cli.collateral import Line, assign
-from camara.cli.options import Format, FormatOption, Party, PartyOption, Reason, UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption, Party, PartyOption, Reason, UserOption
 from camara.folios import MARKET
 
 app = group("The daily market's working-capital fund, defaults and bad debts.")

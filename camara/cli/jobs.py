@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from camara.cli.options import Format, FormatOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption
 
 if TYPE_CHECKING:
     from camara.jobs.scheduler import Line

@@ -5,9 +5,10 @@ from datetime import date
 from typing import Annotated
 
 from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, PartyOption
 
-app = options.group("The daily market's operating days and summaries.")
+app = group("The daily market's operating days and summaries.")
 
 
 @app.command()

@@ -10,7 +10,8 @@ import typer
 
 from camara.cli import options
 from camara.cli.approvals import show_request
-from camara.cli.options import Format, FormatOption, Portfolio, UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption, Portfolio, UserOption
 from camara.core import typed
 from camara.core.calendar import Month
 

@@ -20,17 +20,6 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def group(description: str) -> typer.Typer:
-    return typer.Typer(
-        help=description,
-        no_args_is_help=True,
-        context_settings={"max_content_width": 120},
-        add_completion=False,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-    )
-
-
 def text(given: str) -> str:
     if not given.isprintable():
         raise typer.BadParameter(f"{given!r} has a character that cannot be printed")

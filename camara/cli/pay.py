@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from camara.cli import options
+from camara.cli.groups import group
 from camara.cli.options import (
     Format,
     FormatOption,
@@ -13,7 +14,6 @@ from camara.cli.options import (
     Reason,
     UserOption,
     day_option,
-    group,
 )
 from camara.core.errors import RefusedError
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO, TextIO, cast
 
 import typer
 
+from camara.cli.groups import group
 from camara.cli.options import (
     Format,
     Party,
@@ -21,7 +22,6 @@ from camara.cli.options import (
     Portfolio,
     day,
     day_option,
-    group,
     parser,
     text,
 )
@@ -170,11 +170,11 @@ def journal(
 ) -> None:
     """Search the journal. Each entry that matches is shown whole."""
     from camara.audit.journal_query import Search, search_journal
-    from camara.cli.access import reading
+    from camara.cli.access import auditing
     from camara.cli.output import note
 
     search = Search(folio, party, account, start, to, amount, actor, known_at)
-    with reading(portfolio) as request:
+    with auditing(portfolio) as request:
         page = search_journal(request.tx, request.portfolio, search, after=after, limit=limit)
         _deliver(page.report, format, output)
     if page.next_after:
@@ -188,9 +188,9 @@ def export(
 ) -> None:
     """Write the whole journal for other tools, with its closing balances."""
     from camara.audit.export import export_text, export_workbook
-    from camara.cli.access import reading
+    from camara.cli.access import auditing
 
-    with reading(portfolio) as request:
+    with auditing(portfolio) as request:
         if format == Dialect.XLSX:
             with _opened(output) as file:
                 export_workbook(request.tx, request.portfolio, file)
@@ -204,9 +204,9 @@ def _report(
     known_at: datetime | None, format: Shape, output: Path | None,
 ) -> None:  # fmt: skip
     from camara.audit.reports.values import Scope
-    from camara.cli.access import reading
+    from camara.cli.access import auditing
 
-    with reading(portfolio) as request:
+    with auditing(portfolio) as request:
         scope = Scope(request.portfolio, on or request.context.today, known_at)
         _deliver(make(request.tx, scope), format, output)
 

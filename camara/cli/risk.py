@@ -11,6 +11,7 @@ import typer
 
 from camara.cli import options
 from camara.cli.collateral import Contract, Line, ask, assign
+from camara.cli.groups import group
 from camara.cli.options import (
     Format,
     FormatOption,
@@ -18,7 +19,6 @@ from camara.cli.options import (
     Reason,
     UserOption,
     day_option,
-    group,
 )
 from camara.core import typed
 from camara.core.calendar import Month

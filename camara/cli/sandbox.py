@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, PartyOption, Portfolio, group
+from camara.cli.groups import group
+from camara.cli.options import Format, PartyOption, Portfolio
 
 app = group("Play the parties, at a sandbox's simulated bank and PAC.")
 

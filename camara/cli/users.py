@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from camara.cli import options
-from camara.cli.options import Format, FormatOption, UserOption, group
+from camara.cli.groups import group
+from camara.cli.options import Format, FormatOption, UserOption
 
 app = group("Named users. Once there is an administrator, only one may change them.")
 tokens = group("Your tokens for the API.")

@@ -7,7 +7,11 @@ from decimal import Decimal
 
 from camara.core.money import total
 from camara.db.database import Tx
+from camara.ledger.day_balances import SUMMED
 from camara.ledger.entries import PESOS
+
+_LAST = "(SELECT last_seq FROM ledger WHERE portfolio = :portfolio)"
+_ON = "coalesce(CAST(:on AS date), 'infinity')"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,22 +41,40 @@ def balances(
     known_at: datetime | None = None,
 ) -> Balances:
     """Those of the whole ledger, or of one account and those under it."""
-    conditions = ["portfolio = :portfolio"]
-    if account is not None:
-        # In the accounts' byte order, `;` comes right after `:`.
-        conditions.append("(account = :account OR account > :account || ':' AND account < :end)")
-    if on is not None:
-        conditions.append("effective_on <= :on")
-    if known_at is not None:
-        conditions.append("recorded_at <= :known_at")
-    dated = "JOIN journal_entry USING (portfolio, seq)" if on or known_at else ""
+    # In the accounts' byte order, `;` comes right after `:`.
+    under = "(name = :account OR name > :account || ':' AND name < :end)" if account else "true"
+    values = {"portfolio": portfolio, "account": account, "end": f"{account};", "on": on}
+    query = _of_every_posting(under) if known_at else _from_days_summed(under, dated=bool(on))
     rows = tx.rows(
-        f"SELECT account, commodity, sum(amount) FROM posting {dated} "
-        f"WHERE {' AND '.join(conditions)} GROUP BY 1, 2 ORDER BY 1, 2",
-        portfolio=portfolio,
-        account=account,
-        end=f"{account};",
-        on=on,
+        f"SELECT name, commodity, sum(amount) FROM ({query}) parts GROUP BY 1, 2 ORDER BY 1, 2",
         known_at=known_at,
+        **values,
     )
     return Balances({(name, commodity): amount for name, commodity, amount in rows})
+
+
+def _of_every_posting(under: str) -> str:
+    return f"""
+        SELECT * FROM (
+            SELECT account AS name, commodity, amount
+            FROM posting JOIN journal_entry USING (portfolio, seq) WHERE portfolio = :portfolio
+            AND effective_on <= {_ON} AND recorded_at <= :known_at
+        ) known WHERE {under}
+    """
+
+
+def _from_days_summed(under: str, *, dated: bool) -> str:
+    """The `OFFSET` keeps the planner from reaching the last entries through a busy account."""
+    day = "SELECT effective_on FROM journal_entry WHERE (portfolio, seq) = (:portfolio, p.seq)"
+    return f"""
+        SELECT name, commodity, amount FROM account a, commodity c, LATERAL (
+            SELECT commodity, amount FROM day_balance
+            WHERE (portfolio, account, commodity) = (:portfolio, a.name, c.code COLLATE "C")
+            AND day <= {_ON} ORDER BY day DESC LIMIT 1
+        ) last WHERE a.portfolio = :portfolio AND {under}
+        UNION ALL
+        SELECT name, commodity, amount FROM (
+            SELECT account AS name, commodity, amount, seq FROM posting
+            WHERE portfolio = :portfolio AND seq > {SUMMED} AND seq <= {_LAST} OFFSET 0
+        ) p WHERE {under} {f"AND ({day}) <= :on" if dated else ""}
+    """

@@ -66,7 +66,7 @@ def merged(postings: Iterable[Posting]) -> tuple[Posting, ...]:
 def entry_hash(
     previous_hash: str, portfolio: str, seq: int, recorded_at: str, actor: str, entry: Entry
 ) -> str:
-    """The form is a promise to auditors (docs/ledger.md), and `chain.py` repeats it in SQL."""
+    """The form is a promise to auditors (docs/ledger.md), so SQL repeats it in two places."""
     lines = [
         previous_hash,
         portfolio,

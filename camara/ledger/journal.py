@@ -1,9 +1,10 @@
 """Posting entries, and reading them back."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx
+from camara.ledger.day_balances import sum_if_due
 from camara.ledger.entries import Entry, Posting, entry_hash, hashed_time
 
 _ENTRY_COLUMNS = (
@@ -37,6 +38,8 @@ def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:
         return 0
     if not actor or not actor.isprintable():
         raise ValueError(f"{actor!r} cannot be an entry's actor")
+    if len(batch) == 1 and _post_alone(tx, portfolio, actor, *batch.values()):
+        return 1
     lock_ledger(tx, portfolio)
     for key, posted in find_entries(tx, portfolio, batch).items():
         _check_same(posted, batch.pop(key))
@@ -73,6 +76,20 @@ def find_entries(tx: Tx, portfolio: str, keys: Iterable[str]) -> dict[str, Entry
     }
 
 
+def _post_alone(tx: Tx, portfolio: str, actor: str, entry: Entry) -> bool:
+    """In one call, unless the key or the ledger needs a closer look."""
+    seq = tx.call(
+        "post_entry",
+        *(portfolio, actor, entry.key, entry.effective_on, entry.cause, entry.description),
+        [posting.account for posting in entry.postings],
+        [posting.commodity for posting in entry.postings],
+        [posting.amount for posting in entry.postings],
+    )
+    if seq:
+        sum_if_due(tx, portfolio, seq, added=1)
+    return bool(seq)
+
+
 def _distinct(entries: Iterable[Entry]) -> dict[str, Entry]:
     batch: dict[str, Entry] = {}
     for entry in entries:
@@ -102,18 +119,22 @@ def _append(tx: Tx, portfolio: str, actor: str, entries: Collection[Entry]) -> N
         portfolio=portfolio,
     )
     recorded_at = hashed_time(now)
-    headers, postings = [], []
-    for entry in entries:
-        seq += 1
-        digest = entry_hash(previous, portfolio, seq, recorded_at, actor, entry)
-        headers.append(
-            (portfolio, seq, entry.effective_on, recorded_at, actor, entry.key, entry.cause,
-             entry.description, len(entry.postings), previous, digest)
-        )  # fmt: skip
-        for leg, posting in enumerate(entry.postings, 1):
-            postings.append(
-                (portfolio, seq, leg, posting.account, posting.commodity, posting.amount)
-            )
-        previous = digest
-    tx.copy("journal_entry", _ENTRY_COLUMNS, headers)
+
+    def headers() -> Iterator[Sequence[object]]:
+        """The server takes in each while the next is hashed."""
+        last = previous
+        for number, entry in enumerate(entries, seq + 1):
+            digest = entry_hash(last, portfolio, number, recorded_at, actor, entry)
+            texts = actor, entry.key, entry.cause, entry.description
+            links = len(entry.postings), last, digest
+            yield portfolio, number, entry.effective_on, recorded_at, *texts, *links
+            last = digest
+
+    postings = (
+        (portfolio, number, leg, posting.account, posting.commodity, posting.amount)
+        for number, entry in enumerate(entries, seq + 1)
+        for leg, posting in enumerate(entry.postings, 1)
+    )
+    tx.copy("journal_entry", _ENTRY_COLUMNS, headers())
     tx.copy("posting", _POSTING_COLUMNS, postings)
+    sum_if_due(tx, portfolio, seq + len(entries), added=len(entries))

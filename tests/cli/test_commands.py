@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from camara import __version__
+from camara.cli.commands import COMMANDS
 from camara.integrations.tables import SPECS
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, party, table
@@ -146,3 +147,10 @@ def test_inspect_agrees_with_what_is_known_of_each_sample_statement():
 
 def _number(value):
     return None if value in (None, "") else Decimal(value)
+
+
+def test_every_command_in_the_help_loads_and_has_help_of_its_own():
+    for name in COMMANDS:
+        result = camara(name, "--help")
+        assert (result.status, result.out.startswith(f"Usage: camara {name} ")) == (0, True), name
+    assert "Did you mean 'settle'" in camara("setle").err

@@ -1,13 +1,17 @@
+import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
-from camara.ledger import chain
+from camara.core.calendar import Month
+from camara.ledger import chain, day_balances
 from camara.ledger.balances import balances
-from camara.ledger.entries import Entry, Posting
-from camara.ledger.journal import KeyReusedError, post
+from camara.ledger.chain import first_break
+from camara.ledger.entries import Entry, Posting, move
+from camara.ledger.journal import KeyReusedError, open_ledger, post
 
 
 def test_the_same_key_with_the_same_content_posts_nothing(journal, entry):
@@ -85,3 +89,32 @@ def test_the_planner_learns_of_a_large_batch_at_once(journal, entry):
     with journal.transaction() as tx:
         post(tx, "A", "tester", [entry(f"many {number}") for number in range(150)])
         assert tx.value("SELECT reltuples FROM pg_class WHERE relname = 'posting'") == 308
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_balances_summed_ahead_are_those_of_the_postings_on_every_day(database, monkeypatch, seed):
+    monkeypatch.setattr(day_balances, "ENTRIES_BETWEEN_SUMS", 7)
+    dice, posted = random.Random(seed), []
+    names, days = ["Assets:A", "Assets:A:B", "Assets:AB", "Equity:C"], list(Month(2020, 1).days)[:6]
+
+    def entry(key):
+        debit, credit = dice.sample(names, 2)
+        amount, unit = Decimal(dice.randrange(1, 5)), dice.choice(["MXN", "MWH"])
+        postings = move(amount, debit=debit, credit=credit, commodity=unit)
+        return Entry(str(key), dice.choice(days), "cause", 'Ñ \\ "', postings)
+
+    with database.transaction() as tx:
+        open_ledger(tx, "A")
+        for size in dice.choices([1, 1, 2, 9], k=14):
+            posted += (batch := [entry(len(posted) + n) for n in range(size)])
+            assert post(tx, "A", "test", batch) == size
+            on, account = dice.choice([None, *days]), dice.choice([None, "Assets:A"])
+            expected = Counter()
+            for each in (each for each in posted if each.effective_on <= (on or date.max)):
+                for p in each.postings:
+                    if account is None or p.account in names[:2]:
+                        expected[p.account, p.commodity] += p.amount
+            assert balances(tx, "A", account, on=on).amounts == dict(expected)
+        assert (first_break(tx, "A"), day_balances.wrong_sums(tx, "A", 5)) == (None, [])
+        assert tx.run("UPDATE day_balance SET amount = amount + 1 WHERE account = 'Equity:C'")
+        assert "Equity:C" in day_balances.wrong_sums(tx, "A", 5)[0]
