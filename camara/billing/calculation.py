@@ -67,16 +67,17 @@ class Calculator:
     def indexation(self, period: Period, rules: Rules, gaps: Gaps) -> Indexation:
         first = (self.portfolio.first_month or period.last_month) - 1
         market = MarketData(self.tx, self.portfolio.name, self.input_version)
-        values = market.indices(SERIES, Span(first.first_day, period.days.end))
-        return Indexation(self.portfolio, Indices(values, self.calendar, gaps), rules)
+        months = market.index_months(SERIES, Span(first.first_day, period.days.end))
+        return Indexation(self.portfolio, Indices(months, self.calendar, gaps), rules)
 
     def _months(
         self, month: Month, pricings: list[Pricing], market: MarketData, gaps: Gaps
     ) -> Iterator[Outcome]:
         transfers = cel_transfers(self.tx, self.portfolio.name, month.days, self.input_version)
         earlier = self.results.facts(map(Period, Month(month.year, 1).through(month - 1)))
-        for pricing in pricings:
-            contract, hours = pricing.seller.contract, market.plant_hours(pricing.seller, month)
+        plants = market.plant_hours(self.portfolio.sellers, month)
+        for pricing, hours in zip(pricings, plants, strict=True):
+            contract = pricing.seller.contract
             so_far = Facts.summed(earlier[contract])
             yield seller_month(pricing, month, hours, transfers[contract], so_far, gaps)
 

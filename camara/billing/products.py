@@ -89,8 +89,8 @@ def schedules(tx: Tx, rules: Rules, name: str, period: Period) -> Iterator[Trans
 def _of_month(tx: Tx, portfolio: Portfolio, rules: Rules, month: Month) -> Iterator[Transfer]:
     market, gaps = MarketData(tx, portfolio.name, NEWEST), Gaps()
     cels = cel_transfers(tx, portfolio.name, month.days)
-    for seller in portfolio.sellers:
-        hours = market.plant_hours(seller, month)
+    plants = market.plant_hours(portfolio.sellers, month)
+    for seller, hours in zip(portfolio.sellers, plants, strict=True):
         if seller.is_metered:
             note_missing_hours(
                 seller, hours, month.days & seller.operating & seller.term(rules), gaps

@@ -18,6 +18,7 @@ from camara.settlement.periods import Period
 NAMESPACE = "urn:camara:estado-de-cuenta:1"
 SCHEMA = Path(__file__).with_name("statement.xsd")
 
+_ROW, _CELL = (etree.QName(NAMESPACE, name).text for name in ("Fila", "Celda"))
 _KINDS = {"F": "factura", "C": "nota de crédito", "D": "nota de débito"}
 
 
@@ -109,9 +110,9 @@ def _annex(root: etree._Element, annex: Annex) -> None:
     for column in annex.columns:
         _child(element, "Columna").text = column
     for cells in annex.rows:
-        row = _child(element, "Fila")
+        row = etree.SubElement(element, _ROW)
         for cell in cells:
-            _child(row, "Celda").text = cell
+            etree.SubElement(row, _CELL).text = cell
 
 
 def _child(parent: etree._Element, name: str, **attributes: object) -> etree._Element:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
-from math import floor
+from math import lcm
 from typing import TypeVar
 
 Exact = Decimal | Fraction | int
@@ -15,18 +15,22 @@ CENTAVO_PLACES = 2
 # Decimal's default context rounds to 28 digits. Sums and products in this one never round.
 UNROUNDED = Context(prec=MAX_PREC)
 
+_NO_FLOATS = "a float cannot hold money or a quantity"
+
 
 def exact(value: Exact) -> Fraction:
     if isinstance(value, float):
-        raise TypeError("a float cannot hold money or a quantity")
-    return Fraction(value)
+        raise TypeError(_NO_FLOATS)
+    return value if type(value) is Fraction else Fraction(*value.as_integer_ratio())
 
 
 def rounded(value: Exact, places: int = CENTAVO_PLACES) -> Decimal:
     """Round half away from zero (Guide 9.4.14), once, from the exact value."""
-    ratio = exact(value)
-    units = (2 * abs(ratio.numerator) * 10**places + ratio.denominator) // (2 * ratio.denominator)
-    return _from_units(units if ratio >= 0 else -units, places)
+    if isinstance(value, float):
+        raise TypeError(_NO_FLOATS)
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return _from_units(units if numerator >= 0 else -units, places)
 
 
 def total(amounts: Iterable[Decimal]) -> Decimal:
@@ -55,12 +59,16 @@ def round_to_sum(
 
     Ties go to the key that comes first in `shares`.
     """
-    scaled = {key: share * 10**places for key, share in shares.items()}
-    units = {key: floor(share) for key, share in scaled.items()}
+    # Over one denominator the remainders are integers, which compare far faster than fractions.
+    common = lcm(*(share.denominator for share in shares.values()))
+    units, remainders = {}, {}
+    for key, share in shares.items():
+        scaled = share.numerator * (common // share.denominator) * 10**places
+        units[key], remainders[key] = divmod(scaled, common)
     left = exact(amount) * 10**places - sum(units.values())
     if left.denominator != 1 or not 0 <= left <= len(units):
         raise ValueError(f"these shares cannot be rounded to sum to {amount}")
-    for key in sorted(scaled, key=lambda key: units[key] - scaled[key])[: int(left)]:
+    for key in sorted(shares, key=lambda key: -remainders[key])[: int(left)]:
         units[key] += 1
     return {key: _from_units(count, places) for key, count in units.items()}
 

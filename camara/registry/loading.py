@@ -19,7 +19,7 @@ from camara.registry.staging import Check, Staging
 from camara.registry.versions import STORED, current_version, lock_for_import
 
 # For each table, SQL for the portfolio, subject and month of a row: the grain of `input_change`.
-_MONTH_OF_DATE = "date - CAST(extract(day FROM date) AS int) + 1"
+_MONTH_OF_DATE = "date_trunc('month', CAST(date AS timestamp))"
 _PLACES = {
     "parties": ("NULL", "key", "NULL"),
     "meter": ("portfolio", "NULL", _MONTH_OF_DATE),
@@ -175,14 +175,17 @@ def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
 
 def _store(tx: Tx, spec: TableSpec) -> None:
     """Keep in the staged table only what is new or changed, and add that to the real one."""
-    same_key = _same_key(spec)
-    values = [name for name in _names(spec) if name not in spec.key]
-    stored, staged = (", ".join(f"{side}.{name}" for name in values) or "1" for side in "os")
-    tx.run(
-        f"DELETE FROM staged_{spec.name} s WHERE ("
-        f"    SELECT ({stored}) IS NOT DISTINCT FROM ({staged}) FROM {spec.name} o"
-        f"    WHERE {same_key} ORDER BY o.version DESC LIMIT 1)"
-    )
+    known = "false"
+    if _may_overlap(tx, spec):
+        same_key = _same_key(spec)
+        values = [name for name in _names(spec) if name not in spec.key]
+        stored, staged = (", ".join(f"{side}.{name}" for name in values) or "1" for side in "os")
+        tx.run(
+            f"DELETE FROM staged_{spec.name} s WHERE ("
+            f"    SELECT ({stored}) IS NOT DISTINCT FROM ({staged}) FROM {spec.name} o"
+            f"    WHERE {same_key} ORDER BY o.version DESC LIMIT 1)"
+        )
+        known = f"coalesce((SELECT true FROM {spec.name} o WHERE {same_key} LIMIT 1), false)"
     portfolio, subject, month = _PLACES.get(spec.name) or _place_of_others(spec)
     tx.run(
         f"""
@@ -190,13 +193,36 @@ def _store(tx: Tx, spec: TableSpec) -> None:
         SELECT version, :table, CAST({portfolio} AS text), CAST({subject} AS text),
                CAST({month} AS date),
                count(*) FILTER (WHERE NOT known), count(*) FILTER (WHERE known)
-        FROM staged_{spec.name} s,
-             LATERAL (SELECT EXISTS (SELECT FROM {spec.name} o WHERE {same_key}) AS known) k
+        FROM (SELECT *, {known} AS known FROM staged_{spec.name} s OFFSET 0) s
         GROUP BY 1, 3, 4, 5
         """,
         table=spec.name,
     )
     tx.note_growth(spec.name, tx.run(f"INSERT INTO {spec.name} SELECT * FROM staged_{spec.name}"))
+
+
+def _may_overlap(tx: Tx, spec: TableSpec) -> bool:
+    """Whether any staged key may be stored already.
+
+    Most files bring only new days, which one look for each plant or node can show.
+    """
+    series = spec.key[: spec.key.index("date")] if "date" in spec.key else ()
+    required = {column.name for column in spec.columns if column.required}
+    if not series or not required.issuperset(spec.key):
+        return True
+    names, same = ", ".join(series), " AND ".join(f"o.{name} = s.{name}" for name in series)
+    return bool(
+        tx.value(
+            f"""
+            SELECT true FROM (
+                SELECT {names}, min(date), max(date) FROM staged_{spec.name} GROUP BY {names}
+            ) s, LATERAL (
+                SELECT FROM {spec.name} o WHERE {same} AND o.date BETWEEN s.min AND s.max
+                ORDER BY o.date LIMIT 1
+            ) o LIMIT 1
+            """
+        )
+    )
 
 
 def _place_of_others(spec: TableSpec) -> tuple[str, str, str]:

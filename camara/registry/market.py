@@ -1,18 +1,40 @@
 """Readings, prices, factors and indices, as of one version of the inputs."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from camara.core.calendar import Month, Span
-from camara.db.database import Tx
+from camara.db.database import Row, Tx
 from camara.registry.versions import latest
 from camara.settlement.long_term.contracts import Seller
+from camara.settlement.long_term.indexation import IndexMonth
 from camara.settlement.long_term.output import Hourly, PlantHours
 
-# Rows come oldest version first, so that the newest is the one left in each mapping.
-_IN_DAYS = "date >= :start AND date < :end AND version <= :version ORDER BY date, hour, version"
+_INDICES = latest(
+    "indices", "series = ANY(:series) AND date >= :start AND date < :end AND version <= :version"
+)
+# A day's values come as lists in text, since a row for each hour costs far more to fetch. Rows
+# come oldest version first, so that the newest is the one left in each mapping.
+_READINGS = """
+SELECT contract, date, hours, mwh, avoided_mwh
+FROM unnest(CAST(:contracts AS smallint[]), CAST(:starts AS date[]), CAST(:ends AS date[]))
+     AS plant (contract, start, stop),
+LATERAL (
+    SELECT date, version, array_to_string(array_agg(hour), ' ') AS hours,
+           array_to_string(array_agg(mwh), ' ') AS mwh,
+           array_to_string(array_agg(avoided_mwh), ' ') AS avoided_mwh
+    FROM meter WHERE portfolio = :portfolio AND contract = plant.contract
+    AND date >= start AND date < stop AND version <= :version GROUP BY date, version
+) day ORDER BY version
+"""
+_PRICES = """
+SELECT date, array_to_string(array_agg(hour), ' '), array_to_string(array_agg(price), ' ')
+FROM prices WHERE market = 'MTR' AND node = :node AND date >= :start AND date < :end
+AND version <= :version GROUP BY date, version ORDER BY version
+"""
 
 
 class MarketData:
@@ -24,37 +46,39 @@ class MarketData:
         self._prices: dict[tuple[str, Span], Hourly] = {}
         self._factors: dict[tuple[str, Month], dict[int, Decimal]] = {}
 
-    def plant_hours(self, seller: Seller, month: Month) -> PlantHours:
-        days = month.days & seller.operating
-        if not seller.is_metered or not days:
-            return PlantHours()
-        mwh: dict[date, dict[int, Decimal]] = defaultdict(dict)
-        avoided: dict[date, dict[int, Decimal]] = defaultdict(dict)
-        for day, hour, produced, not_produced in self._tx.rows(
-            "SELECT date, hour, mwh, avoided_mwh FROM meter "
-            f"WHERE portfolio = :portfolio AND contract = :contract AND {_IN_DAYS}",
-            contract=seller.contract,
-            start=days.start,
-            end=days.end,
+    def plant_hours(self, sellers: Sequence[Seller], month: Month) -> Iterator[PlantHours]:
+        """Each seller's, in turn. Only those of the one at hand are held as numbers."""
+        spans = {each.contract: month.days & each.operating for each in sellers if each.is_metered}
+        spans = {contract: days for contract, days in spans.items() if days}
+        readings = defaultdict(list)
+        for contract, *day in self._tx.rows(
+            _READINGS,
+            contracts=list(spans),
+            starts=[days.start for days in spans.values()],
+            ends=[days.end for days in spans.values()],
             **self._values,
         ):
-            mwh[day][hour], avoided[day][hour] = produced, not_produced
-        prices = self.prices(seller.node, month.days)
-        return PlantHours(mwh, avoided, prices, self.factors(seller.price_zone, month))
+            readings[contract].append(day)
+        for seller in sellers:
+            if seller.contract not in spans:
+                yield PlantHours()
+                continue
+            mwh: dict[date, dict[int, Decimal]] = defaultdict(dict)
+            avoided: dict[date, dict[int, Decimal]] = defaultdict(dict)
+            for day, hours, produced, not_produced in readings[seller.contract]:
+                mwh[day].update(_by_hour(hours, produced))
+                avoided[day].update(_avoided(hours, not_produced))
+            prices = self.prices(seller.node, month.days)
+            yield PlantHours(mwh, avoided, prices, self.factors(seller.price_zone, month))
 
     def prices(self, node: str, days: Span) -> Hourly:
         """Real-time prices. Day-ahead ones never settle."""
         if (node, days) not in self._prices:
             found: dict[date, dict[int, Decimal]] = defaultdict(dict)
-            for day, hour, price in self._tx.rows(
-                "SELECT date, hour, price FROM prices "
-                f"WHERE market = 'MTR' AND node = :node AND {_IN_DAYS}",
-                node=node,
-                start=days.start,
-                end=days.end,
-                **self._values,
+            for day, hours, prices in self._tx.rows(
+                _PRICES, node=node, start=days.start, end=days.end, **self._values
             ):
-                found[day][hour] = price
+                found[day].update(_by_hour(hours, prices))
             self._prices[node, days] = found
         return self._prices[node, days]
 
@@ -83,12 +107,35 @@ class MarketData:
         return found
 
     def indices(self, series: Collection[str], days: Span) -> dict[tuple[str, date], Decimal]:
-        wanted = "series = ANY(:series) AND date >= :start AND date < :end AND version <= :version"
-        rows = self._tx.rows(
-            f"SELECT series, date, value FROM {latest('indices', wanted)} i",
-            series=list(series),
-            start=days.start,
-            end=days.end,
-            **self._values,
-        )
+        rows = self._of_indices(f"SELECT series, date, value FROM {_INDICES} i", series, days)
         return {(name, day): value for name, day, value in rows}
+
+    def index_months(
+        self, series: Collection[str], days: Span
+    ) -> dict[tuple[str, Month], IndexMonth]:
+        rows = self._of_indices(
+            "SELECT series, min(date), array_agg(CAST(date_part('day', date) AS int)), sum(value) "
+            f"FROM {_INDICES} i GROUP BY series, date_trunc('month', CAST(date AS timestamp))",
+            series,
+            days,
+        )
+        return {(name, Month.of(day)): IndexMonth(*found) for name, day, *found in rows}
+
+    def _of_indices(self, query: str, series: Collection[str], days: Span) -> Sequence[Row]:
+        span = {"start": days.start, "end": days.end}
+        return self._tx.rows(query, series=list(series), **span, **self._values)
+
+
+@lru_cache(maxsize=64)
+def _hours(text: str) -> tuple[int, ...]:
+    return tuple(map(int, text.split()))
+
+
+def _by_hour(hours: str, values: str) -> Iterator[tuple[int, Decimal]]:
+    return zip(_hours(hours), map(Decimal, values.split()), strict=True)
+
+
+@lru_cache(maxsize=64)
+def _avoided(hours: str, values: str) -> Mapping[int, Decimal]:
+    """Most days avoid nothing, so most are the same."""
+    return dict(_by_hour(hours, values))

@@ -57,6 +57,8 @@ class Book:
     buyers: int = 3
     # The plants that won an auction, if the book comes from one. They are numbered afresh.
     winners: tuple[int, ...] = ()
+    # A firm plant has no hourly readings.
+    with_firm_plants: bool = True
 
     @property
     def portfolio(self) -> str:
@@ -66,9 +68,10 @@ class Book:
     def plants(self) -> list[Plant]:
         """All start with the first month, but for every fourth, which starts in mid-month."""
         dice, start = self._dice("plants"), self.first_month.first_day
+        kinds = [each for each in _SELLERS if self.with_firm_plants or each[1] != "firm"]
         plants = []
-        for n, (name, technology, node, zone) in zip(range(1, self.sellers + 1), cycle(_SELLERS)):
-            name, size_mw = _numbered(name, n, len(_SELLERS)), dice.randrange(30, 200, 5)
+        for n, (name, technology, node, zone) in zip(range(1, self.sellers + 1), cycle(kinds)):
+            name, size_mw = _numbered(name, n, len(kinds)), dice.randrange(30, 200, 5)
             first_day = start if n % 4 else start.replace(day=15)
             plants.append(Plant(n, name, technology, node, zone, size_mw, first_day))
         return [replace(plants[n - 1], contract=k) for k, n in enumerate(self.winners, 1)] or plants

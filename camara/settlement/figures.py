@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 from camara.core.money import Exact, exact, plain, rounded
@@ -69,7 +70,7 @@ def given(name: str, value: Exact) -> Figure:
 
 def figure(value: Operand) -> Figure:
     """A bare number stands for itself."""
-    return value if isinstance(value, Figure) else given(_as_operand(shown(value)), value)
+    return value if isinstance(value, Figure) else _bare(value)
 
 
 def added(figures: list[Figure]) -> Figure:
@@ -91,7 +92,13 @@ def to_centavos(operand: Operand) -> Figure:
 def shown(value: Exact) -> str:
     """The value in decimals, ending in `…` where they do not hold all of it."""
     near = rounded(value, SHOWN_PLACES)
-    return plain(near) if exact(near) == exact(value) else f"{near:f}…"
+    is_whole = 10**SHOWN_PLACES % value.as_integer_ratio()[1] == 0
+    return plain(near) if is_whole else f"{near:f}…"
+
+
+@lru_cache(maxsize=256, typed=True)
+def _bare(value: Exact) -> Figure:
+    return given(_as_operand(shown(value)), value)
 
 
 def _as_operand(number: str) -> str:
@@ -104,8 +111,9 @@ def _combined(
     right = figure(other)
     first = left._bracketed_below(binding)
     second = right._bracketed_below(binding + (sign in "−/"))
-    formula, numbers = (f"{a} {sign} {b}" for a, b in zip(first, second, strict=True))
-    return Figure(apply(left.value, right.value), formula, numbers, _steps(left, right), binding)
+    formula, numbers = f"{first[0]} {sign} {second[0]}", f"{first[1]} {sign} {second[1]}"
+    steps = _steps(left, right) if left.steps or right.steps else ()
+    return Figure(apply(left.value, right.value), formula, numbers, steps, binding)
 
 
 def _called(

@@ -132,3 +132,18 @@ def test_a_correction_without_an_optional_column_keeps_its_values(world):
         (6, 2),
         (7, 0),
     ]
+
+
+@pytest.mark.parametrize(
+    ("days", "expected"),
+    [
+        (("09,1,5", "11,1,5"), (2, 2, 0)),
+        (("11,1,5", "12,1,5"), (2, 2, 0)),
+        (("09,1,5", "10,1,6"), (2, 1, 1)),
+        (("10,1,5", "11,1,5"), (2, 1, 0)),
+    ],
+)
+def test_days_around_a_stored_one_are_new_and_it_is_not(world, days, expected):
+    world.load(**book.tables(), meter=f"{METER}{PORTFOLIO},1,2020-01-10,1,5")
+    later = METER + "".join(f"{PORTFOLIO},1,2020-01-{end}\n" for end in days)
+    assert counts(world.load(meter=later)) == [expected]

@@ -103,3 +103,10 @@ def test_a_recorded_formula_has_the_brackets_that_it_needs():
         "(−(6 − ((-2) + 3))) / ((-2) × 3) × min(6, 3)",
         Decimal("2.5"),
     )
+
+
+@pytest.mark.parametrize("indexation", ["USD", "MXN"])
+def test_the_factor_carried_forward_is_the_one_that_was_shown(indexation):
+    prices = pricing(seller(1000, mwh=1, indexation=indexation), INDICES)
+    shown = [prices.indexation.factor(prices.seller, month) for month in (FEBRUARY, MARCH)]
+    assert shown[1].steps[0].numbers.startswith(f"{shown[0].steps[0].value} × ")

@@ -11,7 +11,7 @@ from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.annual import YearInputs, seller_year
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller
 from camara.settlement.long_term.facts import Facts
-from camara.settlement.long_term.indexation import Indexation, Indices
+from camara.settlement.long_term.indexation import Indexation, IndexMonth, Indices
 from camara.settlement.long_term.monthly import seller_month
 from camara.settlement.long_term.output import PlantHours
 from camara.settlement.long_term.pricing import Pricing
@@ -41,9 +41,7 @@ def portfolio(sellers=(), buyers=(), fee_rate=0):
 
 def pricing(contract, indices=None, rules=RULES):
     """`indices` gives values by series and month, in place of 1."""
-    values = {
-        (series, month.first_day): Decimal(n) for (series, month), n in (indices or {}).items()
-    }
+    values = {key: IndexMonth([1], Decimal(n)) for key, n in (indices or {}).items()}
     return Pricing(
         contract, Indexation(portfolio(), Indices(values, BankCalendar(), Gaps()), rules), rules
     )

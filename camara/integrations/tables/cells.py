@@ -1,6 +1,8 @@
 """Reading the cells of one column, remembering those that repeat."""
 
 import re
+from collections.abc import Sequence
+from typing import cast
 
 from camara.integrations.tables.date_order import DateOrder
 from camara.integrations.tables.decimal_mark import DecimalMark
@@ -15,9 +17,21 @@ _MAX_REMEMBERED_CHARACTERS = 40
 _PLAIN: dict[str | None, re.Pattern[str]] = {
     mark: re.compile(rf"(?:-?[1-9][0-9]{{0,14}}|0)[{mark}][0-9]{{1,20}}") for mark in ".,"
 }
+# The same for a run of numbers with no sign, each on its line. They need not have decimals.
+_UNSIGNED_LINES: dict[str | None, re.Pattern[str]] = {
+    mark: re.compile(rf"(?:(?:[1-9][0-9]{{0,14}}+|0)(?:[{mark}][0-9]{{1,20}}+)?+\n)*+")
+    for mark in ".,"
+}
 
 
-class Constant(dict[Cell, str | None]):
+class CellReader(dict[Cell, str | None]):
+    """Maps a cell to its canonical string. As a dict, it runs no Python for a repeated cell."""
+
+    def read_all(self, cells: Sequence[Cell]) -> list[str | None]:
+        return list(map(self.__getitem__, cells))
+
+
+class Constant(CellReader):
     """A column that the sheet does not have: any cell gives the same value."""
 
     def __init__(self, value: str | None) -> None:
@@ -28,9 +42,7 @@ class Constant(dict[Cell, str | None]):
         return self._value
 
 
-class ColumnReader(dict[Cell, str | None]):
-    """Maps a cell to its canonical string. As a dict, it runs no Python for a repeated cell."""
-
+class ColumnReader(CellReader):
     def __init__(self, column: Column, position: int, mark: DecimalMark, order: DateOrder) -> None:
         self.order = order
         self._column = column
@@ -47,6 +59,16 @@ class ColumnReader(dict[Cell, str | None]):
         value = self._read(cell)
         _remember(self, cell, value)
         return value
+
+    def read_all(self, cells: Sequence[Cell]) -> list[str | None]:
+        """One match vouches for a whole run of readings."""
+        pattern = _UNSIGNED_LINES.get(self._mark.known)
+        if pattern and self._kind.takes_any_unsigned and set(map(type, cells)) == {str}:
+            lines = "\n".join(cast(Sequence[str], cells)) + "\n"
+            if pattern.fullmatch(lines) and lines.count("\n") == len(cells):
+                numbers = lines.replace(",", ".").split()
+                return [each.rstrip("0").rstrip(".") if "." in each else each for each in numbers]
+        return super().read_all(cells)
 
     def _read(self, cell: Cell) -> str | None:
         if isinstance(cell, Unreadable):

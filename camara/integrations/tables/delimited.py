@@ -1,9 +1,11 @@
 """CSV and its relatives, as sheets."""
 
 import csv
+import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import BinaryIO
 
 from camara.integrations.tables.encoding import chunks, open_text
@@ -20,6 +22,7 @@ from camara.integrations.tables.sheet import (
 
 DELIMITERS = ",;\t|"
 
+_BLOCK_CHARACTERS = 16_000
 _DECLARATION = re.compile(r'"?sep=([^\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 _UNCLOSED = "a quotation mark opens here and is not closed, or the file is cut short"
 
@@ -30,21 +33,55 @@ def readings(stream: BinaryIO, encoding: str) -> list[Sheet]:
         raise FileError(TOO_MANY_ROWS)
     declared = _DECLARATION.fullmatch(open_text(stream, encoding).readline(MAX_LINE_CHARACTERS))
     return [
-        Sheet(partial(_lines, stream, encoding, delimiter, bool(declared)), "text", delimiter)
+        _sheet(partial(_blocks, stream, encoding, delimiter, bool(declared)), delimiter)
         for delimiter in (declared[1] if declared else DELIMITERS)
     ]
 
 
-def _lines(stream: BinaryIO, encoding: str, delimiter: str, declared: bool) -> Iterator[Line]:
+def _sheet(blocks: Callable[[], Iterator[Sequence[Line]]], delimiter: str) -> Sheet:
+    return Sheet(lambda: chain.from_iterable(blocks()), "text", delimiter, blocks=blocks)
+
+
+def _blocks(
+    stream: BinaryIO, encoding: str, delimiter: str, declared: bool
+) -> Iterator[Sequence[Line]]:
+    """From the first block that needs a closer look, the lines come one at a time."""
     text = open_text(stream, encoding)
     if declared:
         text.readline()  # Excel gives this line no row.
+    next_line = partial(text.readline, MAX_LINE_CHARACTERS + 1)
+    first = 1
+    while block := text.read(_BLOCK_CHARACTERS) + next_line():
+        rows = _plain_rows(block, delimiter)
+        if not rows or first + len(rows) > MAX_ROWS:
+            break
+        yield list(enumerate(rows, first))
+        first += len(rows)
+    rest = chain(io.StringIO(block, newline=""), iter(next_line, ""))
+    yield from ([line] for line in _lines(rest, delimiter, first))
+
+
+def _plain_rows(block: str, delimiter: str) -> list[list[str]]:
+    """No rows, unless the block is of whole lines with no quotation mark, and within the limits."""
+    if '"' in block or len(block) > MAX_LINE_CHARACTERS or block[-1] not in "\r\n":
+        return []
+    lines = io.StringIO(block, newline="")
+    rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+    return rows if max(map(len, rows)) <= MAX_COLUMNS else []
+
+
+def _lines(text: Iterator[str], delimiter: str, first: int) -> Iterator[Line]:
     record: list[str] = []
     number = 0
 
     def physical_lines() -> Iterator[str]:
-        for line in iter(partial(text.readline, MAX_LINE_CHARACTERS + 1), ""):
-            if len(line) > MAX_LINE_CHARACTERS:
+        length = 0
+        for line in text:
+            # Lines that quotation marks join are one row, and are held in memory together.
+            length = len(line) + (length if record else 0)
+            if length > MAX_LINE_CHARACTERS:
+                if record:
+                    raise FileError(_UNCLOSED, number)
                 raise FileError(
                     f"a line may have at most {MAX_LINE_CHARACTERS:,} characters", number
                 )
@@ -54,7 +91,7 @@ def _lines(stream: BinaryIO, encoding: str, delimiter: str, declared: bool) -> I
             raise FileError(_UNCLOSED, number)
 
     reader = csv.reader(physical_lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
-    for number in range(1, MAX_ROWS + 2):
+    for number in range(first, MAX_ROWS + 2):
         record.clear()
         try:
             cells = next(reader, None)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
@@ -83,9 +84,9 @@ BOOLEAN = choice(
     {"true": "verdadero,yes,sí,y,s,t,1", "false": "falso,no,n,f,0"},
     type="boolean",
 )
-PESOS = number("a number, such as 1234.50")
-QUANTITY = number("a number, 0 or more", lambda x: x >= 0)
-SMALL_QUANTITY = number("a number, 0 or more", lambda x: x >= 0, small=True)
+PESOS = replace(number("a number, such as 1234.50"), takes_any_unsigned=True)
+QUANTITY = replace(number("a number, 0 or more", lambda x: x >= 0), takes_any_unsigned=True)
+SMALL_QUANTITY = replace(QUANTITY, small=True)
 POSITIVE = number("a number above 0", lambda x: x > 0, small=True)
 COUNT = number("a whole number, 0 or more", lambda x: x >= 0, type="integer")
 RATE = fraction("a rate from 0 to 1, such as 0.0025 or 0.25%", lambda x: 0 <= x <= 1)

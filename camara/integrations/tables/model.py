@@ -34,6 +34,8 @@ class Kind:
     small: bool = False
     # What may stand in place of a value, in capitals. It is passed on as it is.
     words: tuple[str, ...] = ()
+    # Whether `parse` accepts, unchanged, every number that is 0 or more and not too long.
+    takes_any_unsigned: bool = False
 
     @property
     def is_numeric(self) -> bool:

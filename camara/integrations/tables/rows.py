@@ -1,11 +1,11 @@
 """Reading the rows under a header."""
 
-from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, dropwhile
 from operator import getitem, itemgetter
 
 from camara.core.errors import Fault, Faults
-from camara.integrations.tables.cells import ColumnReader, Constant
+from camara.integrations.tables.cells import CellReader, ColumnReader, Constant
 from camara.integrations.tables.date_order import DateOrder
 from camara.integrations.tables.decimal_mark import DecimalMark
 from camara.integrations.tables.headers import nearest
@@ -29,10 +29,23 @@ class _Record:
             for column, source in zip(layout.spec.columns, sources, strict=True)
         ]
 
-    def _reader(self, column: Column, source: Source, mark: DecimalMark) -> dict[Cell, str | None]:
+    def _reader(self, column: Column, source: Source, mark: DecimalMark) -> CellReader:
         if isinstance(source, int):
             return ColumnReader(column, source, mark, DateOrder(self.layout.spec))
         return Constant(source or column.default)
+
+    def read_all(self, lines: Sequence[Line]) -> Iterator[tuple[int, Row]] | None:
+        """Column by column, which is quicker. Gives nothing if any line is out of the ordinary."""
+        numbers, rows = zip(*lines, strict=True)
+        heading = self.layout.heading
+        if numbers[0] <= heading.row or set(map(len, rows)) != {len(heading.names)}:
+            return None
+        written = self.pick(list(zip(*rows, strict=True)))
+        try:
+            columns = [r.read_all(cells) for r, cells in zip(self.readers, written, strict=True)]
+        except CellError:
+            return None
+        return zip(numbers, zip(*columns, strict=True), strict=True)
 
     def errors(self, cells: Sequence[Cell]) -> dict[int, CellError]:
         """The cells at fault, by the index of their column in the spec."""
@@ -60,21 +73,34 @@ class RowReader:
         self._shape = Shape(sheet, layout)
         self._mark = DecimalMark(sheet, layout)
         self._records = [_Record(layout, sources, self._mark) for sources in layout.records]
+        self._finish = layout.finish or layout.spec.finish
 
     def rows(self) -> Iterator[tuple[int, Row]]:
         try:
             self._check_titles()
-            yield from self._body()
+            for rows in self._body():
+                yield from rows
             self._check_date_order()
             self._check_merged_cells()
         except FileError as error:
             self._faults.add(Fault(self._file, error.problem, error.row))
 
-    def _body(self) -> Iterator[tuple[int, Row]]:
-        """This loop runs a million times, so whatever is unusual is left to other methods."""
-        header, width = self._layout.heading.row, self._shape.width
-        finish = self._layout.finish or self._layout.spec.finish
-        for number, cells in dropwhile(lambda line: line[0] <= header, self._sheet.lines()):
+    def _body(self) -> Iterator[Iterator[tuple[int, Row]]]:
+        record, *others = self._records
+        if self._finish or others or not self._sheet.blocks:
+            yield self._one_by_one(self._sheet.lines())
+            return
+        blocks = self._sheet.blocks()
+        for block in blocks:
+            if len(block) == 1:
+                yield self._one_by_one(chain(block, chain.from_iterable(blocks)))
+            else:
+                yield record.read_all(block) or self._one_by_one(block)
+
+    def _one_by_one(self, lines: Iterable[Line]) -> Iterator[tuple[int, Row]]:
+        """This loop may run a million times, so whatever is unusual is left to other methods."""
+        header, width, finish = self._layout.heading.row, self._shape.width, self._finish
+        for number, cells in dropwhile(lambda line: line[0] <= header, lines):
             if len(cells) != width:
                 if not self._fits((number, cells)):
                     continue

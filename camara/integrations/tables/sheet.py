@@ -59,6 +59,8 @@ class Sheet:
     # By position, the first row of the lowest cell that is merged downwards. A workbook lists
     # these after its rows, so they are known once `lines` is exhausted.
     merged: dict[int, int] = field(default_factory=dict)
+    # The same lines, many at a time, if the format can tell that so many take little memory.
+    blocks: Callable[[], Iterator[Sequence[Line]]] | None = None
 
 
 def raw_text(cell: Cell) -> str:

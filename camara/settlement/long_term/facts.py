@@ -1,7 +1,7 @@
 """What a seller's period leaves for later ones, so that a year need not reread its hours."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from decimal import Decimal, localcontext
 from typing import Self
 
@@ -32,4 +32,5 @@ class Facts:
         return cls(**sums)
 
     def written(self) -> dict[str, str]:
-        return {name: f"{value:f}" for name, value in asdict(self).items() if value}
+        values = ((each.name, getattr(self, each.name)) for each in fields(self))
+        return {name: f"{value:f}" for name, value in values if value}

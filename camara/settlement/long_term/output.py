@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal, localcontext
+from operator import mul
 
 from camara.core.calendar import Month, Span, hours_in_day
 from camara.core.money import UNROUNDED
@@ -15,6 +16,8 @@ Hourly = Mapping[date, Mapping[int, Decimal]]
 
 _NOTHING = Decimal(0)
 _LAST_FACTOR_HOUR = 24
+_ANY_HOUR = range(26)
+_HOURS_OF_DAY = {last: frozenset(range(1, last + 1)) for last in (23, 24, 25)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,26 +42,26 @@ class Output:
 
 
 def produced_by_hour(seller: Seller, hours: PlantHours, day: date) -> Iterator[tuple[int, Decimal]]:
-    """Nothing counts as produced while the price is below zero (Auction Manual 4.7.1).
-
-    An hour that lacks its reading or its price is passed over, so check for gaps first.
-    """
-    prices = hours.prices.get(day, {})
-    for hour, mwh in hours.mwh.get(day, {}).items():
-        if mwh and hour in prices and prices[hour] >= 0:
-            yield hour, UNROUNDED.multiply(mwh, seller.output_share)
+    """The contract's share, in order of the hours."""
+    for hour in sorted(_producing_hours(hours, day)):
+        yield hour, UNROUNDED.multiply(hours.mwh[day][hour], seller.output_share)
 
 
 def output(seller: Seller, hours: PlantHours, days: Span) -> Output:
+    """Nothing is rounded, so the share of each sum is the sum of the hours' shares."""
     daily = dict.fromkeys(days, _NOTHING)
     avoided = at_prices = at_factors = _NOTHING
+    share = seller.output_share
+    factors = [hours.factors.get(min(hour, _LAST_FACTOR_HOUR), _NOTHING) for hour in _ANY_HOUR]
     with localcontext(UNROUNDED):
-        for day in days:
-            for hour, mwh in produced_by_hour(seller, hours, day):
-                daily[day] += mwh
-                at_prices += mwh * hours.prices[day][hour]
-                at_factors += mwh * hours.factors.get(min(hour, _LAST_FACTOR_HOUR), _NOTHING)
-            avoided += sum(hours.avoided_mwh.get(day, {}).values()) * seller.output_share
+        for day in daily:
+            if producing := _producing_hours(hours, day):
+                readings, prices = hours.mwh[day], hours.prices[day]
+                mwh = [readings[hour] for hour in producing]
+                daily[day] += share * sum(mwh)
+                at_prices += share * sum(map(mul, mwh, map(prices.__getitem__, producing)))
+                at_factors += share * sum(map(mul, mwh, map(factors.__getitem__, producing)))
+            avoided += share * sum(hours.avoided_mwh.get(day, {}).values())
         return Output(daily, sum(daily.values(), _NOTHING), avoided, at_prices, at_factors)
 
 
@@ -87,15 +90,28 @@ def mean_price(seller: Seller, prices: Hourly, days: Span, gaps: Gaps) -> Figure
     return mean.named("mean_price")
 
 
+def _producing_hours(hours: PlantHours, day: date) -> list[int]:
+    """Nothing counts as produced while the price is below zero (Auction Manual 4.7.1).
+
+    An hour that lacks its reading or its price is passed over, so check for gaps first.
+    """
+    prices = hours.prices.get(day, {})
+    return [
+        hour
+        for hour, mwh in hours.mwh.get(day, {}).items()
+        if mwh and hour in prices and prices[hour] >= _NOTHING
+    ]
+
+
 def _note_gaps(
     gaps: Gaps, table: str, subject: str, values: Hourly, system: str, days: Span
 ) -> None:
     for day in days:
         found = values.get(day)
-        expected = range(1, hours_in_day(system, day) + 1)
+        expected = _HOURS_OF_DAY[hours_in_day(system, day)]
         if not found:
             gaps.add_day(table, subject, day)
-        elif missing := [hour for hour in expected if hour not in found]:
+        elif missing := sorted(expected.difference(found)):
             gaps.add_hours(table, subject, day, missing)
         elif len(found) > len(expected):
             gaps.add(

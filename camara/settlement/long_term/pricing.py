@@ -1,6 +1,6 @@
 """What each of a seller's products is worth in a month (Auction Manual 4.5.5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from camara.config.rules import Rules
@@ -21,16 +21,25 @@ class Pricing:
     seller: Seller
     indexation: Indexation
     rules: Rules
+    # A month's charges, facts and annexes ask for the same few prices again and again.
+    _prices: dict[Month, Figure] = field(default_factory=dict, init=False, compare=False)
+    _per_weight: dict[Month, Figure] = field(default_factory=dict, init=False, compare=False)
+    _per_unit: dict[tuple[str, Month], Figure] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     def price(self, month: Month) -> Figure:
-        offered = given("annual_price", self.seller.on(month.first_day).annual_price)
-        return (offered * self.indexation.factor(self.seller, month)).named(f"price({month})")
+        if month not in self._prices:
+            offered = given("annual_price", self.seller.on(month.first_day).annual_price)
+            indexed = offered * self.indexation.factor(self.seller, month)
+            self._prices[month] = indexed.named(f"price({month})")
+        return self._prices[month]
 
     def unit_price(self, product: str, month: Month) -> Figure:
-        weighted = [figure(self._weight(each)) * self._quantity(each, month) for each in PRODUCTS]
-        whole = added(weighted).named(f"W({month})" if self.seller.amendments else "W")
-        per_unit = self.price(month) / whole * self._weight(product)
-        return per_unit.named(f"price_per_{product.lower()}({month})")
+        if (product, month) not in self._per_unit:
+            per_unit = self._price_per_weight(month) * self._weight(product)
+            self._per_unit[product, month] = per_unit.named(f"price_per_{product.lower()}({month})")
+        return self._per_unit[product, month]
 
     def scheduled_value(self, product: str, days: Span, quantity: Decimal | None = None) -> Figure:
         """Of those of the days that lie in the product's term. A month is a twelfth of a year."""
@@ -49,6 +58,13 @@ class Pricing:
                 value = value * given("days", counted) / given("days_in_month", len(month.days))
             values.append(value.named(f"scheduled_{product.lower()}({month})"))
         return added(values)
+
+    def _price_per_weight(self, month: Month) -> Figure:
+        if month not in self._per_weight:
+            parts = [figure(self._weight(each)) * self._quantity(each, month) for each in PRODUCTS]
+            whole = added(parts).named(f"W({month})" if self.seller.amendments else "W")
+            self._per_weight[month] = self.price(month) / whole
+        return self._per_weight[month]
 
     def _quantity(self, product: str, month: Month) -> Figure:
         quantities = self.seller.on(month.first_day).quantities
