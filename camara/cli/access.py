@@ -46,6 +46,13 @@ def reading(portfolio: str) -> Iterator[Request]:
 
 
 @contextmanager
+def auditing(portfolio: str) -> Iterator[Request]:
+    """Like `reading`, but on the standby if one is set."""
+    with installation() as here, here.audit_snapshot() as tx:
+        yield Request(tx, here.context(), portfolio_named(tx, portfolio))
+
+
+@contextmanager
 def as_treasury(
     name: str | None, portfolio: str, *, approves: bool = False
 ) -> Iterator[UsersRequest]:

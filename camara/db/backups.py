@@ -4,14 +4,15 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from camara.config.logs import without_secrets
 from camara.core.errors import InputError, RefusedError, UnavailableError
 from camara.core.files import whole_file
+from camara.db.addresses import libpq_address
 from camara.db.binaries import installed_programs
-from camara.db.database import LOCK_KEY, libpq_address
+from camara.db.database import LOCK_KEY, Database
 
 _SIGNATURE = b"PGDMP"
 # Servers before 17 do not know this setting, which the newest programs always write.
@@ -33,6 +34,12 @@ def back_up(url: str, target: Path) -> None:
     """One consistent snapshot, safe while others write. The file appears only when it is whole."""
     if target.exists():
         raise RefusedError(f"{target} exists, and a backup overwrites nothing.")
+    with closing(Database(url)) as database:
+        # pg_dump empties its session's search path, which a pooler would then lend to others.
+        if database.is_pooled():
+            raise RefusedError(
+                "A backup cannot go through a pooler. Give CAMARA_DATABASE_URL the server itself."
+            )
     address, environment = _connection(url)
     with whole_file(target, 0o600) as draft:
         options = ["--format=custom", "--no-owner", "--no-privileges", f"--dbname={address}"]
@@ -54,7 +61,7 @@ def restore(url: str, source: Path, *, after: Sequence[str], then: str) -> None:
             f"SELECT pg_advisory_xact_lock({LOCK_KEY.format(repr(name))});" for name in after
         )
         psql.stdin.write(
-            f"SET client_min_messages = error; BEGIN; {locks} {_DROP_EVERYTHING}".encode()
+            f"BEGIN; SET client_min_messages = error; {locks} {_DROP_EVERYTHING}".encode()
         )
         with _running("pg_restore", reading, stdout=subprocess.PIPE) as dump:
             assert dump.stdout
@@ -62,7 +69,7 @@ def restore(url: str, source: Path, *, after: Sequence[str], then: str) -> None:
                 line for line in dump.stdout if not line.startswith(_NEWER_SETTING)
             )
         # Reached only if the whole backup was read. Without this line, the server undoes it all.
-        psql.stdin.write(f"\nRESET search_path; {then}; COMMIT;\n".encode())
+        psql.stdin.write(f"\nRESET ALL; {then}; COMMIT;\n".encode())
 
 
 def _connection(url: str) -> tuple[str, dict[str, str]]:

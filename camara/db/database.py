@@ -1,18 +1,20 @@
 """Transactions over plain SQL. Nothing outlives a transaction, so a pooler may sit in between."""
 
 import json
+import secrets
+import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeAlias, cast
 
 import psycopg
 import sqlalchemy as sa
-from psycopg.conninfo import make_conninfo
 from psycopg.sql import SQL, Identifier
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import DBAPIError, PendingRollbackError
 
 from camara.config.logs import without_secrets
 from camara.core.errors import SetupError, UnavailableError
+from camara.db import addresses
 
 Row: TypeAlias = sa.Row[*tuple[Any, ...]]
 
@@ -20,7 +22,6 @@ LOCK_KEY = "hashtextextended('camara ' || {}, 0)"
 
 _STREAM_ROWS = 5000
 _FEWEST_ROWS_WORTH_NOTING = 100
-_CONNECT_TIMEOUT_SECONDS = 10
 
 
 class Tx:
@@ -33,6 +34,10 @@ class Tx:
         """Returns the number of rows changed."""
         return self.connection.execute(sa.text(sql), values).rowcount
 
+    def run_for_each(self, sql: str, rows: Sequence[Mapping[str, object]]) -> None:
+        if rows:
+            self.connection.execute(sa.text(sql), rows)
+
     def rows(self, sql: str, /, **values: object) -> Sequence[Row]:
         return self.connection.execute(sa.text(sql), values).all()
 
@@ -44,6 +49,12 @@ class Tx:
 
     def column(self, sql: str, /, **values: object) -> list[Any]:
         return list(self.connection.execute(sa.text(sql), values).scalars())
+
+    def call(self, function: str, /, *values: object) -> Any:
+        """The value of a database function, by the shortest way there."""
+        statement = f"SELECT {function}({', '.join(['%s'] * len(values))})"
+        [(result,)] = self._driver.execute(statement.encode(), values)
+        return result
 
     def stream(self, sql: str, /, **values: object) -> Iterator[Row]:
         statement = sa.text(sql).execution_options(yield_per=_STREAM_ROWS)
@@ -90,6 +101,24 @@ class Tx:
         function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
         self.run(f"SELECT {function}({LOCK_KEY.format(':name')})", name=name)
 
+    def wait_for_standby(self) -> None:
+        """Have the commit wait until the synchronous standby has all that was done or seen.
+
+        A commit that wrote nothing does not wait, so this writes an empty message to the log.
+        """
+        self.run(
+            "SELECT set_config('synchronous_commit', 'on', true), "
+            "pg_logical_emit_message(true, 'camara', CAST('' AS text))"
+        )
+
+    def wait_for_no_standby(self) -> None:
+        """For a change that may be lost, and must not hang while the standby is away."""
+        self.run("SET LOCAL synchronous_commit = local")
+
+    @property
+    def is_lost(self) -> bool:
+        return self.connection.invalidated or self._driver.closed
+
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A part of the transaction that is undone by itself if it raises."""
@@ -101,28 +130,57 @@ class Tx:
         return cast(psycopg.Connection[Any], self.connection.connection.driver_connection)
 
 
+class _Turns(threading.local):
+    """The names of the locks that vouch for the turns which this thread has taken."""
+
+    def __init__(self) -> None:
+        self.proofs: list[str] = []
+
+
 class Database:
     def __init__(self, url: str) -> None:
-        parsed = _parsed(url)
-        defaults = {"connect_timeout": _CONNECT_TIMEOUT_SECONDS, "application_name": "camara"}
+        self._parameters, self._turns = addresses.parameters(url), _Turns()
         self._engine = sa.create_engine(
-            parsed,
+            "postgresql+psycopg://",
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
             # Work under a lock opens a second connection, which must never wait for a first.
             max_overflow=-1,
             hide_parameters=True,
-            connect_args={key: value for key, value in defaults.items() if key not in parsed.query}
-            | {"prepare_threshold": None, "client_encoding": "utf8"},
+            connect_args={"prepare_threshold": None},
         )
+        sa.event.listen(self._engine, "do_connect", self._connect)
 
     @contextmanager
     def transaction(self, *, keep: bool = True) -> Iterator[Tx]:
         """Commits if the block ends well. With `keep` false it is a rehearsal, always undone."""
         with self._connected() as connection, connection.begin() as transaction:
-            yield Tx(connection)
-            if not keep:
+            tx = Tx(connection)
+            yield tx
+            if keep:
+                self._check_turns(tx)
+                with _confirmed(tx._driver):
+                    transaction.commit()
+            else:
                 transaction.rollback()
+
+    @contextmanager
+    def turn(self, name: str) -> Iterator[Tx]:
+        """Hold a lock over work that takes several transactions.
+
+        The lock dies with its connection, while the work could go on over new ones, even to a new
+        primary. So until the block ends, this thread commits only where the lock is still held.
+        """
+        proof = f"turn {secrets.token_hex(8)}"
+        with self.transaction() as tx:
+            tx.lock(name)
+            tx.lock(proof)
+            proofs = self._turns.proofs
+            proofs.append(proof)
+            try:
+                yield tx
+            finally:
+                proofs.remove(proof)
 
     @contextmanager
     def snapshot(self) -> Iterator[Tx]:
@@ -134,47 +192,72 @@ class Database:
             with connection.begin():
                 yield Tx(connection)
 
+    def is_pooled(self) -> bool:
+        """A pooler makes up the process id that it announces."""
+        with self.snapshot() as tx:
+            return bool(tx.value("SELECT pg_backend_pid()") != tx._driver.info.backend_pid)
+
     def close(self) -> None:
         self._engine.dispose()
+
+    def _connect(
+        self, _dialect: object, _record: object, _arguments: object, options: dict[str, Any]
+    ) -> psycopg.Connection[Any]:
+        """The host that last answered is tried first, so a lost one is not waited for each time."""
+        given = self._parameters
+        arguments: dict[str, Any] = {**options, **given, "client_encoding": "utf8"}
+        made = psycopg.connect(**arguments)
+        self._parameters = addresses.starting_with(given, made.info.host, made.info.port)
+        return made
+
+    def _check_turns(self, tx: Tx) -> None:
+        is_free = f"SELECT pg_try_advisory_xact_lock_shared({LOCK_KEY.format(':name')})"
+        if any(tx.value(is_free, name=proof) for proof in self._turns.proofs):
+            raise _unavailable(_LOST)
 
     @contextmanager
     def _connected(self) -> Iterator[sa.Connection]:
         try:
             with self._engine.connect() as connection:
                 yield connection
+        except PendingRollbackError as error:  # Someone caught the first error, and went on.
+            raise _unavailable(_LOST) from error
         except (DBAPIError, psycopg.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             reason = without_secrets(str(cause)).strip().partition("\n")[0]
-            if isinstance(cause, psycopg.OperationalError):
-                raise UnavailableError(f"The database is not available: {reason}") from error
+            if isinstance(cause, _GONE):
+                raise _unavailable(reason) from error
             if isinstance(cause, _NOT_ALLOWED):
                 raise SetupError(f"The database refused: {reason}") from error
             raise
 
 
+@contextmanager
+def _confirmed(driver: psycopg.Connection[Any]) -> Iterator[None]:
+    """A commit whose wait for the standby is cancelled succeeds, with only a warning."""
+    sources: list[str | None] = []
+
+    def note(notice: psycopg.errors.Diagnostic) -> None:
+        sources.append(notice.source_function)
+
+    driver.add_notice_handler(note)
+    try:
+        yield
+    finally:
+        driver.remove_notice_handler(note)
+    if "SyncRepWaitForLSN" in sources:
+        raise UnavailableError("The standby has not confirmed the change, which may yet be lost.")
+
+
+def _unavailable(reason: str) -> UnavailableError:
+    return UnavailableError(f"The database is not available: {reason}")
+
+
+_LOST = "connection lost"
+_GONE = psycopg.OperationalError | psycopg.errors.IdleInTransactionSessionTimeout
 _NOT_ALLOWED = psycopg.errors.InsufficientPrivilege | psycopg.errors.ReadOnlySqlTransaction
 
 
 def as_json(value: object) -> str:
     """A value for a JSON column. Amounts and dates become strings, so that they stay exact."""
     return json.dumps(value, default=str, ensure_ascii=False, separators=(",", ":"))
-
-
-def libpq_address(url: str) -> tuple[str, str | None]:
-    """The address as PostgreSQL's own programs take it, and apart from it the password."""
-    parsed = _parsed(url)
-    parts: dict[str, Any] = parsed.translate_connect_args(username="user", database="dbname")
-    parts.update(parsed.query)
-    password = parts.pop("password", None)
-    return make_conninfo(**parts), password
-
-
-def _parsed(url: str) -> sa.URL:
-    wrong = "CAMARA_DATABASE_URL must be like postgresql://user:password@host:5432/database"
-    try:
-        parsed = sa.make_url(url)
-    except (ArgumentError, ValueError):
-        raise SetupError(wrong) from None
-    if parsed.get_backend_name() not in ("postgresql", "postgres"):
-        raise SetupError(wrong)
-    return parsed.set(drivername="postgresql+psycopg")

@@ -1,9 +1,10 @@
 """One installation, opened: its settings, its rule tables and its database."""
 
+import gc
 import getpass
 import os
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
 from camara.config.context import Context
@@ -12,9 +13,10 @@ from camara.config.settings import Mode, Settings
 from camara.core.calendar import BankCalendar, mexico_city_now
 from camara.core.errors import RefusedError, SetupError
 from camara.core.text import one_line
-from camara.db import schema
-from camara.db.database import Database
+from camara.db import addresses, schema
+from camara.db.database import Database, Tx
 from camara.db.embedded import EmbeddedServer
+from camara.db.replica import Replica
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +24,11 @@ class Installation:
     settings: Settings
     rules: Rules
     database: Database
+    replica: Replica | None = None
+
+    def audit_snapshot(self) -> AbstractContextManager[Tx]:
+        """On the standby if one can serve it. Only for what is shown, never for what is stored."""
+        return (self.replica or self.database).snapshot()
 
     def context(self, actor: str | None = None) -> Context:
         """With no user logged in, the actor is the operating system's account."""
@@ -38,10 +45,17 @@ class Installation:
 @contextmanager
 def opened(settings: Settings) -> Iterator[Installation]:
     mode, rules = mode_of(settings), load_rules(settings.home)
-    with closing(Database(database_url(settings))) as database:
+    # A close makes millions of values and no cycles. By default, half its time goes to seeking some.
+    gc.set_threshold(100_000, 20, 100)
+    with ExitStack() as stack:
+        database, replica = stack.enter_context(closing(Database(database_url(settings)))), None
         with database.snapshot() as tx:
             schema.check(tx, mode)
-        yield Installation(settings, rules, database)
+        if settings.replica_url:
+            url = settings.replica_url.get_secret_value()
+            addresses.parameters(url, "CAMARA_REPLICA_URL")  # So that a complaint names this one.
+            replica = Replica(stack.enter_context(closing(Database(url))), database)
+        yield Installation(settings, rules, database, replica)
 
 
 def mode_of(settings: Settings) -> Mode:

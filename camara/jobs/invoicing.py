@@ -39,8 +39,7 @@ def stamp(installation: Installation, context: Context) -> Stamping:
     login = pac.PacAccount(
         account.url, account.username, password, account.timeout_seconds, account.attempts
     )
-    with database.transaction() as tx, pac.connect(account.provider, login) as connected:
-        tx.lock("stamping")
+    with database.turn("stamping") as tx, pac.connect(account.provider, login) as connected:
         stamper = Stamper(database, context, csd, connected, _sat(settings))
         for portfolio in trust_accounts(tx):
             if is_restored(tx, portfolio):

@@ -39,8 +39,7 @@ def run_due(installation: Installation, *, retry_now: bool = False) -> Iterator[
     """A failed piece is tried again in the next slot, or at once with `retry_now`."""
     work = _work(installation)
     # The claims alone make each piece happen once. Taking turns also keeps the pieces in order.
-    with installation.database.transaction() as turn:
-        turn.lock("jobs")
+    with installation.database.turn("jobs"):
         for piece in work.due():
             if line := _attempt(installation.database, work, piece, retry_now):
                 level = log.info if line.state == "done" else log.warning
@@ -107,6 +106,8 @@ def _attempt(database: Database, work: Work, piece: Piece, retry_now: bool) -> L
             with tx.attempt():
                 state, note = "done", piece.do(tx)
         except Exception as error:  # One job's failure, even a bug, must not stop the others.
+            if tx.is_lost:  # The claim went with the connection, so the piece is simply due again.
+                raise
             state, note = "failed", _report(tx, work, piece, error)
         tx.run(
             "UPDATE job_run SET (state, note, slot) = (:state, :note, :slot), "

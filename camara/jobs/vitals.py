@@ -50,6 +50,13 @@ _QUERIES = {
         "When each job last ran.",
         "SELECT job, CAST(extract(epoch FROM max(ran_at)) AS bigint) FROM job_run GROUP BY 1",
     ),
+    "standbys": (
+        "Standbys that stream from the primary. Without pg_read_all_stats, their kind is unknown.",
+        "SELECT kind, count(pid) FROM unnest(ARRAY['synchronous', 'asynchronous', 'unknown']) kind "
+        "LEFT JOIN pg_stat_replication ON kind = CASE WHEN sync_state IS NULL THEN 'unknown' "
+        "WHEN sync_state IN ('sync', 'quorum') THEN 'synchronous' ELSE 'asynchronous' END "
+        "GROUP BY 1",
+    ),
 }
 
 

@@ -7,7 +7,7 @@ not offered again until the bank's reply, its statement or a person settles the 
 
 import secrets
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 
 import structlog
 
@@ -24,14 +24,12 @@ from camara.payments.stop import why_stopped
 log = structlog.get_logger()
 
 _THIS_FILE = "(portfolio, run) = (:portfolio, :run)"
+_EXCHANGE = "bank exchange"
 
 
-@contextmanager
-def sole_exchange(database: Database) -> Iterator[None]:
-    """One process at a time talks to the banks. Paying once does not depend on it."""
-    with database.transaction() as tx:
-        _lock_exchange(tx)
-        yield
+def sole_exchange(database: Database) -> AbstractContextManager[Tx]:
+    """One process at a time talks to the banks. One that has lost its turn can claim no file."""
+    return database.turn(_EXCHANGE)
 
 
 def deliver(
@@ -78,7 +76,7 @@ def problems(tx: Tx) -> list[str]:
 def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -> Run:
     """Record the bank's word on a file whose fate was unknown. A lost one is queued again."""
     user.require(Role.TREASURY)
-    _lock_exchange(tx)
+    tx.lock(_EXCHANGE)
     lock_ledger(tx, portfolio)
     run = read_run(tx, portfolio, number)
     state = "delivered" if arrived else "queued"
@@ -107,6 +105,8 @@ def _deliver(database: Database, link: SftpLink, file: Row, wrap: Callable[[byte
     temporary_name = f".{file.name}.{secrets.token_hex(4)}.part"
     link.stage(temporary_name, wrap(content))
     with database.transaction() as tx:
+        # Whatever the server's default: a standby that lacked the claim would send the file again.
+        tx.wait_for_standby()
         lock_ledger(tx, file.portfolio)
         claimed = not why_stopped(tx, file.portfolio) and tx.run(
             "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
@@ -123,7 +123,3 @@ def _deliver(database: Database, link: SftpLink, file: Row, wrap: Callable[[byte
     with database.transaction() as tx:
         mark_delivered(tx, file.portfolio, [file.run])
     return True
-
-
-def _lock_exchange(tx: Tx) -> None:
-    tx.lock("bank exchange")

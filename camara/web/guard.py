@@ -94,6 +94,7 @@ def _login(request: Request, visit: Visit) -> Login | None:
         return None
     minutes = visit.installation.settings.portal.idle_minutes
     with visit.writing() as writing:
+        writing.tx.wait_for_no_standby()  # It only notes when the login was last seen.
         login = find_login(writing.tx, secret, minutes, is_token=visit.is_api)
     return login if login and has_certificate(visit, login.user) else None
 

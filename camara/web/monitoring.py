@@ -15,7 +15,7 @@ from camara.web.api import as_json
 
 
 class Metrics(Collector):
-    """Requests are counted by this process. The rest is the database's, and the same in all."""
+    """Requests are counted by this process. The counts are the database's, the same in all."""
 
     def __init__(self, installation: Installation) -> None:
         self._installation = installation
@@ -36,6 +36,9 @@ class Metrics(Collector):
             for subject, value in vital.values.items():
                 gauge.add_metric([subject], value)
             yield gauge
+        if replica := self._installation.replica:
+            meaning = "Whether auditors' reads go to the standby."
+            yield GaugeMetricFamily("camara_replica_in_use", meaning, replica.is_current())
 
 
 def health() -> Response:

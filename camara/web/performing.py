@@ -30,6 +30,8 @@ def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: 
             raise InputError("Send an Idempotency-Key header of 8 to 200 visible characters.")
         request = visit.user.name, key, _fingerprint(operation, values)
         if earlier := repeats.earlier_answer(visit.tx, *request):
+            # The first may have been cut off after its commit, and before the standby had it.
+            visit.tx.wait_for_standby()
             return Done(**earlier)
         done = operation.call(visit, values)
         warnings = [*done.warnings, _SECRET_GONE] if done.secret else done.warnings

@@ -7,7 +7,7 @@ from hashlib import sha256
 from typing import Literal
 
 from camara.access.logins import Login
-from camara.access.users import User
+from camara.access.users import Role, User
 from camara.config.context import Context
 from camara.core.errors import CredentialsError
 from camara.db.database import Tx
@@ -61,7 +61,10 @@ class Visit:
 
     @contextmanager
     def reading(self) -> Iterator["Visit"]:
-        with self.installation.database.snapshot() as tx:
+        """An auditor reads on the standby, unless it is as a part of other work."""
+        here = self.installation
+        audits = self.login and self.login.user.role == Role.AUDITOR and not self.has_tx
+        with here.audit_snapshot() if audits else here.database.snapshot() as tx:
             yield replace(self, _tx=tx)
 
     @contextmanager
