@@ -93,10 +93,11 @@ def _zones_are_known(tables: Tables) -> None:
             if zones and row[column] and row[column] not in zones:
                 tables.refuse(row, column, f"expected one of the {kind} zones in the zones table")
     zoned_demand = any(row["capacity_zone"] for row in tables["purchase_bands"])
+    zoned_prices = bool(_zones(tables, PRICE))
     for row in tables["sale_offers"]:
         if zoned_demand and row.number("capacity_mw") and not row["capacity_zone"]:
             tables.refuse(row, "capacity_zone", "expected a zone, as capacity is bid for by zone")
-        if _zones(tables, PRICE) and row.number("energy_mwh") and not row["price_zone"]:
+        if zoned_prices and row.number("energy_mwh") and not row["price_zone"]:
             tables.refuse(row, "price_zone", "expected a zone, as energy is evaluated by zone")
         if row["interconnection_zone"] and row["plant_mw"] is None and row["priority"] != "true":
             tables.refuse(row, "plant_mw", "expected the MW that the plant interconnects")

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from camara.core.errors import InputError
 from camara.db.database import Tx
+from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.signatures import Signer, is_signed
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -38,8 +39,8 @@ class Checkpoint(BaseModel):
 class Witness(BaseModel):
     """What is kept elsewhere: the keys, oldest first, and checkpoints signed with them."""
 
-    keys: list[Key]
-    checkpoints: list[Checkpoint]
+    keys: list[Key] = Field(fail_fast=True)
+    checkpoints: list[Checkpoint] = Field(fail_fast=True)
 
 
 def stored_keys(tx: Tx) -> list[Key]:
@@ -52,9 +53,11 @@ def stored_witness(tx: Tx) -> Witness:
 
 
 def read_witness(name: str, data: bytes) -> Witness:
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{name}: a checkpoint file may have at most {MAX_FILE_BYTES >> 20} MiB")
+    if has_too_many_values(data):
+        raise InputError(f"{name}: {TOO_MANY_VALUES}")
     try:
-        if len(data) > MAX_FILE_BYTES:
-            raise ValueError
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         witness = Witness.model_validate_json(text)
     except (ValidationError, ValueError):

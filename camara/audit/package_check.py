@@ -4,25 +4,30 @@ import hashlib
 import json
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, BinaryIO
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, FailFast, Field
 
 from camara.audit.checkpoints import Key, Witness, vouched_for
 from camara.audit.package import JOURNAL, MANIFEST, SIGNATURE
-from camara.core.errors import InputError
+from camara.core.errors import MAX_LISTED_FAULTS, InputError
+from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.signatures import is_signed
+from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members
 from camara.ledger.entries import FIRST_PREVIOUS_HASH, Entry, Posting, entry_hash
 
 MAX_MANIFEST_BYTES = 64 * 2**20
 MAX_UNZIPPED_BYTES = 32 * 2**30
-_MAX_LINE_BYTES = 16 * 2**20
+MAX_FILES = 1_000_000
+MAX_LINE_BYTES = 16 * 2**20
+# With an exponent, a few characters could ask for a sum of a billion digits.
+_AMOUNT = re.compile(r"-?[0-9]{1,40}(?:\.[0-9]{1,40})?")
 _STATEMENT_HASH = re.compile("XML ([0-9a-f]{64})$")
 
 
@@ -33,8 +38,8 @@ class Manifest(BaseModel):
     first_seq: int
     last_seq: int
     public_key: str
-    keys: list[Key]
-    files: dict[str, str]
+    keys: Annotated[list[Key], FailFast()]
+    files: Annotated[dict[str, str], FailFast()]
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,36 +50,51 @@ class Checked:
 
 def check_package(path: Path, trusted: set[str], witness: Witness | None) -> Checked:
     """With no trusted key and no witness, it shows only that the package is whole."""
-    try:
-        with zipfile.ZipFile(path) as package:
-            sizes = {each.filename: each.file_size for each in package.infolist()}
-            if (
-                max(sizes[MANIFEST], sizes[SIGNATURE]) > MAX_MANIFEST_BYTES
-                or sum(sizes.values()) > MAX_UNZIPPED_BYTES
-            ):
-                raise InputError(f"{path} unzips to more than a package may.")
-            text = package.read(MANIFEST)
-            manifest = Manifest.model_validate_json(text)
-            trusted = trusted | {key.public_key for key in (witness.keys if witness else ())}
-            faults = [*_signature(package, text, manifest, trusted), *_files(package, manifest)]
-            if JOURNAL in sizes:
-                faults += _journal(package, manifest, witness)
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        KeyError,
-        ValidationError,
-        RuntimeError,
-        EOFError,
-    ) as error:
-        raise InputError(f"{path} is damaged, or is not an audit package.") from error
+    trusted = trusted | {key.public_key for key in (witness.keys if witness else ())}
+    with path.open("rb") as file:
+        try:
+            with _opened(file, path) as package:
+                text = _whole(package, MANIFEST)
+                if has_too_many_values(text):
+                    raise InputError(f"{path}: {TOO_MANY_VALUES}")
+                manifest = Manifest.model_validate_json(text)
+                faults = [*_signature(package, text, manifest, trusted), *_files(package, manifest)]
+                if JOURNAL in package.namelist():
+                    faults += islice(_journal(package, manifest, witness), MAX_LISTED_FAULTS)
+        except (*ZIP_ERRORS, KeyError) as error:
+            raise InputError(f"{path} is damaged, or is not an audit package.") from error
     return Checked(manifest, faults)
+
+
+def _opened(file: BinaryIO, path: Path) -> zipfile.ZipFile:
+    if count_members(file) > MAX_FILES:
+        raise InputError(f"{path}: a package may hold at most {MAX_FILES:,} files")
+    package = zipfile.ZipFile(file)
+    members = package.infolist()
+    if not are_plain(members) or not all(each.filename for each in members):
+        raise zipfile.BadZipFile
+    if (
+        max(package.getinfo(name).file_size for name in (MANIFEST, SIGNATURE)) > MAX_MANIFEST_BYTES
+        or sum(each.file_size for each in members) > MAX_UNZIPPED_BYTES
+    ):
+        raise InputError(
+            f"{path}: a package may unzip to at most {MAX_UNZIPPED_BYTES >> 30} GiB, "
+            f"and its manifest to {MAX_MANIFEST_BYTES >> 20} MiB"
+        )
+    return package
+
+
+def _whole(package: zipfile.ZipFile, name: str) -> bytes:
+    """Given no size, `read` unpacks all that there is before it cuts it to the stated one."""
+    with package.open(name) as member:
+        return member.read(MAX_MANIFEST_BYTES)
 
 
 def _signature(
     package: zipfile.ZipFile, text: bytes, manifest: Manifest, trusted: set[str]
 ) -> Iterator[str]:
-    if not is_signed(text, package.read(SIGNATURE).decode(errors="replace"), manifest.public_key):
+    signature = _whole(package, SIGNATURE).decode(errors="replace")
+    if not is_signed(text, signature, manifest.public_key):
         yield "the manifest's signature is not valid"
     if trusted and manifest.public_key not in vouched_for(manifest.keys, trusted):
         yield f"it is signed by {manifest.public_key}, which no trusted key vouches for"
@@ -100,11 +120,11 @@ def _journal(
     seq, files = manifest.first_seq - 1, set(manifest.files.values())
     previous = FIRST_PREVIOUS_HASH if seq == 0 else seen.get(seq)
     with package.open(JOURNAL) as lines:
-        while line := lines.readline(_MAX_LINE_BYTES):
+        while line := lines.readline(MAX_LINE_BYTES + 1):
             seq += 1
             try:
-                entry, previous = _linked(json.loads(line), manifest.portfolio, seq, previous)
-            except (ValueError, TypeError, KeyError, ArithmeticError) as error:
+                entry, previous = _linked(_row(line), manifest.portfolio, seq, previous)
+            except (ValueError, TypeError, KeyError, RecursionError) as error:
                 yield f"entry {seq}: {error}"
                 return
             if seen.get(seq, previous) != previous:
@@ -121,15 +141,30 @@ def _journal(
         yield f"the journal ends at entry {seq}, not {manifest.last_seq}"
 
 
+def _row(line: bytes) -> Any:
+    if len(line) > MAX_LINE_BYTES:
+        raise ValueError(f"its line has more than {MAX_LINE_BYTES >> 20} MiB")
+    return json.loads(line)
+
+
+def _amount(text: str) -> Decimal:
+    if not _AMOUNT.fullmatch(text):
+        raise ValueError("it has an amount that is not a plain number")
+    return Decimal(text)
+
+
 def _linked(
     row: dict[str, Any], portfolio: str, seq: int, previous: str | None
 ) -> tuple[Entry, str]:
     """The entry and its hash. Making it is what shows that it balances."""
     postings = tuple(
-        Posting(account, Decimal(amount), unit) for account, unit, amount in row["postings"]
+        Posting(account, _amount(amount), unit) for account, unit, amount in row["postings"]
     )
     day = date.fromisoformat(row["effective_on"])
-    entry = Entry(row["idempotency_key"], day, row["cause"], row["description"], postings)
+    key, cause, description = texts = row["idempotency_key"], row["cause"], row["description"]
+    if not all(isinstance(each, str) for each in texts):
+        raise ValueError("its key, cause or description is not text")
+    entry = Entry(key, day, cause, description, postings)
     digest = entry_hash(
         previous or row["previous_hash"], portfolio, seq, row["recorded_at"], row["actor"], entry
     )

@@ -1,7 +1,9 @@
 """Reading a TOML file that a person edits, and saying plainly what is wrong in it."""
 
+import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +12,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from camara.core.errors import SetupError
 
+# Checking 1e-999999999 as a whole number would write out all its digits.
+_HUGE_EXPONENT = re.compile(r"[eE][-+]?[0_]*[1-9](?:_?[0-9]){2}")
 _PLAINER = {"extra": "no such key", "date": "expected a date, as YYYY-MM-DD"}
 
 
@@ -42,9 +46,27 @@ def read_text(path: Path) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables, with exact decimals."""
     try:
-        return tomllib.loads(read_text(path), parse_float=Decimal)
+        return tomllib.loads(read_text(path), parse_float=_decimal)
     except tomllib.TOMLDecodeError as error:
         raise SetupError(f"{path} is not valid TOML: {error}") from error
+    except ValueError:  # Python itself refuses a whole number of thousands of digits.
+        raise SetupError(f"{path} has a number with too many digits.") from None
+    except RecursionError:
+        raise SetupError(f"{path} nests lists or tables too deeply.") from None
+
+
+def _decimal(text: str) -> Decimal:
+    if _HUGE_EXPONENT.search(text):
+        raise ValueError(text)
+    return Decimal(text)
+
+
+def located(home: Path, given: Path) -> Path:
+    """A path from the settings. A relative one counts from `home`."""
+    if "\0" not in str(given):
+        with suppress(RuntimeError):  # It starts with ~ and the name of no user.
+            return home / given.expanduser()
+    raise SetupError(f"The settings name {str(given)!r}, which is not a path on this machine.")
 
 
 def explained(error: ValidationError, source: str) -> SetupError:

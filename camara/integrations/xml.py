@@ -11,6 +11,10 @@ Element = etree._Element
 
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 64
+# Of elements and attributes. Each takes hundreds of bytes in memory, and may take four in the file.
+MAX_NODES = 3_000_000
+# Going through one element's attributes takes time by the square of their number.
+MAX_ATTRIBUTES = 256
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -26,6 +30,10 @@ _PADDING = "\ufeff \t\r\n"
 _DECLARATION = re.compile(r"<\?xml\s[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _DOCTYPE = re.compile(r"(?>\s+|<!--.*?-->|<\?.*?\?>)*<!DOCTYPE", re.DOTALL)
+_CROWDED = re.compile(
+    rf"""<[^\s<>]++(?:\s++[^\s<>=]++\s*+=\s*+(?:"[^"<]*+"|'[^'<]*+')){{{MAX_ATTRIBUTES + 1}}}""",
+    re.ASCII,
+)
 _TOO_DEEP = "/*" * (MAX_DEPTH + 1)
 
 
@@ -38,6 +46,7 @@ def parse_xml(data: bytes, *, max_bytes: int = MAX_BYTES) -> Element:
         raise InputError("the XML file is empty")
     if _DOCTYPE.match(text):
         raise InputError("the XML file has a DOCTYPE, which is not allowed: remove it")
+    _check_markup(text)
     parser = etree.XMLParser(
         encoding="utf-8",
         resolve_entities=False,
@@ -61,6 +70,15 @@ def parse_xml(data: bytes, *, max_bytes: int = MAX_BYTES) -> Element:
 def peek_text(head: bytes) -> str:
     """The start of a file as text, good enough to recognise its tags. It never raises."""
     return head.decode(_evident_encoding(head) or "utf-8", "replace").lstrip(_PADDING)
+
+
+def _check_markup(text: str) -> None:
+    """Judged from the text, before any tree is built."""
+    attributes = text.count("=")
+    if text.count("<") - text.count("</") + attributes > MAX_NODES:
+        raise InputError(f"XML may have at most {MAX_NODES:,} elements and attributes")
+    if attributes > MAX_ATTRIBUTES and _CROWDED.search(text):
+        raise InputError(f"an XML element may have at most {MAX_ATTRIBUTES} attributes")
 
 
 def _decode(data: bytes) -> str:

@@ -75,3 +75,27 @@ def test_logs_are_json_away_from_a_terminal_and_hold_no_secret(capsys):
     )
     line = json.loads(capsys.readouterr().err)
     assert (line["password"], line["url"]) == ("***", "postgresql://u:***@h/d?password=***")
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [
+        ("1e-999999999", "too many digits"),
+        ("1e9999999999999999999", "too many digits"),
+        ("9" * 5000, "too many digits"),
+        ("[" * 2000, "too deeply"),
+    ],
+    ids=["slow to check", "beyond Decimal", "beyond int", "nested"],
+)
+def test_a_value_that_python_cannot_hold_is_refused(home, value, cause):
+    (home / "rules.toml").write_text(f"[accounts]\nchange_business_days = {value}")
+    with pytest.raises(SetupError, match=cause):
+        load_rules(home)
+
+
+@pytest.mark.parametrize("path", ["~nobody-here/key", "a\\u0000b"])
+def test_a_path_that_cannot_exist_is_refused(home, path):
+    (home / "camara.toml").write_text(f'[cfdi]\nkey = "{path}"')
+    settings = load_settings()
+    with pytest.raises(SetupError, match="not a path"):
+        settings.read(settings.cfdi.key)

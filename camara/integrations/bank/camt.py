@@ -45,10 +45,11 @@ def _pages(message: Node) -> list[_Page]:
     if not nodes:
         raise message.fault("has no Stmt or Ntfctn")
     message_page = message.count("GrpHdr/MsgPgntn/PgNb") or 1
+    message_id = message.text("GrpHdr/MsgId")
     return [
         _Page(
             node=node,
-            id=node.text("Id") or message.text("GrpHdr/MsgId"),
+            id=node.text("Id") or message_id,
             account=node.text("Acct/Id/IBAN", "Acct/Id/Othr/Id", "Acct/Id/PrtryAcct/Id"),
             number=node.count("StmtPgntn/PgNb", "NtfctnPgntn/PgNb") or message_page,
         )

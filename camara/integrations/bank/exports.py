@@ -18,6 +18,7 @@ from camara.integrations.bank.export_sheets import (
     first_sheets,
     whole_sheets,
 )
+from camara.integrations.bank.limits import MAX_LINES, TOO_MANY_LINES
 from camara.integrations.bank.values import BankStatement
 from camara.integrations.tables.headers import top_lines
 from camara.integrations.tables.sheet import FileError, Sheet
@@ -75,9 +76,11 @@ def _rows_by_account(
     else:
         _check_other_sheets(sheets, exports)
     accounts: dict[tuple[ColumnMap, str], list[Row]] = defaultdict(list)
-    for export in exports:
-        for row in RowReader(export).rows():
-            accounts[export.columns, row.account.lstrip("0")].append(row)
+    rows = ((export.columns, row) for export in exports for row in RowReader(export).rows())
+    for count, (columns, row) in enumerate(rows, 1):
+        if count > MAX_LINES:
+            raise InputError(TOO_MANY_LINES)
+        accounts[columns, row.account.lstrip("0")].append(row)
     return accounts
 
 

@@ -30,21 +30,23 @@ def read_mt940(data: bytes) -> list[BankStatement]:
 
 def join_pages(statements: Sequence[BankStatement]) -> list[BankStatement]:
     """The statements with their pages joined, so that like lines on two pages stay two lines."""
-    joined: list[BankStatement] = []
-    latest: dict[str, int] = {}
+    joined: list[list[BankStatement]] = []
+    latest: dict[str, list[BankStatement]] = {}
     for page in statements:
-        place = latest.get(page.account)
-        if place is not None and _continues(joined[place], page):
-            joined[place] = replace(
-                joined[place],
-                closing=page.closing,
-                closing_date=page.closing_date,
-                movements=without_shared_references(joined[place].movements + page.movements),
-            )
+        if page.account in latest and _continues(latest[page.account][-1], page):
+            latest[page.account].append(page)
         else:
-            latest[page.account] = len(joined)
-            joined.append(page)
-    return joined
+            latest[page.account] = [page]
+            joined.append(latest[page.account])
+    return [_as_one(pages) if len(pages) > 1 else pages[0] for pages in joined]
+
+
+def _as_one(pages: Sequence[BankStatement]) -> BankStatement:
+    movements = without_shared_references([each for page in pages for each in page.movements])
+    last = pages[-1]
+    return replace(
+        pages[0], closing=last.closing, closing_date=last.closing_date, movements=movements
+    )
 
 
 def _continues(before: BankStatement, page: BankStatement) -> bool:

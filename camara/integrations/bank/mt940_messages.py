@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from camara.core.errors import InputError
+from camara.integrations.bank.limits import MAX_ENTRY_CHARACTERS, MAX_LINES, TOO_MANY_LINES
 from camara.integrations.tables.encoding import detect_encoding
 from camara.integrations.tables.sheet import FileError
 from camara.integrations.xml import peek_text
@@ -19,6 +20,7 @@ _TAG = re.compile(r" *:([0-9]{2}|NS)([A-Z]?):")
 _TAGS_AMONG_LINES = ("60", "61", "62", "64", "65", "86", "90", "NS")
 _END = re.compile(r"-|-XXX|-? ?\}(?:\$|\{.*)?|\$")
 _TRANSMISSION_MARKS = re.compile("[\x01-\x03\x0c\x1a\ufeff]")
+_RETURNS_BEFORE_A_BREAK = re.compile("(?<!\r)\r++(?=\n)")
 _BEFORE_A_TAG = re.compile(r"(\{4:|^-(?=:20:))")
 _STUMP = re.compile(r":[0-9]{0,2}[A-Z]?|\{1?")
 _CUT = "the file seems to be cut short"
@@ -93,8 +95,11 @@ def _decode(data: bytes) -> str:
 
 def _lines(text: str) -> list[str]:
     # Some older systems end their lines with @@.
-    breaks = "@@|\r*\n|\r" if "@@:25:" in text else "\r*\n|\r"
-    lines = re.split(breaks, _TRANSMISSION_MARKS.sub("", text))
+    breaks = "@@|[\r\n]" if "@@:25:" in text else "[\r\n]"
+    text = _RETURNS_BEFORE_A_BREAK.sub("", _TRANSMISSION_MARKS.sub("", text))
+    lines = re.split(breaks, text, maxsplit=MAX_LINES)
+    if len(lines) > MAX_LINES and lines[-1]:
+        raise InputError(TOO_MANY_LINES)
     return [part for line in lines for part in _apart_from_envelope(line)]
 
 
@@ -151,6 +156,9 @@ def _check_whole(message: Message) -> None:
         if not message.text(tag):
             problem = f"begins a statement that has no {name} (:{tag}:)"
             raise message.first.fault(f"{problem}: {_CUT}, or is not an MT940")
+    for entry in message.entries:
+        if sum(len(line) for each in entry for line in each.lines) > MAX_ENTRY_CHARACTERS:
+            raise entry[0].fault(f"a movement may have at most {MAX_ENTRY_CHARACTERS:,} characters")
 
 
 def _check_ending(lines: list[str], closing: Field) -> None:

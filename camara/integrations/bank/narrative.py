@@ -13,15 +13,18 @@ _CONCEPT = re.compile(r"\bCONCEPTO\b")
 _KEY = re.compile(
     r"\b(?:CVE\.? ?RAST(?:REO)?|(?:CLAVE (?:DE )?)?RASTREO)\b[:. ]*([A-Z0-9]{5,30})\b"
 )
+# A name is bounded, or each one that never ends would be sought through the whole text.
 _PAYER = (
-    re.compile(r"\b(?:DEL CLIENTE|POR ORDEN DE):? (.+?),? (?:DE LA CLABE|CTA\.? ?ORDENANTE|$)"),
+    re.compile(
+        r"\b(?:DEL CLIENTE|POR ORDEN DE):? (.{1,300}?),? (?:DE LA CLABE|CTA\.? ?ORDENANTE|$)"
+    ),
     re.compile(
         r"\b(?:DE LA (?:CLABE|CUENTA)|(?:CLABE|CUENTA|CTA\.?) ?ORDENANTE)[: ]*([0-9]{18})\b"
     ),
     re.compile(rf"\b(?:CON RFC|RFC ORDENANTE)[: ]*({RFC.pattern})\b"),
 )
 _PAYEE = (
-    re.compile(r"\bBENEF: ?(.+?) ?\(DATO NO VERIF"),
+    re.compile(r"\bBENEF: ?(.{1,300}?) ?\(DATO NO VERIF"),
     re.compile(r"\b(?:CTA/CLABE|A LA (?:CLABE|CUENTA))[: ]*([0-9]{18})\b"),
     re.compile(rf"\bRFC: ?({RFC.pattern}),? IVA:"),
 )

@@ -48,12 +48,11 @@ def payments_of(root: Node) -> list[Node]:
 
 
 def _relations(root: Node) -> dict[str, tuple[str, ...]]:
-    relations: dict[str, tuple[str, ...]] = {}
+    relations: dict[str, list[str]] = {}
     for group in root.all("CfdiRelacionados"):
-        kind = group.text("TipoRelacion")
-        uuids = tuple(each.text("UUID").upper() for each in group.all("CfdiRelacionado"))
-        relations[kind] = relations.get(kind, ()) + uuids
-    return relations
+        uuids = (each.text("UUID").upper() for each in group.all("CfdiRelacionado"))
+        relations.setdefault(group.text("TipoRelacion"), []).extend(uuids)
+    return {kind: tuple(uuids) for kind, uuids in relations.items()}
 
 
 def _free_text(root: Node) -> Iterator[str]:

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from camara.integrations.json_size import has_too_many_values
+
 Object = dict[str, Any]
 
 
@@ -25,6 +27,8 @@ class Answer:
 
     def json(self) -> Object | None:
         """The body, if it is a JSON object. Numbers stay text, so that none becomes a float."""
+        if has_too_many_values(self.content):
+            return None
         try:
             body = json.loads(self.content, parse_float=str, parse_int=str)
         except (ValueError, RecursionError):

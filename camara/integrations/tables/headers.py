@@ -62,6 +62,11 @@ def unrecognised(lines: Sequence[Line]) -> FileError:
         problem = f"no known table: the nearest is {match.spec.name}, but the header lacks {lacks}"
         return FileError(problem, match.row)
     tables = ", ".join(spec.name for spec in READABLE)
+    if len(lines) > MAX_TITLE_ROWS:
+        return FileError(
+            f"no known table: expected a header in the first {MAX_TITLE_ROWS + 1} rows, "
+            f"with the columns of one of {tables}"
+        )
     return FileError(f"no known table: expected a header with the columns of one of {tables}")
 
 

@@ -21,5 +21,9 @@ MAX_WORKBOOK_PARTS = 2_000
 MAX_UNZIPPED_BYTES = 1024 * MEBIBYTE
 # A workbook's shared texts and styles are kept in memory, unlike its sheets.
 MAX_KEPT_PART_BYTES = 64 * MEBIBYTE
+# Excel's own limit is 65,490 cell styles.
+MAX_STYLES = 100_000
+# The XML parser remembers each distinct name of an element or attribute. Excel has some hundreds.
+MAX_XML_NAMES = 10_000
 # Real sheets shrink 10 to 30 times when zipped.
 MAX_EXPANSION = 100

@@ -1,19 +1,20 @@
 """The zip archive that an xlsx workbook is, and its XML parts, read within limits."""
 
+import io
 import posixpath
 import zipfile
-import zlib
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 from xml.parsers import expat
 
 from camara.integrations.tables import limits
 from camara.integrations.tables.sheet import FileError
+from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members
 
 DAMAGED = "this workbook or zip archive is damaged or cut short"
 
 _CHUNK_BYTES = 2**16
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+_TOO_MANY_PARTS = f"a workbook may have at most {limits.MAX_WORKBOOK_PARTS:,} parts"
 
 
 class Element(NamedTuple):
@@ -28,11 +29,13 @@ class Element(NamedTuple):
 class Package:
     def __init__(self, stream: BinaryIO) -> None:
         try:
+            if count_members(stream) > limits.MAX_WORKBOOK_PARTS:
+                raise FileError(_TOO_MANY_PARTS)
             self._archive = zipfile.ZipFile(stream)
-        except _ZIP_ERRORS:
+        except ZIP_ERRORS:
             raise FileError(DAMAGED) from None
         entries = self._archive.infolist()
-        _check_sizes(entries)
+        _check_sizes(entries, stream.seek(0, io.SEEK_END))
         self._parts = {entry.filename.lower(): entry for entry in entries}
 
     def __contains__(self, part: str) -> bool:
@@ -47,17 +50,23 @@ class Package:
             if element.name == "Relationship":
                 path = posixpath.normpath(posixpath.join("/", folder, link.get("Target", "")))
                 links[link.get("Id", "")] = link.get("Type", "").rpartition("/")[2], path[1:]
+                if len(links) > limits.MAX_WORKBOOK_PARTS:
+                    raise FileError(_TOO_MANY_PARTS)
         return links
 
     def kept_elements(self, part: str) -> Iterator[Element]:
         """The elements of a part whose content stays in memory."""
         if part in self and self._parts[part.lower()].file_size > limits.MAX_KEPT_PART_BYTES:
-            raise FileError("this workbook has too many texts or styles: save it as CSV")
+            raise FileError(
+                f"a workbook may have at most {limits.MAX_KEPT_PART_BYTES // limits.MEBIBYTE} MiB "
+                "of texts or styles: save it as CSV"
+            )
         return self.elements(part)
 
     def elements(self, part: str) -> Iterator[Element]:
         closed: list[Element] = []
-        parser = _parser(closed)
+        names: dict[str, str] = {}
+        parser = _parser(closed, names)
         try:
             with self._archive.open(self._parts[part.lower()]) as content:
                 pending_bytes = 0
@@ -66,31 +75,31 @@ class Package:
                     pending_bytes = 0 if closed else pending_bytes + len(chunk)
                     if pending_bytes > limits.MEBIBYTE:
                         raise FileError("this workbook has a cell or a tag of more than 1 MiB")
+                    if len(names) > limits.MAX_XML_NAMES or sum(map(len, names)) > limits.MEBIBYTE:
+                        raise FileError(DAMAGED)
                     yield from closed
                     closed.clear()
             parser.Parse(b"", True)
             yield from closed
-        except (*_ZIP_ERRORS, LookupError, expat.ExpatError):
+        except (*ZIP_ERRORS, LookupError, expat.ExpatError):
             raise FileError(DAMAGED) from None
 
 
-def _check_sizes(entries: list[zipfile.ZipInfo]) -> None:
-    """The stated sizes can be trusted, since `zipfile` reads no further than they say."""
-    if len(entries) > limits.MAX_WORKBOOK_PARTS:
-        raise FileError(f"a workbook may have at most {limits.MAX_WORKBOOK_PARTS:,} parts")
-    if any(
-        each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in entries
-    ):
+def _check_sizes(entries: list[zipfile.ZipInfo], zipped_bytes: int) -> None:
+    """The stated unzipped sizes can be trusted, since `zipfile` reads no further than they say."""
+    if not are_plain(entries):
         raise FileError("this is a zip archive, not an xlsx workbook: unpack it first")
     unzipped = sum(entry.file_size for entry in entries)
-    zipped = sum(entry.compress_size for entry in entries)
-    allowed = max(zipped * limits.MAX_EXPANSION, 4 * limits.MEBIBYTE)
-    if unzipped > min(allowed, limits.MAX_UNZIPPED_BYTES):
-        size = unzipped // limits.MEBIBYTE
-        raise FileError(f"it expands to {size:,} MiB when unzipped, too much: save it as CSV")
+    by_ratio = max(zipped_bytes * limits.MAX_EXPANSION, 4 * limits.MEBIBYTE)
+    if unzipped > min(by_ratio, limits.MAX_UNZIPPED_BYTES):
+        raise FileError(
+            f"it expands to {unzipped // limits.MEBIBYTE:,} MiB when unzipped, too much: "
+            f"a workbook may reach {limits.MAX_EXPANSION} times its size, "
+            f"up to {limits.MAX_UNZIPPED_BYTES // limits.MEBIBYTE:,} MiB. Save it as CSV"
+        )
 
 
-def _parser(closed: list[Element]) -> expat.XMLParserType:
+def _parser(closed: list[Element], names: dict[str, str]) -> expat.XMLParserType:
     opened: list[tuple[str, dict[str, str]]] = [("", {})]
     text: list[str] = []
 
@@ -108,7 +117,7 @@ def _parser(closed: list[Element]) -> expat.XMLParserType:
     def refuse_doctype(*_: object) -> None:
         raise FileError("this workbook's XML declares a DTD or entities, which are not read")
 
-    parser = expat.ParserCreate()
+    parser = expat.ParserCreate(intern=names)
     parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = end

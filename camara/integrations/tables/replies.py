@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Any
 
 from camara.core.text import one_line
+from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.tables import banxico, cenace
 from camara.integrations.tables.layout import Heading, Layout
 from camara.integrations.tables.limits import MAX_NESTING
@@ -14,6 +15,7 @@ from camara.integrations.tables.sheet import Cell, FileError, Sheet, Unreadable
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _MAX_QUOTED_CHARACTERS = 200
+_ABSENT = Unreadable("expected a string or a number", "null")
 
 
 def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
@@ -34,17 +36,15 @@ def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]
 
 
 def _prices(reply: dict[str, Any]) -> Iterator[Sequence[Cell]]:
+    market = _cell(reply, "proceso")
     for node in _objects(reply, "Resultados"):
         if "zona_carga" in node:
             raise FileError(cenace.ZONAL)
         if "clv_zona_reserva" in node:
             raise FileError(cenace.ANCILLARY)
+        name = _cell(node, "clv_nodo")
         for value in _objects(node, "Valores"):
-            yield (
-                _cell(reply, "proceso"),
-                _cell(node, "clv_nodo"),
-                *(_cell(value, key) for key in ("fecha", "hora", "pml")),
-            )
+            yield market, name, *(_cell(value, key) for key in ("fecha", "hora", "pml"))
 
 
 def _indices(body: object, series_ids: Mapping[str, str]) -> Iterator[Sequence[Cell]]:
@@ -72,10 +72,12 @@ def _cell(parent: Mapping[str, Any], key: str) -> Cell:
     value = parent.get(key)
     if isinstance(value, str):
         return value
-    return Unreadable("expected a string or a number", json.dumps(value))
+    return _ABSENT if value is None else Unreadable(_ABSENT.problem, json.dumps(value))
 
 
 def _parse(text: str) -> Any:
+    if has_too_many_values(text.encode()):
+        raise FileError(TOO_MANY_VALUES)
     brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
     if any(depth > MAX_NESTING for depth in accumulate(1 if c in "[{" else -1 for c in brackets)):
         raise FileError(f"JSON may be nested at most {MAX_NESTING} deep")

@@ -33,27 +33,36 @@ def read_sheets(stream: BinaryIO) -> list[Sheet]:
     book = _main_part(package)
     links = package.links(book)
     parts = dict(links.values())
-    elements = [
-        element
-        for element in package.kept_elements(book)
-        if element.name in ("sheet", "workbookPr", "calcPr")
-    ]
-    options = {key: value for each in elements for key, value in each.attributes.items()}
+    listed, options = _contents(package, book)
     decoder = CellDecoder(
         _shared_texts(package, parts["sharedStrings"]) if "sharedStrings" in parts else [],
         number_formats(package.kept_elements(parts["styles"])) if "styles" in parts else [],
         counts_from_1904=options.get("date1904") in _TRUE,
         awaits_calculation=options.get("fullCalcOnLoad") in _TRUE,
     )
-    sheets = []
-    for attributes in (each.attributes for each in elements if each.name == "sheet"):
-        link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
+    sheets: dict[str, Sheet] = {}
+    for name, link in listed:
         kind, part = links.get(link, ("", ""))
+        if part.lower() in sheets:  # It would be read again, past the limit on unzipped size.
+            raise FileError(DAMAGED)
         if kind != "chartsheet":
-            sheets.append(_sheet(package, part, decoder, attributes.get("name", "")))
-    if len(sheets) > MAX_SHEETS:
-        raise FileError(f"a workbook may have at most {MAX_SHEETS} sheets")
-    return sheets
+            sheets[part.lower()] = _sheet(package, part, decoder, name)
+    return list(sheets.values())
+
+
+def _contents(package: Package, book: str) -> tuple[list[tuple[str, str]], dict[str, str]]:
+    """The name and link of each sheet, and the workbook's options."""
+    listed = []
+    options: dict[str, str] = {}
+    for name, attributes, _, _ in package.kept_elements(book):
+        if name == "sheet":
+            link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
+            listed.append((attributes.get("name", ""), link))
+        elif name in ("workbookPr", "calcPr"):
+            options |= attributes
+        if len(listed) > MAX_SHEETS:
+            raise FileError(f"a workbook may have at most {MAX_SHEETS} sheets")
+    return listed, options
 
 
 def _sheet(package: Package, part: str, decoder: CellDecoder, name: str) -> Sheet:

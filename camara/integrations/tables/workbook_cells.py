@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from camara.core.money import plain
 from camara.integrations.tables.identifiers import SPREADSHEET_DIGITS
-from camara.integrations.tables.limits import MAX_CELL_CHARACTERS
+from camara.integrations.tables.limits import MAX_CELL_CHARACTERS, MAX_STYLES
 from camara.integrations.tables.package import Element
-from camara.integrations.tables.sheet import TOO_LONG, Cell, Stored, Unreadable
+from camara.integrations.tables.sheet import TOO_LONG, Cell, FileError, Stored, Unreadable
 
 # A cell holds a binary float. Past the digits that a spreadsheet shows there is only noise.
 _SHOWN = Context(prec=SPREADSHEET_DIGITS, rounding=ROUND_HALF_UP)
@@ -34,6 +34,8 @@ def number_formats(styles: Iterable[Element]) -> list[str]:
             codes[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
         elif name == "xf" and parent == "cellXfs":
             used.append(attributes.get("numFmtId", "0"))
+        if max(len(used), len(codes)) > MAX_STYLES:
+            raise FileError(f"a workbook may have at most {MAX_STYLES:,} cell styles")
     bare = {key: _LITERALS.sub("", code[:255]).lower() for key, code in codes.items()}
     return [bare.get(key, "") for key in used]
 
@@ -55,8 +57,8 @@ class CellDecoder:
     def decode(self, attributes: Mapping[str, str], value: str | None, formula: str | None) -> Cell:
         kind = attributes.get("t", "n")
         if formula is not None and self._is_placeholder(kind, value):
-            return Unreadable(_UNCALCULATED, f"={formula}")
-        if not value or kind in ("str", "inlineStr"):
+            return Unreadable(_UNCALCULATED, f"={formula[:MAX_CELL_CHARACTERS]}")
+        if not value or kind in ("str", "inlineStr") or len(value) > MAX_CELL_CHARACTERS:
             return _text(value or "")
         if kind == "n" and _NUMBER.fullmatch(value):
             return _number(value, self._formats.get(attributes.get("s", "0"), ""), self._epoch)

@@ -143,3 +143,13 @@ def test_a_damaged_file_is_refused_with_the_reason(text, problem):
 
 def test_a_table_that_quotes_a_statement_is_not_one():
     assert not is_bank_file(f'key,note\n1,"\n{message(LINE)}"\n'.encode())
+
+
+def test_a_long_run_of_carriage_returns_is_read_in_one_pass():
+    assert movement(LINE + "\r" * 400_000 + ":86:Sol").text == "Sol"
+
+
+def test_a_reference_on_three_pages_names_no_line():
+    ends = {"opening": "M:C250302MXN1,", "closing": "M:C250302MXN1,"}
+    [joined] = join_pages(read(message(":61:250303C0,NTRFNONREF//B1", **ends) * 3))
+    assert [each.bank_reference for each in joined.movements] == [""] * 3

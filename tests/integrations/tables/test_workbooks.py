@@ -186,3 +186,8 @@ def test_a_workbook_template_keeps_a_clabe_as_text_and_says_what_it_expects():
     sheet = opened(write_template(spec_named("portfolios"), "xlsx")).active
     assert sheet.column_dimensions["B"].number_format == "@"
     assert "18 digits" in sheet["B1"].comment.text
+
+
+def test_two_sheets_cannot_be_the_same_part():
+    book = workbook(One=[METER.split(",")], Two=[METER.split(",")])
+    assert "damaged" in refusal(edited(book, 'r:id="rId2"', 'r:id="rId1"', "xl/workbook.xml"))
