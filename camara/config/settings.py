@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, IPvAnyNetwork, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
-from camara.config.sources import Section, explained, overlaid, read_text, read_toml
+from camara.config.sources import Section, explained, located, overlaid, read_text, read_toml
 from camara.core.errors import SetupError
 
 SETTINGS_FILE = "camara.toml"
@@ -36,7 +36,7 @@ class WithPassword(Section):
     def secret(self, home: Path) -> str | None:
         if self.password_file is None:
             return self.password.get_secret_value() if self.password else None
-        path = home / self.password_file.expanduser()
+        path = located(home, self.password_file)
         if not path.is_file():
             raise SetupError(f"There is no password file {path}.")
         return read_text(path).rstrip("\r\n")
@@ -140,6 +140,7 @@ class Settings(Section):
     home: Path
     mode: Mode | None = None
     database_url: SecretStr | None = None
+    replica_url: SecretStr | None = None
     today: date | None = None
     house: House = House()
     banks: dict[str, Bank] = Field(default_factory=dict)
@@ -155,7 +156,7 @@ class Settings(Section):
 
     def path(self, given: Path) -> Path:
         """A relative path in the settings counts from CAMARA_HOME."""
-        return self.home / given.expanduser()
+        return located(self.home, given)
 
     def read(self, given: Path) -> bytes:
         try:
