@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 
-.PHONY: demo test test-system-postgres simulate lint lock
+.PHONY: demo test test-system-postgres simulate fuzz bench lint lock
 
 demo: $(READY)
 	$(BIN)/camara demo
@@ -19,6 +19,13 @@ test-system-postgres: $(READY)
 SEEDS ?= 300
 simulate: $(READY)
 	SEEDS=$(SEEDS) $(MAKE) test TESTS=tests/simulation
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(BENCH)
+
+FUZZ_SECONDS ?= 30
+fuzz: $(READY)
+	FUZZ_SECONDS=$(FUZZ_SECONDS) $(BIN)/pytest --capture=no -m long tests/fuzz
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -17,12 +17,9 @@ def keep(tx: Tx, content: bytes) -> str:
 
 def keep_all(tx: Tx, contents: Sequence[bytes]) -> list[str]:
     digests = [digest(content) for content in contents]
-    tx.run(
-        "INSERT INTO archived_file "
-        "SELECT * FROM unnest(CAST(:digests AS text[]), CAST(:contents AS bytea[])) "
-        "ON CONFLICT DO NOTHING",
-        digests=digests,
-        contents=list(contents),
+    tx.run_for_each(
+        "INSERT INTO archived_file VALUES (:sha256, :content) ON CONFLICT DO NOTHING",
+        [{"sha256": name, "content": each} for name, each in zip(digests, contents, strict=True)],
     )
     return digests
 

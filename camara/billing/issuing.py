@@ -1,7 +1,7 @@
 """Issuing statements: they are archived, stored, posted, set off, and left open for payment."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 from camara.billing import accounts, archive
 from camara.billing.open_items import Application, OpenItem, add_items, apply, spread
@@ -183,5 +183,5 @@ def _line_row(statement: Statement, document: Document, line: Line) -> dict[str,
         "quantity": charge.quantity,
         "unit": charge.unit,
         "section": charge.section,
-        "steps": as_json([astuple(step) for step in charge.steps]),
+        "steps": as_json([(n.name, n.formula, n.numbers, n.value) for n in charge.steps]),
     }

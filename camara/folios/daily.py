@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import ClassVar, Literal, Self, cast
 
 from camara.core.errors import InputError
@@ -40,7 +41,7 @@ class Fuecd:
         return cls(*_parts(_matched(FUECD, text, "FUECD", "20211230Z014AAA")))
 
     def __str__(self) -> str:
-        return f"{self.dated:%Y%m%d}{self.account}"
+        return _printed(self.operating_day) + self.account
 
     @property
     def dated(self) -> date:
@@ -116,6 +117,11 @@ class DailyFul:
 
     def __str__(self) -> str:
         return f"{self.statement}-{self.code}{self.version}"
+
+
+@lru_cache(maxsize=1024)
+def _printed(operating_day: date) -> str:
+    return f"{operating_day + DAYS_TO_FUECD:%Y%m%d}"
 
 
 def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re.Match[str]:

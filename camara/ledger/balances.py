@@ -69,7 +69,7 @@ def _from_days_summed(under: str, *, dated: bool) -> str:
     return f"""
         SELECT name, commodity, amount FROM account a, commodity c, LATERAL (
             SELECT commodity, amount FROM day_balance
-            WHERE (portfolio, account, commodity) = (:portfolio, a.name, c.code COLLATE "C")
+            WHERE (portfolio, account, commodity) = (:portfolio, a.name, c.code)
             AND day <= {_ON} ORDER BY day DESC LIMIT 1
         ) last WHERE a.portfolio = :portfolio AND {under}
         UNION ALL

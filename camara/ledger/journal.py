@@ -59,10 +59,10 @@ def find_entries(tx: Tx, portfolio: str, keys: Iterable[str]) -> dict[str, Entry
                    array_agg(commodity ORDER BY leg) AS commodities
             FROM posting WHERE portfolio = e.portfolio AND seq = e.seq
         ) p
-        WHERE portfolio = :portfolio AND idempotency_key = ANY(:keys)
+        WHERE portfolio = :portfolio AND idempotency_key = ANY(string_to_array(:keys, chr(10)))
         """,
         portfolio=portfolio,
-        keys=list(keys),
+        keys="\n".join(keys),
     )
     return {
         row.key: Entry(
@@ -104,10 +104,10 @@ def _check_same(first: Entry, second: Entry) -> None:
 
 def _open_accounts(tx: Tx, portfolio: str, entries: Collection[Entry]) -> None:
     tx.run(
-        "INSERT INTO account SELECT :portfolio, unnest(CAST(:names AS text[])) "
+        "INSERT INTO account SELECT :portfolio, unnest(string_to_array(:names, chr(10))) "
         "ON CONFLICT DO NOTHING",
         portfolio=portfolio,
-        names=sorted({posting.account for entry in entries for posting in entry.postings}),
+        names="\n".join(sorted({each.account for entry in entries for each in entry.postings})),
     )
 
 

@@ -114,15 +114,14 @@ def histories(tx: Tx, close: int, input_version: int) -> Iterator[list[Reported]
     """For each charge that a close carries, the versions of its line up to it. By account."""
     rows = tx.rows(
         f"""
-        SELECT * FROM (
-            SELECT DISTINCT ON (account, operating_day, code, round) {_REPORTED}, EXISTS (
-                SELECT FROM market_batch b
-                WHERE {SAME_DAY} AND (b.round, b.dispute, b.close) = (s.round, {DISPUTE}, :close)
-            ) AS carried
-            FROM daily_charges s WHERE version <= :version AND (operating_day, account) IN (
-                SELECT operating_day, account FROM market_batch WHERE close = :close
-            ) ORDER BY account, operating_day, code, round, version DESC
-        ) known ORDER BY account, operating_day, code, round
+        SELECT known.* FROM (
+            SELECT operating_day, account, array_agg(round || dispute) AS batches
+            FROM market_batch WHERE close = :close GROUP BY 1, 2
+        ) b, LATERAL (
+            SELECT DISTINCT ON (code, round) {_REPORTED}, round || {DISPUTE} = ANY(batches)
+            FROM daily_charges s WHERE {SAME_DAY} AND version <= :version
+            ORDER BY code, round, version DESC
+        ) known ORDER BY b.account, b.operating_day, code, round
         """,
         close=close,
         version=input_version,

@@ -149,9 +149,10 @@ def what_is_issued_stays(staging: Staging) -> None:
                 SELECT FROM {_TABLE} o WHERE {_SAME_LINE} AND o.round = s.round
                 AND o.version <= :before AND o.dispute = b.dispute
             ))
-        ) OR EXISTS (
-            SELECT FROM issued_statement t WHERE t.portfolio = '{MARKET}'
-            AND t.fuec = to_char({CARRIER} + {DAYS_TO_FUECD.days}, 'YYYYMMDD') || s.account
+        ) OR to_char({CARRIER} + {DAYS_TO_FUECD.days}, 'YYYYMMDD') || s.account IN (
+            SELECT fuec FROM issued_statement WHERE portfolio = '{MARKET}' AND period = ANY(ARRAY(
+                SELECT DISTINCT to_char({CARRIER}, 'YYYY-MM-DD') FROM staged_{_TABLE} s
+            ))
         )
     """
     forbid = partial(staging.forbid, _TABLE, "round", before=staging.version_before, days=days)

@@ -53,6 +53,11 @@ REFUSED = {
     "a gap in the numbers": ("does not follow", header(seq="last_seq + 2")),
     "an entry off the chain": ("does not follow", header(previous="'other'")),
     "a backdated record": ("does not follow", header(when="last_recorded_at")),
+    "a record from the future": ("does not follow", header(when="now() + '1 hour'")),
+    "a break inside a batch": (
+        "entry 5 of A does not follow",
+        f"{header()} UNION ALL {header(seq='last_seq + 2')[26:].replace('key', 'other')}",
+    ),
     "an edited amount": ("append-only", "UPDATE posting SET amount = amount * 2"),
     "an edited date": ("append-only", "UPDATE journal_entry SET effective_on = current_date"),
     "a deleted posting": ("append-only", "DELETE FROM posting WHERE seq = 3"),

@@ -18,7 +18,7 @@ CREATE TABLE installation (
     created_at timestamptz NOT NULL DEFAULT now()
 );
 
-CREATE TABLE commodity (code text PRIMARY KEY, places smallint NOT NULL);
+CREATE TABLE commodity (code text COLLATE "C" PRIMARY KEY, places smallint NOT NULL);
 INSERT INTO commodity VALUES ('MXN', 2), ('USD', 2), ('MWH', 3), ('MW', 3), ('CEL', 0);
 
 -- The head of each portfolio's chain. Locking its row is what puts entries in order.
@@ -68,31 +68,34 @@ CREATE INDEX ON posting (portfolio, account, commodity);
 CHAIN = """
 CREATE FUNCTION extend_chain() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
 DECLARE
-    name text;
-    head ledger;
-    fault bigint;
+    link record;
 BEGIN
-    FOR name IN SELECT DISTINCT portfolio FROM added ORDER BY 1 LOOP
-        SELECT * INTO head FROM ledger WHERE portfolio = name FOR NO KEY UPDATE;
-        IF NOT FOUND THEN
-            RAISE EXCEPTION 'there is no ledger for %', name USING ERRCODE = 'foreign_key_violation';
+    -- Only the entries at which a portfolio's run begins or ends, or breaks, need a closer look.
+    FOR link IN SELECT * FROM (
+        SELECT portfolio, seq, previous_hash, hash, recorded_at,
+               lag(seq) OVER chain IS NULL AS is_first, lead(seq) OVER chain IS NULL AS is_last,
+               seq = lag(seq) OVER chain + 1 AND previous_hash = lag(hash) OVER chain
+               AND recorded_at >= lag(recorded_at) OVER chain AS follows
+        FROM added WINDOW chain AS (PARTITION BY portfolio ORDER BY seq)
+    ) links WHERE is_first OR is_last OR NOT follows LOOP
+        IF link.is_first THEN
+            SELECT link.seq = last_seq + 1 AND link.previous_hash = last_hash
+                   AND link.recorded_at >= greatest(last_recorded_at, now())
+            INTO link.follows FROM ledger WHERE portfolio = link.portfolio FOR NO KEY UPDATE;
+            IF NOT FOUND THEN
+                RAISE EXCEPTION 'there is no ledger for %', link.portfolio USING ERRCODE = 'foreign_key_violation';
+            END IF;
         END IF;
-        SELECT min(seq) INTO fault FROM (
-            SELECT seq,
-                   seq = lag(seq, 1, head.last_seq) OVER chain + 1
-                   AND previous_hash = lag(hash, 1, head.last_hash) OVER chain
-                   AND recorded_at >= greatest(lag(recorded_at) OVER chain, head.last_recorded_at, now())
-                   AND recorded_at <= greatest(head.last_recorded_at, clock_timestamp() + '1 minute')
-                   AS follows
-            FROM added WHERE portfolio = name WINDOW chain AS (ORDER BY seq)
-        ) links WHERE NOT follows;
-        IF fault IS NOT NULL THEN
-            RAISE EXCEPTION 'entry % of % does not follow the one before it', fault, name
+        IF link.follows AND link.is_last THEN
+            UPDATE ledger SET (last_seq, last_hash, last_recorded_at) = (link.seq, link.hash, link.recorded_at)
+            WHERE portfolio = link.portfolio
+            AND link.recorded_at <= greatest(last_recorded_at, clock_timestamp() + '1 minute');
+            link.follows := FOUND;
+        END IF;
+        IF NOT link.follows THEN
+            RAISE EXCEPTION 'entry % of % does not follow the one before it', link.seq, link.portfolio
                 USING ERRCODE = 'check_violation';
         END IF;
-        UPDATE ledger SET (last_seq, last_hash, last_recorded_at) = (
-            SELECT seq, hash, recorded_at FROM added WHERE portfolio = name ORDER BY seq DESC LIMIT 1
-        ) WHERE portfolio = name;
     END LOOP;
     RETURN NULL;
 END $$;
@@ -126,17 +129,16 @@ BEGIN
             USING ERRCODE = 'check_violation';
     END IF;
 
-    SELECT portfolio, account INTO fault FROM (SELECT DISTINCT portfolio, account FROM added) a
-    WHERE NOT EXISTS (SELECT FROM account WHERE portfolio = a.portfolio AND name = a.account) LIMIT 1;
-    IF FOUND THEN
+    SELECT * INTO fault FROM (
+        SELECT portfolio, account, commodity,
+               (SELECT true FROM account WHERE portfolio = a.portfolio AND name = a.account) AS is_open,
+               max(min_scale(amount)) <= (SELECT places FROM commodity WHERE code = a.commodity) AS fits
+        FROM added a GROUP BY portfolio, account, commodity
+    ) used WHERE (is_open AND fits) IS NOT TRUE LIMIT 1;
+    IF FOUND AND fault.is_open IS NULL THEN
         RAISE EXCEPTION '% is not an account of %', fault.account, fault.portfolio
             USING ERRCODE = 'foreign_key_violation';
-    END IF;
-
-    SELECT commodity INTO fault FROM added a GROUP BY commodity
-    HAVING max(min_scale(amount)) > coalesce((SELECT places FROM commodity WHERE code = a.commodity), -1)
-    LIMIT 1;
-    IF FOUND THEN
+    ELSIF FOUND THEN
         RAISE EXCEPTION '% is unknown, or is not counted in so many decimals', fault.commodity
             USING ERRCODE = 'check_violation';
     END IF;
