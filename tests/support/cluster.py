@@ -39,7 +39,8 @@ class Machine:
 
     def __init__(self, stack):
         self.stack = stack
-        self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="camara-")))
+        folder = tempfile.TemporaryDirectory(prefix="camara-", dir=_memory_if_roomy())
+        self.folder = Path(stack.enter_context(folder))
         self.account = binaries.server_account(self.folder)
         self._give(self.folder)
         given = os.environ.get("TEST_POSTGRES_BIN")
@@ -205,6 +206,13 @@ def pgbouncer(server_url):
         lines = "\n".join(line.strip() for line in settings.splitlines())
         machine.start(port, program, machine.write("pooler.ini", lines))
         yield url_of(port)
+
+
+def _memory_if_roomy():
+    """On a disk, removing a server's files can take seconds."""
+    memory = "/dev/shm"
+    is_roomy = os.access(memory, os.W_OK) and shutil.disk_usage(memory).free > 2**31
+    return memory if is_roomy else None
 
 
 def _stop(process):
