@@ -1,6 +1,7 @@
 """ISO 20022 elements read by local name, so that one reader serves every version and prefix."""
 
 import re
+import sys
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
@@ -25,7 +26,8 @@ class Node:
     def __init__(self, element: Element) -> None:
         self._element = element
         self._children: dict[str, list[Node]] | None = None
-        self.name = str(element.tag).rpartition("}")[2]
+        # A large statement repeats a few names millions of times.
+        self.name = sys.intern(str(element.tag).rpartition("}")[2])
 
     @property
     def value(self) -> str:
