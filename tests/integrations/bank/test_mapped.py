@@ -104,3 +104,11 @@ def test_a_big_file_is_judged_by_its_start(start):
 def test_a_map_that_cannot_work_is_refused(change):
     with pytest.raises(SetupError, match="column map"):
         replace(SIGNED, **change)
+
+
+def test_an_export_is_refused_at_the_first_row_past_the_limit(monkeypatch):
+    monkeypatch.setattr("camara.integrations.bank.exports.MAX_LINES", 2)
+    table = ["Día,Concepto,Importe,Saldo", *(f"2025-03-13,A,1,{n}" for n in range(3))]
+    assert len(read(SIGNED, *table[:3]).movements) == 2
+    with pytest.raises(InputError, match="at most 500,000 lines"):
+        read(SIGNED, *table)
