@@ -58,10 +58,6 @@ def journals(tx: Tx) -> list[str]:
     )
 
 
-def entry_count(tx: Tx, portfolio: str) -> int:
-    return int(tx.value("SELECT count(*) FROM journal_entry WHERE portfolio = :p", p=portfolio))
-
-
 def first_break(tx: Tx, portfolio: str) -> Break | None:
     found = (check(tx, portfolio) for check in (_unbalanced, _broken_link, _wrong_head))
     return min(filter(None, found), key=lambda each: each.seq, default=None)

@@ -27,7 +27,7 @@ def test_the_same_key_with_other_content_fails_the_whole_batch(journal, entry, o
     with pytest.raises(KeyReusedError, match="one"), journal.transaction() as tx:
         post(tx, "A", "tester", [entry("new"), entry("one", **other)])
     with journal.snapshot() as tx:
-        assert chain.entry_count(tx, "A") == 3
+        assert tx.value("SELECT count(*) FROM journal_entry WHERE portfolio = 'A'") == 3
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,10 @@ def test_writers_at_once_leave_one_gapless_chain_even_when_some_roll_back(journa
     with ThreadPoolExecutor(6) as pool:
         list(pool.map(write, range(30)))
     with journal.snapshot() as tx:
-        assert (chain.entry_count(tx, "A"), chain.first_break(tx, "A")) == (3 + 20 + 1, None)
+        assert (
+            tx.value("SELECT count(*) FROM journal_entry WHERE portfolio = 'A'"),
+            chain.first_break(tx, "A"),
+        ) == (3 + 20 + 1, None)
 
 
 def test_the_planner_learns_of_a_large_batch_at_once(journal, entry):

@@ -1,6 +1,3 @@
-from datetime import date
-
-from camara.risk.life.disputes import resolved_disputes
 from tests.support import little_book as book
 from tests.support.contract_life import billed, check_books, contract, follow_up, opened
 from tests.support.little_book import PORTFOLIO, seller, table
@@ -42,9 +39,6 @@ def test_a_dispute_stops_nothing_and_its_resolution_is_a_correction(world):
     book.settle(world, "2020-02")
     assert billed(world, "2020-01")[1] == "1000100.00"
     assert world.json("dispute", "list", PORTFOLIO)[0]["corrected_in"] == "2020-02"
-    with world.database.snapshot() as tx:
-        [found] = resolved_disputes(tx, PORTFOLIO)
-    assert found[:4] == (1, LINE, "G001", date(2020, 2, 28))
     check_books(world)
 
 

@@ -67,16 +67,6 @@ def steps(tx: Tx, name: str, number: int, party: str | None = None) -> Sequence[
     )
 
 
-def resolved_disputes(tx: Tx, portfolio: str) -> Sequence[Row]:
-    """`input_version` is empty for one that changed nothing."""
-    return tx.rows(
-        "SELECT number, folio, party, day AS resolved_on, input_version "
-        f"FROM ({_DISPUTES}) d WHERE stage = 'resolved' ORDER BY number",
-        portfolio=portfolio,
-        party=None,
-    )
-
-
 def open_dispute(
     tx: Tx, context: Context, user: User, folio: str, claim: str, portfolio: str | None = None
 ) -> Row:

@@ -100,11 +100,6 @@ def apply_termination(tx: Tx, context: Context, request: Row) -> None:
     changes.record_change(tx, context, request, ending.contract, start, told)
 
 
-def ended_at_fault(tx: Tx, name: str) -> set[int]:
-    sql = "SELECT contract FROM termination WHERE portfolio = :p AND at_fault"
-    return set(tx.column(sql, p=name))
-
-
 def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: date) -> _Plan:
     portfolio, start = changes.locked(tx, name), Month.parse(ending.start)
     ended = changes.changeable(tx, context, portfolio, ending.contract, start)

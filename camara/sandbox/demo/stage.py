@@ -187,7 +187,8 @@ class Stage:
             return Summary(self.home, standing, at_bank, verify(tx), people, tried)
 
     def load(self, folder: str) -> int:
-        sources = find_files([self.home / "inputs" / folder]).sources
+        found = find_files([self.home / "inputs" / folder]).sources
+        sources = [replace(each, name=each.name.removeprefix(f"{self.home}/")) for each in found]
         with self.database.transaction() as tx:
             imported = import_files(tx, self.installation.context(), sources)
         return sum(each.rows for each in imported.tables)

@@ -23,8 +23,6 @@ ChosenPortfolio = Annotated[
     str, Ask("Portfolio", "select", look_up=lambda visit: {n: n for n in trust_accounts(visit.tx)})
 ]
 
-ACCOUNT_COLUMNS = "role clabe verified_on from_day"
-
 
 def accounts_of(visit: Visit, party: str) -> list[account_changes.Account]:
     found = account_changes.accounts_of_parties(visit.tx, visit.context.today)

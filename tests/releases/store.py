@@ -1,0 +1,55 @@
+"""Stores this version's demos for later versions to open: `python -m tests.releases.store`."""
+
+import gzip
+import json
+import os
+import shutil
+import tempfile
+from contextlib import chdir
+from pathlib import Path
+
+from camara import __version__
+from tests.support.world import camara
+
+FOLDER = Path(__file__).parent
+SCENARIOS = ("default", "daily")
+
+
+def seen(portfolio, **environment):
+    """What users can read of a portfolio, which no later version may change."""
+    commands = {
+        "lines": ("lines", portfolio),
+        "journal": ("export", portfolio),
+        "cfdis": ("cfdi", "list", portfolio),
+        "orders": ("pay", "status", portfolio),
+    }
+    return {
+        name: succeeds(*each, "--format", "csv", **environment) for name, each in commands.items()
+    }
+
+
+def succeeds(*arguments, **environment):
+    result = camara(*arguments, **environment)
+    assert result.status == 0, result.err + result.out
+    return result.out
+
+
+def store(scenario):
+    (target := FOLDER / __version__ / scenario).mkdir(parents=True)
+    printed = succeeds("demo", "--scenario", scenario, CAMARA_HOME="home")
+    portfolio, demo = printed.split()[0], {"CAMARA_HOME": "home/demo"}
+    try:
+        succeeds("audit", "checkpoint", **demo)
+        succeeds("db", "backup", target / "backup.dump", **demo)
+        shutil.copy("home/demo/camara.toml", target)
+        found = {"portfolio": portfolio, "listings": seen(portfolio, **demo)}
+        (target / "seen.json.gz").write_bytes(gzip.compress(json.dumps(found).encode(), mtime=0))
+    finally:
+        camara("db", "stop", **demo)
+
+
+if __name__ == "__main__":
+    os.environ["LOGNAME"] = "camara"
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        for each in SCENARIOS:
+            store(each)
