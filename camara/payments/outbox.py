@@ -43,6 +43,14 @@ def deliver(
             portfolios=list(portfolios),
         )
         queued = [file for file in queued if not why_stopped(tx, file.portfolio)]
+        in_doubt = tx.column(
+            "SELECT temporary_name FROM bank_outbox WHERE state = 'unknown' "
+            "AND temporary_name IS NOT NULL AND portfolio = ANY(:portfolios)",
+            portfolios=list(portfolios),
+        )
+    # Or a process that stalled could hand its file over after the bank has said it never came.
+    for temporary_name in in_doubt:
+        link.discard(temporary_name)
     for file in queued:
         if _deliver(database, link, file, wrap):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)

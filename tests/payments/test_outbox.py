@@ -51,7 +51,9 @@ def test_a_rename_whose_answer_was_lost_is_settled_by_the_banks_reply(treasury, 
 def test_a_file_of_unknown_fate_waits_for_a_person(treasury, world, run):
     with failing("publish", after_doing_it=False):
         treasury.send(run)
+    assert len(list(world.bank.store.uploads.iterdir())) == 1
     assert "may or may not have reached the bank" in world.refused("bank", "sync")
+    assert list(world.bank.store.uploads.iterdir()) == [], "a stalled process could still rename it"
     assert treasury.send(run).status == 1
     assert (treasury.statuses(), treasury.paid()) == (both("unknown"), [])
 
