@@ -1,4 +1,4 @@
-"""The menu. It lists only what the visitor's role may open."""
+"""The menu. It lists only what the visitor's role may open, and what its portfolio has."""
 
 from dataclasses import dataclass
 
@@ -40,7 +40,7 @@ def menu(visit: Visit, path: str, portfolio: str | None) -> list[tuple[str | Non
     user = visit.login.user if visit.login and not visit.login.pending else None
     groups = []
     for title, names in MENU:
-        routes = [each for each in map(named, names.split()) if each.rule.allows(user)]
+        routes = [each for each in map(named, names.split()) if each.is_offered(user, portfolio)]
         if title == _MARKET and routes and not _is_in_the_market(visit):
             continue
         if routes and (title is not None or portfolio):

@@ -50,7 +50,8 @@ class Tools:
     scope: Mapping[str, Any]
 
     def may(self, route: Route) -> bool:
-        return route.rule.allows(self.visit.login.user if self.visit.login else None)
+        user = self.visit.login.user if self.visit.login else None
+        return route.is_offered(user, self.scope.get("portfolio"))
 
     def link(self, route: Route, row: Mapping[str, Any] | None = None) -> str:
         """It fills the path from the page and the row, and the form's fields from the row."""

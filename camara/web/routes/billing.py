@@ -8,16 +8,20 @@ from typing import Annotated
 
 from camara.billing import archive, listings, products, reissuing
 from camara.billing.advances import grant_advance
+from camara.billing.closing import next_period, why_idle
 from camara.billing.readiness import readiness
+from camara.billing.results import closes
 from camara.billing.statement_pdf import statement_pdf
 from camara.core.errors import NotFoundError
 from camara.core.text import counted
-from camara.folios import Fuf
+from camara.folios import MARKET, Fuf
 from camara.jobs import settling
+from camara.registry.contracts import read_portfolio
 from camara.risk.suspensions import redirected
 from camara.settlement import periods
 from camara.settlement.long_term.schedules import Transfer
 from camara.web.declarations import (
+    NOT_LONG_TERM,
     STAFF,
     TREASURY,
     Action,
@@ -49,7 +53,11 @@ def statement_attachment(visit: Visit, fuec: str, digest: str, format: str) -> A
 @route(Page, "/portfolios/{portfolio}/close", TREASURY, "Closing")
 def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     """What the next period still lacks or, if it is ready, the lines that it would issue."""
-    context = visit.context
+    context, contracts = visit.context, read_portfolio(visit.tx, portfolio)
+    if not next_period(visit.tx, context.rules, contracts, closes(visit.tx, portfolio)):
+        nothing = dict.fromkeys(("period", "scheduled_on", "summary"))
+        idle = str(why_idle(contracts))
+        return nothing | {"ready": False, "idle": idle, "wants": [], "lines": []}
     with visit.writing(keep=False) as rehearsal:
         found = readiness(rehearsal.tx, context, portfolio)
     period = found.periods[0]
@@ -59,6 +67,7 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
         "period": str(period),
         "scheduled_on": period.scheduled_on(context.rules, context.calendar),
         "ready": found.ready,
+        "idle": None,
         "wants": found.wants,
         "summary": summary,
         "lines": lines,
@@ -88,7 +97,14 @@ def statement_file(
     )
 
 
-@route(Operation, "/portfolios/{portfolio}/reissue", TREASURY, "Reissue a document", grave=True)
+@route(
+    Operation,
+    "/portfolios/{portfolio}/reissue",
+    TREASURY,
+    "Reissue a document",
+    grave=True,
+    not_for=[MARKET],
+)
 def reissue(
     visit: Visit,
     portfolio: Portfolio,
@@ -130,7 +146,13 @@ def statements(
     return listings.statements(visit.tx, portfolio, period=period, party=party)
 
 
-@route(Operation, "/portfolios/{portfolio}/contracts/advance", TREASURY, "Grant an advance")
+@route(
+    Operation,
+    "/portfolios/{portfolio}/contracts/advance",
+    TREASURY,
+    "Grant an advance",
+    not_for=NOT_LONG_TERM,
+)
 def advance(
     visit: Visit,
     portfolio: Portfolio,
@@ -156,6 +178,7 @@ def advance(
     "Product obligations",
     columns="contract party capacity_mw energy_mwh deferred_mwh "
     "cels_owed cels_minimum cels_delivered cels_missing",
+    not_for=NOT_LONG_TERM,
 )
 def obligations(visit: Visit, portfolio: Portfolio, year: Year | None = None) -> Iterable[object]:
     """What each seller owes in a year, this one unless you choose another."""
@@ -169,6 +192,7 @@ def obligations(visit: Visit, portfolio: Portfolio, year: Year | None = None) ->
     STAFF,
     "Bilateral transactions",
     columns=" ".join(each.name for each in fields(Transfer)),
+    not_for=NOT_LONG_TERM,
 )
 def schedules(visit: Visit, portfolio: Portfolio, period: Period) -> Iterable[object]:
     """From each seller to the house, and on to each buyer."""

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from camara.core.calendar import DAY
+from camara.folios import SURPLUS
 from camara.jobs import approving
 from camara.payments.earmarks import concept_of_deposit
 from camara.registry.contracts import trust_accounts
@@ -13,6 +14,7 @@ from camara.risk import lodging, monitoring, overview, releasing
 from camara.risk.instruments import Purpose
 from camara.risk.valuing import Valuer
 from camara.web.declarations import (
+    NOT_LONG_TERM,
     PARTICIPANT,
     STAFF,
     TREASURY,
@@ -91,7 +93,7 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
     return {"standings": found}
 
 
-@route(Operation, f"{_PATH}/letter", TREASURY, "Lodge a letter of credit")
+@route(Operation, f"{_PATH}/letter", TREASURY, "Lodge a letter of credit", not_for=[SURPLUS])
 def lodge_letter(
     visit: Visit,
     portfolio: Portfolio,
@@ -114,7 +116,7 @@ def lodge_letter(
     )
 
 
-@route(Operation, f"{_PATH}/corporate", TREASURY, "Lodge a corporate guarantee")
+@route(Operation, f"{_PATH}/corporate", TREASURY, "Lodge a corporate guarantee", not_for=[SURPLUS])
 def lodge_corporate(
     visit: Visit,
     portfolio: Portfolio,
@@ -134,7 +136,7 @@ def lodge_corporate(
     )
 
 
-@route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit")
+@route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit", not_for=[SURPLUS])
 def lodge_deposit(
     visit: Visit, portfolio: Portfolio, contract: Contract, purpose: Use, line: Line
 ) -> Done:
@@ -156,7 +158,14 @@ def release(
     return requested(asked, approvals.url())
 
 
-@route(Operation, f"{_PATH}/wind-up", TREASURY, "Return the reserve fund", grave=True)
+@route(
+    Operation,
+    f"{_PATH}/wind-up",
+    TREASURY,
+    "Return the reserve fund",
+    grave=True,
+    not_for=NOT_LONG_TERM,
+)
 def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     """Once the portfolio has ended, its fund goes back to its contributors."""
     return requested(

@@ -12,6 +12,7 @@ from camara.risk.life import penalties as billed
 from camara.risk.life.cover import Asked
 from camara.web import parameters as ask
 from camara.web.declarations import (
+    NOT_LONG_TERM,
     PARTICIPANT,
     STAFF,
     TREASURY,
@@ -204,6 +205,7 @@ def penalties(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     "Changes of contract",
     columns="request kind contract valid_from date summary requested_by approved_by",
     empty="No contract has changed.",
+    not_for=NOT_LONG_TERM,
     newest_first=True,
     buttons=[
         amendments,

@@ -14,6 +14,7 @@ from camara.risk.arithmetic.waterfall import Layer
 from camara.risk.holders import answering_for
 from camara.risk.stress import stress
 from camara.web.declarations import (
+    NOT_LONG_TERM,
     PUBLIC,
     STAFF,
     TREASURY,
@@ -101,7 +102,7 @@ def write_off(visit: Visit, portfolio: Portfolio, contract: Contract, reason: Re
     return requested(asked, approvals.url())
 
 
-@route(Operation, f"{_PATH}/sale", TREASURY, "Record a market sale")
+@route(Operation, f"{_PATH}/sale", TREASURY, "Record a market sale", not_for=NOT_LONG_TERM)
 def market_sale(
     visit: Visit,
     portfolio: Portfolio,
@@ -150,7 +151,7 @@ def draw_parts(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     return overview.draw_parts(visit.tx, portfolio)
 
 
-@route(Page, f"{_PATH}/stress", STAFF, "Stress test")
+@route(Page, f"{_PATH}/stress", STAFF, "Stress test", not_for=NOT_LONG_TERM)
 def stress_test(
     visit: Visit,
     portfolio: Portfolio,
