@@ -49,7 +49,7 @@ def figures(bench: Bench) -> Iterator[Figure]:
             open_ledger(tx, PORTFOLIO)
         source = entries()
         yield _in_batches(installation.database, bare, source)
-        yield _one_by_one(installation.database, bare, source)
+        yield from _one_by_one(installation.database, bare, source)
 
 
 def _in_batches(database: Database, bare: psycopg.Connection, source: Iterator[Entry]) -> Figure:
@@ -85,7 +85,9 @@ def _in_batches(database: Database, bare: psycopg.Connection, source: Iterator[E
     )
 
 
-def _one_by_one(database: Database, bare: psycopg.Connection, source: Iterator[Entry]) -> Figure:
+def _one_by_one(
+    database: Database, bare: psycopg.Connection, source: Iterator[Entry]
+) -> Iterator[Figure]:
     bare.execute("CREATE TABLE single (number bigint PRIMARY KEY, amount numeric)")
     ready, numbers = iter(list(islice(source, _SINGLES_IN_A_TURN * _TURNS))), count()
 
@@ -97,13 +99,17 @@ def _one_by_one(database: Database, bare: psycopg.Connection, source: Iterator[E
         for number in islice(numbers, _SINGLES_IN_A_TURN):
             bare.execute("INSERT INTO single VALUES (%s, 1)", [number])
 
-    rates = (_SINGLES_IN_A_TURN / seconds for seconds in in_turns(_TURNS, ours, baseline))
-    return Figure(
-        "Entries one by one, each committed",
-        *rates,
-        "single-row commits",
-        "a second",
-        at_least=0.35,
+    def in_transactions() -> None:
+        for number in islice(numbers, _SINGLES_IN_A_TURN):
+            with database.transaction() as tx:
+                tx.insert("single", number=number, amount=1)
+
+    times = in_turns(_TURNS, ours, baseline, in_transactions)
+    rate, bare_rate, pooled_rate = (_SINGLES_IN_A_TURN / seconds for seconds in times)
+    work = "Entries one by one, each committed"
+    yield Figure(work, rate, bare_rate, "bare single-row commits", "a second", at_least=0.35)
+    yield Figure(
+        work, rate, pooled_rate, "single rows, each in one of our transactions", "a second"
     )
 
 

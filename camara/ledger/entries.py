@@ -78,9 +78,13 @@ def entry_hash(
         entry.key,
         entry.cause,
         entry.description,
-        *(f"{each.account} {each.commodity} {plain(each.amount)}" for each in entry.postings),
+        hashed_postings(entry),
     ]
     return sha256("\n".join(lines).encode()).hexdigest()
+
+
+def hashed_postings(entry: Entry) -> str:
+    return "\n".join(f"{n.account} {n.commodity} {plain(n.amount)}" for n in entry.postings)
 
 
 def hashed_time(moment: datetime) -> str:

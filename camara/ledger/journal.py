@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx
 from camara.ledger.day_balances import sum_if_due
-from camara.ledger.entries import Entry, Posting, entry_hash, hashed_time
+from camara.ledger.entries import Entry, Posting, entry_hash, hashed_postings, hashed_time
 
 _ENTRY_COLUMNS = (
     "portfolio", "seq", "effective_on", "recorded_at", "actor", "idempotency_key", "cause",
@@ -81,9 +81,8 @@ def _post_alone(tx: Tx, portfolio: str, actor: str, entry: Entry) -> bool:
     seq = tx.call(
         "post_entry",
         *(portfolio, actor, entry.key, entry.effective_on, entry.cause, entry.description),
-        [posting.account for posting in entry.postings],
-        [posting.commodity for posting in entry.postings],
-        [posting.amount for posting in entry.postings],
+        len(entry.postings),
+        hashed_postings(entry),
     )
     if seq:
         sum_if_due(tx, portfolio, seq, added=1)

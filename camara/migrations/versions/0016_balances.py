@@ -19,43 +19,40 @@ CREATE TABLE day_balance (
 CREATE TABLE summed_entries (portfolio text COLLATE "C" PRIMARY KEY, summed bigint NOT NULL);
 """
 
-# It has no more rights than its caller, and the journal's triggers check what it inserts.
+# It has no more rights than its caller, and the journal's triggers check what it inserts. `lines`
+# are the postings in their hashed form. It gives the entry's number, or null if it posts nothing.
 POST_ONE = r"""
 CREATE FUNCTION post_entry(
-    book text, who text, key text, effective date, why text, what text,
-    accounts text[], commodities text[], amounts numeric[]
+    book text, who text, key text, effective date, why text, what text, leg_count integer, lines text
 ) RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT
-SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
+SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     head ledger;
     moment timestamptz;
-    lines text := '';
 BEGIN
     SELECT * INTO head FROM ledger WHERE portfolio = book COLLATE "C" FOR NO KEY UPDATE;
     IF NOT FOUND THEN
         RETURN NULL;
     END IF;
     moment := greatest(clock_timestamp(), now(), head.last_recorded_at);
-    FOR leg IN 1 .. cardinality(accounts) LOOP
-        lines := lines || E'\n' || accounts[leg] || ' ' || commodities[leg] || ' ' || trim_scale(amounts[leg]);
-    END LOOP;
     INSERT INTO journal_entry VALUES (
-        book, head.last_seq + 1, effective, moment, who, key, why, what, cardinality(accounts), head.last_hash,
+        book, head.last_seq + 1, effective, moment, who, key, why, what, leg_count, head.last_hash,
         encode(sha256(convert_to(concat_ws(
-            E'\n', head.last_hash, book, head.last_seq + 1, cardinality(accounts), to_char(effective, 'YYYY-MM-DD'),
-            to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), who, key, why, what
-        ) || lines, 'UTF8')), 'hex')
+            E'\n', head.last_hash, book, head.last_seq + 1, leg_count, to_char(effective, 'YYYY-MM-DD'),
+            to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), who, key, why, what, lines
+        ), 'UTF8')), 'hex')
     ) ON CONFLICT (portfolio, idempotency_key) DO NOTHING;
     IF NOT FOUND THEN
         RETURN NULL;
     END IF;
-    WITH opened AS (
-        INSERT INTO account SELECT book, new FROM unnest(accounts) new
-        WHERE NOT EXISTS (SELECT FROM account WHERE portfolio = book COLLATE "C" AND name = new COLLATE "C" OFFSET 0)
-        ON CONFLICT DO NOTHING
+    WITH posted AS (
+        INSERT INTO posting SELECT book, head.last_seq + 1, leg, split_part(line, ' ', 1), split_part(line, ' ', 2),
+            CAST(substr(line, length(split_part(line, ' ', 1) || split_part(line, ' ', 2)) + 3) AS numeric)
+        FROM string_to_table(lines, E'\n') WITH ORDINALITY AS l (line, leg) RETURNING portfolio, account
     )
-    INSERT INTO posting SELECT book, head.last_seq + 1, leg, accounts[leg], commodities[leg], amounts[leg]
-    FROM generate_subscripts(accounts, 1) leg;
+    INSERT INTO account SELECT * FROM posted p
+    WHERE NOT EXISTS (SELECT FROM account WHERE (portfolio, name) = (p.portfolio, p.account) OFFSET 0)
+    ON CONFLICT DO NOTHING;
     RETURN head.last_seq + 1;
 END $$;
 """
