@@ -52,4 +52,6 @@ def behind(format: FormatOption = Format.TABLE) -> None:
 
     with reading(MARKET) as request:
         rows = summary.behind(request.tx, request.context)
-        listing(format, [each.name for each in fields(summary.Behind)], rows, empty="Nobody is.")
+        listing(
+            format, [each.name for each in fields(summary.Behind)], rows, empty="Nobody is behind."
+        )

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Annotated
 
 from camara.billing import party_views
+from camara.folios import MARKET
 from camara.payments import account_changes
 from camara.payments.account_tests import start_test
 from camara.payments.set_off import request_set_off
@@ -99,6 +100,7 @@ def set_off(visit: Visit, party: Party, portfolio: ChosenPortfolio) -> Done:
     columns="contract role party name capacity_mw energy_mwh cels "
     "annual_price offered_cod actual_cod",
     buttons=[obligations, schedules, advance],
+    not_for=[MARKET],
 )
 def contracts(visit: Visit, portfolio: Portfolio) -> Iterator[Mapping[str, object]]:
     """Yearly quantities and offered prices. A buyer's are its share of the sellers'."""
