@@ -8,8 +8,10 @@ SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 demo: $(READY)
 	$(BIN)/camara demo
 
+# Tests wait for PostgreSQL a third of the time, so one worker more than the cores pays.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min((os.cpu_count() or 1) + 1, 4))')
 test: $(READY)
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(TESTS)
+	$(BIN)/pytest --numprocesses=$(WORKERS) --dist=worksteal $(TESTS)
 
 # The same tests on the newest PostgreSQL that the system has, in place of the embedded one.
 test-system-postgres: $(READY)

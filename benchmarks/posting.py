@@ -19,7 +19,7 @@ FIRST_DAY = date(2020, 1, 1)
 PARTIES = 200
 
 _TABLES = ("journal_entry", "posting")
-_BATCH, _BATCHES_IN_A_TURN, _SINGLES_IN_A_TURN, _TURNS = 2_000, 5, 200, 11
+_BATCHED_IN_A_TURN, _SINGLES_IN_A_TURN, _TURNS = 20_000, 400, 9
 
 
 def entries(per_day: int = 1_000) -> Iterator[Entry]:
@@ -44,29 +44,30 @@ def post_batch(database: Database, batch: list[Entry]) -> None:
 
 
 def figures(bench: Bench) -> Iterator[Figure]:
-    with bench.sandbox(FIRST_DAY) as installation, bare_connection(installation) as bare:
-        with installation.database.transaction() as tx:
-            open_ledger(tx, PORTFOLIO)
-        source = entries()
-        yield _in_batches(installation.database, bare, source)
-        yield from _one_by_one(installation.database, bare, source)
+    for size in (10_000, 1_000, 1):
+        with bench.sandbox(FIRST_DAY) as installation, bare_connection(installation) as bare:
+            with (database := installation.database).transaction() as tx:
+                open_ledger(tx, PORTFOLIO)
+            yield from (
+                [_in_batches(database, bare, size)] if size > 1 else _one_by_one(database, bare)
+            )
 
 
-def _in_batches(database: Database, bare: psycopg.Connection, source: Iterator[Entry]) -> Figure:
+def _in_batches(database: Database, bare: psycopg.Connection, size: int) -> Figure:
     """The baseline is handed the very rows that were just posted, as text ready to send."""
     for table in _TABLES:
         bare.execute(f"CREATE TABLE bare_{table} (LIKE {table} INCLUDING INDEXES)")
     batches: list[list[Entry]] = []
     texts: list[dict[str, bytes]] = []
-    starts = count(0, _BATCH)
+    source, starts, in_a_turn = entries(), count(0, size), _BATCHED_IN_A_TURN // size
 
     def make() -> None:
-        batches[:] = (list(islice(source, _BATCH)) for _ in range(_BATCHES_IN_A_TURN))
+        batches[:] = (list(islice(source, size)) for _ in range(in_a_turn))
 
     def read_back() -> None:
         texts[:] = (
-            {table: _as_text(bare, table, start) for table in _TABLES}
-            for start in islice(starts, _BATCHES_IN_A_TURN)
+            {table: _as_text(bare, table, start, size) for table in _TABLES}
+            for start in islice(starts, in_a_turn)
         )
 
     def copy() -> None:
@@ -79,17 +80,15 @@ def _in_batches(database: Database, bare: psycopg.Connection, source: Iterator[E
     _, ours, _, baseline = in_turns(
         _TURNS, make, lambda: [post_batch(database, each) for each in batches], read_back, copy
     )
-    rates = (_BATCH * _BATCHES_IN_A_TURN / seconds for seconds in (ours, baseline))
+    rates = (_BATCHED_IN_A_TURN / seconds for seconds in (ours, baseline))
     return Figure(
-        f"Two-leg entries in batches of {_BATCH:,}", *rates, "a bare COPY", "a second", at_least=0.5
+        f"Two-leg entries in batches of {size:,}", *rates, "a bare COPY", "a second", at_least=0.5
     )
 
 
-def _one_by_one(
-    database: Database, bare: psycopg.Connection, source: Iterator[Entry]
-) -> Iterator[Figure]:
+def _one_by_one(database: Database, bare: psycopg.Connection) -> Iterator[Figure]:
     bare.execute("CREATE TABLE single (number bigint PRIMARY KEY, amount numeric)")
-    ready, numbers = iter(list(islice(source, _SINGLES_IN_A_TURN * _TURNS))), count()
+    ready, numbers = iter(list(islice(entries(), _SINGLES_IN_A_TURN * _TURNS))), count()
 
     def ours() -> None:
         for entry in islice(ready, _SINGLES_IN_A_TURN):
@@ -113,7 +112,7 @@ def _one_by_one(
     )
 
 
-def _as_text(bare: psycopg.Connection, table: str, start: int) -> bytes:
-    chosen = f"portfolio = '{PORTFOLIO}' AND seq > {start} AND seq <= {start + _BATCH}"
+def _as_text(bare: psycopg.Connection, table: str, start: int, size: int) -> bytes:
+    chosen = f"portfolio = '{PORTFOLIO}' AND seq > {start} AND seq <= {start + size}"
     with bare.cursor().copy(f"COPY (SELECT * FROM {table} WHERE {chosen}) TO STDOUT") as copying:
         return b"".join(copying)

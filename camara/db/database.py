@@ -5,6 +5,7 @@ import secrets
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any, TypeAlias, cast
 
 import psycopg
@@ -20,6 +21,7 @@ Row: TypeAlias = sa.Row[*tuple[Any, ...]]
 
 LOCK_KEY = "hashtextextended('camara ' || {}, 0)"
 
+_LINES_IN_A_BLOCK = 100
 _STREAM_ROWS = 5000
 _FEWEST_ROWS_WORTH_NOTING = 100
 
@@ -77,6 +79,15 @@ class Tx:
             with cursor.copy(statement.encode()) as copy:
                 for row in rows:
                     copy.write_row(row)
+            self.note_growth(table, cursor.rowcount)
+
+    def copy_text(self, table: str, columns: Sequence[str], lines: Iterable[str]) -> None:
+        """The same, for rows that are already lines in COPY's own text format."""
+        statement, waiting = f"COPY {table} ({', '.join(columns)}) FROM STDIN", iter(lines)
+        with self._driver.cursor() as cursor:
+            with cursor.copy(statement.encode()) as copy:
+                while block := "".join(islice(waiting, _LINES_IN_A_BLOCK)):
+                    copy.write(block)
             self.note_growth(table, cursor.rowcount)
 
     def note_growth(self, table: str, added: int) -> None:

@@ -45,7 +45,7 @@ class Installation:
 @contextmanager
 def opened(settings: Settings) -> Iterator[Installation]:
     mode, rules = mode_of(settings), load_rules(settings.home)
-    # A close makes millions of values and no cycles. By default, half its time goes to seeking some.
+    # A close makes millions of values and no cycles, which the collector would keep looking for.
     gc.set_threshold(100_000, 20, 100)
     with ExitStack() as stack:
         database, replica = stack.enter_context(closing(Database(database_url(settings)))), None

@@ -10,30 +10,35 @@ ENTRIES_BETWEEN_SUMS = 4_000
 
 SUMMED = "(SELECT coalesce(max(summed), 0) FROM summed_entries WHERE portfolio = :portfolio)"
 
-_SAME = "(b.portfolio, b.account, b.commodity) = (:portfolio, {0}.account, {0}.commodity)"
-# A full join cannot be planned as nested loops, however stale the statistics are.
-_BY_DAY = """
-SELECT account, commodity, effective_on AS day, sum(amount) AS amount
-FROM (SELECT * FROM posting WHERE {0}) p
-FULL JOIN (SELECT * FROM journal_entry WHERE {0}) e USING (seq) GROUP BY 1, 2, 3
-""".format("portfolio = :portfolio AND seq > :after AND seq <= :through")
+_SAME = "(b.portfolio, b.account, b.commodity) = (:portfolio, f.account, f.commodity)"
+_IN_RANGE = "portfolio = :portfolio AND seq > :after AND seq <= :through"
+# Entries are numbered without gaps, so a list of their dates stands in for a join.
+_BY_DAY = f"""
+SELECT account, commodity, sum(amount) AS amount, (ARRAY(
+    SELECT effective_on FROM journal_entry WHERE {_IN_RANGE} ORDER BY seq
+))[seq - :after] AS day FROM posting WHERE {_IN_RANGE} GROUP BY account, commodity, day
+"""
 _RUNNING = "sum(amount) OVER (PARTITION BY account, commodity ORDER BY day)"
 
 # An entry dated in the past moves the balance of its own day and of every later one.
 _ADD = f"""
-WITH new AS ({_BY_DAY}), moved AS (
-    SELECT account, commodity, day, sum(amount) AS amount FROM (
-        SELECT * FROM new UNION ALL
-        SELECT account, commodity, day, 0
-        FROM (SELECT account, commodity, min(day) AS first FROM new GROUP BY 1, 2) n, LATERAL (
-            SELECT day FROM day_balance b WHERE {_SAME.format("n")} AND day > first OFFSET 0
-        ) later
-    ) days GROUP BY 1, 2, 3
+WITH new AS ({_BY_DAY}), firsts AS (
+    SELECT account, commodity, min(day) AS first FROM new GROUP BY 1, 2
+), old AS (
+    SELECT account, commodity, day, day >= first AS changes,
+           amount - lag(amount, 1, 0) OVER (PARTITION BY account, commodity ORDER BY day) AS amount
+    FROM firsts f, LATERAL (
+        (SELECT day, amount FROM day_balance b WHERE {_SAME} AND day < first
+         ORDER BY day DESC LIMIT 1)
+        UNION ALL SELECT day, amount FROM day_balance b WHERE {_SAME} AND day >= first
+    ) kept
+), moved AS (
+    SELECT account, commodity, day, bool_or(changes) AS changes, sum(amount) AS amount
+    FROM (SELECT * FROM old UNION ALL SELECT account, commodity, day, true, amount FROM new) days
+    GROUP BY 1, 2, 3
 )
-INSERT INTO day_balance SELECT :portfolio, account, commodity, day, {_RUNNING} + coalesce((
-    SELECT b.amount FROM day_balance b WHERE {_SAME.format("m")} AND b.day <= m.day
-    ORDER BY b.day DESC LIMIT 1
-), 0) FROM moved m
+INSERT INTO day_balance SELECT :portfolio, account, commodity, day, balance
+FROM (SELECT *, {_RUNNING} AS balance FROM moved) running WHERE changes
 ON CONFLICT (portfolio, account, commodity, day) DO UPDATE SET amount = excluded.amount
 """
 

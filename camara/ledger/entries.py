@@ -67,24 +67,15 @@ def entry_hash(
     previous_hash: str, portfolio: str, seq: int, recorded_at: str, actor: str, entry: Entry
 ) -> str:
     """The form is a promise to auditors (docs/ledger.md), so SQL repeats it in two places."""
-    lines = [
-        previous_hash,
-        portfolio,
-        str(seq),
-        str(len(entry.postings)),
-        entry.effective_on.isoformat(),
-        recorded_at,
-        actor,
-        entry.key,
-        entry.cause,
-        entry.description,
-        hashed_postings(entry),
-    ]
-    return sha256("\n".join(lines).encode()).hexdigest()
+    text = (
+        f"{previous_hash}\n{portfolio}\n{seq}\n{len(entry.postings)}\n{entry.effective_on}\n"
+        f"{recorded_at}\n{actor}\n{entry.key}\n{entry.cause}\n{entry.description}\n"
+    )
+    return sha256((text + hashed_postings(entry)).encode()).hexdigest()
 
 
 def hashed_postings(entry: Entry) -> str:
-    return "\n".join(f"{n.account} {n.commodity} {plain(n.amount)}" for n in entry.postings)
+    return "\n".join([f"{n.account} {n.commodity} {plain(n.amount)}" for n in entry.postings])
 
 
 def hashed_time(moment: datetime) -> str:

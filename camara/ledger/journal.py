@@ -1,6 +1,6 @@
 """Posting entries, and reading them back."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx
@@ -82,11 +82,16 @@ def _post_alone(tx: Tx, portfolio: str, actor: str, entry: Entry) -> bool:
         "post_entry",
         *(portfolio, actor, entry.key, entry.effective_on, entry.cause, entry.description),
         len(entry.postings),
+        "\n".join(map(_as_line, entry.postings)),
         hashed_postings(entry),
     )
     if seq:
         sum_if_due(tx, portfolio, seq, added=1)
     return bool(seq)
+
+
+def _as_line(posting: Posting) -> str:
+    return f"{posting.account}\t{posting.commodity}\t{posting.amount!s}"
 
 
 def _distinct(entries: Iterable[Entry]) -> dict[str, Entry]:
@@ -118,22 +123,25 @@ def _append(tx: Tx, portfolio: str, actor: str, entries: Collection[Entry]) -> N
         portfolio=portfolio,
     )
     recorded_at = hashed_time(now)
+    posting_rows: list[str] = []
 
-    def headers() -> Iterator[Sequence[object]]:
+    def entry_rows() -> Iterator[str]:
         """The server takes in each while the next is hashed."""
         last = previous
         for number, entry in enumerate(entries, seq + 1):
             digest = entry_hash(last, portfolio, number, recorded_at, actor, entry)
-            texts = actor, entry.key, entry.cause, entry.description
-            links = len(entry.postings), last, digest
-            yield portfolio, number, entry.effective_on, recorded_at, *texts, *links
+            # Texts are printable, so the backslash is all that COPY could misread in them.
+            texts = f"{actor}\t{entry.key}\t{entry.cause}\t{entry.description}".replace(
+                "\\", "\\\\"
+            )
+            yield (
+                f"{portfolio}\t{number}\t{entry.effective_on}\t{recorded_at}\t{texts}\t"
+                f"{len(entry.postings)}\t{last}\t{digest}\n"
+            )
+            for leg, posting in enumerate(entry.postings, 1):
+                posting_rows.append(f"{portfolio}\t{number}\t{leg}\t{_as_line(posting)}\n")
             last = digest
 
-    postings = (
-        (portfolio, number, leg, posting.account, posting.commodity, posting.amount)
-        for number, entry in enumerate(entries, seq + 1)
-        for leg, posting in enumerate(entry.postings, 1)
-    )
-    tx.copy("journal_entry", _ENTRY_COLUMNS, headers())
-    tx.copy("posting", _POSTING_COLUMNS, postings)
+    tx.copy_text("journal_entry", _ENTRY_COLUMNS, entry_rows())
+    tx.copy_text("posting", _POSTING_COLUMNS, posting_rows)
     sum_if_due(tx, portfolio, seq + len(entries), added=len(entries))

@@ -24,6 +24,11 @@ REFUSED = {
     "pesos against energy": ("unbalanced", header(), postings(DEBIT, (*CREDIT[:4], "MWH", -5))),
     "an entry with no postings": ("has no postings", header()),
     "postings with no entry": ("not the postings", postings(DEBIT, CREDIT)),
+    "postings before the first entry": (
+        "not the postings",
+        header(),
+        postings(DEBIT, CREDIT, ("A", 0, *DEBIT[2:]), ("A", 0, *CREDIT[2:])),
+    ),
     "too few postings": ("not the postings", header(legs=3), postings(DEBIT, CREDIT)),
     "a balanced pair added to an old entry": (
         "not the postings",

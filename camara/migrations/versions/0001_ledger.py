@@ -109,25 +109,38 @@ CREATE TRIGGER moved_only_by_entries BEFORE UPDATE OR DELETE OR TRUNCATE ON ledg
 # An entry's postings arrive in one statement and fill legs 1 to `legs`. The primary key then
 # leaves no room to add one later.
 POSTINGS = """
-CREATE FUNCTION check_postings() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+CREATE FUNCTION check_postings() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT
+SET plan_cache_mode = force_generic_plan SET enable_seqscan = off AS $$
 DECLARE
+    span record;
+    entries record;
     fault record;
 BEGIN
-    SELECT portfolio, seq, commodity, sum(amount) AS excess INTO fault FROM added
-    GROUP BY portfolio, seq, commodity HAVING sum(amount) <> 0 LIMIT 1;
-    IF FOUND THEN
-        RAISE EXCEPTION 'entry % of % is unbalanced by % %',
-            fault.seq, fault.portfolio, fault.excess, fault.commodity USING ERRCODE = 'check_violation';
-    END IF;
-
-    SELECT portfolio, seq INTO fault FROM added a GROUP BY portfolio, seq
-    HAVING min(leg) <> 1 OR max(leg) <> count(*) OR count(*) IS DISTINCT FROM (
-        SELECT legs FROM journal_entry e WHERE e.portfolio = a.portfolio AND e.seq = a.seq
-    ) LIMIT 1;
-    IF FOUND THEN
-        RAISE EXCEPTION 'these are not the postings of entry % of %', fault.seq, fault.portfolio
-            USING ERRCODE = 'check_violation';
-    END IF;
+    FOR span IN SELECT portfolio, greatest(min(seq), 1) AS first, max(seq) AS last FROM added GROUP BY 1 LOOP
+        -- Entries are numbered without gaps, so a list of their `legs` stands in for a join.
+        SELECT bool_or(mixed OR total <> 0) AS doubtful, min(seq) FILTER (WHERE whole IS NOT TRUE) AS seq
+        INTO entries FROM (
+            SELECT seq, sum(amount) AS total, min(commodity) <> max(commodity) AS mixed,
+                   min(leg) = 1 AND max(leg) = count(*) AND count(*) = (ARRAY(
+                       SELECT legs FROM journal_entry e WHERE e.portfolio = span.portfolio
+                       AND e.seq BETWEEN span.first AND span.last ORDER BY e.seq
+                   ))[seq - span.first + 1] AS whole
+            FROM added WHERE portfolio = span.portfolio GROUP BY seq
+        ) summed;
+        -- Entries in one commodity each, which sum to zero, need no second look.
+        IF entries.doubtful THEN
+            SELECT portfolio, seq, commodity, sum(amount) AS excess INTO fault FROM added
+            GROUP BY portfolio, seq, commodity HAVING sum(amount) <> 0 LIMIT 1;
+            IF FOUND THEN
+                RAISE EXCEPTION 'entry % of % is unbalanced by % %',
+                    fault.seq, fault.portfolio, fault.excess, fault.commodity USING ERRCODE = 'check_violation';
+            END IF;
+        END IF;
+        IF entries.seq IS NOT NULL THEN
+            RAISE EXCEPTION 'these are not the postings of entry % of %', entries.seq, span.portfolio
+                USING ERRCODE = 'check_violation';
+        END IF;
+    END LOOP;
 
     SELECT * INTO fault FROM (
         SELECT portfolio, account, commodity,

@@ -20,10 +20,11 @@ CREATE TABLE summed_entries (portfolio text COLLATE "C" PRIMARY KEY, summed bigi
 """
 
 # It has no more rights than its caller, and the journal's triggers check what it inserts. `lines`
-# are the postings in their hashed form. It gives the entry's number, or null if it posts nothing.
+# has a posting on each. It gives the entry's number, or null if it posts nothing.
 POST_ONE = r"""
 CREATE FUNCTION post_entry(
-    book text, who text, key text, effective date, why text, what text, leg_count integer, lines text
+    book text, who text, key text, effective date, why text, what text,
+    leg_count integer, lines text, hashed_lines text
 ) RETURNS bigint LANGUAGE plpgsql SET search_path FROM CURRENT
 SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
@@ -39,15 +40,15 @@ BEGIN
         book, head.last_seq + 1, effective, moment, who, key, why, what, leg_count, head.last_hash,
         encode(sha256(convert_to(concat_ws(
             E'\n', head.last_hash, book, head.last_seq + 1, leg_count, to_char(effective, 'YYYY-MM-DD'),
-            to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), who, key, why, what, lines
+            to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), who, key, why, what, hashed_lines
         ), 'UTF8')), 'hex')
     ) ON CONFLICT (portfolio, idempotency_key) DO NOTHING;
     IF NOT FOUND THEN
         RETURN NULL;
     END IF;
     WITH posted AS (
-        INSERT INTO posting SELECT book, head.last_seq + 1, leg, split_part(line, ' ', 1), split_part(line, ' ', 2),
-            CAST(substr(line, length(split_part(line, ' ', 1) || split_part(line, ' ', 2)) + 3) AS numeric)
+        INSERT INTO posting SELECT book, head.last_seq + 1, leg,
+            split_part(line, E'\t', 1), split_part(line, E'\t', 2), CAST(split_part(line, E'\t', 3) AS numeric)
         FROM string_to_table(lines, E'\n') WITH ORDINALITY AS l (line, leg) RETURNING portfolio, account
     )
     INSERT INTO account SELECT * FROM posted p
