@@ -3,15 +3,19 @@ BIN := .venv/bin
 READY := .venv/.ready
 SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 
-.PHONY: demo test test-system-postgres simulate fuzz bench lint lock
+.PHONY: demo test test-slow test-system-postgres simulate fuzz bench lint lock
 
 demo: $(READY)
 	$(BIN)/camara demo
 
 # Tests wait for PostgreSQL a third of the time, so one worker more than the cores pays.
 WORKERS ?= $(shell $(PYTHON) -c 'import os; print(min((os.cpu_count() or 1) + 1, 4))')
+PYTEST = $(BIN)/python -m compileall -q camara && $(BIN)/pytest --numprocesses=$(WORKERS) --dist=worksteal
 test: $(READY)
-	$(BIN)/pytest --numprocesses=$(WORKERS) --dist=worksteal $(TESTS)
+	$(PYTEST) $(or $(TESTS),-m "not slow")
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
 
 # The same tests on the newest PostgreSQL that the system has, in place of the embedded one.
 test-system-postgres: $(READY)

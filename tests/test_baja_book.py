@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from decimal import Decimal
 
+import pytest
 from lxml import etree
 
 from tests.support.cfdi import assert_seal_verifies_with_openssl, assert_valid_by_schema
@@ -36,7 +37,7 @@ def settle_whole(world):
     world.ok("settle", PORTFOLIO, "--through", "2017-06", "--backdate")
 
 
-def test_the_whole_book_with_its_corrections_gives_its_457_lines_and_their_cfdis(world, tmp_path):
+def test_the_whole_book_with_its_corrections_gives_exactly_its_457_lines(world):
     settle_whole(world)
     assert len(expected()) == 457
     assert as_set(world.csv("lines", PORTFOLIO)) == as_set(expected())
@@ -45,7 +46,6 @@ def test_the_whole_book_with_its_corrections_gives_its_457_lines_and_their_cfdis
     for row in expected()[-200::5]:
         steps = world.json("explain", row["ful"])["sections"][1]["rows"]
         assert steps[-1]["step"] == "amount"
-    assert_every_cfdi_is_valid_verifies_and_has_its_statements_totals(world, tmp_path)
     world.ok("verify")
 
 
@@ -79,7 +79,9 @@ def test_its_first_month_is_collected_paid_over_sftp_and_reconciled(world):
     world.ok("verify")
 
 
-def assert_every_cfdi_is_valid_verifies_and_has_its_statements_totals(world, tmp_path):
+@pytest.mark.slow
+def test_every_cfdi_of_the_book_is_valid_verifies_and_has_its_statements_totals(world, tmp_path):
+    settle_whole(world)
     for command in (
         ("sandbox", "invoice", PORTFOLIO),
         ("sandbox", "pay", PORTFOLIO),
@@ -108,6 +110,7 @@ def assert_every_cfdi_is_valid_verifies_and_has_its_statements_totals(world, tmp
     assert shown == billed
     collected = [fuf for fuf in billed if "CDEC" in fuf and not fuf.endswith("C")]
     assert paid == {fuf: sum(map(sum, billed[fuf].values())) for fuf in collected}
+    world.ok("verify")
 
 
 def ful_and_amounts(concept):

@@ -43,6 +43,7 @@ def installed(folder, source):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
+@pytest.mark.slow
 def test_a_wheel_and_a_git_url_install_the_same_and_its_demo_runs(tmp_path):
     assert installed(tmp_path, wheel) == installed(tmp_path / "other", git_url)
     # With -S, nothing can lead back to the checkout.

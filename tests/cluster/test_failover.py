@@ -17,6 +17,8 @@ from tests.support.service import eventually, serving
 from tests.support.treasury import G001, G002, PORTFOLIO, TRUST, Treasury
 from tests.support.world import World
 
+pytestmark = pytest.mark.slow
+
 TRAPS = """
 CREATE SCHEMA trap;
 CREATE TABLE trap.armed AS SELECT unnest(ARRAY['close', 'queue', 'record']) AS moment;

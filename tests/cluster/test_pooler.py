@@ -3,10 +3,13 @@
 from contextlib import closing
 
 import psycopg
+import pytest
 
 from tests.support.cluster import pgbouncer, running_cluster
 from tests.support.treasury import G001, G002, Treasury
 from tests.support.world import World
+
+pytestmark = pytest.mark.slow
 
 LEFT_BEHIND = "SELECT name FROM pg_settings WHERE source = 'session' AND name <> 'application_name'"
 

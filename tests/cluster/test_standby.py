@@ -16,6 +16,8 @@ from tests.support.portal import site_of
 from tests.support.service import eventually
 from tests.support.world import World
 
+pytestmark = pytest.mark.slow
+
 JOURNAL = "/portfolios/SLP-2-2017/journal"
 WAITING = "FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
 

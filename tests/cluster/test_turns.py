@@ -6,6 +6,8 @@ from camara.core.errors import UnavailableError
 from camara.integrations.sftp import SftpLink
 from tests.support.treasury import G001, G002, Treasury
 
+pytestmark = pytest.mark.slow
+
 END_THE_HOLDERS = """
 SELECT pg_terminate_backend(pid, 60000) FROM pg_stat_activity
 WHERE datname = current_database() AND state = 'idle in transaction'

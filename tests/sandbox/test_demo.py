@@ -1,9 +1,12 @@
 from datetime import date
 
+import pytest
+
 from camara.sandbox.demo.running import run_demo
 from tests.support.world import camara
 
 
+@pytest.mark.slow
 def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
     results = [
         world.run("demo", "--scenario", "daily"),
