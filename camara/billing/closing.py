@@ -10,7 +10,7 @@ from camara.billing.drafting import draft
 from camara.billing.holds import release_holds
 from camara.billing.issuing import issue
 from camara.billing.market import closing as market
-from camara.billing.results import Close, closes
+from camara.billing.results import Close, closes, times_closed
 from camara.billing.statements import (
     Dates,
     Statement,
@@ -73,7 +73,7 @@ def close_next(
         return None
 
     dates = _dates(context, period, backdate)
-    revision = sum(each.period == period for each in done)
+    revision = times_closed(period, done)
     close = Close(len(done) + 1, period, dates.issued_on, input_version, revision)
     issued = (market.close_day if name == MARKET else _close_month)(
         tx, context, portfolio, close, done, dates

@@ -6,6 +6,7 @@ many costs time, while leaving one out would be a wrong amount.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from camara.billing.results import Close, Results
 from camara.core.calendar import DAY, Month
@@ -14,17 +15,12 @@ from camara.registry.contracts import read_portfolio
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import FIX, SERIES
 from camara.settlement.periods import Period
-from camara.settlement.surplus.agreements import SurplusPortfolio
 
 
 def closed_periods(portfolio: Portfolio, results: Results, last: Close) -> list[Period]:
     """A corrected or added contract may begin before the first period that was closed."""
     first = min(results.first_period(), Period(portfolio.first_settled or last.period.last_month))
-    return [
-        period
-        for period in first.through(last.period)
-        if not (period.annual and isinstance(portfolio, SurplusPortfolio))
-    ]
+    return list(takewhile(lambda each: each <= last.period, portfolio.periods_from(first)))
 
 
 def touched_periods(

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from camara.billing.calculation import Calculator
 from camara.billing.closing import next_period, why_idle
 from camara.billing.corrections import closed_periods, touched_periods
 from camara.billing.interest import bill_interest
 from camara.billing.market.closing import last_day
-from camara.billing.results import Close, Results, closes, record_close
+from camara.billing.results import Close, Results, closes, record_close, times_closed
 from camara.config.context import Context
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
@@ -76,14 +77,15 @@ def readiness(tx: Tx, context: Context, name: str, through: Period | None = None
 
 
 def _up_to_the_first_unended(
-    portfolio: Portfolio, period: Period, last: Period, context: Context
+    portfolio: Portfolio, first: Period, last: Period, context: Context
 ) -> list[Period]:
     periods = []
-    while period.days.end <= last.days.end:
+    for period in takewhile(
+        lambda each: each.days.end <= last.days.end, portfolio.periods_from(first)
+    ):
         periods.append(period)
         if period.days.end > context.today:
             break
-        period = portfolio.after(period)
     return periods
 
 
@@ -101,7 +103,7 @@ def _of_market(
             Want(str(day), "daily_charges", account, f"the charges of {day}", blocks=False)
             for account in accounts_awaited(tx, context.rules, day.day, last_day(done))
         )
-    if days and all(each.period != days[0] for each in done):
+    if days and not times_closed(days[0], done):
         gaps = Gaps()
         bill_interest(tx, context, MARKET, Close(0, days[0], context.today, version), gaps)
         wants += (Want(str(days[0]), gap.table, gap.subject, gap.missing) for gap in gaps.found())

@@ -32,6 +32,10 @@ def closes(tx: Tx, portfolio: str) -> list[Close]:
     ]
 
 
+def times_closed(period: Period, done: Sequence[Close]) -> int:
+    return sum(each.period == period for each in done)
+
+
 def record_close(tx: Tx, portfolio: str, close: Close, actor: str) -> None:
     tx.insert(
         "closed_period",

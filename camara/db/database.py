@@ -74,20 +74,22 @@ class Tx:
 
     def copy(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Insert the rows by COPY, which the database sees as one statement."""
-        statement = f"COPY {table} ({', '.join(columns)}) FROM STDIN"
-        with self._driver.cursor() as cursor:
-            with cursor.copy(statement.encode()) as copy:
-                for row in rows:
-                    copy.write_row(row)
-            self.note_growth(table, cursor.rowcount)
+        with self._copying(table, columns) as copy:
+            for row in rows:
+                copy.write_row(row)
 
     def copy_text(self, table: str, columns: Sequence[str], lines: Iterable[str]) -> None:
         """The same, for rows that are already lines in COPY's own text format."""
-        statement, waiting = f"COPY {table} ({', '.join(columns)}) FROM STDIN", iter(lines)
+        waiting = iter(lines)
+        with self._copying(table, columns) as copy:
+            while block := "".join(islice(waiting, _LINES_IN_A_BLOCK)):
+                copy.write(block)
+
+    @contextmanager
+    def _copying(self, table: str, columns: Sequence[str]) -> Iterator[psycopg.Copy]:
         with self._driver.cursor() as cursor:
-            with cursor.copy(statement.encode()) as copy:
-                while block := "".join(islice(waiting, _LINES_IN_A_BLOCK)):
-                    copy.write(block)
+            with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN".encode()) as copy:
+                yield copy
             self.note_growth(table, cursor.rowcount)
 
     def note_growth(self, table: str, added: int) -> None:

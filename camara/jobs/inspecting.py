@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from camara.billing.market.checking import discrepancies, documents, remarks
+from camara.billing.market.billed import documents
+from camara.billing.market.checking import discrepancies, remarks
 from camara.config.rules import load_rules
 from camara.config.settings import Settings
 from camara.core.calendar import BankCalendar

@@ -13,7 +13,7 @@ from camara.audit.checkpoints import Witness, stored_keys
 from camara.billing.closing import next_period
 from camara.billing.notices import raise_notice
 from camara.billing.reminders import remind
-from camara.billing.results import closes
+from camara.billing.results import closes, times_closed
 from camara.config.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
@@ -102,7 +102,7 @@ class Work:
             period = next_period(tx, self.context.rules, read_portfolio(tx, portfolio), done)
             if period is None or (period.day_number and not has_charges_from(tx, period.day)):
                 return None
-        again = sum(each.period == period for each in done)
+        again = times_closed(period, done)
         due_on = period.scheduled_on(self.context.rules, self.context.calendar)
         return NextClose(period, f"{period} ({again + 1})" if again else str(period), due_on)
 

@@ -13,7 +13,8 @@ from camara.auction.reading import read_auction
 from camara.auction.rows import Tables
 from camara.audit.checkpoints import read_witness, vouched_for
 from camara.audit.package_check import check_package
-from camara.billing.market.checking import documents, remarks
+from camara.billing.market.billed import documents
+from camara.billing.market.checking import remarks
 from camara.billing.market.importing import as_table
 from camara.config.context import Context
 from camara.config.rules import load_rules

@@ -75,7 +75,7 @@ def bad_debt_charges(
     tx: Tx, context: Context, close: Close, accounts: Collection[str]
 ) -> dict[str, Charge]:
     """Each account's charge on a close, which is recorded as charged."""
-    debts = bad_debts(tx, _day(close))
+    debts = bad_debts(tx, close.period.day)
     outstanding = total(each.to_charge for each in debts)
     if not outstanding or tx.row(_LEVY, close=close.number):
         return billed_bad_debt(tx, context, close)
@@ -96,7 +96,7 @@ def bad_debt_charges(
 
 def billed_bad_debt(tx: Tx, context: Context, close: Close) -> dict[str, Charge]:
     """The same charges again, from what the close recorded. It stores nothing."""
-    levy, rules, day = tx.row(_LEVY, close=close.number), context.rules, _day(close)
+    levy, rules, day = tx.row(_LEVY, close=close.number), context.rules, close.period.day
     if levy is None:
         return {}
     bought = _purchases(tx, rules, Span(day, day + DAY), close.input_version, last_round=0)
@@ -111,10 +111,6 @@ def billed_bad_debt(tx: Tx, context: Context, close: Close) -> dict[str, Charge]
         for account, amount in _within(levy.outstanding, amounts).items()
     }
     return {account: each for account, each in charges.items() if each.amount}
-
-
-def _day(close: Close) -> date:
-    return close.period.days.start
 
 
 def _price(balance: Decimal, purchases_mwh: Decimal, rules: Rules) -> Figure:

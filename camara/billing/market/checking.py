@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from camara.billing.market.billed import changes, documents, fuf_of, signed
+from camara.billing.market.billed import changes, fuf_of
 from camara.config.rules import Rules
 from camara.core.calendar import DAY, BankCalendar
 from camara.core.errors import InputError
-from camara.core.money import exact, rounded
 from camara.core.text import one_line
 from camara.folios.daily import DailyFul, Fuecd
 from camara.integrations.ecd import (
@@ -20,9 +19,8 @@ from camara.integrations.ecd import (
     DailyStatement,
     Invoice,
 )
-from camara.settlement.daily.cycle import LAST_REGULAR_VERSION, paydays
-
-__all__ = ["discrepancies", "documents", "remarks", "signed"]
+from camara.settlement.charges import iva_on
+from camara.settlement.daily.cycle import LAST_REGULAR_VERSION, days_to_carrier, paydays
 
 _CENTAVO = Decimal("0.01")
 
@@ -142,11 +140,9 @@ def _folios(invoice: Invoice, fuecd: Fuecd, rules: Rules) -> Iterator[str]:
 
 def _settled_day(invoice: Invoice, fuecd: Fuecd, rules: Rules) -> date | None:
     """Versions 1 to 3 come at fixed ages, and a dispute's at any (Billing Manual 3.4)."""
-    if invoice.version == 0:
-        return fuecd.operating_day
     if invoice.version > LAST_REGULAR_VERSION:
         return invoice.operating_day
-    return fuecd.dated - DAY * rules.daily.resettlement_days[invoice.version - 1]
+    return fuecd.operating_day - DAY * days_to_carrier(rules)[invoice.version]
 
 
 def _ful(concept: Concept, invoice: Invoice, original: Fuecd | None) -> Iterator[str]:
@@ -168,7 +164,7 @@ def _arithmetic(invoice: Invoice, rules: Rules) -> Iterator[str]:
     """Each line has its own IVA, rounded half up. Only a note has differences."""
     for concept in invoice.concepts:
         written = concept.amounts
-        iva = rounded(exact(written.amount) * exact(rules.tax.iva_rate))
+        iva = iva_on(written.amount, rules)
         yield from _differs(concept.ful, "iva", written.iva, iva)
         yield from _differs(concept.ful, "total_neto", written.total, written.amount + written.iva)
         if concept.difference and not invoice.version:

@@ -163,6 +163,12 @@ class Portfolio:
     def after(self, period: Period) -> Period:
         return period.next
 
+    def periods_from(self, period: Period) -> Iterator[Period]:
+        """Without end."""
+        while True:
+            yield period
+            period = self.after(period)
+
     @property
     def first_month(self) -> Month | None:
         """That of the earliest offered COD, from which prices are indexed."""

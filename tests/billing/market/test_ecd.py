@@ -10,7 +10,8 @@ from decimal import Decimal
 import pytest
 from pypdf import PdfReader
 
-from camara.billing.market.checking import discrepancies, documents, remarks, signed
+from camara.billing.market.billed import documents, signed
+from camara.billing.market.checking import discrepancies, remarks
 from camara.billing.statement_pdf import statement_pdf
 from camara.config.rules import load_rules
 from camara.core.calendar import BankCalendar
