@@ -9,7 +9,7 @@ from typing import Literal
 
 from camara.access.actions import record
 from camara.access.users import Role, User, user_of
-from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.errors import InputError, NotFoundError
 from camara.core.text import one_line
 from camara.db.database import Row, Tx
 
@@ -83,8 +83,7 @@ def forget_expired_logins(tx: Tx) -> None:
 
 
 def create_token(tx: Tx, user: User, label: str, days: int) -> str:
-    if user.temporary_password:
-        raise RefusedError(f"{user.name} must first change the password that someone else chose.")
+    user.require_own_password()
     if not one_line(label) or not 1 <= days <= LONGEST_TOKEN_DAYS:
         raise InputError(f"A token needs a label, and lasts 1 to {LONGEST_TOKEN_DAYS} days.")
     secret = f"camara_{new_secret()}"

@@ -3,6 +3,7 @@
 import re
 import secrets
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -45,6 +46,21 @@ class User:
     def require(self, role: Role) -> None:
         if self.role != role:
             raise RefusedError(f"This takes the role {role}, and {self.name} has {self.role}.")
+
+    def require_own_password(self) -> None:
+        if self.temporary_password:
+            raise RefusedError(
+                f"{self.name} must first change the password that someone else chose."
+            )
+
+    def require_own_credentials(self) -> None:
+        """Refuse an approver whose secrets someone else may know, such as an administrator."""
+        self.require_own_password()
+        if not self.has_authenticator:
+            raise RefusedError(
+                f"To approve, {self.name} must first enrol an authenticator: "
+                f"`camara users enrol --user {self.name}`, or log in to the portal."
+            )
 
 
 def user_of(row: Row) -> User:
@@ -116,6 +132,13 @@ def set_password(tx: Tx, actor: str, name: str, password: str, *, from_login: in
     _change(tx, name, password_hash=hashed, temporary_password=actor != name.lower())
     end_logins(tx, name, but=from_login)
     record(tx, actor, "set password", user=name)
+
+
+def refuse_the_chosen_password(tx: Tx, name: str, new: str) -> None:
+    """Typing again the password that someone else chose does not make it one's own."""
+    with suppress(CredentialsError):
+        if authenticate(tx, name, new).temporary_password:
+            raise InputError("The new password must differ from the one that someone else chose.")
 
 
 def new_password() -> str:

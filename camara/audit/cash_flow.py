@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
-from camara.billing.open_items import open_items
+from camara.billing.open_items import OpenItem, open_items
 from camara.core.calendar import DAY, Month
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
@@ -42,11 +42,15 @@ def monthly_flows(tx: Tx, portfolio: str, today: date) -> list[Flow]:
 
 
 def weekly_dues(tx: Tx, portfolio: str, today: date) -> list[Flow]:
-    """Of what has been issued. A held balance is due on no day."""
-    items, monday = open_items(tx, portfolio), today - DAY * today.weekday()
+    """Of what has been issued. A held balance is due on no day, nor is what is still withheld."""
+    items = [item for item in open_items(tx, portfolio) if item.awaits != "release"]
+    monday = today - DAY * today.weekday()
+
+    def due_on(item: OpenItem) -> date:
+        return max(item.due_on, today) if item.awaits else item.due_on
 
     def flow(start: date | None, end: date) -> Flow:
-        due = [item for item in items if (start or date.min) <= item.due_on < end]
+        due = [item for item in items if (start or date.min) <= due_on(item) < end]
         return Flow(
             start,
             total(item.free for item in due if item.side == "receivable"),

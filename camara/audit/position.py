@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -61,6 +61,10 @@ class Position:
     def neutral(self) -> bool:
         return not any(self.residues.values())
 
+    def as_shown(self) -> dict[str, object]:
+        derived = {"shortfall": self.cash.shortfall, "neutral": self.neutral}
+        return asdict(self) | {"cash": self.cash.parts} | derived
+
 
 def position(tx: Tx, context: Context, portfolio: str) -> Position:
     today = context.today
@@ -90,7 +94,7 @@ def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list
     contracts, names = read_portfolio(tx, portfolio), {k: p.name for k, p in parties(tx).items()}
     sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for item in open_items(tx, portfolio):
-        if item.side == "receivable" and item.due_on < context.today:
+        if item.is_overdue(context.today):
             sums[item.party, "overdue"] += item.open
     for party, what, amount in tx.rows(_MOVED, portfolio=portfolio):
         sums[party, what] += amount

@@ -1,4 +1,4 @@
-"""Calculating every close again, from the inputs and rule tables as they stood then."""
+"""Calculating every close again, from its own inputs, rule tables, calendar and formulas."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from camara.billing import archive
 from camara.billing.calculation import Calculator
+from camara.billing.calendars import calendar_of_close
 from camara.billing.interest import interest_charges
 from camara.billing.market.bad_debt import billed_bad_debt
 from camara.billing.market.billed import documents
@@ -55,7 +56,7 @@ def replay(tx: Tx, context: Context, portfolio: str) -> Iterator[Replayed]:
             for each in sorted(set(billed) - {row.period for row in calculated})
         ]
         for row in calculated:
-            then = replace(context, rules=rules_with(row.content))
+            then = replace(_at(tx, context, portfolio, close), rules=rules_with(row.content))
             try:
                 if portfolio != MARKET:
                     differences += _compare(tx, then, portfolio, close, Period.parse(row.period))
@@ -67,12 +68,20 @@ def replay(tx: Tx, context: Context, portfolio: str) -> Iterator[Replayed]:
         yield Replayed(portfolio, str(close.period), close.revision, len(billed), differences)
 
 
+def _at(tx: Tx, context: Context, portfolio: str, close: Close) -> Context:
+    """Return the context with the calendar that the close recorded, if it recorded one."""
+    recorded = calendar_of_close(tx, portfolio, close.number)
+    return replace(context, calendar=recorded or context.calendar)
+
+
 def _compare(tx: Tx, context: Context, name: str, close: Close, period: Period) -> Iterator[str]:
     results, portfolio = (
         Results(tx, name, close.number),
         read_portfolio(tx, name, close.input_version),
     )
-    calculator = Calculator(tx, portfolio, close.input_version, results, context.calendar)
+    calculator = Calculator(
+        tx, portfolio, close.input_version, results, context.calendar, close.edition
+    )
     outcomes = calculator.outcomes(period, context.rules)
     charges = [(each.contract, charge) for each in outcomes for charge in each.charges]
     if own := next(
@@ -85,7 +94,7 @@ def _compare(tx: Tx, context: Context, name: str, close: Close, period: Period) 
     ):
         # Interest is never corrected, so it stays as its own close had it.
         gaps = Gaps()
-        charges += interest_charges(tx, context, name, own, gaps).items()
+        charges += interest_charges(tx, _at(tx, context, name, own), name, own, gaps).items()
         gaps.refuse_if_any(f"{name} {period}")
     now = {(contract, charge.code): (charge.amount, charge.iva) for contract, charge in charges}
     then, parties = (

@@ -14,7 +14,8 @@ from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry
 from camara.ledger.journal import find_entries, lock_ledger
-from camara.registry.contracts import cels_by_year, read_portfolio
+from camara.registry.cel_transfers import cels_by_year
+from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
 from camara.settlement.charges import CAPACITY, iva_on
 from camara.settlement.gaps import Gaps
@@ -55,7 +56,7 @@ def grant_advance(
         )
 
     results = Results(tx, name, len(closes(tx, name)))
-    rules, gaps = results.rules_of(period) or context.rules, Gaps()
+    rules, gaps = results.rules_for(period, context.rules), Gaps()
     owed, cels = cel_obligation(seller, rules, year), cels_by_year(tx, name)[contract].get(year, 0)
     if cels < owed:
         raise RefusedError(

@@ -7,11 +7,13 @@ from fractions import Fraction
 from camara.billing.results import Results
 from camara.config.rules import Rules
 from camara.core.calendar import BankCalendar, Month, Span
+from camara.core.money import total
 from camara.db.database import Tx
-from camara.registry.contracts import cel_transfers, cels_by_year
+from camara.registry.cel_transfers import cel_transfers, cels_by_day, cels_by_year
 from camara.registry.market import MarketData
 from camara.registry.surplus import deliveries
 from camara.settlement.charges import Outcome
+from camara.settlement.editions import CURRENT_EDITION, Edition
 from camara.settlement.figures import Figure
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.annual import CARRIED, YearInputs, seller_year
@@ -37,6 +39,7 @@ class Calculator:
     input_version: int
     results: Results
     calendar: BankCalendar
+    edition: Edition = CURRENT_EDITION
 
     def outcomes(self, period: Period, rules: Rules) -> list[Outcome]:
         """Every contract's, sellers first. Refuses if any input that it needs is missing."""
@@ -60,7 +63,9 @@ class Calculator:
             ]
         market = MarketData(self.tx, self.portfolio.name, self.input_version)
         indexation = self.indexation(period, rules, gaps)
-        pricings = [Pricing(seller, indexation, rules) for seller in self.portfolio.sellers]
+        pricings = [
+            Pricing(seller, indexation, rules, self.edition) for seller in self.portfolio.sellers
+        ]
         calculate = self._years if period.annual else self._months
         return list(calculate(period.last_month, pricings, market, gaps))
 
@@ -79,7 +84,9 @@ class Calculator:
         for pricing, hours in zip(pricings, plants, strict=True):
             contract = pricing.seller.contract
             so_far = Facts.summed(earlier[contract])
-            yield seller_month(pricing, month, hours, transfers[contract], so_far, gaps)
+            of_this_year = cels_by_day(each for each in transfers[contract] if not each.is_late)
+            late = total(each.cels for each in transfers[contract] if each.is_late)
+            yield seller_month(pricing, month, hours, of_this_year, so_far, gaps, late)
 
     def _years(
         self, december: Month, pricings: list[Pricing], market: MarketData, gaps: Gaps

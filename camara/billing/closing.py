@@ -1,7 +1,7 @@
 """Closing a portfolio's next period, together with the corrections to those before it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import structlog
@@ -92,7 +92,7 @@ def _close_month(
 ) -> Sequence[Statement]:
     drafted = draft(tx, context, portfolio, close, done, dates)
     release_holds(tx, context.actor, portfolio, dates.issued_on)
-    issue(tx, context.actor, drafted.heading, drafted.statements)
+    issue(tx, context, drafted.heading, drafted.statements)
     post(tx, portfolio.name, context.actor, drafted.entries)
     return drafted.statements
 
@@ -106,6 +106,8 @@ def _dates(context: Context, period: Period, backdate: bool) -> Dates:
         )
     issued_on = scheduled if backdate else context.today
     if period.day_number:
-        return market.weekly_dates(context, period, issued_on)
-    start = max(issued_on, scheduled)
-    return Dates.counted(issued_on, start, context.rules.deadlines, context.calendar)
+        dates = market.weekly_dates(context, period, issued_on)
+    else:
+        start = max(issued_on, scheduled)
+        dates = Dates.counted(issued_on, start, context.rules.deadlines, context.calendar)
+    return replace(dates, is_backdated=issued_on < context.today)

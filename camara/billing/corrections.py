@@ -1,4 +1,4 @@
-"""Which closed periods the inputs loaded since the last close have touched.
+"""Which closed periods are touched by the inputs loaded, or formulas mended, since the last close.
 
 A period named here is calculated again, and only its differences are billed. So naming one too
 many costs time, while leaving one out would be a wrong amount.
@@ -12,6 +12,7 @@ from camara.billing.results import Close, Results
 from camara.core.calendar import DAY, Month
 from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
+from camara.settlement.editions import Edition
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import FIX, SERIES
 from camara.settlement.periods import Period
@@ -24,13 +25,15 @@ def closed_periods(portfolio: Portfolio, results: Results, last: Close) -> list[
 
 
 def touched_periods(
-    tx: Tx, portfolio: Portfolio, since_version: int, closed: list[Period]
+    tx: Tx, portfolio: Portfolio, last: Close, close: Close, closed: list[Period]
 ) -> set[Period]:
     """With each month comes its year. A year's effect on the next is found by calculating it."""
-    months = [period.last_month for period in closed]
+    months, since_version = [period.last_month for period in closed], last.input_version
     before = read_portfolio(tx, portfolio.name, since_version)
     starts = [*_contract_changes(before, portfolio, months[0])]
     touched = {*_transfer_months(tx, portfolio.name, since_version)}
+    if last.edition < Edition.MISSING_PART_BILLED <= close.edition:
+        touched.update(month for month in months if _has_a_partial_plant(portfolio, month))
     years: set[int] = set()
     nodes = {f"MTR {seller.node}" for seller in portfolio.sellers if seller.is_metered}
     for table, subject, day in tx.rows(
@@ -58,10 +61,21 @@ def touched_periods(
     return {*map(Period, touched), *map(Period.year, years)} & set(closed)
 
 
+def _has_a_partial_plant(portfolio: Portfolio, month: Month) -> bool:
+    return any(
+        not seller.working_on(day).covers(seller.on(day).quantities)
+        for seller in portfolio.sellers
+        if seller.partial_operation
+        for day in month.days & seller.operating
+    )
+
+
 def _contract_changes(before: Portfolio, now: Portfolio, first: Month) -> Iterator[Month]:
     """The months from which each change to the portfolio or its contracts has effect."""
-    if replace(before, clabe=now.clabe, sellers=now.sellers, buyers=now.buyers) != now:
+    dated = replace(before, fee_rates=now.fee_rates, sellers=now.sellers, buyers=now.buyers)
+    if replace(dated, clabe=now.clabe) != now:
         yield first
+    yield from (Month.of(day) for day, _ in {*now.fee_rates} - {*before.fee_rates})
     old_sellers = {seller.contract: seller for seller in before.sellers}
     for seller in now.sellers:
         if (old := old_sellers.get(seller.contract)) != seller:

@@ -21,7 +21,7 @@ from camara.billing.statements import (
     original_lines,
 )
 from camara.config.context import Context
-from camara.core.money import ZERO
+from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry
 from camara.registry.parties import parties
@@ -56,11 +56,12 @@ def draft(
     dates: Dates,
 ) -> Draft:
     """Record the close and its results, but issue nothing. `earlier` closed the periods before."""
-    record_close(tx, portfolio.name, close, context.actor)
+    record_close(tx, context, portfolio, close)
     drafter = _Drafter(tx, context, portfolio, close)
     if earlier:
         drafter.correct(earlier[-1])
     outcomes = drafter.calculate(close.period)
+    context = replace(context, rules=drafter.results.rules_for(close.period, context.rules))
     gaps = Gaps()
     interest = bill_interest(tx, context, portfolio.name, close, gaps)
     gaps.refuse_if_any(f"{portfolio.name} {close.period}")
@@ -71,8 +72,7 @@ def draft(
         for each in outcomes
     ]
     statements = list(drafter.statements(outcomes, dates))
-    rules = drafter.results.rules_of(close.period) or context.rules
-    heading = heading_of(tx, replace(context, rules=rules), portfolio, close, dates)
+    heading = heading_of(tx, context, portfolio, close, dates)
     rounding = rounding_entries(close, statements, drafter.products)
     return Draft(heading, statements, [*drafter.products, *rounding])
 
@@ -90,19 +90,27 @@ def heading_of(
     )
 
 
+def _more_to_hold(now: Outcome, before: Outcome | None, corrections: Sequence[Line]) -> Decimal:
+    """Return how much more a corrected period holds. It could never hold more than its net."""
+    net = total(each.amount + each.iva for each in now.charges)
+    net_before = net - total(line.amount + line.iva for line in corrections)
+    held_before = min(before.withheld, max(net_before, ZERO)) if before else ZERO
+    return min(now.withheld, max(net, ZERO)) - held_before
+
+
 class _Drafter:
     def __init__(self, tx: Tx, context: Context, portfolio: Portfolio, close: Close) -> None:
         self.results = Results(tx, portfolio.name, close.number)
         self.products: list[Entry] = []
         self._tx, self._rules, self._portfolio, self._close = tx, context.rules, portfolio, close
         self._calculator = Calculator(
-            tx, portfolio, close.input_version, self.results, context.calendar
+            tx, portfolio, close.input_version, self.results, context.calendar, close.edition
         )
         self._news: dict[int, _News] = defaultdict(_News)
 
     def calculate(self, period: Period) -> list[Outcome]:
         """A period keeps the rule tables that it was first calculated with."""
-        rules = self.results.rules_of(period) or self._rules
+        rules = self.results.rules_for(period, self._rules)
         posted = {each.contract: each for each in self.results.of([period])}
         outcomes = self._calculator.outcomes(period, rules)
         self.results.record(period, rules, outcomes)
@@ -113,10 +121,10 @@ class _Drafter:
 
     def correct(self, last: Close) -> None:
         """Calculate the touched periods again, in order, and note how they differ from `last`."""
-        if last.input_version == self._close.input_version:
+        if (last.input_version, last.edition) == (self._close.input_version, self._close.edition):
             return
         closed = closed_periods(self._portfolio, self.results, last)
-        touched = touched_periods(self._tx, self._portfolio, last.input_version, closed)
+        touched = touched_periods(self._tx, self._portfolio, last, self._close, closed)
         # A reissue must also undo whatever the statements that it replaces had corrected.
         touched |= self.results.calculated_since(last.number)
         as_billed = replace(self.results, close=last.number)
@@ -126,8 +134,9 @@ class _Drafter:
             for now in self.calculate(period):
                 old, news = before.get(now.contract), self._news[now.contract]
                 fuec = period.fuec(self._portfolio.name, now.contract, now.party)
-                news.lines += corrected_lines(fuec, str(period), now.charges, billed[now.contract])
-                news.withheld += now.withheld - (old.withheld if old else ZERO)
+                lines = list(corrected_lines(fuec, str(period), now.charges, billed[now.contract]))
+                news.lines += lines
+                news.withheld += _more_to_hold(now, old, lines)
                 if period.annual and now.facts != (old.facts if old else {}):
                     touched.add(Period.year(period.last_month.year + 1))
 

@@ -3,10 +3,12 @@
 A hold changes no line, folio or due date, only payment (Auction Manual 4.4.7 and 4.4.10).
 """
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.billing.open_items import OpenItem
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, move
@@ -48,17 +50,10 @@ def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None
             release(tx, actor, portfolio.name, entry)
 
 
-def owed_to_idle_plants(tx: Tx, portfolio: Portfolio, today: date) -> set[str]:
-    """The open folios of plants that do not operate, other than those held for that."""
-    folios = tx.column(
-        "SELECT folio FROM open_item JOIN statement USING (portfolio, fuec, contract) "
-        "WHERE portfolio = :portfolio AND open > 0 AND contract = ANY(:idle) "
-        "AND held_for IS DISTINCT FROM :operation",
-        portfolio=portfolio.name,
-        idle=[seller.contract for seller in portfolio.sellers if today < seller.plant_starts],
-        operation=OPERATION,
-    )
-    return set(folios)
+def owed_to_idle_plants(portfolio: Portfolio, items: Iterable[OpenItem], today: date) -> set[str]:
+    """Return the documents of plants that do not operate, other than those held for that."""
+    idle = {seller.contract for seller in portfolio.sellers if today < seller.plant_starts}
+    return {i.folio for i in items if i.fuec and i.contract in idle and i.held_for != OPERATION}
 
 
 def unholding(party: str, amount: Decimal) -> tuple[Posting, ...]:

@@ -23,3 +23,17 @@ def a_settled_contract_keeps_its_party(staging: Staging) -> None:
             f"AND (b.portfolio, b.contract) = ('{SURPLUS}', s.agreement + {offset}))",
             "this contract has been settled with another party: give the new one a new number",
         )
+
+
+def a_billed_fee_changes_from_a_date(staging: Staging) -> None:
+    """A rate with no date holds from the start, and so bills every closed month again."""
+    staging.forbid(
+        "portfolios",
+        "fee_rate",
+        "s.valid_from IS NULL AND s.portfolio IN (SELECT portfolio FROM closed_period) "
+        "AND s.fee_rate <> (SELECT fee_rate FROM portfolios p WHERE p.portfolio = s.portfolio "
+        "AND p.valid_from IS NULL AND p.version <= :before ORDER BY p.version DESC LIMIT 1)",
+        "months are closed at another rate: give the new one's first month in valid_from or, to "
+        "bill every closed month again, import with --again",
+        before=staging.version_before,
+    )

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.market.bad_debt import bad_debts
+from camara.billing.open_items import PAST_DUE
 from camara.billing.results import Close
 from camara.config.context import Context
 from camara.core.calendar import DAY, Span
@@ -29,7 +30,7 @@ SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, i.party, i.contract 
     JOIN application r USING (portfolio, folio) WHERE r.entry_key = 'reversal:' || o.entry_key
 ) m JOIN open_item i USING (portfolio, folio)
 WHERE portfolio = :portfolio AND side = 'receivable' AND fuec IS NOT NULL AND m.paid_on > i.due_on
-AND NOT EXISTS (
+AND awaits IS NULL AND NOT EXISTS (
     SELECT FROM interest_billed b
     WHERE (b.portfolio, b.folio, b.entry_key) = (m.portfolio, m.folio, m.entry_key)
 )
@@ -87,7 +88,7 @@ def accrued_interest(tx: Tx, context: Context, portfolio: str) -> dict[str, Deci
     rows = tx.rows(
         f"SELECT folio, amount, due_on, paid_on, party FROM ({_UNBILLED}) unbilled UNION ALL "
         "SELECT folio, open, due_on, :today, party FROM open_item WHERE portfolio = :portfolio "
-        "AND open > 0 AND side = 'receivable' AND due_on < :today AND fuec IS NOT NULL",
+        f"AND open > 0 AND {PAST_DUE} AND fuec IS NOT NULL",
         portfolio=portfolio,
         today=context.today,
     )
@@ -109,10 +110,10 @@ def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
         if debt.recovered < debt.amount:
             reasons[debt.party] = f"{debt.folio} is a bad debt that it has not repaid"
     for row in tx.rows(
-        """
-        SELECT party, folio, due_on FROM open_item i
+        f"""
+        SELECT party, folio, due_on, {PAST_DUE} AS is_overdue FROM open_item i
         WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
-        AND (due_on < :today OR EXISTS (
+        AND ({PAST_DUE} OR awaits IS DISTINCT FROM 'release' AND EXISTS (
             SELECT FROM statement_line l
             WHERE (l.portfolio, l.fuf) = (i.portfolio, i.folio) AND against = 'reserve'
         )) ORDER BY due_on DESC, folio DESC
@@ -120,9 +121,8 @@ def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
         portfolio=portfolio,
         today=today,
     ):
-        overdue = row.due_on < today
         reasons[row.party] = f"{row.folio} " + (
-            f"was due on {row.due_on}" if overdue else "has interest to pay"
+            f"was due on {row.due_on}" if row.is_overdue else "has interest to pay"
         )
     return reasons
 

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from camara.billing import accounts, archive
-from camara.billing.open_items import Application, OpenItem, add_items, apply, spread
+from camara.billing.open_items import Application, Awaited, OpenItem, add_items, apply, spread
 from camara.billing.statement_xml import Heading, statement_xml
 from camara.billing.statements import Document, Line, Statement
+from camara.config.context import Context
 from camara.core.money import ZERO, total
 from camara.db.database import Tx, as_json
 from camara.ledger.entries import Entry, Posting, merged, move
@@ -17,7 +18,7 @@ _DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
 
 def issue(
     tx: Tx,
-    actor: str,
+    context: Context,
     heading: Heading,
     statements: Sequence[Statement],
     write: Callable[[Heading, Statement], bytes] = statement_xml,
@@ -30,7 +31,10 @@ def issue(
     set_offs: list[Application] = []
     for statement, xml in zip(statements, files, strict=True):
         entries += (_entry(statement, document, xml) for document in statement.documents)
-        opened = [_item(statement, document) for document in statement.documents]
+        opened = [
+            replace(_item(statement, document), awaits=_awaited(context, statement, document))
+            for document in statement.documents
+        ]
         applications = [] if statement.is_gross else _set_off(statement, opened)
         entries += (each.entry for each in applications)
         set_offs += applications
@@ -38,7 +42,14 @@ def issue(
         entries += _hold_entry(statement)
     add_items(tx, portfolio, items)
     apply(tx, portfolio, set_offs)
-    post(tx, portfolio, actor, entries)
+    post(tx, portfolio, context.actor, entries)
+
+
+def _awaited(context: Context, statement: Statement, document: Document) -> Awaited | None:
+    """Say what a document waits for. A sandbox plays a backdated one as if stamped on its day."""
+    if statement.dates.is_backdated:
+        return None if context.is_sandbox else "release"
+    return "stamp" if document.fuf.by_house and document.total < 0 else None
 
 
 def _entry(statement: Statement, document: Document, xml: str) -> Entry:

@@ -14,6 +14,15 @@ from camara.ledger.entries import Entry, move
 from camara.ledger.journal import post
 
 Side = Literal["receivable", "payable", "refund"]
+# The house's stamp on its CFDI, or a person's release of its backdated statement.
+Awaited = Literal["stamp", "release"]
+
+# SQL for `OpenItem.is_overdue`, but for whether anything is still open.
+PAST_DUE = "side = 'receivable' AND awaits IS NULL AND due_on < :today"
+# SQL for whether the statement `s` may be told of: it is not backdated, or has been released.
+RELEASED = """NOT EXISTS (
+    SELECT FROM open_item i WHERE (i.portfolio, i.fuec, awaits) = (s.portfolio, s.fuec, 'release')
+)"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +40,7 @@ class OpenItem:
     held_for: str | None = None
     contract: int | None = None
     for_reserve: bool = False
+    awaits: Awaited | None = None
 
     @property
     def account(self) -> str:
@@ -39,6 +49,10 @@ class OpenItem:
     @property
     def free(self) -> Decimal:
         return self.open - self.held
+
+    def is_overdue(self, today: date) -> bool:
+        """A party is never late with a document that it has not been given (Guide 9.4.8)."""
+        return self.side == "receivable" and not self.awaits and self.due_on < today
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,8 +75,9 @@ def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
     added = tx.run(
         """
         INSERT INTO open_item SELECT * FROM jsonb_populate_recordset(CAST(NULL AS open_item), :rows)
-        ON CONFLICT (portfolio, folio) DO UPDATE SET (due_on, total, open, held, held_for) =
-            (excluded.due_on, excluded.total, excluded.open, excluded.held, excluded.held_for)
+        ON CONFLICT (portfolio, folio) DO UPDATE SET (due_on, total, open, held, held_for, awaits) =
+            (excluded.due_on, excluded.total, excluded.open, excluded.held, excluded.held_for,
+             excluded.awaits)
         WHERE open_item.total = 0
         """,
         rows=as_json([{"portfolio": portfolio, **asdict(item)} for item in items]),

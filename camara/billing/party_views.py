@@ -1,7 +1,9 @@
 """One party's own records, over all portfolios. Each query names the party, so none shows more."""
 
 from collections.abc import Sequence
+from datetime import date
 
+from camara.billing.open_items import PAST_DUE
 from camara.core.errors import NotFoundError
 from camara.db.database import Row, Tx
 from camara.folios import MARKET
@@ -38,18 +40,20 @@ def statement_with(tx: Tx, party: str, folio: str) -> Row:
     return rows[0]
 
 
-def balances_of(tx: Tx, party: str) -> Sequence[Row]:
+def balances_of(tx: Tx, party: str, today: date) -> Sequence[Row]:
     """What is open on each statement, or in the market each document, and where a debt is paid."""
     return tx.rows(
         f"""
         SELECT portfolio, coalesce(CASE WHEN portfolio <> '{MARKET}' THEN fuec END, folio) AS folio,
                side = 'receivable' AS owed_by_party,
                min(due_on) AS due, sum(open) AS amount, sum(held) AS held,
+               bool_or({PAST_DUE}) AS is_overdue,
                CASE WHEN side = 'receivable' THEN min(clabe) END AS clabe
         FROM open_item LEFT JOIN {accounts_in_use()} p USING (portfolio)
         WHERE party = :party AND open > 0 AND folio NOT LIKE 'PRUEBA-%'
-        GROUP BY 1, 2, side ORDER BY due, 2
+        AND awaits IS DISTINCT FROM 'release' GROUP BY 1, 2, side ORDER BY due, 2
         """,
+        today=today,
         party=party,
     )
 

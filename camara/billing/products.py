@@ -6,11 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from camara.billing.results import Results, closes
+from camara.config.context import Context
 from camara.config.rules import Rules
-from camara.core.calendar import Month
+from camara.core.calendar import DAY, Month, Span
 from camara.core.money import ZERO, rounded
 from camara.db.database import Tx
-from camara.registry.contracts import cel_transfers, cels_by_year, read_portfolio
+from camara.registry.cel_transfers import CelTransfer, cel_transfers, cels_by_day, cels_by_year
+from camara.registry.contracts import read_portfolio
 from camara.registry.market import MarketData
 from camara.registry.versions import NEWEST
 from camara.settlement.charges import CAPACITY, ENERGY
@@ -51,7 +53,7 @@ class Obligation:
 
 def obligations(tx: Tx, rules: Rules, name: str, year: int) -> Iterator[Obligation]:
     results, period = _results(tx, name), Period.year(year)
-    rules = results.rules_of(period) or rules
+    rules = results.rules_for(period, rules)
     facts, delivered = results.facts([period]), cels_by_year(tx, name)
     critical = MarketData(tx, name, NEWEST).critical_hours(year)
     for seller in read_portfolio(tx, name).sellers:
@@ -73,10 +75,24 @@ def obligations(tx: Tx, rules: Rules, name: str, year: int) -> Iterator[Obligati
         )
 
 
+def transfers_in_doubt(tx: Tx, context: Context, name: str) -> list[CelTransfer]:
+    """Return this year's first transfers that name no year, from sellers short of last year's."""
+    year = context.today.year
+    first_day = Span.year(year).start
+    days = Span(first_day, first_day + DAY * context.rules.deferral.cel_declaration_days)
+    early = cel_transfers(tx, name, days).values()
+    unsaid = [each for transfers in early for each in transfers if each.declared_for is None]
+    if not unsaid:
+        return []
+    last_year = obligations(tx, context.rules, name, year - 1)
+    short = {int(each.contract) for each in last_year if each.cels_delivered < each.cels_owed}
+    return [each for each in unsaid if each.contract in short]
+
+
 def schedules(tx: Tx, rules: Rules, name: str, period: Period) -> Iterator[Transfer]:
     """From the present inputs, so that they can be written before the period closes."""
     portfolio, results = read_portfolio(tx, name), _results(tx, name)
-    rules = results.rules_of(period) or rules
+    rules = results.rules_for(period, rules)
     if period.annual:
         deliveries = list(_of_year(results, portfolio, rules, period))
     else:
@@ -95,7 +111,8 @@ def _of_month(tx: Tx, portfolio: Portfolio, rules: Rules, month: Month) -> Itera
             note_missing_hours(
                 seller, hours, month.days & seller.operating & seller.term(rules), gaps
             )
-        yield from monthly_deliveries(seller, rules, month, hours, cels[seller.contract])
+        by_day = cels_by_day(cels[seller.contract])
+        yield from monthly_deliveries(seller, rules, month, hours, by_day)
     gaps.refuse_if_any(f"{portfolio.name} {month}")
 
 

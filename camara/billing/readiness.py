@@ -57,13 +57,13 @@ def readiness(tx: Tx, context: Context, name: str, through: Period | None = None
     if name == MARKET:
         return _of_market(tx, context, periods, done, version)
     close = Close(len(done) + 1, first, context.today, version)
-    record_close(tx, name, close, context.actor)
+    record_close(tx, context, portfolio, close)
     results = Results(tx, name, close.number)
     calculator = Calculator(tx, portfolio, version, results, context.calendar)
     corrected: set[Period] = set()
     if done and periods:
         closed = closed_periods(portfolio, results, done[-1])
-        corrected = touched_periods(tx, portfolio, done[-1].input_version, closed)
+        corrected = touched_periods(tx, portfolio, done[-1], close, closed)
     wants: dict[tuple[str, ...], Want] = {}
     for period in (*sorted(corrected), *periods):
         for want in _wants(calculator, context, period):
@@ -114,7 +114,7 @@ def _wants(calculator: Calculator, context: Context, period: Period) -> Iterator
     gaps, portfolio, name = Gaps(), calculator.portfolio, str(period)
     if period.days.end > context.today:
         yield Want(name, "", "the calendar", f"{period} has not ended")
-    rules = calculator.results.rules_of(period) or context.rules
+    rules = calculator.results.rules_for(period, context.rules)
     calculator.results.record(period, rules, calculator.sellers(period, rules, gaps))
     yield from (Want(name, gap.table, gap.subject, gap.missing) for gap in gaps.found())
     if isinstance(portfolio, SurplusPortfolio):
@@ -123,6 +123,9 @@ def _wants(calculator: Calculator, context: Context, period: Period) -> Iterator
         allocation_factors(portfolio, period)
     except RefusedError:
         yield Want(name, "buyer_contracts", portfolio.name, "a buyer with a reference value")
+    pays_a_fee = any(buyer.kind not in rules.fee.exempt_kinds for buyer in portfolio.buyers)
+    if pays_a_fee and portfolio.fee_rates[0][0] > period.last_day:
+        yield Want(name, "portfolios", portfolio.name, f"the fee rate of {period}")
     if period.annual:
         market = MarketData(calculator.tx, portfolio.name, calculator.input_version)
         known = market.critical_hours(period.last_month.year)

@@ -27,6 +27,7 @@ from camara.ledger.entries import Entry
 from camara.ledger.journal import find_entries, lock_ledger, post
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
+from camara.settlement.editions import CURRENT_EDITION
 from camara.settlement.periods import Period
 
 _Content = set[tuple[str, Decimal, Decimal]]
@@ -58,12 +59,13 @@ def reissue(
     old = _documents_of_last_period(tx, wrong, done)
     last, first = done[-1], next(each for each in done if each.period == done[-1].period)
     version = last.input_version if same_amounts else newest
+    edition = last.edition if same_amounts else CURRENT_EDITION
     if last.revision and (old[str(wrong)].close, context.today, newest) == (
         last.number, last.issued_on, last.input_version,
     ):  # fmt: skip
         return []
 
-    close = Close(last.number + 1, last.period, context.today, version, last.revision + 1)
+    close = Close(last.number + 1, last.period, context.today, version, last.revision + 1, edition)
     earlier = [each for each in done if each.period < last.period]
     dates = _dates(context, first)
     drafted = draft(tx, context, read_portfolio(tx, name, version), close, earlier, dates)
@@ -85,7 +87,7 @@ def reissue(
         if str(each.fuec) in fuecs
     }
     nets = {fuec: _cancel(tx, context, name, close, fuec, old, reason) for fuec in sorted(fuecs)}
-    issue(tx, context.actor, drafted.heading, list(replacements.values()))
+    issue(tx, context, drafted.heading, list(replacements.values()))
     rounding = find_entries(tx, name, [f"iva-rounding:{last.number}"]).values()
     undone = [entry.reversed(context.today, "Reissued") for entry in rounding]
     post(tx, name, context.actor, [*undone, *drafted.entries])
@@ -199,7 +201,8 @@ def _cancel(
     )
     post(tx, name, context.actor, (reversals[key] for key in keys if key in reversals))
     tx.run(
-        "UPDATE open_item SET total = 0, open = 0 WHERE (portfolio, fuec) = (:p, :f)",
+        "UPDATE open_item SET total = 0, open = 0, awaits = NULL "
+        "WHERE (portfolio, fuec) = (:p, :f)",
         p=name,
         f=fuec,
     )

@@ -6,6 +6,8 @@ from datetime import timedelta
 from camara.billing.invoicing.standing import complements_owed, without_valid_cfdi
 from camara.billing.market.summary import behind, daily_summary
 from camara.billing.notices import raise_notice
+from camara.billing.open_items import RELEASED
+from camara.billing.products import transfers_in_doubt
 from camara.config.context import Context
 from camara.core.calendar import DAY
 from camara.db.database import Tx
@@ -22,7 +24,7 @@ _Notice = tuple[str, str | None, str, str]
 def remind(tx: Tx, context: Context, portfolio: str) -> None:
     """Each follows from the books as they stand, so days that were missed are made up for."""
     issued = _daily_summaries if portfolio == MARKET else _statements
-    for find in (issued, _debts, _payments, _complements):
+    for find in (issued, _debts, _payments, _complements, _early_cels):
         for key, party, subject, body in find(tx, context, portfolio):
             raise_notice(tx, context.today, f"{portfolio}:{key}", subject, body, party=party)
 
@@ -31,13 +33,15 @@ def _statements(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
     clabe, awaited = trust_accounts(tx)[portfolio], without_valid_cfdi(tx, portfolio)
     for row in tx.rows(
         "SELECT s.*, ARRAY(SELECT fuf FROM document d WHERE NOT by_house "
-        "    AND (d.portfolio, d.fuec) = (s.portfolio, s.fuec) ORDER BY 1) AS to_invoice "
-        "FROM statement s WHERE portfolio = :portfolio AND issued_on >= :since",
+        "    AND (d.portfolio, d.fuec) = (s.portfolio, s.fuec) ORDER BY 1) AS to_invoice, "
+        "(SELECT min(due_on) FROM open_item i WHERE side = 'receivable' AND total > 0 "
+        "    AND (i.portfolio, i.fuec) = (s.portfolio, s.fuec)) AS moved_to "
+        f"FROM statement s WHERE portfolio = :portfolio AND issued_on >= :since AND {RELEASED}",
         portfolio=portfolio,
         since=context.today - _RECENT,
     ):
         if row.net < 0:
-            body = f"Pague ${-row.net:,} a más tardar el {row.due_on}.\n"
+            body = f"Pague ${-row.net:,} a más tardar el {max(row.due_on, row.moved_to)}.\n"
             body += f"CLABE: {clabe}\n" * bool(clabe) + f"Concepto: {row.fuec}"
         else:
             body = f"El neto a su favor es de ${row.net:,}, con fecha de pago {row.due_on}."
@@ -62,7 +66,7 @@ def _statements(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
 def _daily_summaries(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
     """One notice for each day that has ended, in place of one for each statement."""
     clabe, today = trust_accounts(tx)[portfolio], context.today
-    for row in daily_summary(tx, today - _RECENT, today - DAY):
+    for row in daily_summary(tx, today - _RECENT, today - DAY, released_only=True):
         body = (
             f"Estados de cuenta emitidos: {row.statements}\n"
             f"A su cargo: ${row.to_pay:,}\nA su favor: ${row.to_receive:,}\n"
@@ -81,7 +85,7 @@ def _daily_summaries(tx: Tx, context: Context, portfolio: str) -> Iterator[_Noti
 def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
     for row in tx.rows(
         "SELECT * FROM open_item WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable' "
-        "AND due_on BETWEEN :since AND :soon",
+        "AND awaits IS NULL AND due_on BETWEEN :since AND :soon",
         portfolio=portfolio,
         since=context.today - _RECENT,
         soon=context.calendar.add(context.today, 1),
@@ -118,3 +122,11 @@ def _complements(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
             body = f"Debía enviarse a más tardar el {owed.due_on}, por ${owed.uncovered:,}."
             key = f"complement:{owed.fuf}:{owed.instalment}"
             yield key, owed.party, f"Falta su complemento de pago de {owed.fuf}", body
+
+
+def _early_cels(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
+    for each in transfers_in_doubt(tx, context, portfolio):
+        subject = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
+        body = f"Contract {each.contract:03} is short of that year's CELs.\n"
+        body += "Import the transfer again, with its year."
+        yield f"early-cels:{each.reference}", None, subject, body

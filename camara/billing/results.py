@@ -6,10 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara.billing.calendars import keep_calendar
 from camara.billing.statements import Billed
+from camara.config.context import Context
 from camara.config.rules import Rules, rules_with
 from camara.db.database import Tx, as_json
 from camara.settlement.charges import Outcome
+from camara.settlement.editions import CURRENT_EDITION, Edition
+from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.periods import Period
 
 
@@ -22,12 +26,20 @@ class Close:
     issued_on: date
     input_version: int
     revision: int = 0
+    edition: Edition = CURRENT_EDITION
 
 
 def closes(tx: Tx, portfolio: str) -> list[Close]:
     rows = tx.rows("SELECT * FROM closed_period WHERE portfolio = :p ORDER BY close", p=portfolio)
     return [
-        Close(r.close, Period.parse(r.period), r.issued_on, r.input_version, r.revision)
+        Close(
+            r.close,
+            Period.parse(r.period),
+            r.issued_on,
+            r.input_version,
+            r.revision,
+            Edition(r.edition),
+        )
         for r in rows
     ]
 
@@ -36,16 +48,24 @@ def times_closed(period: Period, done: Sequence[Close]) -> int:
     return sum(each.period == period for each in done)
 
 
-def record_close(tx: Tx, portfolio: str, close: Close, actor: str) -> None:
+def record_close(tx: Tx, context: Context, portfolio: Portfolio, close: Close) -> None:
+    """Store the close with its edition, and the calendar of every year that it can reach."""
+    first = tx.value(
+        "SELECT period FROM closed_period WHERE (portfolio, close) = (:p, 1)", p=portfolio.name
+    )
+    start = portfolio.first_month or (Period.parse(first) if first else close.period).last_month
+    years = range(start.year - 1, close.issued_on.year + 2)
     tx.insert(
         "closed_period",
-        portfolio=portfolio,
+        portfolio=portfolio.name,
         close=close.number,
         period=str(close.period),
         revision=close.revision,
         issued_on=close.issued_on,
         input_version=close.input_version,
-        closed_by=actor,
+        closed_by=context.actor,
+        edition=int(close.edition),
+        calendar=keep_calendar(tx, context.calendar, years),
     )
 
 
@@ -94,15 +114,15 @@ class Results:
         query = "SELECT min(period) FROM calculation WHERE portfolio = :p AND length(period) > 4"
         return Period.parse(self.tx.value(query, p=self.portfolio))
 
-    def rules_of(self, period: Period) -> Rules | None:
-        """The rule tables that the period was first calculated with."""
+    def rules_for(self, period: Period, current: Rules) -> Rules:
+        """Return the tables that the period was first calculated with, or else the current ones."""
         content = self.tx.value(
             "SELECT content FROM calculation JOIN rule_table ON digest = rules "
             "WHERE portfolio = :portfolio AND period = :period ORDER BY close LIMIT 1",
             portfolio=self.portfolio,
             period=str(period),
         )
-        return None if content is None else rules_with(content)
+        return current.on(period.last_day) if content is None else rules_with(content)
 
     def calculated_since(self, close: int) -> set[Period]:
         query = "SELECT period FROM calculation WHERE portfolio = :p AND close > :close"

@@ -69,6 +69,8 @@ class Dates:
     invoice_by: date
     party_pays: date
     house_pays: date
+    # Whether `issued_on` is a day that has passed.
+    is_backdated: bool = False
 
     @classmethod
     def counted(

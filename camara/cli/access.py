@@ -67,10 +67,12 @@ def as_treasury(
 
 
 @contextmanager
-def as_user(name: str | None, *, approves: bool = False) -> Iterator[tuple[Tx, Context, User]]:
+def as_user(
+    name: str | None, *, approves: bool = False, with_code: bool = False
+) -> Iterator[tuple[Tx, Context, User]]:
     """One transaction by someone who has given their password. The use case checks their role."""
     with installation() as here:
-        user = log_in(here, name, None, approves=approves)
+        user = log_in(here, name, None, approves=approves, with_code=with_code)
         with here.database.transaction() as tx:
             yield tx, here.context(user.name), user
 
@@ -89,9 +91,17 @@ def named(here: Installation, portfolio: str) -> str:
 
 
 def log_in(
-    here: Installation, name: str | None, role: Role | None, *, approves: bool = False
+    here: Installation,
+    name: str | None,
+    role: Role | None,
+    *,
+    approves: bool = False,
+    with_code: bool = False,
 ) -> User:
-    """To approve, whoever has an authenticator also gives its code."""
+    """Check a person's password and, to approve or `with_code`, any authenticator's code.
+
+    In production, whoever approves must have an authenticator, and a password of their own.
+    """
     if not name:
         raise RefusedError(
             "Say who you are with --user or CAMARA_USER. `camara users add` creates a user."
@@ -101,11 +111,22 @@ def log_in(
         user = authenticate(tx, name, password)
     if role:
         user.require(role)
-    if approves and user.has_authenticator:
-        code = secret("CAMARA_CODE", "The authenticator's code")
-        with throttled(here.database, name, _ADDRESS) as tx:
-            use_code(tx, user.name, code)
+    if approves and not here.settings.is_sandbox:
+        user.require(Role.TREASURY)
+        user.require_own_credentials()
+    if (approves or with_code) and user.has_authenticator:
+        give_code(here, user)
     return user
+
+
+def give_code(here: Installation, user: User) -> None:
+    code = secret("CAMARA_CODE", "The authenticator's code")
+    with throttled(here.database, user.name, _ADDRESS) as tx:
+        use_code(tx, user.name, code)
+
+
+def can_ask_for(variable: str) -> bool:
+    return sys.stdin.isatty() or any(os.environ.get(variable + end) for end in ("", "_FILE"))
 
 
 def administrator(here: Installation, name: str | None) -> str:

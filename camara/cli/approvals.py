@@ -7,7 +7,7 @@ import typer
 
 from camara.cli import options
 from camara.cli.groups import group
-from camara.cli.options import Format, FormatOption, Party, Portfolio, UserOption
+from camara.cli.options import Format, FormatOption, Party, Portfolio, Reason, UserOption
 
 if TYPE_CHECKING:
     from camara.db.database import Row
@@ -21,7 +21,7 @@ Number = Annotated[int, typer.Argument(metavar="REQUEST", help="Its number.")]
 
 @accounts.command("list")
 def list_accounts(format: FormatOption = Format.TABLE) -> None:
-    """List each party's accounts, when they were verified, and changes that are coming."""
+    """List each party's accounts, when they were verified or refused, and coming changes."""
     from camara.cli.access import installation
     from camara.cli.output import listing
     from camara.payments.account_changes import Account, accounts_of_parties
@@ -76,6 +76,21 @@ def promote(party: Party, user: UserOption = None) -> None:
     with as_user(user) as (tx, context, person):
         asked = request_promotion(tx, context, person, party)
     show_request(asked)
+
+
+@accounts.command()
+def reinstate(
+    clabe: Annotated[str, typer.Argument(parser=options.text, metavar="CLABE")],
+    reason: Reason,
+    user: UserOption = None,
+) -> None:
+    """Record the bank's word that an account which it refused can be paid again."""
+    from camara.cli.access import as_user
+    from camara.payments.refused_accounts import reinstate_account
+
+    with as_user(user) as (tx, _, person):
+        reinstate_account(tx, person, clabe.replace(" ", ""), reason)
+    print(f"The account {clabe} may be paid again.")
 
 
 @approvals.command("list")

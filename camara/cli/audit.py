@@ -1,6 +1,6 @@
 """`camara position` and `camara verify`."""
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -21,9 +21,7 @@ def position(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     with reading(portfolio) as request:
         found = positions.position(request.tx, request.context, request.portfolio)
     if format == Format.JSON:
-        whole = asdict(found)
-        whole["cash"]["for_payees"] = found.cash.for_payees
-        print_json(whole | {"neutral": found.neutral})
+        print_json(found.as_shown())
     elif format == Format.CSV:
         listing(format, [each.name for each in fields(positions.PartyPosition)], found.parties)
     else:
@@ -86,7 +84,7 @@ def _show_position(found: "Position") -> None:
     cash = found.cash
     parts = {
         "Cash at the bank": cash.bank,
-        "· collected for payees": cash.for_payees,
+        "· collected for payees": cash.collected,
         "· in transit": cash.in_transit,
         "· held for late plants": cash.held,
         "· to be refunded": cash.refunds,
@@ -95,8 +93,11 @@ def _show_position(found: "Position") -> None:
         "· the reserve fund's": cash.reserve,
         "· the operator's": cash.operator,
     }
-    if found.unexplained_debits:
-        parts["Debits not explained"] = found.unexplained_debits
     print()
     table(("", ""), list(parts.items()))
+    if found.unexplained_debits:
+        debits = found.unexplained_debits
+        print(f"\nThe payees' part is after debits of {debits:,} that are not explained.")
+    if cash.shortfall:
+        print(f"\n{cash.told_short(found.portfolio)}")
     print(f"\n{neutrality(found)}")

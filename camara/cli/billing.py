@@ -108,6 +108,8 @@ def settle(
                 listing(format, _CLOSE_COLUMNS, done)
             raise
         listing(format, _CLOSE_COLUMNS, done, empty=nothing)
+        if not context.is_sandbox and any(each.issued < context.today for each in done):
+            note("Nothing backdated is stamped, notified or overdue: see `camara backdated`.")
 
 
 def lines(

@@ -13,6 +13,7 @@ COMMANDS = {
     "settle": ("billing.settle", "Close each open period in order."),
     "lines": ("billing.lines", "List statement lines."),
     "statements": ("billing.statements", "List statements, or save their XML and PDF."),
+    "backdated": ("backdated.app", "Backdated periods, and their release."),
     "reissue": ("billing.reissue", "Cancel a document and issue it again."),
     "advance": ("plants.advance", "Grant a late seller an advance."),
     "obligations": ("plants.obligations", "List the products that each seller owes."),

@@ -34,7 +34,12 @@ def inspect(
 def import_(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Files or folders.")],
     again: Annotated[
-        bool, typer.Option("--again", help="Reload files seen before, over any later corrections.")
+        bool,
+        typer.Option(
+            "--again",
+            help="Reload files seen before, over any later corrections. It also lets a fee rate "
+            "with no date correct every closed month.",
+        ),
     ] = False,
     format: FormatOption = Format.TABLE,
 ) -> None:

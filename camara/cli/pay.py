@@ -1,5 +1,6 @@
 """`camara pay`: payment runs."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,7 @@ from camara.core.errors import RefusedError
 
 if TYPE_CHECKING:
     from camara.payments.orders import Run
+    from camara.payments.refunds import Refund
 
 app = group("Payment runs: one person plans, another approves, and then it is sent.")
 
@@ -40,19 +42,29 @@ def plan(
     from camara.cli.output import listing, note, print_json
     from camara.jobs import paying
     from camara.payments.orders import order_rows
+    from camara.payments.refunds import refunds_in
     from camara.sandbox.services import with_pac
 
     with installation() as opened, with_pac(opened) as here:
         name, context = named(here, portfolio), here.context(log_in(here, user, Role.TREASURY).name)
         planned, warnings = paying.plan(here, context, name, on)
+        with here.database.snapshot() as tx:
+            refunds = refunds_in(tx, planned.run) if planned.run else []
     run = planned.run
     if format == Format.JSON:
         number, orders = (run.number, order_rows([run])) if run else (None, [])
-        print_json({"run": number, "orders": orders, "left_out": list(planned.left_out)})
+        print_json(
+            {
+                "run": number,
+                "orders": orders,
+                "left_out": list(planned.left_out),
+                "refunds": refunds,
+            }
+        )
     elif format == Format.CSV:
         listing(format, _ORDER_COLUMNS, order_rows([run] if run else []))
     else:
-        _show(run) if run else print("There is nothing to pay.")
+        _show(run, refunds) if run else print("There is nothing to pay.")
         if planned.left_out:
             print("\nLeft out\n")
             listing(format, ("folio", "party", "amount", "reason"), planned.left_out)
@@ -66,11 +78,13 @@ def plan(
 def approve(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Approve exactly these orders. Any later change voids the approval."""
     from camara.cli.access import as_treasury
+    from camara.payments.refunds import refunds_in
     from camara.payments.runs import approve_run
 
     with as_treasury(user, portfolio, approves=True) as request:
         approved = approve_run(request.tx, request.context, request.user, request.portfolio, run)
-    _show(_unless_void(approved))
+        refunds = refunds_in(request.tx, approved)
+    _show(_unless_void(approved), refunds)
 
 
 @app.command()
@@ -103,26 +117,30 @@ def status(
 ) -> None:
     """List the orders, and where each stands."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
+    from camara.cli.output import listing, note
     from camara.payments.orders import order_rows, read_run, runs
+    from camara.payments.outbox import why_queued
+    from camara.payments.refunds import refunds_in
 
     with reading(portfolio) as request:
         tx, name = request.tx, request.portfolio
         found = [read_run(tx, name, run)] if run else runs(tx, name, "status <> 'void'")
-    if run and format == Format.TABLE:
-        _show(found[0])
-    else:
-        listing(format, _ORDER_COLUMNS, order_rows(found), empty="No runs.")
+        if run and format == Format.TABLE:
+            _show(found[0], refunds_in(tx, found[0]))
+        else:
+            listing(format, _ORDER_COLUMNS, order_rows(found), empty="No runs.")
+        for each in (each for each in found if each.delivery == "queued"):
+            note(why_queued(tx, request.context, each)[0])
 
 
 @app.command()
 def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Void a run, or take it back if it is sent but its file has not left."""
     from camara.cli.access import as_treasury
-    from camara.payments.runs import cancel_run
+    from camara.jobs import paying
 
     with as_treasury(user, portfolio) as request:
-        cancelled = cancel_run(request.tx, request.context, request.portfolio, run)
+        cancelled = paying.cancel(request.tx, request.context, request.portfolio, run)
     print(f"{cancelled} is cancelled.")
 
 
@@ -186,7 +204,7 @@ def _unless_void(run: "Run") -> "Run":
     return run
 
 
-def _show(run: "Run") -> None:
+def _show(run: "Run", refunds: Sequence["Refund"] = ()) -> None:
     from camara.cli.output import listing
     from camara.payments.orders import order_rows
 
@@ -195,3 +213,7 @@ def _show(run: "Run") -> None:
     print(f"{run} is {standing}. It pays {run.total:,} on {run.pay_on}.")
     print(f"Planned by {run.planned_by}{approval}.\n")
     listing(Format.TABLE, _ORDER_COLUMNS[1:], order_rows([run]))
+    if refunds:
+        print("\nMoney that this run sends back\n")
+        columns = ("folio", "party", "amount", "line", "date", "text", "owed_nothing")
+        listing(Format.TABLE, columns, refunds)

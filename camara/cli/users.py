@@ -52,7 +52,7 @@ def list_(format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def password(name: Name, user: UserOption = None) -> None:
     """Change your own password, or as an administrator anyone's."""
-    from camara.access.users import set_password
+    from camara.access.users import refuse_the_chosen_password, set_password
     from camara.cli.access import administrator, installation, log_in
 
     with installation() as here:
@@ -60,8 +60,29 @@ def password(name: Name, user: UserOption = None) -> None:
         actor = log_in(here, user, None).name if own else administrator(here, user)
         new = _new_password(name)
         with here.database.transaction() as tx:
+            if own and not here.settings.is_sandbox:
+                refuse_the_chosen_password(tx, name, new)
             set_password(tx, actor, name, new)
     print(f"Changed the password of {name}.")
+
+
+@app.command()
+def enrol(user: UserOption = None) -> None:
+    """Set up your authenticator app. Its first code is asked for, or read from CAMARA_CODE."""
+    from camara.access.authenticators import enrolment
+    from camara.cli.access import can_ask_for, give_code, installation, log_in
+
+    with installation() as here:
+        person = log_in(here, user, None)
+        person.require_own_password()
+        with here.database.transaction() as tx:
+            found = enrolment(tx, person.name)
+        print(f"Give your app this key: {found.key}\nOr this address: {found.uri}")
+        if not can_ask_for("CAMARA_CODE"):
+            print("Then run this again, with the code that it shows in CAMARA_CODE.")
+            return
+        give_code(here, person)
+    print(f"{person.name} has an authenticator.")
 
 
 @app.command()
@@ -114,7 +135,7 @@ def create(
     from camara.access.logins import create_token
     from camara.cli.access import as_user
 
-    with as_user(user, approves=True) as (tx, _, person):
+    with as_user(user, with_code=True) as (tx, _, person):
         token = create_token(tx, person, label, days)
     print(token)
 

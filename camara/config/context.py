@@ -1,11 +1,12 @@
 """What every use case needs to know besides its own arguments."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, time
 
 from camara.config.rules import Rules
 from camara.config.settings import House
-from camara.core.calendar import BankCalendar
+from camara.core.calendar import BankCalendar, mexico_city_now
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,3 +16,8 @@ class Context:
     rules: Rules
     calendar: BankCalendar
     house: House
+    is_sandbox: bool = False
+    # The clock, for what must not go by the day on which a long piece of work began.
+    now: Callable[[], datetime] = mexico_city_now
+    # The hour after which the bank that keeps a CLABE takes no file, if it has one.
+    cut_off: Callable[[str], time | None] = lambda _: None

@@ -19,8 +19,24 @@ from camara.config.rules_risk import Collateral, Exposure, SafetyNet
 from camara.config.sources import Days, Rate, Section, Years, explained, overlaid, read_toml
 
 
-class Tax(Section):
+class IvaChange(Section):
+    valid_from: date
     iva_rate: Rate
+
+
+class Tax(Section):
+    """`iva_rate` holds until the first of the changes."""
+
+    iva_rate: Rate
+    changes: tuple[IvaChange, ...] = ()
+
+    @field_validator("changes")
+    @classmethod
+    def _one_change_a_month(cls, changes: tuple[IvaChange, ...]) -> tuple[IvaChange, ...]:
+        days = {change.valid_from for change in changes}
+        if len(days) < len(changes) or any(day.day != 1 for day in days):
+            raise ValueError("each valid_from must be the first day of a different month")
+        return tuple(sorted(changes, key=lambda change: change.valid_from))
 
 
 class Terms(Section):
@@ -59,6 +75,7 @@ class Deferral(Section):
     energy_growth: Rate
     cel_share: Rate
     cel_growth: Rate
+    cel_declaration_days: Annotated[int, Field(ge=1, le=31)]
 
 
 class Fee(Section):
@@ -85,6 +102,11 @@ class Accounts(Section):
     test_below_pesos: Annotated[int, Field(ge=2)]
     change_business_days: Days
     backup_tested_within_months: PositiveInt
+    refusal_causes: tuple[str, ...]
+
+
+class Runs(Section):
+    approval_business_days: Days
 
 
 class Invoicing(Section):
@@ -92,6 +114,9 @@ class Invoicing(Section):
     unit_key: str
     complement_day: Annotated[int, Field(ge=1, le=28)]
     csd_notice_days: tuple[Days, ...]
+    hours_if_unknown: PositiveInt
+    hours_after_a_fault: PositiveInt
+    most_requests_to_cancel: PositiveInt
 
 
 class ChargeType(Section):
@@ -113,6 +138,7 @@ class Rules(Section):
     deadlines: Deadlines
     interest: Interest
     accounts: Accounts
+    runs: Runs
     invoicing: Invoicing
     collateral: Collateral
     exposure: Exposure
@@ -131,6 +157,13 @@ class Rules(Section):
         if len({charge.code for charge in charges.values()}) < len(charges):
             raise ValueError("two charges have the same code")
         return charges
+
+    def on(self, day: date) -> Self:
+        """Return the tables with just the rate of IVA that is in force on that day."""
+        if not self.tax.changes:
+            return self
+        begun = [change.iva_rate for change in self.tax.changes if change.valid_from <= day]
+        return self.model_copy(update={"tax": Tax(iva_rate=[self.tax.iva_rate, *begun][-1])})
 
     @property
     def digest(self) -> str:

@@ -1,11 +1,11 @@
 """This installation's settings: camara.toml in CAMARA_HOME, overridden by CAMARA_* variables."""
 
 import os
-from datetime import date
+from datetime import date, time
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, IPvAnyNetwork, SecretStr, ValidationError
+from pydantic import AfterValidator, Field, IPvAnyNetwork, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from camara.config.sources import Section, explained, located, overlaid, read_text, read_toml
@@ -14,6 +14,17 @@ from camara.core.errors import SetupError
 SETTINGS_FILE = "camara.toml"
 
 Mode = Literal["sandbox", "production"]
+
+_USUAL_CUT_OFF = time(17, 30)
+
+
+def _in_mexico_city(hour: time) -> time:
+    if hour.tzinfo:
+        raise ValueError("expected an hour of Mexico City, such as 17:30, with no zone")
+    return hour
+
+
+Hour = Annotated[time, AfterValidator(_in_mexico_city)]
 
 
 class House(Section):
@@ -62,9 +73,15 @@ class Bank(WithPassword):
     pgp: OpenPgp | None = None
     # The beginnings of the CLABEs of the trust accounts that it keeps. None given means all.
     accounts: tuple[str, ...] = ()
+    cut_off: Hour | None = None
 
     def keeps(self, clabe: str) -> bool:
         return not self.accounts or clabe.startswith(self.accounts)
+
+
+class Payments(Section):
+    # For the banks that have no cut-off of their own, a sandbox's included.
+    cut_off: Hour | None = None
 
 
 class Cfdi(WithPassword):
@@ -144,6 +161,7 @@ class Settings(Section):
     today: date | None = None
     house: House = House()
     banks: dict[str, Bank] = Field(default_factory=dict)
+    payments: Payments = Payments()
     cfdi: Cfdi = Cfdi()
     pac: Pac | None = None
     cenace: Cenace = Cenace()
@@ -163,6 +181,12 @@ class Settings(Section):
             return self.path(given).read_bytes()
         except OSError as error:
             raise SetupError(f"Cannot read {self.path(given)}: {error.strerror}") from error
+
+    def cut_off(self, clabe: str) -> time | None:
+        """Return the last hour for a trust account's files. A sandbox has none unless it is set."""
+        own = (bank.cut_off for bank in self.banks.values() if bank.keeps(clabe))
+        usual = None if self.is_sandbox else _USUAL_CUT_OFF
+        return next(filter(None, own), self.payments.cut_off or usual)
 
     @property
     def is_sandbox(self) -> bool:

@@ -1,7 +1,7 @@
 """Months, spans of days, bank business days, and the hours of a day in each power system."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cache
@@ -80,16 +80,28 @@ class Month:
 
 
 class BankCalendar:
-    """Mexico's bank business days, with the operator's overrides."""
+    """Mexico's bank business days, with the operator's overrides.
 
-    def __init__(self, closed: Iterable[date] = (), opened: Iterable[date] = ()) -> None:
-        self._closed = frozenset(closed)
-        self._opened = frozenset(opened)
+    `recorded` has the holidays of some years as they were once known, and stands for today's list.
+    """
+
+    def __init__(
+        self,
+        closed: Iterable[date] = (),
+        opened: Iterable[date] = (),
+        recorded: Mapping[int, frozenset[date]] | None = None,
+    ) -> None:
+        self.closed = frozenset(closed)
+        self.opened = frozenset(opened)
+        self._recorded = recorded or {}
+
+    def holidays(self, year: int) -> frozenset[date]:
+        return self._recorded[year] if year in self._recorded else _holidays(year)
 
     def is_business_day(self, day: date) -> bool:
-        if day in self._opened:
+        if day in self.opened:
             return True
-        return day.weekday() < 5 and day not in self._closed and day not in _holidays(day.year)
+        return day.weekday() < 5 and day not in self.closed and day not in self.holidays(day.year)
 
     def add(self, day: date, business_days: int) -> date:
         """The business day that many after `day`, or before it for a negative count."""

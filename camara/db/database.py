@@ -132,6 +132,11 @@ class Tx:
     def is_lost(self) -> bool:
         return self.connection.invalidated or self._driver.closed
 
+    def was_let_down(self, error: Exception) -> bool:
+        """Whether the error is the database's own trouble, and says nothing of the work."""
+        cause = error.orig if isinstance(error, DBAPIError) else error
+        return self.is_lost or isinstance(cause, _GONE | _NOT_ALLOWED)
+
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A part of the transaction that is undone by itself if it raises."""

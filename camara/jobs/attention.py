@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from camara.access.requests import requests
+from camara.billing.backdated import backdated_periods
 from camara.billing.closing import next_period
 from camara.billing.invoicing.outbox import issued
 from camara.billing.invoicing.standing import without_valid_cfdi
 from camara.billing.open_items import open_items
+from camara.billing.products import transfers_in_doubt
 from camara.billing.results import closes
 from camara.config.context import Context
 from camara.core.money import total
@@ -17,10 +19,14 @@ from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.payments import inbox
 from camara.payments.bank_lines import bank_lines
+from camara.payments.funds import funds
 from camara.payments.orders import open_run, runs
+from camara.payments.outbox import why_queued
 from camara.payments.proposal import propose
+from camara.payments.refused_accounts import refused_accounts
 from camara.payments.stop import why_stopped
 from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.parties import parties
 from camara.risk.life import effects as life
 from camara.risk.market import overview as market_fund
 from camara.risk.monitoring import calls
@@ -51,15 +57,29 @@ def tasks(tx: Tx, context: Context) -> list[Task]:
     return sorted(found, key=lambda task: not task.yours)
 
 
-def _stops(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
+def _stops(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     if why := why_stopped(tx, portfolio):
         yield Task("bank", why, portfolio)
+    if (cash := funds(tx, portfolio, context.today)).shortfall:
+        yield Task("position", cash.told_short(portfolio), portfolio, amount=cash.shortfall)
     for run in runs(tx, portfolio, "o.state = 'unknown'"):
         text = f"Ask the bank whether it received run {run.number}."
         yield Task("run", text, portfolio, str(run.number), run.total)
     for run in runs(tx, portfolio, "o.state = 'queued'"):
-        text = f"The file of run {run.number} has not left yet."
-        yield Task("run", text, portfolio, str(run.number), run.total)
+        why, yours = why_queued(tx, context, run)
+        yield Task("run", why, portfolio, str(run.number), run.total, yours)
+
+
+def _refused_accounts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    """A refused account matters for as long as a payment waits on it."""
+    if not (refused := refused_accounts(tx, context.today)):
+        return
+    payees, items = parties(tx, context.today), open_items(tx, portfolio)
+    for each in refused.values():
+        owed = total(i.free for i in items if i.party == each.party and i.side != "receivable")
+        if owed and each.party in payees and payees[each.party].clabe == each.clabe:
+            text = f"The bank refused the account of {each.party}. Change it, or reinstate it."
+            yield Task("party", text, portfolio, each.party, owed)
 
 
 def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
@@ -82,6 +102,9 @@ def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     if period and period.days.end <= context.today:
         day = period.scheduled_on(context.rules, context.calendar)
         yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)
+    for each in transfers_in_doubt(tx, context, portfolio):
+        text = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
+        yield Task("inputs", f"{text}. Import the transfer again, with its year.", portfolio)
     if not contracts.clabe:
         yield Task(
             "inputs", f"{portfolio} has no trust account yet. Import it in the markets table."
@@ -97,14 +120,22 @@ def _suspense(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
 def _invoices(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
     for row in issued(tx, portfolio, "state = 'refused'"):
         yield Task("cfdis", f"The PAC refused {row.folio}", portfolio)
-    if lacking := without_valid_cfdi(tx, portfolio):
+    for row in issued(tx, portfolio, "cancellation IN ('held', 'rejected')"):
+        yield Task("cfdis", f"{row.folio} is not cancelled: {row.note}", portfolio)
+    if unstamped := [item for item in open_items(tx, portfolio) if item.awaits == "stamp"]:
+        text = f"Stamp {counted(len(unstamped), 'invoice')}. None falls due until it is stamped."
+        yield Task("cfdis", text, portfolio, amount=total(item.open for item in unstamped))
+    if periods := backdated_periods(tx, portfolio):
+        text = f"Backdated and not released: {counted(len(periods), 'period')}."
+        yield Task("backdated", text, portfolio, yours=False)
+    if lacking := [n for n in without_valid_cfdi(tx, portfolio).values() if n != "backdated"]:
         text = f"No valid CFDI yet for {counted(len(lacking), 'document')} to be paid."
         yield Task("cfdis", text, portfolio, yours=False)
 
 
 def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     items = open_items(tx, portfolio)
-    overdue = [each for each in items if each.side == "receivable" and each.due_on < context.today]
+    overdue = [each for each in items if each.is_overdue(context.today)]
     for party in sorted({each.party for each in overdue}):
         own = [each for each in overdue if each.party == party]
         text = f"{party} has been overdue since {own[0].due_on}."
@@ -140,5 +171,5 @@ def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
 
 
 _OF_PORTFOLIOS: list[Callable[[Tx, Context, str], Iterator[Task]]] = [
-    _stops, _risks, _payments, _close, _suspense, _debts, _invoices,
+    _stops, _risks, _payments, _refused_accounts, _close, _suspense, _debts, _invoices,
 ]  # fmt: skip

@@ -13,7 +13,7 @@ from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
 from camara.integrations.sftp import SftpTarget
 from camara.payments.inbox import Reader
-from camara.payments.runs import FileWriter
+from camara.payments.payment_files import FileWriter
 from camara.risk.upkeep import follow_up
 
 

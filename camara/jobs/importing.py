@@ -6,7 +6,10 @@ from dataclasses import dataclass, replace
 
 from camara.access.actions import record
 from camara.billing.holds import release_holds
-from camara.billing.input_checks import a_settled_contract_keeps_its_party
+from camara.billing.input_checks import (
+    a_billed_fee_changes_from_a_date,
+    a_settled_contract_keeps_its_party,
+)
 from camara.billing.invoicing.receiving import keep, was_accepted
 from camara.billing.market.importing import as_table
 from camara.config.context import Context
@@ -90,8 +93,9 @@ def import_files(
     series_ids = settings.banxico.series if settings else None
     contents = [(source, bank_content(source, reader.maps)) for source in sources]
     tables = [_with_charges(context, source) for source, content in contents if content is None]
+    checks = _CHECKS if again else (*_CHECKS, a_billed_fee_changes_from_a_date)
     loaded = load(
-        tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=_CHECKS
+        tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=checks
     )
     plants_changed = any(
         each.changed + each.added for each in loaded if each.table in _OF_OPERATION

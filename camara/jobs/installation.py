@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 
 from camara.config.context import Context
 from camara.config.rules import Rules, load_rules
@@ -35,11 +36,19 @@ class Installation:
         overrides = self.settings.calendar
         return Context(
             actor or system_actor(),
-            self.settings.today or mexico_city_now().date(),
+            self.now().date(),
             self.rules,
             BankCalendar(overrides.closed, overrides.opened),
             self.settings.house,
+            self.settings.is_sandbox,
+            self.now,
+            self.settings.cut_off,
         )
+
+    def now(self) -> datetime:
+        """Read Mexico City's clock, on the date that a sandbox has set, if any."""
+        now, today = mexico_city_now(), self.settings.today
+        return datetime.combine(today, now.timetz()) if today else now
 
 
 @contextmanager
@@ -55,7 +64,12 @@ def opened(settings: Settings) -> Iterator[Installation]:
             url = settings.replica_url.get_secret_value()
             addresses.parameters(url, "CAMARA_REPLICA_URL")  # So that a complaint names this one.
             replica = Replica(stack.enter_context(closing(Database(url))), database)
-        yield Installation(settings, rules, database, replica)
+        installation = Installation(settings, rules, database, replica)
+        if settings.calendar.closed:
+            from camara.jobs.holidays import observe_closed_days  # Slow to load.
+
+            observe_closed_days(database, installation.context())
+        yield installation
 
 
 def mode_of(settings: Settings) -> Mode:

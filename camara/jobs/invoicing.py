@@ -1,6 +1,6 @@
 """The house's CSD, its PAC and the SAT, as the settings give them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -8,8 +8,9 @@ from pathlib import Path
 
 from camara.billing import archive
 from camara.billing.invoicing import outbox, standing
+from camara.billing.invoicing.cancelling import Canceller, to_cancel
 from camara.billing.invoicing.receiving import Answer, Upload, receive
-from camara.billing.invoicing.stamping import Stamper, check_csd
+from camara.billing.invoicing.stamping import Stamper, check_csd, to_stamp
 from camara.config.context import Context
 from camara.config.settings import Cfdi, Settings
 from camara.core.errors import InputError, SetupError, UnavailableError
@@ -19,6 +20,7 @@ from camara.jobs.installation import Installation
 from camara.payments.stop import is_restored
 from camara.registry.contracts import trust_accounts
 
+_FAILURES_OF_A_PAC_THAT_IS_DOWN = 3
 _SETTLED_STATES = "('stamped', 'cancelled', 'dropped')"
 
 
@@ -40,20 +42,40 @@ def stamp(installation: Installation, context: Context) -> Stamping:
         account.url, account.username, password, account.timeout_seconds, account.attempts
     )
     with database.turn("stamping") as tx, pac.connect(account.provider, login) as connected:
-        stamper = Stamper(database, context, csd, connected, _sat(settings))
+        ask = _sat(settings)
+        stamper = Stamper(database, context, csd, connected)
+        canceller = Canceller(database, context, csd, connected, ask)
         for portfolio in trust_accounts(tx):
             if is_restored(tx, portfolio):
                 result.problems.append(
                     f"{portfolio} was restored from a backup: see `camara bank resume`."
                 )
                 continue
-            try:
-                result.done += stamper.work(portfolio)
-            except UnavailableError as error:
-                result.problems.append(f"{portfolio}: {error}")
+            for find, work in ((to_stamp, stamper.stamp), (to_cancel, canceller.advance)):
+                with database.transaction() as finding:
+                    rows = list(find(finding, portfolio))
+                _work_through(rows, work, result)
+            if ask:
+                standing.ask_sat(database, context, portfolio, ask, in_doubt=True)
             left = outbox.issued(tx, portfolio, f"state NOT IN {_SETTLED_STATES} AND note <> ''")
             result.problems += (f"{row.folio} is {row.state}: {row.note}" for row in left)
     return result
+
+
+def _work_through(rows: Sequence[Row], work: Callable[[Row], Row], result: Stamping) -> None:
+    """One CFDI's trouble holds up no other. Several failures in a row mean that the PAC is down."""
+    failures = 0
+    for row in rows:
+        try:
+            done = work(row)
+        except UnavailableError as error:
+            result.problems.append(f"{row.portfolio}: {row.folio}: {error}")
+            if (failures := failures + 1) == _FAILURES_OF_A_PAC_THAT_IS_DOWN:
+                return
+        else:
+            failures = 0
+            if done.state != row.state and done.state in ("stamped", "cancelled"):
+                result.done.append(done)
 
 
 def receive_all(

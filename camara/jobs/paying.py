@@ -4,12 +4,16 @@ from dataclasses import dataclass
 from datetime import date
 
 from camara.config.context import Context
+from camara.db.database import Tx
 from camara.jobs.banks import file_writer
 from camara.jobs.exchange import sync
+from camara.jobs.following import match_again
 from camara.jobs.installation import Installation
 from camara.jobs.invoicing import check_with_sat
 from camara.payments.orders import Run, read_run
-from camara.payments.runs import Plan, plan_run, send_run
+from camara.payments.outbox import why_queued
+from camara.payments.runs import Plan, cancel_run, plan_run, send_run
+from camara.payments.stop import why_stopped
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +28,10 @@ def plan(
     """The plan, and what its reader should be warned of."""
     warnings = check_with_sat(installation, context, portfolio)
     with installation.database.transaction() as tx:
+        match_again(tx, context, portfolio)
         planned = plan_run(tx, context, portfolio, pay_on)
+        if stopped := why_stopped(tx, portfolio):
+            warnings.append(stopped)
     if deposit := planned.operator_must_deposit:
         warnings.append(f"Before it is sent, the operator must deposit {deposit:,}.")
     return planned, warnings
@@ -40,4 +47,13 @@ def send(installation: Installation, context: Context, portfolio: str, number: i
         return Sent(queued, warnings)
     warnings += sync(installation, context).problems
     with installation.database.snapshot() as tx:
-        return Sent(read_run(tx, portfolio, number), warnings)
+        run = read_run(tx, portfolio, number)
+        if run.delivery == "queued":
+            warnings.append(why_queued(tx, context, run)[0])
+        return Sent(run, list(dict.fromkeys(warnings)))
+
+
+def cancel(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
+    run = cancel_run(tx, context, portfolio, number)
+    match_again(tx, context, portfolio)
+    return run

@@ -13,7 +13,6 @@ import structlog
 from camara.access.users import SCHEDULER
 from camara.billing.notices import raise_notice
 from camara.config.logs import without_secrets
-from camara.core.calendar import mexico_city_now
 from camara.core.errors import CamaraError
 from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
@@ -81,7 +80,7 @@ def history(tx: Tx, limit: int) -> Sequence[Row]:
 
 
 def _work(installation: Installation) -> Work:
-    context, now = installation.context(SCHEDULER), mexico_city_now()
+    context, now = installation.context(SCHEDULER), installation.now()
     minutes = now.hour * 60 + now.minute
     hour, minute = divmod(minutes - minutes % installation.settings.jobs.every_minutes, 60)
     return Work(installation, context, f"{context.today} {hour:02}:{minute:02}")

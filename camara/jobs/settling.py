@@ -15,6 +15,7 @@ from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.db.database import Database, Row, Tx
+from camara.jobs.following import match_again
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
@@ -47,6 +48,7 @@ def settle(
             if closed is None:
                 return
             record(tx, context.actor, "close period", portfolio, period=closed.period)
+            match_again(tx, context, portfolio)
         yield _summary(closed)
 
 
@@ -64,6 +66,7 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
     if closed is None:
         return None
     record(tx, context.actor, "close period", portfolio, period=period)
+    match_again(tx, context, portfolio)
     return _summary(closed)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from camara.billing.open_items import PAST_DUE
 from camara.db.database import Tx
 
 
@@ -36,7 +37,7 @@ _QUERIES = {
     ),
     "debts_overdue": (
         "Documents that parties have not paid in time.",
-        _counted("open_item", "open > 0 AND side = 'receivable' AND due_on < :today"),
+        _counted("open_item", f"open > 0 AND {PAST_DUE}"),
     ),
     "cfdis_unstamped": (
         "The house's CFDIs that wait for the PAC, or that it refused.",

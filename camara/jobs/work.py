@@ -20,12 +20,14 @@ from camara.core.errors import RefusedError
 from camara.core.text import counted
 from camara.db.database import Tx
 from camara.jobs import banks, exchange, fetching, invoicing, mailing
+from camara.jobs.holidays import observe_holidays
 from camara.jobs.installation import Installation
 from camara.jobs.settling import close_period
 from camara.jobs.signing import take_checkpoint
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, orders
+from camara.payments.refunds import refunds_in
 from camara.payments.runs import plan_run, send_run
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.daily import has_charges_from
@@ -164,6 +166,8 @@ class Work:
             yield Piece("exposure", portfolio, str(today), partial(self._exposure, portfolio))
 
     def _defaults(self, portfolio: str, tx: Tx) -> str:
+        hold_inputs(tx)
+        observe_holidays(tx, self.context, portfolio)
         daily_round(tx, self.context, portfolio)
         return ""
 
@@ -212,6 +216,8 @@ class Work:
             return "nothing to pay"
         run = plan.run
         body = f"It pays {run.total:,} in {counted(len(run.orders), 'order')}.\n"
+        for each in refunds_in(tx, run):
+            body += f"It sends {each.amount:,} of bank line {each.line} back to {each.party}.\n"
         body += f"To approve it: camara pay approve {portfolio} {run.number}"
         if plan.operator_must_deposit:
             body += (

@@ -14,6 +14,7 @@ from camara.core.errors import InputError, RefusedError
 from camara.db.database import Row, Tx
 from camara.integrations.bank.spei import is_clabe
 from camara.payments.account_tests import verified_accounts
+from camara.payments.refused_accounts import refused_accounts
 from camara.registry.parties import Party, check_known, parties
 from camara.registry.versions import lock_for_import
 
@@ -32,10 +33,12 @@ class Account:
     verified_on: date | None
     # Set while a change waits for its day.
     from_day: date | None = None
+    refused_on: date | None = None
 
 
 def accounts_of_parties(tx: Tx, today: date) -> Iterator[Account]:
     verified = verified_accounts(tx, today)
+    refused = {clabe: each.refused_on for clabe, each in refused_accounts(tx, today).items()}
     coming = tx.rows(
         "SELECT * FROM account_change WHERE effective_on > :today ORDER BY request", today=today
     )
@@ -45,7 +48,15 @@ def accounts_of_parties(tx: Tx, today: date) -> Iterator[Account]:
         ]
         rows += ((row.slot, row.clabe, row.effective_on) for row in coming if row.party == key)
         for slot, clabe, day in (row for row in rows if row[1]):
-            yield Account(key, party.name, _ROLES[slot], clabe, verified.get((key, clabe)), day)
+            yield Account(
+                key,
+                party.name,
+                _ROLES[slot],
+                clabe,
+                verified.get((key, clabe)),
+                day,
+                refused.get(clabe),
+            )
 
 
 def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:

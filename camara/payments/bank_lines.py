@@ -26,6 +26,8 @@ class BankLine:
     note: str = ""
     # False while only a notification has shown it.
     stated: bool = True
+    # Whether it came while the books, restored from a backup, may have lacked what it pays.
+    after_restore: bool = False
 
     def __str__(self) -> str:
         return f"B{self.number}"
@@ -54,14 +56,19 @@ class BankLine:
 
 def bank_lines(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> list[BankLine]:
     rows = tx.rows(
-        "SELECT number, movement, matched, note, statement FROM bank_line "
+        "SELECT number, movement, matched, note, statement, after_restore FROM bank_line "
         f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
         portfolio=portfolio,
         **values,
     )
     return [
         BankLine(
-            row.number, stored_movement(row.movement), row.matched, row.note, bool(row.statement)
+            row.number,
+            stored_movement(row.movement),
+            row.matched,
+            row.note,
+            bool(row.statement),
+            row.after_restore,
         )
         for row in rows
     ]
@@ -84,8 +91,8 @@ def is_an_excess(folio: str) -> bool:
     return folio.startswith(_REFUND_PREFIX)
 
 
-def sender_of_refund(tx: Tx, portfolio: str, folio: str) -> Movement:
-    return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX)).movement
+def line_of_refund(tx: Tx, portfolio: str, folio: str) -> BankLine:
+    return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX))
 
 
 def save_matches(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> None:

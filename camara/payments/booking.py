@@ -8,6 +8,7 @@ from hashlib import sha256
 from itertools import accumulate
 
 from camara.config.context import Context
+from camara.core.calendar import anniversary
 from camara.core.errors import InputError
 from camara.core.money import ZERO, rounded, total
 from camara.core.text import counted, one_line
@@ -18,9 +19,12 @@ from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine
 from camara.payments.matching import match_waiting
 from camara.payments.sightings import DATE_DRIFT, Sighting, recognise
+from camara.payments.stop import is_restored
 from camara.registry.contracts import trust_accounts
 
 FollowUp = Callable[[Tx, Context, str], None]
+
+_EARLIEST_DAY = date(2000, 1, 1)
 
 
 def take_statements(
@@ -31,6 +35,7 @@ def take_statements(
     owned = [(_owner(statement, accounts), statement) for statement in statements]
     for statement in statements:
         _check(statement)
+        _check_dates(statement, context.today)
     portfolios = sorted({portfolio for portfolio, _ in owned})
     for portfolio in portfolios:
         lock_ledger(tx, portfolio)
@@ -66,6 +71,16 @@ def _check(statement: BankStatement) -> None:
         raise InputError(f"{name} closes at {statement.closing:,}, but its lines give {reached:,}")
 
 
+def _check_dates(statement: BankStatement, today: date) -> None:
+    """Refuse what can only be a placeholder or a slip, such as the year 1 or 9999."""
+    days = statement.opening_date, statement.closing_date, *(n.date for n in statement.movements)
+    for day in filter(None, days):
+        if not _EARLIEST_DAY <= day <= anniversary(today, 1):
+            raise InputError(
+                f"statement {statement.id!r} has the date {day}, which cannot be right"
+            )
+
+
 def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankStatement) -> int:
     movements = [
         replace(each, amount=rounded(each.amount), text=one_line(each.text))
@@ -90,6 +105,7 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
     last = tx.value(
         "SELECT coalesce(max(number), 0) FROM bank_line WHERE portfolio = :p", p=portfolio
     )
+    after_restore = is_restored(tx, portfolio)
     fresh = [place for place in range(len(movements)) if place not in pairs]
     lines = [BankLine(each, movements[place]) for each, place in enumerate(fresh, last + 1)]
     rows = [
@@ -101,6 +117,7 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
             "movement": as_json(asdict(line.movement)),
             source: number,
             "balance": seen[place].balance,
+            "after_restore": after_restore,
         }
         for line, place in zip(lines, fresh, strict=True)
     ]

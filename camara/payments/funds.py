@@ -1,10 +1,11 @@
 """Whose money is in a portfolio's trust account, and so how much of it a run may spend."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.billing.open_items import PAST_DUE
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
@@ -24,59 +25,125 @@ class Funds:
     operator: Decimal
 
     @property
+    def collected(self) -> Decimal:
+        """The bank's balance less every other owner's part. The operator's costs take none."""
+        others = self.in_transit + self.suspense + self.refunds + self.held + self.collateral
+        return self.bank - others - self.reserve - self.operator
+
+    @property
     def for_payees(self) -> Decimal:
-        """The cash collected for products. The operator's costs take nothing from it."""
-        others = self.in_transit + self.suspense + self.refunds + self.held + self._reserved
-        return max(self.bank - others - self.collateral - self.operator, ZERO)
+        """What a run may spend on documents."""
+        return max(self._of_payees, ZERO)
 
     @property
-    def for_refunds(self) -> Decimal:
-        """A set-off can give a refund with no cash behind it, which must not take collateral."""
-        others = self.in_transit + self.suspense + self._reserved + self.operator
-        return self.bank - others - self.collateral if self.collateral else self.refunds
+    def shortfall(self) -> Decimal:
+        """How much of other owners' cash has gone to the payees, or been taken by the bank."""
+        return max(-self._of_payees, ZERO)
 
     @property
-    def _reserved(self) -> Decimal:
+    def operator_must_deposit(self) -> Decimal:
+        return max(-self.operator, ZERO)
+
+    @property
+    def parts(self) -> dict[str, Decimal]:
+        """The bank's balance, and the parts that always sum to it."""
+        return asdict(self) | {"for_payees": self.collected}
+
+    def told_short(self, portfolio: str) -> str:
+        return (
+            f"The account of {portfolio} is {self.shortfall:,} short of what it holds for others. "
+            "Nothing is paid until that is collected, or drawn from the safety net."
+        )
+
+    @property
+    def _of_payees(self) -> Decimal:
         """A fund that has lost more than it had gives the payees no claim on others' cash."""
-        return max(self.reserve, ZERO)
-
-    def operator_must_deposit(self, for_payees: Decimal) -> Decimal:
-        """What the operator has to put in before that much can really be paid."""
-        owed = max(-self.operator, ZERO)
-        return max(min(owed, for_payees + owed - self.for_payees), ZERO)
+        return self.collected + min(self.reserve, ZERO)
 
 
 def funds(tx: Tx, portfolio: str, today: date) -> Funds:
     ledger = balances(tx, portfolio)
     of_reserve, of_both = uncollected(tx, portfolio)
-    return Funds(
+    held, held_unpaid = _held_cash(tx, portfolio, today)
+    found = Funds(
         bank=ledger.of(accounts.BANK),
         in_transit=-ledger.of(accounts.IN_TRANSIT),
         suspense=-ledger.of(accounts.SUSPENSE),
         refunds=-ledger.of(accounts.REFUND),
-        held=_held_cash(tx, portfolio, today),
+        held=held,
         collateral=-total(map(ledger.of, accounts.COLLATERAL)),
         reserve=-ledger.of(accounts.RESERVE) - of_reserve,
         operator=-ledger.of(accounts.OPERATOR) - (of_both - of_reserve),
     )
+    if not found.shortfall:
+        return found
+    # What is an owner's, and has never come in as cash, is still to be collected. It is not gone.
+    reserve_set_off, both_set_off = _set_off(tx, portfolio)
+    rounding = max(-ledger.of(accounts.OPERATOR_ROUNDING), ZERO)
+    for owner, never_came in (
+        ("operator", both_set_off - reserve_set_off + rounding),
+        ("reserve", reserve_set_off),
+        ("held", held_unpaid),
+    ):
+        own = getattr(found, owner)
+        found = replace(found, **{owner: own - min(never_came, found.shortfall, max(own, ZERO))})
+    return found
 
 
-def _held_cash(tx: Tx, portfolio: str, today: date) -> Decimal:
-    """A held balance takes no cash until the buyers' payments of its own period fall due."""
-    return ZERO + Decimal(
-        tx.value(
-            """
-            SELECT coalesce(sum(greatest(held - coalesce(early, 0), 0)), 0) FROM (
-                SELECT sum(held) AS held,
-                       sum(open) FILTER (WHERE side = 'receivable' AND i.due_on >= :today) AS early
-                FROM open_item i JOIN statement USING (portfolio, fuec)
-                WHERE portfolio = :portfolio AND open > 0 GROUP BY period
-            ) periods
-            """,
-            portfolio=portfolio,
-            today=today,
+def _set_off(tx: Tx, portfolio: str) -> tuple[Decimal, Decimal]:
+    """Return the interest, and that with the fees, that were set off in periods still owed."""
+    [(of_reserve, of_both)] = tx.rows(
+        """
+        SELECT coalesce(sum(greatest(reserve - rest, 0)), 0),
+               coalesce(sum(greatest(own - rest, 0)), 0)
+        FROM statement s, LATERAL (
+            SELECT -sum(l.amount + l.iva) AS own,
+                   -sum(l.amount) FILTER (WHERE against <> 'operator') AS reserve
+            FROM document d JOIN statement_line l USING (portfolio, fuf, close)
+            WHERE (portfolio, d.fuec) = (s.portfolio, s.fuec)
+            AND against NOT IN ('parties', 'market')
+        ) parts, LATERAL (
+            SELECT coalesce(sum(total - coalesce((
+                SELECT sum(amount) FROM application a
+                WHERE (a.portfolio, a.folio, kind) = (i.portfolio, i.folio, 'set-off')
+            ), 0)), 0) AS rest
+            FROM open_item i WHERE (i.portfolio, i.fuec, side) = (s.portfolio, s.fuec, 'receivable')
+        ) not_set_off
+        WHERE s.portfolio = :portfolio AND period IN (
+            SELECT period FROM open_item JOIN statement USING (portfolio, fuec)
+            WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
         )
+        """,
+        portfolio=portfolio,
     )
+    return ZERO + of_reserve, ZERO + of_both
+
+
+def _held_cash(tx: Tx, portfolio: str, today: date) -> tuple[Decimal, Decimal]:
+    """Return the cash that held balances take, and the part that their periods never collected.
+
+    A held balance takes no cash until the buyers' payments of its own period fall due.
+    """
+    [(held, never_collected)] = tx.rows(
+        f"""
+        SELECT coalesce(sum(held), 0), coalesce(sum(greatest(held - collected, 0)), 0) FROM (
+            SELECT period, greatest(sum(held) - coalesce(sum(open) FILTER (
+                WHERE side = 'receivable' AND NOT ({PAST_DUE})
+            ), 0), 0) AS held
+            FROM open_item JOIN (SELECT portfolio, fuec, period FROM statement) s
+                USING (portfolio, fuec)
+            WHERE portfolio = :portfolio AND open > 0 GROUP BY period HAVING sum(held) > 0
+        ) periods, LATERAL (
+            SELECT coalesce(sum(m.amount), 0) AS collected FROM statement s
+            JOIN open_item USING (portfolio, fuec) JOIN payment_made m USING (portfolio, folio)
+            WHERE portfolio = :portfolio AND s.period = periods.period AND side = 'receivable'
+            AND kind <> 'set-off'
+        ) paid
+        """,
+        portfolio=portfolio,
+        today=today,
+    )
+    return ZERO + held, ZERO + never_collected
 
 
 def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tuple[Decimal, Decimal]:

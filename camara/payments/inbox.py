@@ -10,13 +10,28 @@ from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.billing import archive
 from camara.config.context import Context
-from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.errors import (
+    CamaraError,
+    InputError,
+    NotFoundError,
+    RefusedError,
+    SetupError,
+    UnavailableError,
+)
 from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
-from camara.integrations.bank import ColumnMap, StatusReport, join_pages, read_bank_file
+from camara.integrations.bank import (
+    ColumnMap,
+    StatusReport,
+    is_account_of,
+    join_pages,
+    read_bank_file,
+)
+from camara.integrations.bank.spei import is_clabe
 from camara.integrations.sftp import RemoteFile, SftpLink
 from camara.payments.booking import FollowUp, take_statements
 from camara.payments.replies import take_reply
+from camara.registry.contracts import trust_accounts
 from camara.registry.versions import hold_inputs
 
 log = structlog.get_logger()
@@ -40,39 +55,60 @@ class Reader:
 
 
 def fetch(
-    database: Database, context: Context, reader: Reader, bank: str, link: SftpLink
+    database: Database,
+    context: Context,
+    reader: Reader,
+    bank: str,
+    link: SftpLink,
+    accounts: Sequence[str],
 ) -> Iterator[Received]:
+    """Fetch and read a bank's new files. `accounts` are the CLABEs that it keeps."""
     with database.snapshot() as tx:
         rows = tx.rows("SELECT name, size, modified FROM bank_download WHERE bank = :b", b=bank)
-    seen = {RemoteFile(*row) for row in rows}
-    for remote in link.incoming():
-        if remote in seen:
-            continue
+    seen, awaited = {RemoteFile(*row) for row in rows}, []
+    for remote in (each for each in link.incoming() if each not in seen):
         try:
-            content = link.fetch(remote)
+            content, refusal = link.fetch(remote), None
         except InputError as error:
-            yield Received(remote.name, "refused", str(error))
+            # What the listing says stands in for it, so that a person can dismiss it like another.
+            content, refusal = f"{bank} {remote}".encode(errors="replace"), one_line(str(error))
+        if content is None:  # It is still being written, unless it is empty and so hides nothing.
+            awaited += [one_line(remote.name)] if remote.size else []
             continue
-        if content is not None:  # Otherwise it is still being written.
-            with database.transaction() as tx:
-                register(tx, remote.name, content, bank)
-                tx.run(
-                    "INSERT INTO bank_download VALUES (:bank, :name, :size, :modified) "
-                    "ON CONFLICT DO NOTHING",
-                    bank=bank,
-                    name=remote.name,
-                    size=remote.size,
-                    modified=remote.modified,
-                )
+        with database.transaction() as tx:
+            digest = register(tx, remote.name, content, bank, accounts)
+            tx.run(
+                "INSERT INTO bank_download VALUES (:bank, :name, :size, :modified) "
+                "ON CONFLICT DO NOTHING",
+                bank=bank,
+                name=remote.name,
+                size=remote.size,
+                modified=remote.modified,
+            )
+            if refusal:
+                _set_state(tx, digest, "quarantined", refusal)
+        if refusal:
+            yield Received(remote.name, "quarantined", refusal)
+    with database.transaction() as tx:
+        tx.run("DELETE FROM bank_file_awaited WHERE bank = :bank", bank=bank)
+        for name in set(awaited):
+            tx.insert("bank_file_awaited", bank=bank, name=name, accounts=list(accounts))
     yield from read_new(database, context, reader)
 
 
-def register(tx: Tx, name: str, content: bytes, bank: str | None = None) -> str:
-    """A file that a person brings has no bank."""
+def register(
+    tx: Tx,
+    name: str,
+    content: bytes,
+    bank: str | None = None,
+    accounts: Sequence[str] | None = None,
+) -> str:
+    """Archive a file, to be read. One that a person brings has no bank."""
     digest = archive.keep(tx, content)
     tx.run(
-        "INSERT INTO bank_file (sha256, name, bank, state) VALUES (:digest, :name, :bank, 'new') "
-        "ON CONFLICT DO NOTHING",
+        "INSERT INTO bank_file (sha256, name, bank, accounts, state) "
+        "VALUES (:digest, :name, :bank, :accounts, 'new') ON CONFLICT DO NOTHING",
+        accounts=None if accounts is None else list(accounts),
         digest=digest,
         name=one_line(name),
         bank=bank,
@@ -90,11 +126,38 @@ def read_new(database: Database, context: Context, reader: Reader) -> Iterator[R
             try:
                 with tx.attempt():
                     received = Received(file.name, "read", read(tx, context, reader, file.sha256))
-            except InputError as error:
-                received = Received(file.name, "quarantined", one_line(str(error)))
-                _set_state(tx, file.sha256, received.state, received.note)
-                log.warning("bank file quarantined", file=file.name, reason=received.note)
+            except Exception as error:  # Even a bug that one file brings out must stop no other.
+                if isinstance(error, SetupError | UnavailableError) or tx.was_let_down(error):
+                    raise
+                received = _quarantine(tx, reader, file, error)
         yield received
+
+
+def _quarantine(tx: Tx, reader: Reader, file: Row, error: Exception) -> Received:
+    note = one_line(str(error))
+    if not isinstance(error, CamaraError):
+        log.exception("bank file crashed its reader", file=file.name)
+        note = f"An unexpected {type(error).__name__}. The log has the details."
+    _set_state(tx, file.sha256, "quarantined", note)
+    log.warning("bank file quarantined", file=file.name, reason=note)
+    if accounts := _accounts_in(tx, reader, file):
+        sql = "UPDATE bank_file SET accounts = :accounts WHERE sha256 = :digest"
+        tx.run(sql, accounts=accounts, digest=file.sha256)
+    return Received(file.name, "quarantined", note)
+
+
+def _accounts_in(tx: Tx, reader: Reader, file: Row) -> list[str]:
+    """Return the accounts that a file is of. Of one that is damaged, that cannot be told."""
+    content = archive.fetch(tx, file.sha256)
+    try:
+        found = read_bank_file(reader.unwrap(file.bank, content), reader.maps)
+    except Exception:
+        return []
+    named = [] if isinstance(found, StatusReport) else [one_line(n.account) for n in found]
+    # An account that is written in no way that we know may yet be ours.
+    ours = trust_accounts(tx).values()
+    is_told = all(is_clabe(n) or any(is_account_of(clabe, n) for clabe in ours) for n in named)
+    return named if is_told else []
 
 
 def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:

@@ -14,11 +14,14 @@ from camara.payments.verdicts import Verdict, waits
 _NO_ORDER = waits("a debit that fits no order of ours")
 
 
-def match_waiting(tx: Tx, context: Context, portfolio: str) -> None:
-    """Try every waiting line, as what it waited for may have come. The ledger is locked."""
+def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
+    """Try every waiting line, as what it waited for may have come. The ledger is locked.
+
+    Return whether any matched, in which case the caller owes the safety net its follow-up.
+    """
     lines = bank_lines(tx, portfolio, "NOT matched")
     if not lines:
-        return
+        return False
     changes = Changes(tx, context, portfolio)
     settling, receipts = Settling(changes, lines), Receipts(changes, lines)
     rules: list[Callable[[BankLine], Verdict | None]] = [
@@ -35,6 +38,7 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> None:
     changes.save()
     settling.save()
     save_matches(tx, portfolio, results)
+    return any(line.matched for line in results)
 
 
 def _not_yet_stated(line: BankLine) -> Verdict | None:

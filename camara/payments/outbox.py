@@ -14,12 +14,15 @@ import structlog
 from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.billing import archive
+from camara.config.context import Context
 from camara.core.errors import RefusedError, UnavailableError
 from camara.db.database import Database, Row, Tx
 from camara.integrations.sftp import SftpLink
 from camara.ledger.journal import lock_ledger
+from camara.payments.gate import Remedy, day_of_payment, why_held
 from camara.payments.orders import Run, read_run
-from camara.payments.stop import why_stopped
+from camara.payments.payment_files import FileWriter, payment_file
+from camara.registry.versions import hold_inputs
 
 log = structlog.get_logger()
 
@@ -33,7 +36,12 @@ def sole_exchange(database: Database) -> AbstractContextManager[Tx]:
 
 
 def deliver(
-    database: Database, link: SftpLink, portfolios: Collection[str], wrap: Callable[[bytes], bytes]
+    database: Database,
+    context: Context,
+    link: SftpLink,
+    portfolios: Collection[str],
+    write: FileWriter,
+    wrap: Callable[[bytes], bytes],
 ) -> Iterator[str]:
     """Send what is queued, and give each file's name once it has arrived."""
     with database.snapshot() as tx:
@@ -42,7 +50,6 @@ def deliver(
             "ORDER BY portfolio, run",
             portfolios=list(portfolios),
         )
-        queued = [file for file in queued if not why_stopped(tx, file.portfolio)]
         in_doubt = tx.column(
             "SELECT temporary_name FROM bank_outbox WHERE state = 'unknown' "
             "AND temporary_name IS NOT NULL AND portfolio = ANY(:portfolios)",
@@ -52,7 +59,9 @@ def deliver(
     for temporary_name in in_doubt:
         link.discard(temporary_name)
     for file in queued:
-        if _deliver(database, link, file, wrap):
+        if (ready := _made_ready(database, context, file, write)) and _deliver(
+            database, context, link, ready, wrap
+        ):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
             yield file.name
 
@@ -72,13 +81,29 @@ def withdraw(tx: Tx, run: Run) -> bool:
     return bool(tx.run(sql, portfolio=run.portfolio, run=run.number))
 
 
-def problems(tx: Tx) -> list[str]:
-    advice = {
-        "queued": "has not left yet",
-        "unknown": "may or may not have reached the bank. Ask it, then run `camara pay resolve`",
-    }
-    rows = tx.rows("SELECT * FROM bank_outbox WHERE state IN ('queued', 'unknown') ORDER BY 1, 2")
-    return [f"Run {row.run} of {row.portfolio}, {row.name}, {advice[row.state]}." for row in rows]
+def why_queued(tx: Tx, context: Context, run: Run) -> tuple[str, bool]:
+    """Say why a run's file has not left and what to do, and whether that takes a person."""
+    hold, still = why_held(tx, context, run), f"{run} has not left yet."
+    if hold is None:
+        return still, True
+    if hold.remedy == Remedy.PLAN_AGAIN:
+        return f"{run} is held back: {hold.reason}. Cancel it, and plan a new one.", True
+    return f"{still} {hold.reason}", hold.remedy != Remedy.WAIT
+
+
+def problems(tx: Tx, context: Context) -> list[str]:
+    found = []
+    for file in tx.rows(
+        "SELECT * FROM bank_outbox WHERE state IN ('queued', 'unknown') ORDER BY portfolio, run"
+    ):
+        run = read_run(tx, file.portfolio, file.run)
+        if file.state == "unknown":
+            advice = "may or may not have reached the bank. Ask it, then run `camara pay resolve`"
+            found.append(f"{run}, {file.name}, {advice}.")
+        else:
+            why, takes_a_person = why_queued(tx, context, run)
+            found += [why] if takes_a_person else []
+    return found
 
 
 def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -> Run:
@@ -102,7 +127,31 @@ def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -
     return read_run(tx, portfolio, number)
 
 
-def _deliver(database: Database, link: SftpLink, file: Row, wrap: Callable[[bytes], bytes]) -> bool:
+def _made_ready(database: Database, context: Context, file: Row, write: FileWriter) -> Row | None:
+    """Return the file dated for the day on which it can be paid, unless the gate holds it."""
+    with database.transaction() as tx:
+        run = read_run(tx, file.portfolio, file.run)
+        if run.delivery != "queued" or why_held(tx, context, run):
+            return None
+        if (dated := day_of_payment(context, run)) == file.dated:
+            return file
+        extension, content = write(payment_file(context, run, dated))
+        digest = archive.keep(tx, content)
+        record(tx, context.actor, "date run", run.portfolio, run=run.number, on=dated, file=digest)
+        return tx.row(
+            "UPDATE bank_outbox SET (name, file, dated) = (:name, :digest, :dated) "
+            f"WHERE {_THIS_FILE} AND state = 'queued' RETURNING *",
+            name=f"{run.message_id}.{extension}",
+            digest=digest,
+            dated=dated,
+            portfolio=run.portfolio,
+            run=run.number,
+        )
+
+
+def _deliver(
+    database: Database, context: Context, link: SftpLink, file: Row, wrap: Callable[[bytes], bytes]
+) -> bool:
     if file.temporary_name:
         # A process that stalled on an earlier attempt must find nothing left to rename.
         link.discard(file.temporary_name)
@@ -115,15 +164,7 @@ def _deliver(database: Database, link: SftpLink, file: Row, wrap: Callable[[byte
     with database.transaction() as tx:
         # Whatever the server's default: a standby that lacked the claim would send the file again.
         tx.wait_for_standby()
-        lock_ledger(tx, file.portfolio)
-        claimed = not why_stopped(tx, file.portfolio) and tx.run(
-            "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
-            f"offered = offered + 1 WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered",
-            name=temporary_name,
-            portfolio=file.portfolio,
-            run=file.run,
-            offered=file.offered,
-        )
+        claimed = _claim(tx, context, file, temporary_name)
     if not claimed:
         link.discard(temporary_name)
         return False
@@ -131,3 +172,24 @@ def _deliver(database: Database, link: SftpLink, file: Row, wrap: Callable[[byte
     with database.transaction() as tx:
         mark_delivered(tx, file.portfolio, [file.run])
     return True
+
+
+def _claim(tx: Tx, context: Context, file: Row, temporary_name: str) -> bool:
+    """Pass the gate, and mark the staged file as one that may reach the bank."""
+    hold_inputs(tx)
+    lock_ledger(tx, file.portfolio)
+    run = read_run(tx, file.portfolio, file.run)
+    if run.delivery != "queued":
+        return False
+    if why_held(tx, context, run) or day_of_payment(context, run) != file.dated:
+        return False
+    return bool(
+        tx.run(
+            "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
+            f"offered = offered + 1 WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered",
+            name=temporary_name,
+            portfolio=file.portfolio,
+            run=file.run,
+            offered=file.offered,
+        )
+    )

@@ -8,13 +8,14 @@ from decimal import Decimal
 from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
 from camara.billing.invoicing.standing import without_valid_cfdi
-from camara.billing.open_items import OpenItem, open_items
+from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
-from camara.payments.bank_lines import SENDER, sender_of_refund
+from camara.payments.bank_lines import SENDER, line_of_refund
 from camara.payments.funds import Funds, funds
 from camara.payments.orders import Payment
+from camara.payments.refused_accounts import Refusal, refused_accounts
 from camara.registry.contracts import read_portfolio
 from camara.registry.parties import Party, parties
 
@@ -47,31 +48,36 @@ class Proposal:
 
 @dataclass(frozen=True, slots=True)
 class _Situation:
-    today: date
     pay_on: date
-    parties: Mapping[str, Party]
     verified: Mapping[tuple[str, str], date]
     arrears: Mapping[str, str]
     of_idle_plants: Set[str]
     without_cfdi: Mapping[str, str]
     funds: Funds
+    refused: Mapping[str, Refusal]
+    # What each item would be paid, and to whom.
+    payments: Mapping[str, Payment]
 
 
-def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
-    items = open_items(tx, portfolio)
+def propose(
+    tx: Tx, portfolio: str, today: date, pay_on: date, *, taken_back: Sequence[Payment] = ()
+) -> Proposal:
+    """Propose a run, as things would stand if some queued orders were `taken_back` first."""
+    items, cash = _before(tx, portfolio, today, taken_back)
+    owed, payees = [item for item in items if item.side != "receivable"], parties(tx, pay_on)
     situation = _Situation(
-        today,
         pay_on,
-        parties(tx, today),
         verified_accounts(tx, today),
         in_arrears(tx, portfolio, today),
-        owed_to_idle_plants(tx, read_portfolio(tx, portfolio), today),
-        without_valid_cfdi(tx, portfolio),
-        cash := funds(tx, portfolio, today),
+        owed_to_idle_plants(read_portfolio(tx, portfolio), owed, today),
+        without_valid_cfdi(tx, portfolio, [item.folio for item in owed]),
+        cash,
+        refused_accounts(tx, today),
+        {item.folio: _payment(tx, portfolio, item, payees) for item in owed},
     )
     left_out: list[LeftOut] = []
     payable: dict[str, Payment] = {}
-    for item in (item for item in items if item.side != "receivable"):
+    for item in owed:
         if item.held:
             left_out.append(LeftOut(item.folio, item.party, item.held, f"held for {item.held_for}"))
         if not item.free:
@@ -79,15 +85,9 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
         if reason := next(filter(None, (rule(item, situation) for rule in _RULES)), None):
             left_out.append(LeftOut(item.folio, item.party, item.free, reason))
         else:
-            payable[item.folio] = _payment(tx, portfolio, item, situation)
+            payable[item.folio] = situation.payments[item.folio]
     refunds = frozenset(item.folio for item in items if item.side == "refund")
-    room = cash.for_refunds
-    for payment in [each for each in payable.values() if each.folio in refunds]:
-        if payment.amount <= room:
-            room -= payment.amount
-        else:
-            del payable[payment.folio]
-            left_out.append(LeftOut(payment.folio, payment.party, payment.amount, _NOT_COLLECTED))
+
     # A payee who only lacks a paper keeps its share, or a shortfall would fall on it alone.
     claims = {
         item.folio: item.free
@@ -102,6 +102,25 @@ def propose(tx: Tx, portfolio: str, today: date, pay_on: date) -> Proposal:
         folio: claims[folio] - share for folio, share in shares.items() if share < claims[folio]
     }
     return Proposal(payments, left_out, payable, refunds, uncovered, cash)
+
+
+def _before(
+    tx: Tx, portfolio: str, today: date, queued: Sequence[Payment]
+) -> tuple[list[OpenItem], Funds]:
+    """Return the open items and the cash, with what the queued orders took given back."""
+    items, cash = open_items(tx, portfolio), funds(tx, portfolio, today)
+    if not queued:
+        return items, cash
+    taken = {payment.folio: payment.amount for payment in queued}
+    reopened = [
+        replace(item, open=item.open + taken[item.folio])
+        for item in items_named(tx, portfolio, taken)
+    ]
+    refunds = total(taken[item.folio] for item in reopened if item.side == "refund")
+    cash = replace(
+        cash, in_transit=cash.in_transit - total(taken.values()), refunds=cash.refunds + refunds
+    )
+    return [*(item for item in items if item.folio not in taken), *reopened], cash
 
 
 def _is_due(item: OpenItem, situation: _Situation) -> str | None:
@@ -121,6 +140,11 @@ def _has_its_cfdi(item: OpenItem, situation: _Situation) -> str | None:
     return state and f"its CFDI is {state}"
 
 
+def _is_no_mere_history(item: OpenItem, situation: _Situation) -> str | None:
+    """A backdated document that nobody has invoiced here takes no share of today's cash."""
+    return _has_its_cfdi(item, situation) if item.awaits == "release" else None
+
+
 def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
     """A hold is set at issue. This catches a plant found since then not to be operating."""
     return "its plant does not operate" if item.folio in situation.of_idle_plants else None
@@ -130,9 +154,22 @@ def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
     """Only a verified account is paid (Guide 10.6), or the one that a stray transfer came from."""
     if item.party == SENDER or is_test(item.folio):
         return None
-    if (item.party, situation.parties[item.party].clabe) not in situation.verified:
+    if (item.party, situation.payments[item.folio].clabe) not in situation.verified:
         return f"the account of {item.party} is not verified"
     return None
+
+
+def _account_is_not_refused(item: OpenItem, situation: _Situation) -> str | None:
+    """An account that the bank has refused gets only a test transfer, which can clear it."""
+    refusal = situation.refused.get(situation.payments[item.folio].clabe)
+    if refusal is None or is_test(item.folio):
+        return None
+    return f"the bank refused the account {refusal.clabe}, with cause {refusal.cause}"
+
+
+def _refund_has_its_cash(item: OpenItem, situation: _Situation) -> str | None:
+    """While the account is short, no owner can take its cash out ahead of the others."""
+    return _NOT_COLLECTED if item.side == "refund" and situation.funds.shortfall else None
 
 
 def _operator_can_pay_a_test(item: OpenItem, situation: _Situation) -> str | None:
@@ -142,8 +179,15 @@ def _operator_can_pay_a_test(item: OpenItem, situation: _Situation) -> str | Non
 
 
 _Rule = Callable[[OpenItem, _Situation], str | None]
-_OWED_NOW: list[_Rule] = [_is_due, _not_in_arrears, _plant_operates]
-_RULES: list[_Rule] = [*_OWED_NOW, _has_its_cfdi, _account_is_verified, _operator_can_pay_a_test]
+_OWED_NOW: list[_Rule] = [_is_due, _not_in_arrears, _plant_operates, _is_no_mere_history]
+_RULES: list[_Rule] = [
+    *_OWED_NOW,
+    _has_its_cfdi,
+    _account_is_verified,
+    _account_is_not_refused,
+    _operator_can_pay_a_test,
+    _refund_has_its_cash,
+]
 
 
 def share_shortfall(
@@ -175,12 +219,12 @@ def _paid_so_far(tx: Tx, portfolio: str, folios: Collection[str]) -> dict[str, D
     return {row.folio: row.paid for row in rows}
 
 
-def _payment(tx: Tx, portfolio: str, item: OpenItem, situation: _Situation) -> Payment:
+def _payment(tx: Tx, portfolio: str, item: OpenItem, payees: Mapping[str, Party]) -> Payment:
     if item.party == SENDER:
-        line = sender_of_refund(tx, portfolio, item.folio)
+        line = line_of_refund(tx, portfolio, item.folio).movement
         name, rfc, clabe = line.counterparty_name, line.counterparty_rfc, line.counterparty_clabe
     else:
-        party = situation.parties[item.party]
+        party = payees[item.party]
         name, rfc, clabe = party.name, party.rfc, party.clabe
         if is_test(item.folio):
             clabe = clabe_under_test(tx, portfolio, item.folio)

@@ -10,6 +10,7 @@ from camara.billing import accounts
 from camara.billing.open_items import OpenItem, spread
 from camara.core.money import total
 from camara.folios import Fuecd, find_folios
+from camara.folios.reading import AnyFuec, AnyFuf
 from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
 from camara.payments.bank_lines import BankLine
@@ -27,11 +28,13 @@ class Receipts:
         self._folios = {line.number: find_folios(line.movement.text) for line in lines}
         changes.look_up({str(folio) for found in self._folios.values() for folio in found})
         self._owners: dict[str | None, set[str]] = defaultdict(set)
+        self._keys: set[str] = set()
         self._tests = awaited_tests(changes.tx, changes.portfolio)
         # An account that a party has left, or has yet to take up, is still its own.
         for party in (
             party for day in (None, date.max) for party in parties(changes.tx, day).values()
         ):
+            self._keys.add(party.key)
             for mark in filter(None, (party.clabe, party.backup_clabe, party.rfc)):
                 self._owners[mark].add(party.key)
 
@@ -43,6 +46,8 @@ class Receipts:
         if movement.parts:
             return waits("several transfers in one line")
         folios = self._folios[line.number]
+        if unknown := self._unknown(folios):
+            return waits(f"it names {unknown}, which does not exist yet")
         named = [item for folio in folios for item in changes.named(str(folio))]
         # A folio on which its party never owed anything says nothing of who is paying.
         if named := [item for item in named if item.side == "receivable"]:
@@ -66,7 +71,7 @@ class Receipts:
             return to_operator(changes, line, "Deposit by the operator")
         payers = self.payers(movement)
         if len(payers) == 1:
-            return receive(changes, line, payers[0])
+            return self._receive(line, payers[0])
         return waits(
             f"the payer may be {' or '.join(payers)}" if payers else "no known folio or payer"
         )
@@ -75,6 +80,28 @@ class Receipts:
         """The account tells apart parties that share an RFC."""
         rfc = re.sub(r"[\s-]", "", movement.counterparty_rfc.upper())
         return sorted(self._owners.get(movement.counterparty_clabe) or self._owners.get(rfc) or ())
+
+    def _unknown(self, folios: Sequence[AnyFuf | AnyFuec]) -> AnyFuf | AnyFuec | None:
+        """Return a folio of this portfolio that nothing has been issued under, if there is one.
+
+        A statement's folio and the next letter of the text also read as a document's. So a place
+        is known if either of its readings is.
+        """
+        own = [each for each in folios if each.portfolio == self._changes.portfolio]
+        known = [str(each) for each in own if self._changes.named(str(each))]
+        for folio in own:
+            # Any date before a word reads as a FUECD, so that must at least name a party.
+            is_a_folio = not isinstance(folio, Fuecd) or folio.key in self._keys
+            text = str(folio)
+            if is_a_folio and not any(text.startswith(n) or n.startswith(text) for n in known):
+                return folio
+        return None
+
+    def _receive(self, line: BankLine, party: str, named: Sequence[OpenItem] = ()) -> Verdict:
+        owed = total(_debts(self._changes.of_party(party)).values())
+        if line.after_restore and line.movement.amount > owed and not _debts(named):
+            return waits(f"it is more than {party} owes, in books that were restored from a backup")
+        return receive(self._changes, line, party, named)
 
     def _by_folio(self, line: BankLine, named: Sequence[OpenItem]) -> Verdict:
         payers = sorted({item.party for item in named})
@@ -88,7 +115,7 @@ class Receipts:
                 return waits(
                     f"{senders[0]} sent more than {payers[0]} owes on the folio that it names"
                 )
-            return receive(self._changes, line, payers[0], named)
+            return self._receive(line, payers[0], named)
         if line.movement.amount != total(_debts(named).values()):
             return waits(f"it names folios of {' and '.join(payers)}, but is not their sum")
         return _collect(self._changes, line, _debts(named), None)
@@ -98,7 +125,9 @@ def receive(
     changes: Changes, line: BankLine, party: str, first: Sequence[OpenItem] = ()
 ) -> Verdict:
     """Pay the named documents, then the party's oldest. Only then is anything an excess."""
-    debts = _debts([*first, *changes.of_party(party)])
+    # History that nobody has released must not swallow the payment of this month's invoice.
+    own = sorted(changes.of_party(party), key=lambda item: item.awaits == "release")
+    debts = _debts([*first, *own])
     return _collect(changes, line, spread(line.movement.amount, debts.items()), party)
 
 

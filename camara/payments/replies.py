@@ -6,10 +6,12 @@ from camara.config.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.db.database import Tx
 from camara.integrations.bank import Status, StatusReport
+from camara.integrations.bank.return_causes import return_cause
 from camara.ledger.journal import lock_ledger
 from camara.payments.changes import Changes
 from camara.payments.orders import IN_TRANSIT, Order, Run, read_order, read_run
 from camara.payments.outbox import mark_delivered
+from camara.payments.refused_accounts import note_refusal
 
 # These turn away a second copy, and say nothing of the first, which may have been paid.
 _DUPLICATE_CODES = frozenset({"AM05", "DU01", "DU02", "DU03", "DU04", "DU05", "DUPL", "RF01"})
@@ -32,6 +34,10 @@ def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
         status = report.status_of(order.id, run.message_id)
         if status and order.status in IN_TRANSIT:
             _take_status(changes, run, order, status)
+            # A cause that is given for the whole file is about the house's own account.
+            if order.id in report.orders and changes.order(order).status == "rejected":
+                cause = return_cause(status.reason_code, status.reason)
+                note_refusal(tx, context, run.portfolio, order, cause)
     changes.save()
     mark_delivered(tx, run.portfolio, [run.number])
     return f"reply to run {run.number} of {run.portfolio}"

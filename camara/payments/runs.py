@@ -2,8 +2,8 @@
 
 import re
 import secrets
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -12,23 +12,18 @@ from camara.access.users import SCHEDULER, Role, User
 from camara.billing import archive
 from camara.billing.holds import release_holds
 from camara.config.context import Context
-from camara.core.calendar import mexico_city_now
-from camara.core.errors import RefusedError, SetupError
+from camara.core.errors import RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Tx
-from camara.integrations.bank import PaymentFile, Transfer
 from camara.ledger.journal import lock_ledger
 from camara.payments.changes import Changes
-from camara.payments.matching import match_waiting
+from camara.payments.gate import Remedy, day_of_payment, what_changed, why_held
 from camara.payments.orders import Payment, Run, open_run, read_run, set_run_status
 from camara.payments.outbox import withdraw
+from camara.payments.payment_files import FileWriter, payment_file
 from camara.payments.proposal import LeftOut, propose
-from camara.payments.stop import why_stopped
-from camara.registry.contracts import read_portfolio, trust_account, trust_accounts
+from camara.registry.contracts import read_portfolio, trust_account
 from camara.registry.versions import hold_inputs
-
-# Gives a payment file's extension and content, in the format of the payer's bank.
-FileWriter = Callable[[PaymentFile], tuple[str, bytes]]
 
 _LARGEST_REFERENCE = 9_999_999
 
@@ -60,8 +55,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
         run = None
     if run is None and proposal.payments:
         run = _create(tx, context, portfolio, contracts.clabe, pay_on, proposal.payments)
-    needed = proposal.funds.operator_must_deposit(proposal.from_collected_cash(proposal.payments))
-    return Plan(run, proposal.left_out, needed if run else ZERO)
+    return Plan(run, proposal.left_out, proposal.funds.operator_must_deposit if run else ZERO)
 
 
 def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number: int) -> Run:
@@ -77,7 +71,7 @@ def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number
         raise RefusedError(
             f"{approver.name} assigned {line}, which this run refunds. Ask someone else."
         )
-    if fault := _what_changed(tx, context, run):
+    if fault := what_changed(tx, context, run):
         return _void(tx, context, run, fault)
     tx.run(
         "UPDATE payment_run SET approved_by = :approver, approved_digest = :digest "
@@ -95,7 +89,8 @@ def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number
 def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileWriter) -> Run:
     """Put the money in transit and the file in the outbox, at once and only once.
 
-    The run comes back void if anything that was approved has changed.
+    The run comes back void if anything that was approved has changed. The gate is asked here to
+    spare a run that could not leave, and again when the file does.
     """
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
@@ -103,27 +98,41 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
         raise RefusedError(f"{run} has not been approved.")
     if run.status != "approved":
         return run
-    if stopped := why_stopped(tx, portfolio):
-        raise RefusedError(stopped)
     if run.digest != run.approved_digest:
         return _void(tx, context, run, "its orders are not the ones that were approved")
-    if fault := _what_changed(tx, context, run, to_send=True):
-        return _void(tx, context, run, fault)
+    hold = why_held(tx, context, run)
+    if hold and hold.remedy == Remedy.MEND:
+        raise RefusedError(hold.reason)
+    if hold and hold.remedy == Remedy.PLAN_AGAIN:
+        return _void(tx, context, run, hold.reason)
 
-    extension, content = write(_payment_file(context, run))
+    # A file that waits for the next business day is written again when it leaves.
+    dated = context.today if hold and run.pay_on <= context.today else day_of_payment(context, run)
+    extension, content = write(payment_file(context, run, dated))
     set_run_status(tx, run, "sent")
     changes = Changes(tx, context, portfolio)
     for order in run.orders:
         changes.send(order)
     changes.save()
     name, file = f"{run.message_id}.{extension}", archive.keep(tx, content)
-    tx.insert("bank_outbox", portfolio=portfolio, run=number, name=name, file=file, state="queued")
+    tx.insert(
+        "bank_outbox",
+        portfolio=portfolio,
+        run=number,
+        name=name,
+        file=file,
+        state="queued",
+        dated=dated,
+    )
     record(tx, context.actor, "send run", portfolio, run=number, total=run.total, file=file)
     return read_run(tx, portfolio, number)
 
 
 def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
-    """Void a run that is not sent, or take back one whose file is still in the outbox."""
+    """Void a run that is not sent, or take back one whose file is still in the outbox.
+
+    What that opens again may be what a bank line waits for, so match those next.
+    """
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status == "sent":
@@ -153,7 +162,6 @@ def _withdraw(tx: Tx, context: Context, run: Run) -> Run:
     for order in run.orders:
         changes.reject(order, note)
     changes.save()
-    match_waiting(tx, context, run.portfolio)
     record(tx, context.actor, "withdraw run", run.portfolio, run=run.number)
     return read_run(tx, run.portfolio, run.number)
 
@@ -194,53 +202,7 @@ def _create(
     return run
 
 
-def _what_changed(tx: Tx, context: Context, run: Run, *, to_send: bool = False) -> str | None:
-    """Every order must still be one that a new plan could make."""
-    if trust_accounts(tx)[run.portfolio] != run.clabe:
-        return "the trust account has changed"
-    proposal = propose(tx, run.portfolio, context.today, max(run.pay_on, context.today))
-    reasons = {each.folio: each.reason for each in proposal.left_out}
-    payments = [order.payment for order in run.orders]
-    for payment in payments:
-        now = proposal.payable.get(payment.folio)
-        if now is None or now.amount < payment.amount:
-            return (
-                f"{payment.folio} cannot be paid: {reasons.get(payment.folio, 'less is owed now')}"
-            )
-        if replace(now, amount=payment.amount) != payment:
-            return f"the name or account of {payment.party} has changed"
-    spending = proposal.from_collected_cash(payments)
-    if spending > proposal.funds.for_payees:
-        return f"only {proposal.funds.for_payees:,} of collected cash is left"
-    if to_send and (needed := proposal.funds.operator_must_deposit(spending)):
-        raise RefusedError(
-            f"The operator must first deposit {needed:,} in the trust account, to cover the "
-            "rounding of IVA and the bank's fees."
-        )
-    return None
-
-
 def _void(tx: Tx, context: Context, run: Run, reason: str) -> Run:
     set_run_status(tx, run, "void", reason)
     record(tx, context.actor, "void run", run.portfolio, run=run.number, reason=reason)
     return read_run(tx, run.portfolio, run.number)
-
-
-def _payment_file(context: Context, run: Run) -> PaymentFile:
-    if not context.house.rfc:
-        raise SetupError("The bank needs the house's RFC. Set rfc under [house] in camara.toml.")
-    transfers = tuple(
-        Transfer(
-            order.id, paid.amount, paid.clabe, paid.name, paid.rfc, paid.concept, order.reference
-        )
-        for order, paid in ((order, order.payment) for order in run.orders)
-    )
-    return PaymentFile(
-        message_id=run.message_id,
-        created_at=mexico_city_now().replace(*context.today.timetuple()[:3], microsecond=0),
-        execution_date=max(run.pay_on, context.calendar.on_or_after(context.today)),
-        payer_name=context.house.name,
-        payer_rfc=context.house.rfc,
-        payer_clabe=run.clabe,
-        transfers=transfers,
-    )

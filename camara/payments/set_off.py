@@ -63,8 +63,8 @@ def apply_set_off(tx: Tx, context: Context, request: Row) -> None:
 def _largest(tx: Tx, context: Context, portfolio: str, party: str) -> SetOff:
     """Oldest first on both sides. A held balance is not the party's to use."""
     lock_ledger(tx, portfolio)
-    items = [item for item in open_items(tx, portfolio) if item.party == party]
-    debts = {i.folio: i.open for i in items if i.side == "receivable" and i.due_on < context.today}
+    items = [i for i in open_items(tx, portfolio) if i.party == party and i.awaits != "release"]
+    debts = {i.folio: i.open for i in items if i.is_overdue(context.today)}
     credits = {i.folio: i.free for i in items if i.side != "receivable" and not is_test(i.folio)}
     amount = min(total(debts.values()), total(credits.values()))
     return SetOff(portfolio, party, spread(amount, debts.items()), spread(amount, credits.items()))

@@ -9,10 +9,12 @@ from camara.billing import accounts
 from camara.core.money import total
 from camara.core.text import folded
 from camara.integrations.bank import Movement
+from camara.integrations.bank.return_causes import return_cause
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
 from camara.payments.orders import IN_TRANSIT, Order, orders, runs
 from camara.payments.outbox import mark_delivered
+from camara.payments.refused_accounts import note_refusal
 from camara.payments.verdicts import Verdict, matched, waits
 
 
@@ -132,4 +134,6 @@ def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
     changes.post(entry)
     changes.apply(entry, "return", payment.folio, -payment.amount)
     changes.mark(order, "returned", f"{line} {movement.return_reason}")
+    cause = return_cause(movement.return_reason, movement.text)
+    note_refusal(changes.tx, changes.context, changes.portfolio, order, cause)
     return matched(entry.description)

@@ -10,10 +10,12 @@ from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.core.text import counted
 from camara.db.database import Tx
+from camara.integrations.bank import is_account_of
 from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import unexplained_debits
 from camara.payments.reconciliation import reconcile
+from camara.registry.contracts import trust_accounts
 
 # Runs in the restore's own transaction, so no process ever sees the books without the stop.
 AFTER_RESTORE = """
@@ -32,6 +34,8 @@ def why_stopped(tx: Tx, portfolio: str) -> str | None:
             f"Payments of {portfolio} are stopped, as its books were restored from a backup. "
             "Reconcile with the bank, then run `camara bank resume`."
         )
+    if unread := next(iter(_unread_files(tx, portfolio)), None):
+        return f"Payments of {portfolio} are stopped, as {unread}."
     # It may be a payment of the very document that is about to be paid, or a deposit taken back.
     for line in unexplained_debits(tx, portfolio):
         return (
@@ -46,6 +50,24 @@ def why_stopped(tx: Tx, portfolio: str) -> str | None:
         if item.stops_payments:
             return f"Payments of {portfolio} are stopped until the bank reconciles: {item.what}."
     return None
+
+
+def _unread_files(tx: Tx, portfolio: str) -> list[str]:
+    """Say which files may be of the portfolio's account and are not read, and what to do."""
+    files = tx.rows(
+        "SELECT number, name, state, accounts FROM bank_file "
+        "WHERE state IN ('new', 'quarantined') "
+        "UNION ALL SELECT NULL, name, 'awaited', accounts FROM bank_file_awaited ORDER BY 1"
+    )
+    clabe = trust_accounts(tx).get(portfolio, "") if files else ""
+    return [
+        f"the bank's file {file.number}, {file.name}, is in quarantine. It may show a payment, so "
+        "get it from the bank again. Dismiss it only if it holds nothing new"
+        if file.state == "quarantined"
+        else f"the bank's file {file.name} has not been read yet. Run `camara bank sync`"
+        for file in files
+        if file.accounts is None or any(is_account_of(clabe, each) for each in file.accounts)
+    ]
 
 
 def is_restored(tx: Tx, portfolio: str) -> bool:
@@ -69,7 +91,7 @@ def resume_payments(tx: Tx, user: User, portfolio: str) -> None:
         obstacles.append("the bank's files have not been fetched since: run `camara bank sync`")
     if debits := unexplained_debits(tx, portfolio):
         obstacles.append(f"{counted(len(debits), 'debit')} not explained: see `camara bank lines`")
-    if files := tx.value("SELECT count(*) FROM bank_file WHERE state IN ('new', 'quarantined')"):
+    if files := len(_unread_files(tx, portfolio)):
         obstacles.append(f"{counted(files, 'bank file')} not read: see `camara bank files`")
     if obstacles:
         raise RefusedError("\n  ".join([f"Payments of {portfolio} cannot resume:", *obstacles]))

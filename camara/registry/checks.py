@@ -2,8 +2,9 @@
 
 from camara.core.calendar import anniversary, hours_in_day
 from camara.integrations.tables import SPECS
+from camara.registry.cel_transfers import cels_by_year
 from camara.registry.change_checks import CHANGE_CHECKS
-from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, cels_by_year, find_portfolio
+from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, find_portfolio
 from camara.registry.daily_checks import DAILY_CHECKS
 from camara.registry.staging import Check, Staging
 from camara.registry.surplus import SURPLUS_CHECKS
@@ -75,10 +76,27 @@ def a_seller_sells_something(staging: Staging) -> None:
 
 
 def shares_change_with_the_month(staging: Staging) -> None:
-    """A buyer's reference value and a seller's terms hold for whole months."""
+    """A fee rate, a buyer's reference value and a seller's terms hold for whole months."""
     mid_month = "extract(day FROM valid_from) <> 1"
-    for table in ("buyer_contracts", "seller_changes"):
+    for table in ("portfolios", "buyer_contracts", "seller_changes"):
         staging.forbid(table, "valid_from", mid_month, "expected the first day of a month")
+
+
+def only_a_portfolios_fee_has_dates(staging: Staging) -> None:
+    """A dated row repeats the rest, or its date would seem to hold for that too."""
+    own = "p WHERE p.portfolio = s.portfolio"
+    for column in ("clabe", "base_fix", "base_us_ppi", "base_inpp"):
+        undated = f"SELECT {column} FROM staged_portfolios {own} AND valid_from IS NULL"
+        stored = f"SELECT {column} FROM portfolios {own} AND version <= :before"
+        first = f"SELECT {column} FROM staged_portfolios {own} ORDER BY version, file_row LIMIT 1"
+        staging.forbid(
+            "portfolios",
+            column,
+            f"s.{column} <> coalesce(({undated}), ({stored} ORDER BY version DESC LIMIT 1), "
+            f"({first}))",
+            "valid_from dates only the fee_rate: correct this in a row with no valid_from",
+            before=staging.version_before,
+        )
 
 
 def each_portfolio_has_its_own_account(staging: Staging) -> None:
@@ -145,8 +163,20 @@ def hours_exist_on_their_day(staging: Staging) -> None:
                     staging.refuse(row, "hour", f"{day} has hours 1 to {last} in {system}")
 
 
+def cels_are_declared_in_time(staging: Staging) -> None:
+    """Only January's first days may deliver for the year before (Auction Manual 4.9.4(a))."""
+    days = staging.context.rules.deferral.cel_declaration_days
+    staging.forbid(
+        "cel_transfers",
+        "year",
+        "year NOT IN (extract(year FROM date), extract(year FROM date - CAST(:days AS int)))",
+        f"expected the year of its date or, up to January {days}, the year before",
+        days=days,
+    )
+
+
 def no_more_cels_than_are_owed(staging: Staging) -> None:
-    """A year's transfers may not pass its obligation and what was deferred (Manual 4.9.3)."""
+    """A year's transfers may not pass its obligation and what was deferred (Manual 4.9.4)."""
     if "cel_transfers" not in staging.tables:
         return
     lasts = staging.tx.rows(
@@ -174,7 +204,8 @@ def _refuse_last_transfer(
     for row in staging.tx.rows(
         "SELECT version, file_row, cels AS value FROM staged_cel_transfers "
         "WHERE (portfolio, contract) = (:portfolio, :contract) "
-        "AND extract(year FROM date) <= :year ORDER BY date DESC, file_row DESC LIMIT 1",
+        "AND coalesce(year, extract(year FROM date)) <= :year "
+        "ORDER BY date DESC, file_row DESC LIMIT 1",
         portfolio=portfolio,
         contract=contract,
         year=year,
@@ -188,6 +219,7 @@ CHECKS: list[Check] = [
     a_contract_number_is_used_once,
     a_seller_sells_something,
     shares_change_with_the_month,
+    only_a_portfolios_fee_has_dates,
     each_portfolio_has_its_own_account,
     a_new_account_is_verified_anew,
     a_cod_moves_within_the_limit,
@@ -196,5 +228,6 @@ CHECKS: list[Check] = [
     *CHANGE_CHECKS,
     *DAILY_CHECKS,
     *SURPLUS_CHECKS,
+    cels_are_declared_in_time,
     no_more_cels_than_are_owed,
 ]

@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from camara.core.calendar import Span
 from camara.core.errors import NotFoundError, RefusedError
 from camara.core.money import ZERO
 from camara.core.text import folded
@@ -26,9 +25,10 @@ ACCOUNT_TABLES = {"portfolios": "portfolio", "markets": "market"}
 
 
 def accounts_in_use(where: str = "true") -> str:
-    """SQL for each portfolio and its CLABE."""
+    """SQL for each portfolio and its CLABE, which is that of the row loaded last."""
     selects = (
-        f"SELECT {name} AS portfolio, clabe FROM {latest(table, where)} t"
+        f"(SELECT DISTINCT ON ({name}) {name} AS portfolio, clabe FROM {table} WHERE {where} "
+        f"ORDER BY {name}, version DESC)"
         for table, name in ACCOUNT_TABLES.items()
     )
     return f"({' UNION ALL '.join(selects)})"
@@ -80,54 +80,29 @@ def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None
         query = f"SELECT * FROM {latest(table, _OF_PORTFOLIO)} t"
         return list(tx.rows(query, portfolio=name, version=version))
 
-    for row in rows("portfolios"):
-        extensions, parts, changes = (_by_contract(rows(table)) for table in _OF_PLANTS)
-        sellers = tuple(
-            _changed(
-                _seller(each, extensions[each.contract], parts[each.contract]),
-                changes[each.contract],
-            )
-            for each in rows("seller_contracts")
+    terms = rows("portfolios")
+    if not terms:
+        return None
+    extensions, parts, changes = (_by_contract(rows(table)) for table in _OF_PLANTS)
+    sellers = tuple(
+        _changed(
+            _seller(each, extensions[each.contract], parts[each.contract]), changes[each.contract]
         )
-        buyers = _buyers(tx, rows("buyer_contracts"), version)
-        bases = row.base_fix, row.base_us_ppi, row.base_inpp
-        return Portfolio(name, row.clabe, row.fee_rate, *bases, _with_plants(sellers), buyers)
-    return None
-
-
-def cel_transfers(
-    tx: Tx, portfolio: str, days: Span, version: int = NEWEST
-) -> defaultdict[int, dict[date, Decimal]]:
-    """By contract and day."""
-    # A later version may have moved a transfer to another day, so the days are picked last.
-    rows = tx.rows(
-        f"SELECT contract, date, sum(cels) FROM {latest('cel_transfers', _OF_PORTFOLIO)} t "
-        "WHERE date >= :start AND date < :end GROUP BY 1, 2",
-        portfolio=portfolio,
-        version=version,
-        start=days.start,
-        end=days.end,
+        for each in rows("seller_contracts")
     )
-    found: defaultdict[int, dict[date, Decimal]] = defaultdict(dict)
-    for contract, day, cels in rows:
-        found[contract][day] = cels
-    return found
-
-
-def cels_by_year(tx: Tx, portfolio: str, version: int = NEWEST) -> defaultdict[int, dict[int, int]]:
-    """By contract and year."""
-    found: defaultdict[int, dict[int, int]] = defaultdict(dict)
-    for contract, days in cel_transfers(tx, portfolio, Span(date.min, date.max), version).items():
-        for day, cels in days.items():
-            found[contract][day.year] = found[contract].get(day.year, 0) + int(cels)
-    return found
+    buyers = _buyers(tx, rows("buyer_contracts"), version)
+    # Only the fee has dates. The rest is as the row loaded last has it.
+    fee_rates = tuple(sorted((row.valid_from or date.min, row.fee_rate) for row in terms))
+    last = max(terms, key=lambda row: row.version)
+    bases = last.base_fix, last.base_us_ppi, last.base_inpp
+    return Portfolio(name, last.clabe, fee_rates, *bases, _with_plants(sellers), buyers)
 
 
 def _market(tx: Tx, name: str, version: int) -> Portfolio | None:
     clabe = trust_accounts(tx).get(name)
     if clabe is None:
         return None
-    empty = name, clabe, ZERO, ZERO, ZERO, ZERO, (), ()
+    empty = name, clabe, (), ZERO, ZERO, ZERO, (), ()
     return (
         Portfolio(*empty) if name == MARKET else SurplusPortfolio(*empty, agreements(tx, version))
     )

@@ -34,7 +34,7 @@ def overdue(tx: Tx, portfolio: str, today: date) -> dict[int, list[OpenItem]]:
     """By contract, or by participant. What the payees wait for comes first, then the oldest."""
     found, first = defaultdict(list), first_accounts(tx) if portfolio == MARKET else {}
     for item in sorted(open_items(tx, portfolio), key=lambda item: item.for_reserve):
-        if item.side == "receivable" and item.due_on < today and item.contract is not None:
+        if item.is_overdue(today) and item.contract is not None:
             found[first.get(item.contract, item.contract)].append(item)
     return dict(found)
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from camara.billing.notices import raise_notice
 from camara.config.context import Context
+from camara.core.calendar import BankCalendar
 from camara.core.money import plain, rounded
 from camara.db.database import Row, Tx, as_json
 from camara.ledger.journal import lock_ledger
@@ -195,6 +196,14 @@ def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: F
     raise_notice(
         tx, valuer.on, f"{portfolio.name}:{PREFIX}{number}", subject, body, party=own.party
     )
+
+
+def move_calls(tx: Tx, portfolio: str, calendar: BankCalendar) -> None:
+    """Move the deadline of each open call off a day that has become a holiday."""
+    for call in calls(tx, portfolio, "met_on IS NULL"):
+        if not calendar.is_business_day(call.due_on):
+            sql = "UPDATE collateral_call SET due_on = :day WHERE (portfolio, number) = (:p, :n)"
+            tx.run(sql, day=calendar.on_or_after(call.due_on), p=portfolio, n=call.number)
 
 
 def _lodged_since(tx: Tx, call: Row) -> Decimal:

@@ -37,7 +37,8 @@ SELECT contract, sum(total - coalesce((
     WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND applied_on <= :on
 ), 0)) FROM open_item i LEFT JOIN statement s USING (portfolio, fuec, contract)
 WHERE portfolio = :portfolio AND side = 'receivable' AND contract IS NOT NULL
-AND (s.issued_on IS NULL OR s.issued_on <= :on) AND total > 0 GROUP BY 1
+AND (s.issued_on IS NULL OR s.issued_on <= :on) AND total > 0
+AND awaits IS DISTINCT FROM 'release' GROUP BY 1
 """
 
 
@@ -102,7 +103,9 @@ class Valuer:
                 value += share * sum(
                     self.volumes.at_contract([plant], delivered & month.days).values()
                 )
-        return given("delivered_and_unbilled", value * (1 + exact(self.rules.tax.iva_rate)))
+        return given(
+            "delivered_and_unbilled", value * (1 + exact(self.rules.on(self.on).tax.iva_rate))
+        )
 
     def capital_charge(self, contract: int) -> Figure:
         own = holder(self.portfolio, contract)

@@ -78,7 +78,7 @@ class Book:
 
     def write_parties(self, folder: Path) -> None:
         portfolio = [self.portfolio, clabe_of("012", 900 + self.first_month.year), "0.0025"]
-        write_table(folder, "portfolios", [[*portfolio, "17.9204", "241.8", "121.374"]])
+        write_table(folder, "portfolios", [[*portfolio, "17.9204", "241.8", "121.374", None]])
         write_table(folder, "parties", self.parties())
 
     def write_contracts(self, folder: Path) -> None:
@@ -201,7 +201,14 @@ class Book:
             days = len(month.days & Span(plant.start, date.max))
             cels = int(plant.energy_mwh * days / 366 * dice.uniform(0.9, 0.99))
             day = month.days.end - DAY
-            yield [self.portfolio, plant.contract, day, cels, f"CEL-{plant.contract:03}-{month}"]
+            yield [
+                self.portfolio,
+                plant.contract,
+                day,
+                cels,
+                f"CEL-{plant.contract:03}-{month}",
+                None,
+            ]
 
 
 def clabe_of(bank: str, account: int) -> str:

@@ -11,7 +11,7 @@ from camara.billing.invoicing.documents import (
     as_taxpayer,
     fiscal_document,
     house_as_taxpayer,
-    moment_on,
+    moment_of_sealing,
     payment_form,
 )
 from camara.billing.invoicing.receiving import Answer, Upload
@@ -51,7 +51,8 @@ class Invoicers:
         if document.kind in RELATION_OF_KIND:
             relations[RELATION_OF_KIND[document.kind]] = list(self._uuids(document.adjusts))
         issuer, house = as_taxpayer(self._parties[document.party]), house_as_taxpayer(self._context)
-        invoice = change(document.invoice(issuer, house, self._context.today, relations))
+        now = moment_of_sealing(self._context, issuer)
+        invoice = change(document.invoice(issuer, house, now, relations))
         return self._pac.stamp(cfdi.seal_invoice(invoice, self._csd(invoice.issuer)))
 
     def complement(self, owed: ComplementOwed) -> bytes:
@@ -62,7 +63,7 @@ class Invoicers:
             folio=f"P{owed.fuf}-{owed.instalment}",
             issuer=issuer,
             receiver=house_as_taxpayer(self._context),
-            issued_at=moment_on(self._context.today),
+            issued_at=moment_of_sealing(self._context, issuer),
             paid_on=owed.paid_on,
             form=payment_form(owed.kind),
             operation=owed.fuf,

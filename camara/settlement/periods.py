@@ -52,6 +52,10 @@ class Period:
         return Span.year(self.last_month.year) if self.annual else self.last_month.days
 
     @property
+    def last_day(self) -> date:
+        return self.days.end - DAY
+
+    @property
     def next(self) -> "Period":
         if self.day_number:
             return Period.of_day(self.day + DAY)

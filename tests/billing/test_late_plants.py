@@ -1,5 +1,9 @@
+from decimal import Decimal
+
 import pytest
 
+from camara.core.money import rounded
+from tests.releases import partial
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, lines, second_seller, seller, settle, table
 from tests.support.treasury import G001, G002, Treasury
@@ -111,3 +115,15 @@ def test_a_plant_found_not_to_be_operating_after_all_is_not_paid(world):
     assert [(each["folio"], each["reason"]) for each in treasury.plan()["left_out"]] == [
         (G001, "its plant does not operate")
     ]
+
+
+def test_the_manuals_partly_operating_plant_is_not_docked_twice(world):
+    """Auction Manual 4.5.8. A MWh is worth 960, a CEL 480, and a month of capacity 140,000."""
+    Treasury(world, invoiced=False, **partial.tables())
+    delivered, missing = Decimal("833.333") * 960 + 833 * 480, (10_000 * 960 + 9_000 * 480) // 12
+    billed = sum(Decimal(amount) for _, amount, _ in lines(world, "--party", "G001").values())
+    assert billed == delivered + missing + 140_000 == Decimal("2499839.68")
+    [seller] = (n for n in world.json("position", PORTFOLIO)["parties"] if n["party"] == "G001")
+    assert Decimal(seller["held"]) == 1_230_000 * Decimal("1.16")
+    assert Decimal(seller["is_owed"]) == rounded(Decimal("1269839.68") * Decimal("1.16"))
+    assert "partial_operation" in world.ok("explain", "0202002G001117001-A01010")

@@ -1,8 +1,11 @@
+from itertools import permutations
+
 import pytest
 
+from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
 from tests.support.service import eventually, serving
-from tests.support.treasury import G001, G002, Treasury
+from tests.support.treasury import G001, G002, S001, Treasury
 from tests.support.world import camara
 
 
@@ -72,6 +75,33 @@ def test_an_old_backup_cannot_pay_again(world, backup):
     assert "is void" in treasury.send(1).err
     assert (treasury.open(), len(treasury.paid())) == ({}, 2)
     world.ok("verify")
+
+
+@pytest.mark.parametrize("concept", [S001, "PAGO"], ids=["with its folio", "with none"])
+@pytest.mark.parametrize("steps", permutations(["sync", "close", "resume"]), ids="-".join)
+def test_receipts_for_a_month_that_the_backup_lacks_are_never_sent_back(
+    world, backup, steps, concept
+):
+    world.today = "2020-02-17"
+    world.load(**book.tables())
+    world.add_treasury()
+    world.ok("db", "backup", backup)
+    book.settle(world, "2020-01")
+    world.ok("sandbox", "deposit", PORTFOLIO, "S001", 1_305_000, "--concept", concept)
+    world.ok("bank", "sync")
+    world.ok("db", "restore", backup, "--replace")
+
+    commands = {
+        "sync": ("bank", "sync"),
+        "close": ("settle", PORTFOLIO, "--through", "2020-01", "--backdate"),
+        "resume": ("bank", "resume", PORTFOLIO, "--user", "planner"),
+    }
+    for step in steps:
+        world.run(*commands[step])
+        assert world.json("pay", "plan", PORTFOLIO, "--user", "planner")["orders"] == []
+    world.ok(*commands["resume"])
+    assert world.balance(PORTFOLIO, "Assets:Receivable:S001") == 0
+    assert world.balance(PORTFOLIO, "Liabilities:Refund") == 0
 
 
 def test_both_are_safe_while_the_service_runs(world, backup):

@@ -135,3 +135,23 @@ def test_a_waiting_line_gets_suggestions_and_is_never_guessed(treasury, world):
     assert amount.startswith("--folio 0202002C001117004 (the same amount)")
     assert ("much like 0202002CDEC117008F" in folio, name) == (True, "--party S001 (a like name)")
     assert len(debts(treasury)) == 2
+
+
+@pytest.mark.parametrize("text", ["0202003CDEC117003F", f"{S001} 0202003S001117003"])
+def test_a_line_that_names_a_folio_to_come_waits_and_is_matched_by_its_close(treasury, world, text):
+    treasury.transfer("S001", 2 * 1_305_000, text)
+    treasury.sync()
+    assert "which does not exist yet" in treasury.waiting()["B1"]
+    world.today = "2020-03-09"
+    book.settle(world, "2020-02")
+    assert treasury.waiting() == {}
+    assert world.balance(PORTFOLIO, "Assets:Receivable:S001") == 0
+
+
+def test_the_approver_is_shown_apart_what_goes_back_to_a_party_that_owed_nothing(treasury, world):
+    treasury.transfer("S001", "1305100", S001)
+    treasury.transfer("G001", "5000", "FIANZA")
+    treasury.sync()
+    shown = [(n["party"], n["amount"], n["owed_nothing"]) for n in treasury.plan()["refunds"]]
+    assert shown == [("S001", "100.00", False), ("G001", "5000.00", True)]
+    assert "FIANZA" in world.ok("pay", "status", PORTFOLIO, 1).partition("sends back")[2]

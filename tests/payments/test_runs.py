@@ -181,7 +181,7 @@ def test_a_rejected_order_reopens_its_document_alone(treasury, world):
 def test_a_returned_payment_is_owed_again(treasury, world):
     treasury.collect()
     treasury.pay()
-    world.bank.return_payment(treasury.orders()[0]["order"])
+    world.bank.return_payment(treasury.orders()[0]["order"], "19")  # An invalid character.
     treasury.sync()
     assert (treasury.statuses()[0], treasury.open()) == (("G001", "returned"), {G001: "1160000.00"})
     treasury.pay()

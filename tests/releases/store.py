@@ -34,18 +34,22 @@ def succeeds(*arguments, **environment):
     return result.out
 
 
+def keep(target, portfolio, home):
+    """Writes an installation's backup, its settings and what users see of it, to a new folder."""
+    target.mkdir(parents=True)
+    succeeds("audit", "checkpoint", CAMARA_HOME=home)
+    succeeds("db", "backup", target / "backup.dump", CAMARA_HOME=home)
+    shutil.copy(f"{home}/camara.toml", target)
+    found = {"portfolio": portfolio, "listings": seen(portfolio, CAMARA_HOME=home)}
+    (target / "seen.json.gz").write_bytes(gzip.compress(json.dumps(found).encode(), mtime=0))
+
+
 def store(scenario):
-    (target := FOLDER / __version__ / scenario).mkdir(parents=True)
     printed = succeeds("demo", "--scenario", scenario, CAMARA_HOME="home")
-    portfolio, demo = printed.split()[0], {"CAMARA_HOME": "home/demo"}
     try:
-        succeeds("audit", "checkpoint", **demo)
-        succeeds("db", "backup", target / "backup.dump", **demo)
-        shutil.copy("home/demo/camara.toml", target)
-        found = {"portfolio": portfolio, "listings": seen(portfolio, **demo)}
-        (target / "seen.json.gz").write_bytes(gzip.compress(json.dumps(found).encode(), mtime=0))
+        keep(FOLDER / __version__ / scenario, printed.split()[0], "home/demo")
     finally:
-        camara("db", "stop", **demo)
+        camara("db", "stop", CAMARA_HOME="home/demo")
 
 
 if __name__ == "__main__":

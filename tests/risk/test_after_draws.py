@@ -1,8 +1,13 @@
+from unittest.mock import patch
+
 import pytest
 
+from camara.core.errors import UnavailableError
+from camara.integrations.sftp import SftpLink
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
 from tests.support.safety_net import Net
+from tests.support.treasury import STRANGER
 
 
 @pytest.fixture
@@ -96,3 +101,22 @@ def test_a_refund_with_no_cash_behind_it_is_not_paid_out_of_collateral(net):
     net.agree("pay", "set-off", "G002")
     reasons = [each["reason"] for each in net.plan()["left_out"] if "REINTEGRO" in each["folio"]]
     assert reasons == ["not enough has been collected"] * 3
+
+
+def test_a_receipt_that_cancelling_a_run_matches_repays_its_lender_at_once(net):
+    net.deposit("C002", 900_000, "RESERVA")
+    net.only_these_pay("S001", "C002")
+    net.agree("risk", "draw", 4)
+    net.ask("risk", "give-up", 1)
+    net.agree("risk", "draw", 4)
+    net.world.today = "2020-02-24"
+    with patch.object(SftpLink, "stage", side_effect=UnavailableError("down")):
+        net.send(net.approved())
+        net.transfer(None, "439350")
+        net.world.run("bank", "sync")
+    assert net.held()["C002 reserve deposit"] == 900_000 - 435_000
+
+    net.world.load(parties=book.table(book.party("C001", rfc=STRANGER["payer_rfc"])))
+    assert net.ask("pay", "cancel", 1).status == 0
+    assert net.waiting() == {}
+    assert net.held()["C002 reserve deposit"] == 900_000

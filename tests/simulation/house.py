@@ -15,8 +15,9 @@ from camara.integrations.cfdi import Csd
 from camara.jobs.files import find_files
 from camara.jobs.importing import import_files
 from camara.jobs.installation import Installation
+from camara.jobs.invoicing import stamp
 from camara.sandbox.identity import HOUSE
-from camara.sandbox.services import sandbox_bank, with_bank
+from camara.sandbox.services import sandbox_bank, with_bank, with_pac
 from tests.simulation.dice import Dice
 from tests.simulation.mortal import IN_A_TRANSACTION, Killed, Mortal
 from tests.simulation.portfolio import FIRST_MONTH
@@ -76,6 +77,10 @@ class House:
             (folder / f"{name}.csv").write_text(text, encoding="utf-8")
         sources = find_files([folder]).sources
         self.transact("import", lambda tx: import_files(tx, self.context(), sources))
+
+    def stamp(self):
+        with with_pac(self.installation) as stamping:
+            self.insist("stamp", lambda: stamp(stamping, self.context()))
 
     def transact(self, name, use_case, detail=""):
         def action():

@@ -117,6 +117,7 @@ class Simulation:
             house.load(self._portfolio.corrected(factor))
         context = house.context()
         house.transact("close", lambda tx: close_next(tx, context, PORTFOLIO, month), month)
+        house.stamp()
         lines = house.read(lambda tx: list(listings.lines(tx, PORTFOLIO, period=str(month))))
         assert lines, f"{month} has no statements"
         dates = Dates.counted(house.today, house.today, context.rules.deadlines, house.calendar)

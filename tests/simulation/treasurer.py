@@ -3,15 +3,16 @@
 from functools import partial
 
 from camara.access.users import Role, User
+from camara.jobs import paying
 from camara.jobs.banks import file_writer
 from camara.jobs.exchange import sync
-from camara.jobs.invoicing import stamp
 from camara.payments import outbox, suspense
 from camara.payments.bank_lines import bank_lines
+from camara.payments.gate import Remedy, why_held
 from camara.payments.orders import IN_TRANSIT, open_run, runs
+from camara.payments.refused_accounts import refused_accounts, reinstate_account
 from camara.payments.replies import reject_order
-from camara.payments.runs import approve_run, cancel_run, plan_run, send_run
-from camara.sandbox.services import with_pac
+from camara.payments.runs import approve_run, plan_run, send_run
 from tests.simulation.dice import Dice
 from tests.simulation.mortal import IN_A_SYNC
 from tests.simulation.portfolio import STRANGER
@@ -48,6 +49,7 @@ class Treasurer:
         if self._house.calm or self._dice.chance(0.8):
             self._assign_lines()
             self._ask_the_bank()
+        self._clear_the_way()
         run = self._next_run()
         if run is None:
             return problems
@@ -105,6 +107,20 @@ class Treasurer:
                     if order.status in IN_TRANSIT and not is_paid:
                         self._decide("reject on the bank's word", reject_order, order.id, "unpaid")
 
+    def _clear_the_way(self):
+        """Takes back what the gate will never let out, and reinstates the refused accounts."""
+        house, context = self._house, self._house.context(PLANNER.name)
+        for run in house.read(runs, self._portfolio, "o.state = 'queued'"):
+            hold = house.read(why_held, context, run)
+            if hold and hold.remedy == Remedy.PLAN_AGAIN:
+                key = {"portfolio": self._portfolio, "number": run.number}
+                house.transact(
+                    "cancel a held run", partial(paying.cancel, context=context, **key), run
+                )
+        for clabe in house.read(refused_accounts, house.today):
+            word = {"user": APPROVER, "clabe": clabe, "reason": "it is open"}
+            house.transact("reinstate an account", partial(reinstate_account, **word), clabe)
+
     def _decide(self, name, use_case, subject, decision):
         context = self._house.context(APPROVER.name)
         self._house.transact(
@@ -123,12 +139,11 @@ class Treasurer:
             # It could not be sent, and only a new plan tells what it lacks.
             context = house.context(PLANNER.name)
             house.transact(
-                "cancel", lambda tx: cancel_run(tx, context, self._portfolio, run.number), run
+                "cancel", lambda tx: paying.cancel(tx, context, self._portfolio, run.number), run
             )
         plan = self._plan()
         if any(each.reason == "its CFDI is queued" for each in plan.left_out):
-            with with_pac(house.installation) as stamping:
-                house.insist("stamp", lambda: stamp(stamping, house.context()))
+            house.stamp()
             plan = self._plan()
         if plan.operator_must_deposit:
             house.note("the operator's shortfall", plan.operator_must_deposit)
@@ -140,8 +155,8 @@ class Treasurer:
         context = self._house.context(PLANNER.name)
         plan = self._house.transact("plan", lambda tx: plan_run(tx, context, self._portfolio))
         for order in plan.run.orders if plan.run else ():
-            paying = order.payment
-            self._house.note("order", f"{order.id} {paying.party} {paying.folio} {paying.amount}")
+            paid = order.payment
+            self._house.note("order", f"{order.id} {paid.party} {paid.folio} {paid.amount}")
         self.left_out = plan.left_out
         for each in plan.left_out:
             self._house.note("left out", f"{each.folio} {each.amount}: {each.reason}")
@@ -154,7 +169,7 @@ class Treasurer:
         write = file_writer(house.installation.settings)
         approve = partial(approve_run, context=approver, approver=APPROVER, **key)
         send = partial(send_run, context=planner, write=write, **key)
-        cancel = partial(cancel_run, context=planner, **key)
+        cancel = partial(paying.cancel, context=planner, **key)
         steps = {
             "cancel a planned run": ["cancel", "approve", "send"],
             "cancel an approved run": ["approve", "cancel", "send"],

@@ -51,6 +51,7 @@ class Trust:
     def close(self):
         house, context = self._house, self._house.context()
         house.transact("close", lambda tx: close_next(tx, context, self.name, FIRST_MONTH))
+        house.stamp()
         lines = house.read(lambda tx: list(listings.lines(tx, self.name, period=str(FIRST_MONTH))))
         self.bills = {bill.party: bill for bill in bills_of(lines)}
         sql = "SELECT -sum(amount + iva) FROM statement_line WHERE portfolio = :p "

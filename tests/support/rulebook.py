@@ -36,7 +36,9 @@ def buyer(contract, reference_value, kind="SSB"):
 
 def portfolio(sellers=(), buyers=(), fee_rate=0):
     bases = [Decimal(1)] * 3
-    return Portfolio("SLP-1/2017", "", Decimal(fee_rate), *bases, tuple(sellers), tuple(buyers))
+    return Portfolio(
+        "SLP-1/2017", "", ((date.min, Decimal(fee_rate)),), *bases, tuple(sellers), tuple(buyers)
+    )
 
 
 def pricing(contract, indices=None, rules=RULES):

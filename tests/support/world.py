@@ -66,11 +66,13 @@ class _LeftOpen(Database):
 
 
 class World:
+    init = ("init", "--sandbox")
+
     def __init__(self, folder, url, today="2026-12-21"):
         self.folder, self.home, self.url, self.today = folder, folder / "home", url, today
         self.database, self._pool = Database(url), _LeftOpen(url)
         self._imports = count(1)
-        self.ok("init", "--sandbox")
+        self.ok(*self.init)
 
     def close(self):
         self.database.close()

@@ -90,6 +90,8 @@ def _wanted(formulas: str, *, is_seller: bool, has_indices: bool) -> Iterator[_W
         yield _Wanted("seller_contracts", _OF_CONTRACT)
         yield _Wanted("cod_extensions", _OF_CONTRACT)
         yield _Wanted("seller_changes", _OF_CONTRACT)
+    if uses("missing_part_"):
+        yield _Wanted("partial_operation", f"{_OF_CONTRACT} AND date < :end")
     if has_indices:
         yield _Wanted("indices", "series || ' ' || to_char(date, 'YYYY-MM-DD') LIKE ANY(:indices)")
     if uses("cels_transferred"):

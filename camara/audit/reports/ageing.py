@@ -15,14 +15,21 @@ _LAST_DAYS_OF_BUCKETS = (0, 30, 60, 90)
 _BUCKETS = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
 COLUMNS = ("side", "party", "name", "folio", "due", "days_overdue", "open", "held", *_BUCKETS)
 
-# Of `open_item` only what never changes is read: an item on no statement keeps its due date.
+# Amounts come from the journal. Only a debt's due date is today's: a day that a party was given
+# later, for a late stamp or a holiday, was never a day of lateness.
 _OPEN = f"""{WITH_SEEN},
 item AS (
     SELECT portfolio, folio, fuec, party, side, CASE WHEN fuec IS NULL THEN due_on END AS due,
+           awaits,
            (CAST(:accounts AS jsonb) ->> side) || ':' || party AS party_account
     FROM open_item WHERE portfolio = :portfolio
 ), issued AS (
-    SELECT d.*, 'document:' || fuf || ':' || close AS key, abs(amount + iva) AS total
+    SELECT portfolio, fuf, fuec, close, kind, by_house, abs(amount + iva) AS total,
+           'document:' || fuf || ':' || close AS key, coalesce((
+               SELECT i.due_on FROM open_item i JOIN statement s USING (portfolio, fuec)
+               WHERE (i.portfolio, i.folio, s.close) = (d.portfolio, d.fuf, d.close)
+               AND side = 'receivable'
+           ), due_on) AS due_on
     FROM issued_document d WHERE portfolio = :portfolio
 ), movement (folio, seq, due_on, open, held) AS (
     SELECT fuf, seq, due_on, total, 0 FROM issued JOIN seen ON idempotency_key = key
@@ -55,9 +62,13 @@ item AS (
     SELECT cause, seq, NULL, 0, -amount FROM seen JOIN posting USING (portfolio, seq)
     WHERE account LIKE :held AND amount > 0
 )
-SELECT side, party, folio, sum(open) AS open, sum(held) AS held,
+SELECT side, party, folio, awaits IS NOT NULL AND EXISTS (
+           SELECT FROM document JOIN seen USING (portfolio)
+           WHERE fuf = folio AND idempotency_key = 'document:' || fuf || ':' || close
+       ) AS awaits, sum(open) AS open, sum(held) AS held,
        (array_agg(due_on ORDER BY seq DESC) FILTER (WHERE due_on IS NOT NULL))[1] AS due_on
-FROM movement JOIN item USING (folio) GROUP BY 1, 2, 3 HAVING sum(open) <> 0 OR sum(held) <> 0
+FROM movement JOIN item USING (folio) GROUP BY 1, 2, 3, item.awaits
+HAVING sum(open) <> 0 OR sum(held) <> 0
 ORDER BY side <> 'receivable', side, party, due_on, folio
 """
 
@@ -94,4 +105,4 @@ def _amounts(item: Row, on: date) -> list[Decimal]:
 
 def _days_overdue(item: Row, on: date) -> int:
     # A payment dated before its document's issue is, until then, an advance with no due date.
-    return max(0, int((on - item.due_on).days)) if item.due_on else 0
+    return max(0, int((on - item.due_on).days)) if item.due_on and not item.awaits else 0

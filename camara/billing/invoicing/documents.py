@@ -9,11 +9,10 @@ from typing import Literal
 from camara.billing.results import Results
 from camara.config.context import Context
 from camara.config.rules import ChargeType, Rules
-from camara.core.calendar import mexico_city_now
 from camara.core.errors import SetupError
 from camara.core.money import ZERO, total
 from camara.db.database import Row, Tx
-from camara.integrations.cfdi import Concept, Invoice, PaidDocument, Taxpayer
+from camara.integrations.cfdi import Concept, Invoice, PaidDocument, Tax, Taxpayer, local_time
 from camara.registry.parties import Party
 from camara.settlement.periods import Period
 
@@ -42,19 +41,23 @@ class FiscalDocument:
         self,
         issuer: Taxpayer,
         receiver: Taxpayer,
-        today: date,
+        issued_at: datetime,
         relations: Mapping[str, Sequence[str]],
         terms: str = "",
     ) -> Invoice:
         related = {kind: tuple(uuids) for kind, uuids in relations.items() if uuids}
         parties = issuer, receiver
         return Invoice(
-            self.fuf, self.kind, *parties, moment_on(today), tuple(self.concepts), related, terms
+            self.fuf, self.kind, *parties, issued_at, tuple(self.concepts), related, terms
         )
 
     def paid(self, uuid: str, instalment: int, before: Decimal, amount: Decimal) -> PaidDocument:
         """One payment of it, after others that came to `before`."""
-        taxed = [each for each in self.concepts if each.iva_rate is not None]
+        taxes = []
+        for rate in sorted({n.iva_rate for n in self.concepts if n.iva_rate is not None}):
+            own = [each for each in self.concepts if each.iva_rate == rate]
+            taxes.append(Tax(total(n.amount for n in own), rate, total(n.iva for n in own)))
+        highest = taxes.pop() if taxes else Tax(ZERO, ZERO, ZERO)
         return PaidDocument(
             uuid=uuid,
             fuf=self.fuf,
@@ -62,9 +65,10 @@ class FiscalDocument:
             balance_before=self.total - before,
             paid=amount,
             total=self.total,
-            taxed_base=total(each.amount for each in taxed),
-            iva=total(each.iva for each in taxed),
-            iva_rate=max((each.iva_rate or ZERO for each in taxed), default=ZERO),
+            taxed_base=highest.base,
+            iva=highest.iva,
+            iva_rate=highest.rate,
+            at_other_rates=tuple(taxes),
         )
 
 
@@ -113,15 +117,15 @@ def as_taxpayer(party: Party) -> Taxpayer:
     return Taxpayer(party.rfc, party.name, party.tax_regime, party.postal_code)
 
 
-def moment_on(today: date) -> datetime:
-    """A CFDI is dated when it is sealed, since a PAC takes it for only 72 hours from then."""
-    return datetime.combine(today, mexico_city_now().time()).replace(microsecond=0)
+def moment_of_sealing(context: Context, issuer: Taxpayer) -> datetime:
+    """Read the clock once, in the place of issue. A PAC takes a CFDI for 72 hours from then."""
+    return local_time(context.now(), issuer.postal_code)
 
 
 def _concepts(results: Results, context: Context, lines: Sequence[Row]) -> list[Concept]:
     """The tax is that of the line's own period. The SAT's keys are today's."""
     periods = {line.period for line in lines}
-    rules = {each: results.rules_of(Period.parse(each)) or context.rules for each in periods}
+    rules = {each: results.rules_for(Period.parse(each), context.rules) for each in periods}
     concepts = []
     for line in lines:
         then = rules[line.period]

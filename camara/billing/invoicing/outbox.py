@@ -1,11 +1,24 @@
 """The house's CFDIs, queued from what has been issued and collected. Nothing here needs a PAC."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 
 from camara.access.actions import record
+from camara.billing.open_items import RELEASED
 from camara.core.errors import NotFoundError
 from camara.db.database import Row, Tx
 from camara.ledger.journal import lock_ledger
+
+
+class Progress(StrEnum):
+    """How far a cancellation has come. The last two wait for a person."""
+
+    TO_SEND = "to send"
+    TOO_EARLY = "too early"
+    REQUESTED = "requested"
+    REJECTED = "rejected"
+    HELD = "held"
+
 
 # The payments that the house must issue a complement for: those of its invoices and debit notes.
 COLLECTED = """
@@ -13,7 +26,7 @@ COLLECTED = """
  JOIN open_item i USING (portfolio, folio)
  JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.by_house AND d.kind <> 'C'
  JOIN journal_entry e ON (e.portfolio, e.idempotency_key) = (a.portfolio, a.entry_key)
- WHERE a.portfolio = :portfolio)
+ WHERE a.portfolio = :portfolio AND i.awaits IS DISTINCT FROM 'release')
 """
 
 # How many earlier payments of the documents that `{0}` pays have been reversed. Each reversal
@@ -50,8 +63,8 @@ def queue(tx: Tx, portfolio: str) -> None:
         INSERT INTO cfdi_issued (portfolio, number, folio, party, close)
         SELECT portfolio, {_LAST_NUMBER} + row_number() OVER (ORDER BY close, fuf),
                fuf, party, close
-        FROM document d JOIN statement USING (portfolio, fuec, close)
-        WHERE portfolio = :portfolio AND by_house AND NOT EXISTS (
+        FROM document d JOIN statement s USING (portfolio, fuec, close)
+        WHERE portfolio = :portfolio AND by_house AND {RELEASED} AND NOT EXISTS (
             SELECT FROM cfdi_issued c
             WHERE (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
         )
@@ -92,6 +105,10 @@ def issued(tx: Tx, portfolio: str, condition: str = "true", **values: object) ->
     )
 
 
+def reread(tx: Tx, row: Row) -> Row:
+    return issued(tx, row.portfolio, "number = :number", number=row.number)[0]
+
+
 def move(tx: Tx, row: Row, state: str, **changes: object) -> bool:
     """Change a row unless another process has. Returns whether it did."""
     columns = "".join(f", {name} = :{name}" for name in changes)
@@ -118,5 +135,5 @@ def retry(tx: Tx, actor: str, portfolio: str, folio: str) -> None:
         if row.state == "refused":
             move(tx, row, "queued", sealed=None, attempts=0, note="")
         elif row.state == "cancelling":
-            move(tx, row, "stamped", note="")
+            move(tx, row, "cancelling", cancellation=Progress.TO_SEND.value, not_before=None)
     record(tx, actor, "retry CFDI", portfolio, folio=folio)

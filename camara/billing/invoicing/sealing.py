@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
+from camara.billing.due_dates import due_if_stamped
 from camara.billing.invoicing.documents import (
     RELATION_OF_KIND,
     REPLACES,
     as_taxpayer,
     fiscal_document,
     house_as_taxpayer,
-    moment_on,
+    moment_of_sealing,
     payment_form,
 )
 from camara.billing.invoicing.outbox import COLLECTED, issued
@@ -35,10 +36,13 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: Row) -> bytes:
         relations[RELATION_OF_KIND[document.kind]] = [
             _uuid(tx, row, fuf) for fuf in document.adjusts
         ]
-    terms = f"Vence el {document.due_on}."
+    now = moment_of_sealing(context, house)
+    terms = (
+        f"Vence el {due_if_stamped(tx, context, row.portfolio, row.folio, context.now().date())}."
+    )
     if document.kind != "C" and (clabe := trust_accounts(tx)[row.portfolio]):
         terms += f" CLABE {clabe}. Concepto {document.fuf}."
-    return cfdi.seal_invoice(document.invoice(house, party, context.today, relations, terms), csd)
+    return cfdi.seal_invoice(document.invoice(house, party, now, relations, terms), csd)
 
 
 def _uuid(tx: Tx, row: Row, fuf: str) -> str:
@@ -81,7 +85,7 @@ def _complement(
         folio=row.folio,
         issuer=house,
         receiver=party,
-        issued_at=moment_on(context.today),
+        issued_at=moment_of_sealing(context, house),
         paid_on=first.paid_on,
         form=payment_form(first.kind),
         operation=first.cause,

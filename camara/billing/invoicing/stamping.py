@@ -1,30 +1,38 @@
-"""Getting each queued CFDI stamped exactly once, and cancelling those that were undone.
+"""Getting each queued CFDI stamped exactly once.
 
 A PAC gives the same bytes the same UUID. So the sealed bytes are committed before it sees them,
 and are sent unchanged until it answers for certain.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import structlog
 
 from camara.billing import archive
-from camara.billing.invoicing.documents import house_as_taxpayer, moment_on
-from camara.billing.invoicing.outbox import IS_OBSOLETE, issued, move, queue
+from camara.billing.due_dates import note_stamped
+from camara.billing.invoicing.documents import house_as_taxpayer
+from camara.billing.invoicing.outbox import IS_OBSOLETE, issued, move, queue, reread
 from camara.billing.invoicing.sealing import WaitsError, sealed_xml
-from camara.billing.invoicing.standing import AskSat
 from camara.billing.notices import raise_notice
 from camara.config.context import Context
 from camara.core.errors import InputError, SetupError
 from camara.core.text import one_line
-from camara.db.database import Database, Row
+from camara.db.database import Database, Row, Tx
 from camara.integrations import cfdi
 from camara.integrations.pac import Pac, PacRefusedError
-from camara.integrations.pac.values import Motive
 from camara.ledger.journal import lock_ledger
 
 log = structlog.get_logger()
+
+_STUBBORN_AFTER_ATTEMPTS = 3
+
+
+def to_stamp(tx: Tx, portfolio: str) -> Sequence[Row]:
+    """Queue what is new, and return all that waits. One that keeps failing goes last."""
+    queue(tx, portfolio)
+    waiting = issued(tx, portfolio, "state IN ('queued', 'sealed')")
+    return sorted(waiting, key=lambda row: row.attempts // _STUBBORN_AFTER_ATTEMPTS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,24 +41,8 @@ class Stamper:
     context: Context
     csd: cfdi.Csd
     pac: Pac
-    ask_sat: AskSat | None
 
-    def work(self, portfolio: str) -> Iterator[Row]:
-        """Gives each CFDI that it stamped or cancelled. It stops if the PAC cannot be reached."""
-        with self.database.transaction() as tx:
-            queue(tx, portfolio)
-            waiting = issued(tx, portfolio, "state IN ('queued', 'sealed')")
-        for row in waiting:
-            if (done := self._stamp(row)).state == "stamped":
-                yield done
-        with self.database.snapshot() as tx:
-            undone = issued(tx, portfolio, f"state IN ('stamped', 'cancelling') AND {IS_OBSOLETE}")
-        # A complement goes before its invoice, which cannot be cancelled while one names it.
-        for row in reversed(undone):
-            if (done := self._cancel(row)).state == "cancelled":
-                yield done
-
-    def _stamp(self, row: Row) -> Row:
+    def stamp(self, row: Row) -> Row:
         if row.state == "queued":
             row = self._seal(row)
         if row.state != "sealed":
@@ -64,8 +56,12 @@ class Stamper:
             return self._refused(row, refusal)
         uuid, pdf = cfdi.read_cfdi(xml).uuid, cfdi.cfdi_pdf(xml)
         with self.database.transaction() as tx:
+            lock_ledger(tx, row.portfolio)
             files = archive.keep_all(tx, [xml, pdf])
             move(tx, row, "stamped", uuid=uuid, xml=files[0], pdf=files[1], note="")
+            in_force = f"number = :number AND close IS NOT NULL AND NOT {IS_OBSOLETE}"
+            if issued(tx, row.portfolio, in_force, number=row.number):
+                note_stamped(tx, self.context, row.portfolio, row.folio, self.context.now().date())
         log.info("CFDI stamped", folio=row.folio, uuid=uuid)
         return self._reread(row)
 
@@ -93,52 +89,11 @@ class Stamper:
                 move(tx, row, "refused", note=note)
                 subject = f"The PAC refused {row.folio}"
                 raise_notice(tx, self.context.today, f"refused:{row.sealed}", subject, note)
-        return self._stamp(self._reread(row)) if stale else self._reread(row)
-
-    def _cancel(self, row: Row) -> Row:
-        with self.database.snapshot() as tx:
-            later = issued(
-                tx,
-                row.portfolio,
-                "folio = :folio AND close > :close AND state NOT IN ('dropped', 'cancelled')",
-                folio=row.folio,
-                close=row.close,
-            )
-        replacement = later[0].uuid if later else None
-        if later and replacement is None:  # Motive 01 needs the replacement stamped first.
-            return row
-        # A PAC allows few requests for one UUID, so a pending one is followed at the SAT.
-        if row.state == "cancelling" and self._still_stands(row):
-            return row
-        motive: Motive = "01" if replacement else "02"
-        try:
-            answer = self.pac.cancel(
-                row.uuid, self.csd, motive, replacement, moment_on(self.context.today)
-            )
-        except PacRefusedError as refusal:
-            with self.database.transaction() as tx:
-                move(tx, row, "cancelling", note=one_line(str(refusal)))
-            return self._reread(row)
-        with self.database.transaction() as tx:
-            if answer.state == "cancelled":
-                receipt = archive.keep(tx, answer.receipt)
-                move(tx, row, "cancelled", receipt=receipt, note=f"motive {motive}")
-            else:
-                move(tx, row, "cancelling", note="its receiver has yet to accept the cancellation")
-        return self._reread(row)
-
-    def _still_stands(self, row: Row) -> bool:
-        if self.ask_sat is None:
-            return False
-        with self.database.snapshot() as tx:
-            stamped = cfdi.read_cfdi(archive.fetch(tx, row.xml))
-        return (
-            self.ask_sat(row.uuid, stamped.issuer, stamped.receiver, stamped.total) != "cancelled"
-        )
+        return self.stamp(self._reread(row)) if stale else self._reread(row)
 
     def _reread(self, row: Row) -> Row:
         with self.database.snapshot() as tx:
-            return issued(tx, row.portfolio, "number = :number", number=row.number)[0]
+            return reread(tx, row)
 
 
 def check_csd(database: Database, context: Context, csd: cfdi.Csd) -> None:

@@ -7,22 +7,26 @@ from decimal import Decimal
 
 from camara.billing.invoicing.outbox import IS_OBSOLETE
 from camara.billing.notices import raise_notice
+from camara.billing.open_items import RELEASED
 from camara.config.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import UnavailableError
 from camara.db.database import Database, Row, Tx
+from camara.integrations.pac import SatStatus
 from camara.registry.parties import parties
 
 # Gives the SAT's word on a CFDI, from its UUID, its two RFCs and its total.
-AskSat = Callable[[str, str, str, Decimal], str]
+AskSat = Callable[[str, str, str, Decimal], SatStatus]
 
-_STANDING = """
+_STANDING = f"""
 SELECT d.fuf AS folio, d.fuec, d.due_on, d.by_house, s.party, d.amount + d.iva AS total,
        coalesce(c.uuid, r.uuid) AS uuid, coalesce(c.xml, r.xml) AS xml,
        coalesce(c.pdf, r.pdf) AS pdf,
-       CASE WHEN d.by_house THEN coalesce(c.state, 'queued')
-            WHEN r.uuid IS NULL THEN 'awaited'
-            WHEN t.status IN ('cancelled', 'not found') THEN t.status || ' at the SAT'
+       CASE WHEN d.by_house
+                THEN coalesce(c.state, CASE WHEN {RELEASED} THEN 'queued' ELSE 'backdated' END)
+            WHEN r.uuid IS NULL THEN CASE WHEN {RELEASED} THEN 'awaited' ELSE 'backdated' END
+            WHEN t.status IN ('cancelled', 'not found', 'not understood')
+                THEN t.status || ' at the SAT'
             ELSE 'accepted' END AS state,
        coalesce(c.note, 'SAT: ' || t.status, '') AS note, r.total AS cfdi_total
 FROM document d JOIN statement s USING (portfolio, fuec, close)
@@ -55,9 +59,12 @@ def documents_standing(tx: Tx, portfolio: str) -> Sequence[Row]:
     return tx.rows(f"{_STANDING} ORDER BY d.close, s.contract, d.fuf", portfolio=portfolio)
 
 
-def without_valid_cfdi(tx: Tx, portfolio: str) -> dict[str, str]:
-    """The open documents that may not be paid yet, each with the state of its CFDI."""
-    rows = tx.rows(f"{_STANDING} {_TO_BE_PAID}", portfolio=portfolio)
+def without_valid_cfdi(
+    tx: Tx, portfolio: str, among: Collection[str] | None = None
+) -> dict[str, str]:
+    """Return the documents, open or else `among` these, whose CFDI is not fit, with its state."""
+    which = _TO_BE_PAID if among is None else "AND d.fuf = ANY(:among)"
+    rows = tx.rows(f"{_STANDING} {which}", portfolio=portfolio, among=list(among or ()))
     return {row.folio: row.state for row in rows if row.state not in ("accepted", "stamped")}
 
 
@@ -67,10 +74,16 @@ def accepted_uuid(tx: Tx, portfolio: str, fuf: str) -> str | None:
     return next(iter(tx.column(sql, p=portfolio, fuf=fuf)), None)
 
 
-def ask_sat(database: Database, context: Context, portfolio: str, ask: AskSat) -> list[str]:
-    """Ask about each CFDI that is about to be paid. Returns the checks that could not be made."""
+def ask_sat(
+    database: Database, context: Context, portfolio: str, ask: AskSat, *, in_doubt: bool = False
+) -> list[str]:
+    """Ask about each CFDI that is to be paid, or just those that the SAT left `in_doubt`.
+
+    Return the checks that could not be made.
+    """
+    which = "t.status IN ('not found', 'not understood')" if in_doubt else "r.uuid IS NOT NULL"
     with database.snapshot() as tx:
-        rows = tx.rows(f"{_STANDING} {_TO_BE_PAID} AND r.uuid IS NOT NULL", portfolio=portfolio)
+        rows = tx.rows(f"{_STANDING} {_TO_BE_PAID} AND {which}", portfolio=portfolio)
         known = parties(tx)
     for place, row in enumerate(rows):
         try:

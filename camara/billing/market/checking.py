@@ -34,7 +34,8 @@ def discrepancies(statement: DailyStatement, rules: Rules, calendar: BankCalenda
     for invoice in statement.invoices:
         if fuecd:
             found += _folios(invoice, fuecd, rules)
-        found += _arithmetic(invoice, rules)
+        day = fuecd and _settled_day(invoice, fuecd, rules)
+        found += _arithmetic(invoice, rules.on(day) if day else rules)
     return list(map(one_line, found))
 
 

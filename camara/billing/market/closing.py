@@ -56,17 +56,19 @@ def close_day(
     done: Sequence[Close],
     dates: Dates,
 ) -> list[Statement]:
-    record_close(tx, MARKET, close, context.actor)
+    record_close(tx, context, portfolio, close)
+    days_rules = Results(tx, MARKET, close.number).rules_for(close.period, context.rules)
+    of_the_day = replace(context, rules=days_rules)
     take_batches(tx, context.rules, close.period.day, last_day(done), close.number)
     numbers, placed = account_numbers(tx), place_reported(tx, context.rules, close)
     if not close.revision:
         gaps = Gaps()
         awaited = accounts_awaited(tx, context.rules, close.period.day, last_day(done))
-        interest = bill_interest(tx, context, MARKET, close, gaps, [numbers[n] for n in awaited])
+        interest = bill_interest(tx, of_the_day, MARKET, close, gaps, [numbers[n] for n in awaited])
         gaps.refuse_if_any(f"{MARKET} {close.period}")
-        for account, charge in interest_by_account(context, interest, numbers):
+        for account, charge in interest_by_account(of_the_day, interest, numbers):
             placed[account].append(place_own(close, account, charge))
-    for account, charge in bad_debt_charges(tx, context, close, sorted(placed)).items():
+    for account, charge in bad_debt_charges(tx, of_the_day, close, sorted(placed)).items():
         placed[account].append(place_own(close, account, charge))
 
     days = _record_days(tx, context, close, placed)
@@ -82,8 +84,8 @@ def close_day(
         for account in sorted(placed)
     ]
     writer = EcdWriter(context.rules, placed, account_systems(tx))
-    heading = heading_of(tx, context, portfolio, close, dates)
-    issue(tx, context.actor, heading, statements, writer.write)
+    heading = heading_of(tx, of_the_day, portfolio, close, dates)
+    issue(tx, context, heading, statements, writer.write)
     post(tx, MARKET, context.actor, list(rounding_entries(tx, close, days)))
     return statements
 
@@ -105,5 +107,5 @@ def _record_days(
     results = Results(tx, MARKET, close.number)
     days = sorted({str(close.period), *(n.line.period for each in placed.values() for n in each)})
     for period in map(Period.parse, days):
-        results.record(period, results.rules_of(period) or context.rules, ())
+        results.record(period, results.rules_for(period, context.rules), ())
     return days

@@ -32,7 +32,7 @@ class Placed:
 def place_reported(tx: Tx, rules: Rules, close: Close) -> defaultdict[str, list[Placed]]:
     """By account. A day keeps the rule tables that it was first billed with."""
     results = Results(tx, MARKET, close.number)
-    rules_of = cache(lambda day: results.rules_of(Period.of_day(day)) or rules)
+    rules_of = cache(lambda day: results.rules_for(Period.of_day(day), rules))
     fuecd_of = cache(Fuecd)
     placed = defaultdict(list)
     for history in histories(tx, close.number, close.input_version):

@@ -7,6 +7,7 @@ from datetime import date
 
 from camara.billing.invoicing.standing import without_valid_cfdi
 from camara.billing.market.closing import weekly_dates
+from camara.billing.open_items import PAST_DUE, RELEASED
 from camara.config.context import Context
 from camara.db.database import Row, Tx
 from camara.folios import MARKET
@@ -15,15 +16,16 @@ from camara.settlement.periods import Period
 
 COLUMNS = "day party statements to_pay to_receive paid_in paid_out"
 
-_SUMMARY = """
+_SUMMARY = f"""
 SELECT day, party, count(DISTINCT fuec) AS statements,
        sum(to_pay) + 0.00 AS to_pay, sum(to_receive) + 0.00 AS to_receive,
        sum(paid_in) + 0.00 AS paid_in, sum(paid_out) + 0.00 AS paid_out
 FROM (
     SELECT issued_on AS day, party, fuec, greatest(-amount - iva, 0) AS to_pay,
            greatest(amount + iva, 0) AS to_receive, 0 AS paid_in, 0 AS paid_out
-    FROM statement LEFT JOIN document USING (portfolio, fuec, close)
+    FROM statement s LEFT JOIN document USING (portfolio, fuec, close)
     WHERE portfolio = :market AND issued_on BETWEEN :first AND :last
+    AND (NOT :released_only OR {RELEASED})
     UNION ALL
     SELECT paid_on, party, NULL, 0, 0, amount * CAST(side = 'receivable' AS int),
            amount * CAST(side <> 'receivable' AS int)
@@ -41,17 +43,21 @@ class Behind:
     since: date
 
 
-def daily_summary(tx: Tx, first: date, last: date, party: str | None = None) -> Sequence[Row]:
+def daily_summary(
+    tx: Tx, first: date, last: date, party: str | None = None, *, released_only: bool = False
+) -> Sequence[Row]:
     """Amounts include IVA. `to_pay` and `to_receive` are those of the statements of that day."""
     check_known(tx, party)
-    return tx.rows(_SUMMARY, market=MARKET, first=first, last=last, party=party)
+    return tx.rows(
+        _SUMMARY, market=MARKET, first=first, last=last, party=party, released_only=released_only
+    )
 
 
 def behind(tx: Tx, context: Context) -> list[Behind]:
     """Who has not paid, or not sent a CFDI, by its Wednesday. Any participant may see it."""
     unpaid = tx.rows(
         "SELECT party, count(*), min(due_on) FROM open_item WHERE portfolio = :market "
-        "AND open > 0 AND side = 'receivable' AND due_on < :today GROUP BY 1",
+        f"AND open > 0 AND {PAST_DUE} GROUP BY 1",
         market=MARKET,
         today=context.today,
     )
@@ -59,8 +65,8 @@ def behind(tx: Tx, context: Context) -> list[Behind]:
     late = defaultdict(list)
     for party, period, issued_on in tx.rows(
         "SELECT party, period, issued_on FROM document "
-        "JOIN statement USING (portfolio, fuec, close) "
-        "WHERE portfolio = :market AND NOT by_house AND fuf = ANY(:fufs)",
+        "JOIN statement s USING (portfolio, fuec, close) "
+        f"WHERE portfolio = :market AND NOT by_house AND fuf = ANY(:fufs) AND {RELEASED}",
         market=MARKET,
         fufs=list(without_valid_cfdi(tx, MARKET)),
     ):

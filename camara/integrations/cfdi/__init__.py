@@ -12,6 +12,7 @@ from camara.integrations.cfdi.csd import Csd
 from camara.integrations.cfdi.document import MAX_CFDI_BYTES, is_cfdi
 from camara.integrations.cfdi.invoices import seal_invoice
 from camara.integrations.cfdi.reading import read_cfdi
+from camara.integrations.cfdi.sat import local_time
 from camara.integrations.cfdi.seals import cadena_original
 from camara.integrations.cfdi.values import (
     Cfdi,
@@ -23,6 +24,7 @@ from camara.integrations.cfdi.values import (
     Concept,
     Invoice,
     PaidDocument,
+    Tax,
     Taxpayer,
 )
 
@@ -38,11 +40,13 @@ __all__ = [
     "Csd",
     "Invoice",
     "PaidDocument",
+    "Tax",
     "Taxpayer",
     "cadena_original",
     "cfdi_pdf",
     "check_cfdi",
     "is_cfdi",
+    "local_time",
     "read_cfdi",
     "seal_complement",
     "seal_invoice",

@@ -7,6 +7,7 @@ are still cryptography's work.
 
 import base64
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
@@ -25,7 +26,12 @@ HASHES: dict[str, hashes.HashAlgorithm] = {
 }
 
 _PEM = re.compile(rb"-----BEGIN CERTIFICATE-----([^-]*)-----END CERTIFICATE-----")
-_UTC_TIME, _VERSION, _EXTENSIONS, _BOOLEAN = 0x17, 0xA0, 0xA3, 0x01
+_UTC_TIME, _VERSION, _EXTENSIONS, _BOOLEAN, _BMP = 0x17, 0xA0, 0xA3, 0x01, 0x1E
+_SHORT_NAMES = {
+    f"2.5.4.{number}": name
+    for number, name in {3: "CN", 6: "C", 7: "L", 8: "ST", 9: "STREET", 10: "O", 11: "OU"}.items()
+}
+_TO_ESCAPE = re.compile(r'["+,;<>\\]|^[ #]| $')
 _UNIQUE_IDENTIFIER = bytes.fromhex("55042d")  # 2.5.4.45
 _BASIC_CONSTRAINTS = bytes.fromhex("551d13")  # 2.5.29.19
 _PKCS1 = bytes.fromhex("2a864886f70d0101")  # 1.2.840.113549.1.1
@@ -40,6 +46,9 @@ _HOURS_BEHIND_UTC = (5, 8)
 @dataclass(frozen=True, slots=True)
 class Certificate:
     number: str
+    serial: int
+    # Its authority's name, as RFC 4514 writes it.
+    issuer: str
     rfc: str
     valid_from: datetime
     valid_until: datetime
@@ -109,7 +118,7 @@ def _certificate(data: bytes) -> Certificate:
     whole = _first(data)
     signed, algorithm, signature = _inside(whole)
     fields = [item for item in _inside(signed) if item.tag != _VERSION]
-    serial, _, _, validity, subject, key_info, *optional = fields
+    serial, _, issuer, validity, subject, key_info, *optional = fields
     key = serialization.load_der_public_key(key_info.whole)
     if not isinstance(key, rsa.RSAPublicKey):
         raise ValueError("not an RSA key")
@@ -117,6 +126,8 @@ def _certificate(data: bytes) -> Certificate:
     return Certificate(
         # The SAT's serial is the certificate's number, spelt in ASCII digits.
         number=serial.content.decode() if serial.content.isdigit() else serial.content.hex(),
+        serial=int.from_bytes(serial.content),
+        issuer=_written(issuer),
         rfc=_rfc(subject),
         valid_from=valid_from,
         valid_until=valid_until,
@@ -136,16 +147,39 @@ def _moment(item: _Item) -> datetime:
     return datetime.strptime(text, "%Y%m%d%H%M%SZ").replace(tzinfo=UTC)
 
 
+def _attributes(name: _Item) -> Iterator[tuple[bytes, str]]:
+    """Give each attribute of a name as its type's identifier, and its text."""
+    for kind, value in (_inside(pair) for group in _inside(name) for pair in _inside(group)):
+        try:
+            yield kind.content, value.content.decode("utf-16-be" if value.tag == _BMP else "utf-8")
+        except UnicodeDecodeError:
+            yield kind.content, value.content.decode("latin-1")  # An Ñ, in the SAT's T61String.
+
+
 def _rfc(subject: _Item) -> str:
-    for kind, value in (_inside(pair) for group in _inside(subject) for pair in _inside(group)):
-        if kind.content == _UNIQUE_IDENTIFIER:
-            try:
-                text = value.content.decode()
-            except UnicodeDecodeError:
-                text = value.content.decode("latin-1")  # An Ñ, in the SAT's T61String.
-            # A company's RFC is followed by its legal representative's.
-            return text.partition("/")[0].strip("\x00 ").upper()
-    return ""
+    text = next((text for kind, text in _attributes(subject) if kind == _UNIQUE_IDENTIFIER), "")
+    # A company's RFC is followed by its legal representative's.
+    return text.partition("/")[0].strip("\x00 ").upper()
+
+
+def _written(name: _Item) -> str:
+    parts = []
+    for kind, text in _attributes(name):
+        identifier = _dotted(kind)
+        escaped = _TO_ESCAPE.sub(r"\\\g<0>", "".join(filter(str.isprintable, text)))
+        parts.append(f"{_SHORT_NAMES.get(identifier, identifier)}={escaped}")
+    return ",".join(reversed(parts))
+
+
+def _dotted(identifier: bytes) -> str:
+    numbers, number = [], 0
+    for byte in identifier:
+        number = number << 7 | byte & 0x7F
+        if byte < 0x80:
+            numbers.append(number)
+            number = 0
+    first = min(numbers[0] // 40, 2)
+    return ".".join(map(str, [first, numbers[0] - 40 * first, *numbers[1:]]))
 
 
 def _says_authority(extensions: _Item) -> bool:

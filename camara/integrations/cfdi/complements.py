@@ -2,14 +2,12 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
 from camara.core.errors import InputError
 from camara.core.money import CENTAVO_PLACES, exact, rounded, total
 from camara.integrations.cfdi import sat
 from camara.integrations.cfdi.csd import Csd
 from camara.integrations.cfdi.sealing import (
-    FINE_PLACES,
     FOLIO_LENGTH,
     add,
     add_parties,
@@ -21,11 +19,11 @@ from camara.integrations.cfdi.sealing import (
     sealed,
 )
 from camara.integrations.cfdi.tolerance import tax_fits
-from camara.integrations.cfdi.values import Complement, PaidDocument
+from camara.integrations.cfdi.values import Complement, PaidDocument, Tax
 from camara.integrations.xml import Element
 
 _FORMS = ("03", "17")
-_LEAST_BASE = Decimal("0.000001")
+_LEAST_BASE = Decimal("0.01")
 _OPERATION_LENGTH = 100
 # The SAT fixes every value of a complement's one concept.
 _CONCEPT = {
@@ -37,12 +35,6 @@ _CONCEPT = {
     "Importe": "0",
     "ObjetoImp": "01",
 }
-
-
-class _Tax(NamedTuple):
-    base: Decimal
-    rate: Decimal
-    iva: Decimal
 
 
 def seal_complement(complement: Complement, csd: Csd) -> bytes:
@@ -84,23 +76,36 @@ def _check(complement: Complement) -> None:
             raise InputError(f"{each.fuf}: it has IVA, but no rate or no taxed base")
 
 
-def _tax_paid(document: PaidDocument) -> _Tax | None:
-    """A payment goes to the taxed and the untaxed lines in proportion."""
-    if document.iva_rate is None or not document.taxed_base:
-        return None
-    rate = iva_rate(document.iva_rate, document.fuf)
-    whole = _Tax(rounded(document.taxed_base), rate, rounded(document.iva))
+def _taxes_paid(document: PaidDocument) -> list[Tax]:
+    taxes = (
+        [Tax(document.taxed_base, document.iva_rate, document.iva)]
+        if document.iva_rate is not None
+        else []
+    )
+    return [_share_paid(document, tax) for tax in (*taxes, *document.at_other_rates) if tax.base]
+
+
+def _share_paid(document: PaidDocument, whole: Tax) -> Tax:
+    """Prorate a tax, in centavos, as some PACs refuse more decimals (CRPER654).
+
+    A payment goes to the lines of each rate, and to the untaxed ones, in proportion.
+    """
+    rate = iva_rate(whole.rate, document.fuf)
     # IVA rounded line by line can sum to a figure that one base would not be allowed.
-    if document.paid == document.total and tax_fits(whole.iva, whole.base, rate, CENTAVO_PLACES):
-        return whole
+    if document.paid == document.total and tax_fits(
+        whole.iva, rounded(whole.base), rate, CENTAVO_PLACES
+    ):
+        return Tax(rounded(whole.base), rate, rounded(whole.iva))
     taxed = exact(document.paid) * exact(whole.base + whole.iva) / exact(document.total)
-    base = max(rounded(taxed / (1 + exact(rate)), FINE_PLACES), _LEAST_BASE)
-    return _Tax(base, rate, rounded(exact(base) * exact(rate), FINE_PLACES))
+    base = max(rounded(taxed / (1 + exact(rate))), _LEAST_BASE)
+    rest = rounded(taxed) - base
+    adds_up = tax_fits(rest, base, rate, CENTAVO_PLACES)
+    return Tax(base, rate, rest if adds_up else rounded(exact(base) * exact(rate)))
 
 
-def _by_rate(taxes: Sequence[_Tax]) -> list[_Tax]:
+def _by_rate(taxes: Sequence[Tax]) -> list[Tax]:
     return [
-        _Tax(
+        Tax(
             total(tax.base for tax in taxes if tax.rate == rate),
             rate,
             total(tax.iva for tax in taxes if tax.rate == rate),
@@ -110,8 +115,8 @@ def _by_rate(taxes: Sequence[_Tax]) -> list[_Tax]:
 
 
 def _add_payment(payments: Element, complement: Complement) -> None:
-    taxes = [_tax_paid(each) for each in complement.documents]
-    sums = _by_rate([tax for tax in taxes if tax])
+    taxes = [_taxes_paid(each) for each in complement.documents]
+    sums = _by_rate([tax for own in taxes for tax in own])
     amount = f"{rounded(total(each.paid for each in complement.documents)):f}"
     totals = add(payments, "Totales", MontoTotalPagos=amount)
     for tax in sums:
@@ -129,15 +134,15 @@ def _add_payment(payments: Element, complement: Complement) -> None:
         Monto=amount,
         NumOperacion=fit(complement.operation, _OPERATION_LENGTH),
     )
-    for document, paid_tax in zip(complement.documents, taxes, strict=True):
-        _add_document(payment, document, paid_tax)
+    for document, own in zip(complement.documents, taxes, strict=True):
+        _add_document(payment, document, own)
     if sums:
         listed = add(add(payment, "ImpuestosP"), "TrasladosP")
         for tax in sums:
             add(listed, "TrasladoP", **iva_attributes(*tax, suffix="P"))
 
 
-def _add_document(payment: Element, document: PaidDocument, tax: _Tax | None) -> None:
+def _add_document(payment: Element, document: PaidDocument, taxes: Sequence[Tax]) -> None:
     element = add(
         payment,
         "DoctoRelacionado",
@@ -149,8 +154,9 @@ def _add_document(payment: Element, document: PaidDocument, tax: _Tax | None) ->
         ImpSaldoAnt=f"{rounded(document.balance_before):f}",
         ImpPagado=f"{rounded(document.paid):f}",
         ImpSaldoInsoluto=f"{rounded(document.balance_before - document.paid):f}",
-        ObjetoImpDR="02" if tax else "01",
+        ObjetoImpDR="02" if taxes else "01",
     )
-    if tax:
+    if taxes:
         listed = add(add(element, "ImpuestosDR"), "TrasladosDR")
-        add(listed, "TrasladoDR", **iva_attributes(*tax, suffix="DR"))
+        for tax in taxes:
+            add(listed, "TrasladoDR", **iva_attributes(*tax, suffix="DR"))

@@ -20,6 +20,8 @@ class Csd:
         self._key = key
         self.rfc = certificate.rfc
         self.number = certificate.number
+        self.serial = certificate.serial
+        self.issuer = certificate.issuer
         self.valid_from = certificate.valid_from
         self.valid_until = certificate.valid_until
         self.certificate_der = certificate.der

@@ -6,13 +6,16 @@ Each is loaded from disk on first use, and kept. Nothing is ever downloaded.
 import re
 from contextlib import suppress
 from copy import deepcopy
+from datetime import datetime
 from functools import cache, lru_cache
 from importlib.resources import files
 from pathlib import Path
 from threading import Lock
+from zoneinfo import ZoneInfo
 
 from lxml import etree
 
+from camara.core.calendar import MEXICO_CITY
 from camara.integrations.xml import Element
 
 CFDI = "http://www.sat.gob.mx/cfd/4"
@@ -28,6 +31,17 @@ _STYLESHEETS = {
     "3.2": "3/cadenaoriginal_3_2/cadenaoriginal_3_2.xslt",
     "1.1": "TimbreFiscalDigital/cadenaoriginal_TFD_1_1.xslt",
     "1.0": "TimbreFiscalDigital/cadenaoriginal_TFD_1_0.xslt",
+}
+# The catalogue of postal codes names each one's zone, but for two that differ by state.
+_ZONES = {
+    "Tiempo del Centro en Frontera": "America/Matamoros",
+    "Tiempo del Noroeste": "America/Tijuana",
+    "Tiempo del Pacífico": "America/Mazatlan",
+    "Tiempo del Sureste": "America/Cancun",
+}
+_STATES_APART = {
+    ("Tiempo del Centro en Frontera", "CHH"): "America/Ciudad_Juarez",
+    ("Tiempo del Pacífico", "SON"): "America/Hermosillo",
 }
 _PIECE_BYTES = 256
 _ENOUGH_FAULTS = 5
@@ -81,6 +95,14 @@ def meaning(catalogue: str, key: str) -> str:
 def currency_places(currency: str) -> int:
     entry = None if currency == "MXN" else _entry("Moneda", currency)
     return int(entry[1]) if isinstance(entry, list) else 2
+
+
+def local_time(moment: datetime, postal_code: str) -> datetime:
+    """Return the moment as the clocks of that postal code show it, with no zone, to the second."""
+    entry = _entry("CodigoPostal", postal_code)
+    state, zone = (entry[0], entry[-1]) if isinstance(entry, list) else ("", "")
+    name = _STATES_APART.get((zone, state)) or _ZONES.get(zone, MEXICO_CITY)
+    return moment.astimezone(ZoneInfo(name)).replace(tzinfo=None, microsecond=0)
 
 
 def _entry(catalogue: str, key: str) -> object:

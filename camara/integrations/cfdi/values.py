@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Seal = Literal["valid", "invalid", "absent"]
 Outcome = Literal["passed", "failed", "not made"]
@@ -52,6 +52,12 @@ class Invoice:
     terms: str = ""
 
 
+class Tax(NamedTuple):
+    base: Decimal
+    rate: Decimal
+    iva: Decimal
+
+
 @dataclass(frozen=True, slots=True)
 class PaidDocument:
     """A payment towards one document. `total`, `taxed_base` and `iva` are the whole document's."""
@@ -65,6 +71,8 @@ class PaidDocument:
     taxed_base: Decimal
     iva: Decimal
     iva_rate: Decimal | None
+    # A note may correct periods from before the rate changed.
+    at_other_rates: tuple[Tax, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

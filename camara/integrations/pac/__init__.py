@@ -7,16 +7,16 @@ request to cancel. No address is built in: the caller names it in a `PacAccount`
 
 from camara.integrations.pac.providers import Provider, connect
 from camara.integrations.pac.sat import SatStatus, sat_status
-from camara.integrations.pac.values import Cancellation, Motive, Pac, PacAccount, PacRefusedError
+from camara.integrations.pac.values import Motive, Pac, PacAccount, PacRefusedError, TryLaterError
 
 __all__ = [
-    "Cancellation",
     "Motive",
     "Pac",
     "PacAccount",
     "PacRefusedError",
     "Provider",
     "SatStatus",
+    "TryLaterError",
     "connect",
     "sat_status",
 ]

@@ -5,7 +5,6 @@ from base64 import b64encode
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from cryptography import x509
 from lxml import etree
 from lxml.builder import ElementMaker
 
@@ -71,11 +70,10 @@ def _signature(request: Element, csd: Csd) -> Element:
         ),
     )
     value = csd.sign(_canonical(signed_info), "sha1")
-    certificate = x509.load_der_x509_certificate(csd.certificate_der)
     holder = _ds.X509Data(
         _ds.X509IssuerSerial(
-            _ds.X509IssuerName(certificate.issuer.rfc4514_string()),
-            _ds.X509SerialNumber(str(certificate.serial_number)),
+            _ds.X509IssuerName(csd.issuer),
+            _ds.X509SerialNumber(str(csd.serial)),
         ),
         _ds.X509Certificate(b64encode(csd.certificate_der).decode()),
     )

@@ -36,15 +36,15 @@ class Channel:
         url = self.account.url.rstrip("/") + path
         return ask(self._http, "POST", url, self.account.timeout_seconds, **request)
 
-    def insist(self, exchange: Callable[[], T]) -> T:
-        """Repeats an exchange while its failure may be a passing one."""
+    def insist(self, exchange: Callable[[], T], attempts: int | None = None) -> T:
+        """Repeat an exchange while its failure may be a passing one."""
         try:
-            return self._repeat(exchange)
+            return self._repeat(exchange, attempts or self.account.attempts)
         except CamaraError as error:
             error.args = (f"{self.name}: {self._fit_to_show(str(error))}",)
             raise error from None
 
-    def _repeat(self, exchange: Callable[[], T]) -> T:
+    def _repeat(self, exchange: Callable[[], T], attempts: int) -> T:
         attempt = 1
         while True:
             try:
@@ -52,7 +52,7 @@ class Channel:
             except TransientError as error:
                 asked = error.wait_seconds or 0
                 # A long wait is the caller's to make: it has other work, and an outbox.
-                if attempt == self.account.attempts or asked > MAX_WAIT_SECONDS:
+                if attempt == attempts or asked > MAX_WAIT_SECONDS:
                     raise UnavailableError(f"{error} ({counted(attempt, 'attempt')})") from None
             self.account.sleep(max(asked, min(2 ** (attempt - 1), MAX_WAIT_SECONDS)))
             attempt += 1

@@ -12,11 +12,10 @@ from camara.integrations.pac import verdicts
 from camara.integrations.pac.cancellation import signed_request
 from camara.integrations.pac.channel import Channel
 from camara.integrations.pac.soap import call, text_of
-from camara.integrations.pac.values import Cancellation, Motive, PacRefusedError
+from camara.integrations.pac.values import Motive, PacRefusedError
 from camara.integrations.xml import Element
 
 _NEVER_STAMPED = "603"
-_ALREADY_REQUESTED = "798"
 
 
 class Finkok:
@@ -29,9 +28,9 @@ class Finkok:
 
     def cancel(
         self, uuid: str, csd: Csd, motive: Motive, replacement: str | None, at: datetime
-    ) -> Cancellation:
+    ) -> bytes:
         request = signed_request(uuid, csd, motive, replacement, at)
-        return self._channel.insist(lambda: self._cancel(request, uuid))
+        return self._channel.insist(lambda: self._cancel(request, uuid), attempts=1)
 
     def _stamp(self, xml: bytes, seal: str) -> bytes:
         result = self._call("stamp", "stamp", xml)
@@ -55,23 +54,7 @@ class Finkok:
             raise failure
         raise TransientError(f"{failure}; whether it was stamped earlier is not known")
 
-    def _cancel(self, request: bytes, uuid: str) -> Cancellation:
-        code, progress, receipt = self._ask_to_cancel(request, uuid)
-        if code == _ALREADY_REQUESTED or "en proceso" in progress:
-            return Cancellation("pending", receipt)
-        if "rechazada" in progress:
-            raise PacRefusedError("the receiver rejected the cancellation", "rejected")
-        if code == "202" or progress.startswith(("cancelado", "plazo vencido")):
-            return Cancellation("cancelled", receipt)
-
-        def is_cancelled() -> bool:
-            code, progress, _ = self._ask_to_cancel(request, uuid)
-            return code == "202" and "en proceso" not in progress
-
-        return verdicts.confirmed(receipt, is_cancelled)
-
-    def _ask_to_cancel(self, request: bytes, uuid: str) -> tuple[str, str, bytes]:
-        """The code, the words on its progress and the receipt of a request that was taken."""
+    def _cancel(self, request: bytes, uuid: str) -> bytes:
         # With `store_pending`, Finkok would keep a failed request and send it when it chose.
         result = self._call("cancel", "cancel_signature", request, store_pending="false")
         said = text_of(result, "CodEstatus")
@@ -79,10 +62,9 @@ class Finkok:
         for folio in result.iterfind("{*}Folios/{*}Folio"):
             if text_of(folio, "UUID").upper() == uuid.upper():
                 code, progress = text_of(folio, "EstatusUUID"), text_of(folio, "EstatusCancelacion")
-        if code in ("201", "202", _ALREADY_REQUESTED):
-            receipt = text_of(result, "Acuse").encode() or etree.tostring(result)
-            return code, progress.lower(), receipt
-        # This service gives these two failures in words, with no code.
+        # This service gives three of its answers in words, with no code.
+        if code in verdicts.RECEIVED or "already cancelled" in f"{said} {progress}".lower():
+            return text_of(result, "Acuse").encode() or etree.tostring(result)
         if "invalid username" in said.lower():
             raise SetupError(f"the account cannot cancel: {said}")
         if said.lower().endswith("no encontrado"):

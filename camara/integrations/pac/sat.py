@@ -12,7 +12,10 @@ from camara.integrations.pac.soap import call, text_of
 from camara.integrations.pac.values import PacAccount
 from camara.integrations.pac.verdicts import UUID
 
-SatStatus = Literal["valid", "cancelled", "not found"]
+# A CFDI that is being cancelled, or whose cancellation was rejected, is still valid.
+SatStatus = Literal[
+    "valid", "being cancelled", "cancellation rejected", "cancelled", "not found", "not understood"
+]
 
 _ACTION = "http://tempuri.org/IConsultaCFDIService/Consulta"
 _OPERATION = etree.QName("http://tempuri.org/", "Consulta")
@@ -20,6 +23,10 @@ _STATES: dict[str, SatStatus] = {
     "vigente": "valid",
     "cancelado": "cancelled",
     "no encontrado": "not found",
+}
+_OF_VALID: dict[str, SatStatus] = {
+    "en proceso": "being cancelled",
+    "solicitud rechazada": "cancellation rejected",
 }
 
 
@@ -50,6 +57,9 @@ def _ask(channel: Channel, expression: str) -> SatStatus:
         raise UnavailableError(str(error)) from None
     code, state = text_of(result, "CodigoEstatus"), text_of(result, "Estado")
     # 601 says that the question was not understood, whatever state comes with it.
-    if "601" in code or state.lower() not in _STATES:
+    if "601" in code:
+        return "not understood"
+    if state.lower() not in _STATES:
         raise UnavailableError(f"the answer gives no status: {code} {state}")
-    return _STATES[state.lower()]
+    status, progress = _STATES[state.lower()], text_of(result, "EstatusCancelacion").lower()
+    return _OF_VALID.get(progress, status) if status == "valid" else status

@@ -10,11 +10,9 @@ from camara.integrations.http.values import Answer, Object, TransientError
 from camara.integrations.pac import verdicts
 from camara.integrations.pac.cancellation import signed_request
 from camara.integrations.pac.channel import Channel, unexpected
-from camara.integrations.pac.values import Cancellation, Motive, PacRefusedError
+from camara.integrations.pac.values import Motive, PacRefusedError
 
 _TOKEN = re.compile(r"[!-~]+")
-# A revoked certificate and an old date: the same bytes may have passed on an earlier day.
-_ONCE_ACCEPTABLE = ("304", "401")
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,9 +38,9 @@ class SwSapien:
 
     def cancel(
         self, uuid: str, csd: Csd, motive: Motive, replacement: str | None, at: datetime
-    ) -> Cancellation:
+    ) -> bytes:
         request = signed_request(uuid, csd, motive, replacement, at)
-        return self._channel.insist(lambda: self._cancel(request, uuid))
+        return self._channel.insist(lambda: self._cancel(request, uuid), attempts=1)
 
     def _stamp(self, xml: bytes, seal: str) -> bytes:
         reply = self._upload("/cfdi33/stamp/v4", xml)
@@ -51,26 +49,18 @@ class SwSapien:
             return verdicts.our_document(str(document), seal)
         failure = verdicts.stamp_failure(verdicts.leading_code(reply.message), reply.said)
         if isinstance(failure, PacRefusedError):
-            failure.maybe_stamped = failure.code in _ONCE_ACCEPTABLE
+            failure.maybe_stamped = not verdicts.was_never_acceptable(failure.code)
         raise failure
 
-    def _cancel(self, request: bytes, uuid: str) -> Cancellation:
-        code, receipt = self._ask_to_cancel(request, uuid)
-        if code == "202":
-            return Cancellation("cancelled", receipt)
-        return verdicts.confirmed(receipt, lambda: self._ask_to_cancel(request, uuid)[0] == "202")
-
-    def _ask_to_cancel(self, request: bytes, uuid: str) -> tuple[str, bytes]:
-        """The code and the receipt of a request that was taken."""
+    def _cancel(self, request: bytes, uuid: str) -> bytes:
         reply = self._upload("/cfdi33/cancel/xml", request)
         # The message is the same for every fault in a request, and the detail has the SAT's code.
         code = verdicts.leading_code(reply.detail) or verdicts.leading_code(reply.message)
         folios = reply.data.get("uuid")
         if isinstance(folios, dict):
             code = next((str(v) for k, v in folios.items() if k.upper() == uuid.upper()), "")
-            if code in ("201", "202"):
-                receipt = str(reply.data.get("acuse") or "").encode(errors="replace")
-                return code, receipt or reply.content
+        if code.removeprefix("CA") in verdicts.RECEIVED:
+            return str(reply.data.get("acuse") or "").encode(errors="replace") or reply.content
         raise verdicts.cancel_failure(code, reply.said or code)
 
     def _upload(self, path: str, xml: bytes) -> _Reply:

@@ -28,7 +28,7 @@ class PacAccount:
 class PacRefusedError(CamaraError):
     """The PAC did not stamp or cancel, and sending the same again will not change that.
 
-    `maybe_stamped` marks the one gap: a document that was once acceptable, at a PAC that cannot
+    `maybe_stamped` marks the one gap: a document that may once have passed, at a PAC that cannot
     be asked for an earlier stamp. If an earlier reply was lost, look in the PAC's portal before
     sealing the document anew.
     """
@@ -44,21 +44,29 @@ class PacRefusedError(CamaraError):
         return self.code == "401"
 
 
-@dataclass(frozen=True, slots=True)
-class Cancellation:
-    """`pending` awaits the receiver. The receipt is the SAT's, or else the PAC's own reply."""
+class TryLaterError(CamaraError):
+    """The SAT did not take a request to cancel, and may take the same one some hours later."""
 
-    state: Literal["cancelled", "pending"]
-    receipt: bytes
+    def __init__(self, message: str, code: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+    @property
+    def is_unknown_yet(self) -> bool:
+        """Whether the CFDI has yet to reach the SAT, which can take 48 hours."""
+        return self.code == "205"
 
 
 class Pac(Protocol):
-    """Both calls are safe to repeat. An `UnavailableError` leaves the outcome unknown."""
+    """An `UnavailableError` leaves the outcome unknown."""
 
     def stamp(self, xml: bytes) -> bytes:
         """The stamped document. The same bytes get the same UUID."""
 
     def cancel(
         self, uuid: str, csd: Csd, motive: Motive, replacement: str | None, at: datetime
-    ) -> Cancellation:
-        """Asks the SAT to cancel. The request is signed here, so the private key is never sent."""
+    ) -> bytes:
+        """Send one request to cancel, and return its receipt. Only the SAT can say how it ends.
+
+        The request is signed here, so the private key is never sent.
+        """

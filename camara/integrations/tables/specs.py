@@ -43,6 +43,7 @@ _MARKET = kinds.choice({"MTR": "tiempo real,real time", "MDA": "día en adelanto
 _CLABE = required("clabe", ids.CLABE, "cuenta CLABE", "CLABE interbancaria")
 _NODE = required("node", ids.NODE, "nodo", "clave del nodo", "clv_nodo", "NodoP", "clave NodoP")
 _ZONE = required("price_zone", ids.PRICE_ZONE, "zona de precios", "zona de precio", "zona")
+_VALID_FROM = optional("valid_from", kinds.DATE, "vigente desde", "válido desde", "vigencia")
 _CELS = required("cels", kinds.COUNT, "CEL", "certificados")
 
 SPECS: tuple[TableSpec, ...] = (
@@ -55,8 +56,9 @@ SPECS: tuple[TableSpec, ...] = (
             required("base_fix", kinds.POSITIVE, "FIX base", "tipo de cambio base"),
             required("base_us_ppi", kinds.POSITIVE, "US PPI base", "PPI base"),
             required("base_inpp", kinds.POSITIVE, "INPP base"),
+            _VALID_FROM,
         ),
-        key=("portfolio",),
+        key=("portfolio", "valid_from"),
     ),
     TableSpec(
         "parties",
@@ -124,7 +126,7 @@ SPECS: tuple[TableSpec, ...] = (
             CONTRACT,
             required("party", ids.PARTY, *PARTY_NAMES, "comprador"),
             required("reference_value", kinds.QUANTITY, "valor de referencia"),
-            optional("valid_from", kinds.DATE, "vigente desde", "válido desde", "vigencia"),
+            _VALID_FROM,
         ),
         key=("portfolio", "contract", "valid_from"),
     ),
@@ -194,6 +196,7 @@ SPECS: tuple[TableSpec, ...] = (
             DATE,
             _CELS,
             required("reference", ids.REFERENCE, "referencia", "folio"),
+            optional("year", YEAR.kind, *YEAR.aliases, "año de obligación"),
         ),
         key=("portfolio", "reference"),
     ),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from camara.billing.open_items import PAST_DUE
 from camara.config.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
@@ -22,11 +23,11 @@ _OF_SUBJECT = "party = :party AND guarantor IS NOT DISTINCT FROM CAST(:guarantor
 
 # A statement counts once, however many documents and instalments it has. What the safety net
 # paid or the house wrote off was not paid by its debtor, on whatever day that was.
-_LATE_WITH_HOUSE = """
+_LATE_WITH_HOUSE = f"""
 SELECT party, coalesce(fuec, folio) AS reference, NULL AS guarantor, min(due_on) AS due_on
 FROM open_item i
-WHERE party = ANY(:parties) AND side = 'receivable' AND (fuec IS NOT NULL OR for_reserve)
-AND due_on >= :since AND due_on < :today AND (
+WHERE party = ANY(:parties) AND (fuec IS NOT NULL OR for_reserve)
+AND due_on >= :since AND {PAST_DUE} AND (
     open > 0
     OR EXISTS (
         SELECT FROM payment_made m WHERE (m.portfolio, m.folio) = (i.portfolio, i.folio)

@@ -10,16 +10,17 @@ from dataclasses import dataclass
 from datetime import date
 
 from camara.billing.notices import raise_notice
+from camara.billing.open_items import PAST_DUE
 from camara.config.context import Context
 from camara.config.rules_market import MarketDefaults, Measure
 from camara.core.calendar import DAY, Month
 from camara.db.database import Tx
 from camara.folios import MARKET
 
-_MISSED = """
+_MISSED = f"""
 SELECT DISTINCT party, due_on FROM open_item i
-WHERE portfolio = :market AND side = 'receivable' AND fuec IS NOT NULL AND total > 0
-AND due_on < :today AND (open > 0 OR EXISTS (
+WHERE portfolio = :market AND fuec IS NOT NULL AND total > 0
+AND {PAST_DUE} AND (open > 0 OR EXISTS (
     SELECT FROM application a
     WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND amount > 0 AND applied_on > due_on
 )) ORDER BY 1, 2

@@ -15,6 +15,13 @@ _CANCEL = "http://facturacion.finkok.com/cancel"
 _VIEWS = "apps.services.soap.core.views"
 _PROGRESS = {"cancelled": "Cancelado sin aceptación", "pending": "En proceso"}
 
+# Finkok answers these itself, with no folio and no receipt.
+_IN_WORDS = {
+    ("202", "pending"): "798 Ya existe una solicitud de cancelación en proceso",
+    ("202", "cancelled"): "Already Cancelled",
+    ("799", None): "799 Se excedieron las peticiones de cancelación de este comprobante",
+}
+
 _view = ElementMaker(namespace=_VIEWS, nsmap={"s0": _VIEWS})
 
 
@@ -42,6 +49,8 @@ def cancel(pac: SandboxPac, request: Request) -> Reply:
         outcome = pac.cancel(_document(pac, request, _CANCEL, operation), request.fault)
     except RejectedError as error:
         said = "Invalid Username or Password" if error.code == "300" else str(error)
+        return soap_result(_CANCEL, operation, _view.CodEstatus(said))
+    if said := _IN_WORDS.get((outcome.code, outcome.state), ""):
         return soap_result(_CANCEL, operation, _view.CodEstatus(said))
     folio = _view.Folio(
         _view.UUID(outcome.uuid),

@@ -23,9 +23,16 @@ from camara.sandbox.pac.rules import check_rules
 from camara.sandbox.pac.signatures import check_request, check_seal, number_of
 from camara.sandbox.pac.store import Store
 from camara.sandbox.pac.timbre import CFDI, TFD, add_stamp
-from camara.sandbox.pac.values import Fault, Outcome, Record, RejectedError, Stamp
+from camara.sandbox.pac.values import Fault, Outcome, Record, RejectedError, Stamp, State
 
 _CANCEL = "http://cancelacfd.sat.gob.mx"
+_MOST_REQUESTS = 5
+_CODE_OF_FAULT: dict[Fault | None, str] = {
+    "refuse": "204",
+    "too early": "205",
+    "unknown issuer": "300",
+    "unknown certificate": "305",
+}
 _sat = ElementMaker(namespace=_CANCEL, nsmap={None: _CANCEL})
 
 
@@ -44,11 +51,18 @@ class SandboxPac:
 
     def cancel_directly(self, uuid: str) -> None:
         """Plays an issuer who cancels elsewhere, or a receiver who accepts a pending request."""
+        self._set_state(uuid, "cancelled")
+
+    def reject_cancellation(self, uuid: str) -> None:
+        """Plays a receiver who refuses a pending request."""
+        self._set_state(uuid, "rejected")
+
+    def _set_state(self, uuid: str, state: State) -> None:
         with self.store.locked():
             record = self.store.read(uuid)
             if record is None:
                 raise NotFoundError(f"the sandbox PAC has no stamp {uuid}")
-            record.state = "cancelled"
+            record.state = state
             self.store.write(record)
 
     def stamps(self) -> list[Stamp]:
@@ -61,7 +75,7 @@ class SandboxPac:
     def fail_next(self, *faults: Fault) -> None:
         """Each fault spoils one HTTP request: the next, other than a login, that it can apply to.
 
-        A cancellation left `pending` stays so until `cancel_directly`.
+        A cancellation left `pending` stays so until `cancel_directly` or `reject_cancellation`.
         """
         for fault in faults:
             if fault not in get_args(Fault):
@@ -73,6 +87,7 @@ class SandboxPac:
         # The date is judged before a repeat is noticed, which is the harder case for a client.
         require(fault != "expired", "401", "La fecha de generación tiene más de 72 horas")
         require(fault != "refuse", "CFDI40145", "El nombre del receptor no corresponde a su RFC")
+        require(fault != "unclassified", "CFDI40999", "Error no clasificado")
         cfdi, cadena = _read(xml)
         check_seal(cfdi, cadena, self._authority)
         check_rules(cfdi)
@@ -102,14 +117,7 @@ class SandboxPac:
         uuid, issuer = folios[0].get("UUID", "").upper(), request.get("RfcEmisor", "")
         with self.store.locked():
             record = self.store.read(uuid)
-            if record is None or fault == "too early":
-                code = "205"
-            else:
-                code = "204" if fault == "refuse" else self._judge(record, issuer, folios[0])
-            if record and code == "201" and record.state == "valid":
-                record.state = "pending" if fault == "pending" else "cancelled"
-                record.replaced_by = folios[0].get("FolioSustitucion", "").upper() or None
-                self.store.write(record)
+            code = self._take_request(record, issuer, folios[0], fault) if record else "205"
         receipt = _sat.Acuse(
             _sat.Folios(_sat.UUID(uuid), _sat.EstatusUUID(code)),
             Fecha=request.get("Fecha", ""),
@@ -118,10 +126,25 @@ class SandboxPac:
         state = record.state if record and code in ("201", "202") else None
         return Outcome(uuid, code, state, etree.tostring(receipt, encoding="unicode"))
 
+    def _take_request(
+        self, record: Record, issuer: str, folio: Element, fault: Fault | None
+    ) -> str:
+        record.requests_to_cancel += 1
+        code = _CODE_OF_FAULT.get(fault) or self._judge(record, issuer, folio)
+        if record.requests_to_cancel > _MOST_REQUESTS:
+            code = "799"
+        if code == "201":
+            # After a rejection, only the receiver's own acceptance cancels.
+            waits = fault == "pending" or record.state == "rejected"
+            record.state = "pending" if waits else "cancelled"
+            record.replaced_by = folio.get("FolioSustitucion", "").upper() or None
+        self.store.write(record)
+        return code
+
     def _judge(self, record: Record, issuer: str, folio: Element) -> str:
         if record.issuer != issuer:
             return "203"
-        if record.state == "cancelled":
+        if record.state in ("pending", "cancelled"):
             return "202"
         motive, named = folio.get("Motivo"), folio.get("FolioSustitucion", "")
         if motive != "01":

@@ -42,6 +42,9 @@ def _document(document: Element) -> None:
     agrees = number(document, "ImpSaldoInsoluto") == number(document, "ImpSaldoAnt") - paid
     require(agrees, "CRP20244", "ImpSaldoInsoluto no es ImpSaldoAnt menos ImpPagado")
     for tax in under(document, _DOCUMENT_TAXES):
+        decimals = (len(tax.get(name, "").partition(".")[2]) for name in ("BaseDR", "ImporteDR"))
+        in_centavos = document.get("MonedaDR") != "MXN" or max(decimals) <= 2
+        require(in_centavos, "CRPER654", "BaseDR e ImporteDR tienen más decimales que la moneda")
         if tax.get("TipoFactorDR") != "Exento":
             base, rate = number(tax, "BaseDR"), number(tax, "TasaOCuotaDR")
             fits = is_product(number(tax, "ImporteDR"), base, rate=rate)

@@ -17,8 +17,12 @@ from camara.sandbox.pac.wire import Reply, Request, soap_fault
 MAX_REQUEST_BYTES = 32 * 2**20
 
 _QUERY: tuple[Fault, ...] = ("down", "garbage")
-_STAMP: tuple[Fault, ...] = (*_QUERY, "lose reply", "refuse", "expired")
-_CANCEL: tuple[Fault, ...] = (*_QUERY, "lose reply", "refuse", "too early", "pending")
+_STAMP: tuple[Fault, ...] = (*_QUERY, "lose reply", "refuse", "unclassified", "expired")
+_CANCEL: tuple[Fault, ...] = (
+    *_QUERY, "lose reply", "refuse", "too early", "pending",
+    "unknown issuer", "unknown certificate",
+)  # fmt: skip
+_STATUS: tuple[Fault, ...] = (*_QUERY, "not understood")
 
 # By path and SOAPAction: who answers, and which faults can apply.
 _ROUTES: dict[tuple[str, str], tuple[Callable[[SandboxPac, Request], Reply], tuple[Fault, ...]]] = {
@@ -28,7 +32,7 @@ _ROUTES: dict[tuple[str, str], tuple[Callable[[SandboxPac, Request], Reply], tup
     ("/v2/security/authenticate", ""): (sw.authenticate, ()),
     ("/cfdi33/stamp/v4", ""): (sw.stamp, _STAMP),
     ("/cfdi33/cancel/xml", ""): (sw.cancel, _CANCEL),
-    ("/sat", "http://tempuri.org/IConsultaCFDIService/Consulta"): (sat.status, _QUERY),
+    ("/sat", "http://tempuri.org/IConsultaCFDIService/Consulta"): (sat.status, _STATUS),
 }
 
 

@@ -6,8 +6,12 @@ from pydantic import BaseModel
 
 from camara.core.errors import RefusedError
 
-Fault = Literal["down", "lose reply", "too early", "refuse", "garbage", "expired", "pending"]
-State = Literal["valid", "pending", "cancelled"]
+Fault = Literal[
+    "down", "lose reply", "too early", "refuse", "garbage", "expired", "pending",
+    "unclassified", "unknown issuer", "unknown certificate", "not understood",
+]  # fmt: skip
+# A CFDI is still valid while its cancellation is pending, and once its receiver has rejected it.
+State = Literal["valid", "pending", "rejected", "cancelled"]
 
 
 class RejectedError(RefusedError):
@@ -39,6 +43,7 @@ class Record(BaseModel):
     stamped_ns: int
     state: State = "valid"
     replaced_by: str | None = None
+    requests_to_cancel: int = 0
 
 
 class Outcome(NamedTuple):

@@ -115,7 +115,7 @@ def _indexation(pricing: Pricing, month: Month, products: list[str]) -> Annex:
 
 
 def _retentions(is_metered: bool, month: Facts, before: Facts) -> Annex:
-    """Auction Manual 4.9.2(d) and 4.9.3(e). The balance is the year's, which its true-up clears."""
+    """Auction Manual 4.9.2(d) and 4.9.4(e). The balance is the year's, which its true-up clears."""
     energy_balance = before.energy_paid - before.energy_twelfths
     cel_balance = before.cels_paid - before.cel_twelfths
     products = [(CELS, month.cel_twelfths, month.cels_paid, cel_balance)]

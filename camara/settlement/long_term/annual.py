@@ -45,7 +45,7 @@ def seller_year(pricing: Pricing, year: int, inputs: YearInputs) -> Outcome:
             _energy_true_up(pricing, days, inputs.months),
             *_imbalance(pricing, days, balance, inputs),
             charge(rules, "capacity_true_up", late_capacity, "Auction Manual 4.4.6"),
-            _true_up(pricing, "cel_true_up", CELS, days, inputs.months.cels_paid, "4.9.3"),
+            _true_up(pricing, "cel_true_up", CELS, days, inputs.months.cels_paid, "4.9.4"),
             _penalty(pricing, late),
         ),
         products={CAPACITY: capacity_mw, ENERGY: rounded(balance.delivered_after_term.value, 3)},

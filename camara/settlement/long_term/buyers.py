@@ -101,7 +101,9 @@ def _share(pool: _Pool, buyer: Buyer, factor: Fraction, rules: Rules) -> Charge:
 def _fee(
     portfolio: Portfolio, buyer: Buyer, period: Period, charges: Sequence[Charge], rules: Rules
 ) -> Charge:
-    rate = given("fee_rate", 0 if buyer.kind in rules.fee.exempt_kinds else portfolio.fee_rate)
+    """Charge the operating fee. A year takes the rate of its December."""
+    is_exempt = buyer.kind in rules.fee.exempt_kinds
+    rate = given("fee_rate", 0 if is_exempt else portfolio.fee_rate(period.last_month))
     base = given("Σ |line amount|", total(abs(each.amount) for each in charges))
     kind = "annual_fee" if period.annual else "monthly_fee"
     return charge(rules, kind, -(rate * base), "Guide 10.12", against="operator")

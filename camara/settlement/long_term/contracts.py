@@ -9,6 +9,7 @@ from typing import Literal
 
 from camara.config.rules import Rules
 from camara.core.calendar import Month, Span, anniversary
+from camara.core.errors import RefusedError
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 from camara.settlement.periods import Period
 
@@ -153,12 +154,21 @@ class Portfolio:
 
     name: str
     clabe: str
-    fee_rate: Decimal
+    # The operating fee's rate from each date on. Oldest first.
+    fee_rates: tuple[tuple[date, Decimal], ...]
     base_fix: Decimal
     base_us_ppi: Decimal
     base_inpp: Decimal
     sellers: tuple[Seller, ...]
     buyers: tuple[Buyer, ...]
+
+    def fee_rate(self, month: Month) -> Decimal:
+        begun = [rate for start, rate in self.fee_rates if start <= month.first_day]
+        if not begun:
+            raise RefusedError(
+                f"{self.name} has no fee rate for {month}. Import it in the portfolios table."
+            )
+        return begun[-1]
 
     def after(self, period: Period) -> Period:
         return period.next

@@ -1,5 +1,6 @@
 """What is kept back from a seller whose plant is late, or only partly working."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -24,14 +25,14 @@ def whole_from(seller: Seller) -> date | None:
     return start
 
 
-def missing_part_value(pricing: Pricing, days: Span) -> Figure:
+def missing_part_value(pricing: Pricing, days: Span, products: Sequence[str] = PRODUCTS) -> Figure:
     """The scheduled value of what the plant cannot yet produce (Auction Manual 4.5.8)."""
     seller = pricing.seller
     changes = [day for day, _ in seller.partial_operation if day in days]
     values = []
     for start, end in pairwise([days.start, *changes, days.end]):
         working = seller.working_on(start)
-        for product in PRODUCTS:
+        for product in products:
             if (missing := seller.quantities.of(product) - working.of(product)) > 0:
                 values.append(pricing.scheduled_value(product, Span(start, end), missing))
     return added(values)

@@ -8,7 +8,8 @@ from decimal import Decimal
 from camara.core.calendar import Month, Span, hours_in_day
 from camara.core.money import ZERO, exact, rounded, total
 from camara.settlement.charges import CAPACITY, CELS, ENERGY, Charge, Outcome, charge, iva_on
-from camara.settlement.figures import figure, given
+from camara.settlement.editions import Edition
+from camara.settlement.figures import Figure, figure, given
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term import annexes
 from camara.settlement.long_term.facts import Facts
@@ -31,8 +32,12 @@ def seller_month(
     transfers: Mapping[date, Decimal],
     year_so_far: Facts,
     gaps: Gaps,
+    for_last_year: Decimal = ZERO,
 ) -> Outcome:
-    """`transfers` are the CELs handed over on each day."""
+    """Settle a seller's month. `transfers` are the CELs of this year handed over on each day.
+
+    Those `for_last_year` pass to the buyers too, but that year's true-up has paid for them.
+    """
     pricing = replace(pricing, seller=pricing.seller.on(month.first_day))
     seller, rules = pricing.seller, pricing.rules
     operating = month.days & seller.operating
@@ -63,7 +68,7 @@ def seller_month(
         charges=(energy, _adjustment(pricing, metered), _capacity(pricing, in_term), cels),
         products={
             ENERGY: _delivered_mwh(pricing, month, metered),
-            CELS: _transferred(transfers, month.days),
+            CELS: rounded(_transferred(transfers, month.days) + for_last_year, 0),
         },
         annexes=annexes.of_month(pricing, month, metered, facts, year_so_far),
         facts=facts.written(),
@@ -80,6 +85,7 @@ def _energy(pricing: Pricing, month: Month, days: Span, metered: Output) -> Char
     else:
         mwh = exact(metered.produced_mwh)
         amount = pricing.unit_price(ENERGY, month) * given("produced_mwh", mwh)
+        amount = _with_missing_part(amount, pricing, ENERGY, days)
         section = "Auction Manual 4.9.2(d)"
     return charge(pricing.rules, "energy", amount, section, quantity=rounded(mwh, 6), unit="MWh")
 
@@ -112,7 +118,18 @@ def _cels(pricing: Pricing, month: Month, transfers: Mapping[date, Decimal]) -> 
     amount = (
         pricing.unit_price(CELS, month) * given("cels_transferred", cels) if cels else figure(0)
     )
-    return charge(rules, "cels", amount, "Auction Manual 4.9.3(e)", quantity=cels, unit="CEL")
+    amount = _with_missing_part(amount, pricing, CELS, month.days & seller.operating)
+    return charge(rules, "cels", amount, "Auction Manual 4.9.4(e)", quantity=cels, unit="CEL")
+
+
+def _with_missing_part(delivered: Figure, pricing: Pricing, product: str, days: Span) -> Figure:
+    """Add what the plant cannot yet produce. That is held, so it is not also retained as a deficit
+    (Auction Manual 4.9.2(d)(iii) and 4.9.4(e)(iii)).
+    """
+    if pricing.edition < Edition.MISSING_PART_BILLED:
+        return delivered
+    missing = missing_part_value(pricing, days, [product])
+    return delivered + missing if missing.value else delivered
 
 
 def _transferred(transfers: Mapping[date, Decimal], days: Span) -> Decimal:

@@ -57,7 +57,7 @@ def cel_obligation(seller: Seller, rules: Rules, year: int) -> int:
 
 
 def cel_year(obligation: int, delivered: int, before: CelYear | None, rules: Rules) -> CelYear:
-    """Deliveries meet the minimum, then last year's deferral, then the rest (Manual 4.9.3(h))."""
+    """Deliveries meet the minimum, then last year's deferral, then the rest (Manual 4.9.4(h))."""
     one_year_old = before.carried_one_year_old if before else 0
     two_years_old = before.carried_two_years_old if before else 0
     required = _whole(obligation * (1 - exact(rules.deferral.cel_share)))

@@ -6,6 +6,7 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.core.calendar import DAY, Month, Span
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
+from camara.settlement.editions import CURRENT_EDITION, Edition
 from camara.settlement.figures import Figure, added, figure, given
 from camara.settlement.long_term.contracts import Seller
 from camara.settlement.long_term.indexation import Indexation
@@ -21,6 +22,7 @@ class Pricing:
     seller: Seller
     indexation: Indexation
     rules: Rules
+    edition: Edition = CURRENT_EDITION
     # A month's charges, facts and annexes ask for the same few prices again and again.
     _prices: dict[Month, Figure] = field(default_factory=dict, init=False, compare=False)
     _per_weight: dict[Month, Figure] = field(default_factory=dict, init=False, compare=False)
@@ -41,22 +43,26 @@ class Pricing:
             self._per_unit[product, month] = per_unit.named(f"price_per_{product.lower()}({month})")
         return self._per_unit[product, month]
 
-    def scheduled_value(self, product: str, days: Span, quantity: Decimal | None = None) -> Figure:
-        """Of those of the days that lie in the product's term. A month is a twelfth of a year."""
+    def scheduled_value(self, product: str, days: Span, missing: Decimal | None = None) -> Figure:
+        """Value those of the days that lie in the product's term. A month is a twelfth of a year.
+
+        Given a yearly quantity that is `missing`, value that in place of the contract's.
+        """
         days &= self.seller.term(self.rules, product)
         if not days:
             return figure(0)
         values = []
         for month in Month.of(days.start).through(Month.of(days.end - DAY)):
-            yearly = (
-                self._quantity(product, month) if quantity is None else given("quantity", quantity)
-            )
+            yearly, name = self._quantity(product, month), f"scheduled_{product.lower()}({month})"
+            if missing is not None:
+                yearly = given(f"missing_{_QUANTITY_NAMES[product]}", missing)
+                name = f"missing_part_{product.lower()}({(days & month.days).start})"
             if not yearly.value:
                 continue
             value = self.unit_price(product, month) * yearly / 12
             if (counted := len(days & month.days)) < len(month.days):
                 value = value * given("days", counted) / given("days_in_month", len(month.days))
-            values.append(value.named(f"scheduled_{product.lower()}({month})"))
+            values.append(value.named(name))
         return added(values)
 
     def _price_per_weight(self, month: Month) -> Figure:

@@ -8,6 +8,7 @@ from typing import Annotated
 
 from camara.billing import archive, listings, products, reissuing
 from camara.billing.advances import grant_advance
+from camara.billing.backdated import backdated_periods, release_period
 from camara.billing.closing import next_period, why_idle
 from camara.billing.readiness import readiness
 from camara.billing.results import closes
@@ -120,6 +121,43 @@ def reissue(
     return Done(message, statements.url(portfolio=portfolio), {"replaced": replaced})
 
 
+def _backdated(visit: Visit, portfolio: str, period: str) -> list[dict[str, object]]:
+    waiting = backdated_periods(visit.tx, portfolio)
+    return [asdict(each) for each in waiting if each.period == period]
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/backdated/{period}/release",
+    TREASURY,
+    "Release the period",
+    about=_backdated,
+    grave=True,
+)
+def release_backdated(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
+    """Its CFDIs are stamped and its debts collected. Never release one that was invoiced by other
+    means.
+    """
+    released = release_period(visit.tx, visit.context, visit.user, portfolio, period)
+    message = f"{period} is released." if released else f"{period} does not wait to be released."
+    return Done(message, backdated.url(portfolio=portfolio))
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/backdated",
+    STAFF,
+    "Backdated periods",
+    columns="period issued statements to_stamp to_collect",
+    newest_first=True,
+    empty="None waits.",
+    actions=[Action(release_backdated)],
+)
+def backdated(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """Until it is released, nothing of such a period is stamped, notified or overdue."""
+    return backdated_periods(visit.tx, portfolio)
+
+
 @route(Listing, "/portfolios/{portfolio}/statements/lines", STAFF, "Lines", columns=LINE_COLUMNS)
 def lines(
     visit: Visit, portfolio: Portfolio, period: Period | None = None, party: Party | None = None
@@ -137,7 +175,7 @@ def lines(
     newest_first=True,
     empty="No statements.",
     actions=[Action(statement_file)],
-    buttons=[lines, reissue],
+    buttons=[lines, reissue, backdated],
 )
 def statements(
     visit: Visit, portfolio: Portfolio, period: Period | None = None, party: Party | None = None

@@ -1,7 +1,6 @@
 """The whole house at a glance: today's tasks, search, notices, jobs and the log."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
 from typing import Annotated
 
 from camara.access.actions import actions
@@ -67,9 +66,7 @@ def position(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     tx, context = visit.tx, visit.context
     found = positions.position(tx, context, portfolio)
     return {
-        **asdict(found),
-        "cash": asdict(found.cash) | {"for_payees": found.cash.for_payees},
-        "neutral": found.neutral,
+        **found.as_shown(),
         "months": monthly_flows(tx, portfolio, context.today),
         "weeks": weekly_dues(tx, portfolio, context.today),
     }

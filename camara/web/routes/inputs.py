@@ -29,7 +29,12 @@ def upload_inputs(
     visit: Visit,
     files: Annotated[list[File], Ask("Files", "files", hint="CSV, Excel, bank files or CFDIs.")],
     again: Annotated[
-        bool, flag("Reload files seen before", "This undoes later corrections.")
+        bool,
+        flag(
+            "Reload files seen before",
+            "This undoes later corrections, and lets a fee rate with no date correct every closed "
+            "month.",
+        ),
     ] = False,
 ) -> Done:
     """Each file is recognised by its content. If any row is wrong, nothing is stored."""

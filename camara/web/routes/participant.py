@@ -47,13 +47,13 @@ def _complements(visit: Visit) -> list[standing.ComplementOwed]:
 @route(Page, "/me", PARTICIPANT, "Summary")
 def my_home(visit: Visit) -> Mapping[str, object]:
     """What you owe and how to pay it, what you are owed, and the CFDIs that we await from you."""
-    balances = party_views.balances_of(visit.tx, visit.party)
+    balances = party_views.balances_of(visit.tx, visit.party, visit.context.today)
     debts = [each for each in balances if each.owed_by_party]
     credits = [each for each in balances if not each.owed_by_party]
     awaited = [
         {"fuf": row.folio, "total": abs(row.total), "state": row.state}
         for row in _documents(visit)
-        if not row.by_house and row.state != "accepted"
+        if not row.by_house and row.state not in ("accepted", "backdated")
     ]
     return {
         "name": parties(visit.tx)[visit.party].name,

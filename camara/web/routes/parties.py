@@ -8,12 +8,13 @@ from camara.billing import party_views
 from camara.folios import MARKET
 from camara.payments import account_changes
 from camara.payments.account_tests import start_test
+from camara.payments.refused_accounts import reinstate_account
 from camara.payments.set_off import request_set_off
 from camara.registry import parties as registry
 from camara.registry.contracts import read_portfolio, trust_accounts
 from camara.registry.register import register
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, Page, route
-from camara.web.parameters import Ask, Party, Portfolio, flag
+from camara.web.parameters import Ask, Party, Portfolio, Reason, flag
 from camara.web.routes.approvals import approvals, requested
 from camara.web.routes.billing import advance, obligations, schedules
 from camara.web.visit import Visit
@@ -48,7 +49,7 @@ def party_page(visit: Visit, party: Party) -> Mapping[str, object]:
     return {
         "party": registry.parties(visit.tx, visit.context.today)[party],
         "accounts": accounts_of(visit, party),
-        "balances": party_views.balances_of(visit.tx, party),
+        "balances": party_views.balances_of(visit.tx, party, visit.context.today),
         "billed_in": party_views.portfolios_of(visit.tx, party),
     }
 
@@ -83,6 +84,18 @@ def start_account_test(
     clabe = account_changes.account_to_test(visit.tx, visit.context.today, party, backup=backup)
     test = start_test(visit.tx, visit.context, portfolio, party, clabe)
     return Done(f"{test.folio}: a run sends {test.total} to {clabe}.", party_page.url(party=party))
+
+
+@route(
+    Operation, "/parties/{party}/accounts/reinstate", TREASURY, "Reinstate an account", about=_party
+)
+def reinstate(visit: Visit, party: Party, reason: Reason, backup: Backup = False) -> Done:
+    """Only on the bank's word that the account which it refused can be paid again."""
+    registry.check_known(visit.tx, party)
+    found = registry.parties(visit.tx, visit.context.today)[party]
+    clabe = (found.backup_clabe if backup else found.clabe) or ""
+    reinstate_account(visit.tx, visit.user, clabe, reason)
+    return Done(f"The account {clabe} may be paid again.", party_page.url(party=party))
 
 
 @route(Operation, "/parties/{party}/set-off", TREASURY, "Set off its debts", about=_party)

@@ -8,6 +8,7 @@ from camara.jobs import paying
 from camara.payments import orders, outbox
 from camara.payments import runs as steps
 from camara.payments.proposal import propose
+from camara.payments.refunds import refunds_in
 from camara.payments.replies import reject_order
 from camara.sandbox.services import with_pac, with_services
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
@@ -73,6 +74,8 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
         sent = paying.send(here, visit.context, portfolio, run)
     if sent.run.delivery == "delivered":
         return _done(sent.run, f"Run {run} is with the bank.", sent.warnings)
+    if sent.run.delivery == "queued":
+        return _done(sent.run, f"The file of run {run} has not left yet.", sent.warnings)
     return _done(sent.run, f"The file of run {run} is not known to have arrived.", sent.warnings)
 
 
@@ -86,7 +89,7 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
 )
 def cancel_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     """Possible until its file has left for the bank."""
-    steps.cancel_run(visit.tx, visit.context, portfolio, run)
+    paying.cancel(visit.tx, visit.context, portfolio, run)
     return Done(f"Run {run} is cancelled.", runs.url(portfolio=portfolio))
 
 
@@ -146,7 +149,12 @@ def run_orders(visit: Visit, portfolio: Portfolio, run: Run) -> Iterable[object]
 def run_page(visit: Visit, portfolio: Portfolio, run: Run) -> Mapping[str, object]:
     found = orders.read_run(visit.tx, portfolio, run)
     settled = all(order.status not in orders.IN_TRANSIT for order in found.orders)
-    return _summary(found) | {"finished": found.status == "sent" and settled}
+    is_queued = found.delivery == "queued"
+    return _summary(found) | {
+        "finished": found.status == "sent" and settled,
+        "held_back": outbox.why_queued(visit.tx, visit.context, found)[0] if is_queued else None,
+        "refunds": refunds_in(visit.tx, found),
+    }
 
 
 @route(

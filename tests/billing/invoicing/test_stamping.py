@@ -1,19 +1,22 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 from lxml import etree
 
 from camara.config.settings import Cfdi
 from camara.core.errors import SetupError
+from camara.integrations import cfdi
 from camara.jobs.invoicing import stamp
 from camara.sandbox.authority import Authority
 from camara.sandbox.identity import HOUSE, sandbox_pac
 from camara.sandbox.services import with_pac
 from tests.support import little_book as book
+from tests.support.clock import at
 from tests.support.little_book import PORTFOLIO, party, seller, settle, table
-from tests.support.treasury import C001, G001, S001, Treasury, entry, statement
+from tests.support.production import production
+from tests.support.treasury import C001, G001, G002, S001, Treasury, entry, statement
 
 
 @pytest.fixture
@@ -220,3 +223,65 @@ def test_the_complements_after_a_reversed_receipt_are_issued_again_with_right_ba
         ("1", "1305000.00", "200.00"),
         ("2", "1304800.00", "300.00"),
     ]
+
+
+@pytest.mark.parametrize("provider", ["finkok", "sw"])
+def test_a_refusal_with_an_unlisted_code_holds_that_cfdi_alone(treasury, world, pac, provider):
+    pac.fail_next("unclassified")
+    with with_pac(world.installation) as here:
+        account = here.settings.pac.model_copy(update={"provider": provider})
+        here = replace(here, settings=here.settings.model_copy(update={"pac": account}))
+        [problem] = stamp(here, here.context()).problems
+    assert problem.startswith(f"{S001} is refused")
+    assert at_the_pac(pac) == [C001]
+    treasury.as_approver("cfdi", "retry", S001)
+    world.ok("cfdi", "stamp")
+    assert at_the_pac(pac) == [S001, C001]
+
+
+def test_one_cfdi_that_gets_no_answer_holds_up_no_other(treasury, world, pac):
+    pac.fail_next("garbage")
+    world.refused("cfdi", "stamp")
+    assert at_the_pac(pac) == [C001]
+
+
+def test_a_question_that_the_sat_does_not_understand_holds_that_invoice_alone(world, pac):
+    treasury = Treasury(world)
+    treasury.collect()
+    pac.cancel_directly(next(each.uuid for each in pac.stamps() if each.folio == G002))
+    pac.fail_next("not understood")
+    assert {each["folio"]: each["reason"] for each in treasury.plan()["left_out"]} == {
+        G001: "its CFDI is not understood at the SAT",
+        G002: "its CFDI is cancelled at the SAT",
+    }
+    world.ok("cfdi", "stamp")
+    assert [n["state"] for n in world.json("cfdi", "list", PORTFOLIO) if n["folio"] == G001] == [
+        "accepted"
+    ]
+
+
+def test_a_pass_across_midnight_dates_a_cfdi_by_the_clock(tmp_path, empty_url):
+    with production(tmp_path, empty_url) as (house, _):
+        with at("2020-02-10T10:00"):
+            house.load(**book.tables())
+            house.ok("settle", PORTFOLIO, "--through", "2020-01")
+        with at("2020-02-10T23:59:59", "2020-02-11T00:00:01"):
+            house.ok("cfdi", "stamp")
+        assert stamped(house, S001)[0][1].get("Fecha") == "2020-02-11T00:00:01"
+
+
+@pytest.mark.parametrize(
+    ("postal_code", "hour"),
+    [
+        ("06600", "10"),
+        ("22000", "09"),
+        ("83000", "09"),
+        ("77500", "11"),
+        ("32000", "10"),
+        ("88000", "11"),
+    ],
+    ids=["Mexico City", "Tijuana", "Hermosillo", "Cancún", "Ciudad Juárez", "Nuevo Laredo"],
+)
+def test_a_cfdi_is_dated_in_its_place_of_issue(postal_code, hour):
+    moment = datetime.fromisoformat("2026-07-01T10:30:00.5-06:00")
+    assert cfdi.local_time(moment, postal_code).isoformat() == f"2026-07-01T{hour}:30:00"

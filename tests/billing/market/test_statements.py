@@ -144,6 +144,7 @@ def test_a_holiday_a_late_statement_and_a_late_invoice_each_move_a_payday(world)
         daily_charges=charges(("SUM1AAA", *day, "A0203", -10), ("GEN1AAA", *day, "A0101", 5))
     )
     world.ok("settle", "MEM", "--through", day[0])
+    world.ok("cfdi", "stamp")
     world.today = "2022-10-31"
     world.load(daily_charges=charges(("GEN2AAA", *day, "A0101", 5)))
     world.ok("settle", "MEM", "--through", day[0])

@@ -18,9 +18,9 @@ def test_one_set_off_pays_one_document_whole_and_another_in_part(csd, pac, tmp_p
     assert values(xml, "DoctoRelacionado", "ImpSaldoInsoluto") == [("0.00",), ("200.00",)]
     assert values(xml, "TrasladoDR", "BaseDR ImporteDR") == [
         ("1000.00", "160.00"),
-        ("431.034483", "68.965517"),
+        ("431.03", "68.97"),
     ]
-    assert values(xml, "TrasladoP", "BaseP ImporteP") == [("1431.034483", "228.965517")]
+    assert values(xml, "TrasladoP", "BaseP ImporteP") == [("1431.03", "228.97")]
     assert nodes(xml, "Totales") == [
         {
             "MontoTotalPagos": "1660.00",
@@ -36,7 +36,7 @@ def test_one_set_off_pays_one_document_whole_and_another_in_part(csd, pac, tmp_p
 
 def test_half_of_a_document_with_a_penalty_pays_half_of_its_iva(csd):
     xml = seal_complement(complement(paid("830.00", "1660.00", "1660.00")), csd)
-    assert values(xml, "TrasladoDR", "BaseDR ImporteDR") == [("500.000000", "80.000000")]
+    assert values(xml, "TrasladoDR", "BaseDR ImporteDR") == [("500.00", "80.00")]
 
 
 @pytest.mark.parametrize("rate", [None, Decimal("0.16")])
@@ -49,7 +49,7 @@ def test_an_untaxed_document_carries_no_taxes(csd, rate):
 
 def test_iva_summed_over_many_lines_is_restated_to_fit_one_base(csd):
     xml = seal_complement(complement(paid("696.18", "696.18", "696.18", "600.18", "96.00")), csd)
-    assert values(xml, "TrasladoDR", "BaseDR ImporteDR") == [("600.155172", "96.024828")]
+    assert values(xml, "TrasladoDR", "BaseDR ImporteDR") == [("600.16", "96.02")]
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ def test_an_altered_invoice_says_so(stamped):
 def test_a_complement_shows_the_payment_and_the_balances(csd):
     text = text_of(seal_complement(complement(paid("500.00")), csd))
     assert "Monto 500.00 MXN Fecha de pago 9 de marzo de 2026" in text
-    assert "IVA 16% sobre 431.034483: 68.965517 1 1,160.00 500.00 660.00" in text
+    assert "IVA 16% sobre 431.03: 68.97 1 1,160.00 500.00 660.00" in text
 
 
 def test_the_longest_texts_run_over_pages(csd):

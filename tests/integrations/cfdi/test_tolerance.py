@@ -73,7 +73,8 @@ def test_every_partial_payment_is_within_the_limits_and_in_proportion(csd, docum
         assert base > 0
         assert_within_limits(iva, [base], RATE)
         share = each.paid * (each.taxed_base + each.iva) / each.total
-        assert abs(base + iva - share) < Decimal("0.000002")
+        assert abs(base + iva - share) <= CENT
+        assert base.as_tuple().exponent == iva.as_tuple().exponent == -2
     assert figures(xml, "Pago", "Monto") == [(sum(each.paid for each in documents),)]
     sums = tuple(map(sum, zip(*taxes, strict=True)))
     assert figures(xml, "TrasladoP", "BaseP ImporteP") == ([sums] if taxes else [])

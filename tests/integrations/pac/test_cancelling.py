@@ -1,10 +1,12 @@
 from dataclasses import replace
 
 import pytest
+from cryptography import x509
 from lxml import etree
 
 from camara.core.errors import InputError, SetupError, UnavailableError
-from camara.integrations.pac import PacRefusedError, connect
+from camara.integrations.cfdi import Csd
+from camara.integrations.pac import PacRefusedError, TryLaterError, connect
 from camara.integrations.pac.cancellation import signed_request
 from tests.sandbox.pac.issuer import AT, OTHER_UUID, RFC, Issuer, uuid_of
 
@@ -16,35 +18,41 @@ def uuid(sandbox, issuer):
 
 def test_a_cancellation_names_its_replacement_and_can_be_repeated(pac, sandbox, issuer, uuid):
     new = uuid_of(sandbox.stamp(issuer.seal(folio="F2")))
-    results = [pac.cancel(uuid.lower(), issuer.csd, "01", new, AT) for _ in range(2)]
-    assert [each.state for each in results] == ["cancelled", "cancelled"]
-    codes = [etree.fromstring(each.receipt).findtext(".//{*}EstatusUUID") for each in results]
-    assert codes == ["201", "202"]
+    first, _ = (pac.cancel(uuid.lower(), issuer.csd, "01", new, AT) for _ in range(2))
+    assert etree.fromstring(first).findtext(".//{*}EstatusUUID") == "201"
     assert [(each.cancelled, each.replaced_by) for each in sandbox.stamps()] == [
         (True, new),
         (False, None),
     ]
 
 
-def test_a_cancellation_whose_reply_was_lost_is_found_done(pac, sandbox, issuer, uuid, waits):
+def test_a_request_whose_reply_was_lost_is_not_sent_again(pac, sandbox, issuer, uuid):
     sandbox.fail_next("lose reply")
-    assert pac.cancel(uuid, issuer.csd, "02", None, AT).state == "cancelled"
-    assert waits == [1]
-
-
-def test_a_cancellation_is_pending_until_the_receiver_accepts(pac, sandbox, issuer, uuid):
-    sandbox.fail_next("pending")
-    assert [pac.cancel(uuid, issuer.csd, "02", None, AT).state for _ in range(2)] == ["pending"] * 2
-    assert not sandbox.stamps()[0].cancelled
-    sandbox.cancel_directly(uuid)
-    assert pac.cancel(uuid, issuer.csd, "02", None, AT).state == "cancelled"
-
-
-def test_a_cancellation_that_comes_too_early_is_left_for_later(pac, sandbox, issuer, uuid, waits):
-    sandbox.fail_next("too early")
-    with pytest.raises(UnavailableError, match=r"does not know the UUID yet \(205\)"):
+    with pytest.raises(UnavailableError):
         pac.cancel(uuid, issuer.csd, "02", None, AT)
-    assert (sandbox.stamps()[0].cancelled, waits) == (False, [])
+    assert sandbox.store.read(uuid).requests_to_cancel == 1
+
+
+@pytest.mark.parametrize(
+    ("fault", "code"),
+    [("too early", "205"), ("unknown issuer", "300"), ("unknown certificate", "305")],
+)
+def test_what_the_sat_may_take_later_is_no_refusal(pac, sandbox, issuer, uuid, fault, code):
+    sandbox.fail_next(fault)
+    with pytest.raises(TryLaterError, match=code):
+        pac.cancel(uuid, issuer.csd, "02", None, AT)
+    assert not sandbox.stamps()[0].cancelled
+
+
+def test_a_csd_whose_authority_has_a_name_like_ac6s_signs_a_request(issuer):
+    """AC6's name has letters that its PrintableString may not hold, which cryptography refuses."""
+    der, key = issuer.authority.issue(RFC, "EMPRESA", "secret")
+    written = x509.load_der_x509_certificate(der).issuer.rfc4514_string()
+    tag = der.index(b"AC de pruebas") - 2
+    csd = Csd.load(der[:tag] + b"\x13" + der[tag + 1 :], key, "secret")
+    request = etree.fromstring(signed_request(OTHER_UUID, csd, "02", None, AT))
+    assert request.findtext(".//{*}X509IssuerName") == written
+    assert int(request.findtext(".//{*}X509SerialNumber")).to_bytes(20) == csd.number.encode()
 
 
 def test_a_refusal_carries_the_sats_code(pac, sandbox, issuer, uuid):
@@ -55,10 +63,6 @@ def test_a_refusal_carries_the_sats_code(pac, sandbox, issuer, uuid):
 
     assert code_for(issuer.csd, "01", OTHER_UUID) == "207"
     assert code_for(Issuer(issuer.authority, "XYZ010101AB1").csd, "02", None) == "203"
-    assert (
-        code_for(Issuer(issuer.authority, valid_until=AT.date().replace(day=1)).csd, "02", None)
-        == "305"
-    )
     sandbox.fail_next("refuse")
     assert code_for(issuer.csd, "02", None) == "204"
     assert not sandbox.stamps()[0].cancelled

@@ -3,7 +3,7 @@ from xml.sax.saxutils import escape
 import pytest
 
 from camara.core.errors import SetupError, UnavailableError
-from camara.integrations.pac import PacRefusedError
+from camara.integrations.pac import PacRefusedError, TryLaterError
 from camara.sandbox.pac import finkok
 from camara.sandbox.pac.wire import Reply, soap_fault
 from tests.sandbox.pac.issuer import AT, OTHER_UUID, uuid_of
@@ -63,39 +63,36 @@ def test_a_stamp_that_comes_with_an_incident_is_taken(pac, sandbox, issuer, scri
     [
         ("718", SetupError),
         ("709", UnavailableError),
-        ("CFDI40999", UnavailableError),
+        ("CFDI40999", PacRefusedError),
         ("CRP20261", PacRefusedError),
     ],
 )
-def test_only_a_code_known_to_be_final_is_a_refusal(pac, issuer, script, code, error):
+def test_a_code_is_a_refusal_unless_it_is_the_accounts_or_passing(pac, issuer, script, code, error):
     script(finkok.stamp, *[result("stamp", incident(code))] * 3)
     with pytest.raises(error, match=code):
         pac.stamp(issuer.seal())
 
 
 @pytest.mark.parametrize(
-    ("replies", "state"),
+    "fields",
     [
-        ([folio(201, "Petición realizada"), folio(202)], "cancelled"),
-        ([folio(201), folio(202, "En proceso")], "pending"),
-        ([folio(201), "<CodEstatus>708</CodEstatus>"], "pending"),
-        ([folio(201), "<CodEstatus>798 Ya existe una solicitud</CodEstatus>"], "pending"),
+        folio(201, "Petición realizada"),
+        folio(202, "En proceso"),
+        "<CodEstatus>798 Ya existe una solicitud</CodEstatus>",
+        "<CodEstatus>Already Cancelled</CodEstatus>",
     ],
 )
-def test_a_request_that_was_only_received_is_not_yet_a_cancellation(
-    pac, issuer, script, replies, state
-):
-    script(finkok.cancel, *[result("cancel_signature", each) for each in replies])
-    cancellation = pac.cancel(OTHER_UUID, issuer.csd, "02", None, AT)
-    assert (cancellation.state, cancellation.receipt) == (state, b"201")
+def test_a_request_that_the_sat_has_is_sent_once_and_gives_a_receipt(pac, issuer, script, fields):
+    requests = script(finkok.cancel, result("cancel_signature", fields))
+    assert pac.cancel(OTHER_UUID, issuer.csd, "02", None, AT)
+    assert len(requests) == 1
 
 
 @pytest.mark.parametrize(
     ("fields", "error", "message"),
     [
         (folio("no_cancelable"), PacRefusedError, "no_cancelable"),
-        (folio(202, "Solicitud rechazada"), PacRefusedError, "the receiver rejected"),
-        (f"<CodEstatus>UUID: {OTHER_UUID} No Encontrado</CodEstatus>", UnavailableError, "205"),
+        (f"<CodEstatus>UUID: {OTHER_UUID} No Encontrado</CodEstatus>", TryLaterError, "205"),
     ],
 )
 def test_failures_given_in_words_are_understood(pac, issuer, script, fields, error, message):

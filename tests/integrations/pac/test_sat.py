@@ -33,8 +33,7 @@ def test_a_failure_is_never_a_status(account, sandbox, fault):
         sat_status(f"{account.url}/sat", OTHER_UUID, RFC, RECEIVER, TOTAL)
 
 
-def test_a_missing_page_or_a_question_not_understood_is_never_a_status(account):
+def test_a_missing_page_is_a_failure_and_a_question_not_understood_is_told_apart(account):
     with pytest.raises(UnavailableError, match="404"):
         sat_status(f"{account.url}/moved", OTHER_UUID, RFC, RECEIVER, TOTAL)
-    with pytest.raises(UnavailableError, match="601"):
-        sat_status(f"{account.url}/sat", OTHER_UUID, "", RECEIVER, TOTAL)
+    assert sat_status(f"{account.url}/sat", OTHER_UUID, "", RECEIVER, TOTAL) == "not understood"

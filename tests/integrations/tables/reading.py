@@ -14,7 +14,7 @@ HOUR = "SLP-1/2017,001,2017-06-12,1"
 
 # One valid row of each table, already canonical.
 EXAMPLES = {
-    "portfolios": "SLP-1/2017,002010077777777771,0.0025,18.5,200.1,95.25",
+    "portfolios": "SLP-1/2017,002010077777777771,0.0025,18.5,200.1,95.25,2018-01-01",
     "parties": "G001,EÓLICA DEL CAÑÓN,GEN,EDC140607D33,601,06600,Río Sena 5,a@b.example,"
     "002010077777777771,032180000118359719,2017-01-15",
     "seller_contracts": "SLP-1/2017,001,G001,firm,18.5,250000,240000,1234567.5,USD,2017-03-01,"
@@ -23,7 +23,7 @@ EXAMPLES = {
     "meter": f"{HOUR},48.5,0",
     "prices": "MDA,07ABC-230,2017-06-12,25,-12.75",
     "hourly_factors": "SLP-1/2017,MEXICALI,2017,6,24,-36.3",
-    "cel_transfers": "SLP-1/2017,001,2017-06-22,20210,CEL-7",
+    "cel_transfers": "SLP-1/2017,001,2017-06-22,20210,CEL-7,2017",
     "indices": "FIX,2017-06-12,18.1939,false",
     "cod_extensions": "SLP-1/2017,001,Oficio 12,federal,2018-06-22",
     "partial_operation": "SLP-1/2017,001,2017-06-22,0.5,10000,9500",

@@ -33,6 +33,7 @@ class Market:
         rows = [(account, day, 0, "A0203", -100 * mwh, mwh) for account, mwh in accounts]
         self.world.load(daily_charges=charges(*rows, (seller, day, 0, "A0101", 100 * sold, sold)))
         self.world.ok("settle", "MEM", "--through", day)
+        self.world.ok("cfdi", "stamp")
 
     def sends(self, party, amount, concept="PAGO"):
         self.world.ok("sandbox", "deposit", "MEM", party, amount, "--concept", concept)

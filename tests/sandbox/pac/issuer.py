@@ -53,13 +53,13 @@ PAYMENT = f"""{_HEAD} TipoDeComprobante="P" Moneda="XXX" SubTotal="0" Total="0">
         NumParcialidad="1" ImpSaldoAnt="1160.06" ImpPagado="500.00" ImpSaldoInsoluto="660.06"
         ObjetoImpDR="02">
         <p:ImpuestosDR><p:TrasladosDR>
-          <p:TrasladoDR BaseDR="431.034483" ImpuestoDR="002" TipoFactorDR="Tasa"
-            TasaOCuotaDR="0.160000" ImporteDR="68.965517"/>
+          <p:TrasladoDR BaseDR="431.03" ImpuestoDR="002" TipoFactorDR="Tasa"
+            TasaOCuotaDR="0.160000" ImporteDR="68.97"/>
         </p:TrasladosDR></p:ImpuestosDR>
       </p:DoctoRelacionado>
       <p:ImpuestosP><p:TrasladosP>
-        <p:TrasladoP BaseP="431.034483" ImpuestoP="002" TipoFactorP="Tasa" TasaOCuotaP="0.160000"
-          ImporteP="68.965517"/>
+        <p:TrasladoP BaseP="431.03" ImpuestoP="002" TipoFactorP="Tasa" TasaOCuotaP="0.160000"
+          ImporteP="68.97"/>
       </p:TrasladosP></p:ImpuestosP>
     </p:Pago>
   </p:Pagos></cfdi:Complemento>

@@ -36,11 +36,11 @@ def test_a_sound_invoice_and_a_partial_payment_are_stamped(pac, issuer):
         ("payment", 'FormaDePagoP="03"', 'FormaDePagoP="99"', "CRP20212"),
         ("payment", OTHER_UUID, "F1", "301"),
         ("payment", '"660.06"', '"660.05"', "CRP20244"),
-        ("payment", '"68.965517"', '"68.965519"', "CRP20261"),
+        ("payment", 'DR="68.97"', 'DR="68.99"', "CRP20261"),
         ("payment", 'Monto="500.00"', 'Monto="499.99"', "CRP20275"),
-        ("payment", 'BaseP="431.034483"', 'BaseP="431.04"', "CRP20268"),
+        ("payment", 'BaseP="431.03"', 'BaseP="431.04"', "CRP20268"),
         ("payment", 'Pagos="500.00"', 'Pagos="500.01"', "CRP20211"),
-        ("payment", '"68.97"', '"68.96"', "CRP20205"),
+        ("payment", '16="68.97"', '16="68.96"', "CRP20205"),
     ],
 )
 def test_a_broken_rule_is_refused_with_its_code(pac, issuer, kind, old, new, code):

@@ -1,0 +1,112 @@
+"""The one decision on whether a run's file may be handed to the bank.
+
+It is made at the last moment, on every attempt, whoever or whatever makes it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import Enum, auto
+
+from camara.config.context import Context
+from camara.core.calendar import DAY
+from camara.db.database import Tx
+from camara.payments.funds import funds
+from camara.payments.orders import Run
+from camara.payments.proposal import propose
+from camara.payments.stop import why_stopped
+from camara.registry.contracts import trust_accounts
+
+
+class Remedy(Enum):
+    # The run is sound, and leaves once a person has mended the books or the cash.
+    MEND = auto()
+    # What was approved no longer holds.
+    PLAN_AGAIN = auto()
+    # It leaves by itself, on the next business day.
+    WAIT = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Hold:
+    remedy: Remedy
+    reason: str
+
+
+def why_held(tx: Tx, context: Context, run: Run) -> Hold | None:
+    """Return the first thing that keeps the run's file from the bank, if anything does."""
+    context = replace(context, today=context.now().date())
+    for remedy, check in _CHECKS:
+        if reason := check(tx, context, run):
+            return Hold(remedy, reason)
+    return None
+
+
+def day_of_payment(context: Context, run: Run) -> date:
+    """Return the day on which the bank can pay the run, if its file is handed over now."""
+    today = context.now().date()
+    earliest = today + DAY if _is_past_cut_off(context, run) else today
+    return context.calendar.on_or_after(max(run.pay_on, earliest))
+
+
+def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
+    """Say why a new plan could not make every order of the run, if it could not."""
+    days = context.rules.runs.approval_business_days
+    if context.today > context.calendar.add(run.pay_on, days):
+        return f"its day of payment, {run.pay_on}, is more than {days} business days past"
+    if trust_accounts(tx)[run.portfolio] != run.clabe:
+        return "the trust account has changed"
+    payments = [order.payment for order in run.orders]
+    queued = payments if run.status == "sent" else []
+    pay_on = day_of_payment(context, run)
+    proposal = propose(tx, run.portfolio, context.today, pay_on, taken_back=queued)
+    reasons = {each.folio: each.reason for each in proposal.left_out}
+    for payment in payments:
+        now = proposal.payable.get(payment.folio)
+        if now is None or now.amount < payment.amount:
+            reason = reasons.get(payment.folio, "less is owed now")
+            return f"{payment.folio} cannot be paid: {reason}"
+        if replace(now, amount=payment.amount) != payment:
+            return f"the name or account of {payment.party} has changed"
+    if proposal.from_collected_cash(payments) > proposal.funds.for_payees:
+        return f"only {proposal.funds.for_payees:,} of collected cash is left"
+    return None
+
+
+def _books_in_doubt(tx: Tx, _: Context, run: Run) -> str | None:
+    return why_stopped(tx, run.portfolio)
+
+
+def _cash_below_zero(tx: Tx, context: Context, run: Run) -> str | None:
+    """No owner's cash may stand in for another's, whether or not this run would touch it."""
+    cash = funds(tx, run.portfolio, context.today)
+    if cash.shortfall:
+        return cash.told_short(run.portfolio)
+    if cash.operator_must_deposit:
+        return (
+            f"The operator must first deposit {cash.operator_must_deposit:,} in the trust account, "
+            "to cover the rounding of IVA and the bank's fees."
+        )
+    return None
+
+
+def _bank_has_closed(_: Tx, context: Context, run: Run) -> str | None:
+    if not _is_past_cut_off(context, run):
+        return None
+    cut_off, opens = context.cut_off(run.clabe), context.calendar.add(context.today, 1)
+    return f"The bank takes files until {cut_off:%H:%M} of a business day, so it leaves on {opens}."
+
+
+def _is_past_cut_off(context: Context, run: Run) -> bool:
+    now, cut_off = context.now(), context.cut_off(run.clabe)
+    if cut_off is None:
+        return False
+    return now.time() >= cut_off or not context.calendar.is_business_day(now.date())
+
+
+_CHECKS: list[tuple[Remedy, Callable[[Tx, Context, Run], str | None]]] = [
+    (Remedy.MEND, _books_in_doubt),
+    (Remedy.PLAN_AGAIN, what_changed),
+    (Remedy.MEND, _cash_below_zero),
+    (Remedy.WAIT, _bank_has_closed),
+]

@@ -1,0 +1,59 @@
+"""Accounts that the bank has refused to pay. Nothing but a test transfer goes to one again."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.config.context import Context
+from camara.core.errors import NotFoundError
+from camara.db.database import Tx
+from camara.payments.account_tests import verified_accounts
+from camara.payments.orders import Order
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    party: str
+    clabe: str
+    cause: str
+    refused_on: date
+
+
+def note_refusal(tx: Tx, context: Context, portfolio: str, order: Order, cause: str) -> None:
+    """Record why an order was rejected or returned, if the cause lies in its account."""
+    if cause in context.rules.accounts.refusal_causes:
+        tx.run(
+            "INSERT INTO account_refusal VALUES (:portfolio, :order, :clabe, :cause, :today) "
+            "ON CONFLICT DO NOTHING",
+            portfolio=portfolio,
+            order=order.id,
+            clabe=order.payment.clabe,
+            cause=cause,
+            today=context.today,
+        )
+
+
+def refused_accounts(tx: Tx, today: date) -> dict[str, Refusal]:
+    """Return them by CLABE, whichever portfolio found it out. A later verification clears one."""
+    rows = tx.rows(
+        "SELECT party, r.clabe, cause, refused_on FROM account_refusal r "
+        "JOIN payment_order o ON (o.portfolio, o.id) = (r.portfolio, r.order_id) "
+        "WHERE reinstated_by IS NULL AND status <> 'settled' ORDER BY refused_on"
+    )
+    verified = verified_accounts(tx, today) if rows else {}
+    return {
+        row.clabe: Refusal(*row)
+        for row in rows
+        if verified.get((row.party, row.clabe), date.min) <= row.refused_on
+    }
+
+
+def reinstate_account(tx: Tx, user: User, clabe: str, reason: str) -> None:
+    """Record the bank's word that a refused account can be paid after all."""
+    user.require(Role.TREASURY)
+    if not tx.rows("SELECT FROM account_refusal WHERE clabe = :clabe", clabe=clabe):
+        raise NotFoundError(f"The bank has refused no account {clabe!r}.")
+    sql = "UPDATE account_refusal SET reinstated_by = :user WHERE clabe = :clabe "
+    if tx.run(f"{sql} AND reinstated_by IS NULL", user=user.name, clabe=clabe):
+        record(tx, user.name, "reinstate account", clabe=clabe, reason=reason)
