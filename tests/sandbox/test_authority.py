@@ -40,7 +40,8 @@ def test_a_certificate_is_valid_on_the_days_asked_for(tmp_path):
 def test_an_issued_key_opens_only_with_its_password(tmp_path):
     cer, key = Authority(tmp_path).issue("CCO170101AB1", "CAMARA", "contraseña")
     assert load_der_private_key(key, "contraseña".encode()).public_key() == load(cer).public_key()
-    with pytest.raises(ValueError, match="password"):
+    # One wrong password in 256 gives valid padding, and is then reported as unreadable data.
+    with pytest.raises(ValueError, match=r"password|deserialize"):
         load_der_private_key(key, b"another")
 
 

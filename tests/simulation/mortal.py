@@ -19,8 +19,8 @@ IN_A_SYNC = {
     "before SQL": 0.025,
     "before a commit": 0.15,
     "after a commit": 0.15,
-    "before an SFTP request": 0.08,
-    "after an SFTP request": 0.08,
+    "before an SFTP request": 0.2,
+    "after an SFTP request": 0.2,
 }
 AT_THE_RENAME = {"before the rename": 1, "after the rename": 1}
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from camara.core.money import ZERO
-from camara.payments import proposal
+from camara.payments import gate, proposal
 from camara.risk import recoveries
 from tests.simulation.defaults import Defaults
 from tests.simulation.dues import WrongPaymentError
@@ -72,7 +72,8 @@ def test_a_run_that_takes_collateral_for_collected_cash_is_caught(caught, monkey
     def funds(*arguments, honest=proposal.funds):
         return replace(honest(*arguments), collateral=ZERO)
 
-    monkeypatch.setattr(proposal, "funds", funds)
+    for deceived in (proposal, gate):
+        monkeypatch.setattr(deceived, "funds", funds)
     assert "is its sellers'" in caught(WrongPaymentError)
 
 

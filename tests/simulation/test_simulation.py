@@ -15,7 +15,7 @@ from tests.simulation.outsiders import HABITS, WORDINGS
 from tests.simulation.simulation import RICH, SeedFailedError, Simulation
 from tests.support.little_book import PORTFOLIO
 
-QUICK = range(4)
+QUICK = (0, 1, 2, 5)
 EVERY_KIND = [
     *(f"killed {point}" for point in IN_A_SYNC | AT_THE_RENAME),
     *(f"cut {cut}" for cut in Cut),
