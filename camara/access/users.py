@@ -50,7 +50,8 @@ class User:
     def require_own_password(self) -> None:
         if self.temporary_password:
             raise RefusedError(
-                f"{self.name} must first change the password that someone else chose."
+                f"{self.name} must first change the password that someone else chose, "
+                "in the portal or with `camara users password`."
             )
 
     def require_own_credentials(self) -> None:

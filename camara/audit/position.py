@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.billing.backdated import backdated_periods
 from camara.billing.interest import accrued_interest
 from camara.billing.open_items import open_items
 from camara.billing.results import closes
@@ -54,6 +55,8 @@ class Position:
     parties: Sequence[PartyPosition]
     cash: Funds
     unexplained_debits: Decimal
+    # The part of what the parties owe that is history, and is not collected unless released.
+    backdated: Decimal
     # What the house is left with of each commodity, all zero when it is neutral.
     residues: Mapping[str, Decimal]
 
@@ -76,6 +79,7 @@ def position(tx: Tx, context: Context, portfolio: str) -> Position:
         parties=_parties(tx, context, portfolio, ledger),
         cash=funds(tx, portfolio, today),
         unexplained_debits=ledger.of(accounts.UNEXPLAINED),
+        backdated=total(each.to_collect for each in backdated_periods(tx, portfolio)),
         residues=residues(ledger),
     )
 

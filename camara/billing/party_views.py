@@ -12,7 +12,7 @@ from camara.registry.contracts import accounts_in_use
 _STATEMENTS = """
 SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
     SELECT sum(CASE side WHEN 'receivable' THEN -open ELSE open END) FROM open_item i
-    WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
+    WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec) AND awaits IS DISTINCT FROM 'release'
 ) AS open FROM statement s WHERE party = :party
 """
 

@@ -79,6 +79,8 @@ def _show_position(found: "Position") -> None:
         ),
         found.parties,
     )
+    if found.backdated:
+        print(f"\nOf what the parties owe, {found.backdated:,} is backdated and not released.")
     print("\nProducts delivered (+) and received (−)\n")
     table(("party", "MWh", "MW", "CELs"), [(p.party, p.mwh, p.mw, p.cels) for p in found.parties])
     cash = found.cash

@@ -196,13 +196,23 @@ def retry(file: FileNumber) -> None:
 
 
 @app.command()
-def dismiss(file: FileNumber, reason: Reason, user: UserOption = None) -> None:
+def dismiss(
+    file: FileNumber,
+    reason: Reason,
+    nothing_pending: Annotated[
+        bool,
+        typer.Option(
+            "--nothing-pending", help="The bank confirms that it has nothing left to pay or report."
+        ),
+    ] = False,
+    user: UserOption = None,
+) -> None:
     """Stop reporting a quarantined file. It stays in the archive."""
     from camara.cli.access import as_user
     from camara.payments import inbox
 
     with as_user(user) as (tx, _, person):
-        inbox.dismiss(tx, person, file, reason)
+        inbox.dismiss(tx, person, file, reason, nothing_pending=nothing_pending)
     print(f"File {file} is dismissed.")
 
 

@@ -78,7 +78,8 @@ def restore(
     from camara.jobs import setup
 
     setup.restore(load_settings(), file, replace=replace)
-    print(f"Restored {file}. Before paying again, run `camara bank sync` and `camara bank resume`.")
+    print(f"Restored {file}. Before paying again, close the periods that the backup lacks.")
+    print("Then run `camara bank sync`, explain what waits, and run `camara bank resume`.")
     verify()
 
 

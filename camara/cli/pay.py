@@ -210,7 +210,10 @@ def _show(run: "Run", refunds: Sequence["Refund"] = ()) -> None:
 
     approval = f", approved by {run.approved_by}" if run.approved_by else ""
     standing = f"{run.status}: {run.note}" if run.note else run.status
-    print(f"{run} is {standing}. It pays {run.total:,} on {run.pay_on}.")
+    if run.delivery == "queued":
+        print(f"{run} is queued, and has not left. It pays {run.total:,}.")
+    else:
+        print(f"{run} is {standing}. It pays {run.total:,} on {run.pay_on}.")
     print(f"Planned by {run.planned_by}{approval}.\n")
     listing(Format.TABLE, _ORDER_COLUMNS[1:], order_rows([run]))
     if refunds:

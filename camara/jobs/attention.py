@@ -18,6 +18,7 @@ from camara.core.text import counted
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.payments import inbox
+from camara.payments.account_changes import accounts_of_parties
 from camara.payments.bank_lines import bank_lines
 from camara.payments.funds import funds
 from camara.payments.orders import open_run, runs
@@ -75,10 +76,14 @@ def _refused_accounts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task
     if not (refused := refused_accounts(tx, context.today)):
         return
     payees, items = parties(tx, context.today), open_items(tx, portfolio)
+    accounts = accounts_of_parties(tx, context.today)
+    coming = {each.party: each.from_day for each in accounts if each.role == "main"}
     for each in refused.values():
         owed = total(i.free for i in items if i.party == each.party and i.side != "receivable")
         if owed and each.party in payees and payees[each.party].clabe == each.clabe:
             text = f"The bank refused the account of {each.party}. Change it, or reinstate it."
+            if day := coming.get(each.party):
+                text = f"{each.party} is paid from {day}, once its new account has been tested."
             yield Task("party", text, portfolio, each.party, owed)
 
 

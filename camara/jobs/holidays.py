@@ -5,6 +5,7 @@ from camara.config.context import Context
 from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
 from camara.risk.monitoring import move_calls
+from camara.risk.upkeep import follow_up
 
 
 def observe_closed_days(database: Database, context: Context) -> None:
@@ -25,3 +26,4 @@ def observe_holidays(tx: Tx, context: Context, portfolio: str) -> None:
     for day in sorted({*calendar.closed, *days_awaited(tx, portfolio)}):
         if not calendar.is_business_day(day):
             move_due_dates(tx, portfolio, day, calendar.on_or_after(day))
+    follow_up(tx, context, portfolio)  # It withdraws the defaults that the old dates had opened.

@@ -21,6 +21,7 @@ from camara.core.errors import (
 from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
 from camara.integrations.bank import (
+    BankStatement,
     ColumnMap,
     StatusReport,
     is_account_of,
@@ -30,6 +31,7 @@ from camara.integrations.bank import (
 from camara.integrations.bank.spei import is_clabe
 from camara.integrations.sftp import RemoteFile, SftpLink
 from camara.payments.booking import FollowUp, take_statements
+from camara.payments.lost_runs import is_debited, promised_in
 from camara.payments.replies import take_reply
 from camara.registry.contracts import trust_accounts
 from camara.registry.versions import hold_inputs
@@ -140,20 +142,24 @@ def _quarantine(tx: Tx, reader: Reader, file: Row, error: Exception) -> Received
         note = f"An unexpected {type(error).__name__}. The log has the details."
     _set_state(tx, file.sha256, "quarantined", note)
     log.warning("bank file quarantined", file=file.name, reason=note)
-    if accounts := _accounts_in(tx, reader, file):
+    try:
+        found = read_bank_file(
+            reader.unwrap(file.bank, archive.fetch(tx, file.sha256)), reader.maps
+        )
+    except Exception:  # Of a damaged file, nothing more can be told.
+        found = []
+    if isinstance(found, StatusReport):
+        sql = "UPDATE bank_file SET promises = :promises WHERE sha256 = :digest"
+        tx.run(sql, promises=promised_in(found), digest=file.sha256)
+    elif accounts := _accounts_in(tx, found):
         sql = "UPDATE bank_file SET accounts = :accounts WHERE sha256 = :digest"
         tx.run(sql, accounts=accounts, digest=file.sha256)
     return Received(file.name, "quarantined", note)
 
 
-def _accounts_in(tx: Tx, reader: Reader, file: Row) -> list[str]:
-    """Return the accounts that a file is of. Of one that is damaged, that cannot be told."""
-    content = archive.fetch(tx, file.sha256)
-    try:
-        found = read_bank_file(reader.unwrap(file.bank, content), reader.maps)
-    except Exception:
-        return []
-    named = [] if isinstance(found, StatusReport) else [one_line(n.account) for n in found]
+def _accounts_in(tx: Tx, statements: Sequence[BankStatement]) -> list[str]:
+    """Return the accounts that some statements are of, or none if that cannot be told."""
+    named = [one_line(each.account) for each in statements]
     # An account that is written in no way that we know may yet be ours.
     ours = trust_accounts(tx).values()
     is_told = all(is_clabe(n) or any(is_account_of(clabe, n) for clabe in ours) for n in named)
@@ -212,15 +218,25 @@ def read_again(tx: Tx, context: Context, reader: Reader, number: int) -> str:
     return read(tx, context, reader, stored(tx, number).sha256)
 
 
-def dismiss(tx: Tx, user: User, number: int, reason: str) -> None:
-    """Stop reporting a quarantined file. It stays in the archive."""
+def dismiss(tx: Tx, user: User, number: int, reason: str, *, nothing_pending: bool = False) -> None:
+    """Stop reporting a quarantined file. It stays in the archive.
+
+    `nothing_pending` is the bank's word that it has no payment left to make or to report.
+    """
     user.require(Role.TREASURY)
     file = stored(tx, number)
     if file.state == "read":
         raise RefusedError(f"File {number} was read, so there is nothing to dismiss.")
     if file.state != "dismissed":
+        if file.promises and not nothing_pending and not is_debited(tx, file.promises):
+            raise RefusedError(
+                f"File {number} accepts orders whose debits no statement shows yet, and a new run "
+                "would pay them twice. Wait for the statement. If the bank confirms that nothing "
+                "is pending, say so with --nothing-pending."
+            )
         _set_state(tx, file.sha256, "dismissed", one_line(f"{user.name}: {reason} ({file.note})"))
-        record(tx, user.name, "dismiss bank file", file=file.sha256, reason=reason)
+        told = {"nothing_pending": True} if nothing_pending else {}
+        record(tx, user.name, "dismiss bank file", None, file=file.sha256, reason=reason, **told)
 
 
 def stored(tx: Tx, number: int) -> Row:

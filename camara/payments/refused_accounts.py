@@ -5,11 +5,10 @@ from datetime import date
 
 from camara.access.actions import record
 from camara.access.users import Role, User
-from camara.config.context import Context
-from camara.core.errors import NotFoundError
+from camara.core.errors import InputError, NotFoundError
 from camara.db.database import Tx
 from camara.payments.account_tests import verified_accounts
-from camara.payments.orders import Order
+from camara.payments.changes import Changes
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,26 +19,27 @@ class Refusal:
     refused_on: date
 
 
-def note_refusal(tx: Tx, context: Context, portfolio: str, order: Order, cause: str) -> None:
+def note_refusal(changes: Changes, order_id: str, party: str, clabe: str, cause: str) -> None:
     """Record why an order was rejected or returned, if the cause lies in its account."""
-    if cause in context.rules.accounts.refusal_causes:
-        tx.run(
-            "INSERT INTO account_refusal VALUES (:portfolio, :order, :clabe, :cause, :today) "
-            "ON CONFLICT DO NOTHING",
-            portfolio=portfolio,
-            order=order.id,
-            clabe=order.payment.clabe,
+    if cause in changes.context.rules.accounts.refusal_causes:
+        changes.tx.run(
+            "INSERT INTO account_refusal "
+            "VALUES (:portfolio, :order, :party, :clabe, :cause, :today) ON CONFLICT DO NOTHING",
+            portfolio=changes.portfolio,
+            order=order_id,
+            party=party,
+            clabe=clabe,
             cause=cause,
-            today=context.today,
+            today=changes.context.today,
         )
 
 
 def refused_accounts(tx: Tx, today: date) -> dict[str, Refusal]:
     """Return them by CLABE, whichever portfolio found it out. A later verification clears one."""
     rows = tx.rows(
-        "SELECT party, r.clabe, cause, refused_on FROM account_refusal r "
-        "JOIN payment_order o ON (o.portfolio, o.id) = (r.portfolio, r.order_id) "
-        "WHERE reinstated_by IS NULL AND status <> 'settled' ORDER BY refused_on"
+        "SELECT r.party, r.clabe, cause, refused_on FROM account_refusal r "
+        "LEFT JOIN payment_order o ON (o.portfolio, o.id) = (r.portfolio, r.order_id) "
+        "WHERE reinstated_by IS NULL AND status IS DISTINCT FROM 'settled' ORDER BY refused_on"
     )
     verified = verified_accounts(tx, today) if rows else {}
     return {
@@ -52,6 +52,8 @@ def refused_accounts(tx: Tx, today: date) -> dict[str, Refusal]:
 def reinstate_account(tx: Tx, user: User, clabe: str, reason: str) -> None:
     """Record the bank's word that a refused account can be paid after all."""
     user.require(Role.TREASURY)
+    if not reason:
+        raise InputError("Give the reason for which the account can be paid.")
     if not tx.rows("SELECT FROM account_refusal WHERE clabe = :clabe", clabe=clabe):
         raise NotFoundError(f"The bank has refused no account {clabe!r}.")
     sql = "UPDATE account_refusal SET reinstated_by = :user WHERE clabe = :clabe "

@@ -37,7 +37,7 @@ def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
             # A cause that is given for the whole file is about the house's own account.
             if order.id in report.orders and changes.order(order).status == "rejected":
                 cause = return_cause(status.reason_code, status.reason)
-                note_refusal(tx, context, run.portfolio, order, cause)
+                note_refusal(changes, order.id, order.payment.party, order.payment.clabe, cause)
     changes.save()
     mark_delivered(tx, run.portfolio, [run.number])
     return f"reply to run {run.number} of {run.portfolio}"

@@ -135,5 +135,5 @@ def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
     changes.apply(entry, "return", payment.folio, -payment.amount)
     changes.mark(order, "returned", f"{line} {movement.return_reason}")
     cause = return_cause(movement.return_reason, movement.text)
-    note_refusal(changes.tx, changes.context, changes.portfolio, order, cause)
+    note_refusal(changes, order.id, payment.party, payment.clabe, cause)
     return matched(entry.description)

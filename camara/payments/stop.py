@@ -5,17 +5,21 @@ from collections.abc import Collection
 from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.billing import accounts
-from camara.billing.open_items import open_items
+from camara.billing.closing import next_period
+from camara.billing.open_items import items_named, open_items
+from camara.billing.results import closes
+from camara.config.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.core.text import counted
 from camara.db.database import Tx
+from camara.folios import find_folios
 from camara.integrations.bank import is_account_of
 from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
-from camara.payments.bank_lines import unexplained_debits
+from camara.payments.bank_lines import BankLine, unexplained_debits
 from camara.payments.reconciliation import reconcile
-from camara.registry.contracts import trust_accounts
+from camara.registry.contracts import read_portfolio, trust_accounts
 
 # Runs in the restore's own transaction, so no process ever sees the books without the stop.
 AFTER_RESTORE = """
@@ -72,6 +76,24 @@ def _unread_files(tx: Tx, portfolio: str) -> list[str]:
 
 def is_restored(tx: Tx, portfolio: str) -> bool:
     return bool(tx.value("SELECT true FROM payment_stop WHERE portfolio = :p", p=portfolio))
+
+
+def why_too_early(tx: Tx, context: Context, portfolio: str, line: BankLine) -> str | None:
+    """Say why nobody can yet tell that a line pays no document, as restored books may lack it."""
+    if not line.after_restore:
+        return None
+    movement = line.movement
+    cited = [str(each) for each in find_folios(movement.text) if each.portfolio == portfolio]
+    names_unknown = bool(cited) and not items_named(tx, portfolio, cited)
+    period = next_period(tx, context.rules, read_portfolio(tx, portfolio), closes(tx, portfolio))
+    if period:
+        was_due = period.scheduled_on(context.rules, context.calendar) <= movement.date
+        if was_due or (names_unknown and period.days.end <= movement.date):
+            return f"it may pay a document of {period}, which the restored books lack: close that"
+    # Any other debit must be assignable, since payments cannot resume while one waits.
+    if names_unknown and is_restored(tx, portfolio) and (movement.amount > 0 or movement.order_id):
+        return "it names a document that the restored books lack: close its period again"
+    return None
 
 
 def note_synced(tx: Tx, portfolios: Collection[str]) -> None:

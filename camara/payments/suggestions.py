@@ -32,10 +32,13 @@ def suggestions(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> dict[int, 
 
     def of(line: BankLine) -> Iterator[str]:
         movement = line.movement
-        for typed in _FOLIO_LIKE.findall(folded(movement.text)):
+        text = "" if movement.nature == "return" else folded(movement.text)
+        for typed in _FOLIO_LIKE.findall(text):
             for folio in get_close_matches(typed, folios, 1, 0.88):
                 yield f"--folio {folio} (much like {typed})"
         yield from by_amount.get(movement.amount, ())
+        if line.after_restore:  # It is likelier to pay a document that the books still lack.
+            return
         for name in get_close_matches(folded(movement.counterparty_name), names, 1, 0.8):
             yield f"--party {names[name]} (a like name)"
 
@@ -54,6 +57,11 @@ def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[D
             found[-item.free].append(f"--folio {item.folio} (the same amount)")
     for folio, amount in debts.items():
         found[amount].append(f"--folio {folio} (the same amount)")
+    returns = [-each.movement.amount for each in waiting if each.movement.nature == "return"]
+    # A debit that settled an order is undone through that order.
+    undoable = "matched AND amount = ANY(:all) AND (amount > 0 OR after_restore)"
+    for line in bank_lines(tx, portfolio, undoable, all=returns):
+        found[-line.movement.amount].insert(0, f"--undoes {line} (the opposite amount)")
     for line in waiting:
         found[-line.movement.amount].append(f"--undoes {line} (the opposite amount)")
     return found

@@ -9,16 +9,19 @@ from camara.billing.open_items import OpenItem
 from camara.config.context import Context
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx
+from camara.integrations.bank.return_causes import return_cause
 from camara.integrations.bank.spei import is_clabe
 from camara.ledger.journal import find_entries, lock_ledger
-from camara.payments.bank_lines import SENDER, BankLine, read_line, save_matches
+from camara.payments.bank_lines import SENDER, BankLine, bank_lines, read_line, save_matches
 from camara.payments.changes import Changes
 from camara.payments.orders import read_order
 from camara.payments.outbox import mark_delivered
 from camara.payments.receipts import receive, refund, to_operator
+from camara.payments.refused_accounts import note_refusal
 from camara.payments.settling import settle, take_back
+from camara.payments.stop import why_too_early
 from camara.payments.verdicts import Verdict, matched, waits
-from camara.registry.parties import check_known
+from camara.registry.parties import check_known, parties
 
 Decision = Callable[[Changes, BankLine], Verdict]
 
@@ -59,6 +62,8 @@ def as_of_party(party: str) -> Decision:
 
     def decide(changes: Changes, line: BankLine) -> Verdict:
         check_known(changes.tx, party)
+        if obstacle := _may_be_something_else(changes, line):
+            return waits(obstacle)
         if line.movement.amount > 0:
             return receive(changes, line, party)
         amount = -line.movement.amount
@@ -81,6 +86,9 @@ def as_paying(folio: str) -> Decision:
         if not named:
             raise NotFoundError(f"{changes.portfolio} has no document or statement {folio!r}.")
         if line.movement.amount > 0:
+            pays_it = any(item.side == "receivable" and item.open for item in named)
+            if not pays_it and (obstacle := _may_be_something_else(changes, line)):
+                return waits(obstacle)
             return receive(changes, line, named[0].party, named)
         amount = -line.movement.amount
         for item in named:
@@ -92,6 +100,18 @@ def as_paying(folio: str) -> Decision:
         return waits(f"the house does not owe {amount:,} on {folio}")
 
     return decide
+
+
+def _may_be_something_else(changes: Changes, line: BankLine) -> str | None:
+    """Say why a line must not yet become a refund or a new debt."""
+    order_id = line.movement.order_id.upper()
+    if line.after_restore and line.movement.amount > 0 and order_id:
+        for debit in bank_lines(
+            changes.tx, changes.portfolio, "amount = :a", a=-line.movement.amount
+        ):
+            if debit.movement.order_id.upper() == order_id:
+                return f"it is the return of {debit}, which it undoes"
+    return why_too_early(changes.tx, changes.context, changes.portfolio, line)
 
 
 def as_order(order_id: str) -> Decision:
@@ -114,8 +134,10 @@ def as_undoing(other_name: str) -> Decision:
         other = read_line(changes.tx, changes.portfolio, other_name)
         if not other.stated or other.movement.amount != -line.movement.amount:
             return waits(f"{other} is not a statement's line of the opposite amount")
-        if other.matched and (obstacle := _undo_receipt(changes, other, line)):
+        undo = _undo_receipt if other.movement.amount > 0 else _undo_direct_payment
+        if other.matched and (obstacle := undo(changes, other, line)):
             return waits(obstacle)
+        _note_refused_account(changes, *sorted([line, other], key=lambda n: n.movement.amount))
         parts = [(other.waiting_account, abs(line.movement.amount))]
         changes.post(line.match(f"Cancels {other}", parts))
         undone = replace(other, matched=True, note=f"Cancelled by {line}")
@@ -147,6 +169,34 @@ def _undo_receipt(changes: Changes, receipt: BankLine, reversal: BankLine) -> st
     return None
 
 
+def _undo_direct_payment(changes: Changes, debit: BankLine, back: BankLine) -> str | None:
+    """Have what a debit paid with no order owed again. Or say why not."""
+    tx, key = changes.tx, f"match:{debit}"
+    paid = tx.rows(
+        "SELECT folio, amount FROM application "
+        "WHERE (portfolio, entry_key, kind) = (:p, :key, 'direct payment')",
+        p=changes.portfolio,
+        key=key,
+    )
+    if not paid or find_entries(tx, changes.portfolio, [f"reversal:{key}"]):
+        return f"{debit} is not a payment that was made with no order"
+    entry = find_entries(tx, changes.portfolio, [key])[key]
+    undoing = entry.reversed(back.movement.date, f"Reversed by {back}")
+    for folio, amount in paid:
+        changes.apply(undoing, "direct payment", folio, -amount)
+    changes.post(undoing)
+    return None
+
+
+def _note_refused_account(changes: Changes, debit: BankLine, credit: BankLine) -> None:
+    """Refuse an account that sent back a payment of which the books have no order."""
+    clabe, back = debit.movement.counterparty_clabe, credit.movement
+    for party in parties(changes.tx, changes.context.today).values():
+        if back.nature == "return" and party.clabe == clabe:
+            cause = return_cause(back.return_reason, back.text)
+            note_refusal(changes, f"{debit}:{party.key}", party.key, clabe, cause)
+
+
 def as_a_duplicate(changes: Changes, line: BankLine) -> Verdict:
     """A notified line that no statement will show is taken off the books again."""
     tx, key = changes.tx, f"bank:{line}"
@@ -166,4 +216,5 @@ def back_to_sender(changes: Changes, line: BankLine) -> Verdict:
     sender = line.movement
     if sender.amount < 0 or not is_clabe(sender.counterparty_clabe) or not sender.counterparty_name:
         return waits("it is not a transfer whose sender's name and CLABE the bank gave")
-    return refund(changes, line, SENDER)
+    obstacle = _may_be_something_else(changes, line)
+    return waits(obstacle) if obstacle else refund(changes, line, SENDER)

@@ -154,8 +154,11 @@ def cure(tx: Tx, context: Context, default: Row, on: date) -> None:
     sql = "UPDATE party_default SET cured_on = :on WHERE (portfolio, number) = (:p, :number)"
     tx.run(sql, on=on, p=default.portfolio, number=default.number)
     suspensions.lift(tx, default.portfolio, default.number, context.today)
-    note(tx, context, default, "cured")
+    was_real = on >= default.opened_on
+    note(tx, context, default, "cured" if was_real else "withdrawn")
     key, subject = f"{default.portfolio}:{default.folio}:cured", f"Subsanó el {default.folio}"
+    if not was_real:
+        subject = f"Se retira el {default.folio}: su pago no estaba vencido"
     raise_notice(tx, context.today, key, subject, party=default.party)
 
 

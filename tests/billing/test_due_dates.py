@@ -126,6 +126,16 @@ def test_a_holiday_that_is_entered_late_lifts_the_default_and_the_interest(world
     assert interest_lines(world) == []
 
 
+def test_a_default_that_a_late_holiday_undoes_is_withdrawn_at_once(world):
+    Treasury(world)
+    world.today = "2020-02-18"
+    world.ok("jobs", "run")
+    assert "Decide on the default of C001" in world.ok("today")
+    close_the_banks(world, "2020-02-17")
+    assert "default" not in world.ok("today")
+    assert world.sql("SELECT FROM default_event WHERE event = 'cured'") == []
+
+
 def test_a_close_replays_under_its_own_calendar(world):
     indices = book.flat_indices().replace("TIIE28,2020-02-18,7.25", "TIIE28,2020-02-18,9")
     treasury = Treasury(world, indices=indices)
@@ -174,3 +184,18 @@ def test_a_released_period_is_stamped_and_falls_due_five_business_days_later(his
         assert lateness(house) == {}
     with at("2020-04-13T10:00"):
         assert lateness(house)["S001"][0] == "1305000.00"
+
+
+def test_the_position_says_how_much_of_the_debt_is_history(history):
+    house, _ = history
+    assert house.json("position", PORTFOLIO)["backdated"] == "3488700.00"  # 2 × 1,744,350
+
+
+def test_a_correction_to_history_is_stamped_though_its_invoice_never_was(history):
+    house, pac = history
+    dearer = book.tables()["seller_contracts"].replace("12000000", "12120000")
+    house.load(seller_contracts=dearer)
+    with at("2020-04-07T10:00"):
+        house.ok("settle", PORTFOLIO, "--through", "2020-03")
+        house.ok("cfdi", "stamp")
+    assert {"0202004CDEC117003D", "0202004CDEC117004D"} <= {each.folio for each in pac.stamps()}

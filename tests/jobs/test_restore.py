@@ -2,6 +2,7 @@ from itertools import permutations
 
 import pytest
 
+from camara.sandbox.bank import Answer, Mishap
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
 from tests.support.service import eventually, serving
@@ -78,7 +79,7 @@ def test_an_old_backup_cannot_pay_again(world, backup):
 
 
 @pytest.mark.parametrize("concept", [S001, "PAGO"], ids=["with its folio", "with none"])
-@pytest.mark.parametrize("steps", permutations(["sync", "close", "resume"]), ids="-".join)
+@pytest.mark.parametrize("steps", list(permutations(["sync", "close", "resume"])), ids="-".join)
 def test_receipts_for_a_month_that_the_backup_lacks_are_never_sent_back(
     world, backup, steps, concept
 ):
@@ -102,6 +103,89 @@ def test_receipts_for_a_month_that_the_backup_lacks_are_never_sent_back(
     world.ok(*commands["resume"])
     assert world.balance(PORTFOLIO, "Assets:Receivable:S001") == 0
     assert world.balance(PORTFOLIO, "Liabilities:Refund") == 0
+
+
+def dismiss_replies(world, *more):
+    files = (each for each in world.json("bank", "files") if each["state"] == "quarantined")
+    told = "--reason", "From before the restore", "--user", "approver", *more
+    return [world.run("bank", "dismiss", each["number"], *told) for each in files]
+
+
+def test_no_line_becomes_a_refund_or_a_debt_until_its_month_is_closed_again(world, backup):
+    world.today = "2020-02-17"
+    world.load(**book.tables())
+    world.ok("db", "backup", backup)
+    treasury = Treasury(world)
+    treasury.collect()
+    treasury.pay()
+    world.ok("db", "restore", backup, "--replace")
+    world.add_treasury()
+    world.run("bank", "sync")
+
+    lines = world.json("bank", "lines", PORTFOLIO, "--waiting")
+    assert len(lines) == 4
+    for line in lines:
+        assert "--party" not in line["suggestion"]
+        refused = treasury.as_approver("bank", "assign", line["line"], "--party", "S001")
+        assert "a document of 2020-01, which the restored books lack" in refused.err
+
+
+@pytest.fixture
+def unreported(world, backup):
+    """The backup lacks a run that the bank has paid, and whose statement has not come."""
+    treasury = Treasury(world)
+    treasury.collect()
+    treasury.sync()
+    world.ok("db", "backup", backup)
+    world.bank.mishandle_next(Answer.STATEMENT, Mishap.WITHHOLD)
+    treasury.pay()
+    world.ok("db", "restore", backup, "--replace")
+    world.run("bank", "sync")
+    return treasury
+
+
+def test_the_reply_to_a_lost_run_holds_payments_until_its_debits_are_stated(unreported, world):
+    [refused] = dismiss_replies(world)
+    assert "would pay them twice" in refused.err
+    assert "1 bank file not read" in unreported.as_approver("bank", "resume").err
+
+    world.bank.release()
+    world.run("bank", "sync")
+    assert [each.status for each in dismiss_replies(world)] == [0]
+    assert "2 debits not explained" in unreported.as_approver("bank", "resume").err
+
+
+def test_the_banks_word_lets_the_reply_to_a_lost_run_be_dismissed(unreported, world):
+    assert [each.status for each in dismiss_replies(world, "--nothing-pending")] == [0]
+
+
+@pytest.mark.parametrize("debit_first", [True, False])
+def test_a_lost_payment_that_came_back_is_owed_again_but_not_to_that_account(
+    world, backup, debit_first
+):
+    treasury = Treasury(world)
+    treasury.collect()
+    world.ok("db", "backup", backup)
+    treasury.pay()
+    world.bank.return_payment(treasury.orders()[0]["order"], "03")
+    world.ok("db", "restore", backup, "--replace")
+    world.run("bank", "sync")
+
+    debit, other, back = treasury.waiting()
+    assert treasury.as_approver("bank", "assign", other, "--folio", G002).status == 0
+    if debit_first:
+        assert treasury.as_approver("bank", "assign", debit, "--folio", G001).status == 0
+    refused = treasury.as_approver("bank", "assign", back, "--folio", G001)
+    assert f"it is the return of {debit}" in refused.err
+    [waiting] = (n for n in world.json("bank", "lines", PORTFOLIO) if n["line"] == back)
+    assert waiting["suggestion"].startswith(f"--undoes {debit}")
+    assert treasury.as_approver("bank", "assign", back, "--undoes", debit).status == 0
+
+    assert treasury.open() == {G001: "1160000.00"}
+    [left_out] = treasury.plan()["left_out"]
+    assert "the bank refused the account" in left_out["reason"]
+    assert [n for n in world.json("cfdi", "complements", PORTFOLIO) if n["fuf"] == G001] == []
+    world.ok("verify")
 
 
 def test_both_are_safe_while_the_service_runs(world, backup):

@@ -163,6 +163,7 @@ def returned(treasury, world):
 def test_a_cancelled_account_is_not_paid_again_and_the_new_ones_test_goes_without_it(
     returned, world
 ):
+    assert "The bank refused the account of G001" in world.ok("today")
     change_account(world, "G001", NEW)
     world.ok("accounts", "test", PORTFOLIO, "G001", "--user", "planner")
     plan = returned.plan()
@@ -170,7 +171,7 @@ def test_a_cancelled_account_is_not_paid_again_and_the_new_ones_test_goes_withou
     assert [each["reason"] for each in plan["left_out"]] == [
         f"the bank refused the account {CLABES['G001']}, with cause 03"
     ]
-    assert "The bank refused the account of G001" in world.ok("today")
+    assert "G001 is paid from 2020-03-09, once its new account" in world.ok("today")
 
     returned.pay()
     payer = {"payer_clabe": NEW, "payer_name": "G001", "payer_rfc": book.RFCS["G001"]}

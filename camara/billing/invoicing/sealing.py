@@ -13,6 +13,7 @@ from camara.billing.invoicing.documents import (
     payment_form,
 )
 from camara.billing.invoicing.outbox import COLLECTED, issued
+from camara.billing.open_items import items_named
 from camara.config.context import Context
 from camara.db.database import Row, Tx
 from camara.integrations import cfdi
@@ -33,8 +34,11 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: Row) -> bytes:
         raise WaitsError("its document has been cancelled")
     relations = {REPLACES: _replaced(tx, row)}
     if document.kind in RELATION_OF_KIND:
+        # History was invoiced by other means, under UUIDs that the books do not have.
+        adjusted = items_named(tx, row.portfolio, document.adjusts)
+        history = {item.folio for item in adjusted if item.awaits == "release"}
         relations[RELATION_OF_KIND[document.kind]] = [
-            _uuid(tx, row, fuf) for fuf in document.adjusts
+            _uuid(tx, row, fuf) for fuf in document.adjusts if fuf not in history
         ]
     now = moment_of_sealing(context, house)
     terms = (

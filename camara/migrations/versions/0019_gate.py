@@ -9,6 +9,9 @@ SCRIPT = r"""
 -- The accounts that an unread file may be of. It is null where that could be any.
 ALTER TABLE bank_file ADD accounts text[];
 
+-- Of a reply in quarantine, the id of the file that it answers and of each order that it accepts.
+ALTER TABLE bank_file ADD promises text[];
+
 -- The files that the last exchange with a bank saw, and could not fetch yet.
 CREATE TABLE bank_file_awaited (bank text, name text, accounts text[] NOT NULL, PRIMARY KEY (bank, name));
 
@@ -18,20 +21,21 @@ ALTER TABLE bank_outbox ADD dated date;
 -- A line that is booked while payments are stopped after a restore may pay what the backup lacks.
 ALTER TABLE bank_line ADD after_restore boolean NOT NULL DEFAULT false;
 
+-- The order is not on record if a restored backup lacks its run.
 CREATE TABLE account_refusal (
-    portfolio     text COLLATE "C",
+    portfolio     text COLLATE "C" REFERENCES ledger,
     order_id      text COLLATE "C",
+    party         text COLLATE "C" NOT NULL,
     clabe         text NOT NULL,
     cause         text NOT NULL,
     refused_on    date NOT NULL,
     reinstated_by text,
-    PRIMARY KEY (portfolio, order_id),
-    FOREIGN KEY (portfolio, order_id) REFERENCES payment_order
+    PRIMARY KEY (portfolio, order_id)
 );
 
 -- Until now an order's cause stood only in its note. An account that was paid since is sound.
 INSERT INTO account_refusal
-SELECT portfolio, id, clabe, cause, coalesce(settled_on, pay_on) FROM (
+SELECT portfolio, id, party, clabe, cause, coalesce(settled_on, pay_on) FROM (
     SELECT o.*, r.pay_on, coalesce(
         substring(o.note, '^(?:B[0-9]+ )?(0[12356]|AC0[1347])\y'),
         CASE WHEN o.status = 'returned' AND o.note ~* 'cancelada' THEN '03'

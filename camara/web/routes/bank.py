@@ -134,9 +134,16 @@ def retry_file(visit: Visit, number: Number) -> Done:
 
 
 @route(Operation, "/bank-files/{number}/dismiss", TREASURY, "Dismiss", grave=True)
-def dismiss_file(visit: Visit, number: Number, reason: Reason) -> Done:
+def dismiss_file(
+    visit: Visit,
+    number: Number,
+    reason: Reason,
+    nothing_pending: Annotated[
+        bool, flag("The bank confirms that it has nothing left to pay or report")
+    ] = False,
+) -> Done:
     """The file is no longer reported. It stays in the archive."""
-    inbox.dismiss(visit.tx, visit.user, number, reason)
+    inbox.dismiss(visit.tx, visit.user, number, reason, nothing_pending=nothing_pending)
     return Done(f"File {number} is dismissed.", bank_files.url())
 
 
