@@ -9,9 +9,9 @@ from pathlib import Path
 import highspy
 
 from benchmarks.harness import Bench, Figure, timed
+from camara.app.auctioning import award_files
+from camara.app.files import find_files
 from camara.config.rules import load_rules
-from camara.jobs.auctioning import award_files
-from camara.jobs.files import find_files
 from camara.sandbox.book import Named, write_table
 
 _RATES = {"bonos": 0.0607, "bonos_usd": 0.0217, "embi": 0.0225, "udibono": 0.03, "tips": 0.0064}

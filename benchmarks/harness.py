@@ -15,10 +15,10 @@ from statistics import median
 import psycopg
 from pydantic import SecretStr
 
+from camara.app.installation import Installation, opened
+from camara.app.setup import initialise
 from camara.config.settings import load_settings
 from camara.db.embedded import EmbeddedServer
-from camara.jobs.installation import Installation, opened
-from camara.jobs.setup import initialise
 from camara.sandbox.identity import HOUSE
 
 # A child's own peak would otherwise start from that of the process which made it.

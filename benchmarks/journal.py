@@ -10,11 +10,11 @@ from pathlib import Path
 
 from benchmarks.harness import Bench, Figure, in_turns, memory, peak_megabytes, timed
 from benchmarks.posting import FIRST_DAY, PORTFOLIO, entries, post_batch
+from camara.app.files import find_files
+from camara.app.importing import import_all
+from camara.app.installation import Installation
 from camara.audit.export import export_text
 from camara.core.calendar import DAY, Month
-from camara.jobs.files import find_files
-from camara.jobs.importing import import_all
-from camara.jobs.installation import Installation
 from camara.ledger.balances import balances
 from camara.ledger.chain import first_break
 from camara.sandbox.book import Book

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 
 from benchmarks.harness import Bench, Figure, timed
+from camara.app.closing import settle
+from camara.app.files import find_files
+from camara.app.importing import import_all
+from camara.app.installation import Installation
 from camara.core.calendar import DAY
 from camara.folios import MARKET
-from camara.jobs.files import find_files
-from camara.jobs.importing import import_all
-from camara.jobs.installation import Installation
-from camara.jobs.settling import settle
 from camara.sandbox.book import clabe_of, write_table
 from camara.settlement.periods import Period
 

@@ -6,15 +6,15 @@ from functools import partial
 
 from benchmarks.harness import Bench, Figure, timed
 from benchmarks.market import FIRST_DAY, TODAY, TRUST, open_market, settle_rows
+from camara.app.follow_up import follow_up
+from camara.app.installation import Installation
 from camara.billing.open_items import open_items
 from camara.core.calendar import DAY
 from camara.core.money import ZERO, total
 from camara.folios import MARKET
 from camara.integrations.bank import BankStatement, Movement
-from camara.jobs.installation import Installation
 from camara.payments.booking import take_statements
 from camara.payments.inbox import register
-from camara.risk.upkeep import follow_up
 
 _DAYS = 20
 

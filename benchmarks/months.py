@@ -17,13 +17,13 @@ from benchmarks.harness import (
     peak_megabytes,
     timed,
 )
+from camara.app.closing import settle
+from camara.app.files import find_files
+from camara.app.importing import import_all
+from camara.app.installation import Installation
 from camara.billing.closing import close_next
 from camara.billing.open_items import Application, apply, open_items
 from camara.core.calendar import Month
-from camara.jobs.files import find_files
-from camara.jobs.importing import import_all
-from camara.jobs.installation import Installation
-from camara.jobs.settling import settle
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import post
 from camara.sandbox.book import Book

@@ -9,8 +9,8 @@ from datetime import date
 from hashlib import sha256
 from typing import BinaryIO
 
+from camara import archive
 from camara.audit.checkpoints import stored_keys
-from camara.billing import archive
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
 from camara.core.money import plain
@@ -110,7 +110,7 @@ def _add(package: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> str:
 
 
 def _files(tx: Tx, period: dict[str, object]) -> Iterator[tuple[str, bytes]]:
-    from camara.billing.statement_pdf import statement_pdf  # Slow to load.
+    from camara.rulebooks.monthly.statement_pdf import statement_pdf  # Slow to load.
 
     for path, digest in tx.rows(_FILES, **period):
         folder, _, name = path.partition("/")

@@ -11,7 +11,7 @@ from camara.billing.backdated import backdated_periods
 from camara.billing.interest import accrued_interest
 from camara.billing.open_items import open_items
 from camara.billing.results import closes
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.balances import Balances, balances

@@ -4,17 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from camara.billing import archive
-from camara.billing.calculation import Calculator
+from camara import archive
 from camara.billing.calendars import calendar_of_close
 from camara.billing.interest import interest_charges
-from camara.billing.market.bad_debt import billed_bad_debt
-from camara.billing.market.billed import documents
-from camara.billing.market.closing import interest_by_account
-from camara.billing.market.drafting import place_own, place_reported
 from camara.billing.results import Close, Results, closes
-from camara.config.context import Context
 from camara.config.rules import rules_with
+from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Tx
@@ -22,7 +17,12 @@ from camara.folios import MARKET
 from camara.integrations.ecd import read_ecd
 from camara.integrations.xml import parse_xml
 from camara.registry.contracts import read_portfolio
-from camara.registry.daily import account_numbers
+from camara.rulebooks.daily.bad_debt import billed_bad_debt
+from camara.rulebooks.daily.batches import account_numbers
+from camara.rulebooks.daily.billed import documents
+from camara.rulebooks.daily.closing import interest_by_account
+from camara.rulebooks.daily.drafting import place_own, place_reported
+from camara.rulebooks.long_term.calculation import Calculator
 from camara.settlement.charges import Outcome
 from camara.settlement.gaps import Gaps
 from camara.settlement.periods import Period

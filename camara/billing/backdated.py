@@ -11,7 +11,7 @@ from decimal import Decimal
 from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.billing.due_dates import time_to_pay
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import NotFoundError
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger

@@ -6,17 +6,11 @@ from datetime import date
 
 import structlog
 
-from camara.billing.drafting import draft
 from camara.billing.holds import release_holds
 from camara.billing.issuing import issue
-from camara.billing.market import closing as market
 from camara.billing.results import Close, closes, times_closed
-from camara.billing.statements import (
-    Dates,
-    Statement,
-)
-from camara.config.context import Context
 from camara.config.rules import Rules
+from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
@@ -24,8 +18,14 @@ from camara.folios import MARKET, SURPLUS
 from camara.ledger.journal import lock_ledger, post
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
+from camara.rulebooks.daily import closing as market
+from camara.rulebooks.monthly.drafting import draft
 from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.periods import Period
+from camara.settlement.statements import (
+    Dates,
+    Statement,
+)
 
 log = structlog.get_logger()
 

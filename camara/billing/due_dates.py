@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from datetime import date
 
-from camara.billing.notices import raise_notice
 from camara.billing.open_items import OpenItem, items_named
-from camara.config.context import Context
+from camara.context import Context
 from camara.db.database import Tx
 from camara.folios import MARKET
+from camara.notices import raise_notice
 from camara.settlement.daily.cycle import paydays
 
 # Interest that has been billed was counted from the due date, which must then stay.

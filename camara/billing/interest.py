@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from camara.billing.market.bad_debt import bad_debts
 from camara.billing.open_items import PAST_DUE
 from camara.billing.results import Close
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.money import rounded
 from camara.db.database import Row, Tx
 from camara.folios import MARKET
-from camara.registry.market import MarketData
+from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
+from camara.rulebooks.daily.bad_debt import bad_debts
 from camara.settlement.charges import Charge, charge
 from camara.settlement.figures import Figure, added
 from camara.settlement.gaps import Gaps

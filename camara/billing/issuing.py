@@ -3,15 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from camara.billing import accounts, archive
+from camara import archive
+from camara.billing import accounts
 from camara.billing.open_items import Application, Awaited, OpenItem, add_items, apply, spread
-from camara.billing.statement_xml import Heading, statement_xml
-from camara.billing.statements import Document, Line, Statement
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.money import ZERO, total
 from camara.db.database import Tx, as_json
 from camara.ledger.entries import Entry, Posting, merged, move
 from camara.ledger.journal import post
+from camara.rulebooks.monthly.statement_xml import Heading, statement_xml
+from camara.settlement.statements import Document, Line, Statement
 
 _DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
 

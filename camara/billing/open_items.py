@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal
 
 from camara.billing import accounts
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.money import ZERO
 from camara.db.database import Tx, as_json
 from camara.ledger.entries import Entry, move

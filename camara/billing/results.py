@@ -7,14 +7,14 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.calendars import keep_calendar
-from camara.billing.statements import Billed
-from camara.config.context import Context
 from camara.config.rules import Rules, rules_with
+from camara.context import Context
 from camara.db.database import Tx, as_json
 from camara.settlement.charges import Outcome
 from camara.settlement.editions import CURRENT_EDITION, Edition
 from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.periods import Period
+from camara.settlement.statements import Billed
 
 
 @dataclass(frozen=True, slots=True)

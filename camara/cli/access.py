@@ -12,12 +12,12 @@ import typer
 from camara.access.authenticators import use_code
 from camara.access.throttle import throttled
 from camara.access.users import Role, User, authenticate, has_admin
-from camara.config.context import Context
+from camara.app.installation import Installation, opened
 from camara.config.settings import load_settings
 from camara.config.sources import read_text
+from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
-from camara.jobs.installation import Installation, opened
 from camara.registry.contracts import portfolio_named
 
 _ADDRESS = "command line"

@@ -108,8 +108,8 @@ def list_requests(format: FormatOption = Format.TABLE) -> None:
 @approvals.command()
 def approve(number: Number, user: UserOption = None) -> None:
     """Approve someone else's request, which carries it out."""
+    from camara.app import approving
     from camara.cli.access import as_user
-    from camara.jobs import approving
 
     with as_user(user, approves=True) as (tx, context, person):
         approving.approve(tx, context, person, number)

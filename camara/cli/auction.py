@@ -29,11 +29,11 @@ def award(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Select the winning offers. Exits with 1 if the time limit stops the solver."""
+    from camara.app.auctioning import CONTRACTS, award_files, save
+    from camara.app.files import find_files
     from camara.cli.output import listing, note, print_json
     from camara.config.rules import load_rules
     from camara.config.settings import load_settings
-    from camara.jobs.auctioning import CONTRACTS, award_files, save
-    from camara.jobs.files import find_files
 
     if out and out.resolve().is_relative_to(folder.resolve()):
         raise typer.BadParameter("--out must be outside the auction's folder")

@@ -36,10 +36,10 @@ def _target(metavar: str, help: str) -> Any:
 @app.command()
 def sync() -> None:
     """Send the outbox, fetch the bank's files and reconcile. Exits with 1 if a person must act."""
+    from camara.app import exchange
     from camara.cli.access import installation
     from camara.cli.output import note
     from camara.core.text import one_line
-    from camara.jobs import exchange
     from camara.sandbox.services import with_bank
 
     with installation() as opened, with_bank(opened) as here:
@@ -124,8 +124,8 @@ def assign(
     user: UserOption = None,
 ) -> None:
     """Say what a waiting line is, with one of the options."""
+    from camara.app import approving
     from camara.cli.access import as_treasury
-    from camara.jobs import approving
     from camara.payments import suspense
 
     decisions = [
@@ -186,8 +186,8 @@ def files(
 @app.command()
 def retry(file: FileNumber) -> None:
     """Read a quarantined file again, once its cause is mended."""
+    from camara.app.banks import file_reader
     from camara.cli.access import installation
-    from camara.jobs.banks import file_reader
     from camara.payments import inbox
 
     with installation() as here, here.database.transaction() as tx:

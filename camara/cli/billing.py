@@ -45,9 +45,9 @@ def ready(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List what is still missing before a period can close. Exits with 1 if anything is."""
-    from camara.billing.readiness import readiness
     from camara.cli.access import installation, named
     from camara.cli.output import listing, note
+    from camara.rulebooks.monthly.readiness import readiness
     from camara.settlement.periods import Period
 
     with installation() as here:
@@ -86,9 +86,9 @@ def settle(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Close each open period in order. December brings the annual statement."""
+    from camara.app import closing
     from camara.cli.access import installation, named
     from camara.cli.output import listing, note
-    from camara.jobs import settling
     from camara.settlement.periods import Period
 
     last = Period.parse(through)
@@ -96,13 +96,13 @@ def settle(
         name, context = named(here, portfolio), here.context()
         nothing = f"{name} has nothing to close through {through}."
         if dry_run:
-            rehearsed = settling.rehearse(here.database, context, name, last, backdate=backdate)
+            rehearsed = closing.rehearse(here.database, context, name, last, backdate=backdate)
             listing(format, _line_columns(format), rehearsed, empty=nothing)
             note("A dry run: nothing was stored.")
             return
-        done: list[settling.Summary] = []
+        done: list[closing.Summary] = []
         try:
-            done += settling.settle(here.database, context, name, last, backdate=backdate)
+            done += closing.settle(here.database, context, name, last, backdate=backdate)
         except BaseException:
             if done:  # These are closed for good, whatever stopped the next.
                 listing(format, _CLOSE_COLUMNS, done)
@@ -138,11 +138,11 @@ def statements(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List statements, with their net and what is still open."""
+    from camara.app.closing import save_statements
     from camara.billing import listings
     from camara.cli.access import reading
     from camara.cli.output import listing, note
     from camara.core.text import counted
-    from camara.jobs.settling import save_statements
 
     with reading(portfolio) as request:
         rows = listings.statements(request.tx, request.portfolio, period=period, party=party)
@@ -162,9 +162,9 @@ def reissue(
     user: UserOption = None,
 ) -> None:
     """Cancel a document that is not yet due and issue it again, with all that changes with it."""
-    from camara.billing import reissuing
     from camara.cli.access import as_treasury
     from camara.cli.output import listing
+    from camara.rulebooks.monthly import reissuing
 
     wrong = reissuing.reissuable(fuf)
     with as_treasury(user, wrong.portfolio) as request:

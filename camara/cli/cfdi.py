@@ -11,7 +11,7 @@ from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, UserOption
 
 if TYPE_CHECKING:
-    from camara.billing.invoicing.receiving import Answer
+    from camara.invoicing.receiving import Answer
 
 app = group("Tax invoices: the house's own, and those that parties send.")
 
@@ -21,9 +21,9 @@ Save = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write th
 @app.command()
 def stamp(format: FormatOption = Format.TABLE) -> None:
     """Seal and stamp the house's invoices, notes and complements, and cancel those undone."""
+    from camara.app import invoicing
     from camara.cli.access import installation
     from camara.cli.output import listing, note
-    from camara.jobs import invoicing
     from camara.sandbox.services import with_pac
 
     with installation() as opened, with_pac(opened) as here:
@@ -46,9 +46,9 @@ def receive(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Check parties' CFDIs, and accept or reject each. Exits with 1 if any is rejected."""
+    from camara.app.files import find_files, upload_of
+    from camara.app.invoicing import receive_all
     from camara.cli.access import installation
-    from camara.jobs.files import find_files, upload_of
-    from camara.jobs.invoicing import receive_all
     from camara.sandbox.identity import with_identity
 
     with installation() as here:
@@ -61,10 +61,10 @@ def receive(
 @app.command("list")
 def list_(portfolio: Portfolio, save: Save = None, format: FormatOption = Format.TABLE) -> None:
     """List each document's CFDI, and the house's complements."""
-    from camara.billing.invoicing.standing import documents_standing, others_issued
+    from camara.app.invoicing import save_cfdis
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.jobs.invoicing import save_cfdis
+    from camara.invoicing.standing import documents_standing, others_issued
 
     with reading(portfolio) as request:
         tx, name = request.tx, request.portfolio
@@ -77,10 +77,10 @@ def list_(portfolio: Portfolio, save: Save = None, format: FormatOption = Format
 @app.command()
 def uploads(save: Save = None, format: FormatOption = Format.TABLE) -> None:
     """List every file that parties have sent, with the reasons for any rejection."""
-    from camara.billing import archive
-    from camara.billing.invoicing import standing
+    from camara import archive
     from camara.cli.access import installation
     from camara.cli.output import listing
+    from camara.invoicing import standing
 
     with installation() as here, here.database.snapshot() as tx:
         rows = standing.uploads(tx)
@@ -96,9 +96,9 @@ def uploads(save: Save = None, format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def complements(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the payment complements that parties owe the house."""
-    from camara.billing.invoicing.standing import complements_owed
     from camara.cli.access import reading
     from camara.cli.output import listing
+    from camara.invoicing.standing import complements_owed
 
     with reading(portfolio) as request:
         owed = complements_owed(request.tx, request.context, request.portfolio)
@@ -119,8 +119,8 @@ def retry(
     user: UserOption = None,
 ) -> None:
     """Try a refused stamp or a stalled cancellation again, once its cause is mended."""
-    from camara.billing.invoicing import outbox
     from camara.cli.access import as_treasury
+    from camara.invoicing import outbox
 
     with as_treasury(user, portfolio) as request:
         outbox.retry(request.tx, request.context.actor, request.portfolio, folio)
@@ -135,9 +135,9 @@ def notices(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List the notices to treasury, or to a party."""
-    from camara.billing.notices import notices
     from camara.cli.access import installation
     from camara.cli.output import listing
+    from camara.notices import notices
 
     with installation() as here, here.database.snapshot() as tx:
         listing(format, ("raised_on", "subject", "body"), notices(tx, party), empty="No notices.")

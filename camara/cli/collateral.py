@@ -56,7 +56,7 @@ def deposit(
     user: UserOption = None,
 ) -> None:
     """Lodge a waiting bank line. One with the concept GARANTIA 005 or RESERVA 005 lodges itself."""
-    from camara.risk.lodging import as_a_deposit
+    from camara.risk.collateral.lodging import as_a_deposit
 
     assign(user, portfolio, line, as_a_deposit(contract, "reserve" if reserve else "guarantee"))
 
@@ -77,7 +77,7 @@ def letter(
     user: UserOption = None,
 ) -> None:
     """Ask to lodge a standby letter of credit. Someone else approves."""
-    from camara.risk.lodging import Paper, request_lodging
+    from camara.risk.collateral.lodging import Paper, request_lodging
 
     purpose: Literal["reserve", "guarantee"] = "reserve" if reserve else "guarantee"
     paper = Paper(contract, "letter", purpose, amount, currency, issuer, rating, reference, expires)
@@ -95,7 +95,7 @@ def corporate(
     user: UserOption = None,
 ) -> None:
     """Ask to lodge a corporate guarantee, which backs an unsecured allowance."""
-    from camara.risk.lodging import Paper, request_lodging
+    from camara.risk.collateral.lodging import Paper, request_lodging
 
     paper = Paper(
         contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires
@@ -138,8 +138,8 @@ def ask(user: str | None, portfolio: str, make: Callable[..., Any], *arguments: 
 
 
 def assign(user: str | None, portfolio: str, line: str, decision: Any) -> None:
+    from camara.app import approving
     from camara.cli.access import as_treasury
-    from camara.jobs import approving
 
     with as_treasury(user, portfolio) as request:
         done = approving.assign(

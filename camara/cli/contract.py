@@ -15,7 +15,7 @@ from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOpti
 from camara.core import typed
 
 if TYPE_CHECKING:
-    from camara.risk.life.cover import Asked
+    from camara.contracts.cover import Asked
 
 app = group("Amend, assign, novate or terminate contracts.")
 app.add_typer(novation, name="novation")
@@ -37,7 +37,7 @@ def changes(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the changes that have been approved."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.life.changes import changes
+    from camara.contracts.changes import changes
 
     with reading(portfolio) as request:
         columns = ("request", "kind", "contract", "valid_from", "date", "approved_by", "summary")
@@ -63,7 +63,7 @@ def propose(
 ) -> None:
     """Put an amendment to the buyers' vote. New quantities with no price keep their unit prices."""
     from camara.cli.access import as_treasury
-    from camara.risk.life import amendments
+    from camara.contracts import amendments
 
     terms = {
         "annual_price": annual_price,
@@ -92,8 +92,8 @@ def vote(
 ) -> None:
     """Cast a buyer's vote, as that buyer or as treasury. It is final."""
     from camara.cli.access import as_user
+    from camara.contracts import voting
     from camara.registry.contracts import portfolio_named
-    from camara.risk.life import voting
 
     with as_user(user) as (tx, context, person):
         name = portfolio_named(tx, portfolio)
@@ -106,7 +106,7 @@ def amendments(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> Non
     """List the amendments, with their votes."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.life import voting
+    from camara.contracts import voting
 
     with reading(portfolio) as request:
         found = voting.amendments(request.tx, request.context, request.portfolio)
@@ -117,7 +117,7 @@ def amendments(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> Non
 def enact(portfolio: Portfolio, number: Number, user: UserOption = None) -> None:
     """Ask to put into effect an amendment that the buyers have passed."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.amendments import request_enactment
+    from camara.contracts.amendments import request_enactment
 
     with as_treasury(user, portfolio) as r:
         asked = request_enactment(r.tx, r.context, r.user, r.portfolio, number)
@@ -136,7 +136,7 @@ def assign(
 ) -> None:
     """Ask to assign a contract. It can be approved once the assignee's collateral is in place."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.assignments import request_assignment
+    from camara.contracts.assignments import request_assignment
 
     with as_treasury(user, portfolio) as r:
         asked = request_assignment(
@@ -163,7 +163,7 @@ def notify_creditors(
 ) -> None:
     """Record the notice that a seller's creditors must have before it is terminated for fault."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.creditors import record_notice
+    from camara.contracts.creditors import record_notice
 
     with as_treasury(user, portfolio) as r:
         earliest = record_notice(r.tx, r.context, r.user, r.portfolio, contract, on, reference)
@@ -184,7 +184,7 @@ def terminate(
 ) -> None:
     """Ask to end a contract early, with its penalty."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.terminations import Ending, request_termination
+    from camara.contracts.terminations import Ending, request_termination
 
     ending = Ending(contract, str(start), reason, not no_fault, substitute, holder, instalments)
     with as_treasury(user, portfolio) as r:
@@ -197,7 +197,7 @@ def penalties(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None
     """List the penalties for termination, their instalments and their interest."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.life.penalties import COLUMNS, penalty_items
+    from camara.contracts.penalties import COLUMNS, penalty_items
 
     with reading(portfolio) as request:
         found = penalty_items(request.tx, request.portfolio)

@@ -17,8 +17,8 @@ def init(
     ] = False,
 ) -> None:
     """Create the settings and the schema in CAMARA_HOME. Safe to repeat."""
+    from camara.app.setup import initialise
     from camara.config.settings import SETTINGS_FILE, House, Mode, load_settings
-    from camara.jobs.setup import initialise
     from camara.sandbox.identity import HOUSE, make_identity
 
     settings = load_settings()
@@ -38,8 +38,8 @@ def init(
 @app.command()
 def url() -> None:
     """Print the address for psql and other clients, starting the embedded server if need be."""
+    from camara.app.installation import database_url
     from camara.config.settings import load_settings
-    from camara.jobs.installation import database_url
 
     print(database_url(load_settings()))
 
@@ -57,9 +57,9 @@ def stop() -> None:
 @app.command()
 def backup(file: Annotated[Path, typer.Argument(help="The new file.")]) -> None:
     """Write the whole database to a file. Safe while other commands run."""
+    from camara.app.installation import database_url
     from camara.config.settings import load_settings
     from camara.db.backups import back_up
-    from camara.jobs.installation import database_url
 
     back_up(database_url(load_settings()), file)
     print(f"Wrote {file}. The settings and keys in CAMARA_HOME are not in it.")
@@ -73,9 +73,9 @@ def restore(
     ] = False,
 ) -> None:
     """Load a backup and verify it. Payments stay stopped until the bank has been reconciled."""
+    from camara.app import setup
     from camara.cli.audit import verify
     from camara.config.settings import load_settings
-    from camara.jobs import setup
 
     setup.restore(load_settings(), file, replace=replace)
     print(f"Restored {file}. Before paying again, close the periods that the backup lacks.")
@@ -107,7 +107,7 @@ def reader(
 @app.command()
 def upgrade() -> None:
     """Bring the schema up to this version, all or nothing."""
+    from camara.app import setup
     from camara.config.settings import load_settings
-    from camara.jobs import setup
 
     print("Upgraded the schema." if setup.upgrade(load_settings()) else "The schema is up to date.")

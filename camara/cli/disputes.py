@@ -26,7 +26,7 @@ def open_(
 ) -> None:
     """Open a dispute, as treasury or as the folio's party."""
     from camara.cli.access import as_user
-    from camara.risk.life.disputes import open_dispute
+    from camara.contracts.disputes import open_dispute
 
     with as_user(user) as (tx, context, person):
         now = open_dispute(tx, context, person, folio, claim)
@@ -38,7 +38,7 @@ def list_(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the disputes, with the stage that each has reached."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.life.disputes import COLUMNS, disputes
+    from camara.contracts.disputes import COLUMNS, disputes
 
     with reading(portfolio) as request:
         found = disputes(request.tx, request.portfolio)
@@ -50,7 +50,7 @@ def show(portfolio: Portfolio, number: Number, format: FormatOption = Format.TAB
     """List a dispute's steps."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.life.disputes import STEP_COLUMNS, dispute, steps
+    from camara.contracts.disputes import STEP_COLUMNS, dispute, steps
 
     with reading(portfolio) as request:
         dispute(request.tx, request.portfolio, number)
@@ -69,7 +69,7 @@ def advance(
 ) -> None:
     """Take a dispute to a later stage, or extend the one that it is in."""
     from camara.cli.access import as_treasury
-    from camara.risk.life import disputes
+    from camara.contracts import disputes
 
     with as_treasury(user, portfolio) as r:
         now = disputes.advance(
@@ -90,10 +90,10 @@ def resolve(
     user: UserOption = None,
 ) -> None:
     """Resolve a dispute. The next statement carries what its corrected inputs change."""
+    from camara.app.files import find_files
+    from camara.app.importing import import_files
     from camara.cli.access import as_treasury
-    from camara.jobs.files import find_files
-    from camara.jobs.importing import import_files
-    from camara.risk.life import disputes
+    from camara.contracts import disputes
 
     if bool(paths) == no_change:
         raise typer.BadParameter("give either the corrected files or --no-change")
@@ -117,8 +117,8 @@ def resolve(
 def withdraw(portfolio: Portfolio, number: Number, reason: Reason, user: UserOption = None) -> None:
     """Withdraw a dispute, as treasury or as its party."""
     from camara.cli.access import as_user
+    from camara.contracts import disputes
     from camara.registry.contracts import portfolio_named
-    from camara.risk.life import disputes
 
     with as_user(user) as (tx, context, person):
         now = disputes.withdraw(tx, context, person, portfolio_named(tx, portfolio), number, reason)

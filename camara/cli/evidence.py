@@ -97,9 +97,9 @@ def replay(
 @app.command()
 def checkpoint() -> None:
     """Sign each journal's head, and print every checkpoint. Keep the output somewhere else."""
+    from camara.app.signing import take_checkpoint
     from camara.audit.checkpoints import stored_witness
     from camara.cli.access import installation
-    from camara.jobs.signing import take_checkpoint
     from camara.registry.contracts import trust_accounts
 
     with installation() as here, here.database.transaction() as tx:
@@ -117,8 +117,8 @@ def rotate_key(
     user: UserOption = None,
 ) -> None:
     """Sign with a new key from now on. Earlier checkpoints stay valid."""
+    from camara.app import signing
     from camara.cli.access import administrator, installation
-    from camara.jobs import signing
 
     with installation() as here:
         actor = administrator(here, user)
@@ -135,10 +135,10 @@ def package(
     last: Last,
 ) -> None:
     """Write a period's journal, statements, CFDIs and bank files, with a signed manifest."""
+    from camara.app.signing import current_signer
     from camara.audit.package import write_package
     from camara.cli.access import installation, named
     from camara.core.files import whole_file
-    from camara.jobs.signing import current_signer
 
     days = days_from(first, last)
     with installation() as here:

@@ -19,8 +19,8 @@ def prices(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Fetch CENACE's hourly prices for the node of every metered contract."""
+    from camara.app.fetching import fetch_prices
     from camara.cli.access import installation
-    from camara.jobs.fetching import fetch_prices
 
     days = days_from(first, last)
     with installation() as here:
@@ -30,8 +30,8 @@ def prices(
 @app.command()
 def indices(first: First, last: Last, format: FormatOption = Format.TABLE) -> None:
     """Fetch Banxico's FIX, UDI and TIIE, or the series in the settings."""
+    from camara.app.fetching import fetch_indices
     from camara.cli.access import installation
-    from camara.jobs.fetching import fetch_indices
 
     days = days_from(first, last)
     with installation() as here:

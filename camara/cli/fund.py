@@ -16,10 +16,10 @@ def status(format: FormatOption = Format.TABLE) -> None:
     """Show what the fund has, what it has advanced, and what is not covered."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.market import overview
+    from camara.rulebooks.daily import fund
 
     with reading(MARKET) as request:
-        found = asdict(overview.fund(request.tx, request.context))
+        found = asdict(fund.fund(request.tx, request.context))
     listing(format, list(found), [found])
 
 
@@ -29,19 +29,19 @@ def standing(party: PartyOption = None, format: FormatOption = Format.TABLE) -> 
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.registry.parties import check_known
-    from camara.risk.market import overview
+    from camara.rulebooks.daily import fund
 
     with reading(MARKET) as request:
         check_known(request.tx, party)
-        columns = [each.name for each in fields(overview.Participant)]
-        rows = overview.standing(request.tx, request.context, party)
+        columns = [each.name for each in fields(fund.Participant)]
+        rows = fund.standing(request.tx, request.context, party)
         listing(format, columns, rows, empty="No participant has an account yet.")
 
 
 @app.command()
 def deposit(line: Line, user: UserOption = None) -> None:
     """Put a waiting bank line in the fund. One with the concept FONDO goes there by itself."""
-    from camara.risk.market.fund import into_the_fund
+    from camara.risk.defaults.fund import into_the_fund
 
     assign(user, MARKET, line, into_the_fund)
 
@@ -63,16 +63,16 @@ def bad_debts(format: FormatOption = Format.TABLE) -> None:
     """List the bad debts, with the price of each and what is still to be charged."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.market import overview
+    from camara.rulebooks.daily import fund
 
     with reading(MARKET) as request:
-        rows = overview.debts(request.tx)
-    listing(format, overview.DEBT_COLUMNS.split(), rows, empty="No bad debts.")
+        rows = fund.debts(request.tx)
+    listing(format, fund.DEBT_COLUMNS.split(), rows, empty="No bad debts.")
 
 
 def _number_of(party: str) -> int:
     from camara.cli.access import reading
-    from camara.risk.market.participants import number_of
+    from camara.rulebooks.daily.participants import number_of
 
     with reading(MARKET) as request:
         return number_of(request.tx, party)

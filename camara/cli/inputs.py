@@ -18,10 +18,10 @@ def inspect(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Say what a file holds, storing nothing and needing no database."""
+    from camara.app import inspecting
+    from camara.app.files import source_at
     from camara.cli.output import print_json
     from camara.config.settings import load_settings
-    from camara.jobs import inspecting
-    from camara.jobs.files import source_at
 
     found = inspecting.inspect(source_at(file), load_settings())
     if format == Format.JSON:
@@ -44,10 +44,10 @@ def import_(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Load tables, bank files and CFDIs, recognised by their content. All or nothing."""
+    from camara.app.files import find_files
+    from camara.app.importing import import_all
     from camara.cli.access import installation
     from camara.cli.output import listing, note
-    from camara.jobs.files import find_files
-    from camara.jobs.importing import import_all
     from camara.sandbox.identity import with_identity
 
     with installation() as here:

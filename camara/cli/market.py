@@ -14,10 +14,10 @@ app = group("The daily market's operating days and summaries.")
 @app.command()
 def days(format: FormatOption = Format.TABLE) -> None:
     """Show whether each operating day's charges net to zero."""
-    from camara.billing.market.days import MarketDay, market_days
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.folios import MARKET
+    from camara.rulebooks.daily.days import MarketDay, market_days
 
     with reading(MARKET) as request:
         columns = [each.name for each in fields(MarketDay)]
@@ -31,10 +31,10 @@ def summary(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Show what each participant was billed, paid and was paid on a day."""
-    from camara.billing.market.summary import COLUMNS, daily_summary
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.folios import MARKET
+    from camara.rulebooks.daily.summary import COLUMNS, daily_summary
 
     with reading(MARKET) as request:
         day = on or request.context.today
@@ -45,10 +45,10 @@ def summary(
 @app.command()
 def behind(format: FormatOption = Format.TABLE) -> None:
     """List who has not paid, or not sent a CFDI, by its Wednesday."""
-    from camara.billing.market import summary
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.folios import MARKET
+    from camara.rulebooks.daily import summary
 
     with reading(MARKET) as request:
         rows = summary.behind(request.tx, request.context)

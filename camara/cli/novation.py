@@ -16,7 +16,7 @@ from camara.core import typed
 from camara.core.calendar import Month
 
 if TYPE_CHECKING:
-    from camara.risk.life.consents import Novation
+    from camara.contracts.consents import Novation
 
 app = group("Bring older contracts into the house, as a portfolio of their own.")
 
@@ -41,11 +41,11 @@ def start(
 ) -> None:
     """Start gathering consents. Nothing of the portfolio is settled until it is novated."""
     from camara.access.users import Role
+    from camara.app.files import find_files
+    from camara.app.importing import import_files
     from camara.cli.access import as_user
-    from camara.jobs.files import find_files
-    from camara.jobs.importing import import_files
+    from camara.contracts.novation import start_novation
     from camara.registry.contracts import portfolio_named
-    from camara.risk.life.novation import start_novation
 
     with as_user(user) as (tx, context, person):
         person.require(Role.TREASURY)
@@ -65,7 +65,7 @@ def consent(
 ) -> None:
     """Record a party's written answer. The buyers come first."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.consents import record_consent
+    from camara.contracts.consents import record_consent
 
     with as_treasury(user, portfolio) as r:
         now = record_consent(
@@ -105,7 +105,7 @@ def balance(
 ) -> None:
     """Set a contract's opening balance. Together they must net to zero."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.novation import set_opening_balance
+    from camara.contracts.novation import set_opening_balance
 
     with as_treasury(user, portfolio) as r:
         deferred = deferred_mwh or Decimal(0)
@@ -118,7 +118,7 @@ def status(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List each contract's consent and opening balance."""
     from camara.cli.access import reading
     from camara.cli.output import listing, note
-    from camara.risk.life.consents import Joining, find_novation
+    from camara.contracts.consents import Joining, find_novation
 
     with reading(portfolio) as request:
         found = find_novation(request.tx, request.context, request.portfolio)
@@ -132,7 +132,7 @@ def status(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 def complete(portfolio: Portfolio, start: Start, user: UserOption = None) -> None:
     """Ask to novate the contracts, once everyone has consented."""
     from camara.cli.access import as_treasury
-    from camara.risk.life.novation import request_novation
+    from camara.contracts.novation import request_novation
 
     with as_treasury(user, portfolio) as r:
         asked = request_novation(r.tx, r.context, r.user, r.portfolio, start)

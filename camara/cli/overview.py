@@ -11,9 +11,9 @@ from camara.cli.options import Format, FormatOption
 
 def today(format: FormatOption = Format.TABLE) -> None:
     """List what needs treasury today."""
+    from camara.app.today import tasks
     from camara.cli.access import installation
     from camara.cli.output import listing
-    from camara.jobs.attention import tasks
 
     with installation() as here, here.database.snapshot() as tx:
         found = tasks(tx, here.context())

@@ -38,9 +38,9 @@ def plan(
 ) -> None:
     """Plan a run of what is due, and say why each other document is left out."""
     from camara.access.users import Role
+    from camara.app import paying
     from camara.cli.access import installation, log_in, named
     from camara.cli.output import listing, note, print_json
-    from camara.jobs import paying
     from camara.payments.orders import order_rows
     from camara.payments.refunds import refunds_in
     from camara.sandbox.services import with_pac
@@ -91,9 +91,9 @@ def approve(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> No
 def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Send an approved run to the bank. Repeating this never sends it twice."""
     from camara.access.users import Role
+    from camara.app import paying
     from camara.cli.access import installation, log_in, named
     from camara.cli.output import note
-    from camara.jobs import paying
     from camara.sandbox.services import with_services
 
     with installation() as opened, with_services(opened) as here:
@@ -136,8 +136,8 @@ def status(
 @app.command()
 def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Void a run, or take it back if it is sent but its file has not left."""
+    from camara.app import paying
     from camara.cli.access import as_treasury
-    from camara.jobs import paying
 
     with as_treasury(user, portfolio) as request:
         cancelled = paying.cancel(request.tx, request.context, request.portfolio, run)

@@ -26,8 +26,8 @@ def advance(
     user: UserOption = None,
 ) -> None:
     """Advance a late seller the value of a year's CELs and capacity, out of its held balance."""
-    from camara.billing.advances import grant_advance
     from camara.cli.access import as_treasury
+    from camara.rulebooks.long_term.advances import grant_advance
 
     with as_treasury(user, portfolio) as request:
         prices = {"cel_price": cel_price, "capacity_price": capacity_price}
@@ -39,9 +39,9 @@ def advance(
 
 def obligations(portfolio: Portfolio, year: Year, format: FormatOption = Format.TABLE) -> None:
     """List the products that each seller owes in a year, with its deferred and missing CELs."""
-    from camara.billing import products
     from camara.cli.access import reading
     from camara.cli.output import listing
+    from camara.rulebooks.long_term import products
 
     with reading(portfolio) as request:
         rows = products.obligations(request.tx, request.context.rules, request.portfolio, year)
@@ -61,10 +61,10 @@ def schedules(
     format: FormatOption = Format.CSV,
 ) -> None:
     """Write the bilateral transactions from each seller to the house, and on to each buyer."""
-    from camara.billing import products
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk.suspensions import redirected
+    from camara.risk.defaults.suspensions import redirected
+    from camara.rulebooks.long_term import products
     from camara.settlement.long_term.schedules import Transfer
     from camara.settlement.periods import Period
 

@@ -72,7 +72,7 @@ def calls(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the calls for collateral."""
     from camara.cli.access import reading
     from camara.cli.output import listing
-    from camara.risk import monitoring
+    from camara.risk.defaults import monitoring
 
     with reading(portfolio) as request:
         columns = ("folio", "party", "purpose", "made_on", "due_on", "amount", "met_on")
@@ -96,7 +96,7 @@ def defaulters(format: FormatOption = Format.TABLE) -> None:
     """Print the public list of defaulters."""
     from camara.cli.access import installation
     from camara.cli.output import listing
-    from camara.risk.defaults import public_list
+    from camara.risk.defaults.defaults import public_list
 
     with installation() as here, here.database.snapshot() as tx:
         listing(
@@ -121,8 +121,8 @@ def draw(
     from camara.cli.approvals import show_request
     from camara.cli.output import note
     from camara.core.money import rounded
-    from camara.risk.arithmetic.waterfall import Layer
-    from camara.risk.draws import request_draw
+    from camara.risk.defaults.draws import request_draw
+    from camara.risk.defaults.waterfall import Layer
 
     with as_treasury(user, portfolio) as request:
         asked, proposal = request_draw(
@@ -150,7 +150,7 @@ def draws(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def cover(portfolio: Portfolio, claim: Claim, line: Line, user: UserOption = None) -> None:
     """Say that a bank line pays a claim on a letter or on the credit line."""
-    from camara.risk.arrivals import as_cover
+    from camara.risk.defaults.incoming_money import as_cover
 
     assign(user, portfolio, line, as_cover(claim))
 
@@ -166,10 +166,10 @@ def give_up(
 ) -> None:
     """Stop awaiting a claim, so that the next layers can be drawn."""
     from camara.cli.access import as_treasury
-    from camara.risk import arrivals
+    from camara.risk.defaults import incoming_money
 
     with as_treasury(user, portfolio) as request:
-        arrivals.give_up(
+        incoming_money.give_up(
             request.tx, request.context, request.user, request.portfolio, claim, reinstate=withdrawn
         )
     print(f"Claim {claim} is no longer awaited.")
@@ -186,7 +186,7 @@ def sale(
     user: UserOption = None,
 ) -> None:
     """Say that a bank line is what a suspended buyer's products fetched in the market."""
-    from camara.risk.arrivals import as_a_market_sale
+    from camara.risk.defaults.incoming_money import as_a_market_sale
 
     assign(user, portfolio, line, as_a_market_sale(contract, month))
 
@@ -200,7 +200,7 @@ def claim(
 ) -> None:
     """Record that the debt was claimed from the guarantor, or through the market."""
     from camara.cli.access import as_treasury
-    from camara.risk.defaults import record_claim
+    from camara.risk.defaults.defaults import record_claim
 
     with as_treasury(user, portfolio) as request:
         amount = record_claim(
@@ -214,7 +214,7 @@ def write_off(
     portfolio: Portfolio, contract: Contract, reason: Reason, user: UserOption = None
 ) -> None:
     """Ask to write off a debt against those who bore it. Someone else approves."""
-    from camara.risk.write_offs import request_write_off
+    from camara.risk.defaults.write_offs import request_write_off
 
     ask(user, portfolio, request_write_off, contract, reason)
 
@@ -237,8 +237,8 @@ def stress(
     """Show which layer would pay what, and who would lose how much. It posts nothing."""
     from camara.cli.access import reading
     from camara.cli.output import listing, print_json, table
+    from camara.risk.defaults.stress import stress as run
     from camara.risk.overview import valuer_of
-    from camara.risk.stress import stress as run
 
     with reading(portfolio) as request:
         valuer = valuer_of(request.tx, request.context, request.portfolio)

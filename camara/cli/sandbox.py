@@ -40,9 +40,9 @@ def code(name: Annotated[str, typer.Argument(parser=options.text, metavar="USER"
 @app.command()
 def pay(portfolio: Portfolio, party: PartyOption = None) -> None:
     """Have the parties pay all that they owe, and fetch the bank's statement."""
+    from camara.app.exchange import sync
     from camara.cli.access import installation, named
     from camara.cli.output import listing
-    from camara.jobs.exchange import sync
     from camara.sandbox.payers import debts, deposit
     from camara.sandbox.services import sandbox_bank, with_bank
 

@@ -11,13 +11,13 @@ from hashlib import sha256
 import structlog
 
 from camara.access.users import SCHEDULER
-from camara.billing.notices import raise_notice
+from camara.app.installation import Installation
 from camara.config.logs import without_secrets
 from camara.core.errors import CamaraError
 from camara.core.text import one_line
 from camara.db.database import Database, Row, Tx
-from camara.jobs.installation import Installation
 from camara.jobs.work import Piece, ProblemsError, Work
+from camara.notices import raise_notice
 from camara.registry.contracts import trust_accounts
 
 log = structlog.get_logger()

@@ -9,32 +9,32 @@ from camara.access.logins import forget_expired_logins
 from camara.access.repeats import forget_old_answers
 from camara.access.throttle import forget_old_failures
 from camara.access.users import SCHEDULER
+from camara.app import banks, exchange, fetching, invoicing, mailing
+from camara.app.closing import close_period
+from camara.app.follow_up import daily_round
+from camara.app.holidays import observe_holidays
+from camara.app.installation import Installation
+from camara.app.signing import take_checkpoint
 from camara.audit.checkpoints import Witness, stored_keys
 from camara.billing.closing import next_period
-from camara.billing.notices import raise_notice
-from camara.billing.reminders import remind
 from camara.billing.results import closes, times_closed
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
 from camara.core.text import counted
 from camara.db.database import Tx
-from camara.jobs import banks, exchange, fetching, invoicing, mailing
-from camara.jobs.holidays import observe_holidays
-from camara.jobs.installation import Installation
-from camara.jobs.settling import close_period
-from camara.jobs.signing import take_checkpoint
+from camara.jobs.reminders import remind
 from camara.ledger.journal import lock_ledger
+from camara.notices import raise_notice
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import open_run, orders
 from camara.payments.refunds import refunds_in
 from camara.payments.runs import plan_run, send_run
 from camara.registry.contracts import read_portfolio, trust_accounts
-from camara.registry.daily import has_charges_from
 from camara.registry.versions import hold_inputs
-from camara.risk.instruments import instruments
-from camara.risk.monitoring import monitor
-from camara.risk.upkeep import daily_round
+from camara.risk.collateral.instruments import instruments
+from camara.risk.defaults.monitoring import monitor
+from camara.rulebooks.daily.batches import has_charges_from
 from camara.settlement.periods import Period
 
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from camara import archive
 from camara.access import requests
 from camara.access.users import User
-from camara.billing import archive
-from camara.billing.notices import raise_notice
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
 from camara.db.database import Row, Tx
 from camara.integrations.bank.spei import is_clabe
+from camara.notices import raise_notice
 from camara.payments.account_tests import verified_accounts
 from camara.payments.refused_accounts import refused_accounts
 from camara.registry.parties import Party, check_known, parties

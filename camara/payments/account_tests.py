@@ -8,7 +8,7 @@ from decimal import Decimal
 from camara.access.actions import record
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
-from camara.config.context import Context
+from camara.context import Context
 from camara.db.database import Row, Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.parties import parties

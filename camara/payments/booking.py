@@ -7,7 +7,7 @@ from decimal import Decimal
 from hashlib import sha256
 from itertools import accumulate
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import anniversary
 from camara.core.errors import InputError
 from camara.core.money import ZERO, rounded, total
@@ -18,7 +18,7 @@ from camara.ledger.entries import PESOS
 from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine
 from camara.payments.matching import match_waiting
-from camara.payments.sightings import DATE_DRIFT, Sighting, recognise
+from camara.payments.repeated_lines import DATE_DRIFT, Sighting, recognise
 from camara.payments.stop import is_restored
 from camara.registry.contracts import trust_accounts
 

@@ -18,7 +18,7 @@ from camara.billing.open_items import (
     items_named,
     open_items,
 )
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.text import one_line
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, move

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum, auto
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import DAY
 from camara.db.database import Tx
 from camara.payments.funds import funds

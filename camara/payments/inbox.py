@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import structlog
 
+from camara import archive
 from camara.access.actions import record
 from camara.access.users import Role, User
-from camara.billing import archive
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import (
     CamaraError,
     InputError,

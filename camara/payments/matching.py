@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.db.database import Tx
 from camara.payments.bank_lines import BankLine, bank_lines, save_matches
 from camara.payments.changes import Changes
+from camara.payments.order_debits import Settling
 from camara.payments.receipts import Receipts, to_operator
-from camara.payments.settling import Settling
 from camara.payments.verdicts import Verdict, waits
 
 _NO_ORDER = waits("a debit that fits no order of ours")

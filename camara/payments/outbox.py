@@ -11,10 +11,10 @@ from contextlib import AbstractContextManager
 
 import structlog
 
+from camara import archive
 from camara.access.actions import record
 from camara.access.users import Role, User
-from camara.billing import archive
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import RefusedError, UnavailableError
 from camara.db.database import Database, Row, Tx
 from camara.integrations.sftp import SftpLink

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import SetupError
 from camara.integrations.bank import PaymentFile, Transfer
 from camara.payments.orders import Run

@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
-from camara.billing.invoicing.standing import without_valid_cfdi
 from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
+from camara.invoicing.standing import without_valid_cfdi
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
 from camara.payments.bank_lines import SENDER, line_of_refund
 from camara.payments.funds import Funds, funds

@@ -2,7 +2,7 @@
 
 from camara.access.actions import record
 from camara.access.users import Role, User
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.db.database import Tx
 from camara.integrations.bank import Status, StatusReport

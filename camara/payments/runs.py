@@ -7,11 +7,11 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara import archive
 from camara.access.actions import record
 from camara.access.users import SCHEDULER, Role, User
-from camara.billing import archive
 from camara.billing.holds import release_holds
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Tx

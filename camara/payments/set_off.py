@@ -6,7 +6,7 @@ from decimal import Decimal
 from camara.access import requests
 from camara.access.users import User
 from camara.billing.open_items import open_items, spread
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.db.database import Row, Tx

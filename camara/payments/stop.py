@@ -8,7 +8,7 @@ from camara.billing import accounts
 from camara.billing.closing import next_period
 from camara.billing.open_items import items_named, open_items
 from camara.billing.results import closes
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.core.text import counted

@@ -6,7 +6,7 @@ from dataclasses import replace
 from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.billing.open_items import OpenItem
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx
 from camara.integrations.bank.return_causes import return_cause
@@ -14,11 +14,11 @@ from camara.integrations.bank.spei import is_clabe
 from camara.ledger.journal import find_entries, lock_ledger
 from camara.payments.bank_lines import SENDER, BankLine, bank_lines, read_line, save_matches
 from camara.payments.changes import Changes
+from camara.payments.order_debits import settle, take_back
 from camara.payments.orders import read_order
 from camara.payments.outbox import mark_delivered
 from camara.payments.receipts import receive, refund, to_operator
 from camara.payments.refused_accounts import note_refusal
-from camara.payments.settling import settle, take_back
 from camara.payments.stop import why_too_early
 from camara.payments.verdicts import Verdict, matched, waits
 from camara.registry.parties import check_known, parties

@@ -5,10 +5,10 @@ from camara.integrations.tables import SPECS
 from camara.registry.cel_transfers import cels_by_year
 from camara.registry.change_checks import CHANGE_CHECKS
 from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, find_portfolio
-from camara.registry.daily_checks import DAILY_CHECKS
 from camara.registry.staging import Check, Staging
-from camara.registry.surplus import SURPLUS_CHECKS
 from camara.registry.versions import latest
+from camara.rulebooks.daily.input_checks import DAILY_CHECKS
+from camara.rulebooks.surplus.agreements import SURPLUS_CHECKS
 from camara.settlement.long_term.obligations import cel_years
 
 _SAME_CONTRACT = "c.portfolio = s.portfolio AND c.contract = s.contract"

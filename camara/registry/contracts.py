@@ -11,8 +11,8 @@ from camara.core.money import ZERO
 from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.folios import MARKET, SURPLUS
-from camara.registry.surplus import agreements
 from camara.registry.versions import NEWEST, latest
+from camara.rulebooks.surplus.agreements import agreements
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller, Terms
 from camara.settlement.surplus.agreements import SurplusPortfolio
 

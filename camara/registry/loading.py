@@ -8,15 +8,15 @@ from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import Faults, InputError
 from camara.db.database import Tx
 from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
 from camara.registry.checks import CHECKS
-from camara.registry.daily import queue_charges
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import STORED, current_version, lock_for_import
+from camara.rulebooks.daily.batches import queue_charges
 
 # For each table, SQL for the portfolio, subject and month of a row: the grain of `input_change`.
 _MONTH_OF_DATE = "date_trunc('month', CAST(date AS timestamp))"

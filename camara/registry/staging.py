@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import MAX_LISTED_FAULTS, Fault, Faults
 from camara.db.database import Row, Tx
 from camara.registry.versions import STORED_AS

@@ -6,16 +6,16 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.payments.earmarks import concept_of_cover
 from camara.registry.contracts import read_portfolio
-from camara.risk import defaults, draws, monitoring
-from camara.risk.arithmetic.waterfall import Layer
-from camara.risk.debts import debt_of, overdue
-from camara.risk.instruments import Purpose
-from camara.risk.valuing import Valuer
+from camara.risk.collateral.instruments import Purpose
+from camara.risk.collateral.valuing import Valuer
+from camara.risk.defaults import defaults, draws, monitoring
+from camara.risk.defaults.debts import debt_of, overdue
+from camara.risk.defaults.waterfall import Layer
 from camara.settlement.gaps import MissingInputsError
 
 

@@ -7,7 +7,7 @@ from camara.access import requests
 from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_items, open_other_item
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, split
 from camara.db.database import Row, Tx
@@ -16,11 +16,11 @@ from camara.ledger.journal import lock_ledger, post
 from camara.payments.funds import funds
 from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
-from camara.risk.debts import overdue
-from camara.risk.defaults import OPEN, UNMENDED, defaults
-from camara.risk.holders import check_long_term, has_ended
-from camara.risk.instruments import Instrument, change, instrument, instruments
-from camara.risk.valuing import Valuer
+from camara.risk.collateral.holders import check_long_term, has_ended
+from camara.risk.collateral.instruments import Instrument, change, instrument, instruments
+from camara.risk.collateral.valuing import Valuer
+from camara.risk.defaults.debts import overdue
+from camara.risk.defaults.defaults import OPEN, UNMENDED, defaults
 from camara.settlement.gaps import MissingInputsError
 
 RELEASE, WINDING_UP = "release of collateral", "winding up"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from camara.app.installation import Installation
 from camara.config.settings import Cfdi, House, Settings
-from camara.jobs.installation import Installation
 from camara.sandbox.authority import Authority, write_private
 from camara.sandbox.pac import SandboxPac
 

@@ -4,8 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from camara.billing.invoicing import standing
-from camara.billing.invoicing.documents import (
+from camara.app.installation import Installation
+from camara.app.invoicing import load_csd, receive_all
+from camara.core.errors import RefusedError
+from camara.core.money import rounded
+from camara.db.database import Tx
+from camara.integrations import cfdi
+from camara.invoicing import standing
+from camara.invoicing.documents import (
     RELATION_OF_KIND,
     REPLACES,
     as_taxpayer,
@@ -14,14 +20,8 @@ from camara.billing.invoicing.documents import (
     moment_of_sealing,
     payment_form,
 )
-from camara.billing.invoicing.receiving import Answer, Upload
-from camara.billing.invoicing.standing import ComplementOwed, accepted_uuid
-from camara.core.errors import RefusedError
-from camara.core.money import rounded
-from camara.db.database import Tx
-from camara.integrations import cfdi
-from camara.jobs.installation import Installation
-from camara.jobs.invoicing import load_csd, receive_all
+from camara.invoicing.receiving import Answer, Upload
+from camara.invoicing.standing import ComplementOwed, accepted_uuid
 from camara.registry.parties import check_known, parties
 from camara.sandbox.identity import csd_of, sandbox_pac, with_identity
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara.app.installation import Installation
 from camara.billing.open_items import open_items
 from camara.core.errors import NotFoundError
 from camara.core.money import ZERO
 from camara.folios import HOUSE_KEY, MARKET
-from camara.jobs.installation import Installation
 from camara.registry.contracts import trust_account
 from camara.registry.parties import Party, parties
 from camara.sandbox.book import clabe_of

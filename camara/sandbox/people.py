@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from camara.access.authenticators import enrolment, next_code, use_code
 from camara.access.users import Role, add_user, new_password, set_password
+from camara.app.installation import Installation, system_actor
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
-from camara.jobs.installation import Installation, system_actor
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,9 +9,9 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import SecretStr
 
+from camara.app.installation import Installation
 from camara.config import settings
 from camara.core.errors import InputError, RefusedError
-from camara.jobs.installation import Installation
 from camara.registry.contracts import trust_accounts
 from camara.registry.parties import Party
 from camara.sandbox import pac

@@ -10,8 +10,8 @@ from fastapi.responses import FileResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 
 from camara import __version__
+from camara.app.installation import Installation
 from camara.core.errors import CamaraError, CredentialsError, NotFoundError
-from camara.jobs.installation import Installation
 from camara.web import answers, api, monitoring, navigation, openapi, portal
 from camara.web.declarations import ADMIN, API, PUBLIC, STAFF, Operation, Route, Rule
 from camara.web.guard import LANGUAGE_COOKIE, StepPendingError, admit, arrival

@@ -7,10 +7,10 @@ from fastapi import Request
 
 from camara.access.logins import Login, Step, find_login, new_secret
 from camara.access.users import User
+from camara.app.installation import Installation
 from camara.config.settings import Portal
 from camara.core.errors import CredentialsError, RefusedError
 from camara.integrations.client_certificates import forwarded_fingerprint
-from camara.jobs.installation import Installation
 from camara.web.declarations import API, Rule
 from camara.web.visit import Visit
 

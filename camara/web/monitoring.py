@@ -7,9 +7,9 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Histogram,
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
+from camara.app.installation import Installation, mode_of
 from camara.core.errors import CamaraError
 from camara.db import schema
-from camara.jobs.installation import Installation, mode_of
 from camara.jobs.vitals import vitals
 from camara.web.api import as_json
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from camara.registry.daily import is_participant
+from camara.rulebooks.daily.batches import is_participant
 from camara.web.declarations import Route
 from camara.web.routes import named
 from camara.web.visit import Visit

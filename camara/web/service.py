@@ -11,8 +11,8 @@ import uvicorn
 from apscheduler.schedulers.background import BackgroundScheduler  # type: ignore[import-untyped]
 from fastapi import FastAPI
 
+from camara.app.installation import Installation
 from camara.core.errors import CamaraError, SetupError
-from camara.jobs.installation import Installation
 from camara.web.application import application
 
 log = structlog.get_logger()

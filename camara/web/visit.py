@@ -8,10 +8,10 @@ from typing import Literal
 
 from camara.access.logins import Login
 from camara.access.users import Role, User
-from camara.config.context import Context
+from camara.app.installation import Installation
+from camara.context import Context
 from camara.core.errors import CredentialsError
 from camara.db.database import Tx
-from camara.jobs.installation import Installation
 
 Language = Literal["es", "en"]
 

@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 import pytest
 from openpyxl import load_workbook
 
+from camara.app.banks import file_writer
 from camara.audit.reports.ageing import ageing
 from camara.audit.reports.values import Scope
 from camara.cli.main import main
-from camara.jobs.banks import file_writer
 from camara.ledger.balances import balances
 from camara.payments.account_tests import start_test
 from camara.payments.outbox import mark_delivered

@@ -1,7 +1,7 @@
 import pytest
 from lxml import etree
 
-from camara.billing.statement_xml import SCHEMA
+from camara.rulebooks.monthly.statement_xml import SCHEMA
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, lines, seller, settle, table
 from tests.support.world import finished, spawn

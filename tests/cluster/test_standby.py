@@ -5,9 +5,9 @@ from contextlib import closing
 
 import pytest
 
+from camara.app.installation import opened
 from camara.config.settings import load_settings
 from camara.db import replica
-from camara.jobs.installation import opened
 from camara.web.monitoring import Metrics
 from tests.support import little_book as book
 from tests.support.cluster import running_cluster, url_of

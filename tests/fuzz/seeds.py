@@ -19,7 +19,7 @@ from camara.integrations.signatures import Signer
 from camara.ledger.entries import FIRST_PREVIOUS_HASH, Entry, entry_hash, move
 from camara.sandbox.authority import Authority
 from camara.sandbox.pac import SandboxPac
-from tests.billing.market import test_ecd as ecd
+from tests.rulebooks.daily import test_ecd as ecd
 from tests.fuzz.mutator import unzipped, zipped
 from tests.integrations.bank import test_banorte as banorte
 from tests.integrations.bank import test_camt as camt

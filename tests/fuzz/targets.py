@@ -9,16 +9,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from camara.app.banks import _column_map
 from camara.auction.reading import read_auction
 from camara.auction.rows import Tables
 from camara.audit.checkpoints import read_witness, vouched_for
 from camara.audit.package_check import check_package
-from camara.billing.market.billed import documents
-from camara.billing.market.checking import remarks
-from camara.billing.market.importing import as_table
-from camara.config.context import Context
 from camara.config.rules import load_rules
 from camara.config.settings import House, load_settings
+from camara.context import Context
 from camara.core import typed
 from camara.core.calendar import BankCalendar
 from camara.core.errors import CamaraError, Faults, InputError
@@ -32,7 +30,9 @@ from camara.integrations.pac.channel import Channel
 from camara.integrations.pac.finkok import Finkok
 from camara.integrations.pac.sw import SwSapien
 from camara.integrations.tables import read_tables
-from camara.jobs.banks import _column_map
+from camara.rulebooks.daily.billed import documents
+from camara.rulebooks.daily.checking import remarks
+from camara.rulebooks.daily.importing import as_table
 from tests.fuzz import seeds
 from tests.fuzz.mutator import zipped
 from tests.integrations.bank.test_mapped import SIGNED, SPLIT

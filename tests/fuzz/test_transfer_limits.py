@@ -4,9 +4,9 @@ import os
 
 import pytest
 
+from camara.app.files import source_at, upload_of
 from camara.integrations.pgp import keyring
 from camara.integrations.sftp import connect
-from camara.jobs.files import source_at, upload_of
 from camara.web.parameters import File
 from camara.web.routes.invoices import receive_files
 from tests.fuzz.capped import MIB, under_cap

@@ -76,7 +76,7 @@ def test_a_failed_job_says_why_holds_back_later_periods_and_is_tried_again(world
 def test_a_job_that_crashes_keeps_nothing_and_stops_no_other(world):
     world.today = "2020-02-10"
     world.load(**book.tables())
-    with patch("camara.jobs.settling.record", side_effect=KeyError("a bug")):
+    with patch("camara.app.closing.record", side_effect=KeyError("a bug")):
         states = {job: state for job, state, _ in run(world)}
     assert (states["close"], states["sync"], book.lines(world)) == ("failed", "done", {})
 

@@ -5,9 +5,9 @@ from unittest.mock import patch
 
 import pytest
 
+from camara.app.banks import file_writer
 from camara.core.errors import UnavailableError
 from camara.integrations.sftp import SftpLink
-from camara.jobs.banks import file_writer
 from camara.payments.outbox import mark_delivered
 from camara.payments.runs import send_run
 from camara.sandbox.services import with_bank

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from camara.core.calendar import Month, Span
 from camara.registry.contracts import read_portfolio
-from camara.registry.market import MarketData
+from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST, current_version
 from camara.settlement.long_term.output import PlantHours, output, produced_by_hour
 from tests.support import little_book as book

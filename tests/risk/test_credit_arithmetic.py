@@ -10,11 +10,11 @@ from camara.config.rules import load_rules, rules_with
 from camara.config.rules_credit import RATIO_NAMES
 from camara.core.errors import InputError
 from camara.core.money import rounded
-from camara.risk.arithmetic import credit_allowance as allowances
-from camara.risk.arithmetic.credit import LatePayment, assess
-from camara.risk.arithmetic.credit_ratings import Rating, risk_weight, ruling_rating
-from camara.risk.arithmetic.credit_ratios import Statements
-from camara.risk.arithmetic.credit_score import rank, score
+from camara.risk.credit.arithmetic import allowance as allowances
+from camara.risk.credit.arithmetic.assessment import LatePayment, assess
+from camara.risk.credit.arithmetic.ratings import Rating, risk_weight, ruling_rating
+from camara.risk.credit.arithmetic.ratios import Statements
+from camara.risk.credit.arithmetic.score import rank, score
 from camara.settlement.figures import figure
 
 RULES, MILLION = load_rules(), 1_000_000

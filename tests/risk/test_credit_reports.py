@@ -8,8 +8,8 @@ from decimal import Decimal
 import pytest
 from sqlalchemy.exc import DBAPIError
 
-from camara.billing.notices import notices
 from camara.core.errors import RefusedError
+from camara.notices import notices
 from camara.risk.credit.certificate import certificate
 from camara.risk.credit.reports import issue_report, report_of, reports
 from camara.risk.credit.standing import Standing, remind_of_renewals, standings

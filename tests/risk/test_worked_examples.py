@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from camara.config.rules import load_rules
 from camara.core.money import rounded
-from camara.risk.arithmetic import exposure, minimums
-from camara.risk.arithmetic.exposure import Level
-from camara.risk.arithmetic.minimums import Milestone, Works
-from camara.risk.arithmetic.waterfall import Layer, Source, in_reverse, waterfall
+from camara.risk.collateral.arithmetic import exposure, minimums
+from camara.risk.collateral.arithmetic.exposure import Level
+from camara.risk.collateral.arithmetic.minimums import Milestone, Works
 from camara.risk.credit.standing import risk_weight
+from camara.risk.defaults.waterfall import Layer, Source, in_reverse, waterfall
 from camara.settlement.figures import figure
 from camara.settlement.long_term.contracts import Quantities, Seller
 

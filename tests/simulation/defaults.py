@@ -7,11 +7,11 @@ SEED=123 pytest tests/simulation/test_defaults.py -k layers  one seed again
 from collections import Counter
 from datetime import date
 
+from camara.app.follow_up import daily_round
 from camara.audit.verification import verify
 from camara.billing import accounts
 from camara.ledger.balances import balances
 from camara.payments.bank_lines import bank_lines
-from camara.risk.upkeep import daily_round
 from camara.sandbox.book import clabe_of
 from tests.simulation.dice import Dice
 from tests.simulation.dues import WrongPaymentError

@@ -7,15 +7,15 @@ from datetime import datetime, time
 from functools import cache
 from unittest.mock import patch
 
+from camara.app.files import find_files
+from camara.app.importing import import_files
+from camara.app.installation import Installation
+from camara.app.invoicing import stamp
 from camara.config.rules import load_rules
 from camara.config.settings import Settings
 from camara.core.errors import RefusedError
 from camara.db.database import Database
 from camara.integrations.cfdi import Csd
-from camara.jobs.files import find_files
-from camara.jobs.importing import import_files
-from camara.jobs.installation import Installation
-from camara.jobs.invoicing import stamp
 from camara.sandbox.identity import HOUSE
 from camara.sandbox.services import sandbox_bank, with_bank, with_pac
 from tests.simulation.dice import Dice

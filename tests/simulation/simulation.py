@@ -13,11 +13,11 @@ from camara.audit.verification import verify
 from camara.billing import accounts, listings
 from camara.billing.closing import close_next
 from camara.billing.open_items import open_items
-from camara.billing.statements import Dates
 from camara.ledger.balances import balances
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import orders
 from camara.settlement.periods import Period
+from camara.settlement.statements import Dates
 from tests.simulation.dice import Dice
 from tests.simulation.dues import Dues, bills_of
 from tests.simulation.house import House

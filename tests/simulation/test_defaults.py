@@ -5,7 +5,7 @@ import pytest
 
 from camara.core.money import ZERO
 from camara.payments import gate, proposal
-from camara.risk import recoveries
+from camara.risk.defaults import recoveries
 from tests.simulation.defaults import Defaults
 from tests.simulation.dues import WrongPaymentError
 from tests.simulation.layers import WrongLayerError

@@ -3,9 +3,9 @@
 from functools import partial
 
 from camara.access.users import Role, User
-from camara.jobs import paying
-from camara.jobs.banks import file_writer
-from camara.jobs.exchange import sync
+from camara.app import paying
+from camara.app.banks import file_writer
+from camara.app.exchange import sync
 from camara.payments import outbox, suspense
 from camara.payments.bank_lines import bank_lines
 from camara.payments.gate import Remedy, why_held

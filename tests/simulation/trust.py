@@ -5,10 +5,11 @@ from datetime import date
 from decimal import Decimal
 
 from camara.access import requests
+from camara.app.approving import approve
 from camara.billing import listings
 from camara.billing.closing import close_next
-from camara.jobs.approving import approve
-from camara.risk import arrivals, draws, lodging, write_offs
+from camara.risk.collateral import lodging
+from camara.risk.defaults import draws, incoming_money, write_offs
 from camara.sandbox.invoicers import Invoicers
 from tests.simulation.dice import Dice
 from tests.simulation.dues import bills_of
@@ -103,7 +104,7 @@ class Trust:
         house.note(f"{what} {'comes' if pays else 'never comes'}", f"{self.name} {part.number}")
         if not pays:
             by = house.context(APPROVER.name), APPROVER, self.name, part.number
-            house.transact("give up", lambda tx: arrivals.give_up(tx, *by, reinstate=False))
+            house.transact("give up", lambda tx: incoming_money.give_up(tx, *by, reinstate=False))
             self.layers.given_up(party, part)
             return
         if (part.owner, PURPOSES.get(part.layer)) in self._in_dollars:

@@ -15,4 +15,4 @@ def at(*moments):
     def read():
         return readings.pop(0) if len(readings) > 1 else readings[0]
 
-    return patch("camara.jobs.installation.mexico_city_now", read)
+    return patch("camara.app.installation.mexico_city_now", read)

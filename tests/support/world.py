@@ -14,11 +14,11 @@ from itertools import count
 from textwrap import dedent
 from unittest.mock import patch
 
+from camara.app.installation import Installation
 from camara.cli.main import main
 from camara.config.rules import load_rules
 from camara.config.settings import load_settings
 from camara.db.database import Database
-from camara.jobs.installation import Installation
 from camara.ledger.balances import balances
 from camara.sandbox.services import sandbox_bank
 
@@ -99,7 +99,7 @@ class World:
         return sandbox_bank(self.installation)
 
     def run(self, *arguments, **environment):
-        with patch("camara.jobs.installation.Database", self._database_at):
+        with patch("camara.app.installation.Database", self._database_at):
             return camara(*arguments, **self.environment | environment)
 
     def _database_at(self, url):

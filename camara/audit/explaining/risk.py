@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from camara.audit.explaining.sections import Evidence, Section, formula
-from camara.billing.market.bad_debt import SECTION
 from camara.folios import MARKET
 from camara.registry.versions import latest
+from camara.rulebooks.daily.bad_debt import SECTION
 
 _THIS = "portfolio = :portfolio AND number = :number"
 _OF_DEFAULT = "portfolio = :portfolio AND default_number = :number"

@@ -10,7 +10,7 @@ from camara.integrations import pdf
 from camara.integrations.pdf import Block, Card, Column, Tone
 from camara.integrations.pdf.spanish import long_date, money, number
 from camara.registry.versions import latest
-from camara.risk.arithmetic.credit import Assessment
+from camara.risk.credit.arithmetic.assessment import Assessment
 from camara.risk.credit.reports import Report
 from camara.risk.credit.wording import called
 

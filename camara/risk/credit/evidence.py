@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from camara.billing.open_items import PAST_DUE
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
@@ -12,9 +12,9 @@ from camara.integrations.tables.specs import spec_named
 from camara.integrations.tables.specs_credit import name_key
 from camara.registry.parties import parties
 from camara.registry.versions import latest
-from camara.risk.arithmetic.credit import LatePayment
-from camara.risk.arithmetic.credit_ratings import Rating
-from camara.risk.arithmetic.credit_ratios import Statements
+from camara.risk.credit.arithmetic.assessment import LatePayment
+from camara.risk.credit.arithmetic.ratings import Rating
+from camara.risk.credit.arithmetic.ratios import Statements
 from camara.risk.credit.standing import rating_among
 
 _WHOLE_YEAR = 12

@@ -7,16 +7,16 @@ from decimal import Decimal
 from pydantic import TypeAdapter
 
 from camara.access.actions import record
-from camara.billing.notices import raise_notice
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import DAY, anniversary
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx, as_json
 from camara.integrations.tables.specs_credit import name_key
+from camara.notices import raise_notice
 from camara.registry.parties import check_known
 from camara.registry.versions import hold_inputs
-from camara.risk.arithmetic.credit import Assessment, assess
 from camara.risk.credit import evidence
+from camara.risk.credit.arithmetic.assessment import Assessment, assess
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from camara.billing.notices import raise_notice
-from camara.config.context import Context
 from camara.config.rules import Rules
+from camara.context import Context
 from camara.core.money import ZERO
 from camara.db.database import Row, Tx
+from camara.notices import raise_notice
 from camara.registry.versions import latest
-from camara.risk.arithmetic.credit_ratings import Rating, risk_weight, ruling_rating
+from camara.risk.credit.arithmetic.ratings import Rating, risk_weight, ruling_rating
 
 __all__ = ["Standing", "rating_among", "remind_of_renewals", "risk_weight", "standings"]
 

@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from camara.app.installation import Installation
 from camara.core.calendar import Month
-from camara.jobs.installation import Installation
 from camara.sandbox.book import Book
 from camara.sandbox.demo.stage import Report, Stage, Summary
 

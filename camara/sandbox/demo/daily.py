@@ -3,24 +3,25 @@
 from datetime import date
 from decimal import Decimal
 
+from camara.app.follow_up import daily_round
+from camara.app.installation import Installation
 from camara.billing import listings
 from camara.billing.closing import close_next
-from camara.billing.statements import Dates, Statement
 from camara.core.calendar import DAY, Month, Span
 from camara.core.money import total
 from camara.core.text import counted
 from camara.folios import HOUSE_KEY, MARKET
-from camara.jobs.installation import Installation
 from camara.payments.earmarks import concept_of_deposit
-from camara.risk import defaults, draws, overview
-from camara.risk.market.participants import number_of
-from camara.risk.upkeep import daily_round
+from camara.risk import overview
+from camara.risk.defaults import defaults, draws
+from camara.rulebooks.daily.participants import number_of
 from camara.sandbox.book import Book
 from camara.sandbox.demo.stage import Report, Stage, Summary
 from camara.sandbox.market import Market
 from camara.sandbox.payers import Deposit
 from camara.settlement.daily.cycle import days_to_carrier
 from camara.settlement.periods import Period
+from camara.settlement.statements import Dates, Statement
 
 _DEFAULTER = "C002"
 _FUND, _GUARANTEE = Decimal("20000000.00"), Decimal("1500000.00")

@@ -4,17 +4,19 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from camara.app.follow_up import daily_round
+from camara.app.installation import Installation
 from camara.billing import listings
 from camara.core.calendar import Month, anniversary
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, rounded
 from camara.folios import HOUSE_KEY
-from camara.jobs.installation import Installation
 from camara.ledger.entries import PESOS
 from camara.payments.earmarks import concept_of_deposit
-from camara.risk import defaults, draws, lodging, overview
-from camara.risk.monitoring import monitor
-from camara.risk.upkeep import daily_round
+from camara.risk import overview
+from camara.risk.collateral import lodging
+from camara.risk.defaults import defaults, draws
+from camara.risk.defaults.monitoring import monitor
 from camara.sandbox.book import Book
 from camara.sandbox.demo.stage import Report, Stage, Summary
 from camara.sandbox.payers import Deposit

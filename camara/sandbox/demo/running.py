@@ -8,11 +8,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from camara.app.installation import opened
+from camara.app.setup import initialise
 from camara.config.settings import load_settings
 from camara.core.errors import RefusedError
 from camara.db.embedded import EmbeddedServer
-from camara.jobs.installation import opened
-from camara.jobs.setup import initialise
 from camara.sandbox.demo import auction, cycle, daily, default
 from camara.sandbox.demo.stage import Report, Summary
 from camara.sandbox.identity import HOUSE

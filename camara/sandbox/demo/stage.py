@@ -7,27 +7,26 @@ from decimal import Decimal
 from pathlib import Path
 
 from camara.access.users import Role, User, authenticate, user_named
+from camara.app.approving import approve
+from camara.app.banks import file_writer
+from camara.app.closing import save_statements
+from camara.app.exchange import sync
+from camara.app.files import find_files
+from camara.app.importing import import_files
+from camara.app.installation import Installation
+from camara.app.invoicing import save_cfdis, stamp
 from camara.audit.position import Position, position
 from camara.audit.verification import Finding, verify
 from camara.billing import listings
 from camara.billing.closing import close_next
-from camara.billing.reminders import remind
-from camara.billing.statements import Dates
-from camara.config.context import Context
+from camara.context import Context
 from camara.core.calendar import BankCalendar, Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.core.text import counted
 from camara.db.database import Row, Tx
 from camara.folios import HOUSE_KEY
-from camara.jobs.approving import approve
-from camara.jobs.banks import file_writer
-from camara.jobs.exchange import sync
-from camara.jobs.files import find_files
-from camara.jobs.importing import import_files
-from camara.jobs.installation import Installation
-from camara.jobs.invoicing import save_cfdis, stamp
-from camara.jobs.settling import save_statements
+from camara.jobs.reminders import remind
 from camara.payments.runs import approve_run, plan_run, send_run
 from camara.registry.contracts import trust_accounts
 from camara.sandbox.book import Book
@@ -36,6 +35,7 @@ from camara.sandbox.payers import Deposit, debts, deposit
 from camara.sandbox.people import Person, add_person
 from camara.sandbox.services import sandbox_bank, with_bank, with_pac
 from camara.settlement.periods import Period
+from camara.settlement.statements import Dates
 
 _TREASURY = ("planner", "approver")
 _USERS = (

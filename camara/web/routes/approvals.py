@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from camara.access import requests
+from camara.app import approving
 from camara.db.database import Row
-from camara.jobs import approving
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
 from camara.web.parameters import Code, Number
 from camara.web.routes.account import confirm_with_code

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Annotated
 
+from camara.app import awards
 from camara.core.text import counted
-from camara.jobs import awards
 from camara.registry.loading import Source
 from camara.web.declarations import (
     STAFF,
@@ -33,7 +33,7 @@ def award_auction(
     final: Annotated[bool, flag("Nobody has cut a price since the last round given")] = False,
 ) -> Done:
     """It selects the winning offers. Its contracts take effect only once they are uploaded."""
-    from camara.jobs.auctioning import award_files  # Slow to load.
+    from camara.app.auctioning import award_files  # Slow to load.
 
     sources = [Source.holding(each.name, each.content) for each in files]
     result = award_files(sources, visit.context.rules, _SOLVER_SECONDS, final=final)

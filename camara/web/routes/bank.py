@@ -5,8 +5,8 @@ from dataclasses import asdict
 from datetime import date
 from typing import Annotated, Any
 
-from camara.jobs import approving, exchange
-from camara.jobs.banks import file_reader
+from camara.app import approving, exchange
+from camara.app.banks import file_reader
 from camara.payments import inbox, stop, suspense
 from camara.payments.reconciliation import book_opening_balance, reconcile
 from camara.payments.suggestions import lines_with_suggestions

@@ -6,19 +6,22 @@ from decimal import Decimal
 from functools import partial
 from typing import Annotated
 
-from camara.billing import archive, listings, products, reissuing
-from camara.billing.advances import grant_advance
+from camara import archive
+from camara.app import closing
+from camara.billing import listings
 from camara.billing.backdated import backdated_periods, release_period
 from camara.billing.closing import next_period, why_idle
-from camara.billing.readiness import readiness
 from camara.billing.results import closes
-from camara.billing.statement_pdf import statement_pdf
 from camara.core.errors import NotFoundError
 from camara.core.text import counted
 from camara.folios import MARKET, Fuf
-from camara.jobs import settling
 from camara.registry.contracts import read_portfolio
-from camara.risk.suspensions import redirected
+from camara.risk.defaults.suspensions import redirected
+from camara.rulebooks.long_term import products
+from camara.rulebooks.long_term.advances import grant_advance
+from camara.rulebooks.monthly import reissuing
+from camara.rulebooks.monthly.readiness import readiness
+from camara.rulebooks.monthly.statement_pdf import statement_pdf
 from camara.settlement import periods
 from camara.settlement.long_term.schedules import Transfer
 from camara.web.declarations import (
@@ -62,7 +65,7 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     with visit.writing(keep=False) as rehearsal:
         found = readiness(rehearsal.tx, context, portfolio)
     period = found.periods[0]
-    preview = partial(settling.preview, visit.installation.database, context, portfolio, period)
+    preview = partial(closing.preview, visit.installation.database, context, portfolio, period)
     summary, lines = preview() if found.ready else (None, [])
     return {
         "period": str(period),
@@ -78,7 +81,7 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
 @route(Operation, "/portfolios/{portfolio}/close/{period}", TREASURY, "Close the period")
 def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
     """It issues the statements and posts them. Afterwards only a note can change an amount."""
-    closed = settling.close_period(visit.tx, visit.context, portfolio, periods.Period.parse(period))
+    closed = closing.close_period(visit.tx, visit.context, portfolio, periods.Period.parse(period))
     issued = statements.url(portfolio=portfolio, period=period)
     if closed is None:
         return Done(f"{period} was already closed.", issued)

@@ -5,14 +5,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
+from camara.app import approving
 from camara.core.calendar import DAY
 from camara.folios import SURPLUS
-from camara.jobs import approving
 from camara.payments.earmarks import concept_of_deposit
 from camara.registry.contracts import trust_accounts
-from camara.risk import lodging, monitoring, overview, releasing
-from camara.risk.instruments import Purpose
-from camara.risk.valuing import Valuer
+from camara.risk import overview, releasing
+from camara.risk.collateral import lodging
+from camara.risk.collateral.instruments import Purpose
+from camara.risk.collateral.valuing import Valuer
+from camara.risk.defaults import monitoring
 from camara.web.declarations import (
     NOT_LONG_TERM,
     PARTICIPANT,

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Annotated, Any
 
+from camara.app.importing import import_files
+from camara.contracts import disputes as cases
 from camara.core.errors import InputError
 from camara.db.database import Row
-from camara.jobs.importing import import_files
 from camara.registry.loading import Loaded, Source
-from camara.risk.life import disputes as cases
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Annotated, BinaryIO, TextIO, cast
 
+from camara import archive
+from camara.app.signing import current_signer
 from camara.audit import replay as replaying
 from camara.audit.checkpoints import Witness, read_witness, stored_witness
 from camara.audit.explaining.explain import explain
@@ -12,9 +14,7 @@ from camara.audit.export import export_text, export_workbook
 from camara.audit.package import write_package
 from camara.audit.reports.values import check_order
 from camara.audit.verification import verify
-from camara.billing import archive
 from camara.core.calendar import DAY, Span
-from camara.jobs.signing import current_signer
 from camara.registry.contracts import trust_accounts
 from camara.web.declarations import (
     STAFF,

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
+from camara.app import approving
 from camara.folios import MARKET
-from camara.jobs import approving
 from camara.registry.contracts import portfolio_named, trust_accounts
-from camara.risk.market import fund, overview
+from camara.risk.defaults import fund
+from camara.rulebooks.daily import fund
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -31,7 +32,7 @@ _STANDING = (
 def market_fund(visit: Visit) -> Mapping[str, object]:
     """It pays the others when a participant of the daily market does not."""
     is_open = MARKET in trust_accounts(visit.tx)
-    return asdict(overview.fund(visit.tx, visit.context)) | {"ledger": MARKET if is_open else None}
+    return asdict(fund.fund(visit.tx, visit.context)) | {"ledger": MARKET if is_open else None}
 
 
 @route(Operation, f"{_PATH}/deposit", TREASURY, "Put money in the fund")
@@ -51,7 +52,7 @@ def fund_deposit(visit: Visit, line: Line) -> Done:
     empty="No participant has an account yet.",
 )
 def market_standing(visit: Visit) -> Iterable[object]:
-    return overview.standing(visit.tx, visit.context)
+    return fund.standing(visit.tx, visit.context)
 
 
 @route(
@@ -59,14 +60,14 @@ def market_standing(visit: Visit) -> Iterable[object]:
     f"{_PATH}/bad-debts",
     STAFF,
     "Bad debts",
-    columns=overview.DEBT_COLUMNS,
+    columns=fund.DEBT_COLUMNS,
     newest_first=True,
     empty="No bad debts.",
 )
 def market_bad_debts(visit: Visit) -> Iterable[object]:
-    return overview.debts(visit.tx)
+    return fund.debts(visit.tx)
 
 
 @route(Listing, "/me/standing", PARTICIPANT, "Standing in the daily market", columns=_STANDING)
 def my_market_standing(visit: Visit) -> Iterable[object]:
-    return overview.standing(visit.tx, visit.context, visit.party)
+    return fund.standing(visit.tx, visit.context, visit.party)

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated
 
 from camara.access.actions import actions
+from camara.app.today import tasks
 from camara.audit import position as positions
 from camara.audit.cash_flow import monthly_flows, weekly_dues
 from camara.audit.search import search as find
-from camara.billing.notices import notices as notices_to
 from camara.core.money import total
 from camara.core.text import counted
 from camara.jobs import scheduler
-from camara.jobs.attention import tasks
+from camara.notices import notices as notices_to
 from camara.registry.contracts import trust_accounts
 from camara.sandbox.services import with_services
 from camara.web.declarations import (

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Annotated
 
+from camara.app.importing import import_all
 from camara.core.text import counted
 from camara.integrations.tables import READABLE, write_template
 from camara.integrations.tables.specs import spec_named
-from camara.jobs.importing import import_all
 from camara.registry.loading import Source
 from camara.registry.versions import input_files
 from camara.sandbox.identity import with_identity

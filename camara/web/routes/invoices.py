@@ -4,14 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import PurePath
 from typing import Annotated, Any
 
-from camara.billing import archive, party_views
-from camara.billing.invoicing import outbox, standing
-from camara.billing.invoicing.receiving import Upload
+from camara import archive
+from camara.app import invoicing
+from camara.app.files import MAX_PDF_BYTES
+from camara.billing import party_views
 from camara.core.errors import InputError
 from camara.core.text import counted
 from camara.integrations.cfdi import cfdi_pdf
-from camara.jobs import invoicing
-from camara.jobs.files import MAX_PDF_BYTES
+from camara.invoicing import outbox, standing
+from camara.invoicing.receiving import Upload
 from camara.sandbox.identity import with_identity
 from camara.sandbox.services import with_pac
 from camara.web.declarations import (

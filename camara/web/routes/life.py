@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, get_args
 
+from camara.contracts import amendments as proposals
+from camara.contracts import assignments, changes, creditors, terminations, voting
+from camara.contracts import penalties as billed
+from camara.contracts.cover import Asked
 from camara.core import typed
-from camara.risk.life import amendments as proposals
-from camara.risk.life import assignments, changes, creditors, terminations, voting
-from camara.risk.life import penalties as billed
-from camara.risk.life.cover import Asked
 from camara.web import parameters as ask
 from camara.web.declarations import (
     NOT_LONG_TERM,

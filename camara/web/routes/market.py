@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Annotated
 
-from camara.billing.market import days, summary
 from camara.core.calendar import DAY
-from camara.registry.daily import is_participant
+from camara.rulebooks.daily import days, summary
+from camara.rulebooks.daily.batches import is_participant
 from camara.web.declarations import PARTICIPANT, STAFF, Listing, route
 from camara.web.parameters import Party, day
 from camara.web.visit import Visit

@@ -6,10 +6,10 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
+from camara.contracts import consents
+from camara.contracts import novation as joining
 from camara.core import typed
 from camara.core.calendar import Month
-from camara.risk.life import consents
-from camara.risk.life import novation as joining
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, route
 from camara.web.parameters import Ask, Portfolio, day, flag, number
 from camara.web.routes.approvals import approvals, requested

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from camara.access.requests import requests
 from camara.billing import listings, party_views
-from camara.billing.invoicing import standing
-from camara.billing.notices import notices
 from camara.core.money import total
+from camara.invoicing import standing
+from camara.notices import notices
 from camara.payments import account_changes
 from camara.registry.parties import parties
 from camara.web.declarations import (

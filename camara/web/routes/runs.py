@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Annotated
 
-from camara.jobs import paying
+from camara.app import paying
 from camara.payments import orders, outbox
 from camara.payments import runs as steps
 from camara.payments.proposal import propose

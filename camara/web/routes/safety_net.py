@@ -5,14 +5,15 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Annotated, Any
 
+from camara.app import approving
 from camara.core import typed
 from camara.core.calendar import Month
 from camara.core.money import rounded
-from camara.jobs import approving
-from camara.risk import arrivals, defaults, draws, overview, proposals, write_offs
-from camara.risk.arithmetic.waterfall import Layer
-from camara.risk.holders import answering_for
-from camara.risk.stress import stress
+from camara.risk import overview
+from camara.risk.collateral.holders import answering_for
+from camara.risk.defaults import defaults, draws, incoming_money, proposals, write_offs
+from camara.risk.defaults.stress import stress
+from camara.risk.defaults.waterfall import Layer
 from camara.web.declarations import (
     NOT_LONG_TERM,
     PUBLIC,
@@ -111,13 +112,13 @@ def market_sale(
     line: Line,
 ) -> Done:
     """What a suspended buyer's products fetched pays their bill. A gain is the reserve fund's."""
-    return _assigned(visit, portfolio, line, arrivals.as_a_market_sale(contract, month))
+    return _assigned(visit, portfolio, line, incoming_money.as_a_market_sale(contract, month))
 
 
 @route(Operation, f"{_PATH}/draws/{{claim}}/cover", TREASURY, "It has come")
 def cover(visit: Visit, portfolio: Portfolio, claim: Claim, line: Line) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
-    return _assigned(visit, portfolio, line, arrivals.as_cover(claim))
+    return _assigned(visit, portfolio, line, incoming_money.as_cover(claim))
 
 
 @route(Operation, f"{_PATH}/draws/{{claim}}/give-up", TREASURY, "Give up", grave=True)
@@ -128,7 +129,9 @@ def give_up(
     withdrawn: Annotated[bool, flag("It was withdrawn, and the letter stays whole")] = False,
 ) -> Done:
     """The claim is no longer awaited, so the next layers can be drawn."""
-    arrivals.give_up(visit.tx, visit.context, visit.user, portfolio, claim, reinstate=withdrawn)
+    incoming_money.give_up(
+        visit.tx, visit.context, visit.user, portfolio, claim, reinstate=withdrawn
+    )
     return Done(f"Claim {claim} is no longer awaited.", safety_net.url(portfolio=portfolio))
 
 

@@ -1,0 +1,106 @@
+"""Each bank's settings, made into its adapters: formats, OpenPGP and SFTP."""
+
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import fields
+
+from pydantic import TypeAdapter, ValidationError
+
+from camara.app.follow_up import follow_up
+from camara.config.settings import Bank, OpenPgp, Settings
+from camara.config.sources import explained
+from camara.core.errors import RefusedError, SetupError
+from camara.integrations import pgp
+from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
+from camara.integrations.sftp import SftpTarget
+from camara.payments.inbox import Reader
+from camara.payments.payment_files import FileWriter
+
+
+def _bbva(file: PaymentFile) -> tuple[str, bytes]:
+    if file.execution_date > file.created_at.date():
+        raise RefusedError(f"BBVA's layout has no date, so send this run on {file.execution_date}.")
+    return "txt", write_bbva(file)
+
+
+_WRITERS: dict[str, FileWriter] = {
+    "pain.001.001.03": lambda file: ("xml", write_pain001(file, "03")),
+    "pain.001.001.09": lambda file: ("xml", write_pain001(file, "09")),
+    "bbva": _bbva,
+}
+
+
+def bank_of(settings: Settings, clabe: str) -> str | None:
+    names = [name for name, bank in settings.banks.items() if bank.keeps(clabe)]
+    if len(names) > 1:
+        raise SetupError(
+            f"The banks {' and '.join(names)} both claim {clabe}. Set their `accounts`."
+        )
+    return next(iter(names), None)
+
+
+def file_writer(settings: Settings) -> FileWriter:
+    def write(file: PaymentFile) -> tuple[str, bytes]:
+        name = bank_of(settings, file.payer_clabe)
+        if name is None:
+            raise SetupError(f"No bank in camara.toml keeps the account {file.payer_clabe}.")
+        bank = settings.banks[name]
+        extension, content = _WRITERS[bank.format](file)
+        return f"{extension}.pgp" if bank.pgp else extension, content
+
+    return write
+
+
+def file_wrapper(settings: Settings, bank: Bank) -> Callable[[bytes], bytes]:
+    """A file is archived plain, and encrypted only as it leaves, so that an auditor can read it."""
+
+    def wrap(content: bytes) -> bytes:
+        if bank.pgp is None:
+            return content
+        with _keyring(settings, bank.pgp) as keys:
+            return keys.protect(content)
+
+    return wrap
+
+
+def file_reader(settings: Settings) -> Reader:
+    def unwrap(name: str | None, content: bytes) -> bytes:
+        bank = settings.banks.get(name or "")
+        if bank is None or bank.pgp is None:
+            return content
+        with _keyring(settings, bank.pgp) as keys:
+            return keys.open(content)
+
+    maps = (
+        _column_map(name, bank.columns) for name, bank in settings.banks.items() if bank.columns
+    )
+    return Reader(tuple(maps), unwrap, follow_up)
+
+
+def _column_map(bank: str, columns: Mapping[str, object]) -> ColumnMap:
+    if unknown := sorted(columns.keys() - {each.name for each in fields(ColumnMap)}):
+        raise SetupError(f"[banks.{bank}.columns] has no such key: {', '.join(unknown)}")
+    try:
+        return TypeAdapter(ColumnMap).validate_python(columns)
+    except ValidationError as error:
+        raise explained(error, f"[banks.{bank}.columns]") from None
+
+
+def sftp_target(settings: Settings, bank: Bank) -> SftpTarget:
+    return SftpTarget(
+        host=bank.host,
+        port=bank.port,
+        username=bank.username,
+        host_key=bank.host_key,
+        private_key=bank.private_key and settings.path(bank.private_key),
+        password=bank.secret(settings.home),
+        upload_folder=bank.upload_folder,
+        download_folder=bank.download_folder,
+        timeout_seconds=bank.timeout_seconds,
+    )
+
+
+def _keyring(settings: Settings, keys: OpenPgp) -> AbstractContextManager[pgp.Pgp]:
+    return pgp.keyring(
+        settings.read(keys.key), keys.secret(settings.home), settings.read(keys.bank_key)
+    )

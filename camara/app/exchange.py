@@ -1,0 +1,84 @@
+"""The exchange with each bank in the settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+import structlog
+
+from camara.app.banks import bank_of, file_reader, file_wrapper, file_writer, sftp_target
+from camara.app.installation import Installation
+from camara.app.rematching import match_again
+from camara.context import Context
+from camara.core.errors import SetupError, UnavailableError
+from camara.integrations.sftp import connect
+from camara.payments import inbox, outbox
+from camara.payments.funds import funds
+from camara.payments.reconciliation import Reconciliation, reconcile
+from camara.payments.stop import note_synced, why_stopped
+from camara.registry.contracts import trust_accounts
+
+log = structlog.get_logger()
+
+
+@dataclass(slots=True)
+class Sync:
+    delivered: list[str] = field(default_factory=list)
+    received: list[inbox.Received] = field(default_factory=list)
+    reconciliations: list[Reconciliation] = field(default_factory=list)
+    # What a person must look at.
+    problems: list[str] = field(default_factory=list)
+
+
+def sync(installation: Installation, context: Context) -> Sync:
+    """Send the outbox, fetch the banks' files and reconcile. One bank's failure stops no other."""
+    settings, database, result = installation.settings, installation.database, Sync()
+    if not settings.banks:
+        raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
+    with database.snapshot() as tx:
+        clabes = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
+    banks = {name: bank_of(settings, clabe) for name, clabe in clabes.items()}
+    with outbox.sole_exchange(database):
+        for name in settings.banks:
+            portfolios = {each: clabe for each, clabe in clabes.items() if banks[each] == name}
+            try:
+                _exchange(installation, context, name, portfolios, result)
+            except (UnavailableError, SetupError) as error:
+                log.warning("bank exchange failed", bank=name, reason=str(error))
+                result.problems.append(f"Bank {name}: {error}")
+    with database.snapshot() as tx:
+        result.reconciliations = [reconcile(tx, portfolio) for portfolio in banks]
+        result.problems += inbox.problems(tx) + outbox.problems(tx, context)
+        for portfolio in banks:
+            cash = funds(tx, portfolio, context.today)
+            why = why_stopped(tx, portfolio) or (cash.shortfall and cash.told_short(portfolio))
+            result.problems += [why] if why else []
+    for each in result.reconciliations:
+        result.problems += (
+            f"{each.portfolio}: {item.what} ({item.amount:,})" for item in each.problems
+        )
+    return result
+
+
+def _exchange(
+    installation: Installation,
+    context: Context,
+    name: str,
+    portfolios: Mapping[str, str],
+    result: Sync,
+) -> None:
+    database, settings = installation.database, installation.settings
+    bank, reader = settings.banks[name], file_reader(settings)
+    write, wrap = file_writer(settings), file_wrapper(settings, bank)
+    with connect(sftp_target(settings, bank)) as link:
+        fetch = partial(inbox.fetch, database, context, reader, name, link, [*portfolios.values()])
+        # Replies come first: one may show that a file thought lost did arrive.
+        result.received += fetch()
+        for portfolio in portfolios:
+            with database.transaction() as tx:
+                match_again(tx, context, portfolio)
+                note_synced(tx, [portfolio])
+        before = len(result.delivered)
+        result.delivered += outbox.deliver(database, context, link, portfolios, write, wrap)
+        if len(result.delivered) > before:
+            result.received += fetch()

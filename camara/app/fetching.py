@@ -1,0 +1,69 @@
+"""Fetching prices from CENACE and series from Banxico, and importing the replies as files."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Literal
+from urllib.parse import urlsplit
+
+from camara.app.importing import import_files
+from camara.app.installation import Installation, check_reachable
+from camara.config.settings import Settings
+from camara.core.calendar import Span
+from camara.core.errors import RefusedError, SetupError
+from camara.integrations import market_data
+from camara.integrations.tables import SERIES_IDS
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.loading import Loaded, Source
+
+
+def fetch_prices(
+    installation: Installation, market: Literal["MTR", "MDA"], days: Span
+) -> Sequence[Loaded]:
+    """Those of every metered contract's node."""
+    settings, nodes = installation.settings, defaultdict[str, set[str]](set)
+    service = market_data.Service(
+        _allowed(settings, "cenace", settings.cenace.url), settings.cenace.timeout_seconds
+    )
+    with installation.database.snapshot() as tx:
+        for name in trust_accounts(tx):
+            for seller in read_portfolio(tx, name).sellers:
+                if seller.is_metered:
+                    nodes[seller.system].add(seller.node)
+    if not nodes:
+        raise RefusedError("No contract is metered, so there is no node to fetch prices for.")
+    replies = (
+        reply
+        for system in sorted(nodes)
+        for reply in market_data.fetch_prices(service, system, market, sorted(nodes[system]), days)
+    )
+    return _import(installation, replies)
+
+
+def fetch_indices(installation: Installation, days: Span) -> Sequence[Loaded]:
+    banxico = installation.settings.banxico
+    url = _allowed(installation.settings, "banxico", banxico.url)
+    if banxico.token is None:
+        raise SetupError("Banxico needs a token. Set CAMARA_BANXICO__TOKEN.")
+    service = market_data.Service(
+        url, banxico.timeout_seconds, token=banxico.token.get_secret_value()
+    )
+    ids = [each.upper() for each in banxico.series or SERIES_IDS]
+    return _import(installation, market_data.fetch_series(service, ids, days))
+
+
+def _allowed(settings: Settings, section: str, url: str) -> str:
+    try:
+        host = urlsplit(url).hostname
+    except ValueError:
+        raise SetupError(f"The url under [{section}] is not an address.") from None
+    check_reachable(settings, section, host)
+    return url
+
+
+def _import(installation: Installation, replies: Iterable[market_data.Reply]) -> Sequence[Loaded]:
+    # All is fetched before the transaction begins, so that a slow service keeps no close waiting.
+    sources = [Source.holding(reply.name, reply.content) for reply in replies]
+    with installation.database.transaction() as tx:
+        return import_files(
+            tx, installation.context(), sources, settings=installation.settings
+        ).tables

@@ -1,0 +1,130 @@
+"""Importing files of any kind, all or nothing."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from camara.access.actions import record
+from camara.app.banks import file_reader
+from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
+from camara.app.follow_up import follow_up
+from camara.app.installation import Installation
+from camara.app.invoicing import receive_all
+from camara.billing.holds import release_holds
+from camara.config.settings import Settings
+from camara.context import Context
+from camara.core.errors import InputError
+from camara.db.database import Tx
+from camara.integrations.tables import SERIES_IDS
+from camara.invoicing.receiving import keep, was_accepted
+from camara.ledger.journal import lock_ledger, open_ledger
+from camara.payments import inbox
+from camara.payments.input_checks import (
+    a_billed_party_is_verified_only_by_tests,
+    a_billed_partys_accounts_change_only_by_approval,
+    a_used_trust_account_stays,
+)
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.loading import Loaded, Source, load
+from camara.rulebooks.daily.importing import as_table
+from camara.rulebooks.long_term.input_checks import (
+    a_billed_fee_changes_from_a_date,
+    a_settled_contract_keeps_its_party,
+)
+
+_CHECKS = (
+    a_settled_contract_keeps_its_party,
+    a_used_trust_account_stays,
+    a_billed_partys_accounts_change_only_by_approval,
+    a_billed_party_is_verified_only_by_tests,
+)
+# Only these can say that a plant has begun to operate.
+_OF_OPERATION = {"seller_contracts", "partial_operation", "cod_extensions"}
+
+
+@dataclass(frozen=True, slots=True)
+class Imported:
+    tables: Sequence[Loaded]
+    bank_files: Sequence[inbox.Received]
+    cfdis: Sequence[str] = ()
+
+
+def import_all(
+    installation: Installation,
+    sources: Sequence[Source],
+    *,
+    again: bool = False,
+    actor: str | None = None,
+) -> Imported:
+    """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
+    database, context, settings = (
+        installation.database,
+        installation.context(actor),
+        installation.settings,
+    )
+    uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
+    others = [source for source in sources if source not in uploads]
+    with database.transaction() as tx:
+        with suppress(_RejectedError), tx.attempt():
+            imported = import_files(tx, context, others, again=again, settings=settings)
+            new = [each for each in uploads.values() if not was_accepted(tx, each)]
+            answers = receive_all(tx, context, settings, new)
+            if rejected := [answer for answer in answers if answer.faults]:
+                raise _RejectedError
+            return replace(imported, cfdis=[each.name for each in uploads.values()])
+        for answer in rejected:
+            keep(tx, context, answer)
+    raise InputError("\n".join(f"{each.upload.name}: {' '.join(each.faults)}" for each in rejected))
+
+
+class _RejectedError(Exception):
+    pass
+
+
+def import_files(
+    tx: Tx,
+    context: Context,
+    sources: Sequence[Source],
+    *,
+    again: bool = False,
+    settings: Settings | None = None,
+) -> Imported:
+    reader = file_reader(settings) if settings else inbox.Reader(follow_up=follow_up)
+    series_ids = settings.banxico.series if settings else None
+    contents = [(source, bank_content(source, reader.maps)) for source in sources]
+    tables = [_with_charges(context, source) for source, content in contents if content is None]
+    checks = _CHECKS if again else (*_CHECKS, a_billed_fee_changes_from_a_date)
+    loaded = load(
+        tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=checks
+    )
+    plants_changed = any(
+        each.changed + each.added for each in loaded if each.table in _OF_OPERATION
+    )
+    for portfolio in trust_accounts(tx):
+        open_ledger(tx, portfolio)
+        if plants_changed:
+            lock_ledger(tx, portfolio)
+            release_holds(tx, context.actor, read_portfolio(tx, portfolio), context.today)
+    received = [
+        _bank_file(tx, context, reader, source, content) for source, content in contents if content
+    ]
+    if received or any(each.loaded_before is None for each in loaded):
+        record(tx, context.actor, "import", files={each.name: each.sha256 for each in sources})
+    return Imported(loaded, received)
+
+
+def _with_charges(context: Context, source: Source) -> Source:
+    statement = ecd_of(source)
+    if statement is None:
+        return source
+    return replace(source, tables=(as_table(context, source.name, statement),))
+
+
+def _bank_file(
+    tx: Tx, context: Context, reader: inbox.Reader, source: Source, content: bytes
+) -> inbox.Received:
+    try:
+        note = inbox.read(tx, context, reader, inbox.register(tx, source.name, content))
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from error
+    return inbox.Received(source.name, "read", note)

@@ -1,0 +1,180 @@
+"""What needs treasury today. It follows from the books, so a task goes when its cause does."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from camara.access.requests import requests
+from camara.billing.backdated import backdated_periods
+from camara.billing.closing import next_period
+from camara.billing.open_items import open_items
+from camara.billing.results import closes
+from camara.context import Context
+from camara.contracts import follow_up as life
+from camara.core.money import total
+from camara.core.text import counted
+from camara.db.database import Tx
+from camara.folios import MARKET
+from camara.invoicing.outbox import issued
+from camara.invoicing.standing import without_valid_cfdi
+from camara.payments import inbox
+from camara.payments.account_changes import accounts_of_parties
+from camara.payments.bank_lines import bank_lines
+from camara.payments.funds import funds
+from camara.payments.orders import open_run, runs
+from camara.payments.outbox import why_queued
+from camara.payments.proposal import propose
+from camara.payments.refused_accounts import refused_accounts
+from camara.payments.stop import why_stopped
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.parties import parties
+from camara.risk.defaults.monitoring import calls
+from camara.risk.overview import standings
+from camara.risk.releasing import releasable
+from camara.rulebooks.daily import fund as market_fund
+from camara.rulebooks.long_term.products import transfers_in_doubt
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """`kind` and `subject` say where it is done."""
+
+    kind: str
+    task: str
+    portfolio: str | None = None
+    subject: str = ""
+    amount: Decimal | None = None
+    # False for what is only worth knowing, or waits for someone else.
+    yours: bool = True
+
+
+def tasks(tx: Tx, context: Context) -> list[Task]:
+    """The gravest kinds come first."""
+    names = list(trust_accounts(tx))
+    found = [task for find in _OF_PORTFOLIOS for name in names for task in find(tx, context, name)]
+    found += _of_the_house(tx, context)
+    if not names:
+        found.append(Task("inputs", "Load the portfolios, parties and contracts."))
+    return sorted(found, key=lambda task: not task.yours)
+
+
+def _stops(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    if why := why_stopped(tx, portfolio):
+        yield Task("bank", why, portfolio)
+    if (cash := funds(tx, portfolio, context.today)).shortfall:
+        yield Task("position", cash.told_short(portfolio), portfolio, amount=cash.shortfall)
+    for run in runs(tx, portfolio, "o.state = 'unknown'"):
+        text = f"Ask the bank whether it received run {run.number}."
+        yield Task("run", text, portfolio, str(run.number), run.total)
+    for run in runs(tx, portfolio, "o.state = 'queued'"):
+        why, yours = why_queued(tx, context, run)
+        yield Task("run", why, portfolio, str(run.number), run.total, yours)
+
+
+def _refused_accounts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    """A refused account matters for as long as a payment waits on it."""
+    if not (refused := refused_accounts(tx, context.today)):
+        return
+    payees, items = parties(tx, context.today), open_items(tx, portfolio)
+    accounts = accounts_of_parties(tx, context.today)
+    coming = {each.party: each.from_day for each in accounts if each.role == "main"}
+    for each in refused.values():
+        owed = total(i.free for i in items if i.party == each.party and i.side != "receivable")
+        if owed and each.party in payees and payees[each.party].clabe == each.clabe:
+            text = f"The bank refused the account of {each.party}. Change it, or reinstate it."
+            if day := coming.get(each.party):
+                text = f"{each.party} is paid from {day}, once its new account has been tested."
+            yield Task("party", text, portfolio, each.party, owed)
+
+
+def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    if run := open_run(tx, portfolio):
+        own = run.status == "planned" and run.planned_by == context.actor
+        text = f"Approve run {run.number}."
+        if run.status == "approved":
+            text = f"Send run {run.number}, which is approved."
+        elif own:
+            text = f"Run {run.number} waits for someone else's approval."
+        yield Task("run", text, portfolio, str(run.number), run.total, yours=not own)
+    elif due := propose(tx, portfolio, context.today, context.today).payments:
+        text = f"Plan a run for {counted(len(due), 'payment')}."
+        yield Task("runs", text, portfolio, amount=total(each.amount for each in due))
+
+
+def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    contracts = read_portfolio(tx, portfolio)
+    period = next_period(tx, context.rules, contracts, closes(tx, portfolio))
+    if period and period.days.end <= context.today:
+        day = period.scheduled_on(context.rules, context.calendar)
+        yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)
+    for each in transfers_in_doubt(tx, context, portfolio):
+        text = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
+        yield Task("inputs", f"{text}. Import the transfer again, with its year.", portfolio)
+    if not contracts.clabe:
+        yield Task(
+            "inputs", f"{portfolio} has no trust account yet. Import it in the markets table."
+        )
+
+
+def _suspense(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
+    if lines := bank_lines(tx, portfolio, "NOT matched AND statement IS NOT NULL"):
+        amount = total(abs(line.movement.amount) for line in lines)
+        yield Task("bank", f"Identify {counted(len(lines), 'bank line')}.", portfolio, "", amount)
+
+
+def _invoices(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
+    for row in issued(tx, portfolio, "state = 'refused'"):
+        yield Task("cfdis", f"The PAC refused {row.folio}", portfolio)
+    for row in issued(tx, portfolio, "cancellation IN ('held', 'rejected')"):
+        yield Task("cfdis", f"{row.folio} is not cancelled: {row.note}", portfolio)
+    if unstamped := [item for item in open_items(tx, portfolio) if item.awaits == "stamp"]:
+        text = f"Stamp {counted(len(unstamped), 'invoice')}. None falls due until it is stamped."
+        yield Task("cfdis", text, portfolio, amount=total(item.open for item in unstamped))
+    if periods := backdated_periods(tx, portfolio):
+        text = f"Backdated and not released: {counted(len(periods), 'period')}."
+        yield Task("backdated", text, portfolio, yours=False)
+    if lacking := [n for n in without_valid_cfdi(tx, portfolio).values() if n != "backdated"]:
+        text = f"No valid CFDI yet for {counted(len(lacking), 'document')} to be paid."
+        yield Task("cfdis", text, portfolio, yours=False)
+
+
+def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    items = open_items(tx, portfolio)
+    overdue = [each for each in items if each.is_overdue(context.today)]
+    for party in sorted({each.party for each in overdue}):
+        own = [each for each in overdue if each.party == party]
+        text = f"{party} has been overdue since {own[0].due_on}."
+        yield Task("party", text, portfolio, party, total(each.open for each in own))
+
+
+def _risks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
+    for each in standings(tx, context, portfolio):
+        if each.state == "open":
+            text = f"Decide on the default of {each.party}."
+            yield Task("safety_net", text, portfolio, amount=each.overdue or None)
+    for text, amount, yours in market_fund.tasks(tx, context) if portfolio == MARKET else ():
+        yield Task("market_fund", text, portfolio, amount=amount, yours=yours)
+    for call in calls(tx, portfolio, "met_on IS NULL"):
+        text = f"{call.party} has been called for collateral, by {call.due_on}."
+        yield Task("collateral", text, portfolio, amount=call.amount, yours=False)
+    for held in releasable(tx, context, portfolio):
+        yield Task("collateral", f"Release {held.folio}, whose contract has ended.", portfolio)
+    yield from (Task(page, text, portfolio) for page, text in life.tasks(tx, context, portfolio))
+
+
+def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
+    for request in requests(tx, "pending"):
+        own = request.requested_by == context.actor
+        yield Task("approvals", request.summary, subject=str(request.number), yours=not own)
+    for problem in inbox.problems(tx):
+        yield Task("bank files", problem)
+    for row in tx.rows(
+        "SELECT * FROM (SELECT DISTINCT ON (job, subject) * FROM job_run "
+        "ORDER BY job, subject, ran_at DESC) last WHERE state = 'failed'"
+    ):
+        yield Task("jobs", f"The job {row.job} failed: {row.note}")
+
+
+_OF_PORTFOLIOS: list[Callable[[Tx, Context, str], Iterator[Task]]] = [
+    _stops, _risks, _payments, _refused_accounts, _close, _suspense, _debts, _invoices,
+]  # fmt: skip

@@ -1,0 +1,149 @@
+"""The written consents that a novation needs, and their deadlines (Guide 11.2)."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.context import Context
+from camara.contracts.changes import contract_of
+from camara.core.errors import InputError, RefusedError
+from camara.core.money import ZERO
+from camara.db.database import Tx
+from camara.ledger.journal import lock_ledger
+from camara.registry.contracts import read_portfolio
+from camara.settlement.long_term.contracts import Seller
+
+AWAITS_BUYERS, AWAITS_SELLERS = "awaiting the buyers", "awaiting the sellers"
+AGREED, NOVATED, REFUSED, LAPSED = "agreed", "novated", "refused", "lapsed"
+
+
+@dataclass(frozen=True, slots=True)
+class Joining:
+    """One contract's part in a novation."""
+
+    contract: str
+    party: str
+    role: str
+    consents: bool | None
+    date: date | None
+    reference: str | None
+    opening_balance: Decimal
+    deferred_mwh: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Novation:
+    number: int
+    state: str
+    due_on: date | None
+    contracts: tuple[Joining, ...]
+
+    @property
+    def is_alive(self) -> bool:
+        return self.state in (AWAITS_BUYERS, AWAITS_SELLERS, AGREED)
+
+    @property
+    def last_consent(self) -> date:
+        return max((each.date for each in self.contracts if each.date), default=date.min)
+
+
+def find_novation(tx: Tx, context: Context, name: str) -> Novation | None:
+    """The latest attempt."""
+    row = tx.row("SELECT * FROM novation WHERE portfolio = :p ORDER BY number DESC LIMIT 1", p=name)
+    if row is None:
+        return None
+    contracts = _joining(tx, name, row.number)
+    state, due_on = (NOVATED, None) if row.request else _standing(context, contracts)
+    if due_on and context.today > due_on:
+        state = LAPSED
+    return Novation(row.number, state, due_on, contracts)
+
+
+def under_way(tx: Tx, context: Context, name: str) -> Novation:
+    found = find_novation(tx, context, name)
+    if found is None:
+        raise RefusedError(f"No novation of {name} has been started.")
+    if not found.is_alive:
+        raise RefusedError(f"The novation of {name} is over: it is {found.state}.")
+    return found
+
+
+def record_consent(
+    tx: Tx,
+    context: Context,
+    user: User,
+    name: str,
+    contract: int,
+    *,
+    given_on: date,
+    reference: str,
+    consents: bool = True,
+) -> Novation:
+    """The buyers come first. One refusal ends the attempt (Guide 11.1.2)."""
+    user.require(Role.TREASURY)
+    lock_ledger(tx, name)
+    holder = contract_of(read_portfolio(tx, name), contract)
+    known = find_novation(tx, context, name)
+    for each in known.contracts if known else ():
+        if known and int(each.contract) == contract and each.date:
+            if (each.consents, each.date, each.reference) == (consents, given_on, reference):
+                return known
+            raise RefusedError(f"Contract {contract:03} has already answered, on {each.date}.")
+    if given_on > context.today:
+        raise InputError(f"{given_on} is still to come.")
+    # A paper signed in time counts, though it is recorded after the deadline.
+    novation = under_way(tx, replace(context, today=given_on), name)
+    if isinstance(holder, Seller) and (
+        novation.state == AWAITS_BUYERS or given_on < _last(novation.contracts, "buyer")
+    ):
+        raise RefusedError("A seller answers only once every buyer has consented.")
+    answer = {"consents": consents, "given_on": given_on, "reference": reference}
+    tx.insert(
+        "novation_consent", portfolio=name, novation=novation.number, contract=contract, **answer
+    )
+    record(tx, user.name, "record consent", name, contract=contract, **answer)
+    return find_novation(tx, context, name) or novation
+
+
+def _standing(context: Context, contracts: tuple[Joining, ...]) -> tuple[str, date | None]:
+    days, add = context.rules.contracts.novation, context.calendar.add
+    awaited = {each.role for each in contracts if each.consents is None}
+    if any(each.consents is False for each in contracts):
+        return REFUSED, None
+    if "buyer" in awaited:
+        return AWAITS_BUYERS, None
+    if awaited:
+        return AWAITS_SELLERS, add(_last(contracts, "buyer"), days.consent_business_days)
+    return AGREED, add(_last(contracts, "seller"), days.signing_business_days)
+
+
+def _last(contracts: tuple[Joining, ...], role: str) -> date:
+    return max(each.date for each in contracts if each.role == role and each.date)
+
+
+def _joining(tx: Tx, name: str, number: int) -> tuple[Joining, ...]:
+    portfolio, key = read_portfolio(tx, name), {"p": name, "n": number}
+    answers = {
+        row.contract: (row.consents, row.given_on, row.reference)
+        for row in tx.rows(
+            "SELECT * FROM novation_consent WHERE (portfolio, novation) = (:p, :n)", **key
+        )
+    }
+    balances = {
+        row.contract: (row.amount, row.deferred_mwh)
+        for row in tx.rows("SELECT * FROM opening_balance WHERE portfolio = :p", **key)
+    }
+    holders = [(each.contract, each.party, "seller") for each in portfolio.sellers]
+    holders += ((each.contract, each.party, "buyer") for each in portfolio.buyers)
+    return tuple(
+        Joining(
+            f"{contract:03}",
+            party,
+            role,
+            *answers.get(contract, (None, None, None)),
+            *balances.get(contract, (ZERO, Decimal(0))),
+        )
+        for contract, party, role in sorted(holders)
+    )

@@ -1,0 +1,213 @@
+"""Disputes against a folio (Guide 12). None stops a payment or a draw (12.1.4)."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.context import Context
+from camara.contracts.changes import next_number
+from camara.core.calendar import DAY
+from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.db.database import Row, Tx
+from camara.ledger.journal import lock_ledger
+from camara.notices import raise_notice
+from camara.registry.loading import Loaded
+from camara.registry.versions import current_version, lock_for_import
+
+NEGOTIATION, EXPERT, ARBITRATION = STAGES = ("negotiation", "expert", "arbitration")
+RESOLVED, WITHDRAWN = "resolved", "withdrawn"
+COLUMNS = "number folio party dispute_claim date dispute_stage due_on corrected_in"
+STEP_COLUMNS = "date folio dispute_stage due_on remarks"
+
+_OWNER = """
+SELECT DISTINCT portfolio, party FROM issued_statement
+WHERE fuec = :folio OR (portfolio, fuec) IN (
+    SELECT portfolio, fuec FROM issued_document WHERE fuf = :folio
+    UNION ALL SELECT portfolio, fuec FROM issued_line WHERE ful = :folio
+)
+"""
+# A correction is billed by the first close that sees its inputs.
+_DISPUTES = """
+SELECT d.*, claim AS dispute_claim, opened_on AS date, s.stage, s.stage AS dispute_stage,
+       s.day, s.due_on, s.remarks, s.step, s.input_version,
+       s.stage NOT IN ('resolved', 'withdrawn') AS is_open, (
+    SELECT period FROM closed_period c WHERE c.portfolio = d.portfolio
+    AND c.input_version >= s.input_version ORDER BY close LIMIT 1
+) AS corrected_in
+FROM dispute d, LATERAL (
+    SELECT * FROM dispute_step WHERE (portfolio, dispute) = (d.portfolio, d.number)
+    ORDER BY step DESC LIMIT 1
+) s
+WHERE d.portfolio = coalesce(:portfolio, d.portfolio) AND party = coalesce(:party, party)
+ORDER BY d.portfolio, number
+"""
+
+
+def disputes(tx: Tx, portfolio: str | None = None, party: str | None = None) -> Sequence[Row]:
+    return tx.rows(_DISPUTES, portfolio=portfolio, party=party)
+
+
+def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Row:
+    """Given a party, another's is not found."""
+    for each in disputes(tx, name, party):
+        if each.number == number:
+            return each
+    raise NotFoundError(f"{name} has no dispute {number}.")
+
+
+def steps(tx: Tx, name: str, number: int, party: str | None = None) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT s.*, day AS date, stage AS dispute_stage, folio FROM dispute_step s "
+        "JOIN dispute d USING (portfolio) WHERE portfolio = :name AND dispute = number "
+        "AND number = CAST(:number AS numeric) AND party = coalesce(:party, party) ORDER BY step",
+        name=name,
+        number=number,
+        party=party,
+    )
+
+
+def open_dispute(
+    tx: Tx, context: Context, user: User, folio: str, claim: str, portfolio: str | None = None
+) -> Row:
+    """A participant disputes only its own folios. One already in dispute gives that dispute."""
+    if user.party is None:
+        user.require(Role.TREASURY)
+    if not claim:
+        raise InputError("Say what is disputed.")
+    owners = [
+        each
+        for each in tx.rows(_OWNER, folio=folio)
+        if user.party in (None, each.party) and portfolio in (None, each.portfolio)
+    ]
+    if not owners:
+        raise NotFoundError(f"There is no statement, document or line {folio!r}.")
+    name, party = owners[0]
+    lock_ledger(tx, name)
+    for each in disputes(tx, name, party):
+        if each.folio == folio and each.is_open:
+            return each
+    number = next_number(tx, "dispute", name)
+    opened = {"folio": folio, "party": party, "claim": claim, "opened_on": context.today}
+    tx.insert("dispute", portfolio=name, number=number, **opened)
+    return _step(tx, context, name, number, NEGOTIATION, claim, _due(context, NEGOTIATION))
+
+
+def advance(
+    tx: Tx,
+    context: Context,
+    user: User,
+    name: str,
+    number: int,
+    *,
+    stage: str,
+    remarks: str,
+    due_on: date | None = None,
+) -> Row:
+    """To a later stage, or to a deadline that the parties have agreed for the same one."""
+    user.require(Role.TREASURY)
+    if stage not in STAGES:
+        raise InputError(f"Expected one of: {', '.join(STAGES)}.")
+    lock_ledger(tx, name)
+    found = _still_open(dispute(tx, name, number))
+    if STAGES.index(stage) < STAGES.index(found.stage):
+        raise RefusedError(f"Dispute {number} cannot go back from {found.stage}.")
+    if stage == found.stage and due_on in (None, found.due_on):
+        return found
+    if due_on and due_on < context.today:
+        raise InputError(f"{due_on} has already passed.")
+    return _step(tx, context, name, number, stage, remarks, due_on or _due(context, stage))
+
+
+def withdraw(tx: Tx, context: Context, user: User, name: str, number: int, remarks: str) -> Row:
+    if user.party is None:
+        user.require(Role.TREASURY)
+    lock_ledger(tx, name)
+    found = dispute(tx, name, number, user.party)
+    if found.stage == WITHDRAWN:
+        return found
+    _still_open(found)
+    return _step(tx, context, name, number, WITHDRAWN, remarks, None)
+
+
+def resolve(
+    tx: Tx,
+    context: Context,
+    user: User,
+    name: str,
+    number: int,
+    *,
+    remarks: str,
+    correct: Callable[[], Sequence[Loaded]] | None,
+) -> Row:
+    """`correct` imports the corrected inputs, whose differences go on the next statement."""
+    user.require(Role.TREASURY)
+    lock_for_import(tx)
+    found = dispute(tx, name, number)
+    if (found.stage, found.remarks) == (RESOLVED, remarks):
+        return found
+    _still_open(found)
+    # An import may lock every ledger, in order, so this one's is taken only after it.
+    if correct and not any(each.added + each.changed for each in correct()):
+        raise RefusedError("These files change no input, so they would correct nothing.")
+    lock_ledger(tx, name)
+    _still_open(dispute(tx, name, number))
+    version = current_version(tx) if correct else None
+    return _step(tx, context, name, number, RESOLVED, remarks, None, version)
+
+
+def overdue(tx: Tx, name: str, today: date) -> list[Row]:
+    return [each for each in disputes(tx, name) if each.due_on and each.due_on < today]
+
+
+def notify_deadlines(tx: Tx, context: Context, name: str) -> None:
+    for each in overdue(tx, name, context.today):
+        subject = f"The deadline of dispute {each.number} of {name} passed on {each.due_on}"
+        _notify(tx, context, each, "overdue", subject)
+
+
+def _still_open(found: Row) -> Row:
+    if not found.is_open:
+        raise RefusedError(f"Dispute {found.number} is over: it is {found.stage}.")
+    return found
+
+
+def _due(context: Context, stage: str) -> date | None:
+    """Arbitration has its own rules (Guide 12.4.2)."""
+    days = context.rules.contracts.disputes
+    count = {NEGOTIATION: days.negotiation_days, EXPERT: days.expert_days}.get(stage)
+    return context.today + DAY * count if count else None
+
+
+def _step(
+    tx: Tx,
+    context: Context,
+    name: str,
+    number: int,
+    stage: str,
+    remarks: str,
+    due_on: date | None,
+    input_version: int | None = None,
+) -> Row:
+    tx.insert(
+        "dispute_step",
+        portfolio=name,
+        dispute=number,
+        step=len(steps(tx, name, number)) + 1,
+        stage=stage,
+        day=context.today,
+        due_on=due_on,
+        remarks=remarks,
+        actor=context.actor,
+        input_version=input_version,
+    )
+    record(tx, context.actor, "move dispute", name, number=number, stage=stage)
+    found = dispute(tx, name, number)
+    _notify(tx, context, found, "step", f"Dispute {number} of {name}, on {found.folio}: {stage}")
+    return found
+
+
+def _notify(tx: Tx, context: Context, found: Row, event: str, subject: str) -> None:
+    for party in (None, found.party):
+        key = f"dispute:{found.portfolio}:{found.number}:{found.step}:{event}:{party}"
+        raise_notice(tx, context.today, key, subject, party=party)

@@ -1,0 +1,69 @@
+"""What approvals carry out, what follows by itself, and what waits for treasury."""
+
+from collections.abc import Callable, Iterator
+
+from camara.context import Context
+from camara.contracts import (
+    amendments,
+    assignments,
+    consents,
+    creditors,
+    disputes,
+    forfeits,
+    novation,
+    penalties,
+    terminations,
+    voting,
+)
+from camara.db.database import Row, Tx
+from camara.notices import raise_notice
+from camara.registry.contracts import read_portfolio
+from camara.settlement.gaps import Gaps
+
+EFFECTS: dict[str, Callable[[Tx, Context, Row], None]] = {
+    amendments.AMENDMENT: amendments.apply_amendment,
+    assignments.ASSIGNMENT: assignments.apply_assignment,
+    novation.NOVATION: novation.apply_novation,
+    terminations.TERMINATION: terminations.apply_termination,
+}
+
+
+def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
+    """It is safe to repeat. The caller has locked the ledger."""
+    contracts = read_portfolio(tx, portfolio)
+    sellers, unbilled = forfeits.terminated_sellers(contracts, context.today), set()
+    for seller in sellers:
+        forfeits.pay_debts(tx, context, contracts, seller)
+    for ended in penalties.terminations(tx, portfolio):
+        penalties.bill_surcharge(tx, context, ended)
+        if not penalties.bill_interest(tx, context, ended):
+            unbilled.add(ended.contract)
+    # What was held also pays the interest that paying a debt late has just brought.
+    for seller in (each for each in sellers if each.contract not in unbilled):
+        forfeits.pay_debts(tx, context, contracts, seller)
+        forfeits.return_rest(tx, context, contracts, seller)
+    disputes.notify_deadlines(tx, context, portfolio)
+    for what in creditors.late_plants(tx, context, contracts):
+        raise_notice(tx, context.today, f"late-plant:{portfolio}:{what}", what, portfolio)
+
+
+def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[tuple[str, str]]:
+    """The name of the portfolio's page on which each is done, and what it is."""
+    for each in voting.amendments(tx, context, portfolio):
+        if each.state == voting.CARRIED:
+            yield "amendments", f"Enact amendment {each.number}, which the buyers have passed."
+    joining = consents.find_novation(tx, context, portfolio)
+    if joining and joining.state == consents.AGREED:
+        yield "novation", f"Complete the novation by {joining.due_on}."
+    for row in disputes.disputes(tx, portfolio):
+        if row.due_on and row.due_on < context.today:
+            yield "disputes", f"Dispute {row.number} has been past its deadline since {row.due_on}."
+        elif row.due_on:
+            yield "disputes", f"Answer dispute {row.number} by {row.due_on}."
+    for what in creditors.late_plants(tx, context, read_portfolio(tx, portfolio)):
+        yield "contract_changes", what
+    gaps = Gaps()
+    for ended in penalties.terminations(tx, portfolio):
+        penalties.unbilled_interest(tx, context, ended, gaps)
+    for gap in gaps.found():
+        yield "penalties", f"Load the TIIE of {gap.missing}, for a penalty's interest."

@@ -1,0 +1,142 @@
+"""Older contracts joining as a portfolio of their own (Guide 11)."""
+
+from datetime import date
+from decimal import Decimal
+
+from camara.access import requests
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.billing import accounts
+from camara.billing.open_items import OpenItem, open_other_item
+from camara.billing.results import closes
+from camara.context import Context
+from camara.contracts import changes
+from camara.contracts.changes import Cells, seller_change
+from camara.contracts.consents import AGREED, Joining, Novation, find_novation, under_way
+from camara.core.calendar import Month
+from camara.core.errors import InputError, RefusedError
+from camara.core.money import rounded, total
+from camara.db.database import Row, Tx
+from camara.ledger.journal import lock_ledger
+from camara.registry.contracts import read_portfolio
+from camara.settlement.long_term.contracts import Seller
+
+NOVATION = "novation"
+OPENING = f"{accounts.CLEARING}:Opening"
+
+
+def start_novation(tx: Tx, context: Context, user: User, name: str) -> Novation:
+    """From now until it is approved, nothing of the portfolio is settled."""
+    user.require(Role.TREASURY)
+    portfolio, known = changes.locked(tx, name), find_novation(tx, context, name)
+    if known and known.is_alive:
+        return known
+    _check_new(tx, name)
+    if not (portfolio.sellers and portfolio.buyers):
+        raise RefusedError(f"Import the sellers' and buyers' contracts of {name} first.")
+    rows = [
+        seller_change(s.contract, Month.of(s.offered_cod), "reserved") for s in portfolio.sellers
+    ]
+    changes.load_inputs(tx, context, name, "reservation", {"seller_changes": rows})
+    number = changes.next_number(tx, "novation", name)
+    tx.insert("novation", portfolio=name, number=number, opened_on=context.today)
+    record(tx, user.name, "start novation", name)
+    return under_way(tx, context, name)
+
+
+def set_opening_balance(
+    tx: Tx,
+    context: Context,
+    user: User,
+    name: str,
+    contract: int,
+    amount: Decimal,
+    deferred_mwh: Decimal,
+) -> None:
+    """A positive amount is owed to the party. It replaces the one given before."""
+    user.require(Role.TREASURY)
+    lock_ledger(tx, name)
+    under_way(tx, context, name)
+    holder = changes.contract_of(read_portfolio(tx, name), contract)
+    if amount != rounded(amount):
+        raise InputError(f"{amount} has a fraction of a centavo.")
+    if deferred_mwh < 0 or (
+        deferred_mwh and not (isinstance(holder, Seller) and holder.is_metered)
+    ):
+        raise InputError("Deferred energy is 0 or more, and only an intermittent plant has any.")
+    values = {"contract": contract, "amount": rounded(amount), "deferred_mwh": deferred_mwh}
+    tx.run(
+        "INSERT INTO opening_balance VALUES (:name, :contract, :amount, :deferred_mwh) "
+        "ON CONFLICT (portfolio, contract) DO UPDATE "
+        "SET (amount, deferred_mwh) = (excluded.amount, excluded.deferred_mwh)",
+        name=name,
+        **values,
+    )
+    record(tx, user.name, "set opening balance", name, **values)
+
+
+def request_novation(tx: Tx, context: Context, user: User, name: str, start: Month) -> Row:
+    user.require(Role.TREASURY)
+    novation, content = _agreed(tx, context, name, start)
+    owed = total(max(each.opening_balance, Decimal(0)) for each in novation.contracts)
+    summary = f"Novate {name} from {start}, with opening balances of {owed:,} on each side"
+    return requests.ask(tx, user, context.today, NOVATION, summary, content)
+
+
+def apply_novation(tx: Tx, context: Context, request: Row) -> None:
+    name, start = request.content["portfolio"], Month.parse(request.content["start"])
+    novation, content = _agreed(tx, context, name, start)
+    changes.check_unchanged(request, content)
+    rows = [
+        seller_change(int(each.contract), start, "begins", deferred_mwh=each.deferred_mwh)
+        for each in novation.contracts
+        if each.role == "seller"
+    ]
+    changes.load_inputs(tx, context, name, f"request-{request.number}", {"seller_changes": rows})
+    for each in (each for each in novation.contracts if each.opening_balance):
+        item = _opening_item(context, each, max(context.today, start.first_day))
+        open_other_item(tx, context, name, item, OPENING, "Opening balance")
+    tx.run(
+        "UPDATE novation SET request = :request WHERE (portfolio, number) = (:p, :n)",
+        request=request.number,
+        p=name,
+        n=novation.number,
+    )
+    told = {each.party for each in novation.contracts}
+    changes.record_change(tx, context, request, None, start, told)
+
+
+def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation, Cells]:
+    changes.locked(tx, name)
+    novation = under_way(tx, context, name)
+    _check_new(tx, name)
+    if novation.state != AGREED:
+        awaited = ", ".join(each.contract for each in novation.contracts if not each.consents)
+        raise RefusedError(f"These contracts have not consented: {awaited}.")
+    if start < Month.of(novation.last_consent):
+        raise RefusedError(f"It cannot start before the last consent, of {novation.last_consent}.")
+    if net := total(each.opening_balance for each in novation.contracts):
+        raise RefusedError(f"The opening balances must net to zero, and they leave {net:,}.")
+    opening = {c.contract: [c.party, c.opening_balance, c.deferred_mwh] for c in novation.contracts}
+    return novation, {"portfolio": name, "start": str(start), "opening": opening}
+
+
+def _check_new(tx: Tx, name: str) -> None:
+    changed = tx.value("SELECT true FROM contract_change WHERE portfolio = :p LIMIT 1", p=name)
+    if changed or closes(tx, name):
+        raise RefusedError(f"The house already administers {name}, so it cannot be novated.")
+
+
+def _opening_item(context: Context, each: Joining, day: date) -> OpenItem:
+    """It falls due as a statement of that day would."""
+    days, owed = context.rules.deadlines, each.opening_balance > 0
+    return OpenItem(
+        folio=f"SALDO-{int(each.contract)}",
+        fuec=None,
+        party=each.party,
+        side="payable" if owed else "receivable",
+        due_on=context.calendar.add(day, days.house_pays if owed else days.party_pays),
+        total=abs(each.opening_balance),
+        open=abs(each.opening_balance),
+        contract=int(each.contract),
+    )

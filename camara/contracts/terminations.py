@@ -1,0 +1,174 @@
+"""Ending a contract early (Briefing, Guide 3.7 and 3.8.6, Auction Manual 4.4.5 and 4.10.1)."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from camara.access import requests
+from camara.access.users import Role, User
+from camara.context import Context
+from camara.contracts import changes, cover, creditors, penalties, shares
+from camara.contracts.arithmetic import penalties as formulas
+from camara.core.calendar import Month, Span
+from camara.core.errors import InputError, RefusedError
+from camara.core.money import rounded
+from camara.db.database import Row, Tx
+from camara.risk.collateral.valuing import Valuer
+from camara.risk.defaults.suspensions import suspend
+from camara.settlement.figures import Figure, added, figure
+from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
+
+TERMINATION = "termination"
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """A buyer's share goes to a `substitute`, or to a `holder` who sells it in the market."""
+
+    contract: int
+    start: str
+    reason: str
+    at_fault: bool = True
+    substitute: str | None = None
+    holder: str | None = None
+    instalments: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class _Plan:
+    ended: Seller | Buyer
+    taker: Buyer | None
+    inputs: changes.Inputs
+    difference: Figure
+    penalty: Figure
+    content: changes.Cells
+
+    @property
+    def amount(self) -> Decimal:
+        return rounded(self.penalty.value)
+
+
+def request_termination(
+    tx: Tx, context: Context, user: User, name: str, ending: Ending
+) -> cover.Asked:
+    user.require(Role.TREASURY)
+    start = Month.parse(ending.start)
+    plan = _planned(tx, context, name, ending, min(context.today, start.first_day))
+    covered = plan.taker.contract if plan.taker and ending.substitute else None
+    obstacle = cover.rehearse(tx, context, name, plan.inputs, start, covered)
+    parts = [f"Terminate contract {ending.contract:03} of {name} from {start}"]
+    if plan.taker:
+        goes = "passes to" if ending.substitute else "is sold in the market by"
+        parts.append(f"its share {goes} {plan.taker.party}, as contract {plan.taker.contract:03}")
+    parts.append(f"the penalty is {plan.amount:,}" if ending.at_fault else "nobody is at fault")
+    if ending.at_fault and ending.instalments > 1:
+        parts.append(f"it is paid in {ending.instalments} instalments")
+    summary = f"{'; '.join(parts)}: {ending.reason}"
+    request = requests.ask(tx, user, context.today, TERMINATION, summary, plan.content)
+    return cover.Asked(request, obstacle)
+
+
+def apply_termination(tx: Tx, context: Context, request: Row) -> None:
+    name, ending = request.content["portfolio"], Ending(**request.content["ending"])
+    start = Month.parse(ending.start)
+    plan = _planned(tx, context, name, ending, date.fromisoformat(request.content["valued_on"]))
+    changes.check_unchanged(request, plan.content)
+    changes.load_inputs(tx, context, name, f"request-{request.number}", plan.inputs)
+    told = {plan.ended.party}
+    if plan.taker:
+        if ending.substitute:
+            cover.check_covered(tx, context, name, plan.taker.contract, start)
+        else:
+            suspend(tx, name, plan.taker.contract, start.first_day)
+        shares.notify_factors(tx, context, name, request.number, start, {plan.taker.contract})
+    tx.insert(
+        "termination",
+        portfolio=name,
+        contract=ending.contract,
+        party=plan.ended.party,
+        is_seller=isinstance(plan.ended, Seller),
+        at_fault=ending.at_fault,
+        ends_on=start.first_day,
+        difference=str(plan.difference.value),
+        instalments=ending.instalments,
+        request=request.number,
+    )
+    penalties.bill_penalty(tx, context, name, ending.contract, plan.penalty)
+    changes.record_change(tx, context, request, ending.contract, start, told)
+
+
+def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: date) -> _Plan:
+    portfolio, start = changes.locked(tx, name), Month.parse(ending.start)
+    ended = changes.changeable(tx, context, portfolio, ending.contract, start)
+    _check_terms(context, ended, ending)
+    taker = None
+    if isinstance(ended, Buyer):
+        party = ending.substitute or ending.holder or ""
+        changes.check_successor(tx, ended, party)
+        taker = shares.receiving_buyer(
+            tx, context, portfolio, party, start, empty=not ending.substitute
+        )
+        inputs = shares.moved_share(ended, taker, start, Fraction(1))
+    else:
+        _check_seller(tx, context, portfolio, ended, ending)
+        inputs = {"seller_changes": [changes.seller_change(ended.contract, start, "terminated")]}
+    over_market = figure(0)
+    if ending.at_fault:
+        valuers = (Valuer(tx, context, each, valued_on) for each in _remaining(portfolio, start))
+        over_market = added([each.price_difference(ending.contract) for each in valuers])
+    difference = formulas.adverse_difference(over_market, is_seller=taker is None)
+    penalty = formulas.penalty(difference, context.rules, substituted=bool(ending.substitute))
+    content = {
+        "portfolio": name,
+        "ending": asdict(ending),
+        "valued_on": valued_on,
+        "inputs": inputs,
+        "penalty": rounded(penalty.value),
+    }
+    return _Plan(ended, taker, inputs, difference, penalty, content)
+
+
+def _check_terms(context: Context, ended: Seller | Buyer, ending: Ending) -> None:
+    most = context.rules.contracts.termination.most_instalments
+    if not 1 <= ending.instalments <= most:
+        raise InputError(f"A penalty is paid in 1 to {most} instalments.")
+    takers = bool(ending.substitute) + bool(ending.holder)
+    if isinstance(ended, Seller) and takers:
+        raise InputError("Only a buyer has a substitute or a holder.")
+    if isinstance(ended, Buyer) and takers != 1:
+        raise InputError(
+            "The sellers must still be paid for its share. Name either a substitute buyer, "
+            "or a holder who sells it in the market."
+        )
+
+
+def _check_seller(
+    tx: Tx, context: Context, portfolio: Portfolio, seller: Seller, ending: Ending
+) -> None:
+    day = Month.parse(ending.start).first_day
+    if seller.begins == day:
+        raise RefusedError(f"Contract {seller.contract:03} only begins in {ending.start}.")
+    if ending.at_fault:
+        creditors.check_notified(tx, context, portfolio.name, seller.contract, day)
+        if ending.instalments > 1:
+            Valuer(tx, context, portfolio, context.today).check_covered(seller.contract)
+
+
+def _remaining(portfolio: Portfolio, start: Month) -> Iterator[Portfolio]:
+    """From that month on, in stretches over which no term and no share changes."""
+    days = {day for each in portfolio.sellers for day, _ in each.amendments}
+    days |= {day for each in portfolio.buyers for day, _ in each.reference_values}
+    cuts = sorted(day for day in days if day > start.first_day)
+    for first, end in pairwise([start.first_day, *cuts, date.max]):
+        sellers = []
+        for each in portfolio.sellers:
+            life = Span(each.begins, each.ends) & Span(first, end)
+            sellers.append(replace(each.on(first), amendments=(), begins=life.start, ends=life.end))
+        buyers = tuple(
+            replace(each, reference_values=((date.min, each.reference_value(Month.of(first))),))
+            for each in portfolio.buyers
+        )
+        yield replace(portfolio, sellers=tuple(sellers), buyers=buyers)

@@ -1,0 +1,150 @@
+"""The buyers' votes on amendments, and where each amendment stands."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from camara.access.actions import record
+from camara.access.users import Role, User
+from camara.context import Context
+from camara.contracts.arithmetic.votes import Tally, tally
+from camara.contracts.changes import is_closed
+from camara.core.calendar import Month
+from camara.core.errors import NotFoundError, RefusedError
+from camara.core.money import plain, rounded
+from camara.db.database import Row, Tx
+from camara.ledger.journal import lock_ledger
+from camara.registry.contracts import read_portfolio, trust_accounts
+
+VOTING, CARRIED, ENACTED = "under vote", "carried", "enacted"
+DEFEATED, LAPSED = "defeated", "lapsed"
+COLUMNS = (
+    "number contract valid_from proposal new_terms needed_percent in_favour_percent "
+    "against_percent vote_by state"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Amendment:
+    portfolio: str
+    number: int
+    contract: str
+    valid_from: date
+    proposal: str
+    before: Mapping[str, Decimal]
+    after: Mapping[str, Decimal]
+    # Each buyer's FAP when it was proposed, and its vote, by contract.
+    weights: Mapping[int, Fraction]
+    votes: Mapping[int, bool]
+    in_favour_percent: Decimal
+    against_percent: Decimal
+    needed_percent: Decimal
+    vote_by: date
+    state: str
+
+    @property
+    def is_alive(self) -> bool:
+        return self.state in (VOTING, CARRIED)
+
+    @property
+    def new_terms(self) -> str:
+        return "; ".join(
+            f"{name} {plain(self.before[name])} → {plain(value)}"
+            for name, value in sorted(self.after.items())
+            if value != self.before[name]
+        )
+
+
+def amendments(tx: Tx, context: Context, name: str) -> list[Amendment]:
+    rows = tx.rows(
+        """
+        SELECT a.*, (
+            SELECT coalesce(jsonb_object_agg(contract, in_favour), '{}') FROM amendment_vote v
+            WHERE (v.portfolio, v.amendment) = (a.portfolio, a.number)
+        ) AS votes FROM amendment a WHERE portfolio = :p ORDER BY number
+        """,
+        p=name,
+    )
+    return [_amendment(tx, context, row) for row in rows]
+
+
+def amendment(tx: Tx, context: Context, name: str, number: int) -> Amendment:
+    for each in amendments(tx, context, name):
+        if each.number == number:
+            return each
+    raise NotFoundError(f"{name} has no amendment {number}.")
+
+
+def amendments_for(tx: Tx, context: Context, party: str) -> list[tuple[Amendment, list[int]]]:
+    """Those of its own contracts and those that it votes on, with the contracts that vote."""
+    found = []
+    for name in trust_accounts(tx):
+        portfolio = read_portfolio(tx, name)
+        own = {each.contract for each in portfolio.buyers if each.party == party}
+        own |= {each.contract for each in portfolio.sellers if each.party == party}
+        for each in amendments(tx, context, name):
+            if own & {int(each.contract), *each.weights}:
+                found.append((each, sorted(own & each.weights.keys())))
+    return found
+
+
+def vote(
+    tx: Tx, context: Context, user: User, name: str, number: int, party: str, *, in_favour: bool
+) -> Amendment:
+    """A buyer casts its own vote, or treasury records its written one. A vote is final."""
+    if user.party != party:
+        user.require(Role.TREASURY)
+    lock_ledger(tx, name)
+    found = amendment(tx, context, name, number)
+    buyers = read_portfolio(tx, name).buyers
+    own = [b.contract for b in buyers if b.party == party and b.contract in found.weights]
+    if not own:
+        raise RefusedError(f"{party} has no vote on amendment {number}.")
+    if own[0] in found.votes:
+        if found.votes[own[0]] != in_favour:
+            raise RefusedError(f"{party} has already voted the other way, and a vote is final.")
+        return found
+    if not found.is_alive or context.today > found.vote_by:
+        raise RefusedError(f"The vote on amendment {number} is over: it is {found.state}.")
+    cast = {"party": party, "in_favour": in_favour, "voted_on": context.today, "actor": user.name}
+    for contract in own:
+        tx.insert("amendment_vote", portfolio=name, amendment=number, contract=contract, **cast)
+    record(tx, user.name, "vote on amendment", name, number=number, party=party, yes=in_favour)
+    return amendment(tx, context, name, number)
+
+
+def _amendment(tx: Tx, context: Context, row: Row) -> Amendment:
+    weights = {int(contract): Fraction(text) for contract, text in row.weights.items()}
+    votes = {int(contract): each for contract, each in row.votes.items()}
+    count = tally(weights, votes, row.needed)
+    before, after = (
+        {name: Decimal(text) for name, text in terms.items()} for terms in (row.before, row.after)
+    )
+    return Amendment(
+        row.portfolio,
+        row.number,
+        f"{row.contract:03}",
+        row.starts_on,
+        row.proposal,
+        before,
+        after,
+        weights,
+        votes,
+        in_favour_percent=rounded(count.in_favour * 100),
+        against_percent=rounded(count.against * 100),
+        needed_percent=rounded(count.needed * 100),
+        vote_by=row.vote_by,
+        state=_state(tx, context, row, count),
+    )
+
+
+def _state(tx: Tx, context: Context, row: Row, count: Tally) -> str:
+    if row.request is not None:
+        return ENACTED
+    if not count.passed and (count.lost or context.today > row.vote_by):
+        return DEFEATED
+    if is_closed(tx, row.portfolio, Month.of(row.starts_on)):
+        return LAPSED
+    return CARRIED if count.passed else VOTING

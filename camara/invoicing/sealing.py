@@ -1,0 +1,106 @@
+"""What a queued CFDI says: a document's lines, or the payments that one entry made."""
+
+from collections.abc import Iterator
+
+from camara.billing.due_dates import due_if_stamped
+from camara.context import Context
+from camara.db.database import Row, Tx
+from camara.integrations import cfdi
+from camara.invoicing.documents import (
+    RELATION_OF_KIND,
+    REPLACES,
+    as_taxpayer,
+    fiscal_document,
+    house_as_taxpayer,
+    moment_of_sealing,
+    payment_form,
+)
+from camara.invoicing.outbox import COLLECTED, issued
+from camara.billing.open_items import items_named
+from camara.context import Context
+from camara.db.database import Row, Tx
+from camara.integrations import cfdi
+from camara.registry.contracts import trust_accounts
+from camara.registry.parties import parties
+
+
+class WaitsError(Exception):
+    """The CFDI must name another, which is not stamped yet."""
+
+
+def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: Row) -> bytes:
+    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
+    if row.close is None:
+        return cfdi.seal_complement(_complement(tx, context, row, house, party), csd)
+    document = fiscal_document(tx, context, row.portfolio, row.folio)
+    if document is None or document.close != row.close:
+        raise WaitsError("its document has been cancelled")
+    relations = {REPLACES: _replaced(tx, row)}
+    if document.kind in RELATION_OF_KIND:
+        # History was invoiced by other means, under UUIDs that the books do not have.
+        adjusted = items_named(tx, row.portfolio, document.adjusts)
+        history = {item.folio for item in adjusted if item.awaits == "release"}
+        relations[RELATION_OF_KIND[document.kind]] = [
+            _uuid(tx, row, fuf) for fuf in document.adjusts if fuf not in history
+        ]
+    now = moment_of_sealing(context, house)
+    terms = (
+        f"Vence el {due_if_stamped(tx, context, row.portfolio, row.folio, context.now().date())}."
+    )
+    if document.kind != "C" and (clabe := trust_accounts(tx)[row.portfolio]):
+        terms += f" CLABE {clabe}. Concepto {document.fuf}."
+    return cfdi.seal_invoice(document.invoice(house, party, now, relations, terms), csd)
+
+
+def _uuid(tx: Tx, row: Row, fuf: str) -> str:
+    found = issued(tx, row.portfolio, "folio = :fuf", fuf=fuf)
+    if not found or found[-1].state != "stamped":
+        raise WaitsError(f"it waits for {fuf}")
+    return str(found[-1].uuid)
+
+
+def _replaced(tx: Tx, row: Row) -> list[str]:
+    earlier = issued(
+        tx, row.portfolio, "folio = :fuf AND close < :close", fuf=row.folio, close=row.close
+    )
+    if any(each.state == "sealed" for each in earlier):
+        raise WaitsError("it waits for the CFDI that it replaces")
+    return [each.uuid for each in earlier if each.state == "stamped"]
+
+
+def _complement(
+    tx: Tx, context: Context, row: Row, house: cfdi.Taxpayer, party: cfdi.Taxpayer
+) -> cfdi.Complement:
+    payments = tx.rows(
+        f"""
+        SELECT * FROM (
+            SELECT *, row_number() OVER so_far AS instalment,
+                   sum(amount) OVER so_far - amount AS before
+            FROM {COLLECTED} p WHERE party = :party AND folio IN (
+                SELECT folio FROM application WHERE portfolio = :portfolio AND entry_key = :key
+            ) WINDOW so_far AS (PARTITION BY folio ORDER BY seq)
+        ) numbered WHERE entry_key = :key ORDER BY folio
+        """,
+        portfolio=row.portfolio,
+        party=row.party,
+        key=row.entry_key,
+    )
+    if not payments:
+        raise WaitsError("its payment has been reversed")
+    first = payments[0]
+    return cfdi.Complement(
+        folio=row.folio,
+        issuer=house,
+        receiver=party,
+        issued_at=moment_of_sealing(context, house),
+        paid_on=first.paid_on,
+        form=payment_form(first.kind),
+        operation=first.cause,
+        documents=tuple(each for paid in payments for each in _paid(tx, context, row, paid)),
+    )
+
+
+def _paid(tx: Tx, context: Context, row: Row, payment: Row) -> Iterator[cfdi.PaidDocument]:
+    if document := fiscal_document(tx, context, row.portfolio, payment.folio):
+        uuid = _uuid(tx, row, document.fuf)
+        yield document.paid(uuid, payment.instalment, payment.before, payment.amount)

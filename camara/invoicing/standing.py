@@ -1,0 +1,183 @@
+"""Where each document stands with its CFDI, and which payment complements parties still owe."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.billing.open_items import RELEASED
+from camara.context import Context
+from camara.core.calendar import Month
+from camara.core.errors import UnavailableError
+from camara.db.database import Database, Row, Tx
+from camara.integrations.pac import SatStatus
+from camara.invoicing.outbox import IS_OBSOLETE
+from camara.notices import raise_notice
+from camara.registry.parties import parties
+
+# Gives the SAT's word on a CFDI, from its UUID, its two RFCs and its total.
+AskSat = Callable[[str, str, str, Decimal], SatStatus]
+
+_STANDING = f"""
+SELECT d.fuf AS folio, d.fuec, d.due_on, d.by_house, s.party, d.amount + d.iva AS total,
+       coalesce(c.uuid, r.uuid) AS uuid, coalesce(c.xml, r.xml) AS xml,
+       coalesce(c.pdf, r.pdf) AS pdf,
+       CASE WHEN d.by_house
+                THEN coalesce(c.state, CASE WHEN {RELEASED} THEN 'queued' ELSE 'backdated' END)
+            WHEN r.uuid IS NULL THEN CASE WHEN {RELEASED} THEN 'awaited' ELSE 'backdated' END
+            WHEN t.status IN ('cancelled', 'not found', 'not understood')
+                THEN t.status || ' at the SAT'
+            ELSE 'accepted' END AS state,
+       coalesce(c.note, 'SAT: ' || t.status, '') AS note, r.total AS cfdi_total
+FROM document d JOIN statement s USING (portfolio, fuec, close)
+LEFT JOIN cfdi_issued c ON (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
+LEFT JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
+LEFT JOIN sat_status t ON t.uuid = r.uuid
+WHERE d.portfolio = :portfolio
+"""
+_TO_BE_PAID = """
+AND d.fuf IN (
+    SELECT folio FROM open_item WHERE portfolio = :portfolio AND side = 'payable' AND open > 0
+)
+"""
+
+
+@dataclass(frozen=True, slots=True)
+class ComplementOwed:
+    fuf: str
+    party: str
+    uuid: str
+    kind: str
+    instalment: int
+    paid_on: date
+    paid_before: Decimal
+    uncovered: Decimal
+    due_on: date
+
+
+def documents_standing(tx: Tx, portfolio: str) -> Sequence[Row]:
+    return tx.rows(f"{_STANDING} ORDER BY d.close, s.contract, d.fuf", portfolio=portfolio)
+
+
+def without_valid_cfdi(
+    tx: Tx, portfolio: str, among: Collection[str] | None = None
+) -> dict[str, str]:
+    """Return the documents, open or else `among` these, whose CFDI is not fit, with its state."""
+    which = _TO_BE_PAID if among is None else "AND d.fuf = ANY(:among)"
+    rows = tx.rows(f"{_STANDING} {which}", portfolio=portfolio, among=list(among or ()))
+    return {row.folio: row.state for row in rows if row.state not in ("accepted", "stamped")}
+
+
+def accepted_uuid(tx: Tx, portfolio: str, fuf: str) -> str | None:
+    """The last accepted under that FUF, even if its document has been reissued since."""
+    sql = "SELECT uuid FROM cfdi_accepted WHERE (portfolio, fuf) = (:p, :fuf) ORDER BY number DESC"
+    return next(iter(tx.column(sql, p=portfolio, fuf=fuf)), None)
+
+
+def ask_sat(
+    database: Database, context: Context, portfolio: str, ask: AskSat, *, in_doubt: bool = False
+) -> list[str]:
+    """Ask about each CFDI that is to be paid, or just those that the SAT left `in_doubt`.
+
+    Return the checks that could not be made.
+    """
+    which = "t.status IN ('not found', 'not understood')" if in_doubt else "r.uuid IS NOT NULL"
+    with database.snapshot() as tx:
+        rows = tx.rows(f"{_STANDING} {_TO_BE_PAID} AND {which}", portfolio=portfolio)
+        known = parties(tx)
+    for place, row in enumerate(rows):
+        try:
+            status = ask(row.uuid, known[row.party].rfc, context.house.rfc, row.cfdi_total)
+        except UnavailableError as error:
+            left = ", ".join(each.folio for each in rows[place:])
+            return [f"The check with the SAT was not made for {left}: {error}"]
+        with database.transaction() as tx:
+            tx.run(
+                "INSERT INTO sat_status VALUES (:uuid, :status, :today) ON CONFLICT (uuid) "
+                "DO UPDATE SET status = :status, asked_on = :today",
+                uuid=row.uuid,
+                status=status,
+                today=context.today,
+            )
+            if status == "cancelled":
+                subject, body = (
+                    f"Su CFDI de {row.folio} está cancelado",
+                    "Envíe otro para cobrarlo.",
+                )
+                raise_notice(tx, context.today, f"sat:{row.uuid}", subject, body, party=row.party)
+    return []
+
+
+def complements_owed(
+    tx: Tx,
+    context: Context,
+    portfolio: str,
+    *,
+    fuf: str | None = None,
+    without: Collection[str] = (),
+) -> Iterator[ComplementOwed]:
+    """Each payment or set-off of a party's invoice that its complements do not yet cover."""
+    rows = tx.rows(
+        """
+        SELECT * FROM (
+            SELECT a.folio, r.party, r.uuid, a.kind, a.paid_on, a.amount,
+                   row_number() OVER so_far AS instalment, sum(a.amount) OVER so_far AS reached,
+                   sum(a.amount) OVER of_form - (
+                       SELECT coalesce(sum(paid), 0) FROM cfdi_payment p
+                       JOIN cfdi_accepted c ON c.number = p.complement AND c.uuid <> ALL(:without)
+                       WHERE (p.portfolio, p.fuf) = (a.portfolio, a.folio)
+                       AND (p.form = '17') = (a.kind IN ('set-off', 'collateral'))
+                   ) AS beyond
+            FROM payment_made a
+            JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.kind <> 'C'
+            JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
+            WHERE a.portfolio = :portfolio AND a.folio = coalesce(:fuf, a.folio)
+            WINDOW so_far AS (PARTITION BY a.folio ORDER BY a.paid_on, a.cause),
+                   of_form AS (PARTITION BY a.folio, a.kind IN ('set-off', 'collateral')
+                               ORDER BY a.paid_on, a.cause)
+        ) paid WHERE beyond > 0 ORDER BY paid_on, folio, instalment
+        """,
+        portfolio=portfolio,
+        fuf=fuf,
+        without=list(without),
+    )
+    for row in rows:
+        due_on = (Month.of(row.paid_on) + 1).first_day.replace(
+            day=context.rules.invoicing.complement_day
+        )
+        before = row.reached - min(row.amount, row.beyond)
+        of_payment = row.kind, row.instalment, row.paid_on, before, row.reached - before
+        yield ComplementOwed(row.folio, row.party, row.uuid, *of_payment, due_on)
+
+
+def uploads(tx: Tx, party: str | None = None) -> Sequence[Row]:
+    return tx.rows(
+        """
+        SELECT *, coalesce((
+            SELECT string_agg(c ->> 'detail', ' ') FROM jsonb_array_elements(checks) c
+            WHERE c ->> 'outcome' = 'failed'
+        ), '') AS reasons FROM cfdi_received
+        WHERE CAST(:party AS text) IS NULL OR party = :party ORDER BY number
+        """,
+        party=party,
+    )
+
+
+def archived(tx: Tx, portfolio: str) -> Sequence[Row]:
+    """Every CFDI that was stamped or accepted, also if it was later replaced."""
+    return tx.rows(
+        "SELECT folio, uuid, xml, pdf FROM cfdi_issued WHERE portfolio = :p AND uuid IS NOT NULL "
+        "UNION ALL SELECT coalesce(fuf, 'P' || party), uuid, xml, pdf FROM cfdi_received "
+        "WHERE portfolio = :p AND accepted",
+        p=portfolio,
+    )
+
+
+def others_issued(tx: Tx, portfolio: str) -> Sequence[Row]:
+    """The house's complements, and the CFDIs of documents that were cancelled."""
+    return tx.rows(
+        "SELECT folio, true AS by_house, party, NULL AS total, state, uuid, note "
+        f"FROM cfdi_issued c WHERE portfolio = :p AND (close IS NULL OR {IS_OBSOLETE}) "
+        "ORDER BY number",
+        p=portfolio,
+    )

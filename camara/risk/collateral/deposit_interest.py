@@ -1,0 +1,80 @@
+"""The bank's interest on a deposit is the depositor's, and is paid once a year."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+
+from camara.billing import accounts
+from camara.billing.open_items import OpenItem, items_named, open_other_item
+from camara.context import Context
+from camara.core.money import ZERO, split, total
+from camara.db.database import Tx
+from camara.ledger.balances import balances
+from camara.ledger.entries import Entry, Posting, merged
+from camara.ledger.journal import post
+
+_DAYS_OF_A_FIRST_PERIOD = 31
+
+# Each line of interest that has not been shared, with the days that it was earned in.
+_LINES = """
+SELECT * FROM (
+    SELECT portfolio, number, amount, booked_on, coalesce((
+        SELECT max(booked_on) FROM bank_line b WHERE b.portfolio = l.portfolio
+        AND b.booked_on < l.booked_on AND b.note = 'Bank interest'
+    ), booked_on - :days) AS since
+    FROM bank_line l WHERE portfolio = :portfolio AND matched AND note = 'Bank interest'
+) l WHERE amount > 0 AND booked_on > (
+    SELECT min(moved_on) FROM instrument_movement WHERE portfolio = :portfolio
+) AND NOT EXISTS (
+    SELECT FROM journal_entry
+    WHERE portfolio = l.portfolio AND idempotency_key = 'deposit-interest:B' || number
+) ORDER BY number
+"""
+_PESO_DAYS = """
+SELECT account, sum(amount * (CAST(:end AS date) - greatest(effective_on, :start))) AS weight
+FROM posting JOIN journal_entry USING (portfolio, seq)
+WHERE portfolio = :portfolio AND effective_on < :end
+AND (account = :bank OR account LIKE ANY(:deposits)) GROUP BY 1 ORDER BY 1
+"""
+
+
+def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
+    """By each deposit's part in the account's daily balances. The rest stays the operator's."""
+    deposits = [accounts.of(each, "%") for each in (accounts.GUARANTEE, accounts.CONTRIBUTION)]
+    for line in tx.rows(_LINES, portfolio=portfolio, days=_DAYS_OF_A_FIRST_PERIOD):
+        days = {"start": line.since, "end": line.booked_on}
+        rows = tx.rows(
+            _PESO_DAYS, portfolio=portfolio, bank=accounts.BANK, deposits=deposits, **days
+        )
+        weights: dict[str, Decimal] = defaultdict(Decimal)
+        for row in (row for row in rows if row.account != accounts.BANK and row.weight < 0):
+            weights[accounts.of(accounts.DEPOSIT_INTEREST, row.account.rpartition(":")[2])] -= (
+                row.weight
+            )
+        if not weights:
+            continue
+        whole = total(row.weight for row in rows if row.account == accounts.BANK)
+        weights[accounts.OPERATOR_FUNDS] = max(whole - total(weights.values()), ZERO)
+        shares = (Posting(name, -part) for name, part in split(line.amount, weights).items())
+        if postings := merged([Posting(accounts.OPERATOR_FUNDS, line.amount), *shares]):
+            cause = f"B{line.number}"
+            entry = Entry(
+                f"deposit-interest:{cause}", line.booked_on, cause, "Interest on deposits", postings
+            )
+            post(tx, portfolio, context.actor, [entry])
+
+
+def pay_interest(tx: Tx, context: Context, portfolio: str) -> None:
+    """On its day, what was earned through the year before becomes payable."""
+    year = context.today.year - 1
+    due_on = date(year + 1, *context.rules.collateral.interest_paid_on)
+    if context.today < context.calendar.add(due_on, -1):
+        return
+    earned = balances(tx, portfolio, accounts.DEPOSIT_INTEREST, on=date(year, 12, 31))
+    for account, balance in earned.under(accounts.DEPOSIT_INTEREST).items():
+        party = account.rpartition(":")[2]
+        item = OpenItem(
+            f"RENDIMIENTO{party}-{year}", None, party, "refund", due_on, -balance, -balance
+        )
+        if balance < 0 and not items_named(tx, portfolio, [item.folio]):
+            open_other_item(tx, context, portfolio, item, account, f"Interest on deposits, {year}")

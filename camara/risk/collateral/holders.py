@@ -1,0 +1,70 @@
+"""Whose a contract is, and how much of its portfolio it has."""
+
+from datetime import date
+from fractions import Fraction
+
+from camara.config.rules import Rules
+from camara.core.calendar import DAY, Month
+from camara.core.errors import NotFoundError, RefusedError
+from camara.core.money import exact
+from camara.db.database import Tx
+from camara.folios import MARKET, SURPLUS
+from camara.registry.contracts import read_portfolio
+from camara.rulebooks.daily.participants import first_accounts, participants
+from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
+from camara.settlement.long_term.pricing import PRODUCTS
+
+
+def check_long_term(portfolio: str) -> None:
+    if portfolio in (MARKET, SURPLUS):
+        raise RefusedError(f"This is only for long-term contracts, and {portfolio} has none.")
+
+
+def answering_for(tx: Tx, portfolio: str, contract: int) -> tuple[int, str]:
+    """The number under which a contract's collateral and defaults are kept, and its party."""
+    if portfolio == SURPLUS:
+        raise RefusedError(f"{portfolio} has no safety net. A late payment only bears interest.")
+    if portfolio != MARKET:
+        return contract, holder(read_portfolio(tx, portfolio), contract).party
+    if (first := first_accounts(tx).get(contract)) is None:
+        raise NotFoundError(f"{portfolio} has no account {contract:03}.")
+    return first, participants(tx)[first]
+
+
+def holder(portfolio: Portfolio, contract: int) -> Seller | Buyer:
+    check_long_term(portfolio.name)
+    for each in holders(portfolio):
+        if each.contract == contract:
+            return each
+    raise NotFoundError(f"{portfolio.name} has no contract {contract:03}.")
+
+
+def holders(portfolio: Portfolio) -> list[Seller | Buyer]:
+    return [*portfolio.sellers, *portfolio.buyers]
+
+
+def shares(portfolio: Portfolio, on: date) -> dict[int, Fraction]:
+    """Each buyer's FAP. Before deliveries begin, that of the first month."""
+    month = max(Month.of(on), portfolio.first_month or Month.of(on))
+    values = {buyer.contract: exact(buyer.reference_value(month)) for buyer in portfolio.buyers}
+    return {contract: value / (sum(values.values()) or 1) for contract, value in values.items()}
+
+
+def last_day(seller: Seller, rules: Rules) -> date | None:
+    """Of any product that it sells. Nothing if it has no term at all."""
+    terms = (seller.term(rules, each) for each in PRODUCTS if seller.quantities.of(each))
+    return max((term.end - DAY for term in terms if term), default=None)
+
+
+def has_ended(portfolio: Portfolio, contract: int, rules: Rules, on: date) -> bool:
+    if portfolio.name == MARKET:
+        return False
+    own = holder(portfolio, contract)
+    if isinstance(own, Buyer) and not shares(portfolio, on)[contract]:
+        return True
+    sellers = [own] if isinstance(own, Seller) else portfolio.sellers
+    return all((last_day(each, rules) or date.min) < on for each in sellers)
+
+
+def shares_in_the_reserve(own: Seller | Buyer, rules: Rules) -> bool:
+    return isinstance(own, Buyer) and own.kind not in rules.safety_net.unshared_kinds

@@ -1,0 +1,152 @@
+"""Lodging collateral. Cash is lodged by the bank's own line, and a paper by a second person."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal
+
+from camara.access import requests
+from camara.access.users import User
+from camara.context import Context
+from camara.core.errors import InputError, RefusedError
+from camara.core.money import exact, rounded
+from camara.core.text import folded
+from camara.db.database import Row, Tx
+from camara.folios import MARKET
+from camara.ledger.entries import PESOS, Entry
+from camara.ledger.journal import lock_ledger, post
+from camara.notices import raise_notice
+from camara.payments.bank_lines import BankLine
+from camara.payments.changes import Changes
+from camara.payments.suspense import Decision
+from camara.payments.verdicts import Verdict, matched, waits
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.risk.collateral.arithmetic.exposure import letter_haircut
+from camara.risk.collateral.holders import answering_for, holder, shares_in_the_reserve
+from camara.risk.collateral.instruments import (
+    Instrument,
+    Purpose,
+    add_instrument,
+    change,
+    deposit_of,
+    instruments,
+)
+from camara.risk.collateral.prices import Markets
+
+LODGING = "collateral"
+
+
+@dataclass(frozen=True, slots=True)
+class Paper:
+    contract: int
+    kind: Literal["letter", "corporate"]
+    purpose: Purpose
+    amount: Decimal
+    currency: str
+    issuer: str
+    rating: str | None
+    reference: str
+    expires_on: date
+
+
+def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
+    def decide(changes: Changes, line: BankLine) -> Verdict:
+        tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
+        if amount < 0:
+            return waits("a debit cannot be a deposit")
+        number, party = _owner(tx, changes.context, portfolio, contract, purpose)
+        deposit = deposit_of(tx, portfolio, number, party, purpose)
+        entry = line.match(f"Lodged in {deposit.folio}", [(deposit.account, amount)])
+        change(tx, portfolio, deposit, "lodged", amount, entry)
+        changes.post(entry)
+        _tell(tx, changes.context, portfolio, deposit, entry, amount)
+        return matched(entry.description)
+
+    return decide
+
+
+def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper: Paper) -> Row:
+    _, party = _checked(tx, context, portfolio, paper)
+    what = "letter of credit" if paper.kind == "letter" else "corporate guarantee"
+    summary = (
+        f"Lodge the {what} {paper.reference} of {paper.issuer}, for "
+        f"{paper.amount:,} {paper.currency} "
+        f"until {paper.expires_on}, as {paper.purpose} of {party}, contract "
+        f"{paper.contract:03} of {portfolio}"
+    )
+    content = {"portfolio": portfolio, "paper": asdict(paper)}
+    return requests.ask(tx, user, context.today, LODGING, summary, content)
+
+
+def apply_lodging(tx: Tx, context: Context, request: Row) -> None:
+    portfolio, stored = request.content["portfolio"], request.content["paper"]
+    typed = {
+        "amount": Decimal(stored["amount"]),
+        "expires_on": date.fromisoformat(stored["expires_on"]),
+    }
+    paper = Paper(**stored | typed)
+    lock_ledger(tx, portfolio)
+    contract, party = _checked(tx, context, portfolio, paper)
+    columns = asdict(paper) | {"contract": contract, "party": party}
+    del columns["amount"]
+    lodged = add_instrument(tx, portfolio, **columns)
+    rate = 1 if paper.currency == PESOS else Markets(tx, context, context.today).rate("FIX").value
+    entry = Entry(
+        f"lodge:{lodged.folio}",
+        context.today,
+        lodged.folio,
+        "Lodged",
+        lodged.pledging(paper.amount),
+    )
+    change(
+        tx, portfolio, lodged, "lodged", paper.amount, entry, rounded(exact(paper.amount) * rate)
+    )
+    post(tx, portfolio, context.actor, [entry])
+    _tell(tx, context, portfolio, lodged, entry, paper.amount)
+
+
+def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[int, str]:
+    """Returns the number that it is kept under, and its party."""
+    if paper.amount <= 0 or not paper.issuer or not paper.reference:
+        raise InputError("It needs an issuer, a reference and an amount above zero.")
+    if paper.expires_on < context.today:
+        raise RefusedError(f"It expired on {paper.expires_on}.")
+    if paper.kind == "corporate" and (paper.purpose != "guarantee" or portfolio == MARKET):
+        raise RefusedError("A corporate guarantee only backs the unsecured allowance.")
+    rules, rating = context.rules.collateral, paper.rating or ""
+    if (
+        paper.kind == "letter"
+        and letter_haircut(rating, context.today, paper.expires_on, rules) is None
+    ):
+        eligible = ", ".join(rules.haircuts[0].rates)
+        raise RefusedError(
+            f"A letter's issuer must be rated {eligible}, and this one is {rating!r}."
+        )
+    # One paper backs one contract, in whichever portfolio.
+    for name in trust_accounts(tx):
+        for each in instruments(tx, name):
+            same = folded(f"{each.issuer}{each.reference}") == folded(
+                paper.issuer + paper.reference
+            )
+            if same and each.balance and each.is_in_force(context.today):
+                raise RefusedError(f"That paper is already lodged, as {each.folio} of {name}.")
+    return _owner(tx, context, portfolio, paper.contract, paper.purpose)
+
+
+def _owner(
+    tx: Tx, context: Context, portfolio: str, contract: int, purpose: Purpose
+) -> tuple[int, str]:
+    number, party = answering_for(tx, portfolio, contract)
+    if purpose == "reserve" and (
+        portfolio == MARKET
+        or not shares_in_the_reserve(holder(read_portfolio(tx, portfolio), contract), context.rules)
+    ):
+        raise RefusedError(f"{party} does not contribute to the reserve fund.")
+    return number, party
+
+
+def _tell(
+    tx: Tx, context: Context, portfolio: str, lodged: Instrument, entry: Entry, amount: Decimal
+) -> None:
+    subject = f"Recibimos {amount:,} {lodged.currency} como {lodged.folio} de {portfolio}"
+    raise_notice(tx, context.today, f"{portfolio}:{entry.key}", subject, party=lodged.party)

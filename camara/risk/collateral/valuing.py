@@ -1,0 +1,283 @@
+"""What each contract must have as collateral on a day, and what it has.
+
+Every method raises `CannotValueError` if an input that it needs is missing.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+
+from camara.context import Context
+from camara.core.calendar import Month, Span, anniversary
+from camara.core.errors import RefusedError
+from camara.core.money import exact, rounded
+from camara.db.database import Tx
+from camara.folios import MARKET
+from camara.ledger.entries import PESOS
+from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.risk.collateral.arithmetic import exposure as formulas
+from camara.risk.collateral.arithmetic import minimums
+from camara.risk.collateral.holders import (
+    has_ended,
+    holder,
+    holders,
+    last_day,
+    shares,
+    shares_in_the_reserve,
+)
+from camara.risk.collateral.instruments import Instrument, Purpose, instruments
+from camara.risk.collateral.milestones import works_of
+from camara.risk.collateral.prices import Markets
+from camara.risk.collateral.volumes import Volumes
+from camara.risk.credit.standing import Standing, standings
+from camara.rulebooks.daily.participants import first_accounts, participants
+from camara.settlement.figures import Figure, added, figure, given, greatest, least
+from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
+from camara.settlement.periods import Period
+
+_UNPAID = """
+SELECT contract, sum(total - coalesce((
+    SELECT sum(amount) FROM application a
+    WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND applied_on <= :on
+), 0)) FROM open_item i LEFT JOIN statement s USING (portfolio, fuec, contract)
+WHERE portfolio = :portfolio AND side = 'receivable' AND contract IS NOT NULL
+AND (s.issued_on IS NULL OR s.issued_on <= :on) AND total > 0
+AND awaits IS DISTINCT FROM 'release' GROUP BY 1
+"""
+
+
+class Valuer:
+    def __init__(self, tx: Tx, context: Context, portfolio: Portfolio, on: date) -> None:
+        self.tx, self.context, self.portfolio, self.on = tx, context, portfolio, on
+        self.rules, self.markets = context.rules, Markets(tx, context, on)
+        self.shares, self.is_market = shares(portfolio, on), portfolio.name == MARKET
+        self.instruments = instruments(tx, portfolio.name, on)
+
+    def minimum(self, contract: int, purpose: Purpose) -> Figure:
+        if self.is_market:
+            return self.unpaid(contract) if purpose == "guarantee" else figure(0)
+        own = holder(self.portfolio, contract)
+        if purpose == "reserve":
+            return formulas.with_buffer(self.capital_charge(contract), self.rules.exposure)
+        if isinstance(own, Seller) or not self.is_exposed(contract):
+            return self.floor(contract)
+        waiting, operating, allowance = self._buyers_parts(own)
+        exposure = formulas.with_buffer(self.exposure(contract), self.rules.exposure) - allowance
+        return waiting + greatest(operating, exposure)
+
+    def floor(self, contract: int) -> Figure:
+        """The part of the minimum guarantee that does not move with exposure."""
+        own, rules = holder(self.portfolio, contract), self.rules.collateral
+        if isinstance(own, Seller):
+            if own not in self.plants and not self.unpaid(contract).value:
+                return figure(0)
+            works, udi = self._works[contract], self.markets.rate("UDI")
+            # An ended contract's lateness no longer grows.
+            on = min(self.on, last_day(own, self.rules) or self.on)
+            return minimums.seller_minimum(own.on(on), works, on, udi, self.allowance(own), rules)
+        if not self.is_exposed(contract):
+            return self._part(own, self.plants, operating=True)
+        waiting, operating, _ = self._buyers_parts(own)
+        return waiting + operating
+
+    def is_exposed(self, contract: int) -> bool:
+        return not self.is_market and shares_in_the_reserve(
+            holder(self.portfolio, contract), self.rules
+        )
+
+    def exposure(self, contract: int) -> Figure:
+        """A buyer's short-term exposure, on the plants that operate (Guide 5.3.4)."""
+        operating = [each for each in self.plants if minimums.operates(each, self.on)]
+        near = self._differences(contract, operating, Span(self.on, self.horizon), "near")
+        return formulas.short_term(
+            self.unpaid(contract), self.unbilled(contract), formulas.mark_to_market(near)
+        )
+
+    def unpaid(self, contract: int) -> Figure:
+        return given("billed_and_unpaid", self._unpaid.get(contract, 0))
+
+    def unbilled(self, contract: int) -> Figure:
+        """At the contracts' scheduled volumes, with IVA."""
+        closed, value = self.volumes.last_closed, Fraction()
+        days = Span(closed.days.end if closed else date.min, self.on)
+        for plant in self.portfolio.sellers if contract in self.shares else ():
+            delivered = days & plant.operating
+            for month in Month.of(delivered.start).through(Month.of(self.on)) if delivered else ():
+                share = shares(self.portfolio, month.first_day)[contract]
+                value += share * sum(
+                    self.volumes.at_contract([plant], delivered & month.days).values()
+                )
+        return given(
+            "delivered_and_unbilled", value * (1 + exact(self.rules.on(self.on).tax.iva_rate))
+        )
+
+    def capital_charge(self, contract: int) -> Figure:
+        own = holder(self.portfolio, contract)
+        if not self.is_exposed(contract) or not self.shares[contract]:
+            return figure(0)
+        remaining = self.volumes.at_contract(self.plants, Span(self.on, date.max))
+        notional = given("remaining_notional", sum(remaining.values())) * self._share(contract)
+        far = self._differences(contract, self.plants, Span(self.horizon, date.max), "far")
+        weight = given("risk_weight", self._standings[own.party].risk_weight)
+        return formulas.capital_charge(
+            notional, formulas.mark_to_market(far), weight, self.rules.exposure
+        )
+
+    def price_difference(self, contract: int) -> Figure:
+        """Positive when the market is below the contract."""
+        own, days = holder(self.portfolio, contract), Span(self.on, date.max)
+        if isinstance(own, Seller):
+            return added(self.volumes.differences([own], days, figure(1), "remaining"))
+        return added(self._differences(contract, self.plants, days, "remaining"))
+
+    def allowance(self, own: Seller | Buyer) -> Figure:
+        """A party with several contracts has one allowance, shared equally among them."""
+        standing = self._standings[own.party]
+        if not standing.allowance:
+            return given("allowance", 0)
+        allowance = given("allowance", standing.allowance) / self._contracts_of[own.party]
+        if standing.needs_corporate_guarantee:
+            return least(allowance, self._sum("corporate_guarantees", own.contract, "corporate"))
+        return allowance
+
+    def held(self, contract: int, purpose: Purpose) -> Figure:
+        """What counts toward the minimum. A corporate guarantee is already in the allowance."""
+        cash = self._sum("cash", contract, "deposit", purpose)
+        letters = self._sum("letters", contract, "letter", purpose)
+        if purpose == "guarantee" or not letters.value:
+            return (cash + letters).named(f"{purpose}_held")
+        minimum = self.minimum(contract, purpose).named("minimum_contribution")
+        counted = formulas.counted_contribution(cash, letters, minimum, self.rules.exposure)
+        return counted.named("reserve_held")
+
+    def credit_limit(self, contract: int) -> Figure:
+        """The guarantee after haircuts, and the allowance (Guide 5.6.2)."""
+        rules, values = self.rules.collateral, [self._sum("cash", contract, "deposit")]
+        for letter in self.pledged(contract, "letter", "guarantee"):
+            ends = letter.expires_on or self.on
+            haircut = formulas.letter_haircut(letter.rating or "", self.on, ends, rules)
+            if haircut is not None:
+                mismatch = 0 if letter.currency == PESOS else rules.currency_haircut
+                values.append(formulas.after_haircuts(self.in_pesos(letter), haircut, mismatch))
+        return (added(values) + self.allowance(holder(self.portfolio, contract))).named(
+            "credit_limit"
+        )
+
+    def pledged(self, contract: int, kind: str, purpose: Purpose) -> list[Instrument]:
+        own = self._by_use.get((contract, kind, purpose), ())
+        return [each for each in own if each.is_in_force(self.on) and (each.balance or each.lent)]
+
+    def in_pesos(self, held: Instrument) -> Figure:
+        face = given(held.folio.replace("-", "_"), held.balance)
+        return face if held.currency == PESOS else face * self.markets.rate("FIX")
+
+    def check_covered(
+        self, contract: int, purposes: Sequence[Purpose] = ("guarantee", "reserve")
+    ) -> None:
+        for purpose in purposes:
+            minimum = rounded(self.minimum(contract, purpose).value)
+            if (held := rounded(self.held(contract, purpose).value)) < minimum:
+                raise RefusedError(
+                    f"Contract {contract:03} would hold {held:,} as {purpose}, "
+                    f"and its minimum is {minimum:,}."
+                )
+
+    @cached_property
+    def parties(self) -> dict[int, str]:
+        """Who may hold collateral, by the number that it is kept under."""
+        if self.is_market:
+            return participants(self.tx)
+        return {each.contract: each.party for each in holders(self.portfolio)}
+
+    @cached_property
+    def volumes(self) -> Volumes:
+        return Volumes(self.tx, self.context, self.portfolio, self.on, self.markets)
+
+    def _buyers_parts(self, buyer: Buyer) -> tuple[Figure, Figure, Figure]:
+        """For plants that do not operate yet, for those that do, and the allowance left over."""
+        built = [each for each in self.plants if minimums.operates(each, self.on)]
+        unbuilt = [each for each in self.plants if not minimums.operates(each, self.on)]
+        full, allowance = self._part(buyer, unbuilt, operating=False), self.allowance(buyer)
+        waiting = minimums.less_allowance(full, allowance, self.rules.collateral).named(
+            "pre_operating"
+        )
+        return waiting, self._part(buyer, built, operating=True), allowance - (full - waiting)
+
+    def _part(self, buyer: Buyer, plants: Sequence[Seller], *, operating: bool) -> Figure:
+        if not plants or not self.shares[buyer.contract]:
+            return figure(0)
+        rules, terms = self.rules.collateral, [each.on(self.on) for each in plants]
+        rates = rules.operating_udis if operating else rules.full_udis
+        part = minimums.buyers_part(
+            terms, self._share(buyer.contract), self.markets.rate("UDI"), rates
+        )
+        return part.named("by_volume" if operating else "before_allowance")
+
+    def _share(self, contract: int) -> Figure:
+        return given("FAP", self.shares[contract])
+
+    def _differences(
+        self, contract: int, plants: Sequence[Seller], days: Span, name: str
+    ) -> list[Figure]:
+        share = self._share(contract)
+        return self.volumes.differences(plants, days, share, name) if share.value else []
+
+    def _sum(self, name: str, contract: int, kind: str, purpose: Purpose = "guarantee") -> Figure:
+        pledged = self.pledged(contract, kind, purpose)
+        values = [
+            self.in_pesos(each) + each.lent if each.lent else self.in_pesos(each)
+            for each in pledged
+        ]
+        return added(values).named(name) if values else given(name, 0)
+
+    @cached_property
+    def horizon(self) -> date:
+        return anniversary(self.on, self.rules.exposure.short_term_years)
+
+    @cached_property
+    def plants(self) -> list[Seller]:
+        """A contract binds its parties until the statement of its last year is out."""
+        closed = self.volumes.last_closed
+        settled = Period(Month(1, 1)) if closed is None else closed
+        ends = ((each, last_day(each, self.rules)) for each in self.portfolio.sellers)
+        return [each for each, end in ends if end and settled < Period.year(end.year)]
+
+    @cached_property
+    def _by_use(self) -> dict[tuple[int, str, str], list[Instrument]]:
+        found: dict[tuple[int, str, str], list[Instrument]] = defaultdict(list)
+        for each in self.instruments:
+            found[each.contract, each.kind, each.purpose].append(each)
+        return found
+
+    @cached_property
+    def _unpaid(self) -> dict[int, Decimal]:
+        first = first_accounts(self.tx) if self.is_market else {}
+        found: dict[int, Decimal] = defaultdict(Decimal)
+        for contract, amount in self.tx.rows(_UNPAID, portfolio=self.portfolio.name, on=self.on):
+            found[first.get(contract, contract)] += amount
+        return found
+
+    @cached_property
+    def _works(self) -> Mapping[int, minimums.Works]:
+        return works_of(self.tx, self.portfolio.name)
+
+    @cached_property
+    def _standings(self) -> dict[str, Standing]:
+        return standings(self.tx, self.rules, self.on, {e.party for e in holders(self.portfolio)})
+
+    @cached_property
+    def _contracts_of(self) -> Counter[str]:
+        """How many live contracts each party has, over all portfolios."""
+        others = (
+            read_portfolio(self.tx, n) for n in trust_accounts(self.tx) if n != self.portfolio.name
+        )
+        live = Counter(
+            each.party
+            for portfolio in (self.portfolio, *others)
+            for each in holders(portfolio)
+            if not has_ended(portfolio, each.contract, self.rules, self.on)
+        )
+        return live | Counter({each.party: 1 for each in holders(self.portfolio)})

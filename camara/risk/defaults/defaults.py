@@ -1,0 +1,255 @@
+"""Defaults: opening one, what it lacks, its cure, and the public list (Guide 3.8 and 10.9)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.access.users import Role, User
+from camara.context import Context
+from camara.core.calendar import DAY, Month
+from camara.core.errors import RefusedError
+from camara.core.money import total
+from camara.db.database import Row, Tx
+from camara.folios import MARKET, SURPLUS
+from camara.ledger.journal import lock_ledger
+from camara.notices import raise_notice
+from camara.registry.contracts import read_portfolio
+from camara.registry.parties import parties
+from camara.risk.collateral.holders import answering_for, has_ended, holder
+from camara.risk.collateral.instruments import Purpose
+from camara.risk.defaults import suspensions
+from camara.risk.defaults.debts import overdue
+from camara.rulebooks.daily import escalation
+from camara.settlement.long_term.contracts import Seller
+
+PREFIX = "INCUMPLIMIENTO-"
+OPEN = "cured_on IS NULL AND written_off_on IS NULL"
+# Or written off, while any of those who bore it has not had it all back.
+UNMENDED = f"""({OPEN} OR EXISTS (
+    SELECT FROM default_loss l WHERE owed > 0
+    AND (l.portfolio, l.default_number) = (party_default.portfolio, party_default.number)
+))"""
+LINE_REFUSED = "credit line refused"
+# A payment that was made in time, and only reported late by the bank, was never a default.
+_REAL = "(cured_on IS NULL OR cured_on >= opened_on)"
+_REASONS = {"payment": "an unpaid debt", "collateral": "too little collateral"}
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    rfc: str
+    name: str
+    reason: str
+    since: date
+
+
+def defaults(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> Sequence[Row]:
+    return tx.rows(
+        f"SELECT *, '{PREFIX}' || number AS folio FROM party_default "
+        f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
+        portfolio=portfolio,
+        **values,
+    )
+
+
+def open_default(tx: Tx, portfolio: str, contract: int, kind: str = "payment") -> Row | None:
+    condition = f"{OPEN} AND contract = :contract AND kind = :kind"
+    return next(iter(defaults(tx, portfolio, condition, contract=contract, kind=kind)), None)
+
+
+def declare(tx: Tx, context: Context, portfolio: str, contract: int, party: str, kind: str) -> Row:
+    """Or give the one that is open."""
+    if found := open_default(tx, portfolio, contract, kind):
+        return found
+    number = 1 + tx.value("SELECT count(*) FROM party_default WHERE portfolio = :p", p=portfolio)
+    columns = {"contract": contract, "party": party, "kind": kind, "opened_on": context.today}
+    tx.insert("party_default", portfolio=portfolio, number=number, **columns)
+    [default] = defaults(tx, portfolio, "number = :number", number=number)
+    note(tx, context, default, "opened")
+    key, subject = f"{portfolio}:{default.folio}", f"{party} is in default, for {_REASONS[kind]}"
+    raise_notice(tx, context.today, key, subject, f"{default.folio}, {portfolio}")
+    if portfolio == MARKET:  # Its participants are told by the escalation, for each missed day.
+        return default
+    cause = "un adeudo vencido" if kind == "payment" else "garantías insuficientes"
+    subject = f"Su contrato {contract:03} de {portfolio} está en incumplimiento, por {cause}"
+    body = "Mientras no lo subsane, aparece en la lista pública de contrapartes incumplidas."
+    raise_notice(tx, context.today, f"{key}:party", subject, body, party=party)
+    return default
+
+
+def declare_overdue(tx: Tx, context: Context, portfolio: str) -> None:
+    """A debt that falls overdue joins its contract's open default, or opens one."""
+    if portfolio == SURPLUS:
+        return
+    for contract, items in overdue(tx, portfolio, context.today).items():
+        default = declare(tx, context, portfolio, contract, items[0].party, "payment")
+        tx.run(
+            "INSERT INTO defaulted_item SELECT :p, :default, unnest(CAST(:folios AS text[])) "
+            "ON CONFLICT DO NOTHING",
+            p=portfolio,
+            default=default.number,
+            folios=[item.folio for item in items],
+        )
+    if portfolio == MARKET:
+        escalation.notify(tx, context)
+
+
+def note(
+    tx: Tx,
+    context: Context,
+    default: Row,
+    event: str,
+    amount: Decimal | None = None,
+    party: str | None = None,
+) -> None:
+    key = {"portfolio": default.portfolio, "default_number": default.number}
+    when = {"day": context.today, "actor": context.actor}
+    tx.insert("default_event", event=event, amount=amount, party=party, **key, **when)
+
+
+def parts_of(tx: Tx, default: Row) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT p.*, drawn_on FROM draw_part p JOIN draw d ON (d.portfolio, "
+        "d.number) = (p.portfolio, p.draw) "
+        "WHERE p.portfolio = :p AND default_number = :default ORDER BY p.number",
+        p=default.portfolio,
+        default=default.number,
+    )
+
+
+def was_refused_the_line(tx: Tx, portfolio: str, contract: int) -> bool:
+    default = open_default(tx, portfolio, contract)
+    sql = "SELECT FROM default_event WHERE (portfolio, default_number, event) = (:p, :n, :event)"
+    return bool(default and tx.rows(sql, p=portfolio, n=default.number, event=LINE_REFUSED))
+
+
+def to_restore(tx: Tx, default: Row) -> dict[Purpose, Decimal]:
+    """What was drawn of the defaulter's own collateral and is not back, the last drawn first."""
+    rows = tx.rows(
+        "SELECT purpose, -sum(pesos) AS amount FROM instrument_movement m "
+        "JOIN instrument i ON (i.portfolio, i.number) = (m.portfolio, m.instrument) "
+        "WHERE m.portfolio = :p AND during = :default AND i.kind <> 'corporate' "
+        "GROUP BY 1 HAVING sum(pesos) < 0 ORDER BY 1 DESC",
+        p=default.portfolio,
+        default=default.number,
+    )
+    return {row.purpose: row.amount for row in rows}
+
+
+def cure_if_mended(tx: Tx, context: Context, default: Row) -> None:
+    """Late interest is billed with the next statement, and the cure does not wait for it."""
+    portfolio, parts = default.portfolio, parts_of(tx, default)
+    if default.contract in overdue(tx, portfolio, context.today):
+        return
+    if any(part.owed or part.received is None for part in parts):
+        return
+    ended = has_ended(read_portfolio(tx, portfolio), default.contract, context.rules, context.today)
+    if ended or not to_restore(tx, default):
+        in_time = not parts and _was_paid_in_time(tx, default)
+        cure(tx, context, default, default.opened_on - DAY if in_time else context.today)
+
+
+def cure(tx: Tx, context: Context, default: Row, on: date) -> None:
+    sql = "UPDATE party_default SET cured_on = :on WHERE (portfolio, number) = (:p, :number)"
+    tx.run(sql, on=on, p=default.portfolio, number=default.number)
+    suspensions.lift(tx, default.portfolio, default.number, context.today)
+    was_real = on >= default.opened_on
+    note(tx, context, default, "cured" if was_real else "withdrawn")
+    key, subject = f"{default.portfolio}:{default.folio}:cured", f"Subsanó el {default.folio}"
+    if not was_real:
+        subject = f"Se retira el {default.folio}: su pago no estaba vencido"
+    raise_notice(tx, context.today, key, subject, party=default.party)
+
+
+def suspend_if_due(tx: Tx, context: Context, default: Row) -> None:
+    """For a second statement left unpaid, or collateral not restored in time (Guide 3.8.4)."""
+    rules, today = context.rules.safety_net, context.today
+    portfolio = read_portfolio(tx, default.portfolio)
+    if portfolio.name == MARKET or isinstance(holder(portfolio, default.contract), Seller):
+        return
+    missed = tx.value(
+        "SELECT count(DISTINCT coalesce(fuec, folio)) FROM defaulted_item x "
+        "JOIN party_default d ON (d.portfolio, d.number) = (x.portfolio, x.default_number) "
+        "JOIN (SELECT portfolio, folio, fuec, due_on FROM open_item) i "
+        f"USING (folio) WHERE i.portfolio = d.portfolio AND d.portfolio = :p AND {_REAL} "
+        "AND contract = :contract AND due_on > CAST(:today AS date) - make_interval(months => :n)",
+        p=default.portfolio,
+        contract=default.contract,
+        today=today,
+        n=rules.repeat_within_months,
+    )
+    drawn = [part.drawn_on for part in parts_of(tx, default)]
+    late = drawn and today > context.calendar.add(max(drawn), rules.restore_business_days)
+    start = Month.of(today).days.end
+    is_due = missed > 1 or (late and to_restore(tx, default))
+    if is_due and suspensions.suspend(
+        tx, default.portfolio, default.contract, start, default.number
+    ):
+        note(tx, context, default, "deliveries suspended")
+        subject = f"Sus entregas se suspenden desde el {start}"
+        body = (
+            "Su parte se venderá en el mercado por su cuenta, hasta que subsane el incumplimiento."
+        )
+        key = f"{default.portfolio}:{default.folio}:suspended"
+        raise_notice(tx, today, key, subject, body, party=default.party)
+
+
+def record_claim(
+    tx: Tx, context: Context, user: User, portfolio: str, contract: int, *, market: bool
+) -> Decimal:
+    """That the debt was claimed from the guarantor, or through the market (Guide 3.8.5, 3.8.7)."""
+    user.require(Role.TREASURY)
+    lock_ledger(tx, portfolio)
+    default = in_default(tx, context, portfolio, contract)
+    debts = overdue(tx, portfolio, context.today).get(default.contract, [])
+    amount = total(item.open for item in debts) + total(to_restore(tx, default).values())
+    event = "claimed through the market" if market else "claimed from the guarantor"
+    same = (
+        "SELECT FROM default_event WHERE (portfolio, default_number, event, day) = (:p, :n, :e, :d)"
+    )
+    if not tx.rows(same, p=portfolio, n=default.number, e=event, d=context.today):
+        note(tx, context, default, event, amount)
+    return amount
+
+
+def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Row:
+    contract, _ = answering_for(tx, portfolio, contract)
+    declare_overdue(tx, context, portfolio)
+    default = open_default(tx, portfolio, contract)
+    if default is None:
+        raise RefusedError(f"Contract {contract:03} of {portfolio} has no overdue debt.")
+    return default
+
+
+def missed_call(tx: Tx, portfolio: str, contract: int, today: date) -> bool:
+    sql = "SELECT FROM collateral_call WHERE (portfolio, contract) = (:p, :contract) "
+    sql += "AND met_on IS NULL AND due_on < :today"
+    return bool(tx.rows(sql, p=portfolio, contract=contract, today=today))
+
+
+def public_list(tx: Tx, context: Context) -> list[Listed]:
+    """The daily market publishes only repeated defaults (Billing Manual 5.3.2(b))."""
+    since = context.calendar.add(context.today, -context.rules.safety_net.listed_business_days)
+    rows = tx.rows(
+        "SELECT party, kind, min(opened_on) AS since FROM party_default "
+        f"WHERE {_REAL} AND (cured_on IS NULL OR cured_on > :since) "
+        "AND portfolio <> :market GROUP BY 1, 2 ORDER BY 3, 1, 2",
+        since=since,
+        market=MARKET,
+    )
+    listed = [(row.party, _REASONS[row.kind], row.since) for row in rows]
+    for party, published in escalation.under(tx, context, "publication").items():
+        listed.append((party, "repeated defaults in the daily market", published.since))
+    known = parties(tx)
+    return [Listed(known[key].rfc, known[key].name, why, day) for key, why, day in listed]
+
+
+def _was_paid_in_time(tx: Tx, default: Row) -> bool:
+    return not tx.rows(
+        "SELECT FROM defaulted_item JOIN open_item USING (portfolio, folio) "
+        "JOIN application USING (portfolio, folio) "
+        "WHERE portfolio = :p AND default_number = :default AND applied_on > due_on",
+        p=default.portfolio,
+        default=default.number,
+    )

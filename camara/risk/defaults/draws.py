@@ -1,0 +1,227 @@
+"""Drawing on the safety net: the product proposes each draw, and a second person approves it."""
+
+from collections import defaultdict
+from dataclasses import astuple
+from decimal import Decimal
+
+from camara.access import requests
+from camara.access.users import User
+from camara.billing import accounts
+from camara.billing.open_items import OpenItem, open_other_item
+from camara.context import Context
+from camara.core.errors import RefusedError
+from camara.core.money import total
+from camara.db.database import Row, Tx, as_json
+from camara.folios import HOUSE_KEY
+from camara.ledger.entries import PESOS, Entry, move
+from camara.ledger.journal import lock_ledger, post
+from camara.notices import raise_notice
+from camara.payments.changes import Changes
+from camara.payments.earmarks import concept_of_cover
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import hold_inputs
+from camara.risk.collateral.arithmetic.exposure import centavos_up
+from camara.risk.collateral.instruments import Instrument, change, instrument
+from camara.risk.collateral.valuing import Valuer
+from camara.risk.defaults import defaults
+from camara.risk.defaults.debts import debt_of, overdue, paying
+from camara.risk.defaults.proposals import Proposal, propose
+from camara.risk.defaults.sources import FUND
+from camara.risk.defaults.waterfall import Layer, Source
+from camara.settlement.figures import figure
+
+DRAW, PREFIX = "draw", "DISPOSICION-"
+
+
+def request_draw(
+    tx: Tx,
+    context: Context,
+    user: User,
+    portfolio: str,
+    contract: int,
+    through: Layer = Layer.OTHER_SIDE,
+) -> tuple[Row, Proposal]:
+    default, _, proposal = _proposed(tx, context, portfolio, contract, through)
+    if not proposal.parts:
+        raise RefusedError(
+            proposal.stopped or f"Nothing is left to draw for contract {contract:03}."
+        )
+    by_layer: dict[Layer, Decimal] = defaultdict(Decimal)
+    for source, amount in proposal.parts.items():
+        by_layer[source.layer] += amount
+    listed = "; ".join(f"{amount:,} from the {layer}" for layer, amount in by_layer.items())
+    summary = f"Draw for {default.party}, contract {contract:03} of {portfolio}: {listed}"
+    content = _content(default, through, proposal)
+    return requests.ask(tx, user, context.today, DRAW, summary, content), proposal
+
+
+def apply_draw(tx: Tx, context: Context, request: Row) -> None:
+    """It draws exactly what was approved, or nothing."""
+    portfolio, through = request.content["portfolio"], Layer(request.content["through"])
+    default, valuer, proposal = _proposed(
+        tx, context, portfolio, request.content["contract"], through
+    )
+    if not requests.is_unchanged(request, _content(default, through, proposal)):
+        raise RefusedError("The amounts have changed. Decline this, and ask again.")
+    number = 1 + tx.value("SELECT count(*) FROM draw WHERE portfolio = :p", p=portfolio)
+    steps = as_json([astuple(step) for step in proposal.uncovered.steps])
+    key = {"portfolio": portfolio, "default_number": default.number}
+    tx.insert(
+        "draw", number=number, request=request.number, drawn_on=context.today, steps=steps, **key
+    )
+    for source, amount in proposal.parts.items():
+        _take(valuer, default, number, source, amount)
+    if any(source.lender for source in proposal.parts):
+        tx.run(
+            "UPDATE defaulted_item SET covered = true "
+            "WHERE (portfolio, default_number) = (:portfolio, :default_number)",
+            **key,
+        )
+    defaults.note(tx, context, default, "drawn", total(proposal.parts.values()))
+    _tell(tx, context, default, f"{PREFIX}{number}", proposal)
+
+
+def spend(
+    tx: Tx, context: Context, default: Row, part: Row, deposit: Instrument, most: Decimal
+) -> None:
+    """Use cash that is in a deposit: the defaulter's own pays its debt, and another's is lent."""
+    portfolio, cause = default.portfolio, f"{PREFIX}{part.draw}"
+    if part.lender:
+        entry = advance(tx, context, part, most, deposit.account)
+        change(tx, portfolio, deposit, "lent", -most, entry)
+        return
+    debt = debt_of(tx, portfolio, overdue(tx, portfolio, context.today).get(default.contract, []))
+    if paid := paying(tx, portfolio, debt, most):
+        changes, amount = Changes(tx, context, portfolio), total(paid.values())
+        postings = move(amount, debit=deposit.account, credit=debt.items[0].account)
+        entry = Entry(
+            f"draw:{part.number}", context.today, cause, f"Paid from {deposit.folio}", postings
+        )
+        changes.post(entry)
+        for folio, share in paid.items():
+            changes.apply(entry, "collateral", folio, share)
+        changes.save()
+        change(tx, portfolio, deposit, "drawn", -amount, entry)
+
+
+def advance(tx: Tx, context: Context, part: Row, amount: Decimal, out_of: str) -> Entry:
+    postings = move(amount, debit=out_of, credit=accounts.of(accounts.ADVANCED, part.lender))
+    entry = Entry(
+        f"draw:{part.number}",
+        context.today,
+        f"{PREFIX}{part.draw}",
+        "Advanced to the payees",
+        postings,
+    )
+    post(tx, part.portfolio, context.actor, [entry])
+    set_part(tx, part, owed=amount)
+    return entry
+
+
+def set_part(tx: Tx, part: Row, **changes: Decimal) -> None:
+    columns = ", ".join(f"{name} = :{name}" for name in changes)
+    sql = f"UPDATE draw_part SET {columns} WHERE (portfolio, number) = (:portfolio, :number)"
+    tx.run(sql, portfolio=part.portfolio, number=part.number, **changes)
+
+
+def _proposed(
+    tx: Tx, context: Context, portfolio: str, contract: int, through: Layer
+) -> tuple[Row, Valuer, Proposal]:
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    default = defaults.in_default(tx, context, portfolio, contract)
+    valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
+    return default, valuer, propose(valuer, default.contract, through)
+
+
+def _content(default: Row, through: Layer, proposal: Proposal) -> dict[str, object]:
+    named = {
+        "portfolio": default.portfolio,
+        "contract": default.contract,
+        "default": default.number,
+    }
+    return named | {"through": int(through), "parts": proposal.rows}
+
+
+def _take(valuer: Valuer, default: Row, draw: int, source: Source, amount: Decimal) -> None:
+    tx, context, portfolio = valuer.tx, valuer.context, default.portfolio
+    held = instrument(tx, portfolio, source.instrument) if source.instrument else None
+    face = amount
+    if held and held.currency != PESOS:
+        face = min(centavos_up(figure(amount) / valuer.markets.rate("FIX")), held.balance)
+    [part] = tx.rows(
+        "INSERT INTO draw_part SELECT :portfolio, count(*) + 1, :draw, "
+        ":layer, :instrument, :lender, "
+        ":amount, :face, :received FROM draw_part WHERE portfolio = :portfolio RETURNING *",
+        portfolio=portfolio,
+        draw=draw,
+        layer=int(source.layer),
+        instrument=source.instrument,
+        lender=source.lender,
+        amount=amount,
+        face=face,
+        received=None if source.awaited else amount,
+    )
+    if source.awaited:
+        _claim(tx, context, part, held)
+    elif held:
+        spend(tx, context, default, part, held, amount)
+    elif source.lender == FUND:
+        advance(tx, context, part, amount, accounts.RESERVE)
+    else:
+        _bill(tx, context, part, source)
+
+
+def _claim(tx: Tx, context: Context, part: Row, letter: Instrument | None) -> None:
+    """Nothing is money until the bank's statement shows it."""
+    cause = f"{PREFIX}{part.draw}"
+    subject = f"Draw {part.amount:,} on the credit line"
+    if letter:
+        entry = Entry(
+            f"claim:{part.number}",
+            context.today,
+            cause,
+            f"Claimed on {letter.folio}",
+            letter.pledging(-part.face),
+        )
+        post(tx, part.portfolio, context.actor, [entry])
+        kind = "claimed for another" if part.lender else "drawn"
+        change(tx, part.portfolio, letter, kind, -part.face, entry, -part.amount)
+        subject = (
+            f"Claim {part.face:,} {letter.currency} from {letter.issuer}, on {letter.reference}"
+        )
+    body = (
+        f"It must reach the account of {part.portfolio} with the concept "
+        f"{concept_of_cover(part.number)}."
+    )
+    raise_notice(tx, context.today, f"{part.portfolio}:claim:{part.number}", subject, body)
+
+
+def _bill(tx: Tx, context: Context, part: Row, source: Source) -> None:
+    """A buyer's share of what a seller left unpaid (Guide 3.9.1)."""
+    due_on = context.calendar.add(context.today, context.rules.deadlines.party_pays)
+    folio, amount = f"REPARTO-{part.number}", part.amount
+    item = OpenItem(
+        folio, None, part.lender, "receivable", due_on, amount, amount, contract=source.contract
+    )
+    against = accounts.of(accounts.ADVANCED, part.lender)
+    open_other_item(tx, context, part.portfolio, item, against, f"Share of {PREFIX}{part.draw}")
+    set_part(tx, part, owed=amount)
+
+
+def _tell(tx: Tx, context: Context, default: Row, folio: str, proposal: Proposal) -> None:
+    by_party: dict[str, Decimal] = defaultdict(Decimal)
+    for source, amount in proposal.parts.items():
+        by_party[source.lender or default.party] += amount
+    days = context.rules.safety_net.restore_business_days
+    for party in sorted(by_party.keys() - {FUND, HOUSE_KEY}):
+        subject = (
+            f"Le corresponden ${by_party[party]:,} de un incumplimiento en {default.portfolio}"
+        )
+        body = "Se le reintegran conforme se recupere el adeudo."
+        if party == default.party:
+            subject = f"Ejecutamos ${by_party[party]:,} de sus garantías en {default.portfolio}"
+            body = f"Repóngalas a más tardar el {context.calendar.add(context.today, days)}."
+        raise_notice(
+            tx, context.today, f"{default.portfolio}:{folio}:{party}", subject, body, party=party
+        )

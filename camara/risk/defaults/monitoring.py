@@ -1,0 +1,224 @@
+"""Each day's valuation, and the warnings, calls and defaults that follow (Guide 5.6 and 6.7)."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from datetime import date
+from decimal import Decimal
+
+from camara.context import Context
+from camara.core.calendar import BankCalendar
+from camara.core.money import plain, rounded
+from camara.db.database import Row, Tx, as_json
+from camara.ledger.journal import lock_ledger
+from camara.notices import raise_notice
+from camara.payments.earmarks import concept_of_deposit
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import current_version, hold_inputs
+from camara.risk.collateral.arithmetic import exposure as formulas
+from camara.risk.collateral.arithmetic.exposure import Level
+from camara.risk.collateral.holders import holders
+from camara.risk.collateral.instruments import Purpose
+from camara.risk.collateral.valuing import Valuer
+from camara.risk.defaults import defaults
+from camara.settlement.figures import Figure, greatest, to_centavos
+from camara.settlement.gaps import MissingInputsError
+from camara.settlement.long_term.contracts import Buyer, Seller
+
+PREFIX = "LLAMADA-"
+_IN_SPANISH = {
+    "guarantee": "Garantía de Cumplimiento",
+    "reserve": "Contribución al Fondo de Reserva",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Cover:
+    """An exposure against what is held for it."""
+
+    exposure: Figure
+    limit: Figure
+    level: Level
+
+
+def covers(valuer: Valuer, contract: int) -> dict[Purpose, Cover]:
+    rules = valuer.rules.exposure
+    if not valuer.is_exposed(contract):
+        return {}
+    pairs: dict[Purpose, tuple[Figure, Figure]] = {
+        "guarantee": (
+            formulas.with_haircut(valuer.exposure(contract), rules),
+            valuer.credit_limit(contract),
+        ),
+        "reserve": (valuer.capital_charge(contract), valuer.held(contract, "reserve")),
+    }
+    return {
+        p: Cover(e, limit, formulas.level(e.value, limit.value, rules))
+        for p, (e, limit) in pairs.items()
+    }
+
+
+def monitor(tx: Tx, context: Context, portfolio: str) -> list[str]:
+    """Returns why any contract could not be valued. The others are valued all the same."""
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    valuer, problems = Valuer(tx, context, read_portfolio(tx, portfolio), context.today), []
+    for own in holders(valuer.portfolio):
+        try:
+            with tx.attempt():
+                _watch(valuer, own)
+        except MissingInputsError as error:
+            problems.append(str(error))
+    return list(dict.fromkeys(problems))
+
+
+def calls(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> Sequence[Row]:
+    return tx.rows(
+        f"SELECT *, '{PREFIX}' || number AS folio FROM collateral_call "
+        f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
+        portfolio=portfolio,
+        **values,
+    )
+
+
+def history(tx: Tx, portfolio: str, contract: int, since: date) -> Sequence[Row]:
+    return tx.rows(
+        "SELECT day, exposure, credit_limit, charge, contribution FROM valuation "
+        "WHERE (portfolio, contract) = (:p, :contract) AND day >= :since ORDER BY day",
+        p=portfolio,
+        contract=contract,
+        since=since,
+    )
+
+
+def warn_of_expiries(valuer: Valuer) -> None:
+    tx, today, name = valuer.tx, valuer.on, valuer.portfolio.name
+    for each in (each for each in valuer.instruments if each.expires_on and each.balance):
+        left = ((each.expires_on or today) - today).days
+        if passed := [
+            days for days in valuer.rules.collateral.expiry_notice_days if 0 <= left <= days
+        ]:
+            key = f"{name}:expiry:{each.folio}:{min(passed)}"
+            raise_notice(
+                tx, today, key, f"{each.folio} of {each.party} expires on {each.expires_on}"
+            )
+            subject = f"Su {each.folio} de {name} vence el {each.expires_on}"
+            body = "Desde el día siguiente no cuenta como garantía. Renuévela antes."
+            raise_notice(tx, today, f"{key}:party", subject, body, party=each.party)
+
+
+def _watch(valuer: Valuer, own: Seller | Buyer) -> None:
+    tx, context, portfolio, contract = (
+        valuer.tx,
+        valuer.context,
+        valuer.portfolio.name,
+        own.contract,
+    )
+    found = covers(valuer, contract)
+    if found:
+        figures = [rounded(f.value) for each in found.values() for f in (each.exposure, each.limit)]
+        tx.run(
+            "INSERT INTO valuation VALUES (:p, :contract, :day, :e, :limit, :charge, "
+            ":held) ON CONFLICT DO NOTHING",
+            p=portfolio,
+            contract=contract,
+            day=valuer.on,
+            **dict(zip(("e", "limit", "charge", "held"), figures, strict=True)),
+        )
+    _call(valuer, own, "guarantee", found.get("guarantee"))
+    _call(valuer, own, "reserve", found.get("reserve"))
+    # Whoever has never lodged anything is first called, like anyone else who is short.
+    has_lodged = {each.purpose for each in valuer.instruments if each.contract == contract}
+    beyond = any(each.level == Level.DEFAULT and p in has_lodged for p, each in found.items())
+    if beyond or defaults.missed_call(tx, portfolio, contract, valuer.on):
+        defaults.declare(tx, context, portfolio, contract, own.party, "collateral")
+    elif not calls(tx, portfolio, "contract = :c AND met_on IS NULL", c=contract) and (
+        default := defaults.open_default(tx, portfolio, contract, "collateral")
+    ):
+        defaults.cure(tx, context, default, valuer.on)
+
+
+def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | None) -> None:
+    tx, portfolio, shortfalls = valuer.tx, valuer.portfolio.name, []
+    if purpose == "guarantee":
+        floor = to_centavos(valuer.floor(own.contract)).named("minimum")
+        shortfalls.append(
+            (floor - to_centavos(valuer.held(own.contract, purpose))).named("below_minimum")
+        )
+    open_one = "contract = :contract AND purpose = :purpose AND met_on IS NULL"
+    for call in calls(tx, portfolio, open_one, contract=own.contract, purpose=purpose):
+        is_safe = all(each.value <= 0 for each in shortfalls) and not (cover and cover.level)
+        if not is_safe and _lodged_since(tx, call) < call.amount:
+            return
+        sql = "UPDATE collateral_call SET met_on = :on WHERE (portfolio, number) = (:p, :n)"
+        tx.run(sql, on=valuer.on, p=portfolio, n=call.number)
+    if cover and cover.level >= Level.CALL:
+        lacking = formulas.to_return_to_safety(cover.exposure, cover.limit, valuer.rules.exposure)
+        shortfalls.append(lacking.named("to_return_to_safety"))
+    if shortfalls := [each for each in shortfalls if each.value > 0]:
+        _make_call(valuer, own, purpose, greatest(*shortfalls).named("amount"))
+    elif cover and cover.level:
+        used = rounded(cover.exposure.value / cover.limit.value * 100, 1)
+        title = (
+            "Advertencia urgente" if cover.level == Level.STRONG_WARNING else "Nota de advertencia"
+        )
+        subject = f"{title}: su exposición es el {used}% de su {_IN_SPANISH[purpose]}"
+        body = (
+            f"Si pasa del {plain(valuer.rules.exposure.call * 100)}%, deberá "
+            "entregar garantías adicionales."
+        )
+        key = f"{portfolio}:warning:{own.contract}:{purpose}:{valuer.on}"
+        raise_notice(tx, valuer.on, key, subject, body, party=own.party)
+
+
+def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: Figure) -> None:
+    tx, portfolio, amount = valuer.tx, valuer.portfolio, formulas.centavos_up(lacking)
+    number = 1 + len(calls(tx, portfolio.name))
+    due_on = valuer.context.calendar.add(valuer.on, valuer.rules.exposure.call_business_days)
+    tx.insert(
+        "collateral_call",
+        portfolio=portfolio.name,
+        number=number,
+        contract=own.contract,
+        party=own.party,
+        purpose=purpose,
+        made_on=valuer.on,
+        due_on=due_on,
+        amount=amount,
+        steps=as_json([astuple(step) for step in lacking.steps]),
+        input_version=current_version(tx),
+        lodged_before=_lodged(tx, portfolio.name, own.contract, purpose),
+    )
+    subject = f"Aumente su {_IN_SPANISH[purpose]} en ${amount:,}, a más tardar el {due_on}"
+    body = (
+        f"{PREFIX}{number}\nCLABE: {portfolio.clabe}\nConcepto: "
+        f"{concept_of_deposit(purpose, own.contract)}"
+    )
+    raise_notice(
+        tx, valuer.on, f"{portfolio.name}:{PREFIX}{number}", subject, body, party=own.party
+    )
+
+
+def move_calls(tx: Tx, portfolio: str, calendar: BankCalendar) -> None:
+    """Move the deadline of each open call off a day that has become a holiday."""
+    for call in calls(tx, portfolio, "met_on IS NULL"):
+        if not calendar.is_business_day(call.due_on):
+            sql = "UPDATE collateral_call SET due_on = :day WHERE (portfolio, number) = (:p, :n)"
+            tx.run(sql, day=calendar.on_or_after(call.due_on), p=portfolio, n=call.number)
+
+
+def _lodged_since(tx: Tx, call: Row) -> Decimal:
+    return _lodged(tx, call.portfolio, call.contract, call.purpose) - Decimal(call.lodged_before)
+
+
+def _lodged(tx: Tx, portfolio: str, contract: int, purpose: str) -> Decimal:
+    return Decimal(
+        tx.value(
+            "SELECT coalesce(sum(pesos), 0) FROM instrument_movement m "
+            "JOIN instrument i ON (i.portfolio, i.number) = (m.portfolio, m.instrument) "
+            "WHERE (m.portfolio, contract, purpose) = (:p, :contract, :purpose) "
+            "AND m.kind IN ('lodged', 'restored') AND i.kind <> 'corporate'",
+            p=portfolio,
+            contract=contract,
+            purpose=purpose,
+        )
+    )

@@ -1,0 +1,111 @@
+"""Closing an operating day: one statement for each account that has something to be billed."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+
+from camara.billing.interest import bill_interest
+from camara.billing.issuing import issue
+from camara.billing.results import Close, Results, record_close
+from camara.config.rules import Rules
+from camara.context import Context
+from camara.db.database import Tx
+from camara.folios import MARKET, Fuecd
+from camara.ledger.journal import post
+from camara.rulebooks.daily.bad_debt import bad_debt_charges
+from camara.rulebooks.daily.batches import (
+    account_numbers,
+    account_systems,
+    accounts_awaited,
+    first_waiting_day,
+    take_batches,
+)
+from camara.rulebooks.daily.days import rounding_entries
+from camara.rulebooks.daily.drafting import Placed, billed_documents, place_own, place_reported
+from camara.rulebooks.daily.statement_xml import EcdWriter
+from camara.rulebooks.monthly.drafting import heading_of
+from camara.settlement.charges import Charge
+from camara.settlement.daily.cycle import paydays
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.contracts import Portfolio
+from camara.settlement.periods import Period
+from camara.settlement.statements import Dates, Statement
+
+
+def next_day(tx: Tx, rules: Rules, done: Sequence[Close]) -> Period | None:
+    """A day comes again when an account's charges arrive after its close."""
+    day = first_waiting_day(tx, rules, last_day(done))
+    return Period.of_day(day) if day else None
+
+
+def last_day(done: Sequence[Close]) -> date | None:
+    return max((each.period.day for each in done), default=None)
+
+
+def weekly_dates(context: Context, period: Period, issued_on: date) -> Dates:
+    dated = period.scheduled_on(context.rules, context.calendar)
+    participant, operator = paydays(dated, issued_on, context.rules, context.calendar)
+    return Dates(issued_on, invoice_by=participant, party_pays=participant, house_pays=operator)
+
+
+def close_day(
+    tx: Tx,
+    context: Context,
+    portfolio: Portfolio,
+    close: Close,
+    done: Sequence[Close],
+    dates: Dates,
+) -> list[Statement]:
+    record_close(tx, context, portfolio, close)
+    days_rules = Results(tx, MARKET, close.number).rules_for(close.period, context.rules)
+    of_the_day = replace(context, rules=days_rules)
+    take_batches(tx, context.rules, close.period.day, last_day(done), close.number)
+    numbers, placed = account_numbers(tx), place_reported(tx, context.rules, close)
+    if not close.revision:
+        gaps = Gaps()
+        awaited = accounts_awaited(tx, context.rules, close.period.day, last_day(done))
+        interest = bill_interest(tx, of_the_day, MARKET, close, gaps, [numbers[n] for n in awaited])
+        gaps.refuse_if_any(f"{MARKET} {close.period}")
+        for account, charge in interest_by_account(of_the_day, interest, numbers):
+            placed[account].append(place_own(close, account, charge))
+    for account, charge in bad_debt_charges(tx, of_the_day, close, sorted(placed)).items():
+        placed[account].append(place_own(close, account, charge))
+
+    days = _record_days(tx, context, close, placed)
+    statements = [
+        Statement(
+            Fuecd(close.period.day, account),
+            numbers[account],
+            close.number,
+            str(close.period),
+            dates,
+            tuple(billed_documents(placed[account], dates)),
+        )
+        for account in sorted(placed)
+    ]
+    writer = EcdWriter(context.rules, placed, account_systems(tx))
+    heading = heading_of(tx, of_the_day, portfolio, close, dates)
+    issue(tx, context, heading, statements, writer.write)
+    post(tx, MARKET, context.actor, list(rounding_entries(tx, close, days)))
+    return statements
+
+
+def interest_by_account(
+    context: Context, by_number: Mapping[int, Charge], numbers: Mapping[str, int]
+) -> Iterator[tuple[str, Charge]]:
+    """Under a code of its own, since the long-term one may mean something else to CENACE."""
+    own = context.rules.daily.interest
+    for account, number in numbers.items():
+        if (charge := by_number.get(number)) and charge.amount:
+            yield account, replace(charge, code=own.code, name=own.name)
+
+
+def _record_days(
+    tx: Tx, context: Context, close: Close, placed: Mapping[str, Sequence[Placed]]
+) -> list[str]:
+    """Each day that the close bills, with the rule tables that it was billed by."""
+    results = Results(tx, MARKET, close.number)
+    days = sorted({str(close.period), *(n.line.period for each in placed.values() for n in each)})
+    for period in map(Period.parse, days):
+        results.record(period, results.rules_for(period, context.rules), ())
+    return days

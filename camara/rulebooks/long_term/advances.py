@@ -1,0 +1,94 @@
+"""The collateralised advance to a late seller (Auction Manual 4.4.8 and 4.4.9)."""
+
+from dataclasses import astuple
+from decimal import Decimal
+
+from camara.access.actions import record
+from camara.billing.holds import OPERATION, release, unholding
+from camara.billing.open_items import items_named, spread
+from camara.billing.results import Results, closes
+from camara.context import Context
+from camara.core.errors import NotFoundError, RefusedError
+from camara.core.money import ZERO, rounded, total
+from camara.db.database import Tx
+from camara.ledger.entries import Entry
+from camara.ledger.journal import find_entries, lock_ledger
+from camara.registry.cel_transfers import cels_by_year
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import hold_inputs
+from camara.rulebooks.long_term.calculation import Calculator
+from camara.settlement.charges import CAPACITY, iva_on
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.holds import advance_limit
+from camara.settlement.long_term.obligations import cel_obligation
+from camara.settlement.long_term.pricing import Pricing
+from camara.settlement.periods import Period
+
+
+def grant_advance(
+    tx: Tx,
+    context: Context,
+    name: str,
+    contract: int,
+    year: int,
+    *,
+    cel_price: Decimal,
+    capacity_price: Decimal,
+) -> Decimal:
+    """Release part of a year's held balance, once. Returns that part, with its IVA."""
+    version = hold_inputs(tx)
+    lock_ledger(tx, name)
+    portfolio, period = read_portfolio(tx, name), Period.year(year)
+    seller = next((each for each in portfolio.sellers if each.contract == contract), None)
+    if seller is None:
+        raise NotFoundError(f"{name} has no seller's contract {contract:03}.")
+    fuec = str(period.fuec(name, contract, seller.party))
+    issued_in = tx.value(
+        "SELECT close FROM statement WHERE (portfolio, fuec) = (:p, :f)", p=name, f=fuec
+    )
+    keys = {item: f"advance:{item.folio}:{issued_in}" for item in items_named(tx, name, [fuec])}
+    if granted := find_entries(tx, name, keys.values()):
+        return total(entry.postings[0].amount for entry in granted.values())
+    held = {item: item.held for item in keys if item.held and item.held_for == OPERATION}
+    if not held:
+        raise RefusedError(
+            f"Nothing is held on an annual statement of {year} for contract {contract:03}."
+        )
+
+    results = Results(tx, name, len(closes(tx, name)))
+    rules, gaps = results.rules_for(period, context.rules), Gaps()
+    owed, cels = cel_obligation(seller, rules, year), cels_by_year(tx, name)[contract].get(year, 0)
+    if cels < owed:
+        raise RefusedError(
+            f"An advance needs all {owed:,} CELs of {year}, and {cels:,} were transferred."
+        )
+    indexation = Calculator(tx, portfolio, version, results, context.calendar).indexation(
+        period, rules, gaps
+    )
+    [outcome] = (each for each in results.of([period]) if each.contract == contract)
+    limit = advance_limit(
+        Pricing(seller, indexation, rules),
+        year,
+        cels=owed,
+        cel_price=cel_price,
+        capacity_mw=outcome.products.get(CAPACITY, ZERO),
+        capacity_price=capacity_price,
+    )
+    gaps.refuse_if_any(f"{name} {period}")
+    most = rounded(limit.value)
+    parts = spread(
+        most + iva_on(most, rules), ((item.folio, amount) for item, amount in held.items())
+    )
+    for item in (item for item in held if item.folio in parts):
+        postings = unholding(item.party, parts[item.folio])
+        entry = Entry(keys[item], context.today, item.folio, "Collateralised advance", postings)
+        release(tx, context.actor, name, entry)
+    record(
+        tx,
+        context.actor,
+        "grant advance",
+        name,
+        fuec=fuec,
+        workings=[astuple(step) for step in limit.named("limit").steps],
+    )
+    return total(parts.values())

@@ -1,0 +1,217 @@
+"""Cancelling a wrong document before it is due, and issuing it again (Guide 9.4.13).
+
+One side of a portfolio cannot change alone. So the period is closed anew, and every statement that
+comes out different is replaced with it.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+
+from camara.access.actions import record
+from camara.billing.holds import release, unholding
+from camara.billing.issuing import issue
+from camara.billing.open_items import Application, apply, items_named
+from camara.billing.results import Close, closes
+from camara.context import Context
+from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.money import ZERO
+from camara.db.database import Row, Tx
+from camara.folios import DailyFuf, Fuf
+from camara.ledger.entries import Entry
+from camara.ledger.journal import find_entries, lock_ledger, post
+from camara.registry.contracts import read_portfolio
+from camara.registry.versions import hold_inputs
+from camara.rulebooks.monthly.drafting import draft
+from camara.settlement.editions import CURRENT_EDITION
+from camara.settlement.periods import Period
+from camara.settlement.statements import Dates, Statement
+
+_Content = set[tuple[str, Decimal, Decimal]]
+
+
+@dataclass(frozen=True, slots=True)
+class Replaced:
+    fuec: str
+    net_before: Decimal
+    net_now: Decimal
+    due: date | None
+
+
+def reissuable(typed: str) -> Fuf:
+    with suppress(InputError):
+        daily = DailyFuf.parse(typed)
+        raise RefusedError(
+            f"{daily} is the daily market's: load the right amount as its next version."
+        )
+    return Fuf.parse(typed)
+
+
+def reissue(
+    tx: Tx, context: Context, wrong: Fuf, reason: str, *, same_amounts: bool = False
+) -> list[Replaced]:
+    name, newest = wrong.portfolio, hold_inputs(tx)
+    lock_ledger(tx, name)
+    done = closes(tx, name)
+    old = _documents_of_last_period(tx, wrong, done)
+    last, first = done[-1], next(each for each in done if each.period == done[-1].period)
+    version = last.input_version if same_amounts else newest
+    edition = last.edition if same_amounts else CURRENT_EDITION
+    if last.revision and (old[str(wrong)].close, context.today, newest) == (
+        last.number, last.issued_on, last.input_version,
+    ):  # fmt: skip
+        return []
+
+    close = Close(last.number + 1, last.period, context.today, version, last.revision + 1, edition)
+    earlier = [each for each in done if each.period < last.period]
+    dates = _dates(context, first)
+    drafted = draft(tx, context, read_portfolio(tx, name, version), close, earlier, dates)
+    new = {
+        str(d.fuf): (statement, d) for statement in drafted.statements for d in statement.documents
+    }
+    contents = {
+        fuf: {(str(n.ful), n.amount, n.iva) for n in d.lines} for fuf, (_, d) in new.items()
+    }
+    changed = {str(wrong)} | _differing(_contents(tx, name, old), contents)
+    _refuse_if_due(context.today, [old[fuf] for fuf in sorted(changed & old.keys())])
+
+    fuecs = {old[fuf].fuec if fuf in old else str(new[fuf][0].fuec) for fuf in changed}
+    fuecs |= _held_otherwise(tx, name, drafted.statements)
+    kept_dates = {fuf: row.due_on for fuf, row in old.items() if fuf not in changed}
+    replacements = {
+        str(each.fuec): _with_due_dates(each, kept_dates)
+        for each in drafted.statements
+        if str(each.fuec) in fuecs
+    }
+    nets = {fuec: _cancel(tx, context, name, close, fuec, old, reason) for fuec in sorted(fuecs)}
+    issue(tx, context, drafted.heading, list(replacements.values()))
+    rounding = find_entries(tx, name, [f"iva-rounding:{last.number}"]).values()
+    undone = [entry.reversed(context.today, "Reissued") for entry in rounding]
+    post(tx, name, context.actor, [*undone, *drafted.entries])
+    record(tx, context.actor, "reissue", name, fuf=wrong, reason=reason, statements=sorted(fuecs))
+    return [
+        Replaced(fuec, net, now.net if now else ZERO, now.due_on if now else None)
+        for fuec, net, now in ((fuec, net, replacements.get(fuec)) for fuec, net in nets.items())
+    ]
+
+
+def _documents_of_last_period(tx: Tx, wrong: Fuf, done: Sequence[Close]) -> dict[str, Row]:
+    rows = tx.rows(
+        "SELECT d.*, period FROM document d JOIN statement USING (portfolio, fuec, close) "
+        "WHERE portfolio = :portfolio AND (period = :period OR fuf = :fuf)",
+        portfolio=wrong.portfolio,
+        period=str(done[-1].period) if done else "",
+        fuf=str(wrong),
+    )
+    found = {row.fuf: row for row in rows}
+    if str(wrong) not in found:
+        raise NotFoundError(f"There is no document {wrong}.")
+    if found[str(wrong)].period != str(done[-1].period):
+        raise RefusedError(f"A later period is closed, so {wrong} can only be corrected by a note.")
+    return found
+
+
+def _dates(context: Context, first: Close) -> Dates:
+    """A replacement keeps the period's dates, unless it is late: then it joins the next cycle."""
+    rules, calendar = context.rules, context.calendar
+    start = max(first.issued_on, first.period.scheduled_on(rules, calendar))
+    if context.today > calendar.add(start, rules.deadlines.invoice_latest):
+        following = Period(first.period.last_month + 1)
+        start = max(following.scheduled_on(rules, calendar), context.today)
+    dates = Dates.counted(context.today, start, rules.deadlines, calendar)
+    return replace(dates, invoice_by=max(dates.invoice_by, context.today))
+
+
+def _contents(tx: Tx, portfolio: str, documents: Mapping[str, Row]) -> dict[str, _Content]:
+    found: dict[str, _Content] = defaultdict(set)
+    for row in tx.rows(
+        "SELECT fuf, ful, amount, iva FROM statement_line WHERE portfolio = :p AND fuf = ANY(:all)",
+        p=portfolio,
+        all=list(documents),
+    ):
+        found[row.fuf].add((row.ful, row.amount, row.iva))
+    return found
+
+
+def _differing(old: Mapping[str, _Content], new: Mapping[str, _Content]) -> set[str]:
+    return {fuf for fuf in {*old, *new} if old.get(fuf) != new.get(fuf)}
+
+
+def _held_otherwise(tx: Tx, portfolio: str, statements: Sequence[Statement]) -> set[str]:
+    """Statements with the same lines as before, but of which more must now be held."""
+    holding = {str(each.fuec): each.held for each in statements if each.held}
+    for item in items_named(tx, portfolio, holding):
+        holding[item.fuec or ""] -= item.held
+    return {fuec for fuec, more in holding.items() if more > 0}
+
+
+def _refuse_if_due(today: date, documents: Sequence[Row]) -> None:
+    for document in documents:
+        if document.due_on <= today:
+            raise RefusedError(
+                f"{document.fuf} would be replaced, but it fell due on {document.due_on}. Changed "
+                "inputs will go on the next statement's notes. --same-amounts leaves them out."
+            )
+
+
+def _with_due_dates(statement: Statement, kept: Mapping[str, date]) -> Statement:
+    documents = (replace(d, due_on=kept.get(str(d.fuf), d.due_on)) for d in statement.documents)
+    return replace(statement, documents=tuple(documents))
+
+
+def _cancel(
+    tx: Tx,
+    context: Context,
+    name: str,
+    close: Close,
+    fuec: str,
+    old: Mapping[str, Row],
+    reason: str,
+) -> Decimal:
+    """Undo a statement's entries and empty its items. Returns what its net was."""
+    documents = [row for row in old.values() if row.fuec == fuec]
+    if not documents:
+        return ZERO
+    issued_in, why = documents[0].close, f"Cancelled: {reason}"
+    set_off = f"set-off:{fuec}:{issued_in}"
+    applied = tx.rows(
+        "SELECT a.* FROM application a JOIN open_item USING (portfolio, folio) "
+        "WHERE portfolio = :name AND fuec = :fuec",
+        name=name,
+        fuec=fuec,
+    )
+    if sum(row.amount for row in applied if f"set-off:{fuec}:" not in row.entry_key):
+        raise RefusedError(
+            f"{fuec} would be replaced, but money has moved on it. A note corrects it."
+        )
+    for item in (item for item in items_named(tx, name, [fuec]) if item.held):
+        postings = unholding(item.party, item.held)
+        entry = Entry(f"unhold:{item.folio}:{issued_in}", context.today, item.folio, why, postings)
+        release(tx, context.actor, name, entry)
+    keys = [set_off, *(f"document:{row.fuf}:{issued_in}" for row in documents)]
+    reversals = {
+        key: e.reversed(context.today, why) for key, e in find_entries(tx, name, keys).items()
+    }
+    undone = [row for row in applied if row.entry_key == set_off]
+    apply(
+        tx, name, [Application(r.folio, "set-off", -r.amount, reversals[set_off]) for r in undone]
+    )
+    post(tx, name, context.actor, (reversals[key] for key in keys if key in reversals))
+    tx.run(
+        "UPDATE open_item SET total = 0, open = 0, awaits = NULL "
+        "WHERE (portfolio, fuec) = (:p, :f)",
+        p=name,
+        f=fuec,
+    )
+    tx.insert(
+        "cancellation",
+        portfolio=name,
+        fuec=fuec,
+        close=issued_in,
+        cancelled_in=close.number,
+        reason=reason,
+    )
+    return sum((row.amount + row.iva for row in documents), ZERO)
