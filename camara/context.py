@@ -7,6 +7,8 @@ from datetime import date, datetime, time
 from camara.config.rules import Rules
 from camara.config.settings import House
 from camara.core.calendar import BankCalendar, mexico_city_now
+from camara.db.database import Tx
+from camara.rulebook import Rulebook
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,8 +18,12 @@ class Context:
     rules: Rules
     calendar: BankCalendar
     house: House
+    open_rulebook: Callable[[Tx, "Context", str], Rulebook]
     is_sandbox: bool = False
     # The clock, for what must not go by the day on which a long piece of work began.
     now: Callable[[], datetime] = mexico_city_now
     # The hour after which the bank that keeps a CLABE takes no file, if it has one.
     cut_off: Callable[[str], time | None] = lambda _: None
+
+    def rulebook(self, tx: Tx, portfolio: str) -> Rulebook:
+        return self.open_rulebook(tx, self, portfolio)

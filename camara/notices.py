@@ -1,11 +1,31 @@
 """Notices to treasury and to parties. Each has a key, so that it is raised only once."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 
 from camara.core.text import one_line
-from camara.db.database import Row, Tx
+from camara.db.database import Tx, columns
 from camara.registry.parties import check_known
+from camara.registry.versions import latest
+
+# Older notices are not mailed, so that setting up mail does not send a history.
+_FRESH_DAYS = 30
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    number: int
+    key: str
+    raised_on: date
+    party: str | None
+    subject: str
+    body: str
+
+
+@dataclass(frozen=True, slots=True)
+class Mail(Notice):
+    address: str
 
 
 def raise_notice(
@@ -23,9 +43,32 @@ def raise_notice(
     )
 
 
-def notices(tx: Tx, party: str | None = None) -> Sequence[Row]:
-    """A party's, or else treasury's."""
+def notices(tx: Tx, party: str | None = None) -> Sequence[Notice]:
+    """List a party's notices, or else treasury's."""
     check_known(tx, party)
-    return tx.rows(
-        "SELECT * FROM notice WHERE party IS NOT DISTINCT FROM :p ORDER BY number", p=party
+    sql = (
+        f"SELECT {columns(Notice)} FROM notice WHERE party IS NOT DISTINCT FROM :p ORDER BY number"
     )
+    return tx.all(Notice, sql, p=party)
+
+
+def mail_to_send(tx: Tx, today: date, treasury: str) -> list[Mail]:
+    """Queue the fresh notices that have an address, and return all that is queued."""
+    tx.run(
+        f"""
+        INSERT INTO mail (notice, address) SELECT number, address FROM (
+            SELECT number, CASE WHEN party IS NULL THEN :treasury ELSE email END AS address
+            FROM notice LEFT JOIN {latest("parties")} p ON p.key = party
+            WHERE raised_on >= CAST(:today AS date) - {_FRESH_DAYS}
+        ) fresh WHERE address <> '' ON CONFLICT DO NOTHING
+        """,
+        treasury=treasury,
+        today=today,
+    )
+    queued = "FROM mail JOIN notice n ON n.number = notice WHERE state = 'queued'"
+    return tx.all(Mail, f"SELECT {columns(Mail)} {queued} ORDER BY number")
+
+
+def note_mailed(tx: Tx, mail: Mail, refusal: str) -> None:
+    sql = "UPDATE mail SET state = :state, note = :note WHERE notice = :notice"
+    tx.run(sql, state="refused" if refusal else "sent", note=refusal, notice=mail.number)

@@ -1,17 +1,16 @@
 """Browsers' logins and API tokens. Both are random secrets, known here only by their hash."""
 
 import secrets
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import Literal
 
 from camara.access.actions import record
-from camara.access.users import Role, User, user_of
+from camara.access.users import Role, User, user_named
 from camara.core.errors import InputError, NotFoundError
 from camara.core.text import one_line
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 
 LONGEST_TOKEN_DAYS = 366
 
@@ -54,7 +53,7 @@ def find_login(tx: Tx, secret: str, idle_minutes: int, *, is_token: bool) -> Log
     """A browser's login also ends when it is left idle. Neither kind serves as the other."""
     row = tx.row(
         """
-        SELECT u.*, number, code_given, seen_at < now() - interval '1 minute' AS stale
+        SELECT name, number, code_given, seen_at < now() - interval '1 minute' AS stale
         FROM login JOIN app_user u USING (name)
         WHERE sha256 = :digest AND (label IS NOT NULL) = :is_token AND NOT disabled
         AND expires_at > now() AND (:is_token OR seen_at > now() - make_interval(mins => :idle))
@@ -67,7 +66,7 @@ def find_login(tx: Tx, secret: str, idle_minutes: int, *, is_token: bool) -> Log
         return None
     if row.stale:
         tx.run("UPDATE login SET seen_at = now() WHERE number = :n", n=row.number)
-    return Login(row.number, user_of(row), is_token, row.code_given)
+    return Login(row.number, user_named(tx, row.name), is_token, row.code_given)
 
 
 def note_code_given(tx: Tx, login: Login) -> None:
@@ -92,8 +91,18 @@ def create_token(tx: Tx, user: User, label: str, days: int) -> str:
     return secret
 
 
-def tokens(tx: Tx, user: User) -> Sequence[Row]:
-    return tx.rows(
+@dataclass(frozen=True, slots=True)
+class Token:
+    token: int
+    label: str
+    created_at: datetime
+    seen_at: datetime
+    expires_at: datetime
+
+
+def tokens(tx: Tx, user: User) -> list[Token]:
+    return tx.all(
+        Token,
         "SELECT number AS token, label, created_at, seen_at, expires_at FROM login "
         "WHERE name = :name AND label IS NOT NULL AND expires_at > now() ORDER BY number",
         name=user.name,
@@ -120,3 +129,7 @@ def _store(tx: Tx, user: User, secret: str, label: str | None, life: timedelta) 
 
 def _digest(secret: str) -> str:
     return sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def forget_all_logins(tx: Tx) -> None:
+    tx.run("DELETE FROM login")

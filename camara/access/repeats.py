@@ -16,7 +16,9 @@ class KeyTakenError(RefusedError):
 def earlier_answer(tx: Tx, name: str, key: str, fingerprint: str) -> dict[str, Any] | None:
     """It waits for a twin that is still at work, and keeps any other waiting until `tx` ends."""
     tx.lock(f"write {name} {key}")
-    row = tx.row("SELECT * FROM answered_write WHERE (name, key) = (:n, :k)", n=name, k=key)
+    row = tx.row(
+        "SELECT fingerprint, answer FROM answered_write WHERE (name, key) = (:n, :k)", n=name, k=key
+    )
     if row and row.fingerprint != fingerprint:
         raise KeyTakenError("This form or key was already sent with other content.")
     return dict(row.answer) if row else None

@@ -2,35 +2,61 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import Any, Literal
 
 from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.core.errors import NotFoundError, RefusedError
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json, columns
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    number: int
+    kind: str
+    summary: str
+    content: Mapping[str, Any]
+    requested_by: str
+    requested_on: date
+    state: Literal["pending", "approved", "declined"]
+    decided_by: str | None
+
+    @property
+    def party(self) -> str | None:
+        return self.content.get("party")
+
+    @property
+    def file(self) -> str | None:
+        """The hash of the evidence that came with it."""
+        return self.content.get("evidence")
+
+
+_REQUESTS = f"SELECT {columns(Request)} FROM request"
 
 
 def ask(
     tx: Tx, user: User, today: date, kind: str, summary: str, content: Mapping[str, object]
-) -> Row:
+) -> Request:
     """A participant may ask for its own party. Asking again for what is pending gives that one."""
     if user.party is None or user.party != content.get("party"):
         user.require(Role.TREASURY)
     tx.lock("requests")
     values = {"kind": kind, "content": as_json(content)}
-    same = "SELECT * FROM request WHERE state = 'pending' AND kind = :kind AND content = :content"
-    if pending := tx.row(same, **values):
+    same = f"{_REQUESTS} WHERE state = 'pending' AND kind = :kind AND content = :content"
+    if pending := tx.first(Request, same, **values):
         return pending
     tx.insert("request", summary=summary, requested_by=user.name, requested_on=today, **values)
     record(tx, user.name, f"request {kind}", summary=summary)
-    return tx.rows(same, **values)[0]
+    return tx.all(Request, same, **values)[0]
 
 
-def decide(tx: Tx, user: User, number: int, *, approve: bool) -> Row | None:
-    """The request, now decided, or nothing if it had already been decided that way."""
+def decide(tx: Tx, user: User, number: int, *, approve: bool) -> Request | None:
+    """Decide a request and return it, or return nothing if it was already decided that way."""
     user.require(Role.TREASURY)
-    request = tx.row(
-        "SELECT * FROM request WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE", n=number
+    request = tx.first(
+        Request, f"{_REQUESTS} WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE", n=number
     )
     if request is None:
         raise NotFoundError(f"There is no request {number}.")
@@ -47,13 +73,10 @@ def decide(tx: Tx, user: User, number: int, *, approve: bool) -> Row | None:
     return request
 
 
-def is_unchanged(request: Row, content: Mapping[str, object]) -> bool:
+def is_unchanged(request: Request, content: Mapping[str, object]) -> bool:
     return bool(request.content == json.loads(as_json(content)))
 
 
-def requests(tx: Tx, state: str | None = None) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT *, content ->> 'party' AS party, content ->> 'evidence' AS file FROM request "
-        "WHERE state = coalesce(:state, state) ORDER BY number",
-        state=state,
-    )
+def requests(tx: Tx, state: str | None = None) -> Sequence[Request]:
+    sql = f"{_REQUESTS} WHERE state = coalesce(:state, state) ORDER BY number"
+    return tx.all(Request, sql, state=state)

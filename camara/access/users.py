@@ -12,7 +12,7 @@ from argon2.exceptions import VerificationError
 
 from camara.access.actions import record
 from camara.core.errors import CredentialsError, InputError, NotFoundError, RefusedError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 
 # The actor of scheduled work. No user can have this name.
 SCHEDULER = "(scheduler)"
@@ -64,22 +64,19 @@ class User:
             )
 
 
-def user_of(row: Row) -> User:
-    standing = row.disabled, row.temporary_password, row.totp_confirmed, row.certificate
-    return User(row.name, Role(row.role), row.party, *standing)
-
-
-def users(tx: Tx) -> list[User]:
-    return list(map(user_of, tx.rows("SELECT * FROM app_user ORDER BY name")))
+def users(tx: Tx, name: str | None = None) -> list[User]:
+    rows = tx.rows(
+        "SELECT name, role, party, disabled, temporary_password, totp_confirmed, certificate "
+        "FROM app_user WHERE name = coalesce(:name, name) ORDER BY name",
+        name=name,
+    )
+    return [User(name, Role(role), *rest) for name, role, *rest in rows]
 
 
 def user_named(tx: Tx, name: str) -> User:
-    row = None
-    if _NAME.fullmatch(name.lower()):
-        row = tx.row("SELECT * FROM app_user WHERE name = :name", name=name.lower())
-    if row is None:
-        raise NotFoundError(f"There is no user named {name!r}.")
-    return user_of(row)
+    for user in users(tx, name.lower()) if _NAME.fullmatch(name.lower()) else ():
+        return user
+    raise NotFoundError(f"There is no user named {name!r}.")
 
 
 def has_admin(tx: Tx) -> bool:
@@ -91,13 +88,15 @@ def authenticate(tx: Tx, name: str, password: str) -> User:
     name = name.strip().lower()
     row = None
     if _NAME.fullmatch(name):
-        row = tx.row("SELECT * FROM app_user WHERE name = :name AND NOT disabled", name=name)
+        row = tx.row(
+            "SELECT password_hash FROM app_user WHERE name = :name AND NOT disabled", name=name
+        )
     try:
         # An unknown name takes as long as a wrong password, and gets the same answer.
         if row is None:
             _HASHER.hash(_encoded(password))
         elif _HASHER.verify(row.password_hash, _encoded(password)):
-            return user_of(row)
+            return user_named(tx, name)
     except VerificationError:
         pass
     raise CredentialsError("The user name or the password is wrong.")

@@ -3,17 +3,18 @@
 from collections.abc import Callable
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.app import follow_up
 from camara.context import Context
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.payments import suspense
 from camara.payments.account_changes import ACCOUNT_CHANGE, apply_change
 from camara.payments.bank_lines import BankLine
 from camara.payments.set_off import SET_OFF, apply_set_off
 from camara.registry.versions import hold_inputs
 
-_EFFECTS: dict[str, Callable[[Tx, Context, Row], None]] = {
+_EFFECTS: dict[str, Callable[[Tx, Context, Request], None]] = {
     ACCOUNT_CHANGE: apply_change,
     SET_OFF: apply_set_off,
     **follow_up.EFFECTS,

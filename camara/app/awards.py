@@ -2,13 +2,26 @@
 
 import io
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 
 from camara import archive
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
+
+
+@dataclass(frozen=True, slots=True)
+class KeptAward:
+    number: int
+    auction: str | None
+    awarded_on: date
+    actor: str
+    outcome: str
+    economic_surplus: Decimal
 
 
 def keep_award(
@@ -33,14 +46,16 @@ def keep_award(
     return number
 
 
-def awards(tx: Tx) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT *, status AS outcome, surplus AS economic_surplus FROM award ORDER BY number"
+def awards(tx: Tx) -> list[KeptAward]:
+    return tx.all(
+        KeptAward,
+        "SELECT number, auction, awarded_on, actor, status AS outcome, "
+        "surplus AS economic_surplus FROM award ORDER BY number",
     )
 
 
 def award_file(tx: Tx, number: int, format: str) -> bytes:
-    row = tx.row("SELECT * FROM award WHERE number = :number", number=number)
+    row = tx.row("SELECT pdf, json, zip FROM award WHERE number = :number", number=number)
     if row is None:
         raise NotFoundError(f"There is no award {number}.")
     return archive.fetch(tx, getattr(row, format))

@@ -1,8 +1,9 @@
 """Each bank's settings, made into its adapters: formats, OpenPGP and SFTP."""
 
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager
-from dataclasses import fields
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import astuple, dataclass, fields
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -12,7 +13,8 @@ from camara.config.sources import explained
 from camara.core.errors import RefusedError, SetupError
 from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
-from camara.integrations.sftp import SftpTarget
+from camara.integrations.sftp import RemoteFile, SftpLink, SftpTarget, connect
+from camara.payments.channel import BankChannel, OfferedFile
 from camara.payments.inbox import Reader
 from camara.payments.payment_files import FileWriter
 
@@ -51,16 +53,43 @@ def file_writer(settings: Settings) -> FileWriter:
     return write
 
 
-def file_wrapper(settings: Settings, bank: Bank) -> Callable[[bytes], bytes]:
-    """A file is archived plain, and encrypted only as it leaves, so that an auditor can read it."""
+@dataclass(frozen=True, slots=True)
+class _SftpChannel:
+    """A ticket is a name that the bank ignores, and handing a file over is renaming it."""
 
-    def wrap(content: bytes) -> bytes:
-        if bank.pgp is None:
-            return content
-        with _keyring(settings, bank.pgp) as keys:
-            return keys.protect(content)
+    link: SftpLink
+    settings: Settings
+    keys: OpenPgp | None
 
-    return wrap
+    def prepare(self, name: str, content: bytes) -> str:
+        """Encrypt a file only as it leaves, so that an auditor can read the archived one."""
+        if self.keys:
+            with _keyring(self.settings, self.keys) as keyring:
+                content = keyring.protect(content)
+        ticket = f".{name}.{secrets.token_hex(4)}.part"
+        self.link.stage(ticket, content)
+        return ticket
+
+    def hand_over(self, ticket: str, name: str) -> None:
+        self.link.publish(ticket, name)
+
+    def recall(self, ticket: str) -> None:
+        self.link.discard(ticket)
+
+    def can_be_handed_over(self, ticket: str) -> bool:
+        return bool(self.link.is_staged(ticket))
+
+    def offered(self) -> list[OfferedFile]:
+        return [OfferedFile(*astuple(each)) for each in self.link.incoming()]
+
+    def fetch(self, file: OfferedFile) -> bytes | None:
+        return self.link.fetch(RemoteFile(*astuple(file)))
+
+
+@contextmanager
+def channel_to(settings: Settings, bank: Bank) -> Iterator[BankChannel]:
+    with connect(sftp_target(settings, bank)) as link:
+        yield _SftpChannel(link, settings, bank.pgp)
 
 
 def file_reader(settings: Settings) -> Reader:

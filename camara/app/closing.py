@@ -10,16 +10,16 @@ from camara import archive
 from camara.access.actions import record
 from camara.app.rematching import match_again
 from camara.billing import listings
-from camara.billing.closing import Closed, close_next, next_period, why_idle
+from camara.billing.closing import Closed, close_next
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
-from camara.db.database import Database, Row, Tx
+from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
-from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
+from camara.rulebooks import rulebook_of
 from camara.settlement.periods import Period
 
 
@@ -57,10 +57,10 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
     """Returns nothing if it is closed already, so that asking twice never closes the next."""
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
-    contracts, done = read_portfolio(tx, portfolio), closes(tx, portfolio)
-    coming = next_period(tx, context.rules, contracts, done)
+    rulebook, done = context.rulebook(tx, portfolio), closes(tx, portfolio)
+    coming = rulebook.next_period(done)
     if coming is None and not done:
-        raise why_idle(contracts)
+        raise rulebook.why_idle()
     if coming and period > coming:
         raise RefusedError(f"Periods close in order, and the next is {coming}.")
     closed = close_next(tx, context, portfolio, period) if period == coming else None
@@ -78,7 +78,7 @@ def rehearse(
     through: Month | Period,
     *,
     backdate: bool = False,
-) -> list[Row]:
+) -> list[listings.ListedLine]:
     """The lines that settling would issue. It really is done, and then undone."""
     with database.transaction(keep=False) as tx:
         closed = iter(lambda: close_next(tx, context, portfolio, through, backdate=backdate), None)
@@ -88,21 +88,21 @@ def rehearse(
 
 def preview(
     database: Database, context: Context, portfolio: str, period: Period
-) -> tuple[Summary | None, list[Row]]:
+) -> tuple[Summary | None, list[listings.ListedLine]]:
     """A rehearsal of just one period."""
     with database.transaction(keep=False) as tx:
         summary = close_period(tx, context, portfolio, period)
         return summary, list(listings.lines(tx, portfolio, period=str(period)))
 
 
-def save_statements(tx: Tx, statements: Iterable[Row], folder: Path) -> None:
-    from camara.rulebooks.monthly.statement_pdf import statement_pdf  # Slow to load.
-
+def save_statements(
+    tx: Tx, portfolio: str, statements: Iterable[listings.ListedStatement], folder: Path
+) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for statement in statements:
         xml = archive.fetch(tx, statement.xml)
         (folder / f"{statement.fuec}.xml").write_bytes(xml)
-        (folder / f"{statement.fuec}.pdf").write_bytes(statement_pdf(xml))
+        (folder / f"{statement.fuec}.pdf").write_bytes(rulebook_of(portfolio).pdf(xml))
 
 
 def _summary(closed: Closed) -> Summary:

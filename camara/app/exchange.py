@@ -6,12 +6,11 @@ from functools import partial
 
 import structlog
 
-from camara.app.banks import bank_of, file_reader, file_wrapper, file_writer, sftp_target
+from camara.app.banks import bank_of, channel_to, file_reader, file_writer
 from camara.app.installation import Installation
 from camara.app.rematching import match_again
 from camara.context import Context
 from camara.core.errors import SetupError, UnavailableError
-from camara.integrations.sftp import connect
 from camara.payments import inbox, outbox
 from camara.payments.funds import funds
 from camara.payments.reconciliation import Reconciliation, reconcile
@@ -68,10 +67,11 @@ def _exchange(
     result: Sync,
 ) -> None:
     database, settings = installation.database, installation.settings
-    bank, reader = settings.banks[name], file_reader(settings)
-    write, wrap = file_writer(settings), file_wrapper(settings, bank)
-    with connect(sftp_target(settings, bank)) as link:
-        fetch = partial(inbox.fetch, database, context, reader, name, link, [*portfolios.values()])
+    reader, write = file_reader(settings), file_writer(settings)
+    with channel_to(settings, settings.banks[name]) as channel:
+        fetch = partial(
+            inbox.fetch, database, context, reader, name, channel, [*portfolios.values()]
+        )
         # Replies come first: one may show that a file thought lost did arrive.
         result.received += fetch()
         for portfolio in portfolios:
@@ -79,6 +79,6 @@ def _exchange(
                 match_again(tx, context, portfolio)
                 note_synced(tx, [portfolio])
         before = len(result.delivered)
-        result.delivered += outbox.deliver(database, context, link, portfolios, write, wrap)
+        result.delivered += outbox.deliver(database, context, channel, portfolios, write)
         if len(result.delivered) > before:
             result.received += fetch()

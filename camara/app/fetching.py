@@ -12,7 +12,7 @@ from camara.core.calendar import Span
 from camara.core.errors import RefusedError, SetupError
 from camara.integrations import market_data
 from camara.integrations.tables import SERIES_IDS
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import portfolios_with_contracts
 from camara.registry.loading import Loaded, Source
 
 
@@ -25,8 +25,8 @@ def fetch_prices(
         _allowed(settings, "cenace", settings.cenace.url), settings.cenace.timeout_seconds
     )
     with installation.database.snapshot() as tx:
-        for name in trust_accounts(tx):
-            for seller in read_portfolio(tx, name).sellers:
+        for portfolio in portfolios_with_contracts(tx):
+            for seller in portfolio.sellers:
                 if seller.is_metered:
                     nodes[seller.system].add(seller.node)
     if not nodes:

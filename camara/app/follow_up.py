@@ -1,18 +1,18 @@
 """What follows by itself from the books. It is worked out afresh, and so is safe to repeat."""
 
 from camara.context import Context
-from camara.contracts import follow_up as life
+from camara.contracts import effects as contract_effects
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import hold_inputs
 from camara.risk import releasing
 from camara.risk.collateral import deposit_interest, lodging
+from camara.risk.collateral.valuing import holdings_of
 from camara.risk.credit.standing import remind_of_renewals
 from camara.risk.defaults import defaults, draws, write_offs
 from camara.risk.defaults.incoming_money import take_earmarked
 from camara.risk.defaults.monitoring import warn_of_expiries
 from camara.risk.defaults.recoveries import recover, recover_losses
-from camara.risk.overview import valuer_of
 
 # What approving each kind of request carries out.
 EFFECTS = {
@@ -21,7 +21,7 @@ EFFECTS = {
     releasing.WINDING_UP: releasing.apply_winding_up,
     draws.DRAW: draws.apply_draw,
     write_offs.WRITE_OFF: write_offs.apply_write_off,
-    **life.EFFECTS,
+    **contract_effects.EFFECTS,
 }
 
 
@@ -29,14 +29,16 @@ def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
     """Call it in the transaction that moves money, so that no run can spend what is a lender's."""
     lock_ledger(tx, portfolio)
     take_earmarked(tx, context, portfolio)
-    for default in defaults.defaults(tx, portfolio, "kind = 'payment' AND cured_on IS NULL"):
+    for default in defaults.defaults(tx, portfolio):
+        if default.kind != "payment" or default.cured_on:
+            continue
         if default.written_off_on:
             recover_losses(tx, context, default)
         else:
             recover(tx, context, default)
             defaults.cure_if_mended(tx, context, default)
     deposit_interest.share_interest(tx, context, portfolio)
-    life.follow_up(tx, context, portfolio)
+    contract_effects.follow_up(tx, context, portfolio)
 
 
 def daily_round(tx: Tx, context: Context, portfolio: str) -> None:
@@ -44,8 +46,8 @@ def daily_round(tx: Tx, context: Context, portfolio: str) -> None:
     hold_inputs(tx)
     follow_up(tx, context, portfolio)
     defaults.declare_overdue(tx, context, portfolio)
-    for default in defaults.defaults(tx, portfolio, f"kind = 'payment' AND {defaults.OPEN}"):
+    for default in defaults.open_defaults(tx, portfolio, kind="payment"):
         defaults.suspend_if_due(tx, context, default)
     deposit_interest.pay_interest(tx, context, portfolio)
-    warn_of_expiries(valuer_of(tx, context, portfolio))
+    warn_of_expiries(holdings_of(tx, context, portfolio))
     remind_of_renewals(tx, context)

@@ -1,11 +1,11 @@
 """A due date that becomes a bank holiday moves to the next business day, and never back."""
 
+from camara.app.follow_up import follow_up
 from camara.billing.due_dates import days_awaited, move_due_dates, portfolios_due_on
 from camara.context import Context
 from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
 from camara.risk.defaults.monitoring import move_calls
-from camara.app.follow_up import follow_up
 
 
 def observe_closed_days(database: Database, context: Context) -> None:

@@ -24,16 +24,15 @@ from camara.payments.input_checks import (
     a_billed_partys_accounts_change_only_by_approval,
     a_used_trust_account_stays,
 )
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import trust_accounts
 from camara.registry.loading import Loaded, Source, load
+from camara.rulebooks import RULEBOOKS
 from camara.rulebooks.daily.importing import as_table
 from camara.rulebooks.long_term.input_checks import (
     a_billed_fee_changes_from_a_date,
-    a_settled_contract_keeps_its_party,
 )
 
 _CHECKS = (
-    a_settled_contract_keeps_its_party,
     a_used_trust_account_stays,
     a_billed_partys_accounts_change_only_by_approval,
     a_billed_party_is_verified_only_by_tests,
@@ -93,9 +92,15 @@ def import_files(
     series_ids = settings.banxico.series if settings else None
     contents = [(source, bank_content(source, reader.maps)) for source in sources]
     tables = [_with_charges(context, source) for source, content in contents if content is None]
-    checks = _CHECKS if again else (*_CHECKS, a_billed_fee_changes_from_a_date)
+    checks = [*(check for each in RULEBOOKS for check in each.input_checks), *_CHECKS]
     loaded = load(
-        tx, context, tables, again=again, series_ids=series_ids or SERIES_IDS, more_checks=checks
+        tx,
+        context,
+        tables,
+        again=again,
+        series_ids=series_ids or SERIES_IDS,
+        more_checks=checks if again else [*checks, a_billed_fee_changes_from_a_date],
+        afterwards=[step for each in RULEBOOKS for step in each.after_import],
     )
     plants_changed = any(
         each.changed + each.added for each in loaded if each.table in _OF_OPERATION
@@ -104,7 +109,7 @@ def import_files(
         open_ledger(tx, portfolio)
         if plants_changed:
             lock_ledger(tx, portfolio)
-            release_holds(tx, context.actor, read_portfolio(tx, portfolio), context.today)
+            release_holds(tx, context.actor, portfolio, context.today)
     received = [
         _bank_file(tx, context, reader, source, content) for source, content in contents if content
     ]

@@ -18,6 +18,7 @@ from camara.db import addresses, schema
 from camara.db.database import Database, Tx
 from camara.db.embedded import EmbeddedServer
 from camara.db.replica import Replica
+from camara.rulebook import Rulebook
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +41,7 @@ class Installation:
             self.rules,
             BankCalendar(overrides.closed, overrides.opened),
             self.settings.house,
+            _open_rulebook,
             self.settings.is_sandbox,
             self.now,
             self.settings.cut_off,
@@ -70,6 +72,12 @@ def opened(settings: Settings) -> Iterator[Installation]:
 
             observe_closed_days(database, installation.context())
         yield installation
+
+
+def _open_rulebook(tx: Tx, context: Context, portfolio: str) -> Rulebook:
+    from camara.rulebooks import open_rulebook  # Slow to load, and many commands need none.
+
+    return open_rulebook(tx, context, portfolio)
 
 
 def mode_of(settings: Settings) -> Mode:

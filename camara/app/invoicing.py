@@ -11,22 +11,22 @@ from camara.app.installation import Installation
 from camara.config.settings import Cfdi, Settings
 from camara.context import Context
 from camara.core.errors import InputError, SetupError, UnavailableError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.integrations import cfdi, pac
 from camara.invoicing import outbox, standing
 from camara.invoicing.cancelling import Canceller, to_cancel
+from camara.invoicing.outbox import IssuedCfdi
 from camara.invoicing.receiving import Answer, Upload, receive
 from camara.invoicing.stamping import Stamper, check_csd, to_stamp
 from camara.payments.stop import is_restored
 from camara.registry.contracts import trust_accounts
 
 _FAILURES_OF_A_PAC_THAT_IS_DOWN = 3
-_SETTLED_STATES = "('stamped', 'cancelled', 'dropped')"
 
 
 @dataclass(slots=True)
 class Stamping:
-    done: list[Row] = field(default_factory=list)
+    done: list[IssuedCfdi] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
@@ -57,12 +57,16 @@ def stamp(installation: Installation, context: Context) -> Stamping:
                 _work_through(rows, work, result)
             if ask:
                 standing.ask_sat(database, context, portfolio, ask, in_doubt=True)
-            left = outbox.issued(tx, portfolio, f"state NOT IN {_SETTLED_STATES} AND note <> ''")
-            result.problems += (f"{row.folio} is {row.state}: {row.note}" for row in left)
+            left = outbox.issued(tx, portfolio, state=["queued", "sealed", "refused", "cancelling"])
+            result.problems += (
+                f"{row.folio} is {row.state}: {row.note}" for row in left if row.note
+            )
     return result
 
 
-def _work_through(rows: Sequence[Row], work: Callable[[Row], Row], result: Stamping) -> None:
+def _work_through(
+    rows: Sequence[IssuedCfdi], work: Callable[[IssuedCfdi], IssuedCfdi], result: Stamping
+) -> None:
     """One CFDI's trouble holds up no other. Several failures in a row mean that the PAC is down."""
     failures = 0
     for row in rows:

@@ -4,6 +4,7 @@ from contextlib import closing
 from pathlib import Path
 from string import Template
 
+from camara.access.logins import forget_all_logins
 from camara.app.installation import database_url, mode_of
 from camara.config.settings import SETTINGS_FILE, House, Mode, Settings
 from camara.config.sources import read_text, read_toml
@@ -55,7 +56,7 @@ def restore(settings: Settings, source: Path, *, replace: bool) -> None:
     backups.restore(url, source, after=_WORK_UNDER_WAY, then=same_mode + AFTER_RESTORE)
     _upgrade(url, mode)
     with closing(Database(url)) as database, database.transaction() as tx:
-        tx.run("DELETE FROM login")  # The backup may hold some that were revoked since.
+        forget_all_logins(tx)  # The backup may hold some that were revoked since.
 
 
 def _upgrade(url: str, mode: Mode) -> bool:

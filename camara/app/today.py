@@ -1,51 +1,34 @@
 """What needs treasury today. It follows from the books, so a task goes when its cause does."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from decimal import Decimal
 
 from camara.access.requests import requests
+from camara.app import job_runs
 from camara.billing.backdated import backdated_periods
 from camara.billing.closing import next_period
 from camara.billing.open_items import open_items
-from camara.billing.results import closes
 from camara.context import Context
-from camara.contracts import follow_up as life
+from camara.contracts import effects as contract_effects
 from camara.core.money import total
+from camara.core.tasks import Task
 from camara.core.text import counted
 from camara.db.database import Tx
-from camara.folios import MARKET
-from camara.invoicing.outbox import issued
+from camara.invoicing.outbox import Progress, issued
 from camara.invoicing.standing import without_valid_cfdi
 from camara.payments import inbox
 from camara.payments.account_changes import accounts_of_parties
-from camara.payments.bank_lines import bank_lines
+from camara.payments.bank_lines import waiting_lines
 from camara.payments.funds import funds
 from camara.payments.orders import open_run, runs
 from camara.payments.outbox import why_queued
 from camara.payments.proposal import propose
 from camara.payments.refused_accounts import refused_accounts
 from camara.payments.stop import why_stopped
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import trust_accounts
 from camara.registry.parties import parties
-from camara.risk.defaults.monitoring import calls
+from camara.risk.defaults.monitoring import open_calls
 from camara.risk.overview import standings
 from camara.risk.releasing import releasable
-from camara.rulebooks.daily import fund as market_fund
-from camara.rulebooks.long_term.products import transfers_in_doubt
-
-
-@dataclass(frozen=True, slots=True)
-class Task:
-    """`kind` and `subject` say where it is done."""
-
-    kind: str
-    task: str
-    portfolio: str | None = None
-    subject: str = ""
-    amount: Decimal | None = None
-    # False for what is only worth knowing, or waits for someone else.
-    yours: bool = True
 
 
 def tasks(tx: Tx, context: Context) -> list[Task]:
@@ -63,10 +46,10 @@ def _stops(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
         yield Task("bank", why, portfolio)
     if (cash := funds(tx, portfolio, context.today)).shortfall:
         yield Task("position", cash.told_short(portfolio), portfolio, amount=cash.shortfall)
-    for run in runs(tx, portfolio, "o.state = 'unknown'"):
+    for run in runs(tx, portfolio, delivery=["unknown"]):
         text = f"Ask the bank whether it received run {run.number}."
         yield Task("run", text, portfolio, str(run.number), run.total)
-    for run in runs(tx, portfolio, "o.state = 'queued'"):
+    for run in runs(tx, portfolio, delivery=["queued"]):
         why, yours = why_queued(tx, context, run)
         yield Task("run", why, portfolio, str(run.number), run.total, yours)
 
@@ -96,36 +79,33 @@ def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
         elif own:
             text = f"Run {run.number} waits for someone else's approval."
         yield Task("run", text, portfolio, str(run.number), run.total, yours=not own)
-    elif due := propose(tx, portfolio, context.today, context.today).payments:
+    elif due := propose(tx, context, portfolio, context.today).payments:
         text = f"Plan a run for {counted(len(due), 'payment')}."
         yield Task("runs", text, portfolio, amount=total(each.amount for each in due))
 
 
 def _close(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
-    contracts = read_portfolio(tx, portfolio)
-    period = next_period(tx, context.rules, contracts, closes(tx, portfolio))
+    period = next_period(tx, context, portfolio)
     if period and period.days.end <= context.today:
         day = period.scheduled_on(context.rules, context.calendar)
         yield Task("close", f"Close {period}, whose statements are due on {day}.", portfolio)
-    for each in transfers_in_doubt(tx, context, portfolio):
-        text = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
-        yield Task("inputs", f"{text}. Import the transfer again, with its year.", portfolio)
-    if not contracts.clabe:
+    if not trust_accounts(tx)[portfolio]:
         yield Task(
             "inputs", f"{portfolio} has no trust account yet. Import it in the markets table."
         )
 
 
 def _suspense(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
-    if lines := bank_lines(tx, portfolio, "NOT matched AND statement IS NOT NULL"):
+    if lines := waiting_lines(tx, portfolio):
         amount = total(abs(line.movement.amount) for line in lines)
         yield Task("bank", f"Identify {counted(len(lines), 'bank line')}.", portfolio, "", amount)
 
 
 def _invoices(tx: Tx, _: Context, portfolio: str) -> Iterator[Task]:
-    for row in issued(tx, portfolio, "state = 'refused'"):
+    for row in issued(tx, portfolio, state=["refused"]):
         yield Task("cfdis", f"The PAC refused {row.folio}", portfolio)
-    for row in issued(tx, portfolio, "cancellation IN ('held', 'rejected')"):
+    cancelling = issued(tx, portfolio, state=["cancelling"])
+    for row in (n for n in cancelling if n.cancellation in (Progress.HELD, Progress.REJECTED)):
         yield Task("cfdis", f"{row.folio} is not cancelled: {row.note}", portfolio)
     if unstamped := [item for item in open_items(tx, portfolio) if item.awaits == "stamp"]:
         text = f"Stamp {counted(len(unstamped), 'invoice')}. None falls due until it is stamped."
@@ -152,14 +132,15 @@ def _risks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
         if each.state == "open":
             text = f"Decide on the default of {each.party}."
             yield Task("safety_net", text, portfolio, amount=each.overdue or None)
-    for text, amount, yours in market_fund.tasks(tx, context) if portfolio == MARKET else ():
-        yield Task("market_fund", text, portfolio, amount=amount, yours=yours)
-    for call in calls(tx, portfolio, "met_on IS NULL"):
+    yield from context.rulebook(tx, portfolio).tasks()
+    for call in open_calls(tx, portfolio):
         text = f"{call.party} has been called for collateral, by {call.due_on}."
         yield Task("collateral", text, portfolio, amount=call.amount, yours=False)
     for held in releasable(tx, context, portfolio):
         yield Task("collateral", f"Release {held.folio}, whose contract has ended.", portfolio)
-    yield from (Task(page, text, portfolio) for page, text in life.tasks(tx, context, portfolio))
+    yield from (
+        Task(page, text, portfolio) for page, text in contract_effects.tasks(tx, context, portfolio)
+    )
 
 
 def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
@@ -168,10 +149,7 @@ def _of_the_house(tx: Tx, context: Context) -> Iterator[Task]:
         yield Task("approvals", request.summary, subject=str(request.number), yours=not own)
     for problem in inbox.problems(tx):
         yield Task("bank files", problem)
-    for row in tx.rows(
-        "SELECT * FROM (SELECT DISTINCT ON (job, subject) * FROM job_run "
-        "ORDER BY job, subject, ran_at DESC) last WHERE state = 'failed'"
-    ):
+    for row in (each for each in job_runs.last_runs(tx) if each.state == "failed"):
         yield Task("jobs", f"The job {row.job} failed: {row.note}")
 
 

@@ -1,6 +1,7 @@
 """Each archived file still has its hash, and is the one that its record speaks of."""
 
 from camara.db.database import Tx
+from camara.ledger.kinds import Kind
 
 # What each file is, by its hash.
 _USES = """
@@ -21,11 +22,11 @@ WHERE encode(sha256(content), 'hex') IS DISTINCT FROM sha256
 """
 
 # A document's entry cites its statement's hash, which puts the statement under the chain.
-_SWAPPED = """
+_SWAPPED = f"""
 SELECT 'the statement ' || fuec || ' is not the one that entry ' || seq || ' cites'
 FROM issued_statement s JOIN issued_document d USING (portfolio, fuec, close)
 JOIN journal_entry e ON e.portfolio = s.portfolio
-    AND idempotency_key = 'document:' || fuf || ':' || close
+    AND idempotency_key = {Kind.DOCUMENT.key_sql("fuf", "close")}
 WHERE right(description, 64) <> xml
 UNION ALL
 SELECT 'the CFDI of ' || folio || ' is not that of ' || uuid FROM (

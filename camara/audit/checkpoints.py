@@ -44,11 +44,19 @@ class Witness(BaseModel):
 
 
 def stored_keys(tx: Tx) -> list[Key]:
-    return [Key(**row._asdict()) for row in tx.rows("SELECT * FROM signing_key ORDER BY number")]
+    return [
+        Key(**row._asdict())
+        for row in tx.rows(
+            "SELECT number, public_key, endorsement, created_at FROM signing_key ORDER BY number"
+        )
+    ]
 
 
 def stored_witness(tx: Tx) -> Witness:
-    rows = tx.rows("SELECT * FROM checkpoint ORDER BY portfolio, seq, day")
+    rows = tx.rows(
+        "SELECT portfolio, day, seq, hash, public_key, signature FROM checkpoint "
+        "ORDER BY portfolio, seq, day"
+    )
     return Witness(keys=stored_keys(tx), checkpoints=[Checkpoint(**row._asdict()) for row in rows])
 
 
@@ -75,7 +83,9 @@ def add_key(tx: Tx, new: Signer, previous: Signer | None) -> None:
 
 
 def sign_head(tx: Tx, signer: Signer, portfolio: str, today: date) -> Checkpoint | None:
-    head = tx.row("SELECT * FROM ledger WHERE portfolio = :p AND last_seq > 0", p=portfolio)
+    head = tx.row(
+        "SELECT last_seq, last_hash FROM ledger WHERE portfolio = :p AND last_seq > 0", p=portfolio
+    )
     if head is None:
         return None
     made = Checkpoint(

@@ -10,7 +10,7 @@ from typing import BinaryIO, TextIO
 from camara.audit.reports.names import lineage, owner, party_names
 from camara.audit.reports.values import Cells, in_places
 from camara.core.text import inert
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.integrations import plain_text_ledgers as text
 from camara.integrations.xlsx import Sheet, write_workbook
 from camara.ledger.balances import balances
@@ -78,26 +78,26 @@ def _book(tx: Tx, portfolio: str, names: dict[str, str]) -> text.Book | None:
     for (account, unit), amount in own.items():
         for each in lineage(account):
             whole[each, unit] += amount
-    entries = groupby(tx.stream(_POSTINGS, portfolio=portfolio), key=lambda row: row.seq)
     return text.Book(
         title=f"Journal of {portfolio}",
         first_day=first,
         last_day=last,
         places=dict(map(tuple, tx.rows("SELECT code, places FROM commodity ORDER BY 1"))),
         accounts={account: names.get(owner(account)) for account, _ in own},
-        transactions=(_transaction(list(rows)) for _, rows in entries),
+        transactions=_transactions(tx, portfolio),
         closing=[text.Closing(*key, amount, whole[key]) for key, amount in own.items()],
     )
 
 
-def _transaction(rows: list[Row]) -> text.Transaction:
-    entry = rows[0]
-    metadata = {
-        "cause": entry.cause,
-        "actor": entry.actor,
-        "recorded_at": hashed_time(entry.recorded_at),
-        "key": entry.idempotency_key,
-        "hash": entry.hash,
-    }
-    postings = [(row.account, row.commodity, row.amount) for row in rows]
-    return text.Transaction(entry.seq, entry.effective_on, entry.description, metadata, postings)
+def _transactions(tx: Tx, portfolio: str) -> Iterator[text.Transaction]:
+    for _, legs in groupby(tx.stream(_POSTINGS, portfolio=portfolio), key=lambda row: row.seq):
+        entry = (rows := list(legs))[0]
+        metadata = {
+            "cause": entry.cause,
+            "actor": entry.actor,
+            "recorded_at": hashed_time(entry.recorded_at),
+            "key": entry.idempotency_key,
+            "hash": entry.hash,
+        }
+        postings = [(row.account, row.commodity, row.amount) for row in rows]
+        yield text.Transaction(entry.seq, entry.effective_on, entry.description, metadata, postings)

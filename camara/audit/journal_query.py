@@ -26,10 +26,8 @@ _CONDITIONS = {
         SELECT seq FROM application JOIN journal_entry USING (portfolio)
         WHERE portfolio = :portfolio AND folio = ANY(:folio) AND idempotency_key = entry_key
         UNION ALL
-        -- A refund or a debt that is named after a bank line was opened by that line's match.
-        SELECT seq FROM journal_entry, unnest(CAST(:folio AS text[])) AS folio
-        WHERE portfolio = :portfolio
-        AND idempotency_key = 'match:' || substring(folio, '-(B[0-9]+)$')
+        SELECT seq FROM open_item JOIN journal_entry USING (portfolio)
+        WHERE portfolio = :portfolio AND folio = ANY(:folio) AND idempotency_key = opened_by
     )""",
     "party": _HAS_POSTING.format("account = ANY(:party)"),
     "account": _HAS_POSTING.format("account = ANY(:account)"),

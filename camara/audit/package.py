@@ -18,17 +18,19 @@ from camara.db.database import Tx
 from camara.integrations.signatures import Signer
 from camara.ledger.chain import first_break
 from camara.ledger.entries import hashed_time
+from camara.ledger.kinds import Kind
+from camara.rulebooks import rulebook_of
 
 MANIFEST, SIGNATURE, JOURNAL = "manifest.json", "manifest.sig", "journal.jsonl"
 
 # Each gives a name and the hash of an archived file.
-_FILES = """
+_FILES = f"""
 SELECT 'statements/' || fuec || '-' || close || '.xml', xml FROM issued_statement
 WHERE portfolio = :portfolio AND issued_on BETWEEN :first AND :last
 UNION
 SELECT 'cfdi/' || folio || '_' || uuid || '.' || kind, file
 FROM cfdi_issued c JOIN journal_entry e ON e.portfolio = c.portfolio
-    AND idempotency_key = coalesce(entry_key, 'document:' || folio || ':' || close),
+    AND idempotency_key = coalesce(entry_key, {Kind.DOCUMENT.key_sql("folio", "close")}),
     LATERAL (VALUES ('xml', xml), ('pdf', pdf), ('cancellation.xml', receipt)) f (kind, file)
 WHERE c.portfolio = :portfolio AND file IS NOT NULL AND effective_on BETWEEN :first AND :last
 UNION
@@ -110,8 +112,7 @@ def _add(package: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> str:
 
 
 def _files(tx: Tx, period: dict[str, object]) -> Iterator[tuple[str, bytes]]:
-    from camara.rulebooks.monthly.statement_pdf import statement_pdf  # Slow to load.
-
+    rulebook = rulebook_of(str(period["portfolio"]))
     for path, digest in tx.rows(_FILES, **period):
         folder, _, name = path.partition("/")
         path, content = (
@@ -122,7 +123,7 @@ def _files(tx: Tx, period: dict[str, object]) -> Iterator[tuple[str, bytes]]:
             raise RefusedError(f"No package is signed, as the archived {path} was altered.")
         yield path, content
         if folder == "statements":
-            yield f"{path.removesuffix('xml')}pdf", statement_pdf(content)
+            yield f"{path.removesuffix('xml')}pdf", rulebook.pdf(content)
 
 
 def _journal(tx: Tx, portfolio: str, first: int, last: int) -> Iterator[bytes]:

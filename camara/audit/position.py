@@ -18,8 +18,9 @@ from camara.ledger.balances import Balances, balances
 from camara.ledger.entries import PESOS
 from camara.payments.bank_lines import SENDER
 from camara.payments.funds import Funds, funds
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import find_portfolio
 from camara.registry.parties import parties
+from camara.risk.collateral.holders import holders
 from camara.settlement.charges import CAPACITY, CELS, ENERGY, PRODUCT_PLACES
 
 _COLLATERAL = (accounts.GUARANTEE, accounts.CONTRIBUTION, accounts.PLEDGED)
@@ -95,14 +96,14 @@ def residues(ledger: Balances) -> dict[str, Decimal]:
 
 
 def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list[PartyPosition]:
-    contracts, names = read_portfolio(tx, portfolio), {k: p.name for k, p in parties(tx).items()}
+    contracts, names = find_portfolio(tx, portfolio), {k: p.name for k, p in parties(tx).items()}
     sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for item in open_items(tx, portfolio):
         if item.is_overdue(context.today):
             sums[item.party, "overdue"] += item.open
     for party, what, amount in tx.rows(_MOVED, portfolio=portfolio):
         sums[party, what] += amount
-    keys = [*(each.party for each in contracts.sellers), *(each.party for each in contracts.buyers)]
+    keys = [each.party for each in holders(contracts)] if contracts else []
     keys += tx.column(
         "SELECT DISTINCT party FROM statement WHERE portfolio = :p ORDER BY 1", p=portfolio
     )

@@ -2,16 +2,29 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from camara.core import typed
 from camara.core.errors import InputError
 from camara.core.text import folded
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.registry.parties import parties
 
 SHORTEST = 3
 MOST = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    kind: str
+    portfolio: str
+    folio: str
+    party: str | None
+    date: date
+    amount: Decimal
+
 
 _BILLED = """
 SELECT 'statement' AS kind, portfolio, fuec AS folio, party, issued_on AS date, net AS amount
@@ -41,7 +54,7 @@ OR strpos(upper(movement ->> 'counterparty_name'), :text) > 0
 """
 
 
-def search(tx: Tx, text: str, party: str | None = None) -> Sequence[Row]:
+def search(tx: Tx, text: str, party: str | None = None) -> Sequence[Found]:
     """Newest first. Given a party, only what was billed to it."""
     letters, amount = folded(text), _amount(text)
     is_a_line = letters[:1] == "B" and letters[1:].isdigit()
@@ -53,7 +66,8 @@ def search(tx: Tx, text: str, party: str | None = None) -> Sequence[Row]:
         if amount is None and (letters in (key, folded(each.rfc)) or letters in folded(each.name))
     ]
     sources = _BILLED if party else f"{_BILLED} UNION ALL {_TRANSFERS}"
-    return tx.rows(
+    return tx.all(
+        Found,
         f"SELECT * FROM ({sources}) found WHERE CAST(:party AS text) IS NULL OR party = :party "
         f"ORDER BY date DESC, folio LIMIT {MOST}",
         # What is written with a point or a comma is no part of a folio.

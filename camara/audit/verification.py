@@ -17,6 +17,7 @@ from camara.ledger import chain
 from camara.ledger.balances import Balances, balances
 from camara.ledger.day_balances import wrong_sums
 from camara.ledger.entries import PESOS
+from camara.ledger.kinds import Kind
 from camara.payments.reconciliation import reconcile
 
 _MOST_FAULTS_PER_CHECK = 5
@@ -90,7 +91,7 @@ def _neutrality(books: Books) -> Iterator[str]:
 def _documents(books: Books) -> Iterator[str]:
     """A document is the sum of its lines, and is posted and opened for that amount."""
     yield from books.faults(
-        """
+        f"""
         SELECT fuf || ' does not agree with its lines, its entry or its open item'
         FROM document d
         LEFT JOIN (
@@ -99,7 +100,8 @@ def _documents(books: Books) -> Iterator[str]:
         ) l USING (fuf)
         LEFT JOIN open_item i ON (i.portfolio, i.folio) = (d.portfolio, fuf)
         LEFT JOIN journal_entry e
-            ON e.portfolio = d.portfolio AND idempotency_key = 'document:' || fuf || ':' || close
+            ON e.portfolio = d.portfolio
+            AND idempotency_key = {Kind.DOCUMENT.key_sql("fuf", "close")}
         LEFT JOIN posting p ON (p.portfolio, p.seq, p.leg) = (e.portfolio, e.seq, 1)
         WHERE d.portfolio = :portfolio AND (l.amount, l.iva, i.total, -p.amount)
             IS DISTINCT FROM (d.amount, d.iva, abs(d.amount + d.iva), d.amount + d.iva)

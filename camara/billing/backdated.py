@@ -10,7 +10,6 @@ from decimal import Decimal
 
 from camara.access.actions import record
 from camara.access.users import Role, User
-from camara.billing.due_dates import time_to_pay
 from camara.context import Context
 from camara.core.errors import NotFoundError
 from camara.db.database import Tx
@@ -67,7 +66,7 @@ def release_period(
         WHERE (d.portfolio, d.fuf) = (i.portfolio, i.folio) AND awaits = 'release'
         AND (i.portfolio, period) = (:portfolio, :period)
         """,
-        due=time_to_pay(context, portfolio, context.today),
+        due=context.rulebook(tx, portfolio).time_to_pay(context.today),
         **key,
     )
     record(tx, user.name, "release backdated period", portfolio, period=period)

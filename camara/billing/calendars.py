@@ -1,8 +1,10 @@
 """The bank calendars that closes were worked out with, each kept once under its hash."""
 
+from dataclasses import replace
 from datetime import date
 from hashlib import sha256
 
+from camara.context import Context
 from camara.core.calendar import BankCalendar
 from camara.db.database import Tx, as_json
 
@@ -22,8 +24,8 @@ def keep_calendar(tx: Tx, calendar: BankCalendar, years: range) -> str:
     return digest
 
 
-def calendar_of_close(tx: Tx, portfolio: str, close: int) -> BankCalendar | None:
-    """Return the calendar that a close recorded. Those of the first edition have none."""
+def with_calendar_of(tx: Tx, context: Context, portfolio: str, close: int) -> Context:
+    """Give the context the calendar that a close recorded. Those of the first edition have none."""
     content = tx.value(
         "SELECT content FROM closed_period JOIN bank_calendar ON digest = calendar "
         "WHERE (portfolio, close) = (:portfolio, :close)",
@@ -31,9 +33,10 @@ def calendar_of_close(tx: Tx, portfolio: str, close: int) -> BankCalendar | None
         close=close,
     )
     if content is None:
-        return None
+        return context
     holidays = {int(year): _days(days) for year, days in content["holidays"].items()}
-    return BankCalendar(_days(content["closed"]), _days(content["opened"]), holidays)
+    calendar = BankCalendar(_days(content["closed"]), _days(content["opened"]), holidays)
+    return replace(context, calendar=calendar)
 
 
 def _days(written: list[str]) -> frozenset[date]:

@@ -6,9 +6,7 @@ from datetime import date
 from camara.billing.open_items import OpenItem, items_named
 from camara.context import Context
 from camara.db.database import Tx
-from camara.folios import MARKET
 from camara.notices import raise_notice
-from camara.settlement.daily.cycle import paydays
 
 # Interest that has been billed was counted from the due date, which must then stay.
 _MAY_MOVE = """NOT EXISTS (
@@ -23,14 +21,8 @@ def due_if_stamped(tx: Tx, context: Context, portfolio: str, folio: str, day: da
         return item.due_on
     sql = "SELECT issued_on FROM statement WHERE (portfolio, fuec) = (:portfolio, :fuec)"
     is_late = day > tx.value(sql, portfolio=portfolio, fuec=item.fuec)
-    return max(item.due_on, time_to_pay(context, portfolio, day)) if is_late else item.due_on
-
-
-def time_to_pay(context: Context, portfolio: str, day: date) -> date:
-    """Return when a party pays what it gets on that day (Guide 9.4.8, Billing Manual 4.4.3)."""
-    if portfolio == MARKET:
-        return paydays(day, day, context.rules, context.calendar)[0]
-    return context.calendar.add(day, context.rules.deadlines.party_pays)
+    due_on = context.rulebook(tx, portfolio).time_to_pay(day)
+    return max(item.due_on, due_on) if is_late else item.due_on
 
 
 def note_stamped(tx: Tx, context: Context, portfolio: str, folio: str, day: date) -> None:

@@ -13,7 +13,9 @@ from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, move
 from camara.ledger.journal import post
-from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.ledger.kinds import Kind
+from camara.registry.contracts import sellers_of
+from camara.settlement.long_term.contracts import Seller
 from camara.settlement.long_term.holds import whole_from
 
 OPERATION = "commercial operation"
@@ -30,29 +32,31 @@ def hold(
     return ZERO, None
 
 
-def release_holds(tx: Tx, actor: str, portfolio: Portfolio, today: date) -> None:
+def release_holds(tx: Tx, actor: str, portfolio: str, today: date) -> None:
     """Make payable what no longer has a reason to be held. The caller has locked the ledger."""
-    sellers = {seller.contract: seller for seller in portfolio.sellers}
+    sellers = {seller.contract: seller for seller in sellers_of(tx, portfolio)}
     for item in tx.rows(
         "SELECT folio, i.party, held, held_for, contract, issued_on, close "
         "FROM open_item i JOIN statement USING (portfolio, fuec, contract) "
         "WHERE portfolio = :portfolio AND open > 0 AND held > 0 ORDER BY folio",
-        portfolio=portfolio.name,
+        portfolio=portfolio,
     ):
         if (ended := hold_ends_on(sellers[item.contract], item.held_for)) <= today:
             entry = Entry(
-                f"release:{item.folio}:{item.close}",
+                Kind.RELEASE.key(item.folio, item.close),
                 max(ended, item.issued_on),
                 item.folio,
                 f"Released on {item.held_for}",
                 unholding(item.party, item.held),
             )
-            release(tx, actor, portfolio.name, entry)
+            release(tx, actor, portfolio, entry)
 
 
-def owed_to_idle_plants(portfolio: Portfolio, items: Iterable[OpenItem], today: date) -> set[str]:
+def owed_to_idle_plants(
+    sellers: Iterable[Seller], items: Iterable[OpenItem], today: date
+) -> set[str]:
     """Return the documents of plants that do not operate, other than those held for that."""
-    idle = {seller.contract for seller in portfolio.sellers if today < seller.plant_starts}
+    idle = {seller.contract for seller in sellers if today < seller.plant_starts}
     return {i.folio for i in items if i.fuec and i.contract in idle and i.held_for != OPERATION}
 
 

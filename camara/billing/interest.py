@@ -2,32 +2,31 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 
 from camara.billing.open_items import PAST_DUE
-from camara.billing.results import Close
 from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.money import rounded
-from camara.db.database import Row, Tx
-from camara.folios import MARKET
+from camara.db.database import Tx
+from camara.ledger.kinds import Kind, reversed_key_sql
 from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
-from camara.rulebooks.daily.bad_debt import bad_debts
 from camara.settlement.charges import Charge, charge
+from camara.settlement.closes import Close
 from camara.settlement.figures import Figure, added
 from camara.settlement.gaps import Gaps
 from camara.settlement.interest import TIIE, LatePayment, late_interest, rate_day
 
 # Late payments, and the reversals of those already billed, which give their interest back.
-_UNBILLED = """
+_UNBILLED = f"""
 SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, i.party, i.contract FROM (
     SELECT portfolio, folio, amount, paid_on, entry_key FROM payment_made
     UNION ALL
     SELECT portfolio, folio, r.amount, o.applied_on, r.entry_key
     FROM interest_billed JOIN application o USING (portfolio, folio, entry_key)
-    JOIN application r USING (portfolio, folio) WHERE r.entry_key = 'reversal:' || o.entry_key
+    JOIN application r USING (portfolio, folio)
+    WHERE r.entry_key = {Kind.REVERSAL.key_sql("o.entry_key")}
 ) m JOIN open_item i USING (portfolio, folio)
 WHERE portfolio = :portfolio AND side = 'receivable' AND fuec IS NOT NULL AND m.paid_on > i.due_on
 AND awaits IS NULL AND NOT EXISTS (
@@ -35,13 +34,14 @@ AND awaits IS NULL AND NOT EXISTS (
     WHERE (b.portfolio, b.folio, b.entry_key) = (m.portfolio, m.folio, m.entry_key)
 )
 """
-_BILLED = """
+_BILLED = f"""
 SELECT folio, a.amount, i.due_on, paid.applied_on, s.contract
 FROM interest_billed b JOIN application a USING (portfolio, folio, entry_key)
 JOIN application paid USING (portfolio, folio)
 JOIN open_item i USING (portfolio, folio) JOIN statement s USING (portfolio, fuec)
 WHERE portfolio = :portfolio AND b.period = :period
-AND paid.entry_key = replace(a.entry_key, 'reversal:', '') ORDER BY a.applied_on, folio, a.entry_key
+AND paid.entry_key = {reversed_key_sql("a.entry_key")}
+ORDER BY a.applied_on, folio, a.entry_key
 """
 
 
@@ -67,7 +67,8 @@ def interest_charges(
 ) -> dict[int, Charge]:
     rows = tx.rows(_BILLED, portfolio=portfolio, period=str(close.period))
     by_contract: dict[int, list[Figure]] = defaultdict(list)
-    figures = _figures(tx, context, portfolio, close.input_version, rows, gaps)
+    late = [LatePayment(*row[:4]) for row in rows]
+    figures = _figures(tx, context, portfolio, close.input_version, late, gaps)
     for row, interest in zip(rows, figures, strict=True):
         parts = by_contract[row.contract]
         parts.append(interest.named(f"interest_{len(parts) + 1}({row.folio})"))
@@ -94,21 +95,19 @@ def accrued_interest(tx: Tx, context: Context, portfolio: str) -> dict[str, Deci
     )
     accrued: dict[str, Decimal | None] = {}
     for party in {row.party for row in rows}:
-        gaps, own = Gaps(), [row for row in rows if row.party == party]
+        gaps, own = Gaps(), [LatePayment(*row[:4]) for row in rows if row.party == party]
         pesos = sum(each.value for each in _figures(tx, context, portfolio, NEWEST, own, gaps))
         accrued[party] = None if gaps.found() else rounded(pesos)
     return accrued
 
 
-def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
+def in_arrears(tx: Tx, context: Context, portfolio: str) -> dict[str, str]:
     """Each such party, with why. It stays so until the interest on its lateness is paid too."""
     reasons = {
         row.party: f"the interest on {row.folio} is not billed yet"
         for row in tx.rows(_UNBILLED, portfolio=portfolio)
     }
-    for debt in bad_debts(tx) if portfolio == MARKET else ():
-        if debt.recovered < debt.amount:
-            reasons[debt.party] = f"{debt.folio} is a bad debt that it has not repaid"
+    reasons |= context.rulebook(tx, portfolio).arrears()
     for row in tx.rows(
         f"""
         SELECT party, folio, due_on, {PAST_DUE} AS is_overdue FROM open_item i
@@ -119,7 +118,7 @@ def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
         )) ORDER BY due_on DESC, folio DESC
         """,
         portfolio=portfolio,
-        today=today,
+        today=context.today,
     ):
         reasons[row.party] = f"{row.folio} " + (
             f"was due on {row.due_on}" if row.is_overdue else "has interest to pay"
@@ -128,14 +127,11 @@ def in_arrears(tx: Tx, portfolio: str, today: date) -> dict[str, str]:
 
 
 def _figures(
-    tx: Tx, context: Context, portfolio: str, version: int, rows: Sequence[Row], gaps: Gaps
+    tx: Tx, context: Context, portfolio: str, version: int, rows: Sequence[LatePayment], gaps: Gaps
 ) -> list[Figure]:
     if not rows:
         return []
     days = [rate_day(row.due_on, context.calendar) for row in rows]
     values = MarketData(tx, portfolio, version).indices([TIIE], Span(min(days), max(days) + DAY))
     tiie = {day: value for (_, day), value in values.items()}
-    return [
-        late_interest(LatePayment(*row[:4]), tiie, context.rules, context.calendar, gaps)
-        for row in rows
-    ]
+    return [late_interest(row, tiie, context.rules, context.calendar, gaps) for row in rows]

@@ -1,20 +1,43 @@
 """Issuing statements: they are archived, stored, posted, set off, and left open for payment."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from camara import archive
 from camara.billing import accounts
 from camara.billing.open_items import Application, Awaited, OpenItem, add_items, apply, spread
+from camara.config.settings import House
 from camara.context import Context
 from camara.core.money import ZERO, total
-from camara.db.database import Tx, as_json
+from camara.db.database import Tx, as_json, matching
 from camara.ledger.entries import Entry, Posting, merged, move
 from camara.ledger.journal import post
-from camara.rulebooks.monthly.statement_xml import Heading, statement_xml
-from camara.settlement.statements import Document, Line, Statement
+from camara.ledger.kinds import Kind
+from camara.registry.contracts import trust_accounts
+from camara.registry.parties import Party, parties
+from camara.settlement.closes import Close
+from camara.settlement.statements import Dates, Document, Line, Statement
 
 _DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    """What all the statements of one close have in common."""
+
+    portfolio: str
+    clabe: str
+    house: House
+    parties: Mapping[str, Party]
+    input_version: int
+    rules_digest: str
+
+
+def heading_of(tx: Tx, context: Context, portfolio: str, close: Close, dates: Dates) -> Heading:
+    clabe, known = trust_accounts(tx)[portfolio], parties(tx, dates.house_pays)
+    return Heading(
+        portfolio, clabe, context.house, known, close.input_version, context.rules.digest
+    )
 
 
 def issue(
@@ -22,9 +45,10 @@ def issue(
     context: Context,
     heading: Heading,
     statements: Sequence[Statement],
-    write: Callable[[Heading, Statement], bytes] = statement_xml,
+    write: Callable[[Heading, Statement], bytes],
 ) -> None:
     portfolio = heading.portfolio
+    pays_gross = context.rulebook(tx, portfolio).pays_gross
     files = archive.keep_all(tx, [write(heading, each) for each in statements])
     _store(tx, statements, files)
     entries: list[Entry] = []
@@ -36,7 +60,7 @@ def issue(
             replace(_item(statement, document), awaits=_awaited(context, statement, document))
             for document in statement.documents
         ]
-        applications = [] if statement.is_gross else _set_off(statement, opened)
+        applications = [] if pays_gross else _set_off(statement, opened)
         entries += (each.entry for each in applications)
         set_offs += applications
         items += _with_holds(statement, opened, applications)
@@ -44,6 +68,17 @@ def issue(
     add_items(tx, portfolio, items)
     apply(tx, portfolio, set_offs)
     post(tx, portfolio, context.actor, entries)
+
+
+def note_cancelled(
+    tx: Tx, portfolio: str, fuec: str, issued_in: int, cancelled_in: int, reason: str
+) -> None:
+    """Take a statement out of force, and empty its items. The caller has reversed its entries."""
+    key = {"portfolio": portfolio, "fuec": fuec}
+    tx.run(
+        f"UPDATE open_item SET total = 0, open = 0, awaits = NULL WHERE {matching(**key)}", **key
+    )
+    tx.insert("cancellation", close=issued_in, cancelled_in=cancelled_in, reason=reason, **key)
 
 
 def _awaited(context: Context, statement: Statement, document: Document) -> Awaited | None:
@@ -64,7 +99,7 @@ def _entry(statement: Statement, document: Document, xml: str) -> Entry:
     fuf = document.fuf
     description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}, XML {xml}"
     return Entry(
-        f"document:{fuf}:{statement.close}",
+        Kind.DOCUMENT.key(fuf, statement.close),
         statement.dates.issued_on,
         str(fuf),
         description,
@@ -94,7 +129,7 @@ def _set_off(statement: Statement, items: Sequence[OpenItem]) -> list[Applicatio
     fuec = statement.fuec
     postings = move(amount, debit=sides[0][0].account, credit=sides[1][0].account)
     entry = Entry(
-        f"set-off:{fuec}:{statement.close}",
+        Kind.SET_OFF.key(fuec, statement.close),
         statement.dates.issued_on,
         str(fuec),
         "Set-off",
@@ -125,7 +160,7 @@ def _hold_entry(statement: Statement) -> Iterator[Entry]:
         fuec = statement.fuec
         payable, held = (accounts.of(each, fuec.key) for each in (accounts.PAYABLE, accounts.HELD))
         yield Entry(
-            f"hold:{fuec}:{statement.close}",
+            Kind.HOLD.key(fuec, statement.close),
             statement.dates.issued_on,
             str(fuec),
             f"Held for {statement.held_for}",

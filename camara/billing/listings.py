@@ -1,15 +1,49 @@
 """Reading what has been issued."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 
 from camara.core.errors import NotFoundError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.registry.parties import check_known
 
 _CHOSEN = """
     s.portfolio = :portfolio AND s.period = coalesce(:period, s.period)
     AND s.party = coalesce(:party, s.party) AND s.close > :after_close
 """
+
+
+@dataclass(frozen=True, slots=True)
+class ListedLine:
+    ful: str
+    fuf: str
+    amount: Decimal
+    iva: Decimal
+    issued: date
+    due: date
+    party: str
+    period: str
+    code: str
+    description: str
+    quantity: Decimal | None
+    unit: str
+
+
+@dataclass(frozen=True, slots=True)
+class ListedStatement:
+    """`open` is signed as `net` is: positive if the house owes it."""
+
+    portfolio: str
+    fuec: str
+    period: str
+    party: str
+    issued: date
+    due: date
+    net: Decimal
+    xml: str
+    open: Decimal | None
 
 
 def lines(
@@ -20,10 +54,11 @@ def lines(
     party: str | None = None,
     fuec: str | None = None,
     after_close: int = 0,
-) -> Iterator[Row]:
+) -> Iterator[ListedLine]:
     """The lines that the chosen statements carry. A correction has its own period."""
     check_known(tx, party)
-    return tx.stream(
+    return tx.each(
+        ListedLine,
         f"""
         SELECT ful, fuf, l.amount, l.iva, s.issued_on AS issued, d.due_on AS due, s.party,
                l.period, l.code, l.name AS description, trim_scale(quantity) AS quantity, unit
@@ -42,11 +77,12 @@ def lines(
 
 def statements(
     tx: Tx, portfolio: str, *, period: str | None = None, party: str | None = None
-) -> Sequence[Row]:
+) -> list[ListedStatement]:
     check_known(tx, party)
-    return tx.rows(
+    return tx.all(
+        ListedStatement,
         f"""
-        SELECT fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
+        SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
             SELECT sum(CASE side WHEN 'receivable' THEN -open ELSE open END) FROM open_item i
             WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
         ) AS open

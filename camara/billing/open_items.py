@@ -1,7 +1,7 @@
 """What is still to be collected or paid on each document, and what has been set against it."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -9,9 +9,10 @@ from typing import Literal
 from camara.billing import accounts
 from camara.context import Context
 from camara.core.money import ZERO
-from camara.db.database import Tx, as_json
+from camara.db.database import Tx, as_json, columns
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import post
+from camara.ledger.kinds import Kind
 
 Side = Literal["receivable", "payable", "refund"]
 # The house's stamp on its CFDI, or a person's release of its backdated statement.
@@ -41,6 +42,8 @@ class OpenItem:
     contract: int | None = None
     for_reserve: bool = False
     awaits: Awaited | None = None
+    # The key of the entry that opened it, if no statement did.
+    opened_by: str | None = None
 
     @property
     def account(self) -> str:
@@ -65,7 +68,7 @@ class Application:
     entry: Entry
 
 
-_COLUMNS = ", ".join(each.name for each in fields(OpenItem))
+_ITEMS = f"SELECT {columns(OpenItem)} FROM open_item WHERE portfolio = :portfolio"
 
 
 def add_items(tx: Tx, portfolio: str, items: Sequence[OpenItem]) -> None:
@@ -93,22 +96,21 @@ def open_other_item(
     """Open and post what is owed on no statement. `against` is the entry's other account."""
     amount = item.total if item.side == "receivable" else -item.total
     postings = move(amount, debit=item.account, credit=against)
-    entry = Entry(f"item:{item.folio}", context.today, item.folio, description, postings)
-    add_items(tx, portfolio, [item])
+    entry = Entry(Kind.ITEM.key(item.folio), context.today, item.folio, description, postings)
+    add_items(tx, portfolio, [replace(item, opened_by=entry.key)])
     post(tx, portfolio, context.actor, [entry])
     return entry
 
 
 def open_items(tx: Tx, portfolio: str) -> list[OpenItem]:
-    """Oldest first."""
-    return _items(tx, portfolio, "open > 0")
+    """Return what is still open, oldest first."""
+    return tx.all(OpenItem, f"{_ITEMS} AND open > 0 ORDER BY due_on, folio", portfolio=portfolio)
 
 
 def items_named(tx: Tx, portfolio: str, folios: Collection[str]) -> list[OpenItem]:
-    """Those with any of these folios or FUECs, settled ones too. Oldest first."""
-    return _items(
-        tx, portfolio, "(folio = ANY(:folios) OR fuec = ANY(:folios))", folios=list(folios)
-    )
+    """Return the items with any of these folios or FUECs, settled ones too, oldest first."""
+    sql = f"{_ITEMS} AND (folio = ANY(:folios) OR fuec = ANY(:folios)) ORDER BY due_on, folio"
+    return tx.all(OpenItem, sql, portfolio=portfolio, folios=list(folios))
 
 
 def apply(tx: Tx, portfolio: str, applications: Sequence[Application]) -> None:
@@ -166,13 +168,3 @@ def spread(amount: Decimal, room: Iterable[tuple[str, Decimal]]) -> dict[str, De
             parts[folio] = part
             amount -= part
     return parts
-
-
-def _items(tx: Tx, portfolio: str, condition: str, **values: object) -> list[OpenItem]:
-    rows = tx.rows(
-        f"SELECT {_COLUMNS} FROM open_item WHERE portfolio = :portfolio AND {condition} "
-        "ORDER BY due_on, folio",
-        portfolio=portfolio,
-        **values,
-    )
-    return [OpenItem(*row) for row in rows]

@@ -1,13 +1,15 @@
 """One party's own records, over all portfolios. Each query names the party, so none shows more."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
+from camara.billing.listings import ListedStatement
 from camara.billing.open_items import PAST_DUE
+from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.db.database import Row, Tx
-from camara.folios import MARKET
-from camara.registry.contracts import accounts_in_use
+from camara.db.database import Tx
+from camara.registry.contracts import accounts_in_use, trust_accounts
 
 _STATEMENTS = """
 SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
@@ -17,19 +19,43 @@ SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, 
 """
 
 
+@dataclass(frozen=True, slots=True)
+class Balance:
+    portfolio: str
+    folio: str
+    owed_by_party: bool
+    due: date
+    amount: Decimal
+    held: Decimal
+    is_overdue: bool
+    clabe: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class PaymentMade:
+    """`amount` is positive when the party was paid."""
+
+    portfolio: str
+    paid_on: date
+    folio: str
+    kind: str
+    amount: Decimal
+
+
 def portfolios_of(tx: Tx, party: str) -> list[str]:
     return tx.column(
         "SELECT DISTINCT portfolio FROM statement WHERE party = :k ORDER BY 1", k=party
     )
 
 
-def statements_of(tx: Tx, party: str) -> Sequence[Row]:
-    return tx.rows(f"{_STATEMENTS} ORDER BY issued_on, fuec", party=party)
+def statements_of(tx: Tx, party: str) -> list[ListedStatement]:
+    return tx.all(ListedStatement, f"{_STATEMENTS} ORDER BY issued_on, fuec", party=party)
 
 
-def statement_with(tx: Tx, party: str, folio: str) -> Row:
-    """The one that is, or that carries, the folio. Another party's is as good as none."""
-    rows = tx.rows(
+def statement_with(tx: Tx, party: str, folio: str) -> ListedStatement:
+    """Find the statement that is, or carries, a folio. Another party's is as good as none."""
+    rows = tx.all(
+        ListedStatement,
         f"{_STATEMENTS} AND (fuec = :folio OR EXISTS (SELECT FROM statement_line l "
         "WHERE (l.portfolio, l.fuec) = (s.portfolio, s.fuec) AND :folio IN (fuf, ful)))",
         party=party,
@@ -40,11 +66,13 @@ def statement_with(tx: Tx, party: str, folio: str) -> Row:
     return rows[0]
 
 
-def balances_of(tx: Tx, party: str, today: date) -> Sequence[Row]:
-    """What is open on each statement, or in the market each document, and where a debt is paid."""
-    return tx.rows(
+def balances_of(tx: Tx, context: Context, party: str) -> list[Balance]:
+    """List what is open, by statement or else by document, and where a debt is paid."""
+    return tx.all(
+        Balance,
         f"""
-        SELECT portfolio, coalesce(CASE WHEN portfolio <> '{MARKET}' THEN fuec END, folio) AS folio,
+        SELECT portfolio,
+               coalesce(CASE WHEN portfolio <> ALL(:gross) THEN fuec END, folio) AS folio,
                side = 'receivable' AS owed_by_party,
                min(due_on) AS due, sum(open) AS amount, sum(held) AS held,
                bool_or({PAST_DUE}) AS is_overdue,
@@ -53,14 +81,15 @@ def balances_of(tx: Tx, party: str, today: date) -> Sequence[Row]:
         WHERE party = :party AND open > 0 AND folio NOT LIKE 'PRUEBA-%'
         AND awaits IS DISTINCT FROM 'release' GROUP BY 1, 2, side ORDER BY due, 2
         """,
-        today=today,
+        gross=[name for name in trust_accounts(tx) if context.rulebook(tx, name).pays_gross],
+        today=context.today,
         party=party,
     )
 
 
-def payments_of(tx: Tx, party: str) -> Sequence[Row]:
-    """Positive when the party was paid."""
-    return tx.rows(
+def payments_of(tx: Tx, party: str) -> list[PaymentMade]:
+    return tx.all(
+        PaymentMade,
         """
         SELECT portfolio, paid_on, folio, kind,
                CASE side WHEN 'receivable' THEN -amount ELSE amount END AS amount
@@ -69,17 +98,3 @@ def payments_of(tx: Tx, party: str) -> Sequence[Row]:
         """,
         party=party,
     )
-
-
-def cfdi_files(tx: Tx, uuid: str, party: str | None) -> Row:
-    """With no party, anyone's."""
-    row = tx.row(
-        "SELECT * FROM (SELECT uuid, party, xml, pdf FROM cfdi_issued UNION ALL "
-        "SELECT uuid, party, xml, pdf FROM cfdi_received WHERE accepted) c "
-        "WHERE uuid = upper(:uuid) AND party = coalesce(:party, party) LIMIT 1",
-        uuid=uuid,
-        party=party,
-    )
-    if row is None:
-        raise NotFoundError(f"There is no CFDI {uuid!r}.")
-    return row

@@ -3,34 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 
 from camara.billing.calendars import keep_calendar
 from camara.config.rules import Rules, rules_with
 from camara.context import Context
+from camara.core.calendar import Month
 from camara.db.database import Tx, as_json
+from camara.registry.rule_tables import keep_rules
 from camara.settlement.charges import Outcome
-from camara.settlement.editions import CURRENT_EDITION, Edition
-from camara.settlement.long_term.contracts import Portfolio
+from camara.settlement.closes import Close
+from camara.settlement.editions import Edition
 from camara.settlement.periods import Period
 from camara.settlement.statements import Billed
 
 
-@dataclass(frozen=True, slots=True)
-class Close:
-    """Closes are numbered from 1 in each portfolio."""
-
-    number: int
-    period: Period
-    issued_on: date
-    input_version: int
-    revision: int = 0
-    edition: Edition = CURRENT_EDITION
-
-
 def closes(tx: Tx, portfolio: str) -> list[Close]:
-    rows = tx.rows("SELECT * FROM closed_period WHERE portfolio = :p ORDER BY close", p=portfolio)
+    rows = tx.rows(
+        "SELECT close, period, issued_on, input_version, revision, edition FROM closed_period "
+        "WHERE portfolio = :p ORDER BY close",
+        p=portfolio,
+    )
     return [
         Close(
             r.close,
@@ -44,20 +37,18 @@ def closes(tx: Tx, portfolio: str) -> list[Close]:
     ]
 
 
-def times_closed(period: Period, done: Sequence[Close]) -> int:
-    return sum(each.period == period for each in done)
-
-
-def record_close(tx: Tx, context: Context, portfolio: Portfolio, close: Close) -> None:
-    """Store the close with its edition, and the calendar of every year that it can reach."""
+def record_close(
+    tx: Tx, context: Context, portfolio: str, close: Close, start: Month | None = None
+) -> None:
+    """Store a close with its edition, and the calendar since `start` or else the first close."""
     first = tx.value(
-        "SELECT period FROM closed_period WHERE (portfolio, close) = (:p, 1)", p=portfolio.name
+        "SELECT period FROM closed_period WHERE (portfolio, close) = (:p, 1)", p=portfolio
     )
-    start = portfolio.first_month or (Period.parse(first) if first else close.period).last_month
+    start = start or (Period.parse(first) if first else close.period).last_month
     years = range(start.year - 1, close.issued_on.year + 2)
     tx.insert(
         "closed_period",
-        portfolio=portfolio.name,
+        portfolio=portfolio,
         close=close.number,
         period=str(close.period),
         revision=close.revision,
@@ -81,7 +72,7 @@ class Results:
         """The periods' outcomes as last calculated, without their charges and annexes."""
         rows = self.tx.rows(
             """
-            SELECT r.* FROM contract_result r JOIN (
+            SELECT contract, party, products, facts, withheld FROM contract_result r JOIN (
                 SELECT portfolio, period, max(close) AS close FROM calculation
                 WHERE portfolio = :portfolio AND period = ANY(:periods) AND close <= :close
                 GROUP BY 1, 2
@@ -146,14 +137,24 @@ class Results:
             found[contract][code] = Billed(*billed)
         return found
 
-    def record(self, period: Period, rules: Rules, outcomes: Sequence[Outcome]) -> None:
-        self.tx.run(
-            "INSERT INTO rule_table VALUES (:digest, :content) ON CONFLICT DO NOTHING",
-            digest=rules.digest,
-            content=rules.model_dump_json(),
+    def as_issued(self, period: Period) -> dict[tuple[int, str], tuple[Decimal, Decimal]]:
+        """Sum each line's versions by contract and code, as they stood once this close was out."""
+        rows = self.tx.rows(
+            """
+            SELECT contract, code, sum(amount), sum(iva) FROM issued_line l
+            LEFT JOIN cancellation c USING (portfolio, fuec, close)
+            WHERE portfolio = :portfolio AND period = :period AND close <= :close
+            AND coalesce(cancelled_in > :close, true) GROUP BY 1, 2
+            """,
+            portfolio=self.portfolio,
+            period=str(period),
+            close=self.close,
         )
+        return {(contract, code): (amount, iva) for contract, code, amount, iva in rows}
+
+    def record(self, period: Period, rules: Rules, outcomes: Sequence[Outcome]) -> None:
         key = {"portfolio": self.portfolio, "period": str(period), "close": self.close}
-        self.tx.insert("calculation", rules=rules.digest, **key)
+        self.tx.insert("calculation", rules=keep_rules(self.tx, rules), **key)
         rows = [
             key
             | {

@@ -10,7 +10,7 @@ from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Party, Portfolio, Reason, UserOption
 
 if TYPE_CHECKING:
-    from camara.db.database import Row
+    from camara.access.requests import Request
 
 accounts = group("The parties' bank accounts.")
 approvals = group("Requests that wait for a second person: account changes and set-offs.")
@@ -127,6 +127,6 @@ def decline(number: Number, user: UserOption = None) -> None:
     print(f"Request {number} is declined.")
 
 
-def show_request(request: "Row") -> None:
+def show_request(request: "Request") -> None:
     print(f"Request {request.number}: {request.summary}.")
     print(f"Next, someone else runs: camara approvals approve {request.number}")

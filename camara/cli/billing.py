@@ -45,9 +45,9 @@ def ready(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List what is still missing before a period can close. Exits with 1 if anything is."""
+    from camara.billing.readiness import readiness
     from camara.cli.access import installation, named
     from camara.cli.output import listing, note
-    from camara.rulebooks.monthly.readiness import readiness
     from camara.settlement.periods import Period
 
     with installation() as here:
@@ -149,7 +149,7 @@ def statements(
         columns = ("fuec", "period", "party", "issued", "due", "net", "open")
         listing(format, columns, rows, empty="No statements.")
         if save:
-            save_statements(request.tx, rows, save)
+            save_statements(request.tx, request.portfolio, rows, save)
             note(f"Wrote {counted(len(rows), 'statement')} to {save}.")
 
 

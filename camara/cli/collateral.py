@@ -17,6 +17,7 @@ from camara.cli.options import (
     UserOption,
     day_option,
 )
+from camara.risk.collateral import valuing
 
 app = group("Deposits, letters of credit and corporate guarantees.")
 
@@ -41,7 +42,7 @@ def list_(
     from camara.risk import overview
 
     with reading(portfolio) as request:
-        valuer = overview.valuer_of(request.tx, request.context, request.portfolio)
+        valuer = valuing.holdings_of(request.tx, request.context, request.portfolio)
         listing(
             format, _COLUMNS.split(), overview.collateral(valuer, party), empty="Nothing is held."
         )

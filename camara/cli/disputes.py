@@ -11,7 +11,7 @@ from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption
 
 if TYPE_CHECKING:
-    from camara.db.database import Row
+    from camara.contracts.disputes import Dispute
 
 app = group("Disputes against a statement, document or line. None stops a payment.")
 
@@ -125,6 +125,6 @@ def withdraw(portfolio: Portfolio, number: Number, reason: Reason, user: UserOpt
     _show(now)
 
 
-def _show(dispute: "Row") -> None:
+def _show(dispute: "Dispute") -> None:
     deadline = f", until {dispute.due_on}" if dispute.due_on else ""
     print(f"Dispute {dispute.number} of {dispute.portfolio}: {dispute.stage}{deadline}.")

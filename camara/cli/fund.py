@@ -66,7 +66,7 @@ def bad_debts(format: FormatOption = Format.TABLE) -> None:
     from camara.rulebooks.daily import fund
 
     with reading(MARKET) as request:
-        rows = fund.debts(request.tx)
+        rows = bad_debts(request.tx)
     listing(format, fund.DEBT_COLUMNS.split(), rows, empty="No bad debts.")
 
 

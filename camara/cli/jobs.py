@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from camara.app import job_runs
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption
 
@@ -63,13 +64,12 @@ def history(
     """List what ran, oldest first."""
     from camara.cli.access import installation
     from camara.cli.output import listing
-    from camara.jobs import scheduler
 
     with installation() as here, here.database.snapshot() as tx:
         listing(
             format,
             ("ran_at", "attempts", *_COLUMNS),
-            scheduler.history(tx, last),
+            job_runs.history(tx, last),
             empty="Nothing has run.",
         )
 

@@ -124,7 +124,11 @@ def status(
 
     with reading(portfolio) as request:
         tx, name = request.tx, request.portfolio
-        found = [read_run(tx, name, run)] if run else runs(tx, name, "status <> 'void'")
+        found = (
+            [read_run(tx, name, run)]
+            if run
+            else runs(tx, name, status=["planned", "approved", "sent"])
+        )
         if run and format == Format.TABLE:
             _show(found[0], refunds_in(tx, found[0]))
         else:

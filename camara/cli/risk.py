@@ -22,6 +22,7 @@ from camara.cli.options import (
 )
 from camara.core import typed
 from camara.core.calendar import Month
+from camara.risk.collateral import valuing
 
 app = group("Minimum collateral, exposure, defaults and the safety net.")
 
@@ -42,7 +43,7 @@ def minimums(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
     with reading(portfolio) as request:
         rows = list(
             overview.minimums(
-                overview.valuer_of(request.tx, request.context, request.portfolio, on)
+                valuing.holdings_of(request.tx, request.context, request.portfolio, on)
             )
         )
     _with_gaps(format, overview.Minimum, rows)
@@ -59,7 +60,7 @@ def exposure(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
     with reading(portfolio) as request:
         rows = list(
             overview.exposures(
-                overview.valuer_of(request.tx, request.context, request.portfolio, on)
+                valuing.holdings_of(request.tx, request.context, request.portfolio, on)
             )
         )
     _with_gaps(format, overview.Exposure, rows)
@@ -237,8 +238,8 @@ def stress(
     """Show which layer would pay what, and who would lose how much. It posts nothing."""
     from camara.cli.access import reading
     from camara.cli.output import listing, print_json, table
+    from camara.risk.collateral.valuing import valuer_of
     from camara.risk.defaults.stress import stress as run
-    from camara.risk.overview import valuer_of
 
     with reading(portfolio) as request:
         valuer = valuer_of(request.tx, request.context, request.portfolio)

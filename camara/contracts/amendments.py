@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from camara.access import requests
 from camara.access.actions import record
+from camara.access.requests import Request
 from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts import changes, cover, shares, voting
@@ -12,7 +13,7 @@ from camara.contracts.arithmetic import votes
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import plain
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json
 from camara.notices import raise_notice
 from camara.settlement.long_term.buyers import allocation_factors
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
@@ -70,7 +71,7 @@ def propose(
     return proposed
 
 
-def request_enactment(tx: Tx, context: Context, user: User, name: str, number: int) -> Row:
+def request_enactment(tx: Tx, context: Context, user: User, name: str, number: int) -> Request:
     user.require(Role.TREASURY)
     passed, _ = _passed(tx, context, changes.locked(tx, name), number)
     summary = (
@@ -81,7 +82,7 @@ def request_enactment(tx: Tx, context: Context, user: User, name: str, number: i
     return requests.ask(tx, user, context.today, AMENDMENT, summary, content)
 
 
-def apply_amendment(tx: Tx, context: Context, request: Row) -> None:
+def apply_amendment(tx: Tx, context: Context, request: Request) -> None:
     name, number = request.content["portfolio"], request.content["number"]
     portfolio = changes.locked(tx, name)
     passed, holder = _passed(tx, context, portfolio, number)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts import changes, cover, shares
@@ -13,7 +14,7 @@ from camara.contracts.changes import Cells, Inputs, seller_change
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import UNROUNDED, exact, plain, rounded
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.integrations.tables.specs import spec_named
 from camara.registry.versions import latest
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
@@ -63,7 +64,7 @@ def request_assignment(
     return cover.Asked(request, obstacle)
 
 
-def apply_assignment(tx: Tx, context: Context, request: Row) -> None:
+def apply_assignment(tx: Tx, context: Context, request: Request) -> None:
     asked = _Assignment(**request.content)
     name, start = asked.portfolio, Month.parse(asked.start)
     percent = Decimal(asked.percent)

@@ -3,24 +3,24 @@
 import csv
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import date
 from decimal import Decimal
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
 from camara.core.money import plain
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
 from camara.registry.contracts import read_portfolio
 from camara.registry.loading import Source, load
 from camara.registry.parties import check_known, parties
 from camara.registry.versions import lock_for_import
-from camara.risk.collateral.holders import check_long_term
 from camara.settlement.charges import CELS
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
 
@@ -31,7 +31,6 @@ Inputs = Mapping[str, Sequence[Cells]]
 
 def locked(tx: Tx, name: str) -> Portfolio:
     """The portfolio, which no import or close can now change under the caller."""
-    check_long_term(name)
     lock_for_import(tx)
     lock_ledger(tx, name)
     return read_portfolio(tx, name)
@@ -85,7 +84,7 @@ def check_successor(tx: Tx, contract: Seller | Buyer, party: str) -> None:
         raise RefusedError(f"{party} cannot take it: a seller is of kind GEN, and a buyer is not.")
 
 
-def check_unchanged(request: Row, content: Cells) -> None:
+def check_unchanged(request: Request, content: Cells) -> None:
     if not requests.is_unchanged(request, content):
         raise RefusedError("Its figures have changed since. Decline this, and ask again.")
 
@@ -150,7 +149,7 @@ def load_inputs(tx: Tx, context: Context, name: str, cause: str, inputs: Inputs)
 
 
 def record_change(
-    tx: Tx, context: Context, request: Row, contract: int | None, start: Month, told: set[str]
+    tx: Tx, context: Context, request: Request, contract: int | None, start: Month, told: set[str]
 ) -> None:
     """Keep it in the portfolio's history, and tell the parties that it concerns."""
     tx.insert(
@@ -168,8 +167,21 @@ def record_change(
         )
 
 
-def changes(tx: Tx, name: str) -> Sequence[Row]:
-    return tx.rows(
+@dataclass(frozen=True, slots=True)
+class ContractChange:
+    request: int
+    kind: str
+    contract: str | None
+    valid_from: date
+    date: date
+    summary: str
+    requested_by: str
+    approved_by: str
+
+
+def changes(tx: Tx, name: str) -> list[ContractChange]:
+    return tx.all(
+        ContractChange,
         "SELECT request, kind, to_char(contract, 'FM000') AS contract, starts_on AS valid_from, "
         "made_on AS date, summary, requested_by, decided_by AS approved_by FROM contract_change "
         "JOIN request r ON r.number = request WHERE portfolio = :p ORDER BY request",

@@ -51,7 +51,11 @@ class Novation:
 
 def find_novation(tx: Tx, context: Context, name: str) -> Novation | None:
     """The latest attempt."""
-    row = tx.row("SELECT * FROM novation WHERE portfolio = :p ORDER BY number DESC LIMIT 1", p=name)
+    row = tx.row(
+        "SELECT number, opened_on, request FROM novation "
+        "WHERE portfolio = :p ORDER BY number DESC LIMIT 1",
+        p=name,
+    )
     if row is None:
         return None
     contracts = _joining(tx, name, row.number)
@@ -128,12 +132,16 @@ def _joining(tx: Tx, name: str, number: int) -> tuple[Joining, ...]:
     answers = {
         row.contract: (row.consents, row.given_on, row.reference)
         for row in tx.rows(
-            "SELECT * FROM novation_consent WHERE (portfolio, novation) = (:p, :n)", **key
+            "SELECT contract, consents, given_on, reference FROM novation_consent "
+            "WHERE (portfolio, novation) = (:p, :n)",
+            **key,
         )
     }
     balances = {
         row.contract: (row.amount, row.deferred_mwh)
-        for row in tx.rows("SELECT * FROM opening_balance WHERE portfolio = :p", **key)
+        for row in tx.rows(
+            "SELECT contract, amount, deferred_mwh FROM opening_balance WHERE portfolio = :p", **key
+        )
     }
     holders = [(each.contract, each.party, "seller") for each in portfolio.sellers]
     holders += ((each.contract, each.party, "buyer") for each in portfolio.buyers)

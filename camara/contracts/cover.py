@@ -3,18 +3,19 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
+from camara.access.requests import Request
 from camara.context import Context
 from camara.contracts.changes import Inputs, load_inputs
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
 from camara.risk.collateral.valuing import Valuer
 
 
 @dataclass(frozen=True, slots=True)
 class Asked:
-    request: Row
+    request: Request
     # What would make its approval fail today.
     obstacle: str | None = None
 

@@ -1,7 +1,9 @@
 """Disputes against a folio (Guide 12). None stops a payment or a draw (12.1.4)."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import TypeAlias
 
 from camara.access.actions import record
 from camara.access.users import Role, User
@@ -9,7 +11,7 @@ from camara.context import Context
 from camara.contracts.changes import next_number
 from camara.core.calendar import DAY
 from camara.core.errors import InputError, NotFoundError, RefusedError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
 from camara.registry.loading import Loaded
@@ -19,6 +21,44 @@ NEGOTIATION, EXPERT, ARBITRATION = STAGES = ("negotiation", "expert", "arbitrati
 RESOLVED, WITHDRAWN = "resolved", "withdrawn"
 COLUMNS = "number folio party dispute_claim date dispute_stage due_on corrected_in"
 STEP_COLUMNS = "date folio dispute_stage due_on remarks"
+Day: TypeAlias = date  # For a record that has a field named `date`.
+
+
+@dataclass(frozen=True, slots=True)
+class DisputeStep:
+    step: int
+    date: Day
+    folio: str
+    dispute_stage: str
+    due_on: Day | None
+    remarks: str
+    actor: str
+
+
+@dataclass(frozen=True, slots=True)
+class Dispute:
+    """A dispute as its last step leaves it. `date` is the day on which it was opened."""
+
+    portfolio: str
+    number: int
+    folio: str
+    party: str
+    dispute_claim: str
+    date: Day
+    dispute_stage: str
+    due_on: Day | None
+    remarks: str
+    step: int
+    corrected_in: str | None
+
+    @property
+    def stage(self) -> str:
+        return self.dispute_stage
+
+    @property
+    def is_open(self) -> bool:
+        return self.stage in STAGES
+
 
 _OWNER = """
 SELECT DISTINCT portfolio, party FROM issued_statement
@@ -29,9 +69,8 @@ WHERE fuec = :folio OR (portfolio, fuec) IN (
 """
 # A correction is billed by the first close that sees its inputs.
 _DISPUTES = """
-SELECT d.*, claim AS dispute_claim, opened_on AS date, s.stage, s.stage AS dispute_stage,
-       s.day, s.due_on, s.remarks, s.step, s.input_version,
-       s.stage NOT IN ('resolved', 'withdrawn') AS is_open, (
+SELECT d.portfolio, number, folio, party, claim AS dispute_claim, opened_on AS date,
+       s.stage AS dispute_stage, s.due_on, s.remarks, s.step, (
     SELECT period FROM closed_period c WHERE c.portfolio = d.portfolio
     AND c.input_version >= s.input_version ORDER BY close LIMIT 1
 ) AS corrected_in
@@ -44,11 +83,11 @@ ORDER BY d.portfolio, number
 """
 
 
-def disputes(tx: Tx, portfolio: str | None = None, party: str | None = None) -> Sequence[Row]:
-    return tx.rows(_DISPUTES, portfolio=portfolio, party=party)
+def disputes(tx: Tx, portfolio: str | None = None, party: str | None = None) -> Sequence[Dispute]:
+    return tx.all(Dispute, _DISPUTES, portfolio=portfolio, party=party)
 
 
-def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Row:
+def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Dispute:
     """Given a party, another's is not found."""
     for each in disputes(tx, name, party):
         if each.number == number:
@@ -56,9 +95,11 @@ def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Row:
     raise NotFoundError(f"{name} has no dispute {number}.")
 
 
-def steps(tx: Tx, name: str, number: int, party: str | None = None) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT s.*, day AS date, stage AS dispute_stage, folio FROM dispute_step s "
+def steps(tx: Tx, name: str, number: int, party: str | None = None) -> list[DisputeStep]:
+    return tx.all(
+        DisputeStep,
+        "SELECT step, day AS date, folio, stage AS dispute_stage, due_on, remarks, actor "
+        "FROM dispute_step s "
         "JOIN dispute d USING (portfolio) WHERE portfolio = :name AND dispute = number "
         "AND number = CAST(:number AS numeric) AND party = coalesce(:party, party) ORDER BY step",
         name=name,
@@ -69,7 +110,7 @@ def steps(tx: Tx, name: str, number: int, party: str | None = None) -> Sequence[
 
 def open_dispute(
     tx: Tx, context: Context, user: User, folio: str, claim: str, portfolio: str | None = None
-) -> Row:
+) -> Dispute:
     """A participant disputes only its own folios. One already in dispute gives that dispute."""
     if user.party is None:
         user.require(Role.TREASURY)
@@ -103,7 +144,7 @@ def advance(
     stage: str,
     remarks: str,
     due_on: date | None = None,
-) -> Row:
+) -> Dispute:
     """To a later stage, or to a deadline that the parties have agreed for the same one."""
     user.require(Role.TREASURY)
     if stage not in STAGES:
@@ -119,7 +160,7 @@ def advance(
     return _step(tx, context, name, number, stage, remarks, due_on or _due(context, stage))
 
 
-def withdraw(tx: Tx, context: Context, user: User, name: str, number: int, remarks: str) -> Row:
+def withdraw(tx: Tx, context: Context, user: User, name: str, number: int, remarks: str) -> Dispute:
     if user.party is None:
         user.require(Role.TREASURY)
     lock_ledger(tx, name)
@@ -139,7 +180,7 @@ def resolve(
     *,
     remarks: str,
     correct: Callable[[], Sequence[Loaded]] | None,
-) -> Row:
+) -> Dispute:
     """`correct` imports the corrected inputs, whose differences go on the next statement."""
     user.require(Role.TREASURY)
     lock_for_import(tx)
@@ -156,7 +197,7 @@ def resolve(
     return _step(tx, context, name, number, RESOLVED, remarks, None, version)
 
 
-def overdue(tx: Tx, name: str, today: date) -> list[Row]:
+def overdue(tx: Tx, name: str, today: date) -> list[Dispute]:
     return [each for each in disputes(tx, name) if each.due_on and each.due_on < today]
 
 
@@ -166,7 +207,7 @@ def notify_deadlines(tx: Tx, context: Context, name: str) -> None:
         _notify(tx, context, each, "overdue", subject)
 
 
-def _still_open(found: Row) -> Row:
+def _still_open(found: Dispute) -> Dispute:
     if not found.is_open:
         raise RefusedError(f"Dispute {found.number} is over: it is {found.stage}.")
     return found
@@ -188,7 +229,7 @@ def _step(
     remarks: str,
     due_on: date | None,
     input_version: int | None = None,
-) -> Row:
+) -> Dispute:
     tx.insert(
         "dispute_step",
         portfolio=name,
@@ -207,7 +248,7 @@ def _step(
     return found
 
 
-def _notify(tx: Tx, context: Context, found: Row, event: str, subject: str) -> None:
+def _notify(tx: Tx, context: Context, found: Dispute, event: str, subject: str) -> None:
     for party in (None, found.party):
         key = f"dispute:{found.portfolio}:{found.number}:{found.step}:{event}:{party}"
         raise_notice(tx, context.today, key, subject, party=party)

@@ -17,6 +17,7 @@ from camara.core.calendar import DAY
 from camara.core.money import split, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, merged
+from camara.ledger.kinds import Kind
 from camara.payments.changes import Changes
 from camara.settlement.long_term.buyers import allocation_factors
 from camara.settlement.long_term.contracts import Portfolio, Seller
@@ -104,10 +105,10 @@ def _spend(
     # What is held only ever falls, so it tells one entry from the next.
     key = f"{held.folio}:{held.held}"
     postings = unholding(held.party, amount)
-    freed = Entry(f"unhold:{key}", context.today, held.folio, "Contract terminated", postings)
+    freed = Entry(Kind.UNHOLD.key(key), context.today, held.folio, "Contract terminated", postings)
     release(tx, context.actor, changes.portfolio, freed)
     legs = [Posting(held.account, amount), *(Posting(a, -part) for a, part in credits.items())]
-    entry = Entry(f"forfeit:{key}", context.today, held.folio, description, merged(legs))
+    entry = Entry(Kind.FORFEIT.key(key), context.today, held.folio, description, merged(legs))
     changes.post(entry)
     changes.apply(entry, kind, held.folio, amount)
     return entry

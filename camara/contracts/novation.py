@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from camara.access import requests
 from camara.access.actions import record
+from camara.access.requests import Request
 from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
@@ -16,7 +17,7 @@ from camara.contracts.consents import AGREED, Joining, Novation, find_novation, 
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import rounded, total
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
 from camara.settlement.long_term.contracts import Seller
@@ -75,7 +76,7 @@ def set_opening_balance(
     record(tx, user.name, "set opening balance", name, **values)
 
 
-def request_novation(tx: Tx, context: Context, user: User, name: str, start: Month) -> Row:
+def request_novation(tx: Tx, context: Context, user: User, name: str, start: Month) -> Request:
     user.require(Role.TREASURY)
     novation, content = _agreed(tx, context, name, start)
     owed = total(max(each.opening_balance, Decimal(0)) for each in novation.contracts)
@@ -83,7 +84,7 @@ def request_novation(tx: Tx, context: Context, user: User, name: str, start: Mon
     return requests.ask(tx, user, context.today, NOVATION, summary, content)
 
 
-def apply_novation(tx: Tx, context: Context, request: Row) -> None:
+def apply_novation(tx: Tx, context: Context, request: Request) -> None:
     name, start = request.content["portfolio"], Month.parse(request.content["start"])
     novation, content = _agreed(tx, context, name, start)
     changes.check_unchanged(request, content)

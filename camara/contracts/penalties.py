@@ -4,7 +4,7 @@ The caller has locked the ledger.
 """
 
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import astuple, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -17,7 +17,7 @@ from camara.contracts.changes import next_number
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
 from camara.core.money import rounded, total
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json, columns
 from camara.notices import raise_notice
 from camara.registry.contracts import read_portfolio
 from camara.registry.market_data import MarketData
@@ -45,12 +45,41 @@ ORDER BY paid_on, number, entry_key
 """
 
 
-def terminations(tx: Tx, name: str) -> Sequence[Row]:
-    return tx.rows("SELECT * FROM termination WHERE portfolio = :p ORDER BY contract", p=name)
+@dataclass(frozen=True, slots=True)
+class Ended:
+    """A contract that has been terminated."""
+
+    portfolio: str
+    contract: int
+    party: str
+    is_seller: bool
+    at_fault: bool
+    ends_on: date
+    difference: Decimal
+    instalments: int
+    request: int
 
 
-def penalty_items(tx: Tx, name: str, contract: int | None = None) -> Sequence[Row]:
-    return tx.rows(
+@dataclass(frozen=True, slots=True)
+class PenaltyItem:
+    folio: str
+    contract: str
+    party: str
+    kind: str
+    due_on: date
+    total: Decimal
+    open: Decimal
+    steps: Sequence[Sequence[str]]
+
+
+def terminations(tx: Tx, name: str) -> list[Ended]:
+    sql = f"SELECT {columns(Ended)} FROM termination WHERE portfolio = :p ORDER BY contract"
+    return tx.all(Ended, sql, p=name)
+
+
+def penalty_items(tx: Tx, name: str, contract: int | None = None) -> list[PenaltyItem]:
+    return tx.all(
+        PenaltyItem,
         "SELECT folio, to_char(p.contract, 'FM000') AS contract, party, kind, due_on, total, open, "
         "steps FROM penalty_item p JOIN open_item USING (portfolio, folio) "
         "WHERE portfolio = :p AND p.contract = coalesce(:contract, p.contract) ORDER BY number",
@@ -67,7 +96,7 @@ def bill_penalty(tx: Tx, context: Context, name: str, contract: int, penalty: Fi
         _bill(tx, context, ended, PENALTY, penalty, part, due_on)
 
 
-def bill_surcharge(tx: Tx, context: Context, ended: Row) -> None:
+def bill_surcharge(tx: Tx, context: Context, ended: Ended) -> None:
     """Once, if a seller that still owes instalments misses a call on its guarantee (Briefing)."""
     if not ended.is_seller or ended.instalments == 1:
         return
@@ -81,7 +110,7 @@ def bill_surcharge(tx: Tx, context: Context, ended: Row) -> None:
         _bill(tx, context, ended, SURCHARGE, more, rounded(more.value), _due(context))
 
 
-def bill_interest(tx: Tx, context: Context, ended: Row) -> bool:
+def bill_interest(tx: Tx, context: Context, ended: Ended) -> bool:
     """On what has been paid late. Returns false, and bills nothing, if a TIIE is missing."""
     unbilled = unbilled_interest(tx, context, ended, gaps := Gaps())
     if not gaps.found():
@@ -89,7 +118,7 @@ def bill_interest(tx: Tx, context: Context, ended: Row) -> bool:
     return not gaps.found()
 
 
-def unbilled_interest(tx: Tx, context: Context, ended: Row, gaps: Gaps) -> Figure:
+def unbilled_interest(tx: Tx, context: Context, ended: Ended, gaps: Gaps) -> Figure:
     """All of it less what was billed, so a payment that the bank takes back is not billed twice."""
     name, rules, calendar, parts = ended.portfolio, context.rules, context.calendar, []
     for n, row in enumerate(tx.rows(_PAID_LATE, p=name, contract=ended.contract), 1):
@@ -103,7 +132,7 @@ def unbilled_interest(tx: Tx, context: Context, ended: Row, gaps: Gaps) -> Figur
     return (to_centavos(added(parts)) - billed).named("interest")
 
 
-def _guarantee_has_lapsed(tx: Tx, context: Context, ended: Row) -> bool:
+def _guarantee_has_lapsed(tx: Tx, context: Context, ended: Ended) -> bool:
     """A call stays open until the next valuation, so what is held is looked at again."""
     if not missed_call(tx, ended.portfolio, ended.contract, context.today):
         return False
@@ -120,7 +149,13 @@ def _due(context: Context, day: date | None = None) -> date:
 
 
 def _bill(
-    tx: Tx, context: Context, ended: Row, kind: str, workings: Figure, amount: Decimal, due_on: date
+    tx: Tx,
+    context: Context,
+    ended: Ended,
+    kind: str,
+    workings: Figure,
+    amount: Decimal,
+    due_on: date,
 ) -> None:
     if amount <= 0:
         return

@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts import changes, cover, creditors, penalties, shares
@@ -15,7 +16,7 @@ from camara.contracts.arithmetic import penalties as formulas
 from camara.core.calendar import Month, Span
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import rounded
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults.suspensions import suspend
 from camara.settlement.figures import Figure, added, figure
@@ -71,7 +72,7 @@ def request_termination(
     return cover.Asked(request, obstacle)
 
 
-def apply_termination(tx: Tx, context: Context, request: Row) -> None:
+def apply_termination(tx: Tx, context: Context, request: Request) -> None:
     name, ending = request.content["portfolio"], Ending(**request.content["ending"])
     start = Month.parse(ending.start)
     plan = _planned(tx, context, name, ending, date.fromisoformat(request.content["valued_on"]))

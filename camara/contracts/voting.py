@@ -14,7 +14,7 @@ from camara.contracts.changes import is_closed
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
 from camara.core.money import plain, rounded
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio, trust_accounts
 
@@ -57,10 +57,28 @@ class Amendment:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class _Stored:
+    portfolio: str
+    number: int
+    contract: int
+    starts_on: date
+    proposal: str
+    before: Mapping[str, str]
+    after: Mapping[str, str]
+    needed: Decimal
+    weights: Mapping[str, str]
+    vote_by: date
+    request: int | None
+    votes: Mapping[str, bool]
+
+
 def amendments(tx: Tx, context: Context, name: str) -> list[Amendment]:
-    rows = tx.rows(
+    rows = tx.all(
+        _Stored,
         """
-        SELECT a.*, (
+        SELECT portfolio, number, contract, starts_on, proposal, before, after, needed, weights,
+               vote_by, request, (
             SELECT coalesce(jsonb_object_agg(contract, in_favour), '{}') FROM amendment_vote v
             WHERE (v.portfolio, v.amendment) = (a.portfolio, a.number)
         ) AS votes FROM amendment a WHERE portfolio = :p ORDER BY number
@@ -115,7 +133,7 @@ def vote(
     return amendment(tx, context, name, number)
 
 
-def _amendment(tx: Tx, context: Context, row: Row) -> Amendment:
+def _amendment(tx: Tx, context: Context, row: _Stored) -> Amendment:
     weights = {int(contract): Fraction(text) for contract, text in row.weights.items()}
     votes = {int(contract): each for contract, each in row.votes.items()}
     count = tally(weights, votes, row.needed)
@@ -140,7 +158,7 @@ def _amendment(tx: Tx, context: Context, row: Row) -> Amendment:
     )
 
 
-def _state(tx: Tx, context: Context, row: Row, count: Tally) -> str:
+def _state(tx: Tx, context: Context, row: _Stored, count: Tally) -> str:
     if row.request is not None:
         return ENACTED
     if not count.passed and (count.lost or context.today > row.vote_by):

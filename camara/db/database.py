@@ -5,8 +5,9 @@ import secrets
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
-from typing import Any, TypeAlias, cast
+from dataclasses import fields
+from itertools import islice, starmap
+from typing import Any, TypeAlias, TypeVar, cast
 
 import psycopg
 import sqlalchemy as sa
@@ -18,6 +19,8 @@ from camara.core.errors import SetupError, UnavailableError
 from camara.db import addresses
 
 Row: TypeAlias = sa.Row[*tuple[Any, ...]]
+
+Record = TypeVar("Record")
 
 LOCK_KEY = "hashtextextended('camara ' || {}, 0)"
 
@@ -40,7 +43,21 @@ class Tx:
         if rows:
             self.connection.execute(sa.text(sql), rows)
 
+    def all(self, kind: type[Record], sql: str, /, **values: object) -> list[Record]:
+        """Return each row as a record. The query's columns are the record's fields, by name."""
+        return list(_records(kind, self.connection.execute(sa.text(sql), values)))
+
+    def first(self, kind: type[Record], sql: str, /, **values: object) -> Record | None:
+        return next(iter(self.all(kind, sql, **values)), None)
+
+    def each(self, kind: type[Record], sql: str, /, **values: object) -> Iterator[Record]:
+        """Yield the records as they come, for a result too large to hold."""
+        statement = sa.text(sql).execution_options(yield_per=_STREAM_ROWS)
+        with self.connection.execute(statement, values) as result:
+            yield from _records(kind, result)
+
     def rows(self, sql: str, /, **values: object) -> Sequence[Row]:
+        """Return untyped rows, which must not leave the function that asked for them."""
         return self.connection.execute(sa.text(sql), values).all()
 
     def row(self, sql: str, /, **values: object) -> Row | None:
@@ -146,6 +163,30 @@ class Tx:
     @property
     def _driver(self) -> psycopg.Connection[Any]:
         return cast(psycopg.Connection[Any], self.connection.connection.driver_connection)
+
+
+def _records(kind: type[Record], result: sa.Result[*tuple[Any, ...]]) -> Iterator[Record]:
+    names = list(result.keys())
+    if names == columns(kind).split(", "):
+        return starmap(kind, result)
+    return (kind(**dict(zip(names, row, strict=True))) for row in result)
+
+
+def columns(kind: Any) -> str:
+    """Write a record's fields as a list of columns."""
+    return ", ".join(each.name for each in fields(kind))
+
+
+def matching(**values: object) -> str:
+    """Write the condition that each column has its parameter's value, or is in its list.
+
+    A parameter that is None matches anything.
+    """
+    return " AND ".join(
+        f"{name} = ANY(:{name})" if isinstance(value, list) else f"{name} = :{name}"
+        for name, value in values.items()
+        if value is not None
+    )
 
 
 class _Turns(threading.local):

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from typing import TypeGuard
 
 from camara.core.errors import InputError
 from camara.folios import daily, long_term
@@ -49,3 +50,8 @@ def find_folios(text: str) -> list[AnyFuf | AnyFuec]:
                 found[DailyFuf.parse(place["stem"] + place["document"])] = None
             found[Fuecd.parse(place["stem"])] = None
     return list(found)
+
+
+def may_be_chance(folio: AnyFuf | AnyFuec) -> TypeGuard[Fuecd]:
+    """Tell whether plain text can read as such a folio, as any date before a word does."""
+    return isinstance(folio, Fuecd)

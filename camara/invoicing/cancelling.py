@@ -11,23 +11,17 @@ from datetime import timedelta
 from camara import archive
 from camara.context import Context
 from camara.core.text import one_line
-from camara.db.database import Database, Row, Tx
+from camara.db.database import Database, Tx
 from camara.integrations import cfdi
 from camara.integrations.pac import Pac, PacRefusedError, SatStatus, TryLaterError
-from camara.invoicing.outbox import IS_OBSOLETE, Progress, issued, move, reread
+from camara.invoicing.outbox import IssuedCfdi, Progress, issued, move, reread
 from camara.invoicing.standing import AskSat
 from camara.notices import raise_notice
 
-_UNFINISHED_COMPLEMENTS = """
-state IN ('sealed', 'stamped', 'cancelling') AND entry_key IN (
-    SELECT entry_key FROM application WHERE portfolio = :portfolio AND folio = :folio
-)
-"""
 
-
-def to_cancel(tx: Tx, portfolio: str) -> Iterator[Row]:
+def to_cancel(tx: Tx, portfolio: str) -> Iterator[IssuedCfdi]:
     """Return them newest first, so that a complement goes before the invoice that it names."""
-    return reversed(issued(tx, portfolio, f"state IN ('stamped', 'cancelling') AND {IS_OBSOLETE}"))
+    return reversed(issued(tx, portfolio, state=["stamped", "cancelling"], only_obsolete=True))
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +32,7 @@ class Canceller:
     pac: Pac
     ask_sat: AskSat | None
 
-    def advance(self, row: Row) -> Row:
+    def advance(self, row: IssuedCfdi) -> IssuedCfdi:
         """Take a cancellation as far as it can go now."""
         if row.state == "stamped":
             if self._must_wait(row):
@@ -52,33 +46,32 @@ class Canceller:
         row = self._request(row)
         return self._follow(row) if row.cancellation == Progress.REQUESTED else row
 
-    def _must_wait(self, row: Row) -> bool:
+    def _must_wait(self, row: IssuedCfdi) -> bool:
         """Motive 01 needs the replacement stamped, and no CFDI goes while a complement names it."""
         with self.database.snapshot() as tx:
-            complements = issued(
-                tx, row.portfolio, f"{_UNFINISHED_COMPLEMENTS} AND {IS_OBSOLETE}", folio=row.folio
+            sql = "SELECT entry_key FROM application WHERE (portfolio, folio) = (:p, :folio)"
+            keys, live = (
+                tx.column(sql, p=row.portfolio, folio=row.folio),
+                ["sealed", "stamped", "cancelling"],
             )
+            complements = issued(tx, row.portfolio, state=live, entry_key=keys, only_obsolete=True)
         replacement = self._replacement(row)
         return bool(complements) or (replacement is not None and replacement.uuid is None)
 
-    def _is_to_send(self, row: Row) -> bool:
+    def _is_to_send(self, row: IssuedCfdi) -> bool:
         is_time = row.not_before is None or row.not_before <= self.context.now()
         return row.cancellation in (Progress.TO_SEND, Progress.TOO_EARLY) and is_time
 
-    def _replacement(self, row: Row) -> Row | None:
+    def _replacement(self, row: IssuedCfdi) -> IssuedCfdi | None:
         with self.database.snapshot() as tx:
-            later = issued(
-                tx,
-                row.portfolio,
-                "folio = :folio AND close > :close AND state NOT IN ('dropped', 'cancelled')",
-                folio=row.folio,
-                close=row.close,
-            )
-        return next(iter(later), None)
+            same = issued(tx, row.portfolio, folio=row.folio)
+        later = (each for each in same if row.close and (each.close or 0) > row.close)
+        return next((each for each in later if each.state not in ("dropped", "cancelled")), None)
 
-    def _request(self, row: Row) -> Row:
+    def _request(self, row: IssuedCfdi) -> IssuedCfdi:
         replacement = self._replacement(row)
         uuid, requests = replacement.uuid if replacement else None, row.requests + 1
+        assert row.uuid  # Only what is stamped is cancelled.
         try:
             receipt = self.pac.cancel(
                 row.uuid, self.csd, "01" if uuid else "02", uuid, self.context.now()
@@ -94,7 +87,7 @@ class Canceller:
             note = "its cancellation is requested: set sat_status_url, for the SAT to confirm it"
         return self._note(row, Progress.REQUESTED, note, requests=requests, receipt=kept)
 
-    def _try_later(self, row: Row, answer: TryLaterError, requests: int) -> Row:
+    def _try_later(self, row: IssuedCfdi, answer: TryLaterError, requests: int) -> IssuedCfdi:
         rules = self.context.rules.invoicing
         if requests >= rules.most_requests_to_cancel:
             return self._hold(row, Progress.HELD, str(answer), requests=requests)
@@ -103,7 +96,7 @@ class Canceller:
         not_before = self.context.now() + timedelta(hours=hours)
         return self._note(row, progress, str(answer), requests=requests, not_before=not_before)
 
-    def _follow(self, row: Row) -> Row:
+    def _follow(self, row: IssuedCfdi) -> IssuedCfdi:
         """Record what the SAT says of it."""
         status = self._status(row)
         if status == "cancelled":
@@ -123,18 +116,20 @@ class Canceller:
             return self._hold(row, Progress.REJECTED, note)
         if status == "not found" and row.cancellation == Progress.TOO_EARLY:
             wait = timedelta(hours=self.context.rules.invoicing.hours_after_a_fault)
-            not_before = max(row.not_before, self.context.now() + wait)
+            not_before = max(filter(None, (row.not_before, self.context.now() + wait)))
             return self._note(row, Progress.TOO_EARLY, row.note, not_before=not_before)
         return row
 
-    def _status(self, row: Row) -> SatStatus | None:
-        if self.ask_sat is None:
+    def _status(self, row: IssuedCfdi) -> SatStatus | None:
+        if self.ask_sat is None or row.xml is None or row.uuid is None:
             return None
         with self.database.snapshot() as tx:
             stamped = cfdi.read_cfdi(archive.fetch(tx, row.xml))
         return self.ask_sat(row.uuid, stamped.issuer, stamped.receiver, stamped.total)
 
-    def _hold(self, row: Row, progress: Progress, note: str, **changes: object) -> Row:
+    def _hold(
+        self, row: IssuedCfdi, progress: Progress, note: str, **changes: object
+    ) -> IssuedCfdi:
         """Leave it to a person, and tell treasury."""
         with self.database.transaction() as tx:
             move(tx, row, "cancelling", cancellation=progress.value, note=one_line(note), **changes)
@@ -143,7 +138,9 @@ class Canceller:
             raise_notice(tx, self.context.today, key, subject, note)
         return row
 
-    def _note(self, row: Row, progress: Progress, note: str, **changes: object) -> Row:
+    def _note(
+        self, row: IssuedCfdi, progress: Progress, note: str, **changes: object
+    ) -> IssuedCfdi:
         with self.database.transaction() as tx:
             move(tx, row, "cancelling", cancellation=progress.value, note=one_line(note), **changes)
             return reread(tx, row)

@@ -11,7 +11,7 @@ from camara.config.rules import ChargeType, Rules
 from camara.context import Context
 from camara.core.errors import SetupError
 from camara.core.money import ZERO, total
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.integrations.cfdi import Concept, Invoice, PaidDocument, Tax, Taxpayer, local_time
 from camara.registry.parties import Party
 from camara.settlement.periods import Period
@@ -72,6 +72,22 @@ class FiscalDocument:
         )
 
 
+@dataclass(frozen=True, slots=True)
+class _Line:
+    ful: str
+    period: str
+    code: str
+    version: int
+    name: str
+    against: str
+    amount: Decimal
+    iva: Decimal
+    quantity: Decimal | None
+    unit: str
+    # The invoice that first billed it.
+    first_fuf: str
+
+
 def payment_form(kind: str) -> Literal["03", "17"]:
     return "17" if kind in ("set-off", "collateral") else "03"
 
@@ -80,15 +96,17 @@ def fiscal_document(tx: Tx, context: Context, portfolio: str, fuf: str) -> Fisca
     """The document in force under that FUF."""
     key = {"portfolio": portfolio, "fuf": fuf}
     row = tx.row(
-        "SELECT d.*, party FROM document d JOIN statement USING (portfolio, fuec, close) "
+        "SELECT close, party, kind, by_house, d.due_on "
+        "FROM document d JOIN statement USING (portfolio, fuec, close) "
         "WHERE portfolio = :portfolio AND fuf = :fuf",
         **key,
     )
     if row is None:
         return None
-    lines = tx.rows(
+    lines = tx.all(
+        _Line,
         """
-        SELECT l.*, (
+        SELECT ful, period, code, version, name, against, amount, iva, quantity, unit, (
             SELECT fuf FROM statement_line first
             WHERE (first.portfolio, first.period, first.contract, first.code)
                 = (l.portfolio, l.period, l.contract, l.code) ORDER BY version LIMIT 1
@@ -122,7 +140,7 @@ def moment_of_sealing(context: Context, issuer: Taxpayer) -> datetime:
     return local_time(context.now(), issuer.postal_code)
 
 
-def _concepts(results: Results, context: Context, lines: Sequence[Row]) -> list[Concept]:
+def _concepts(results: Results, context: Context, lines: Sequence[_Line]) -> list[Concept]:
     """The tax is that of the line's own period. The SAT's keys are today's."""
     periods = {line.period for line in lines}
     rules = {each: results.rules_for(Period.parse(each), context.rules) for each in periods}
@@ -141,13 +159,13 @@ def _concepts(results: Results, context: Context, lines: Sequence[Row]) -> list[
                 iva_rate=then.tax.iva_rate if charge.taxed else None,
                 product_key=keys.product_key or context.rules.invoicing.product_key,
                 unit_key=keys.unit_key if counted else context.rules.invoicing.unit_key,
-                quantity=line.quantity if counted else Decimal(1),
+                quantity=line.quantity if counted and line.quantity else Decimal(1),
             )
         )
     return concepts
 
 
-def _in_catalogue(line: Row, then: Rules, now: Rules) -> tuple[ChargeType, ChargeType]:
+def _in_catalogue(line: _Line, then: Rules, now: Rules) -> tuple[ChargeType, ChargeType]:
     """The market's own codes are not in it, even where one is spelled like one of ours."""
     if line.against in ("market", "fund"):
         unit_key = "MWH" if line.unit.upper() == "MWH" else ""

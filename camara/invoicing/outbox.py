@@ -1,13 +1,15 @@
 """The house's CFDIs, queued from what has been issued and collected. Nothing here needs a PAC."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
 from camara.access.actions import record
 from camara.billing.open_items import RELEASED
 from camara.core.errors import NotFoundError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx, columns, matching
 from camara.ledger.journal import lock_ledger
+from camara.ledger.kinds import Kind, reversed_key_sql
 
 
 class Progress(StrEnum):
@@ -20,6 +22,30 @@ class Progress(StrEnum):
     HELD = "held"
 
 
+@dataclass(frozen=True, slots=True)
+class IssuedCfdi:
+    """That of a document has its `close`, and a complement has the `entry_key` of its payment."""
+
+    portfolio: str
+    number: int
+    folio: str
+    party: str
+    close: int | None
+    entry_key: str | None
+    state: str
+    note: str
+    attempts: int
+    uuid: str | None
+    # The hashes of its XML as it was sealed, and as it was stamped.
+    sealed: str | None
+    xml: str | None
+    cancellation: str | None
+    requests: int
+    not_before: datetime | None
+
+
+_ISSUED = f"SELECT {columns(IssuedCfdi)} FROM cfdi_issued c"
+
 # The payments that the house must issue a complement for: those of its invoices and debit notes.
 COLLECTED = """
 (SELECT a.*, e.seq, i.party FROM payment_made a
@@ -31,22 +57,23 @@ COLLECTED = """
 
 # How many earlier payments of the documents that `{0}` pays have been reversed. Each reversal
 # changes the instalments and balances after it, so the complements that gave them are replaced.
-_REVERSALS = """(
+_REVERSALS = f"""(
     SELECT count(*) FROM application mine
     JOIN application undone USING (portfolio, folio)
     JOIN journal_entry first ON first.portfolio = mine.portfolio
-        AND first.idempotency_key = substr(undone.entry_key, length('reversal:') + 1)
+        AND first.idempotency_key = {reversed_key_sql("undone.entry_key")}
     JOIN journal_entry own
         ON (own.portfolio, own.idempotency_key) = (mine.portfolio, mine.entry_key)
-    WHERE (mine.portfolio, mine.entry_key) = ({0}.portfolio, {0}.entry_key)
-    AND undone.entry_key LIKE 'reversal:match:%' AND first.seq < own.seq
+    WHERE (mine.portfolio, mine.entry_key) = ({{0}}.portfolio, {{0}}.entry_key)
+    AND {Kind.REVERSAL.is_of_sql("undone.entry_key")}
+    AND {Kind.MATCH.is_of_sql("first.idempotency_key")} AND first.seq < own.seq
 )"""
 
 # Whether the row `c` of `cfdi_issued` stands for something that has since been undone.
 IS_OBSOLETE = f"""
 CASE WHEN c.close IS NULL THEN c.reversals <> {_REVERSALS.format("c")} OR EXISTS (
     SELECT FROM journal_entry
-    WHERE portfolio = c.portfolio AND idempotency_key = 'reversal:' || c.entry_key
+    WHERE portfolio = c.portfolio AND idempotency_key = {Kind.REVERSAL.key_sql("c.entry_key")}
 ) ELSE NOT EXISTS (
     SELECT FROM document d WHERE (d.portfolio, d.fuf, d.close) = (c.portfolio, c.folio, c.close)
 ) END
@@ -97,19 +124,28 @@ def queue(tx: Tx, portfolio: str) -> None:
     )
 
 
-def issued(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> Sequence[Row]:
-    return tx.rows(
-        f"SELECT * FROM cfdi_issued c WHERE portfolio = :portfolio AND {condition} ORDER BY number",
-        portfolio=portfolio,
-        **values,
+def issued(
+    tx: Tx,
+    portfolio: str,
+    *,
+    state: list[str] | None = None,
+    folio: str | None = None,
+    number: int | None = None,
+    entry_key: list[str] | None = None,
+    only_obsolete: bool = False,
+) -> list[IssuedCfdi]:
+    chosen = {"state": state, "folio": folio, "number": number, "entry_key": entry_key}
+    where = matching(portfolio=portfolio, **chosen) + f" AND {IS_OBSOLETE}" * only_obsolete
+    return tx.all(
+        IssuedCfdi, f"{_ISSUED} WHERE {where} ORDER BY number", portfolio=portfolio, **chosen
     )
 
 
-def reread(tx: Tx, row: Row) -> Row:
-    return issued(tx, row.portfolio, "number = :number", number=row.number)[0]
+def reread(tx: Tx, row: IssuedCfdi) -> IssuedCfdi:
+    return issued(tx, row.portfolio, number=row.number)[0]
 
 
-def move(tx: Tx, row: Row, state: str, **changes: object) -> bool:
+def move(tx: Tx, row: IssuedCfdi, state: str, **changes: object) -> bool:
     """Change a row unless another process has. Returns whether it did."""
     columns = "".join(f", {name} = :{name}" for name in changes)
     return bool(
@@ -128,7 +164,7 @@ def move(tx: Tx, row: Row, state: str, **changes: object) -> bool:
 
 def retry(tx: Tx, actor: str, portfolio: str, folio: str) -> None:
     """Have a refused CFDI sealed anew, or a cancellation that stands still asked for again."""
-    rows = issued(tx, portfolio, "folio = :folio", folio=folio)
+    rows = issued(tx, portfolio, folio=folio)
     if not rows:
         raise NotFoundError(f"The house has queued no CFDI {folio!r} in {portfolio}.")
     for row in rows:

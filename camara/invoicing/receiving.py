@@ -8,12 +8,11 @@ from decimal import Decimal
 from camara import archive
 from camara.billing.open_items import postpone
 from camara.context import Context
-from camara.core.calendar import Month
 from camara.core.errors import InputError
 from camara.core.money import ZERO, total
 from camara.core.text import one_line
 from camara.db.database import Tx, as_json
-from camara.folios import MARKET, DailyFuf, Fuf, find_folios
+from camara.folios import DailyFuf, Fuf, find_folios
 from camara.integrations.cfdi import MAX_CFDI_BYTES, Cfdi, CfdiPayment, Check, check_cfdi, read_cfdi
 from camara.invoicing import comparing
 from camara.invoicing.comparing import check
@@ -29,8 +28,6 @@ from camara.invoicing.standing import ComplementOwed, accepted_uuid, complements
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
 from camara.registry.parties import parties
-from camara.settlement.daily.cycle import payday_of_invoice
-from camara.settlement.periods import Period
 
 _MOST_FOLIOS_TRIED = 50
 _HAD_ONE = """
@@ -222,22 +219,6 @@ def _unlike_our_payments(
 
 def _postpone_if_late(tx: Tx, context: Context, document: FiscalDocument) -> date | None:
     """A late invoice is paid in the first later cycle that it is in time for (Guide 9.4.9)."""
-    if document.portfolio == MARKET:
-        payday = payday_of_invoice(document.due_on, context.today, context.rules, context.calendar)
-    else:
-        payday = _monthly_payday(context, document)
+    payday = context.rulebook(tx, document.portfolio).payday_of_invoice(document.due_on)
     moved = payday > document.due_on and postpone(tx, document.portfolio, document.fuf, payday)
     return payday if moved else None
-
-
-def _monthly_payday(context: Context, document: FiscalDocument) -> date:
-    calendar, days = context.calendar, context.rules.deadlines
-
-    def in_time_for(payday: date) -> bool:
-        return context.today <= calendar.add(payday, days.invoice_latest - days.house_pays)
-
-    payday, month = document.due_on, Month.of(max(context.today, document.due_on)) - 2
-    while not in_time_for(payday):
-        statement_day = Period(month).scheduled_on(context.rules, calendar)
-        payday, month = max(payday, calendar.add(statement_day, days.house_pays)), month + 1
-    return payday

@@ -1,10 +1,14 @@
 """What a queued CFDI says: a document's lines, or the payments that one entry made."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 
 from camara.billing.due_dates import due_if_stamped
+from camara.billing.open_items import items_named
 from camara.context import Context
-from camara.db.database import Row, Tx
+from camara.db.database import Tx, columns
 from camara.integrations import cfdi
 from camara.invoicing.documents import (
     RELATION_OF_KIND,
@@ -15,11 +19,7 @@ from camara.invoicing.documents import (
     moment_of_sealing,
     payment_form,
 )
-from camara.invoicing.outbox import COLLECTED, issued
-from camara.billing.open_items import items_named
-from camara.context import Context
-from camara.db.database import Row, Tx
-from camara.integrations import cfdi
+from camara.invoicing.outbox import COLLECTED, IssuedCfdi, issued
 from camara.registry.contracts import trust_accounts
 from camara.registry.parties import parties
 
@@ -28,7 +28,18 @@ class WaitsError(Exception):
     """The CFDI must name another, which is not stamped yet."""
 
 
-def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: Row) -> bytes:
+@dataclass(frozen=True, slots=True)
+class _Payment:
+    folio: str
+    kind: str
+    amount: Decimal
+    paid_on: date
+    cause: str
+    instalment: int
+    before: Decimal
+
+
+def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> bytes:
     house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
     if row.close is None:
         return cfdi.seal_complement(_complement(tx, context, row, house, party), csd)
@@ -52,28 +63,28 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: Row) -> bytes:
     return cfdi.seal_invoice(document.invoice(house, party, now, relations, terms), csd)
 
 
-def _uuid(tx: Tx, row: Row, fuf: str) -> str:
-    found = issued(tx, row.portfolio, "folio = :fuf", fuf=fuf)
+def _uuid(tx: Tx, row: IssuedCfdi, fuf: str) -> str:
+    found = issued(tx, row.portfolio, folio=fuf)
     if not found or found[-1].state != "stamped":
         raise WaitsError(f"it waits for {fuf}")
     return str(found[-1].uuid)
 
 
-def _replaced(tx: Tx, row: Row) -> list[str]:
-    earlier = issued(
-        tx, row.portfolio, "folio = :fuf AND close < :close", fuf=row.folio, close=row.close
-    )
+def _replaced(tx: Tx, row: IssuedCfdi) -> list[str]:
+    same = issued(tx, row.portfolio, folio=row.folio)
+    earlier = [each for each in same if (each.close or 0) < (row.close or 0)]
     if any(each.state == "sealed" for each in earlier):
         raise WaitsError("it waits for the CFDI that it replaces")
-    return [each.uuid for each in earlier if each.state == "stamped"]
+    return [str(each.uuid) for each in earlier if each.state == "stamped"]
 
 
 def _complement(
-    tx: Tx, context: Context, row: Row, house: cfdi.Taxpayer, party: cfdi.Taxpayer
+    tx: Tx, context: Context, row: IssuedCfdi, house: cfdi.Taxpayer, party: cfdi.Taxpayer
 ) -> cfdi.Complement:
-    payments = tx.rows(
+    payments = tx.all(
+        _Payment,
         f"""
-        SELECT * FROM (
+        SELECT {columns(_Payment)} FROM (
             SELECT *, row_number() OVER so_far AS instalment,
                    sum(amount) OVER so_far - amount AS before
             FROM {COLLECTED} p WHERE party = :party AND folio IN (
@@ -100,7 +111,9 @@ def _complement(
     )
 
 
-def _paid(tx: Tx, context: Context, row: Row, payment: Row) -> Iterator[cfdi.PaidDocument]:
+def _paid(
+    tx: Tx, context: Context, row: IssuedCfdi, payment: _Payment
+) -> Iterator[cfdi.PaidDocument]:
     if document := fiscal_document(tx, context, row.portfolio, payment.folio):
         uuid = _uuid(tx, row, document.fuf)
         yield document.paid(uuid, payment.instalment, payment.before, payment.amount)

@@ -14,11 +14,11 @@ from camara.billing.due_dates import note_stamped
 from camara.context import Context
 from camara.core.errors import InputError, SetupError
 from camara.core.text import one_line
-from camara.db.database import Database, Row, Tx
+from camara.db.database import Database, Tx
 from camara.integrations import cfdi
 from camara.integrations.pac import Pac, PacRefusedError
 from camara.invoicing.documents import house_as_taxpayer
-from camara.invoicing.outbox import IS_OBSOLETE, issued, move, queue, reread
+from camara.invoicing.outbox import IssuedCfdi, issued, move, queue, reread
 from camara.invoicing.sealing import WaitsError, sealed_xml
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
@@ -28,10 +28,10 @@ log = structlog.get_logger()
 _STUBBORN_AFTER_ATTEMPTS = 3
 
 
-def to_stamp(tx: Tx, portfolio: str) -> Sequence[Row]:
+def to_stamp(tx: Tx, portfolio: str) -> Sequence[IssuedCfdi]:
     """Queue what is new, and return all that waits. One that keeps failing goes last."""
     queue(tx, portfolio)
-    waiting = issued(tx, portfolio, "state IN ('queued', 'sealed')")
+    waiting = issued(tx, portfolio, state=["queued", "sealed"])
     return sorted(waiting, key=lambda row: row.attempts // _STUBBORN_AFTER_ATTEMPTS)
 
 
@@ -42,10 +42,10 @@ class Stamper:
     csd: cfdi.Csd
     pac: Pac
 
-    def stamp(self, row: Row) -> Row:
+    def stamp(self, row: IssuedCfdi) -> IssuedCfdi:
         if row.state == "queued":
             row = self._seal(row)
-        if row.state != "sealed":
+        if row.state != "sealed" or row.sealed is None:
             return row
         with self.database.transaction() as tx:
             move(tx, row, "sealed", attempts=row.attempts + 1)
@@ -59,13 +59,12 @@ class Stamper:
             lock_ledger(tx, row.portfolio)
             files = archive.keep_all(tx, [xml, pdf])
             move(tx, row, "stamped", uuid=uuid, xml=files[0], pdf=files[1], note="")
-            in_force = f"number = :number AND close IS NOT NULL AND NOT {IS_OBSOLETE}"
-            if issued(tx, row.portfolio, in_force, number=row.number):
+            if row.close and not issued(tx, row.portfolio, number=row.number, only_obsolete=True):
                 note_stamped(tx, self.context, row.portfolio, row.folio, self.context.now().date())
         log.info("CFDI stamped", folio=row.folio, uuid=uuid)
         return self._reread(row)
 
-    def _seal(self, row: Row) -> Row:
+    def _seal(self, row: IssuedCfdi) -> IssuedCfdi:
         with self.database.transaction() as tx:
             lock_ledger(tx, row.portfolio)
             try:
@@ -75,7 +74,7 @@ class Stamper:
                 move(tx, row, "queued", note=one_line(str(obstacle)))
         return self._reread(row)
 
-    def _refused(self, row: Row, refusal: PacRefusedError) -> Row:
+    def _refused(self, row: IssuedCfdi, refusal: PacRefusedError) -> IssuedCfdi:
         note = one_line(str(refusal))
         in_doubt = refusal.maybe_stamped and row.attempts > 0
         if in_doubt:
@@ -91,7 +90,7 @@ class Stamper:
                 raise_notice(tx, self.context.today, f"refused:{row.sealed}", subject, note)
         return self.stamp(self._reread(row)) if stale else self._reread(row)
 
-    def _reread(self, row: Row) -> Row:
+    def _reread(self, row: IssuedCfdi) -> IssuedCfdi:
         with self.database.snapshot() as tx:
             return reread(tx, row)
 

@@ -1,6 +1,6 @@
 """Where each document stands with its CFDI, and which payment complements parties still owe."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,8 +8,8 @@ from decimal import Decimal
 from camara.billing.open_items import RELEASED
 from camara.context import Context
 from camara.core.calendar import Month
-from camara.core.errors import UnavailableError
-from camara.db.database import Database, Row, Tx
+from camara.core.errors import NotFoundError, UnavailableError
+from camara.db.database import Database, Tx, columns
 from camara.integrations.pac import SatStatus
 from camara.invoicing.outbox import IS_OBSOLETE
 from camara.notices import raise_notice
@@ -43,6 +43,53 @@ AND d.fuf IN (
 
 
 @dataclass(frozen=True, slots=True)
+class CfdiStanding:
+    """A complement, or the CFDI of a cancelled document, has only the first seven of these."""
+
+    folio: str
+    by_house: bool
+    party: str
+    total: Decimal | None
+    state: str
+    uuid: str | None
+    note: str
+    fuec: str | None = None
+    due_on: date | None = None
+    xml: str | None = None
+    pdf: str | None = None
+    cfdi_total: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Uploaded:
+    number: int
+    name: str
+    received_on: date
+    received_by: str
+    accepted: bool
+    party: str | None
+    fuf: str | None
+    uuid: str | None
+    xml: str
+    reasons: str
+
+
+@dataclass(frozen=True, slots=True)
+class CfdiFiles:
+    folio: str
+    uuid: str
+    xml: str
+    pdf: str | None
+
+
+_FILES = """(
+    SELECT portfolio, party, folio, uuid, xml, pdf FROM cfdi_issued WHERE uuid IS NOT NULL
+    UNION ALL SELECT portfolio, party, coalesce(fuf, 'P' || party), uuid, xml, pdf
+    FROM cfdi_received WHERE accepted
+) c"""
+
+
+@dataclass(frozen=True, slots=True)
 class ComplementOwed:
     fuf: str
     party: str
@@ -55,8 +102,10 @@ class ComplementOwed:
     due_on: date
 
 
-def documents_standing(tx: Tx, portfolio: str) -> Sequence[Row]:
-    return tx.rows(f"{_STANDING} ORDER BY d.close, s.contract, d.fuf", portfolio=portfolio)
+def documents_standing(tx: Tx, portfolio: str) -> list[CfdiStanding]:
+    return tx.all(
+        CfdiStanding, f"{_STANDING} ORDER BY d.close, s.contract, d.fuf", portfolio=portfolio
+    )
 
 
 def without_valid_cfdi(
@@ -150,10 +199,11 @@ def complements_owed(
         yield ComplementOwed(row.folio, row.party, row.uuid, *of_payment, due_on)
 
 
-def uploads(tx: Tx, party: str | None = None) -> Sequence[Row]:
-    return tx.rows(
+def uploads(tx: Tx, party: str | None = None) -> list[Uploaded]:
+    return tx.all(
+        Uploaded,
         """
-        SELECT *, coalesce((
+        SELECT number, name, received_on, received_by, accepted, party, fuf, uuid, xml, coalesce((
             SELECT string_agg(c ->> 'detail', ' ') FROM jsonb_array_elements(checks) c
             WHERE c ->> 'outcome' = 'failed'
         ), '') AS reasons FROM cfdi_received
@@ -163,19 +213,27 @@ def uploads(tx: Tx, party: str | None = None) -> Sequence[Row]:
     )
 
 
-def archived(tx: Tx, portfolio: str) -> Sequence[Row]:
-    """Every CFDI that was stamped or accepted, also if it was later replaced."""
-    return tx.rows(
-        "SELECT folio, uuid, xml, pdf FROM cfdi_issued WHERE portfolio = :p AND uuid IS NOT NULL "
-        "UNION ALL SELECT coalesce(fuf, 'P' || party), uuid, xml, pdf FROM cfdi_received "
-        "WHERE portfolio = :p AND accepted",
-        p=portfolio,
+def archived(tx: Tx, portfolio: str) -> list[CfdiFiles]:
+    """List every CFDI that was stamped or accepted, also if it was later replaced."""
+    sql = f"SELECT {columns(CfdiFiles)} FROM {_FILES} WHERE portfolio = :p"
+    return tx.all(CfdiFiles, sql, p=portfolio)
+
+
+def cfdi_files(tx: Tx, uuid: str, party: str | None) -> CfdiFiles:
+    """Find a party's CFDI or, with no party, anyone's."""
+    sql = f"SELECT {columns(CfdiFiles)} FROM {_FILES} WHERE uuid = upper(:uuid)"
+    found = tx.first(
+        CfdiFiles, f"{sql} AND party = coalesce(:party, party)", uuid=uuid, party=party
     )
+    if found is None:
+        raise NotFoundError(f"There is no CFDI {uuid!r}.")
+    return found
 
 
-def others_issued(tx: Tx, portfolio: str) -> Sequence[Row]:
-    """The house's complements, and the CFDIs of documents that were cancelled."""
-    return tx.rows(
+def others_issued(tx: Tx, portfolio: str) -> list[CfdiStanding]:
+    """List the house's complements, and the CFDIs of documents that were cancelled."""
+    return tx.all(
+        CfdiStanding,
         "SELECT folio, true AS by_house, party, NULL AS total, state, uuid, note "
         f"FROM cfdi_issued c WHERE portfolio = :p AND (close IS NULL OR {IS_OBSOLETE}) "
         "ORDER BY number",

@@ -4,25 +4,24 @@ What is due follows from the calendar and the books, never from a timer's memory
 while nothing ran is simply due at the next pass.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from hashlib import sha256
 
 import structlog
 
 from camara.access.users import SCHEDULER
+from camara.app import job_runs
 from camara.app.installation import Installation
 from camara.config.logs import without_secrets
 from camara.core.errors import CamaraError
 from camara.core.text import one_line
-from camara.db.database import Database, Row, Tx
+from camara.db.database import Database, Tx
 from camara.jobs.work import Piece, ProblemsError, Work
 from camara.notices import raise_notice
 from camara.registry.contracts import trust_accounts
 
 log = structlog.get_logger()
-
-_THIS_PIECE = "(job, subject, period) = (:job, :subject, :period)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,10 +55,7 @@ def overview(installation: Installation) -> list[Line]:
     """How each job last went, and what comes next."""
     work = _work(installation)
     with installation.database.snapshot() as tx:
-        last = tx.rows(
-            "SELECT DISTINCT ON (job, subject) * FROM job_run ORDER BY job, subject, ran_at DESC"
-        )
-        portfolios = list(trust_accounts(tx))
+        last, portfolios = job_runs.last_runs(tx), list(trust_accounts(tx))
     lines = [
         Line(r.job, r.subject, r.period, r.state, r.note)
         for r in sorted(last, key=lambda r: r.ran_at)
@@ -75,10 +71,6 @@ def overview(installation: Installation) -> list[Line]:
     return [*lines, Line("sync, stamp, send, plan, remind, mail", "", "", "next", every)]
 
 
-def history(tx: Tx, limit: int) -> Sequence[Row]:
-    return tx.rows("SELECT * FROM job_run ORDER BY ran_at DESC LIMIT :limit", limit=limit)[::-1]
-
-
 def _work(installation: Installation) -> Work:
     context, now = installation.context(SCHEDULER), installation.now()
     minutes = now.hour * 60 + now.minute
@@ -87,19 +79,9 @@ def _work(installation: Installation) -> Work:
 
 
 def _attempt(database: Database, work: Work, piece: Piece, retry_now: bool) -> Line | None:
-    key = {"job": piece.job, "subject": piece.subject, "period": piece.period}
+    key = piece.job, piece.subject, piece.period
     with database.transaction() as tx:
-        if not tx.run(
-            """
-            INSERT INTO job_run (job, subject, period, state, slot)
-            VALUES (:job, :subject, :period, 'done', :slot)
-            ON CONFLICT (job, subject, period) DO UPDATE SET attempts = job_run.attempts + 1
-            WHERE job_run.state = 'failed' AND (job_run.slot <> :slot OR :retry_now)
-            """,
-            slot=work.slot,
-            retry_now=retry_now,
-            **key,
-        ):
+        if not job_runs.claim(tx, *key, work.slot, retry_now=retry_now):
             return None
         try:
             with tx.attempt():
@@ -108,15 +90,8 @@ def _attempt(database: Database, work: Work, piece: Piece, retry_now: bool) -> L
             if tx.is_lost:  # The claim went with the connection, so the piece is simply due again.
                 raise
             state, note = "failed", _report(tx, work, piece, error)
-        tx.run(
-            "UPDATE job_run SET (state, note, slot) = (:state, :note, :slot), "
-            f"ran_at = clock_timestamp() WHERE {_THIS_PIECE}",
-            state=state,
-            note=note,
-            slot=work.slot,
-            **key,
-        )
-    return Line(piece.job, piece.subject, piece.period, state, note)
+        job_runs.finish(tx, *key, work.slot, state, note)
+    return Line(*key, state, note)
 
 
 def _report(tx: Tx, work: Work, piece: Piece, error: Exception) -> str:

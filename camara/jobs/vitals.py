@@ -15,33 +15,32 @@ class Vital:
     values: dict[str, int]
 
 
-def _counted(table: str, condition: str) -> str:
-    own = f"SELECT count(*) FROM {table} t WHERE t.portfolio = l.portfolio AND {condition}"
-    return f"SELECT portfolio, ({own}) FROM ledger l"
-
-
+_COUNT = (
+    "SELECT portfolio, (SELECT count(*) FROM {} t WHERE t.portfolio = l.portfolio AND {}) "
+    "FROM ledger l"
+)
 _LAST_RUNS = (
     "FROM (SELECT DISTINCT ON (job, subject) * FROM job_run ORDER BY job, subject, ran_at DESC) j"
 )
 # Each query's first column is its label.
 _QUERIES = {
     "journal_entries": ("Entries posted.", "SELECT portfolio, last_seq FROM ledger"),
-    "bank_lines_waiting": ("Bank lines not matched.", _counted("bank_line", "NOT matched")),
+    "bank_lines_waiting": ("Bank lines not matched.", _COUNT.format("bank_line", "NOT matched")),
     "orders_in_transit": (
         "Orders sent and not yet debited.",
-        _counted("payment_order", "status IN ('sent', 'accepted')"),
+        _COUNT.format("payment_order", "status IN ('sent', 'accepted')"),
     ),
     "files_in_doubt": (
         "Payment files that may or may not have reached the bank.",
-        _counted("bank_outbox", "state = 'unknown'"),
+        _COUNT.format("bank_outbox", "state = 'unknown'"),
     ),
     "debts_overdue": (
         "Documents that parties have not paid in time.",
-        _counted("open_item", f"open > 0 AND {PAST_DUE}"),
+        _COUNT.format("open_item", f"open > 0 AND {PAST_DUE}"),
     ),
     "cfdis_unstamped": (
         "The house's CFDIs that wait for the PAC, or that it refused.",
-        _counted("cfdi_issued", "state IN ('queued', 'sealed', 'refused')"),
+        _COUNT.format("cfdi_issued", "state IN ('queued', 'sealed', 'refused')"),
     ),
     "jobs_failing": (
         "Jobs whose last run failed.",

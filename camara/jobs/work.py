@@ -9,15 +9,14 @@ from camara.access.logins import forget_expired_logins
 from camara.access.repeats import forget_old_answers
 from camara.access.throttle import forget_old_failures
 from camara.access.users import SCHEDULER
-from camara.app import banks, exchange, fetching, invoicing, mailing
+from camara.app import banks, exchange, fetching, invoicing, job_runs, mailing
 from camara.app.closing import close_period
 from camara.app.follow_up import daily_round
 from camara.app.holidays import observe_holidays
 from camara.app.installation import Installation
 from camara.app.signing import take_checkpoint
 from camara.audit.checkpoints import Witness, stored_keys
-from camara.billing.closing import next_period
-from camara.billing.results import closes, times_closed
+from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
@@ -26,15 +25,15 @@ from camara.db.database import Tx
 from camara.jobs.reminders import remind
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
-from camara.payments.bank_lines import bank_lines
-from camara.payments.orders import open_run, orders
+from camara.payments.bank_lines import waiting_lines
+from camara.payments.orders import open_run, orders, troubled_orders
 from camara.payments.refunds import refunds_in
 from camara.payments.runs import plan_run, send_run
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import trust_accounts
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral.instruments import instruments
 from camara.risk.defaults.monitoring import monitor
-from camara.rulebooks.daily.batches import has_charges_from
+from camara.settlement.closes import times_closed
 from camara.settlement.periods import Period
 
 
@@ -98,18 +97,18 @@ class Work:
         yield Piece("tidy", "", today, _tidy)
 
     def next_close(self, portfolio: str) -> NextClose | None:
-        """A market day waits for its own charges, as its statements can be issued only once."""
+        """Return the period that the scheduler will close next, if it may close any."""
         with self.installation.database.snapshot() as tx:
-            done = closes(tx, portfolio)
-            period = next_period(tx, self.context.rules, read_portfolio(tx, portfolio), done)
-            if period is None or (period.day_number and not has_charges_from(tx, period.day)):
+            rulebook, done = self.context.rulebook(tx, portfolio), closes(tx, portfolio)
+            period = rulebook.next_period(done)
+            if period is None or not rulebook.may_close_unattended(period):
                 return None
         again = times_closed(period, done)
         due_on = period.scheduled_on(self.context.rules, self.context.calendar)
         return NextClose(period, f"{period} ({again + 1})" if again else str(period), due_on)
 
     def _closes(self, portfolio: str) -> Iterator[Piece]:
-        """One that fails is still the next, which ends the row: periods close in order."""
+        """Yield the periods that are due, stopping at the first that cannot close."""
         tried = None
         while (
             (coming := self.next_close(portfolio))
@@ -128,15 +127,8 @@ class Work:
     def _fetch(self, source: str, tx: Tx) -> str:
         """From before the last good fetch, since values come late and are corrected."""
         today = self.context.today
-        last = tx.value(
-            "SELECT max(period) FROM job_run "
-            "WHERE (job, subject, state) = ('fetch', :source, 'done') AND period < :today",
-            source=source,
-            today=str(today),
-        )
-        start = (
-            date.fromisoformat(last) if last else today
-        ) - DAY * self.installation.settings.jobs.fetch_days_back
+        last = job_runs.last_day_done(tx, "fetch", source, before=today) or today
+        start = last - DAY * self.installation.settings.jobs.fetch_days_back
         if source == "prices":
             loaded = fetching.fetch_prices(self.installation, "MTR", Span(start, today))
         else:
@@ -189,7 +181,7 @@ class Work:
                 "send", portfolio, f"run {run.number}", partial(self._send, portfolio, run.number)
             )
         with self.installation.database.snapshot() as tx:
-            in_transit = {order.run for order in orders(tx, portfolio, "status = 'sent'")}
+            in_transit = {order.run for order in orders(tx, portfolio, status=["sent"])}
         # A run that was just sent does not wait for the next slot.
         for number in sorted(in_transit)[-1:]:
             yield Piece("sync", "", f"after run {number} of {portfolio}", self._sync)
@@ -231,12 +223,10 @@ class Work:
     def _remind(self, portfolio: str, tx: Tx) -> str:
         today = self.context.today
         remind(tx, self.context, portfolio)
-        for line in bank_lines(tx, portfolio, "NOT matched AND statement IS NOT NULL"):
+        for line in waiting_lines(tx, portfolio):
             subject = f"Bank line {line} of {portfolio}, for {line.movement.amount:,}, waits"
             raise_notice(tx, today, f"{portfolio}:line:{line}", subject, line.note)
-        for order in orders(
-            tx, portfolio, "status IN ('rejected', 'returned') OR note LIKE '%ask the bank'"
-        ):
+        for order in troubled_orders(tx, portfolio):
             subject = f"Order {order.id} to {order.payment.party} is {order.status}"
             raise_notice(tx, today, f"order:{order.id}:{order.status}", subject, order.note)
         return ""

@@ -8,6 +8,7 @@ from decimal import Decimal
 from hashlib import sha256
 
 from camara.core.money import UNROUNDED, plain
+from camara.ledger.kinds import Kind
 
 PESOS = "MXN"
 FIRST_PREVIOUS_HASH = "0" * 64
@@ -46,7 +47,7 @@ class Entry:
     def reversed(self, on: date, reason: str) -> "Entry":
         """The entry that undoes this one: the only way to mend a mistake."""
         postings = tuple(replace(each, amount=each.amount.copy_negate()) for each in self.postings)
-        return Entry(f"reversal:{self.key}", on, self.cause, reason, postings)
+        return Entry(Kind.REVERSAL.key(self.key), on, self.cause, reason, postings)
 
 
 def move(

@@ -6,16 +6,17 @@ from datetime import date
 
 from camara import archive
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.integrations.bank.spei import is_clabe
 from camara.notices import raise_notice
 from camara.payments.account_tests import verified_accounts
 from camara.payments.refused_accounts import refused_accounts
-from camara.registry.parties import Party, check_known, parties
+from camara.registry.parties import Party, change_account, check_known, parties
 from camara.registry.versions import lock_for_import
 
 ACCOUNT_CHANGE = "account change"
@@ -40,7 +41,9 @@ def accounts_of_parties(tx: Tx, today: date) -> Iterator[Account]:
     verified = verified_accounts(tx, today)
     refused = {clabe: each.refused_on for clabe, each in refused_accounts(tx, today).items()}
     coming = tx.rows(
-        "SELECT * FROM account_change WHERE effective_on > :today ORDER BY request", today=today
+        "SELECT party, slot, clabe, effective_on FROM account_change WHERE effective_on > :today "
+        "ORDER BY request",
+        today=today,
     )
     for key, party in parties(tx, today).items():
         rows: list[tuple[str, str, date | None]] = [
@@ -80,7 +83,7 @@ def request_change(
     *,
     backup: bool,
     evidence: bytes | None = None,
-) -> Row:
+) -> Request:
     """`evidence` is the bank's statement of the account, which shows whose it is (Guide 10.6.4)."""
     check_known(tx, party)
     if not is_clabe(clabe):
@@ -96,14 +99,14 @@ def request_change(
     return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
 
 
-def request_promotion(tx: Tx, context: Context, user: User, key: str) -> Row:
+def request_promotion(tx: Tx, context: Context, user: User, key: str) -> Request:
     check_known(tx, key)
     content = _promotion(tx, context, parties(tx, context.today)[key])
     summary = f"Make the backup account of {key} its main one, at once"
     return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
 
 
-def apply_change(tx: Tx, context: Context, request: Row) -> None:
+def apply_change(tx: Tx, context: Context, request: Request) -> None:
     lock_for_import(tx)  # So that no run is planned or sent across the change.
     key, days = request.content["party"], context.rules.accounts.change_business_days
     effective_on = context.calendar.add(context.today, days)
@@ -114,14 +117,7 @@ def apply_change(tx: Tx, context: Context, request: Row) -> None:
         ):
             raise RefusedError(f"The accounts of {key} have changed. Decline this, and ask again.")
     for slot, clabe in request.content["accounts"].items():
-        tx.insert(
-            "account_change",
-            request=request.number,
-            party=key,
-            slot=slot,
-            clabe=clabe,
-            effective_on=effective_on,
-        )
+        change_account(tx, request.number, key, slot, clabe, effective_on)
         raise_notice(
             tx,
             context.today,

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -9,15 +10,27 @@ from camara.access.actions import record
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.context import Context
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.parties import parties
 
 _PREFIX = "PRUEBA-"
 _SMALLEST_CENTAVOS = 100
 
+
+@dataclass(frozen=True, slots=True)
+class AccountTest:
+    portfolio: str
+    folio: str
+    party: str
+    clabe: str
+    received_on: date | None
+    total: Decimal
+    paid_on: date | None
+
+
 _TESTS = """
-SELECT t.*, i.total, (
+SELECT portfolio, folio, t.party, clabe, received_on, i.total, (
     SELECT max(paid_on) FROM payment_made m WHERE (m.portfolio, m.folio) = (t.portfolio, t.folio)
 ) AS paid_on FROM account_test t JOIN open_item i USING (portfolio, folio)
 """
@@ -27,7 +40,7 @@ def is_test(folio: str) -> bool:
     return folio.startswith(_PREFIX)
 
 
-def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str) -> Row:
+def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str) -> AccountTest:
     """The next run sends the operator's few pesos. A test under way is not started again."""
     lock_ledger(tx, portfolio)
     unfinished = (
@@ -44,7 +57,7 @@ def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str)
         open_other_item(tx, context, portfolio, item, accounts.OPERATOR_FUNDS, "Test transfer")
         tx.insert("account_test", folio=item.folio, **key)
         record(tx, context.actor, "test account", portfolio, party=party, clabe=clabe)
-    return tx.rows(unfinished, **key)[0]
+    return tx.all(AccountTest, unfinished, **key)[0]
 
 
 def clabe_under_test(tx: Tx, portfolio: str, folio: str) -> str:
@@ -73,11 +86,10 @@ def verified_accounts(tx: Tx, today: date) -> Mapping[tuple[str, str], date]:
         if clabe and party.accounts_verified_on and party.accounts_verified_on <= today
         if (party.key, clabe) not in changed_to
     }
-    for test in tx.rows(
-        f"SELECT * FROM ({_TESTS}) t WHERE received_on IS NOT NULL AND paid_on IS NOT NULL"
-    ):
-        key = test.party, test.clabe
-        found[key] = max(test.received_on, test.paid_on, found.get(key, date.min))
+    for test in tx.all(AccountTest, _TESTS):
+        if test.received_on and test.paid_on:
+            key = test.party, test.clabe
+            found[key] = max(test.received_on, test.paid_on, found.get(key, date.min))
     return found
 
 

@@ -1,16 +1,18 @@
 """The lines of a trust account, each booked exactly once and then matched."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from camara.billing import accounts
 from camara.core.errors import NotFoundError
-from camara.db.database import Tx
+from camara.db.database import Tx, matching
 from camara.integrations.bank import Movement
 from camara.ledger.entries import Entry, Posting, merged
+from camara.ledger.kinds import Kind
+from camara.payments.verdicts import Match, Verdict
 
 # Stands for a party in the refund of a transfer that came from nobody we know.
 SENDER = "Sender"
@@ -22,15 +24,24 @@ _REFUND_PREFIX = "DEVOLUCION-B"
 class BankLine:
     number: int
     movement: Movement
-    matched: bool = False
+    kind: Match | None = None
     note: str = ""
     # False while only a notification has shown it.
     stated: bool = True
     # Whether it came while the books, restored from a backup, may have lacked what it pays.
     after_restore: bool = False
 
+    subject: str | None = None
+
     def __str__(self) -> str:
         return f"B{self.number}"
+
+    @property
+    def matched(self) -> bool:
+        return self.kind is not None
+
+    def judged(self, verdict: Verdict) -> "BankLine":
+        return replace(self, kind=verdict.kind, note=verdict.note, subject=verdict.subject)
 
     @property
     def refund_folio(self) -> str:
@@ -44,45 +55,50 @@ class BankLine:
     def booking(self) -> Entry:
         amount = self.movement.amount
         postings = Posting(accounts.BANK, amount), Posting(self.waiting_account, -amount)
-        return Entry(f"bank:{self}", self.movement.date, str(self), "Bank line", postings)
+        return Entry(Kind.BANK.key(self), self.movement.date, str(self), "Bank line", postings)
 
     def match(self, description: str, parts: Sequence[tuple[str, Decimal]]) -> Entry:
         """The entry that takes the line out of waiting. `parts` are unsigned, by account."""
         amount = self.movement.amount
         postings = (Posting(account, part.copy_sign(-amount)) for account, part in parts)
         legs = merged([Posting(self.waiting_account, amount), *postings])
-        return Entry(f"match:{self}", self.movement.date, str(self), description, legs)
+        return Entry(Kind.MATCH.key(self), self.movement.date, str(self), description, legs)
 
 
-def bank_lines(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> list[BankLine]:
+def bank_lines(
+    tx: Tx,
+    portfolio: str,
+    *,
+    matched: bool | None = None,
+    number: int | None = None,
+    amount: list[Decimal] | None = None,
+) -> list[BankLine]:
+    chosen = {"portfolio": portfolio, "matched": matched, "number": number, "amount": amount}
     rows = tx.rows(
-        "SELECT number, movement, matched, note, statement, after_restore FROM bank_line "
-        f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
-        portfolio=portfolio,
-        **values,
+        "SELECT number, movement, kind, note, statement IS NOT NULL, after_restore, subject "
+        f"FROM bank_line WHERE {matching(**chosen)} ORDER BY number",
+        **chosen,
     )
     return [
-        BankLine(
-            row.number,
-            stored_movement(row.movement),
-            row.matched,
-            row.note,
-            bool(row.statement),
-            row.after_restore,
-        )
-        for row in rows
+        BankLine(number, stored_movement(movement), Match(kind) if kind else None, *rest)
+        for number, movement, kind, *rest in rows
     ]
 
 
+def waiting_lines(tx: Tx, portfolio: str) -> list[BankLine]:
+    """Return the lines that a statement has shown, and that nothing has matched."""
+    return [line for line in bank_lines(tx, portfolio, matched=False) if line.stated]
+
+
 def unexplained_debits(tx: Tx, portfolio: str) -> list[BankLine]:
-    return bank_lines(tx, portfolio, "NOT matched AND amount < 0 AND statement IS NOT NULL")
+    return [line for line in waiting_lines(tx, portfolio) if line.movement.amount < 0]
 
 
 def read_line(tx: Tx, portfolio: str, name: str) -> BankLine:
     """`name` is the line's number, with or without its B."""
     digits = name.strip().upper().removeprefix("B")
     if digits.isascii() and digits.isdigit() and len(digits) < 10:
-        for line in bank_lines(tx, portfolio, "number = :number", number=int(digits)):
+        for line in bank_lines(tx, portfolio, number=int(digits)):
             return line
     raise NotFoundError(f"{portfolio} has no bank line {name!r}.")
 
@@ -97,12 +113,17 @@ def line_of_refund(tx: Tx, portfolio: str, folio: str) -> BankLine:
 
 def save_matches(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> None:
     tx.run(
-        "UPDATE bank_line l SET matched = c.matched, note = c.note "
-        "FROM unnest(CAST(:numbers AS int[]), CAST(:matched AS bool[]), CAST(:notes AS text[])) "
-        "AS c (number, matched, note) WHERE l.portfolio = :portfolio AND l.number = c.number",
+        """
+        UPDATE bank_line l
+        SET (matched, kind, subject, note) = (c.kind IS NOT NULL, c.kind, c.subject, c.note)
+        FROM unnest(CAST(:numbers AS int[]), CAST(:kinds AS text[]), CAST(:subjects AS text[]),
+                    CAST(:notes AS text[])) AS c (number, kind, subject, note)
+        WHERE l.portfolio = :portfolio AND l.number = c.number
+        """,
         portfolio=portfolio,
         numbers=[line.number for line in lines],
-        matched=[line.matched for line in lines],
+        kinds=[line.kind and line.kind.value for line in lines],
+        subjects=[line.subject for line in lines],
         notes=[line.note for line in lines],
     )
 

@@ -12,7 +12,7 @@ from camara.core.calendar import anniversary
 from camara.core.errors import InputError
 from camara.core.money import ZERO, rounded, total
 from camara.core.text import counted, one_line
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json
 from camara.integrations.bank import BankStatement, Movement, is_account_of
 from camara.ledger.entries import PESOS
 from camara.ledger.journal import lock_ledger, post
@@ -92,14 +92,14 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
         return 0
     seen = _sightings(statement, movements)
     known = _known_lines(tx, portfolio, [each.date for each in movements])
-    pairs = recognise([Sighting(*row[1:]) for row in known], seen)
+    pairs = recognise([sighting for _, sighting in known], seen)
     source = "notification" if statement.is_notification else "statement"
     _confirm(
         tx,
         portfolio,
         source,
         number,
-        {known[old].number: (movements[new], seen[new].balance) for new, old in pairs.items()},
+        {known[old][0]: (movements[new], seen[new].balance) for new, old in pairs.items()},
     )
 
     last = tx.value(
@@ -167,8 +167,8 @@ def _sightings(statement: BankStatement, movements: Sequence[Movement]) -> list[
     ]
 
 
-def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> Sequence[Row]:
-    return tx.rows(
+def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> list[tuple[int, Sighting]]:
+    rows = tx.rows(
         """
         SELECT l.number, CAST(movement ->> 'date' AS date), amount, movement ->> 'bank_reference',
                movement ->> 'tracking_key', movement ->> 'order_id',
@@ -182,6 +182,7 @@ def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> Sequence[Row]:
         first=min(days) - DATE_DRIFT,
         last=max(days) + DATE_DRIFT,
     )
+    return [(number, Sighting(*seen)) for number, *seen in rows]
 
 
 def _confirm(

@@ -23,7 +23,10 @@ from camara.core.text import one_line
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import post
+from camara.ledger.kinds import Kind
+from camara.payments.bank_lines import BankLine
 from camara.payments.orders import Order, Status, save_orders
+from camara.rulebook import SafetyNet
 
 
 class Changes:
@@ -37,6 +40,10 @@ class Changes:
         self._new_items: list[OpenItem] = []
         self._orders: dict[str, Order] = {}
         self._remember(open_items(tx, portfolio))
+
+    @property
+    def safety_net(self) -> SafetyNet:
+        return self.context.rulebook(self.tx, self.portfolio).safety_net
 
     def look_up(self, folios: Collection[str]) -> None:
         """Make known the settled items that these folios name, besides all the open ones."""
@@ -67,15 +74,18 @@ class Changes:
         self._items[folio] = replace(item, open=item.open - amount)
         self._applications.append(Application(folio, kind, amount, entry))
 
-    def owe(self, item: OpenItem) -> None:
-        self._new_items.append(item)
+    def owe(self, item: OpenItem, line: BankLine | None = None) -> None:
+        """Open an item, by the match of a bank line if one is given."""
+        self._new_items.append(replace(item, opened_by=Kind.MATCH.key(line)) if line else item)
 
     def order(self, order: Order) -> Order:
         """The order as these changes leave it."""
         return self._orders.get(order.id, order)
 
-    def mark(self, order: Order, status: Status, note: str = "") -> None:
-        self._orders[order.id] = replace(order, status=status, note=one_line(note))
+    def mark(self, order: Order, status: Status, note: str = "", *, in_doubt: bool = False) -> None:
+        self._orders[order.id] = replace(
+            order, status=status, note=one_line(note), in_doubt=in_doubt
+        )
 
     def send(self, order: Order) -> None:
         self._transit(
@@ -104,7 +114,7 @@ class Changes:
     ) -> None:
         folio = order.payment.folio
         postings = move(amount, debit=self.item(folio).account, credit=accounts.IN_TRANSIT)
-        entry = Entry(f"order:{order.id}:{event}", on, folio, description, postings)
+        entry = Entry(Kind.ORDER.key(order.id, event), on, folio, description, postings)
         self.post(entry)
         self.apply(entry, "payment" if amount > 0 else "rejection", folio, amount)
 

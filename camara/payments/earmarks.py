@@ -3,7 +3,6 @@
 import re
 
 from camara.core.text import unaccented
-from camara.folios import MARKET
 
 FUND_CONCEPT = "FONDO"
 
@@ -20,10 +19,9 @@ def concept_of_cover(part: int) -> str:
     return f"{_WORDS['cover']} {part:03}"
 
 
-def is_for_the_fund(portfolio: str, text: str) -> bool:
-    """Only the daily market has a working-capital fund. Elsewhere the word means nothing."""
-    named = portfolio == MARKET and re.search(rf"\b{FUND_CONCEPT}\b", text.upper())
-    return bool(named) and not earmark(text)
+def names_the_fund(text: str) -> bool:
+    """Tell whether a concept means the working-capital fund, in a portfolio that has one."""
+    return bool(re.search(rf"\b{FUND_CONCEPT}\b", text.upper())) and not earmark(text)
 
 
 def earmark(text: str) -> tuple[str, int] | None:

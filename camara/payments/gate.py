@@ -59,7 +59,7 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
     payments = [order.payment for order in run.orders]
     queued = payments if run.status == "sent" else []
     pay_on = day_of_payment(context, run)
-    proposal = propose(tx, run.portfolio, context.today, pay_on, taken_back=queued)
+    proposal = propose(tx, context, run.portfolio, pay_on, taken_back=queued)
     reasons = {each.folio: each.reason for each in proposal.left_out}
     for payment in payments:
         now = proposal.payable.get(payment.folio)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
 
 import structlog
 
@@ -19,7 +21,7 @@ from camara.core.errors import (
     UnavailableError,
 )
 from camara.core.text import one_line
-from camara.db.database import Database, Row, Tx
+from camara.db.database import Database, Tx, columns
 from camara.integrations.bank import (
     BankStatement,
     ColumnMap,
@@ -29,8 +31,8 @@ from camara.integrations.bank import (
     read_bank_file,
 )
 from camara.integrations.bank.spei import is_clabe
-from camara.integrations.sftp import RemoteFile, SftpLink
 from camara.payments.booking import FollowUp, take_statements
+from camara.payments.channel import BankChannel, OfferedFile
 from camara.payments.lost_runs import is_debited, promised_in
 from camara.payments.replies import take_reply
 from camara.registry.contracts import trust_accounts
@@ -56,21 +58,42 @@ class Reader:
     follow_up: FollowUp = lambda *_: None
 
 
+@dataclass(frozen=True, slots=True)
+class BankFile:
+    number: int
+    name: str
+    bank: str | None
+    received_at: datetime
+    state: Literal["new", "read", "quarantined", "dismissed"]
+    note: str
+    # The hashes of its bytes as they came, and once decrypted.
+    sha256: str
+    plain: str | None
+    promises: Sequence[str] | None
+
+    @property
+    def file(self) -> str:
+        return self.plain or self.sha256
+
+
+_FILES = f"SELECT {columns(BankFile)} FROM bank_file"
+
+
 def fetch(
     database: Database,
     context: Context,
     reader: Reader,
     bank: str,
-    link: SftpLink,
+    channel: BankChannel,
     accounts: Sequence[str],
 ) -> Iterator[Received]:
     """Fetch and read a bank's new files. `accounts` are the CLABEs that it keeps."""
     with database.snapshot() as tx:
         rows = tx.rows("SELECT name, size, modified FROM bank_download WHERE bank = :b", b=bank)
-    seen, awaited = {RemoteFile(*row) for row in rows}, []
-    for remote in (each for each in link.incoming() if each not in seen):
+    seen, awaited = {OfferedFile(*row) for row in rows}, []
+    for remote in (each for each in channel.offered() if each not in seen):
         try:
-            content, refusal = link.fetch(remote), None
+            content, refusal = channel.fetch(remote), None
         except InputError as error:
             # What the listing says stands in for it, so that a person can dismiss it like another.
             content, refusal = f"{bank} {remote}".encode(errors="replace"), one_line(str(error))
@@ -121,7 +144,7 @@ def register(
 def read_new(database: Database, context: Context, reader: Reader) -> Iterator[Received]:
     """Read what is archived and not yet read, each file in a transaction of its own."""
     with database.snapshot() as tx:
-        waiting = tx.rows("SELECT * FROM bank_file WHERE state = 'new' ORDER BY number")
+        waiting = files(tx, "new")
     for file in waiting:
         with database.transaction() as tx:
             hold_inputs(tx)
@@ -135,7 +158,7 @@ def read_new(database: Database, context: Context, reader: Reader) -> Iterator[R
         yield received
 
 
-def _quarantine(tx: Tx, reader: Reader, file: Row, error: Exception) -> Received:
+def _quarantine(tx: Tx, reader: Reader, file: BankFile, error: Exception) -> Received:
     note = one_line(str(error))
     if not isinstance(error, CamaraError):
         log.exception("bank file crashed its reader", file=file.name)
@@ -168,7 +191,7 @@ def _accounts_in(tx: Tx, statements: Sequence[BankStatement]) -> list[str]:
 
 def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
     """Take in an archived file, unless that was done before. Returns what it was."""
-    [file] = tx.rows("SELECT * FROM bank_file WHERE sha256 = :s FOR NO KEY UPDATE", s=digest)
+    [file] = tx.all(BankFile, f"{_FILES} WHERE sha256 = :s FOR NO KEY UPDATE", s=digest)
     if file.state == "read":
         return "read before"
     plain = reader.unwrap(file.bank, archive.fetch(tx, digest))
@@ -184,31 +207,30 @@ def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
     _set_state(tx, digest, "read", note)
     # A file that is the beginning of this one was fetched while the bank was still writing it.
     tx.run(
-        "UPDATE bank_file b SET state = 'dismissed', note = 'a part of file ' || :number "
+        "UPDATE bank_file b SET state = 'dismissed', note = :note "
         "FROM archived_file part, archived_file whole "
         "WHERE b.state = 'quarantined' AND part.sha256 = b.sha256 AND whole.sha256 = :digest "
         "AND part.content = substr(whole.content, 1, length(part.content))",
-        number=str(file.number),
+        note=f"a part of file {file.number}",
         digest=digest,
     )
     return note
 
 
-def files(tx: Tx) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT number, name, received_at, state, note, sha256, plain FROM bank_file ORDER BY 1"
-    )
+def files(tx: Tx, state: str | None = None) -> list[BankFile]:
+    sql = f"{_FILES} WHERE state = coalesce(:state, state) ORDER BY number"
+    return tx.all(BankFile, sql, state=state)
 
 
 def contents(tx: Tx) -> Iterator[tuple[str, bytes]]:
     """Each file, decrypted if it was read, under a name that is safe on any disk."""
     for file in files(tx):
         name = re.sub(r"[^\w.-]", "_", file.name.rpartition("/")[2], flags=re.ASCII)[-100:]
-        yield f"{file.number}-{name}", archive.fetch(tx, file.plain or file.sha256)
+        yield f"{file.number}-{name}", archive.fetch(tx, file.file)
 
 
 def problems(tx: Tx) -> list[str]:
-    rows = tx.rows("SELECT * FROM bank_file WHERE state = 'quarantined' ORDER BY number")
+    rows = files(tx, "quarantined")
     return [f"File {row.number}, {row.name}, is quarantined: {row.note}" for row in rows]
 
 
@@ -239,8 +261,8 @@ def dismiss(tx: Tx, user: User, number: int, reason: str, *, nothing_pending: bo
         record(tx, user.name, "dismiss bank file", None, file=file.sha256, reason=reason, **told)
 
 
-def stored(tx: Tx, number: int) -> Row:
-    file = tx.row("SELECT * FROM bank_file WHERE number = CAST(:n AS numeric)", n=number)
+def stored(tx: Tx, number: int) -> BankFile:
+    file = tx.first(BankFile, f"{_FILES} WHERE number = CAST(:n AS numeric)", n=number)
     if file is None:
         raise NotFoundError(f"There is no bank file {number}.")
     return file

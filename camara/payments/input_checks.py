@@ -11,7 +11,7 @@ def a_used_trust_account_stays(staging: Staging) -> None:
         staging.forbid(
             table,
             "clabe",
-            f"s.clabe NOT IN (SELECT clabe FROM {accounts_in_use('version <= :before')} p "
+            f"s.clabe NOT IN (SELECT clabe FROM {accounts_in_use(before_import=True)} p "
             f"WHERE p.portfolio = s.{name}) "
             f"AND EXISTS (SELECT FROM bank_statement b WHERE b.portfolio = s.{name})",
             "the portfolio's account has been used, and cannot be changed",

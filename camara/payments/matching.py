@@ -1,15 +1,14 @@
 """Finding what each bank line is. A line that cannot be told for certain waits for a person."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from camara.context import Context
 from camara.db.database import Tx
 from camara.payments.bank_lines import BankLine, bank_lines, save_matches
 from camara.payments.changes import Changes
-from camara.payments.order_debits import Settling
+from camara.payments.order_debits import OrderDebits
 from camara.payments.receipts import Receipts, to_operator
-from camara.payments.verdicts import Verdict, waits
+from camara.payments.verdicts import Match, Verdict, waits
 
 _NO_ORDER = waits("a debit that fits no order of ours")
 
@@ -19,14 +18,14 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
 
     Return whether any matched, in which case the caller owes the safety net its follow-up.
     """
-    lines = bank_lines(tx, portfolio, "NOT matched")
+    lines = bank_lines(tx, portfolio, matched=False)
     if not lines:
         return False
     changes = Changes(tx, context, portfolio)
-    settling, receipts = Settling(changes, lines), Receipts(changes, lines)
+    debits, receipts = OrderDebits(changes, lines), Receipts(changes, lines)
     rules: list[Callable[[BankLine], Verdict | None]] = [
         _not_yet_stated,
-        settling.match,
+        debits.match,
         lambda line: _fee_or_interest(changes, line),
         receipts.match,
     ]
@@ -34,9 +33,9 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
     # Debits go first, so that a payment is settled before its return is looked at.
     for line in sorted(lines, key=lambda each: (each.movement.amount > 0, each.movement.date)):
         verdict = next(filter(None, (rule(line) for rule in rules)), _NO_ORDER)
-        results.append(replace(line, matched=verdict.matched, note=verdict.note))
+        results.append(line.judged(verdict))
     changes.save()
-    settling.save()
+    debits.save()
     save_matches(tx, portfolio, results)
     return any(line.matched for line in results)
 
@@ -48,6 +47,8 @@ def _not_yet_stated(line: BankLine) -> Verdict | None:
 
 def _fee_or_interest(changes: Changes, line: BankLine) -> Verdict | None:
     """The bank's fees and interest are the operator's."""
-    names = {"fee": "Bank fee", "interest": "Bank interest"}
-    name = names.get(line.movement.nature)
-    return to_operator(changes, line, name) if name else None
+    if line.movement.nature == "fee":
+        return to_operator(changes, line, Verdict(Match.FEE, "Bank fee"))
+    if line.movement.nature == "interest":
+        return to_operator(changes, line, Verdict(Match.INTEREST, "Bank interest"))
+    return None

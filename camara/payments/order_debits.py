@@ -12,22 +12,20 @@ from camara.integrations.bank import Movement
 from camara.integrations.bank.return_causes import return_cause
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
-from camara.payments.orders import IN_TRANSIT, Order, orders, runs
+from camara.payments.orders import IN_TRANSIT, Order, runs, sent_orders_like
 from camara.payments.outbox import mark_delivered
 from camara.payments.refused_accounts import note_refusal
-from camara.payments.verdicts import Verdict, matched, waits
+from camara.payments.verdicts import Match, Verdict, waits
 
 
-class Settling:
+class OrderDebits:
     def __init__(self, changes: Changes, lines: Sequence[BankLine]) -> None:
         self._changes = changes
         self._settled_runs: set[int] = set()
         movements = [each for line in lines for each in (line.movement, *line.movement.parts)]
-        found = orders(
+        found = sent_orders_like(
             changes.tx,
             changes.portfolio,
-            "status NOT IN ('planned', 'approved', 'void') "
-            "AND (id = ANY(:ids) OR amount = ANY(:amounts))",
             ids=[each.order_id.upper() for each in movements if each.order_id],
             amounts=list({abs(each.amount) for each in movements}),
         )
@@ -85,9 +83,7 @@ class Settling:
         changes = self._changes
         if not movement.batch_id or movement.order_id:
             return []
-        for run in runs(
-            changes.tx, changes.portfolio, "message_id = :id", id=movement.batch_id.upper()
-        ):
+        for run in runs(changes.tx, changes.portfolio, message_id=movement.batch_id.upper()):
             waiting = [
                 order for order in map(changes.order, run.orders) if order.status in IN_TRANSIT
             ]
@@ -118,7 +114,7 @@ def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
         )
     description = f"Settles order {paid[0].id}" if len(paid) == 1 else f"Settles {len(paid)} orders"
     changes.post(line.match(description, [(accounts.IN_TRANSIT, amount)]))
-    return matched(description)
+    return Verdict(Match.ORDER, description, paid[0].id if len(paid) == 1 else None)
 
 
 def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
@@ -136,4 +132,4 @@ def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
     changes.mark(order, "returned", f"{line} {movement.return_reason}")
     cause = return_cause(movement.return_reason, movement.text)
     note_refusal(changes, order.id, payment.party, payment.clabe, cause)
-    return matched(entry.description)
+    return Verdict(Match.RETURN, entry.description, order.id)

@@ -1,15 +1,15 @@
 """Payment runs and their orders, as stored."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import asdict, astuple, dataclass, fields
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import asdict, astuple, dataclass
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
-from typing import Literal
+from typing import Any, Literal
 
 from camara.core.errors import NotFoundError
 from camara.core.money import total
-from camara.db.database import Tx, as_json
+from camara.db.database import Tx, as_json, columns, matching
 
 Status = Literal[
     "planned", "approved", "sent", "accepted", "settled", "rejected", "returned", "void"
@@ -41,6 +41,8 @@ class Order:
     # The day and the bank line of its debit.
     settled_on: date | None = None
     debit: str | None = None
+    # The bank rejected one copy of its file, and may yet pay another.
+    in_doubt: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,51 +83,82 @@ class Run:
         return str(self.delivery) if in_doubt else order.status
 
 
-_PAYMENT_COLUMNS = ", ".join(each.name for each in fields(Payment))
+_RUNS = """
+SELECT r.portfolio, number, message_id, status, pay_on, clabe, planned_by, approved_by,
+       approved_digest, note, o.state AS delivery, coalesce(o.offered, 0) AS offered
+FROM payment_run r LEFT JOIN bank_outbox o ON (o.portfolio, o.run) = (r.portfolio, r.number)
+"""
+_ORDERS = f"""
+SELECT id, run, reference, status, note, settled_on, debit, in_doubt, {columns(Payment)}
+FROM payment_order
+"""
+_LARGEST_NUMBER = 2**31 - 1
 
 
-def runs(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> list[Run]:
+def runs(
+    tx: Tx,
+    portfolio: str,
+    *,
+    number: int | None = None,
+    message_id: str | None = None,
+    status: list[str] | None = None,
+    delivery: list[str] | None = None,
+) -> list[Run]:
+    chosen = {"portfolio": portfolio, "number": number, "message_id": message_id}
+    values = {**chosen, "status": status, "delivery": delivery}
     rows = tx.rows(
-        f"""
-        SELECT r.*, o.state AS delivery, coalesce(o.offered, 0) AS offered FROM payment_run r
-        LEFT JOIN bank_outbox o ON (o.portfolio, o.run) = (r.portfolio, r.number)
-        WHERE r.portfolio = :portfolio AND {condition} ORDER BY number
-        """,
-        portfolio=portfolio,
-        **values,
+        f"SELECT * FROM ({_RUNS}) r WHERE {matching(**values)} ORDER BY number", **values
     )
     by_run: dict[int, list[Order]] = {row.number: [] for row in rows}
-    for order in orders(tx, portfolio, "run = ANY(:runs)", runs=list(by_run)):
+    for order in orders(tx, portfolio, run=list(by_run)):
         by_run[order.run].append(order)
     return [Run(**row._asdict(), orders=tuple(by_run[row.number])) for row in rows]
 
 
 def read_run(tx: Tx, portfolio: str, number: int) -> Run:
-    for run in runs(tx, portfolio, "number = CAST(:number AS numeric)", number=number):
+    for run in runs(tx, portfolio, number=number) if abs(number) <= _LARGEST_NUMBER else ():
         return run
     raise NotFoundError(f"{portfolio} has no run {number}.")
 
 
 def open_run(tx: Tx, portfolio: str) -> Run | None:
-    """A portfolio has at most one run that is planned or approved."""
-    return next(iter(runs(tx, portfolio, "status IN ('planned', 'approved')")), None)
+    """Return the run that is planned or approved. A portfolio has at most one."""
+    return next(iter(runs(tx, portfolio, status=["planned", "approved"])), None)
 
 
-def orders(tx: Tx, portfolio: str, condition: str, **values: object) -> list[Order]:
-    rows = tx.rows(
-        f"SELECT id, run, reference, status, note, settled_on, debit, {_PAYMENT_COLUMNS} "
-        f"FROM payment_order WHERE portfolio = :portfolio AND {condition} ORDER BY id",
-        portfolio=portfolio,
-        **values,
-    )
+def orders(
+    tx: Tx,
+    portfolio: str,
+    *,
+    id: str | None = None,
+    run: list[int] | None = None,
+    status: list[str] | None = None,
+) -> list[Order]:
+    chosen = {"portfolio": portfolio, "id": id, "run": run, "status": status}
+    return _orders(tx.rows(f"{_ORDERS} WHERE {matching(**chosen)} ORDER BY id", **chosen))
+
+
+def sent_orders_like(tx: Tx, portfolio: str, ids: list[str], amounts: list[Decimal]) -> list[Order]:
+    """Return the orders that have ever been sent, and have any of these ids or amounts."""
+    sql = f"""{_ORDERS} WHERE portfolio = :p AND status NOT IN ('planned', 'approved', 'void')
+        AND (id = ANY(:ids) OR amount = ANY(:amounts)) ORDER BY id"""
+    return _orders(tx.rows(sql, p=portfolio, ids=ids, amounts=amounts))
+
+
+def troubled_orders(tx: Tx, portfolio: str) -> list[Order]:
+    sql = f"{_ORDERS} WHERE portfolio = :p AND (status IN ('rejected', 'returned') OR in_doubt)"
+    return _orders(tx.rows(f"{sql} ORDER BY id", p=portfolio))
+
+
+def _orders(rows: Iterable[Sequence[Any]]) -> list[Order]:
     return [
-        Order(r.id, r.run, r.reference, r.status, r.note, Payment(*r[7:]), r.settled_on, r.debit)
-        for r in rows
+        Order(id, run, reference, status, note, Payment(*payment), settled_on, debit, in_doubt)
+        for id, run, reference, status, note, settled_on, debit, in_doubt, *payment in rows
     ]
 
 
 def read_order(tx: Tx, portfolio: str, order_id: str) -> Order:
-    for order in orders(tx, portfolio, "id = :id", id=order_id.upper()):
+    for order in orders(tx, portfolio, id=order_id.upper()):
         return order
     raise NotFoundError(f"{portfolio} has no order {order_id!r}.")
 
@@ -144,13 +177,14 @@ def save_orders(tx: Tx, portfolio: str, changed: Collection[Order]) -> None:
     if changed:
         tx.run(
             """
-            UPDATE payment_order o SET (status, note, settled_on, debit) =
-                (c.status, c.note, c.day, c.debit)
+            UPDATE payment_order o SET (status, note, settled_on, debit, in_doubt) =
+                (c.status, c.note, c.day, c.debit, c.in_doubt)
             FROM unnest(CAST(:ids AS text[]), CAST(:statuses AS text[]), CAST(:notes AS text[]),
-                        CAST(:days AS date[]), CAST(:debits AS text[]))
-                AS c (id, status, note, day, debit)
+                        CAST(:days AS date[]), CAST(:debits AS text[]), CAST(:doubts AS bool[]))
+                AS c (id, status, note, day, debit, in_doubt)
             WHERE o.portfolio = :portfolio AND o.id = c.id
             """,
+            doubts=[order.in_doubt for order in changed],
             debits=[order.debit for order in changed],
             days=[order.settled_on for order in changed],
             portfolio=portfolio,

@@ -1,13 +1,14 @@
 """Getting each run's file to the bank at most once.
 
-A file is uploaded under a name that the bank ignores, which is safe to repeat. Only the rename
-makes the bank pay, and `unknown` is committed before it. Whatever fails after that, the file is
-not offered again until the bank's reply, its statement or a person settles the question.
+A file is first prepared on its channel, which is safe to repeat. Only handing it over makes the
+bank pay, and `unknown` is committed before that. Whatever fails afterwards, the file is not offered
+again until the bank's reply, its statement or a person settles the question.
 """
 
-import secrets
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from datetime import date
 
 import structlog
 
@@ -16,9 +17,9 @@ from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.context import Context
 from camara.core.errors import RefusedError, UnavailableError
-from camara.db.database import Database, Row, Tx
-from camara.integrations.sftp import SftpLink
+from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
+from camara.payments.channel import BankChannel
 from camara.payments.gate import Remedy, day_of_payment, why_held
 from camara.payments.orders import Run, read_run
 from camara.payments.payment_files import FileWriter, payment_file
@@ -30,6 +31,21 @@ _THIS_FILE = "(portfolio, run) = (:portfolio, :run)"
 _EXCHANGE = "bank exchange"
 
 
+@dataclass(frozen=True, slots=True)
+class _File:
+    portfolio: str
+    run: int
+    name: str
+    file: str
+    state: str
+    ticket: str | None
+    offered: int
+    dated: date | None
+
+
+_COLUMNS = "portfolio, run, name, file, state, temporary_name AS ticket, offered, dated"
+
+
 def sole_exchange(database: Database) -> AbstractContextManager[Tx]:
     """One process at a time talks to the banks. One that has lost its turn can claim no file."""
     return database.turn(_EXCHANGE)
@@ -38,30 +54,20 @@ def sole_exchange(database: Database) -> AbstractContextManager[Tx]:
 def deliver(
     database: Database,
     context: Context,
-    link: SftpLink,
+    channel: BankChannel,
     portfolios: Collection[str],
     write: FileWriter,
-    wrap: Callable[[bytes], bytes],
 ) -> Iterator[str]:
-    """Send what is queued, and give each file's name once it has arrived."""
+    """Send what is queued, and yield each file's name once it has arrived."""
     with database.snapshot() as tx:
-        queued = tx.rows(
-            "SELECT * FROM bank_outbox WHERE state = 'queued' AND portfolio = ANY(:portfolios) "
-            "ORDER BY portfolio, run",
-            portfolios=list(portfolios),
-        )
-        in_doubt = tx.column(
-            "SELECT temporary_name FROM bank_outbox WHERE state = 'unknown' "
-            "AND temporary_name IS NOT NULL AND portfolio = ANY(:portfolios)",
-            portfolios=list(portfolios),
-        )
-    # Or a process that stalled could hand its file over after the bank has said it never came.
-    for temporary_name in in_doubt:
-        link.discard(temporary_name)
-    for file in queued:
-        if (ready := _made_ready(database, context, file, write)) and _deliver(
-            database, context, link, ready, wrap
-        ):
+        files = [each for each in _undelivered(tx) if each.portfolio in portfolios]
+    for file in files:
+        # Or a process that stalled could hand its file over after the bank has said it never came.
+        if file.state == "unknown" and file.ticket:
+            channel.recall(file.ticket)
+    for file in (each for each in files if each.state == "queued"):
+        ready = _made_ready(database, context, file, write)
+        if ready and _deliver(database, context, channel, ready):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
             yield file.name
 
@@ -93,9 +99,7 @@ def why_queued(tx: Tx, context: Context, run: Run) -> tuple[str, bool]:
 
 def problems(tx: Tx, context: Context) -> list[str]:
     found = []
-    for file in tx.rows(
-        "SELECT * FROM bank_outbox WHERE state IN ('queued', 'unknown') ORDER BY portfolio, run"
-    ):
+    for file in _undelivered(tx):
         run = read_run(tx, file.portfolio, file.run)
         if file.state == "unknown":
             advice = "may or may not have reached the bank. Ask it, then run `camara pay resolve`"
@@ -127,7 +131,14 @@ def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -
     return read_run(tx, portfolio, number)
 
 
-def _made_ready(database: Database, context: Context, file: Row, write: FileWriter) -> Row | None:
+def _undelivered(tx: Tx) -> list[_File]:
+    sql = f"SELECT {_COLUMNS} FROM bank_outbox WHERE state IN ('queued', 'unknown')"
+    return tx.all(_File, f"{sql} ORDER BY portfolio, run")
+
+
+def _made_ready(
+    database: Database, context: Context, file: _File, write: FileWriter
+) -> _File | None:
     """Return the file dated for the day on which it can be paid, unless the gate holds it."""
     with database.transaction() as tx:
         run = read_run(tx, file.portfolio, file.run)
@@ -138,9 +149,10 @@ def _made_ready(database: Database, context: Context, file: Row, write: FileWrit
         extension, content = write(payment_file(context, run, dated))
         digest = archive.keep(tx, content)
         record(tx, context.actor, "date run", run.portfolio, run=run.number, on=dated, file=digest)
-        return tx.row(
+        return tx.first(
+            _File,
             "UPDATE bank_outbox SET (name, file, dated) = (:name, :digest, :dated) "
-            f"WHERE {_THIS_FILE} AND state = 'queued' RETURNING *",
+            f"WHERE {_THIS_FILE} AND state = 'queued' RETURNING {_COLUMNS}",
             name=f"{run.message_id}.{extension}",
             digest=digest,
             dated=dated,
@@ -149,33 +161,30 @@ def _made_ready(database: Database, context: Context, file: Row, write: FileWrit
         )
 
 
-def _deliver(
-    database: Database, context: Context, link: SftpLink, file: Row, wrap: Callable[[bytes], bytes]
-) -> bool:
-    if file.temporary_name:
-        # A process that stalled on an earlier attempt must find nothing left to rename.
-        link.discard(file.temporary_name)
-        if link.is_staged(file.temporary_name):
-            raise UnavailableError(f"The bank will not let {file.temporary_name} be removed.")
+def _deliver(database: Database, context: Context, channel: BankChannel, file: _File) -> bool:
+    if file.ticket:
+        # A process that stalled on an earlier attempt must find nothing left to hand over.
+        channel.recall(file.ticket)
+        if channel.can_be_handed_over(file.ticket):
+            raise UnavailableError(f"The bank will not let {file.ticket} be removed.")
     with database.snapshot() as tx:
         content = archive.fetch(tx, file.file)
-    temporary_name = f".{file.name}.{secrets.token_hex(4)}.part"
-    link.stage(temporary_name, wrap(content))
+    ticket = channel.prepare(file.name, content)
     with database.transaction() as tx:
         # Whatever the server's default: a standby that lacked the claim would send the file again.
         tx.wait_for_standby()
-        claimed = _claim(tx, context, file, temporary_name)
+        claimed = _claim(tx, context, file, ticket)
     if not claimed:
-        link.discard(temporary_name)
+        channel.recall(ticket)
         return False
-    link.publish(temporary_name, file.name)
+    channel.hand_over(ticket, file.name)
     with database.transaction() as tx:
         mark_delivered(tx, file.portfolio, [file.run])
     return True
 
 
-def _claim(tx: Tx, context: Context, file: Row, temporary_name: str) -> bool:
-    """Pass the gate, and mark the staged file as one that may reach the bank."""
+def _claim(tx: Tx, context: Context, file: _File, ticket: str) -> bool:
+    """Pass the gate, and mark the prepared file as one that may reach the bank."""
     hold_inputs(tx)
     lock_ledger(tx, file.portfolio)
     run = read_run(tx, file.portfolio, file.run)
@@ -187,7 +196,7 @@ def _claim(tx: Tx, context: Context, file: Row, temporary_name: str) -> bool:
         tx.run(
             "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
             f"offered = offered + 1 WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered",
-            name=temporary_name,
+            name=ticket,
             portfolio=file.portfolio,
             run=file.run,
             offered=file.offered,

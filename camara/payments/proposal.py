@@ -8,6 +8,7 @@ from decimal import Decimal
 from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
 from camara.billing.open_items import OpenItem, items_named, open_items
+from camara.context import Context
 from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.invoicing.standing import without_valid_cfdi
@@ -16,7 +17,7 @@ from camara.payments.bank_lines import SENDER, line_of_refund
 from camara.payments.funds import Funds, funds
 from camara.payments.orders import Payment
 from camara.payments.refused_accounts import Refusal, refused_accounts
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import sellers_of
 from camara.registry.parties import Party, parties
 
 _NOT_COLLECTED = "not enough has been collected"
@@ -60,16 +61,17 @@ class _Situation:
 
 
 def propose(
-    tx: Tx, portfolio: str, today: date, pay_on: date, *, taken_back: Sequence[Payment] = ()
+    tx: Tx, context: Context, portfolio: str, pay_on: date, *, taken_back: Sequence[Payment] = ()
 ) -> Proposal:
     """Propose a run, as things would stand if some queued orders were `taken_back` first."""
+    today = context.today
     items, cash = _before(tx, portfolio, today, taken_back)
     owed, payees = [item for item in items if item.side != "receivable"], parties(tx, pay_on)
     situation = _Situation(
         pay_on,
         verified_accounts(tx, today),
-        in_arrears(tx, portfolio, today),
-        owed_to_idle_plants(read_portfolio(tx, portfolio), owed, today),
+        in_arrears(tx, context, portfolio),
+        owed_to_idle_plants(sellers_of(tx, portfolio), owed, today),
         without_valid_cfdi(tx, portfolio, [item.folio for item in owed]),
         cash,
         refused_accounts(tx, today),

@@ -9,14 +9,14 @@ from decimal import Decimal
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, spread
 from camara.core.money import total
-from camara.folios import Fuecd, find_folios
-from camara.folios.reading import AnyFuec, AnyFuf
+from camara.folios import find_folios
+from camara.folios.reading import AnyFuec, AnyFuf, may_be_chance
 from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
-from camara.payments.earmarks import earmark, is_for_the_fund
-from camara.payments.verdicts import Verdict, matched, waits
+from camara.payments.earmarks import earmark, names_the_fund
+from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.parties import parties
 
 _MOST_FOLIOS_IN_A_NOTE = 4
@@ -54,7 +54,7 @@ class Receipts:
             return self._by_folio(line, named)
         if earmark(movement.text):
             return waits("its concept names no collateral or draw that it can be for")
-        if is_for_the_fund(changes.portfolio, movement.text):
+        if names_the_fund(movement.text) and changes.safety_net.fund:
             return waits("a party sent it for the fund, and may have meant to pay a debt")
         if (
             movement.counterparty_clabe in self._tests
@@ -62,13 +62,12 @@ class Receipts:
         ):
             folio = self._tests.pop(movement.counterparty_clabe)
             note_received(changes.tx, changes.portfolio, folio, movement.date)
-            return to_operator(changes, line, f"Test transfer, {folio}")
-        # Any date before a word reads as a FUECD, which thus says nothing of where money belongs.
-        cited = {folio.portfolio for folio in folios if not isinstance(folio, Fuecd)}
+            return to_operator(changes, line, Verdict(Match.TEST, f"Test transfer, {folio}", folio))
+        cited = {folio.portfolio for folio in folios if not may_be_chance(folio)}
         if others := sorted(cited - {changes.portfolio}):
             return waits(f"its folio is of another portfolio, {others[0]}")
         if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:
-            return to_operator(changes, line, "Deposit by the operator")
+            return to_operator(changes, line, Verdict(Match.OPERATOR, "Deposit by the operator"))
         payers = self.payers(movement)
         if len(payers) == 1:
             return self._receive(line, payers[0])
@@ -90,8 +89,7 @@ class Receipts:
         own = [each for each in folios if each.portfolio == self._changes.portfolio]
         known = [str(each) for each in own if self._changes.named(str(each))]
         for folio in own:
-            # Any date before a word reads as a FUECD, so that must at least name a party.
-            is_a_folio = not isinstance(folio, Fuecd) or folio.key in self._keys
+            is_a_folio = not may_be_chance(folio) or folio.key in self._keys
             text = str(folio)
             if is_a_folio and not any(text.startswith(n) or n.startswith(text) for n in known):
                 return folio
@@ -135,9 +133,9 @@ def refund(changes: Changes, line: BankLine, party: str) -> Verdict:
     return _collect(changes, line, {}, party)
 
 
-def to_operator(changes: Changes, line: BankLine, description: str) -> Verdict:
-    changes.post(line.match(description, [(accounts.OPERATOR_FUNDS, abs(line.movement.amount))]))
-    return matched(description)
+def to_operator(changes: Changes, line: BankLine, verdict: Verdict) -> Verdict:
+    changes.post(line.match(verdict.note, [(accounts.OPERATOR_FUNDS, abs(line.movement.amount))]))
+    return verdict
 
 
 def _debts(items: Sequence[OpenItem]) -> dict[str, Decimal]:
@@ -153,14 +151,14 @@ def _collect(
         item = OpenItem(
             line.refund_folio, None, party, "refund", line.movement.date, excess, excess
         )
-        changes.owe(item)
+        changes.owe(item, line)
         parts.append((item.account, excess))
         notes.append(f"{excess:,} to be refunded to {party}")
     entry = line.match(f"Receipt: {'; '.join(notes)}", parts)
     changes.post(entry)
     for folio, amount in paid.items():
         changes.apply(entry, "receipt", folio, amount)
-    return matched(entry.description)
+    return Verdict(Match.RECEIPT, entry.description)
 
 
 def _listed(folios: list[str]) -> str:

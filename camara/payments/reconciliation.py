@@ -11,12 +11,24 @@ from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, total
-from camara.db.database import Row, Tx
+from camara.db.database import Tx, columns
 from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import find_entries, lock_ledger, post
+from camara.ledger.kinds import Kind
 
-_OPENING = "opening-balance"
+_OPENING = Kind.OPENING_BALANCE.key()
+
+
+@dataclass(frozen=True, slots=True)
+class _Statement:
+    number: int
+    name: str
+    sequence: int | None
+    opening: Decimal
+    closing: Decimal
+    opened_on: date
+    closed_on: date
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,15 +85,16 @@ def book_opening_balance(tx: Tx, user: User, portfolio: str) -> Decimal:
     return Decimal(first.opening)
 
 
-def _statements(tx: Tx, portfolio: str) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT * FROM bank_statement WHERE portfolio = :portfolio AND closing IS NOT NULL "
-        "ORDER BY closed_on, sequence, number",
+def _statements(tx: Tx, portfolio: str) -> Sequence[_Statement]:
+    return tx.all(
+        _Statement,
+        f"SELECT {columns(_Statement)} FROM bank_statement "
+        "WHERE portfolio = :portfolio AND closing IS NOT NULL ORDER BY closed_on, sequence, number",
         portfolio=portfolio,
     )
 
 
-def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Iterator[Item]:
+def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) -> Iterator[Item]:
     for line in tx.rows(
         """
         SELECT * FROM (
@@ -105,7 +118,7 @@ def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Iter
             yield Item(f"{name}, notified but on no statement", line.amount, passed_over)
 
 
-def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Iterator[Item]:
+def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) -> Iterator[Item]:
     entry = find_entries(tx, portfolio, [_OPENING]).get(_OPENING)
     booked = entry.postings[0].amount if entry and entry.effective_on <= on else ZERO
     if not statements:
@@ -116,11 +129,9 @@ def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[Row]) -> Ite
         yield Item(what, -missing, is_problem=True)
 
 
-def _gaps(statements: Sequence[Row], *, with_breaks: bool) -> Iterator[Item]:
+def _gaps(statements: Sequence[_Statement], *, with_breaks: bool) -> Iterator[Item]:
     for before, after in pairwise(statements):
-        skips = (
-            None not in (before.sequence, after.sequence) and after.sequence > before.sequence + 1
-        )
+        skips = before.sequence is not None and (after.sequence or 0) > before.sequence + 1
         missing = after.opening - before.closing
         if skips or (missing and with_breaks):
             what = f"a statement is missing between {before.name} and {after.name}"

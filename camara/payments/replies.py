@@ -67,10 +67,10 @@ def reject_order(
 def _take_status(changes: Changes, run: Run, order: Order, status: Status) -> None:
     reason = f"{status.reason_code} {status.reason}".strip()
     if status.outcome == "accepted":
-        changes.mark(order, "accepted", order.note)
+        changes.mark(order, "accepted", order.note, in_doubt=order.in_doubt)
     elif status.outcome == "rejected":
         if run.offered > 1 or status.reason_code in _DUPLICATE_CODES:
             doubt = f"a copy was rejected ({reason}), but another may be paid: ask the bank"
-            changes.mark(order, order.status, doubt)
+            changes.mark(order, order.status, doubt, in_doubt=True)
         else:
             changes.reject(order, reason)

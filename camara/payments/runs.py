@@ -11,18 +11,20 @@ from camara import archive
 from camara.access.actions import record
 from camara.access.users import SCHEDULER, Role, User
 from camara.billing.holds import release_holds
+from camara.billing.open_items import items_named
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
+from camara.ledger.kinds import Kind
 from camara.payments.changes import Changes
 from camara.payments.gate import Remedy, day_of_payment, what_changed, why_held
 from camara.payments.orders import Payment, Run, open_run, read_run, set_run_status
 from camara.payments.outbox import withdraw
 from camara.payments.payment_files import FileWriter, payment_file
 from camara.payments.proposal import LeftOut, propose
-from camara.registry.contracts import read_portfolio, trust_account
+from camara.registry.contracts import trust_account
 from camara.registry.versions import hold_inputs
 
 _LARGEST_REFERENCE = 9_999_999
@@ -43,10 +45,9 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
             f"A run cannot pay on {pay_on}: it must be a business day, from today on."
         )
     _lock(tx, portfolio)
-    contracts = read_portfolio(tx, portfolio)
-    trust_account(tx, portfolio)
-    release_holds(tx, context.actor, contracts, context.today)
-    proposal = propose(tx, portfolio, context.today, pay_on)
+    clabe = trust_account(tx, portfolio)
+    release_holds(tx, context.actor, portfolio, context.today)
+    proposal = propose(tx, context, portfolio, pay_on)
     run = open_run(tx, portfolio)
     if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, proposal.payments):
         if run.status == "approved":
@@ -54,7 +55,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
         _void(tx, context, run, "replaced by a newer plan")
         run = None
     if run is None and proposal.payments:
-        run = _create(tx, context, portfolio, contracts.clabe, pay_on, proposal.payments)
+        run = _create(tx, context, portfolio, clabe, pay_on, proposal.payments)
     return Plan(run, proposal.left_out, proposal.funds.operator_must_deposit if run else ZERO)
 
 
@@ -141,15 +142,16 @@ def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
 
 
 def _decided_alone(tx: Tx, run: Run, approver: User) -> str | None:
-    """When no person planned a run, whoever made one of its refunds stands as its planner."""
+    """Find a line that the approver made a refund of, in a run that no person planned."""
     if run.planned_by != SCHEDULER:
         return None
+    items = items_named(tx, run.portfolio, [order.payment.folio for order in run.orders])
     refunded = tx.column(
         "SELECT cause FROM journal_entry WHERE portfolio = :portfolio AND actor = :approver "
         "AND idempotency_key = ANY(:keys) ORDER BY seq",
         portfolio=run.portfolio,
         approver=approver.name,
-        keys=[f"match:{order.payment.folio.partition('-')[2]}" for order in run.orders],
+        keys=[each.opened_by for each in items if Kind.MATCH.is_of(each.opened_by or "")],
     )
     return next(iter(refunded), None)
 

@@ -4,14 +4,16 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.billing.open_items import open_items, spread
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import total
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import lock_ledger
+from camara.ledger.kinds import Kind
 from camara.payments.account_tests import is_test
 from camara.payments.changes import Changes
 from camara.registry.parties import check_known
@@ -27,7 +29,7 @@ class SetOff:
     credits: dict[str, Decimal]
 
 
-def request_set_off(tx: Tx, context: Context, user: User, portfolio: str, party: str) -> Row:
+def request_set_off(tx: Tx, context: Context, user: User, portfolio: str, party: str) -> Request:
     check_known(tx, party)
     found = _largest(tx, context, portfolio, party)
     if not found.debts:
@@ -39,7 +41,7 @@ def request_set_off(tx: Tx, context: Context, user: User, portfolio: str, party:
     return requests.ask(tx, user, context.today, SET_OFF, summary, asdict(found))
 
 
-def apply_set_off(tx: Tx, context: Context, request: Row) -> None:
+def apply_set_off(tx: Tx, context: Context, request: Request) -> None:
     portfolio, party = request.content["portfolio"], request.content["party"]
     found = _largest(tx, context, portfolio, party)
     if not requests.is_unchanged(request, asdict(found)):
@@ -53,7 +55,9 @@ def apply_set_off(tx: Tx, context: Context, request: Row) -> None:
         for folio, amount in parts.items()
     )
     cause = f"request-{request.number}"
-    entry = Entry(f"set-off:{cause}", context.today, cause, "Set-off of overdue debts", postings)
+    entry = Entry(
+        Kind.SET_OFF.key(cause), context.today, cause, "Set-off of overdue debts", postings
+    )
     changes.post(entry)
     for folio, amount in (found.debts | found.credits).items():
         changes.apply(entry, SET_OFF, folio, amount)

@@ -7,7 +7,6 @@ from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.billing.closing import next_period
 from camara.billing.open_items import items_named, open_items
-from camara.billing.results import closes
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import total
@@ -19,7 +18,7 @@ from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import BankLine, unexplained_debits
 from camara.payments.reconciliation import reconcile
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import trust_accounts
 
 # Runs in the restore's own transaction, so no process ever sees the books without the stop.
 AFTER_RESTORE = """
@@ -85,8 +84,7 @@ def why_too_early(tx: Tx, context: Context, portfolio: str, line: BankLine) -> s
     movement = line.movement
     cited = [str(each) for each in find_folios(movement.text) if each.portfolio == portfolio]
     names_unknown = bool(cited) and not items_named(tx, portfolio, cited)
-    period = next_period(tx, context.rules, read_portfolio(tx, portfolio), closes(tx, portfolio))
-    if period:
+    if period := next_period(tx, context, portfolio):
         was_due = period.scheduled_on(context.rules, context.calendar) <= movement.date
         if was_due or (names_unknown and period.days.end <= movement.date):
             return f"it may pay a document of {period}, which the restored books lack: close that"

@@ -12,7 +12,8 @@ from camara.core.money import ZERO
 from camara.core.text import folded
 from camara.db.database import Tx
 from camara.payments.bank_lines import BankLine, bank_lines
-from camara.payments.orders import orders
+from camara.payments.orders import IN_TRANSIT, orders
+from camara.payments.verdicts import Match
 from camara.registry.parties import parties
 
 _MOST = 3
@@ -48,7 +49,7 @@ def suggestions(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> dict[int, 
 def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[Decimal, list[str]]:
     found: dict[Decimal, list[str]] = defaultdict(list)
     debts: dict[str, Decimal] = defaultdict(lambda: ZERO)
-    for order in orders(tx, portfolio, "status IN ('sent', 'accepted')"):
+    for order in orders(tx, portfolio, status=list(IN_TRANSIT)):
         found[-order.payment.amount].append(f"--order {order.id} (the same amount)")
     for item in open_items(tx, portfolio):
         if item.side == "receivable":
@@ -58,17 +59,16 @@ def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[D
     for folio, amount in debts.items():
         found[amount].append(f"--folio {folio} (the same amount)")
     returns = [-each.movement.amount for each in waiting if each.movement.nature == "return"]
-    # A debit that settled an order is undone through that order.
-    undoable = "matched AND amount = ANY(:all) AND (amount > 0 OR after_restore)"
-    for line in bank_lines(tx, portfolio, undoable, all=returns):
-        found[-line.movement.amount].insert(0, f"--undoes {line} (the opposite amount)")
+    for line in bank_lines(tx, portfolio, matched=True, amount=returns):
+        if line.kind in (Match.RECEIPT, Match.DIRECT_PAYMENT):
+            found[-line.movement.amount].insert(0, f"--undoes {line} (the opposite amount)")
     for line in waiting:
         found[-line.movement.amount].append(f"--undoes {line} (the opposite amount)")
     return found
 
 
 def lines_with_suggestions(tx: Tx, portfolio: str, *, waiting: bool) -> list[dict[str, object]]:
-    lines = bank_lines(tx, portfolio, "NOT matched" if waiting else "true")
+    lines = bank_lines(tx, portfolio, matched=False if waiting else None)
     hints = suggestions(tx, portfolio, lines)
     return [
         asdict(each.movement)

@@ -1,7 +1,6 @@
 """A person's word on a bank line that the product could not match."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from camara.access.actions import record
 from camara.access.users import Role, User
@@ -12,6 +11,7 @@ from camara.db.database import Tx
 from camara.integrations.bank.return_causes import return_cause
 from camara.integrations.bank.spei import is_clabe
 from camara.ledger.journal import find_entries, lock_ledger
+from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import SENDER, BankLine, bank_lines, read_line, save_matches
 from camara.payments.changes import Changes
 from camara.payments.order_debits import settle, take_back
@@ -20,7 +20,7 @@ from camara.payments.outbox import mark_delivered
 from camara.payments.receipts import receive, refund, to_operator
 from camara.payments.refused_accounts import note_refusal
 from camara.payments.stop import why_too_early
-from camara.payments.verdicts import Verdict, matched, waits
+from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.parties import check_known, parties
 
 Decision = Callable[[Changes, BankLine], Verdict]
@@ -49,10 +49,10 @@ def carry_out(
 ) -> BankLine:
     changes = Changes(tx, context, portfolio)
     verdict = decide(changes, line)
-    if not verdict.matched:
+    if verdict.kind is None:
         raise RefusedError(f"{line} cannot be assigned so: {verdict.note}.")
     changes.save()
-    line = replace(line, matched=True, note=verdict.note)
+    line = line.judged(verdict)
     save_matches(tx, portfolio, [line])
     return line
 
@@ -70,9 +70,10 @@ def as_of_party(party: str) -> Decision:
         debt = OpenItem(
             f"CARGO-{line}", None, party, "receivable", line.movement.date, amount, amount
         )
-        changes.owe(debt)
-        changes.post(line.match(f"Owed back by {party}", [(debt.account, amount)]))
-        return matched(f"Owed back by {party}")
+        changes.owe(debt, line)
+        entry = line.match(f"Owed back by {party}", [(debt.account, amount)])
+        changes.post(entry)
+        return Verdict(Match.OWED_BACK, entry.description, party)
 
     return decide
 
@@ -96,7 +97,7 @@ def as_paying(folio: str) -> Decision:
                 entry = line.match(f"Payment of {item.folio}", [(item.account, amount)])
                 changes.post(entry)
                 changes.apply(entry, "direct payment", item.folio, amount)
-                return matched(entry.description)
+                return Verdict(Match.DIRECT_PAYMENT, entry.description, item.folio)
         return waits(f"the house does not owe {amount:,} on {folio}")
 
     return decide
@@ -106,9 +107,7 @@ def _may_be_something_else(changes: Changes, line: BankLine) -> str | None:
     """Say why a line must not yet become a refund or a new debt."""
     order_id = line.movement.order_id.upper()
     if line.after_restore and line.movement.amount > 0 and order_id:
-        for debit in bank_lines(
-            changes.tx, changes.portfolio, "amount = :a", a=-line.movement.amount
-        ):
+        for debit in bank_lines(changes.tx, changes.portfolio, amount=[-line.movement.amount]):
             if debit.movement.order_id.upper() == order_id:
                 return f"it is the return of {debit}, which it undoes"
     return why_too_early(changes.tx, changes.context, changes.portfolio, line)
@@ -140,18 +139,18 @@ def as_undoing(other_name: str) -> Decision:
         _note_refused_account(changes, *sorted([line, other], key=lambda n: n.movement.amount))
         parts = [(other.waiting_account, abs(line.movement.amount))]
         changes.post(line.match(f"Cancels {other}", parts))
-        undone = replace(other, matched=True, note=f"Cancelled by {line}")
+        undone = other.judged(Verdict(Match.CANCELLED, f"Cancelled by {line}", str(line)))
         save_matches(changes.tx, changes.portfolio, [undone])
-        return matched(f"Cancels {other}")
+        return Verdict(Match.CANCELLED, f"Cancels {other}", str(other))
 
     return decide
 
 
 def _undo_receipt(changes: Changes, receipt: BankLine, reversal: BankLine) -> str | None:
     """Put a receipt back in suspense, so that what it paid is owed again. Or say why not."""
-    tx, key = changes.tx, f"match:{receipt}"
+    tx, key = changes.tx, Kind.MATCH.key(receipt)
     entry = find_entries(tx, changes.portfolio, [key]).get(key)
-    if entry is None or not receipt.note.startswith("Receipt"):
+    if entry is None or receipt.kind != Match.RECEIPT:
         return f"{receipt} is not a receipt"
     undoing = entry.reversed(reversal.movement.date, f"Reversed by {reversal}")
     changes.look_up([receipt.refund_folio])
@@ -171,19 +170,12 @@ def _undo_receipt(changes: Changes, receipt: BankLine, reversal: BankLine) -> st
 
 def _undo_direct_payment(changes: Changes, debit: BankLine, back: BankLine) -> str | None:
     """Have what a debit paid with no order owed again. Or say why not."""
-    tx, key = changes.tx, f"match:{debit}"
-    paid = tx.rows(
-        "SELECT folio, amount FROM application "
-        "WHERE (portfolio, entry_key, kind) = (:p, :key, 'direct payment')",
-        p=changes.portfolio,
-        key=key,
-    )
-    if not paid or find_entries(tx, changes.portfolio, [f"reversal:{key}"]):
+    tx, key = changes.tx, Kind.MATCH.key(debit)
+    if debit.kind != Match.DIRECT_PAYMENT or debit.subject is None:
         return f"{debit} is not a payment that was made with no order"
     entry = find_entries(tx, changes.portfolio, [key])[key]
     undoing = entry.reversed(back.movement.date, f"Reversed by {back}")
-    for folio, amount in paid:
-        changes.apply(undoing, "direct payment", folio, -amount)
+    changes.apply(undoing, "direct payment", debit.subject, debit.movement.amount)
     changes.post(undoing)
     return None
 
@@ -199,16 +191,16 @@ def _note_refused_account(changes: Changes, debit: BankLine, credit: BankLine) -
 
 def as_a_duplicate(changes: Changes, line: BankLine) -> Verdict:
     """A notified line that no statement will show is taken off the books again."""
-    tx, key = changes.tx, f"bank:{line}"
+    tx, key = changes.tx, Kind.BANK.key(line)
     booking = find_entries(tx, changes.portfolio, [key])[key]
     changes.post(booking.reversed(booking.effective_on, "A repeated notification"))
     sql = "UPDATE bank_line SET discarded = true WHERE (portfolio, number) = (:p, :n)"
     tx.run(sql, p=changes.portfolio, n=line.number)
-    return matched("A repeated notification")
+    return Verdict(Match.REPEATED, "A repeated notification")
 
 
 def as_the_operators(changes: Changes, line: BankLine) -> Verdict:
-    return to_operator(changes, line, "The operator's")
+    return to_operator(changes, line, Verdict(Match.OPERATOR, "The operator's"))
 
 
 def back_to_sender(changes: Changes, line: BankLine) -> Verdict:

@@ -1,19 +1,38 @@
 """What came of trying to match a bank line."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Match(StrEnum):
+    """What a bank line can be."""
+
+    RECEIPT = "receipt"
+    ORDER = "order"
+    RETURN = "return"
+    DIRECT_PAYMENT = "direct payment"
+    OWED_BACK = "owed back"
+    CANCELLED = "cancelled"
+    REPEATED = "repeated"
+    FEE = "fee"
+    INTEREST = "interest"
+    OPERATOR = "operator"
+    TEST = "test"
+    DEPOSIT = "deposit"
+    COVER = "cover"
+    MARKET_SALE = "market sale"
+    FUND = "fund"
 
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    """`note` says what the line was, or why it waits."""
+    """A line with no `kind` waits. `note` says why, or what it was, and is only for people."""
 
-    matched: bool
+    kind: Match | None
     note: str
-
-
-def matched(note: str) -> Verdict:
-    return Verdict(True, note)
+    # The order, document, party, draw or other line that the match is about.
+    subject: str | None = None
 
 
 def waits(note: str) -> Verdict:
-    return Verdict(False, note)
+    return Verdict(None, note)

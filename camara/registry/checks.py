@@ -7,8 +7,6 @@ from camara.registry.change_checks import CHANGE_CHECKS
 from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, find_portfolio
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import latest
-from camara.rulebooks.daily.input_checks import DAILY_CHECKS
-from camara.rulebooks.surplus.agreements import SURPLUS_CHECKS
 from camara.settlement.long_term.obligations import cel_years
 
 _SAME_CONTRACT = "c.portfolio = s.portfolio AND c.contract = s.contract"
@@ -226,8 +224,6 @@ CHECKS: list[Check] = [
     critical_hours_are_distinct_hours_of_their_year,
     hours_exist_on_their_day,
     *CHANGE_CHECKS,
-    *DAILY_CHECKS,
-    *SURPLUS_CHECKS,
     cels_are_declared_in_time,
     no_more_cels_than_are_owed,
 ]

@@ -5,16 +5,17 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from typing import TypeAlias
 
 from camara.core.errors import NotFoundError, RefusedError
-from camara.core.money import ZERO
 from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.folios import MARKET, SURPLUS
 from camara.registry.versions import NEWEST, latest
-from camara.rulebooks.surplus.agreements import agreements
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller, Terms
-from camara.settlement.surplus.agreements import SurplusPortfolio
+
+# A row of an input table, whose columns are those of its `TableSpec`. None leaves this module.
+_Input: TypeAlias = Row
 
 _OF_PORTFOLIO = "portfolio = :portfolio AND version <= :version"
 _OF_PLANTS = ("cod_extensions", "partial_operation", "seller_changes")
@@ -24,8 +25,9 @@ _OF_PLANTS = ("cod_extensions", "partial_operation", "seller_changes")
 ACCOUNT_TABLES = {"portfolios": "portfolio", "markets": "market"}
 
 
-def accounts_in_use(where: str = "true") -> str:
-    """SQL for each portfolio and its CLABE, which is that of the row loaded last."""
+def accounts_in_use(*, before_import: bool = False) -> str:
+    """Write SQL for each portfolio and its CLABE: that loaded last, or up to version `:before`."""
+    where = "version <= :before" if before_import else "true"
     selects = (
         f"(SELECT DISTINCT ON ({name}) {name} AS portfolio, clabe FROM {table} WHERE {where} "
         f"ORDER BY {name}, version DESC)"
@@ -40,7 +42,7 @@ def trust_accounts(tx: Tx) -> dict[str, str]:
         f"""
         SELECT portfolio, max(clabe) AS clabe FROM (
             SELECT * FROM {accounts_in_use()} a
-            UNION ALL SELECT '{MARKET}', '' WHERE EXISTS (SELECT FROM market_account)
+            UNION ALL SELECT '{MARKET}', '' WHERE EXISTS (SELECT FROM daily_charges)
             UNION ALL SELECT '{SURPLUS}', '' WHERE EXISTS (SELECT FROM surplus_agreements)
         ) known GROUP BY 1 ORDER BY 1
         """
@@ -67,16 +69,26 @@ def portfolio_named(tx: Tx, typed: str) -> str:
 
 def read_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio:
     portfolio = find_portfolio(tx, name, version)
+    if portfolio is None and name in trust_accounts(tx):
+        raise RefusedError(f"This is only for long-term contracts, and {name} has none.")
     if portfolio is None:
         raise NotFoundError(f"There is no portfolio {name!r}.")
     return portfolio
 
 
-def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None:
-    if name in (MARKET, SURPLUS):
-        return _market(tx, name, version)
+def portfolios_with_contracts(tx: Tx) -> list[Portfolio]:
+    return list(filter(None, (find_portfolio(tx, name) for name in trust_accounts(tx))))
 
-    def rows(table: str) -> list[Row]:
+
+def sellers_of(tx: Tx, name: str, version: int = NEWEST) -> tuple[Seller, ...]:
+    portfolio = find_portfolio(tx, name, version)
+    return portfolio.sellers if portfolio else ()
+
+
+def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None:
+    """Return a portfolio's long-term contracts. A market has none."""
+
+    def rows(table: str) -> list[_Input]:
         query = f"SELECT * FROM {latest(table, _OF_PORTFOLIO)} t"
         return list(tx.rows(query, portfolio=name, version=version))
 
@@ -98,21 +110,11 @@ def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None
     return Portfolio(name, last.clabe, fee_rates, *bases, _with_plants(sellers), buyers)
 
 
-def _market(tx: Tx, name: str, version: int) -> Portfolio | None:
-    clabe = trust_accounts(tx).get(name)
-    if clabe is None:
-        return None
-    empty = name, clabe, (), ZERO, ZERO, ZERO, (), ()
-    return (
-        Portfolio(*empty) if name == MARKET else SurplusPortfolio(*empty, agreements(tx, version))
-    )
-
-
-def _by_contract(rows: list[Row]) -> defaultdict[int, list[Row]]:
+def _by_contract(rows: list[_Input]) -> defaultdict[int, list[_Input]]:
     return defaultdict(list, {n: list(group) for n, group in groupby(rows, lambda r: r.contract)})
 
 
-def _seller(row: Row, extensions: list[Row], parts: list[Row]) -> Seller:
+def _seller(row: _Input, extensions: list[_Input], parts: list[_Input]) -> Seller:
     return Seller(
         contract=row.contract,
         party=row.party,
@@ -133,7 +135,7 @@ def _seller(row: Row, extensions: list[Row], parts: list[Row]) -> Seller:
     )
 
 
-def _changed(seller: Seller, changes: list[Row]) -> Seller:
+def _changed(seller: Seller, changes: list[_Input]) -> Seller:
     """The rows are in order of date. A reservation holds until there is a day to begin on."""
     for row in (row for row in changes if not row.withdrawn):
         if row.change == "amended":
@@ -158,7 +160,7 @@ def _with_plants(sellers: tuple[Seller, ...]) -> tuple[Seller, ...]:
     return tuple(found.values())
 
 
-def _amended(before: Seller, row: Row) -> Terms:
+def _amended(before: Seller, row: _Input) -> Terms:
     """An empty cell leaves its term as it was."""
 
     def kept(old: object, name: str) -> Decimal:
@@ -171,7 +173,7 @@ def _amended(before: Seller, row: Row) -> Terms:
     )
 
 
-def _buyers(tx: Tx, rows: list[Row], version: int) -> tuple[Buyer, ...]:
+def _buyers(tx: Tx, rows: list[_Input], version: int) -> tuple[Buyer, ...]:
     parties = tx.rows(f"SELECT key, kind FROM {latest('parties', 'version <= :v')} p", v=version)
     kinds = {party.key: party.kind for party in parties}
     buyers = []

@@ -16,7 +16,6 @@ from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read
 from camara.registry.checks import CHECKS
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import STORED, current_version, lock_for_import
-from camara.rulebooks.daily.batches import queue_charges
 
 # For each table, SQL for the portfolio, subject and month of a row: the grain of `input_change`.
 _MONTH_OF_DATE = "date_trunc('month', CAST(date AS timestamp))"
@@ -65,6 +64,7 @@ def load(
     again: bool = False,
     series_ids: Mapping[str, str] = SERIES_IDS,
     more_checks: Sequence[Check] = (),
+    afterwards: Sequence[Check] = (),
 ) -> list[Loaded]:
     """A file seen before is passed over unless `again`, so that it cannot undo a correction."""
     lock_for_import(tx)
@@ -92,7 +92,8 @@ def load(
     for check in (*CHECKS, *more_checks):
         check(staging)
     staging.faults.raise_if_any()
-    queue_charges(staging)
+    for step in afterwards:
+        step(staging)
     for spec in staged:
         tx.run(f"DROP TABLE staged_{spec.name}")
     return [*_summary(tx, staging.version_before), *results]

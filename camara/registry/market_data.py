@@ -5,13 +5,17 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from typing import Any
 
-from camara.core.calendar import Month, Span
-from camara.db.database import Row, Tx
+from camara.config.rules import Rules
+from camara.core.calendar import BankCalendar, Month, Span
+from camara.db.database import Tx
 from camara.registry.versions import latest
-from camara.settlement.long_term.contracts import Seller
-from camara.settlement.long_term.indexation import IndexMonth
+from camara.settlement.gaps import Gaps
+from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.long_term.indexation import SERIES, Indexation, IndexMonth, Indices
 from camara.settlement.long_term.output import Hourly, PlantHours
+from camara.settlement.periods import Period
 
 _INDICES = latest(
     "indices", "series = ANY(:series) AND date >= :start AND date < :end AND version <= :version"
@@ -98,6 +102,14 @@ class MarketData:
             self._factors[zone, month] = {row.hour: row.factor for row in rows}
         return self._factors[zone, month]
 
+    def indexation(
+        self, portfolio: Portfolio, period: Period, rules: Rules, calendar: BankCalendar, gaps: Gaps
+    ) -> Indexation:
+        """Read the indices that price a portfolio, from before its first month through a period."""
+        first = (portfolio.first_month or period.last_month) - 1
+        months = self.index_months(SERIES, Span(first.first_day, period.days.end))
+        return Indexation(portfolio, Indices(months, calendar, gaps), rules)
+
     def critical_hours(self, year: int) -> defaultdict[str, list[date]]:
         """The day of each, by system."""
         wanted = latest("critical_hours", "year = :year AND version <= :version")
@@ -121,7 +133,9 @@ class MarketData:
         )
         return {(name, Month.of(day)): IndexMonth(*found) for name, day, *found in rows}
 
-    def _of_indices(self, query: str, series: Collection[str], days: Span) -> Sequence[Row]:
+    def _of_indices(
+        self, query: str, series: Collection[str], days: Span
+    ) -> Sequence[Sequence[Any]]:
         span = {"start": days.start, "end": days.end}
         return self._tx.rows(query, series=list(series), **span, **self._values)
 

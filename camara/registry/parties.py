@@ -31,7 +31,8 @@ def parties(tx: Tx, on: date | None = None) -> dict[str, Party]:
     }
     if on is not None:
         sql = (
-            "SELECT * FROM account_change WHERE effective_on <= :on ORDER BY effective_on, request"
+            "SELECT party, slot, clabe FROM account_change "
+            "WHERE effective_on <= :on ORDER BY effective_on, request"
         )
         for change in tx.rows(sql, on=on):
             found[change.party] = replace(found[change.party], **{change.slot: change.clabe})
@@ -41,3 +42,10 @@ def parties(tx: Tx, on: date | None = None) -> dict[str, Party]:
 def check_known(tx: Tx, key: str | None) -> None:
     if key is not None and not tx.value("SELECT true FROM parties WHERE key = :k LIMIT 1", k=key):
         raise NotFoundError(f"There is no party {key!r}.")
+
+
+def change_account(tx: Tx, request: int, party: str, slot: str, clabe: str, day: date) -> None:
+    """Record an approved change of a party's `clabe` or `backup_clabe`, from that day on."""
+    tx.insert(
+        "account_change", request=request, party=party, slot=slot, clabe=clabe, effective_on=day
+    )

@@ -10,7 +10,7 @@ from camara.core.calendar import Month
 from camara.core.money import exact, rounded
 from camara.core.text import folded
 from camara.db.database import Tx
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import portfolios_with_contracts
 from camara.registry.parties import parties
 from camara.registry.versions import latest
 from camara.settlement.charges import PRODUCT_PLACES
@@ -50,8 +50,9 @@ def register(tx: Tx, today: date, containing: str | None = None) -> Iterator[Reg
         (row.portfolio, row.contract): {name: getattr(row, name) for name in _DETAILS}
         for row in tx.rows(f"SELECT * FROM {latest('contract_details')} d")
     }
-    for name in trust_accounts(tx):
-        for contract, party, seller, figures in _contracts(read_portfolio(tx, name), today):
+    for portfolio in portfolios_with_contracts(tx):
+        name = portfolio.name
+        for contract, party, seller, figures in _contracts(portfolio, today):
             known = details.get((name, contract), {})
             zone = seller.price_zone if seller else None
             shown = filter(None, [name, names[party], zone, *known.values(), *figures])

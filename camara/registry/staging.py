@@ -9,6 +9,9 @@ from camara.core.errors import MAX_LISTED_FAULTS, Fault, Faults
 from camara.db.database import Row, Tx
 from camara.registry.versions import STORED_AS
 
+# A staged row at fault, with whatever else the check that found it has selected.
+Offender: TypeAlias = Row
+
 
 @dataclass(frozen=True, slots=True)
 class Staging:
@@ -23,14 +26,14 @@ class Staging:
     files: dict[int, str] = field(default_factory=dict)
     tables: set[str] = field(default_factory=set)
 
-    def offenders(self, sql: str, **values: object) -> Sequence[Row]:
-        """The first rows of a query that gives `version`, `file_row` and `value`."""
+    def offenders(self, sql: str, **values: object) -> Sequence[Offender]:
+        """Return the first rows of a query that gives `version`, `file_row` and `value`."""
         return self.tx.rows(
             f"SELECT * FROM ({sql}) found ORDER BY version, file_row LIMIT {MAX_LISTED_FAULTS}",
             **values,
         )
 
-    def refuse(self, row: Row, column: str, problem: str) -> None:
+    def refuse(self, row: Offender, column: str, problem: str) -> None:
         value = "" if row.value is None else str(row.value)
         if column == "contract":
             value = value.zfill(3)

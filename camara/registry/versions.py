@@ -4,10 +4,11 @@ Each table read from a file gets the next number, and its new or changed rows ca
 So one number says exactly which inputs a calculation saw.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from datetime import datetime
 
-from camara.db.database import Row, Tx
+from camara.core.calendar import Month
+from camara.db.database import Tx
 from camara.integrations.tables import SPECS, TableSpec
 
 NEWEST = 2**31 - 1
@@ -44,8 +45,37 @@ def lock_for_import(tx: Tx) -> None:
     tx.lock("inputs")
 
 
-def input_files(tx: Tx) -> Sequence[Row]:
-    return tx.rows(
+@dataclass(frozen=True, slots=True)
+class InputFile:
+    version: int
+    file: str
+    table: str
+    rows: int
+    imported_by: str
+    imported_at: datetime
+
+
+def input_files(tx: Tx) -> list[InputFile]:
+    return tx.all(
+        InputFile,
         "SELECT id AS version, name AS file, table_name AS table, rows_read AS rows, imported_by, "
-        "imported_at FROM input_file ORDER BY id"
+        "imported_at FROM input_file ORDER BY id",
     )
+
+
+@dataclass(frozen=True, slots=True)
+class InputChange:
+    table: str
+    subject: str | None
+    month: Month
+
+
+def changes_since(tx: Tx, portfolio: str, version: int) -> list[InputChange]:
+    """List the months of each dated table in which later imports changed a portfolio's inputs."""
+    rows = tx.rows(
+        "SELECT DISTINCT table_name, subject, month FROM input_change "
+        "WHERE version > :version AND month IS NOT NULL AND coalesce(portfolio, :name) = :name",
+        version=version,
+        name=portfolio,
+    )
+    return [InputChange(table, subject, Month.of(day)) for table, subject, day in rows]

@@ -10,7 +10,7 @@ from camara.context import Context
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.payments.earmarks import concept_of_cover
-from camara.registry.contracts import read_portfolio
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import Purpose
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults import defaults, draws, monitoring
@@ -59,13 +59,9 @@ class Standing:
     to_restore: Decimal = ZERO
 
 
-def valuer_of(tx: Tx, context: Context, portfolio: str, on: date | None = None) -> Valuer:
-    return Valuer(tx, context, read_portfolio(tx, portfolio), on or context.today)
-
-
-def minimums(valuer: Valuer, party: str | None = None) -> Iterator[Minimum]:
+def minimums(valuer: Holdings, party: str | None = None) -> Iterator[Minimum]:
     purposes: tuple[Purpose, ...] = ("guarantee", "reserve")
-    for contract, key in valuer.parties.items():
+    for contract, key in valuer.safety_net.holders().items():
         if party not in (None, key):
             continue
         figures: list[Decimal | None] = []
@@ -90,7 +86,9 @@ def minimums(valuer: Valuer, party: str | None = None) -> Iterator[Minimum]:
         )
 
 
-def exposures(valuer: Valuer, party: str | None = None) -> Iterator[Exposure]:
+def exposures(valuer: Holdings, party: str | None = None) -> Iterator[Exposure]:
+    if not isinstance(valuer, Valuer):
+        return
     for own in (each for each in valuer.portfolio.buyers if party in (None, each.party)):
         row = partial(Exposure, f"{own.contract:03}", own.party)
         try:
@@ -105,7 +103,7 @@ def exposures(valuer: Valuer, party: str | None = None) -> Iterator[Exposure]:
 
 
 def standings(tx: Tx, context: Context, portfolio: str) -> Iterator[Standing]:
-    debts = overdue(tx, portfolio, context.today)
+    debts = overdue(tx, context, portfolio)
     for each in defaults.defaults(tx, portfolio):
         state = "cured" if each.cured_on else "written off" if each.written_off_on else "open"
         standing = Standing(
@@ -132,7 +130,7 @@ def standings(tx: Tx, context: Context, portfolio: str) -> Iterator[Standing]:
 def draw_parts(tx: Tx, portfolio: str) -> Iterator[dict[str, object]]:
     for default in defaults.defaults(tx, portfolio):
         for part in defaults.parts_of(tx, default):
-            yield part._asdict() | {
+            yield asdict(part) | {
                 "folio": f"{draws.PREFIX}{part.draw}",
                 "claim": part.number,
                 "party": default.party,
@@ -141,7 +139,7 @@ def draw_parts(tx: Tx, portfolio: str) -> Iterator[dict[str, object]]:
             }
 
 
-def collateral(valuer: Valuer, party: str | None = None) -> Iterator[dict[str, object]]:
+def collateral(valuer: Holdings, party: str | None = None) -> Iterator[dict[str, object]]:
     for each in (each for each in valuer.instruments if party in (None, each.party)):
         state = "in force" if each.is_in_force(valuer.on) else "expired"
         yield asdict(each) | {

@@ -4,23 +4,23 @@ from contextlib import suppress
 from decimal import Decimal
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_items, open_other_item
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, split
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.entries import Entry
 from camara.ledger.journal import lock_ledger, post
+from camara.ledger.kinds import Kind
 from camara.payments.funds import funds
-from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
-from camara.risk.collateral.holders import check_long_term, has_ended
 from camara.risk.collateral.instruments import Instrument, change, instrument, instruments
-from camara.risk.collateral.valuing import Valuer
+from camara.risk.collateral.valuing import holdings_of, valuer_of
 from camara.risk.defaults.debts import overdue
-from camara.risk.defaults.defaults import OPEN, UNMENDED, defaults
+from camara.risk.defaults.defaults import is_unmended, open_defaults
 from camara.settlement.gaps import MissingInputsError
 
 RELEASE, WINDING_UP = "release of collateral", "winding up"
@@ -32,7 +32,7 @@ class _RehearsedError(Exception):
 
 def request_release(
     tx: Tx, context: Context, user: User, portfolio: str, name: str, amount: Decimal | None
-) -> Row:
+) -> Request:
     """With no amount, all that it holds."""
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
@@ -46,7 +46,7 @@ def request_release(
     return requests.ask(tx, user, context.today, RELEASE, summary, content)
 
 
-def apply_release(tx: Tx, context: Context, request: Row) -> None:
+def apply_release(tx: Tx, context: Context, request: Request) -> None:
     portfolio, amount = request.content["portfolio"], Decimal(request.content["amount"])
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
@@ -56,17 +56,15 @@ def apply_release(tx: Tx, context: Context, request: Row) -> None:
 
 def releasable(tx: Tx, context: Context, portfolio: str) -> list[Instrument]:
     """What ended contracts still hold, and need no longer."""
+    valuer, found = holdings_of(tx, context, portfolio), []
     held = [each for each in instruments(tx, portfolio) if each.balance]
-    contracts = read_portfolio(tx, portfolio)
-    ended = [e for e in held if has_ended(contracts, e.contract, context.rules, context.today)]
-    valuer, found = Valuer(tx, context, contracts, context.today), []
-    for each in ended:
+    for each in (each for each in held if valuer.has_ended(each.contract)):
         with suppress(MissingInputsError):
             found += [] if valuer.minimum(each.contract, each.purpose).value else [each]
     return found
 
 
-def request_winding_up(tx: Tx, context: Context, user: User, portfolio: str) -> Row:
+def request_winding_up(tx: Tx, context: Context, user: User, portfolio: str) -> Request:
     shares = _reserve_shares(tx, context, portfolio)
     listed = ", ".join(f"{party} {amount:,}" for party, amount in shares.items())
     summary = f"Return the reserve fund of {portfolio} to its contributors: {listed}"
@@ -74,7 +72,7 @@ def request_winding_up(tx: Tx, context: Context, user: User, portfolio: str) -> 
     return requests.ask(tx, user, context.today, WINDING_UP, summary, content)
 
 
-def apply_winding_up(tx: Tx, context: Context, request: Row) -> None:
+def apply_winding_up(tx: Tx, context: Context, request: Request) -> None:
     portfolio = request.content["portfolio"]
     shares = _reserve_shares(tx, context, portfolio)
     if not requests.is_unchanged(request, {"portfolio": portfolio, "shares": shares}):
@@ -115,12 +113,11 @@ def _release(
     _give_back(tx, context, portfolio, held, amount, folio)
     if not held.is_in_force(context.today):
         return
-    in_default = defaults(tx, portfolio, f"{UNMENDED} AND party = :party", party=held.party)
-    debts = overdue(tx, portfolio, context.today).values()
+    in_default = is_unmended(tx, portfolio, held.party)
+    debts = overdue(tx, context, portfolio).values()
     if in_default or any(items[0].party == held.party for items in debts):
         raise RefusedError(f"{held.party} is overdue or in default, so nothing is released to it.")
-    valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
-    valuer.check_covered(held.contract, [held.purpose])
+    holdings_of(tx, context, portfolio).check_covered(held.contract, [held.purpose])
 
 
 def _give_back(
@@ -134,7 +131,7 @@ def _give_back(
         )
     else:
         entry = Entry(
-            f"release:{folio}", context.today, held.folio, "Released", held.pledging(-amount)
+            Kind.RELEASE.key(folio), context.today, held.folio, "Released", held.pledging(-amount)
         )
         post(tx, portfolio, context.actor, [entry])
     change(tx, portfolio, held, "released", -amount, entry)
@@ -142,12 +139,11 @@ def _give_back(
 
 def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decimal]:
     """What is nobody's in particular goes by all that each has ever contributed."""
-    check_long_term(portfolio)
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
-    valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
+    valuer = valuer_of(tx, context, portfolio)
     is_owed = any(item.side == "receivable" for item in open_items(tx, portfolio))
-    if valuer.plants or is_owed or defaults(tx, portfolio, OPEN):
+    if valuer.plants or is_owed or open_defaults(tx, portfolio):
         raise RefusedError(f"{portfolio} still has contracts to settle or debts to collect.")
     rows = tx.rows(
         "SELECT party, sum(pesos) FROM instrument_movement m "

@@ -9,9 +9,10 @@ from camara.app.installation import Installation
 from camara.billing.open_items import open_items
 from camara.core.errors import NotFoundError
 from camara.core.money import ZERO
-from camara.folios import HOUSE_KEY, MARKET
+from camara.folios import HOUSE_KEY
 from camara.registry.contracts import trust_account
 from camara.registry.parties import Party, parties
+from camara.rulebooks import rulebook_of
 from camara.sandbox.book import clabe_of
 from camara.sandbox.services import sandbox_bank, transfer_in
 
@@ -35,7 +36,10 @@ def debts(
                 and item.due_on <= due_by
                 and (not only or item.party in only)
             ):
-                key = item.party, item.folio if portfolio == MARKET else item.fuec or item.folio
+                key = (
+                    item.party,
+                    item.folio if rulebook_of(portfolio).pays_gross else item.fuec or item.folio,
+                )
                 owed[key] = owed.get(key, ZERO) + item.open
     return [Deposit(party, amount, concept) for (party, concept), amount in owed.items()]
 

@@ -35,6 +35,17 @@ class MissingInputsError(RefusedError):
         )
 
 
+@dataclass(frozen=True, slots=True)
+class Want:
+    """An input that a period lacks. One that does not block has a stand-in."""
+
+    period: str
+    table: str
+    subject: str
+    missing: str
+    blocks: bool = True
+
+
 class Gaps:
     def __init__(self) -> None:
         self._places: dict[tuple[str, str], set[str]] = defaultdict(set)
@@ -52,6 +63,9 @@ class Gaps:
 
     def found(self) -> list[Gap]:
         return [Gap(*key, self._described(key)) for key in sorted({*self._places, *self._days})]
+
+    def wants(self, period: str) -> list[Want]:
+        return [Want(period, gap.table, gap.subject, gap.missing) for gap in self.found()]
 
     def refuse_if_any(self, period: str) -> None:
         if gaps := self.found():

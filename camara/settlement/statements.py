@@ -8,7 +8,7 @@ from decimal import Decimal
 from camara.config.rules import Deadlines
 from camara.core.calendar import BankCalendar
 from camara.core.money import ZERO, total
-from camara.folios import Fuec, Fuecd, Fuf
+from camara.folios import Fuec, Fuf
 from camara.folios.long_term import DocumentKind
 from camara.folios.reading import AnyFuec, AnyFuf, AnyFul
 from camara.settlement.charges import Annex, Charge
@@ -100,11 +100,6 @@ class Statement:
     # The part of a net in the party's favour that is not paid yet, and what it waits for.
     held: Decimal = ZERO
     held_for: str | None = None
-
-    @property
-    def is_gross(self) -> bool:
-        """In the daily market each side pays its own documents whole (Billing Manual 5.1.1)."""
-        return isinstance(self.fuec, Fuecd)
 
     @property
     def due_on(self) -> date:

@@ -9,7 +9,6 @@ from typing import Any
 
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
-from sqlalchemy import Row
 
 from camara.core.errors import InputError
 from camara.web import answers
@@ -88,8 +87,6 @@ def _known(given: Mapping[str, Any], parameters: Sequence[Parameter]) -> dict[st
 def _plainly(value: object) -> object:
     if is_dataclass(value) and not isinstance(value, type):
         return asdict(value)
-    if isinstance(value, Row):
-        return value._asdict()
     if isinstance(value, date):
         return value.isoformat()
     return f"{value:f}" if isinstance(value, Decimal) else str(value)

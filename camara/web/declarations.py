@@ -10,13 +10,13 @@ from urllib.parse import quote, urlencode
 
 from camara.access.logins import Step
 from camara.access.users import Role, User
-from camara.folios import MARKET, SURPLUS
 from camara.registry.contracts import portfolio_named
+from camara.rulebooks import rulebook_of
+from camara.rulebooks.base import Feature
 from camara.web.parameters import Parameter, parameters_of
 from camara.web.visit import Visit
 
 API = "/api/v1"
-NOT_LONG_TERM = (MARKET, SURPLUS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +50,8 @@ class Route:
     rule: Rule
     title: str
     in_api: bool = True
-    # The portfolios to which it does not apply, whose pages therefore do not offer it.
-    not_for: Sequence[str] = ()
+    # A portfolio whose rulebook lacks this does not offer the route in its pages.
+    needs: Feature | None = None
 
     @property
     def name(self) -> str:
@@ -74,7 +74,8 @@ class Route:
         return [each for each in self.parameters if each.name not in self.path_names]
 
     def is_offered(self, user: User | None, portfolio: str | None) -> bool:
-        return self.rule.allows(user) and (portfolio or "").upper() not in self.not_for
+        features = rulebook_of((portfolio or "").upper()).features
+        return self.rule.allows(user) and self.needs in (None, *features)
 
     def url(self, **values: object) -> str:
         given = {name: _in_url(name, v) for name, v in values.items() if v not in (None, "")}

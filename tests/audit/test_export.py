@@ -149,7 +149,7 @@ def test_a_workbook_has_the_postings_and_the_balances_and_no_formula(awkward):
 def test_an_export_that_fails_leaves_the_older_file_and_nothing_else(awkward, tmp_path):
     path = tmp_path / "journal.beancount"
     path.write_text("older")
-    with patch("camara.audit.export._transaction", side_effect=UnavailableError("It is gone.")):
+    with patch("camara.audit.export.text.Transaction", side_effect=UnavailableError("It is gone.")):
         awkward.refused("export", PORTFOLIO, "--format", "beancount", "--output", path)
     assert [(each, each.read_text()) for each in tmp_path.iterdir()] == [(path, "older")]
 

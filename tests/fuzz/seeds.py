@@ -19,7 +19,6 @@ from camara.integrations.signatures import Signer
 from camara.ledger.entries import FIRST_PREVIOUS_HASH, Entry, entry_hash, move
 from camara.sandbox.authority import Authority
 from camara.sandbox.pac import SandboxPac
-from tests.rulebooks.daily import test_ecd as ecd
 from tests.fuzz.mutator import unzipped, zipped
 from tests.integrations.bank import test_banorte as banorte
 from tests.integrations.bank import test_camt as camt
@@ -29,6 +28,7 @@ from tests.integrations.bank.test_camt import tag
 from tests.integrations.cfdi import examples
 from tests.integrations.tables import reading
 from tests.integrations.tables import test_publishers as publishers
+from tests.rulebooks.daily import test_ecd as ecd
 from tests.support import auction
 
 SIGNER = Signer(Ed25519PrivateKey.from_private_bytes(bytes(32)))

@@ -30,6 +30,7 @@ from camara.integrations.pac.channel import Channel
 from camara.integrations.pac.finkok import Finkok
 from camara.integrations.pac.sw import SwSapien
 from camara.integrations.tables import read_tables
+from camara.rulebooks import open_rulebook
 from camara.rulebooks.daily.billed import documents
 from camara.rulebooks.daily.checking import remarks
 from camara.rulebooks.daily.importing import as_table
@@ -38,7 +39,7 @@ from tests.fuzz.mutator import zipped
 from tests.integrations.bank.test_mapped import SIGNED, SPLIT
 from tests.integrations.cfdi.examples import FUF, FUL, ISSUED_AT, UUID
 
-CONTEXT = Context("fuzz", date(2024, 3, 11), load_rules(), BankCalendar(()), House())
+CONTEXT = Context("fuzz", date(2024, 3, 11), load_rules(), BankCalendar(()), House(), open_rulebook)
 
 
 class Target(NamedTuple):

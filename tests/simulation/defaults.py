@@ -6,6 +6,7 @@ SEED=123 pytest tests/simulation/test_defaults.py -k layers  one seed again
 
 from collections import Counter
 from datetime import date
+from functools import partial
 
 from camara.app.follow_up import daily_round
 from camara.audit.verification import verify
@@ -178,7 +179,7 @@ class Defaults:
     def _is_behind(self, trust):
         house = self.house
         in_ledger = house.read(balances, trust.name).of(accounts.BANK)
-        waiting = house.read(bank_lines, trust.name, "NOT matched")
+        waiting = house.read(partial(bank_lines, matched=False), trust.name)
         return waiting or in_ledger != house.bank.balance(trust.clabe)
 
     def _check_the_books(self, trust):

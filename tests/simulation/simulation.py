@@ -131,12 +131,15 @@ class Simulation:
 
     def _loose_ends(self):
         read = self.house.read
-        pending = "status IN ('planned', 'approved', 'sent', 'accepted')"
+        pending = partial(orders, status=["planned", "approved", "sent", "accepted"])
         return [
             *self._dues.unsettled(self.house.bank.payments()),
             *(f"{item.folio} is open by {item.open}" for item in read(open_items, PORTFOLIO)),
-            *(f"{order.id} is {order.status}" for order in read(orders, PORTFOLIO, pending)),
-            *(f"{line}: {line.note}" for line in read(bank_lines, PORTFOLIO, "NOT matched")),
+            *(f"{order.id} is {order.status}" for order in read(pending, PORTFOLIO)),
+            *(
+                f"{line}: {line.note}"
+                for line in read(partial(bank_lines, matched=False), PORTFOLIO)
+            ),
         ]
 
     def _check_the_end(self):

@@ -113,7 +113,7 @@ def test_offering_again_a_file_of_unknown_fate_is_caught(caught, monkeypatch):
 def test_reopening_an_order_that_the_bank_is_slow_to_answer_is_caught(caught, monkeypatch):
     def plan_run(tx, context, portfolio):
         changes = Changes(tx, context, portfolio)
-        for order in orders(tx, PORTFOLIO, "status = 'sent'"):
+        for order in orders(tx, PORTFOLIO, status=["sent"]):
             changes.reject(order, "timed out")
         changes.save()
         return runs.plan_run(tx, context, portfolio)

@@ -57,7 +57,7 @@ class Treasurer:
 
     def sync(self):
         house = self._house
-        queued = house.read(runs, self._portfolio, "o.state = 'queued'")
+        queued = house.read(partial(runs, delivery=["queued"]), self._portfolio)
         payees = [order.payment.clabe for run in queued for order in run.orders]
         doom = self._mischief.meet_delivery(payees) if queued else None
         result = house.insist(
@@ -90,7 +90,7 @@ class Treasurer:
         received = set(map(_stem, bank.files_received()))
         waiting = set(map(_stem, bank.files_waiting()))
         paid = {(_stem(each.file_name), each.concept) for each in bank.payments()}
-        for run in house.read(runs, self._portfolio, "o.state IN ('unknown', 'delivered')"):
+        for run in house.read(partial(runs, delivery=["unknown", "delivered"]), self._portfolio):
             arrived = run.message_id in received
             if run.delivery == "unknown":
                 resolve = partial(
@@ -110,7 +110,7 @@ class Treasurer:
     def _clear_the_way(self):
         """Takes back what the gate will never let out, and reinstates the refused accounts."""
         house, context = self._house, self._house.context(PLANNER.name)
-        for run in house.read(runs, self._portfolio, "o.state = 'queued'"):
+        for run in house.read(partial(runs, delivery=["queued"]), self._portfolio):
             hold = house.read(why_held, context, run)
             if hold and hold.remedy == Remedy.PLAN_AGAIN:
                 key = {"portfolio": self._portfolio, "number": run.number}

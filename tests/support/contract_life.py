@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from camara.contracts import follow_up
+from camara.contracts import effects
 from camara.core.calendar import Month, Span
 from camara.ledger.journal import lock_ledger
 from camara.sandbox.book import clabe_of
@@ -63,8 +63,8 @@ def follow_up(world):
     with world.database.transaction() as tx:
         lock_ledger(tx, PORTFOLIO)
         for _ in range(2):
-            follow_up.follow_up(tx, context, PORTFOLIO)
-        return [task for _, task in follow_up.tasks(tx, context, PORTFOLIO)]
+            effects.follow_up(tx, context, PORTFOLIO)
+        return [task for _, task in effects.tasks(tx, context, PORTFOLIO)]
 
 
 def billed(world, period, code="A0101"):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from camara.audit.explaining import risk
-from camara.audit.explaining.inputs import input_sections
+from camara.audit.explaining.inputs import ExplainedLine, input_sections
 from camara.audit.explaining.sections import Evidence, Section, formula
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.db.database import Tx
@@ -55,8 +55,10 @@ def explain(
 
 def _line(evidence: Evidence, ful: str, every_row: bool) -> Iterator[Section]:
     """If its statement was reissued, the last issue of it."""
-    [line] = evidence.tx.rows(
-        "SELECT l.*, input_version, rules FROM issued_line l "
+    [line] = evidence.tx.all(
+        ExplainedLine,
+        "SELECT ful, fuf, l.close, l.period, contract, code, version, name, amount, iva, section, "
+        "steps, input_version, rules FROM issued_line l "
         "JOIN closed_period c USING (portfolio, close) "
         "JOIN calculation k ON (k.portfolio, k.period, k.close) = (l.portfolio, l.period, l.close) "
         "WHERE l.portfolio = :portfolio AND ful = :ful ORDER BY l.close DESC LIMIT 1",

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 from camara.audit.explaining.sections import Evidence, Section
 from camara.core.calendar import Month
-from camara.db.database import Row
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import sellers_of
 from camara.registry.versions import STORED, latest
 from camara.settlement.periods import Period
 from camara.settlement.surplus.agreements import SUPPLIER_OFFSET
@@ -28,12 +28,32 @@ class _Wanted:
     other: str = "true"
 
 
-def input_sections(evidence: Evidence, line: Row, *, every_row: bool) -> Iterator[Section]:
+@dataclass(frozen=True, slots=True)
+class ExplainedLine:
+    ful: str
+    fuf: str
+    close: int
+    period: str
+    contract: int
+    code: str
+    version: int
+    name: str
+    amount: Decimal
+    iva: Decimal
+    section: str
+    steps: list[list[str]]
+    input_version: int
+    rules: str
+
+
+def input_sections(
+    evidence: Evidence, line: ExplainedLine, *, every_row: bool
+) -> Iterator[Section]:
     """The files that the rows came from, and the rows, but for hourly ones unless `every_row`."""
     formulas = " ".join(formula for _, formula, _, _ in line.steps)
     period = Period.parse(line.period)
-    portfolio = read_portfolio(evidence.tx, evidence.portfolio, line.input_version)
-    seller = next((each for each in portfolio.sellers if each.contract == line.contract), None)
+    sellers = sellers_of(evidence.tx, evidence.portfolio, line.input_version)
+    seller = next((each for each in sellers if each.contract == line.contract), None)
     indices = _INDEX.findall(formulas)
     values = {
         "version": line.input_version,

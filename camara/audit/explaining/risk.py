@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from camara.audit.explaining.sections import Evidence, Section, formula
-from camara.folios import MARKET
+from camara.payments.verdicts import Match
 from camara.registry.versions import latest
+from camara.rulebooks import rulebook_of
 from camara.rulebooks.daily.bad_debt import SECTION
 
 _THIS = "portfolio = :portfolio AND number = :number"
@@ -63,13 +64,12 @@ def draw(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     """The arithmetic is what the proposal recorded when it was approved."""
     folio = f"DISPOSICION-{number}"
     yield evidence.section("Draw", _DRAW, number=number)
-    section = "Billing Manual 5.3.1" if evidence.portfolio == MARKET else "Guide 3.8"
-    yield _formula(evidence, "draw", number, section)
+    yield _formula(evidence, "draw", number, rulebook_of(evidence.portfolio).draws_under)
     yield evidence.section("Who pays", _PARTS.format("draw = :number"), number=number)
     paid = "SELECT folio, amount FROM application WHERE portfolio = :portfolio AND cause = :folio"
     yield evidence.section("What it paid", paid, folio=folio)
-    sql = "SELECT 'B' || number FROM bank_line WHERE portfolio = :portfolio AND note = :note"
-    lines = evidence.column(sql, note=f"Cover for {folio}")
+    sql = "SELECT 'B' || number FROM bank_line WHERE portfolio = :portfolio AND subject = :folio"
+    lines = evidence.column(f"{sql} AND kind = '{Match.COVER}'", folio=folio)
     yield evidence.postings([folio, *lines, *evidence.column(_SHARES, n=number)])
     yield evidence.bank_lines(lines)
 

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -9,7 +10,8 @@ from camara.audit.reports.names import party_names
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope
 from camara.billing import accounts
 from camara.core.money import ZERO, rounded, total
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json
+from camara.ledger.kinds import Kind
 
 _LAST_DAYS_OF_BUCKETS = (0, 30, 60, 90)
 _BUCKETS = ("not_due", "days_1_30", "days_31_60", "days_61_90", "over_90")
@@ -20,12 +22,12 @@ COLUMNS = ("side", "party", "name", "folio", "due", "days_overdue", "open", "hel
 _OPEN = f"""{WITH_SEEN},
 item AS (
     SELECT portfolio, folio, fuec, party, side, CASE WHEN fuec IS NULL THEN due_on END AS due,
-           awaits,
+           awaits, opened_by,
            (CAST(:accounts AS jsonb) ->> side) || ':' || party AS party_account
     FROM open_item WHERE portfolio = :portfolio
 ), issued AS (
     SELECT portfolio, fuf, fuec, close, kind, by_house, abs(amount + iva) AS total,
-           'document:' || fuf || ':' || close AS key, coalesce((
+           {Kind.DOCUMENT.key_sql("fuf", "close")} AS key, coalesce((
                SELECT i.due_on FROM open_item i JOIN statement s USING (portfolio, fuec)
                WHERE (i.portfolio, i.folio, s.close) = (d.portfolio, d.fuf, d.close)
                AND side = 'receivable'
@@ -34,14 +36,12 @@ item AS (
 ), movement (folio, seq, due_on, open, held) AS (
     SELECT fuf, seq, due_on, total, 0 FROM issued JOIN seen ON idempotency_key = key
     UNION ALL
-    SELECT fuf, seq, NULL, -total, 0 FROM issued JOIN seen ON idempotency_key = 'reversal:' || key
+    SELECT fuf, seq, NULL, -total, 0 FROM issued
+    JOIN seen ON idempotency_key = {Kind.REVERSAL.key_sql("key")}
     UNION ALL
-    -- What is on no statement is opened by an entry of its own, or by a bank line's match.
     SELECT folio, seq, due, abs(amount), 0 FROM item
     JOIN seen USING (portfolio) JOIN posting USING (portfolio, seq)
-    WHERE fuec IS NULL
-    AND idempotency_key IN ('item:' || folio, 'match:' || substring(folio, '-(B[0-9]+)$'))
-    AND account = party_account
+    WHERE idempotency_key = opened_by AND account = party_account
     UNION ALL
     SELECT folio, seq, NULL, -amount, 0
     FROM application JOIN seen USING (portfolio) WHERE idempotency_key = entry_key
@@ -53,10 +53,10 @@ item AS (
     ))) FROM (
         SELECT fuf, d.kind, by_house, e.seq, -p.amount AS held,
                total - coalesce(a.amount, 0) AS room
-        FROM issued d JOIN seen e ON idempotency_key = 'hold:' || fuec || ':' || close
+        FROM issued d JOIN seen e ON idempotency_key = {Kind.HOLD.key_sql("fuec", "close")}
         JOIN posting p ON (p.portfolio, p.seq) = (e.portfolio, e.seq) AND account LIKE :held
         LEFT JOIN application a ON (a.portfolio, a.folio) = (d.portfolio, fuf)
-            AND entry_key = 'set-off:' || fuec || ':' || close
+            AND entry_key = {Kind.SET_OFF.key_sql("fuec", "close")}
     ) holds
     UNION ALL
     SELECT cause, seq, NULL, 0, -amount FROM seen JOIN posting USING (portfolio, seq)
@@ -64,7 +64,7 @@ item AS (
 )
 SELECT side, party, folio, awaits IS NOT NULL AND EXISTS (
            SELECT FROM document JOIN seen USING (portfolio)
-           WHERE fuf = folio AND idempotency_key = 'document:' || fuf || ':' || close
+           WHERE fuf = folio AND idempotency_key = {Kind.DOCUMENT.key_sql("fuf", "close")}
        ) AS awaits, sum(open) AS open, sum(held) AS held,
        (array_agg(due_on ORDER BY seq DESC) FILTER (WHERE due_on IS NOT NULL))[1] AS due_on
 FROM movement JOIN item USING (folio) GROUP BY 1, 2, 3, item.awaits
@@ -73,9 +73,21 @@ ORDER BY side <> 'receivable', side, party, due_on, folio
 """
 
 
+@dataclass(frozen=True, slots=True)
+class _Item:
+    side: str
+    party: str
+    folio: str
+    awaits: bool
+    open: Decimal
+    held: Decimal
+    due_on: date | None
+
+
 def ageing(tx: Tx, scope: Scope) -> Report:
     """Amounts include IVA, and `held` is a part of `open`."""
-    items = tx.rows(
+    items = tx.all(
+        _Item,
         _OPEN,
         **scope.values,
         accounts=as_json(accounts.OF_SIDE),
@@ -86,23 +98,23 @@ def ageing(tx: Tx, scope: Scope) -> Report:
     return Report(f"Ageing of {scope}", COLUMNS, rows, list(_totals(items, scope.on)))
 
 
-def _row(item: Row, name: str | None, on: date) -> Cells:
+def _row(item: _Item, name: str | None, on: date) -> Cells:
     days = _days_overdue(item, on)
     return item.side, item.party, name, item.folio, item.due_on, days, *_amounts(item, on)
 
 
-def _totals(items: Sequence[Row], on: date) -> Iterator[Cells]:
+def _totals(items: Sequence[_Item], on: date) -> Iterator[Cells]:
     for side in dict.fromkeys(item.side for item in items):
         columns = zip(*(_amounts(item, on) for item in items if item.side == side), strict=True)
         yield side, "Total", None, None, None, None, *map(total, columns)
 
 
-def _amounts(item: Row, on: date) -> list[Decimal]:
+def _amounts(item: _Item, on: date) -> list[Decimal]:
     buckets = [ZERO] * len(_BUCKETS)
     buckets[bisect_left(_LAST_DAYS_OF_BUCKETS, _days_overdue(item, on))] = rounded(item.open)
     return [rounded(item.open), rounded(item.held), *buckets]
 
 
-def _days_overdue(item: Row, on: date) -> int:
+def _days_overdue(item: _Item, on: date) -> int:
     # A payment dated before its document's issue is, until then, an advance with no due date.
     return max(0, int((on - item.due_on).days)) if item.due_on and not item.awaits else 0

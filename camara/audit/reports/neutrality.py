@@ -1,8 +1,11 @@
 """What came into the house and went out of it, for each charge and each product."""
 
+from decimal import Decimal
+
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope, in_places
 from camara.billing import accounts
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
+from camara.ledger.kinds import Kind
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 
 COLUMNS = ("code", "name", "commodity", "in", "out", "left")
@@ -12,7 +15,7 @@ _NAMES = {ENERGY: "Energía", CAPACITY: "Potencia", CELS: "CEL", "IVA": "IVA y s
 _FLOWS = f"""{WITH_SEEN},
 flow AS (
     SELECT account, commodity, CASE account WHEN :products THEN amount ELSE -amount END AS inward,
-           idempotency_key LIKE 'reversal:%' AS undoing
+           {Kind.REVERSAL.is_of_sql("idempotency_key")} AS undoing
     FROM seen JOIN posting USING (portfolio, seq)
     WHERE account = :products OR account LIKE :clearing
 )
@@ -36,11 +39,11 @@ def neutrality(tx: Tx, scope: Scope) -> Report:
         clearing=accounts.of(accounts.CLEARING, "%"),
     )
     names = {row.code: row.name for row in tx.rows(_CHARGE_NAMES, portfolio=scope.portfolio)}
-    return Report(f"Neutrality of {scope}", COLUMNS, [_row(f, names | _NAMES) for f in flows])
+    return Report(
+        f"Neutrality of {scope}", COLUMNS, [_row(names | _NAMES, *flow) for flow in flows]
+    )
 
 
-def _row(flow: Row, names: dict[str, str]) -> Cells:
-    unit = flow.commodity
-    code = unit if flow.account == accounts.PRODUCTS else flow.account.rpartition(":")[2]
-    figures = (in_places(each, unit) for each in (flow.came, flow.went, flow.came - flow.went))
-    return code, names.get(code), unit, *figures
+def _row(names: dict[str, str], account: str, unit: str, came: Decimal, went: Decimal) -> Cells:
+    code = unit if account == accounts.PRODUCTS else account.rpartition(":")[2]
+    return code, names.get(code), unit, *(in_places(n, unit) for n in (came, went, came - went))

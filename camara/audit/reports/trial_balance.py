@@ -1,12 +1,13 @@
 """The trial balance: each account's debits, credits and balance."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 
 from camara.audit.reports.names import owner, party_names
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope, in_places
 from camara.core.money import total
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 
 COLUMNS = ("account", "name", "commodity", "debits", "credits", "balance")
 
@@ -16,16 +17,28 @@ FROM seen JOIN posting USING (portfolio, seq) GROUP BY 1, 2 ORDER BY 1, 2
 """
 
 
+@dataclass(frozen=True, slots=True)
+class _Sum:
+    account: str
+    commodity: str
+    debits: Decimal
+    credits: Decimal
+
+
 def trial_balance(tx: Tx, scope: Scope) -> Report:
-    sums, names = tx.rows(_SUMS, **scope.values), party_names(tx)
+    sums, names = tx.all(_Sum, _SUMS, **scope.values), party_names(tx)
     rows = (
-        (row.account, names.get(owner(row.account)), *_figures(row.commodity, *row[2:]))
+        (
+            row.account,
+            names.get(owner(row.account)),
+            *_figures(row.commodity, row.debits, row.credits),
+        )
         for row in sums
     )
     return Report(f"Trial balance of {scope}", COLUMNS, rows, list(_totals(sums)))
 
 
-def _totals(sums: Sequence[Row]) -> Iterator[Cells]:
+def _totals(sums: Sequence[_Sum]) -> Iterator[Cells]:
     for commodity in sorted({row.commodity for row in sums}):
         rows = [row for row in sums if row.commodity == commodity]
         debits, credits = total(row.debits for row in rows), total(row.credits for row in rows)

@@ -12,22 +12,25 @@ from camara.db.database import Tx
 from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import post
+from camara.ledger.kinds import Kind
+from camara.payments.verdicts import Match
 
 _DAYS_OF_A_FIRST_PERIOD = 31
 
 # Each line of interest that has not been shared, with the days that it was earned in.
-_LINES = """
+_LINES = f"""
 SELECT * FROM (
     SELECT portfolio, number, amount, booked_on, coalesce((
         SELECT max(booked_on) FROM bank_line b WHERE b.portfolio = l.portfolio
-        AND b.booked_on < l.booked_on AND b.note = 'Bank interest'
+        AND b.booked_on < l.booked_on AND b.kind = '{Match.INTEREST}'
     ), booked_on - :days) AS since
-    FROM bank_line l WHERE portfolio = :portfolio AND matched AND note = 'Bank interest'
+    FROM bank_line l WHERE portfolio = :portfolio AND kind = '{Match.INTEREST}'
 ) l WHERE amount > 0 AND booked_on > (
     SELECT min(moved_on) FROM instrument_movement WHERE portfolio = :portfolio
 ) AND NOT EXISTS (
     SELECT FROM journal_entry
-    WHERE portfolio = l.portfolio AND idempotency_key = 'deposit-interest:B' || number
+    WHERE portfolio = l.portfolio
+    AND idempotency_key = {Kind.DEPOSIT_INTEREST.key_sql("'B' || number")}
 ) ORDER BY number
 """
 _PESO_DAYS = """
@@ -59,7 +62,11 @@ def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
         if postings := merged([Posting(accounts.OPERATOR_FUNDS, line.amount), *shares]):
             cause = f"B{line.number}"
             entry = Entry(
-                f"deposit-interest:{cause}", line.booked_on, cause, "Interest on deposits", postings
+                Kind.DEPOSIT_INTEREST.key(cause),
+                line.booked_on,
+                cause,
+                "Interest on deposits",
+                postings,
             )
             post(tx, portfolio, context.actor, [entry])
 

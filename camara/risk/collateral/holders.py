@@ -5,34 +5,13 @@ from fractions import Fraction
 
 from camara.config.rules import Rules
 from camara.core.calendar import DAY, Month
-from camara.core.errors import NotFoundError, RefusedError
+from camara.core.errors import NotFoundError
 from camara.core.money import exact
-from camara.db.database import Tx
-from camara.folios import MARKET, SURPLUS
-from camara.registry.contracts import read_portfolio
-from camara.rulebooks.daily.participants import first_accounts, participants
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
 from camara.settlement.long_term.pricing import PRODUCTS
 
 
-def check_long_term(portfolio: str) -> None:
-    if portfolio in (MARKET, SURPLUS):
-        raise RefusedError(f"This is only for long-term contracts, and {portfolio} has none.")
-
-
-def answering_for(tx: Tx, portfolio: str, contract: int) -> tuple[int, str]:
-    """The number under which a contract's collateral and defaults are kept, and its party."""
-    if portfolio == SURPLUS:
-        raise RefusedError(f"{portfolio} has no safety net. A late payment only bears interest.")
-    if portfolio != MARKET:
-        return contract, holder(read_portfolio(tx, portfolio), contract).party
-    if (first := first_accounts(tx).get(contract)) is None:
-        raise NotFoundError(f"{portfolio} has no account {contract:03}.")
-    return first, participants(tx)[first]
-
-
 def holder(portfolio: Portfolio, contract: int) -> Seller | Buyer:
-    check_long_term(portfolio.name)
     for each in holders(portfolio):
         if each.contract == contract:
             return each
@@ -57,8 +36,6 @@ def last_day(seller: Seller, rules: Rules) -> date | None:
 
 
 def has_ended(portfolio: Portfolio, contract: int, rules: Rules, on: date) -> bool:
-    if portfolio.name == MARKET:
-        return False
     own = holder(portfolio, contract)
     if isinstance(own, Buyer) and not shares(portfolio, on)[contract]:
         return True

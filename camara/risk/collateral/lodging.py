@@ -6,23 +6,23 @@ from decimal import Decimal
 from typing import Literal
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import exact, rounded
 from camara.core.text import folded
-from camara.db.database import Row, Tx
-from camara.folios import MARKET
+from camara.db.database import Tx
 from camara.ledger.entries import PESOS, Entry
 from camara.ledger.journal import lock_ledger, post
+from camara.ledger.kinds import Kind
 from camara.notices import raise_notice
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
 from camara.payments.suspense import Decision
-from camara.payments.verdicts import Verdict, matched, waits
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.payments.verdicts import Match, Verdict, waits
+from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.risk.collateral.arithmetic.exposure import letter_haircut
-from camara.risk.collateral.holders import answering_for, holder, shares_in_the_reserve
 from camara.risk.collateral.instruments import (
     Instrument,
     Purpose,
@@ -32,6 +32,7 @@ from camara.risk.collateral.instruments import (
     instruments,
 )
 from camara.risk.collateral.prices import Markets
+from camara.risk.collateral.valuing import holdings_of
 
 LODGING = "collateral"
 
@@ -60,12 +61,12 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
         change(tx, portfolio, deposit, "lodged", amount, entry)
         changes.post(entry)
         _tell(tx, changes.context, portfolio, deposit, entry, amount)
-        return matched(entry.description)
+        return Verdict(Match.DEPOSIT, entry.description, deposit.folio)
 
     return decide
 
 
-def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper: Paper) -> Row:
+def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper: Paper) -> Request:
     _, party = _checked(tx, context, portfolio, paper)
     what = "letter of credit" if paper.kind == "letter" else "corporate guarantee"
     summary = (
@@ -78,7 +79,7 @@ def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper:
     return requests.ask(tx, user, context.today, LODGING, summary, content)
 
 
-def apply_lodging(tx: Tx, context: Context, request: Row) -> None:
+def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
     portfolio, stored = request.content["portfolio"], request.content["paper"]
     typed = {
         "amount": Decimal(stored["amount"]),
@@ -92,7 +93,7 @@ def apply_lodging(tx: Tx, context: Context, request: Row) -> None:
     lodged = add_instrument(tx, portfolio, **columns)
     rate = 1 if paper.currency == PESOS else Markets(tx, context, context.today).rate("FIX").value
     entry = Entry(
-        f"lodge:{lodged.folio}",
+        Kind.LODGE.key(lodged.folio),
         context.today,
         lodged.folio,
         "Lodged",
@@ -111,7 +112,8 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
         raise InputError("It needs an issuer, a reference and an amount above zero.")
     if paper.expires_on < context.today:
         raise RefusedError(f"It expired on {paper.expires_on}.")
-    if paper.kind == "corporate" and (paper.purpose != "guarantee" or portfolio == MARKET):
+    has_allowance = paper.purpose == "guarantee" and find_portfolio(tx, portfolio)
+    if paper.kind == "corporate" and not has_allowance:
         raise RefusedError("A corporate guarantee only backs the unsecured allowance.")
     rules, rating = context.rules.collateral, paper.rating or ""
     if (
@@ -136,11 +138,8 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
 def _owner(
     tx: Tx, context: Context, portfolio: str, contract: int, purpose: Purpose
 ) -> tuple[int, str]:
-    number, party = answering_for(tx, portfolio, contract)
-    if purpose == "reserve" and (
-        portfolio == MARKET
-        or not shares_in_the_reserve(holder(read_portfolio(tx, portfolio), contract), context.rules)
-    ):
+    number, party = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
+    if purpose == "reserve" and not holdings_of(tx, context, portfolio).is_exposed(contract):
         raise RefusedError(f"{party} does not contribute to the reserve fund.")
     return number, party
 

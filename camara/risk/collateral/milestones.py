@@ -11,7 +11,10 @@ _OWN = "portfolio = :portfolio"
 
 def works_of(tx: Tx, portfolio: str) -> defaultdict[int, Works]:
     milestones, months = defaultdict(list), Counter[tuple[int, str]]()
-    for row in tx.rows(f"SELECT * FROM {latest('milestones', _OWN)} m", portfolio=portfolio):
+    for row in tx.rows(
+        f"SELECT contract, kind, due_on, met_on, penalty FROM {latest('milestones', _OWN)} m",
+        portfolio=portfolio,
+    ):
         milestones[row.contract].append(Milestone(row.kind, row.due_on, row.met_on, row.penalty))
     reached: Counter[int] = Counter()
     for row in tx.rows(

@@ -59,7 +59,8 @@ class Markets:
     @cached_property
     def _curves(self) -> dict[tuple[str, str | None, int], Decimal]:
         rows = self._tx.rows(
-            f"SELECT * FROM {latest('price_curves', 'as_of BETWEEN :oldest AND :on')} c "
+            "SELECT curve, system, year, price "
+            f"FROM {latest('price_curves', 'as_of BETWEEN :oldest AND :on')} c "
             "ORDER BY as_of",
             on=self._on,
             oldest=self._on - DAY * self._context.rules.exposure.oldest_curve_days,

@@ -3,21 +3,22 @@
 Every method raises `CannotValueError` if an input that it needs is missing.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
 from camara.context import Context
 from camara.core.calendar import Month, Span, anniversary
-from camara.core.errors import RefusedError
-from camara.core.money import exact, rounded
+from camara.core.money import exact
 from camara.db.database import Tx
-from camara.folios import MARKET
 from camara.ledger.entries import PESOS
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import (
+    find_portfolio,
+    portfolios_with_contracts,
+    read_portfolio,
+)
 from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic import minimums
 from camara.risk.collateral.holders import (
@@ -28,37 +29,22 @@ from camara.risk.collateral.holders import (
     shares,
     shares_in_the_reserve,
 )
-from camara.risk.collateral.instruments import Instrument, Purpose, instruments
+from camara.risk.collateral.holdings import Holdings
+from camara.risk.collateral.instruments import Purpose
 from camara.risk.collateral.milestones import works_of
-from camara.risk.collateral.prices import Markets
 from camara.risk.collateral.volumes import Volumes
 from camara.risk.credit.standing import Standing, standings
-from camara.rulebooks.daily.participants import first_accounts, participants
 from camara.settlement.figures import Figure, added, figure, given, greatest, least
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
 from camara.settlement.periods import Period
 
-_UNPAID = """
-SELECT contract, sum(total - coalesce((
-    SELECT sum(amount) FROM application a
-    WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND applied_on <= :on
-), 0)) FROM open_item i LEFT JOIN statement s USING (portfolio, fuec, contract)
-WHERE portfolio = :portfolio AND side = 'receivable' AND contract IS NOT NULL
-AND (s.issued_on IS NULL OR s.issued_on <= :on) AND total > 0
-AND awaits IS DISTINCT FROM 'release' GROUP BY 1
-"""
 
-
-class Valuer:
+class Valuer(Holdings):
     def __init__(self, tx: Tx, context: Context, portfolio: Portfolio, on: date) -> None:
-        self.tx, self.context, self.portfolio, self.on = tx, context, portfolio, on
-        self.rules, self.markets = context.rules, Markets(tx, context, on)
-        self.shares, self.is_market = shares(portfolio, on), portfolio.name == MARKET
-        self.instruments = instruments(tx, portfolio.name, on)
+        super().__init__(tx, context, portfolio.name, on)
+        self.portfolio, self.shares = portfolio, shares(portfolio, on)
 
     def minimum(self, contract: int, purpose: Purpose) -> Figure:
-        if self.is_market:
-            return self.unpaid(contract) if purpose == "guarantee" else figure(0)
         own = holder(self.portfolio, contract)
         if purpose == "reserve":
             return formulas.with_buffer(self.capital_charge(contract), self.rules.exposure)
@@ -84,9 +70,10 @@ class Valuer:
         return waiting + operating
 
     def is_exposed(self, contract: int) -> bool:
-        return not self.is_market and shares_in_the_reserve(
-            holder(self.portfolio, contract), self.rules
-        )
+        return shares_in_the_reserve(holder(self.portfolio, contract), self.rules)
+
+    def has_ended(self, contract: int) -> bool:
+        return has_ended(self.portfolio, contract, self.rules, self.on)
 
     def exposure(self, contract: int) -> Figure:
         """A buyer's short-term exposure, on the plants that operate (Guide 5.3.4)."""
@@ -95,9 +82,6 @@ class Valuer:
         return formulas.short_term(
             self.unpaid(contract), self.unbilled(contract), formulas.mark_to_market(near)
         )
-
-    def unpaid(self, contract: int) -> Figure:
-        return given("billed_and_unpaid", self._unpaid.get(contract, 0))
 
     def unbilled(self, contract: int) -> Figure:
         """At the contracts' scheduled volumes, with IVA."""
@@ -143,16 +127,6 @@ class Valuer:
             return least(allowance, self._sum("corporate_guarantees", own.contract, "corporate"))
         return allowance
 
-    def held(self, contract: int, purpose: Purpose) -> Figure:
-        """What counts toward the minimum. A corporate guarantee is already in the allowance."""
-        cash = self._sum("cash", contract, "deposit", purpose)
-        letters = self._sum("letters", contract, "letter", purpose)
-        if purpose == "guarantee" or not letters.value:
-            return (cash + letters).named(f"{purpose}_held")
-        minimum = self.minimum(contract, purpose).named("minimum_contribution")
-        counted = formulas.counted_contribution(cash, letters, minimum, self.rules.exposure)
-        return counted.named("reserve_held")
-
     def credit_limit(self, contract: int) -> Figure:
         """The guarantee after haircuts, and the allowance (Guide 5.6.2)."""
         rules, values = self.rules.collateral, [self._sum("cash", contract, "deposit")]
@@ -165,32 +139,6 @@ class Valuer:
         return (added(values) + self.allowance(holder(self.portfolio, contract))).named(
             "credit_limit"
         )
-
-    def pledged(self, contract: int, kind: str, purpose: Purpose) -> list[Instrument]:
-        own = self._by_use.get((contract, kind, purpose), ())
-        return [each for each in own if each.is_in_force(self.on) and (each.balance or each.lent)]
-
-    def in_pesos(self, held: Instrument) -> Figure:
-        face = given(held.folio.replace("-", "_"), held.balance)
-        return face if held.currency == PESOS else face * self.markets.rate("FIX")
-
-    def check_covered(
-        self, contract: int, purposes: Sequence[Purpose] = ("guarantee", "reserve")
-    ) -> None:
-        for purpose in purposes:
-            minimum = rounded(self.minimum(contract, purpose).value)
-            if (held := rounded(self.held(contract, purpose).value)) < minimum:
-                raise RefusedError(
-                    f"Contract {contract:03} would hold {held:,} as {purpose}, "
-                    f"and its minimum is {minimum:,}."
-                )
-
-    @cached_property
-    def parties(self) -> dict[int, str]:
-        """Who may hold collateral, by the number that it is kept under."""
-        if self.is_market:
-            return participants(self.tx)
-        return {each.contract: each.party for each in holders(self.portfolio)}
 
     @cached_property
     def volumes(self) -> Volumes:
@@ -225,14 +173,6 @@ class Valuer:
         share = self._share(contract)
         return self.volumes.differences(plants, days, share, name) if share.value else []
 
-    def _sum(self, name: str, contract: int, kind: str, purpose: Purpose = "guarantee") -> Figure:
-        pledged = self.pledged(contract, kind, purpose)
-        values = [
-            self.in_pesos(each) + each.lent if each.lent else self.in_pesos(each)
-            for each in pledged
-        ]
-        return added(values).named(name) if values else given(name, 0)
-
     @cached_property
     def horizon(self) -> date:
         return anniversary(self.on, self.rules.exposure.short_term_years)
@@ -246,21 +186,6 @@ class Valuer:
         return [each for each, end in ends if end and settled < Period.year(end.year)]
 
     @cached_property
-    def _by_use(self) -> dict[tuple[int, str, str], list[Instrument]]:
-        found: dict[tuple[int, str, str], list[Instrument]] = defaultdict(list)
-        for each in self.instruments:
-            found[each.contract, each.kind, each.purpose].append(each)
-        return found
-
-    @cached_property
-    def _unpaid(self) -> dict[int, Decimal]:
-        first = first_accounts(self.tx) if self.is_market else {}
-        found: dict[int, Decimal] = defaultdict(Decimal)
-        for contract, amount in self.tx.rows(_UNPAID, portfolio=self.portfolio.name, on=self.on):
-            found[first.get(contract, contract)] += amount
-        return found
-
-    @cached_property
     def _works(self) -> Mapping[int, minimums.Works]:
         return works_of(self.tx, self.portfolio.name)
 
@@ -271,9 +196,7 @@ class Valuer:
     @cached_property
     def _contracts_of(self) -> Counter[str]:
         """How many live contracts each party has, over all portfolios."""
-        others = (
-            read_portfolio(self.tx, n) for n in trust_accounts(self.tx) if n != self.portfolio.name
-        )
+        others = (each for each in portfolios_with_contracts(self.tx) if each.name != self.name)
         live = Counter(
             each.party
             for portfolio in (self.portfolio, *others)
@@ -281,3 +204,15 @@ class Valuer:
             if not has_ended(portfolio, each.contract, self.rules, self.on)
         )
         return live | Counter({each.party: 1 for each in holders(self.portfolio)})
+
+
+def valuer_of(tx: Tx, context: Context, portfolio: str, on: date | None = None) -> Valuer:
+    """Value a portfolio's long-term contracts, or refuse if it has none."""
+    return Valuer(tx, context, read_portfolio(tx, portfolio), on or context.today)
+
+
+def holdings_of(tx: Tx, context: Context, portfolio: str, on: date | None = None) -> Holdings:
+    """Value any portfolio's collateral, against its contracts if it has some."""
+    if contracts := find_portfolio(tx, portfolio):
+        return Valuer(tx, context, contracts, on or context.today)
+    return Holdings(tx, context, portfolio, on or context.today)

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 
-from camara.billing.results import Results, closes
+from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import DAY, Month, Span
 from camara.core.money import exact
 from camara.db.database import Tx
+from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
 from camara.risk.collateral.prices import Markets, refuse_gaps
-from camara.rulebooks.long_term.calculation import Calculator
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 from camara.settlement.figures import Figure, given
 from camara.settlement.gaps import Gaps
@@ -32,9 +32,10 @@ class Volumes:
         self.last_closed = done[-1].period if done else None
         self._indexation = None
         if self.last_closed:
-            results = Results(tx, portfolio.name, len(done))
-            calculator = Calculator(tx, portfolio, NEWEST, results, context.calendar)
-            self._indexation = calculator.indexation(self.last_closed, self._rules, self._gaps)
+            market = MarketData(tx, portfolio.name, NEWEST)
+            self._indexation = market.indexation(
+                portfolio, self.last_closed, self._rules, context.calendar, self._gaps
+            )
 
     def at_contract(self, sellers: Sequence[Seller], days: Span) -> dict[str, Fraction]:
         """By product."""

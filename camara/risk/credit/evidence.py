@@ -13,9 +13,8 @@ from camara.integrations.tables.specs_credit import name_key
 from camara.registry.parties import parties
 from camara.registry.versions import latest
 from camara.risk.credit.arithmetic.assessment import LatePayment
-from camara.risk.credit.arithmetic.ratings import Rating
+from camara.risk.credit.arithmetic.ratings import Rating, ruling_rating
 from camara.risk.credit.arithmetic.ratios import Statements
-from camara.risk.credit.standing import rating_among
 
 _WHOLE_YEAR = 12
 _LINES = [c.name for c in spec_named("financial_statements").columns if c.kind.type == "number"]
@@ -83,7 +82,8 @@ def statements_of(
 
 def rating_of(tx: Tx, context: Context, subject: Subject) -> Rating | None:
     known = latest("ratings", f"{_OF_SUBJECT} AND rated_on <= :today")
-    return rating_among(tx.rows(f"SELECT * FROM {known} r", today=context.today, **subject.key))
+    sql = f"SELECT rating, basis, agency, rated_on FROM {known} r"
+    return ruling_rating(Rating(*row) for row in tx.rows(sql, today=context.today, **subject.key))
 
 
 def late_payments_of(tx: Tx, context: Context, subject: Subject) -> list[LatePayment]:

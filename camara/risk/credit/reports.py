@@ -14,6 +14,7 @@ from camara.db.database import Tx, as_json
 from camara.integrations.tables.specs_credit import name_key
 from camara.notices import raise_notice
 from camara.registry.parties import check_known
+from camara.registry.rule_tables import keep_rules
 from camara.registry.versions import hold_inputs
 from camara.risk.credit import evidence
 from camara.risk.credit.arithmetic.assessment import Assessment, assess
@@ -63,11 +64,6 @@ def issue_report(tx: Tx, context: Context, party: str, guarantor: str | None = N
             return last
         if last.issued_on > today:
             raise RefusedError(f"{party} already has a later credit report, of {last.issued_on}.")
-    tx.run(
-        "INSERT INTO rule_table VALUES (:digest, :content) ON CONFLICT DO NOTHING",
-        digest=rules.digest,
-        content=rules.model_dump_json(),
-    )
     tx.insert(
         "credit_report",
         **subject.key,
@@ -77,7 +73,7 @@ def issue_report(tx: Tx, context: Context, party: str, guarantor: str | None = N
         allowance=found.allowance,
         findings=as_json(asdict(found)),
         input_version=version,
-        rules=rules.digest,
+        rules=keep_rules(tx, rules),
         issued_by=context.actor,
     )
     report = report_of(tx, today, party)

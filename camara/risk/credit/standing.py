@@ -1,7 +1,7 @@
 """What a party's credit is worth on a day, and the notices that its report is about to lapse."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -9,12 +9,21 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.money import ZERO
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.notices import raise_notice
 from camara.registry.versions import latest
 from camara.risk.credit.arithmetic.ratings import Rating, risk_weight, ruling_rating
 
-__all__ = ["Standing", "rating_among", "remind_of_renewals", "risk_weight", "standings"]
+__all__ = ["Standing", "remind_of_renewals", "risk_weight", "standings"]
+
+
+@dataclass(frozen=True, slots=True)
+class _LastReport:
+    party: str
+    number: int
+    valid_through: date
+    guarantor: str | None
+    allowance: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,23 +38,21 @@ def standings(tx: Tx, rules: Rules, on: date, parties: Collection[str]) -> dict[
     reports = {row.party: row for row in _last_reports(tx, on) if on <= row.valid_through}
     histories = defaultdict(list)
     own = latest("ratings", "party = ANY(:parties) AND guarantor IS NULL AND rated_on <= :on")
-    sql = f"SELECT * FROM {own} r ORDER BY rated_on, version, file_row"
+    sql = f"SELECT party, rating, basis, agency, rated_on, entity FROM {own} r "
+    sql += "ORDER BY rated_on, version, file_row"
     for row in tx.rows(sql, parties=list(parties), on=on):
         histories[row.party].append(row)
     found = {}
     for party in parties:
         report, history = reports.get(party), histories[party]
-        rating, entity = rating_among(history), history[-1].entity if history else "company"
+        rating = ruling_rating(Rating(n.rating, n.basis, n.agency, n.rated_on) for n in history)
+        entity = history[-1].entity if history else "company"
         found[party] = Standing(
             report.allowance if report else ZERO,
             report is not None and report.guarantor is not None,
             risk_weight(rules, rating.grade if rating else None, entity),
         )
     return found
-
-
-def rating_among(rows: Sequence[Row]) -> Rating | None:
-    return ruling_rating(Rating(row.rating, row.basis, row.agency, row.rated_on) for row in rows)
 
 
 def remind_of_renewals(tx: Tx, context: Context) -> None:
@@ -74,8 +81,9 @@ def remind_of_renewals(tx: Tx, context: Context) -> None:
         raise_notice(tx, context.today, f"{key}:treasury", english, body)
 
 
-def _last_reports(tx: Tx, on: date) -> Sequence[Row]:
-    return tx.rows(
+def _last_reports(tx: Tx, on: date) -> list[_LastReport]:
+    return tx.all(
+        _LastReport,
         "SELECT DISTINCT ON (party) party, number, valid_through, guarantor, allowance "
         "FROM credit_report WHERE issued_on <= :on ORDER BY party, number DESC",
         on=on,

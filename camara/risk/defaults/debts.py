@@ -3,15 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 
 from camara.billing.open_items import OpenItem, open_items, spread
+from camara.context import Context
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
-from camara.folios import MARKET
 from camara.payments.funds import uncollected
-from camara.rulebooks.daily.participants import first_accounts
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,11 +28,11 @@ class Debt:
         return self.total - self.for_reserve - self.for_operator
 
 
-def overdue(tx: Tx, portfolio: str, today: date) -> dict[int, list[OpenItem]]:
+def overdue(tx: Tx, context: Context, portfolio: str) -> dict[int, list[OpenItem]]:
     """By contract, or by participant. What the payees wait for comes first, then the oldest."""
-    found, first = defaultdict(list), first_accounts(tx) if portfolio == MARKET else {}
+    found, first = defaultdict(list), context.rulebook(tx, portfolio).safety_net.kept_under()
     for item in sorted(open_items(tx, portfolio), key=lambda item: item.for_reserve):
-        if item.is_overdue(today) and item.contract is not None:
+        if item.is_overdue(context.today) and item.contract is not None:
             found[first.get(item.contract, item.contract)].append(item)
     return dict(found)
 

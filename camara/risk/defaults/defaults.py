@@ -1,35 +1,28 @@
 """Defaults: opening one, what it lacks, its cure, and the public list (Guide 3.8 and 10.9)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Literal
 
 from camara.access.users import Role, User
+from camara.billing import accounts
 from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
-from camara.db.database import Row, Tx
-from camara.folios import MARKET, SURPLUS
+from camara.db.database import Tx, columns
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.parties import parties
-from camara.risk.collateral.holders import answering_for, has_ended, holder
+from camara.risk.collateral.holders import has_ended, holder
 from camara.risk.collateral.instruments import Purpose
 from camara.risk.defaults import suspensions
 from camara.risk.defaults.debts import overdue
-from camara.rulebooks.daily import escalation
 from camara.settlement.long_term.contracts import Seller
 
 PREFIX = "INCUMPLIMIENTO-"
-OPEN = "cured_on IS NULL AND written_off_on IS NULL"
-# Or written off, while any of those who bore it has not had it all back.
-UNMENDED = f"""({OPEN} OR EXISTS (
-    SELECT FROM default_loss l WHERE owed > 0
-    AND (l.portfolio, l.default_number) = (party_default.portfolio, party_default.number)
-))"""
 LINE_REFUSED = "credit line refused"
 # A payment that was made in time, and only reported late by the bank, was never a default.
 _REAL = "(cured_on IS NULL OR cured_on >= opened_on)"
@@ -44,32 +37,92 @@ class Listed:
     since: date
 
 
-def defaults(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> Sequence[Row]:
-    return tx.rows(
-        f"SELECT *, '{PREFIX}' || number AS folio FROM party_default "
-        f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
-        portfolio=portfolio,
-        **values,
+@dataclass(frozen=True, slots=True)
+class Default:
+    portfolio: str
+    number: int
+    contract: int
+    party: str
+    kind: Literal["payment", "collateral"]
+    opened_on: date
+    cured_on: date | None
+    written_off_on: date | None
+
+    @property
+    def folio(self) -> str:
+        return f"{PREFIX}{self.number}"
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """What a default still owes to one who paid for it, or who bore its write-off."""
+
+    portfolio: str
+    number: int
+    layer: int
+    instrument: int | None
+    # Nobody lent what came from the defaulter's own collateral.
+    lender: str | None
+    amount: Decimal
+    owed: Decimal
+
+    @property
+    def advanced_account(self) -> str:
+        return accounts.of(accounts.ADVANCED, str(self.lender))
+
+
+@dataclass(frozen=True, slots=True)
+class DrawPart(Claim):
+    draw: int
+    drawn_on: date
+    # The amount in its instrument's currency.
+    face: Decimal
+    # None while the money is awaited.
+    received: Decimal | None
+
+
+def defaults(tx: Tx, portfolio: str) -> list[Default]:
+    sql = f"SELECT {columns(Default)} FROM party_default WHERE portfolio = :p ORDER BY number"
+    return tx.all(Default, sql, p=portfolio)
+
+
+def open_defaults(tx: Tx, portfolio: str, kind: str | None = None) -> list[Default]:
+    unended = (n for n in defaults(tx, portfolio) if not (n.cured_on or n.written_off_on))
+    return [each for each in unended if kind in (None, each.kind)]
+
+
+def open_default(tx: Tx, portfolio: str, contract: int, kind: str = "payment") -> Default | None:
+    return next((n for n in open_defaults(tx, portfolio, kind) if n.contract == contract), None)
+
+
+def is_unmended(tx: Tx, portfolio: str, party: str) -> bool:
+    """Tell whether a party is in default, or has not made good all that was written off."""
+    own = [each for each in defaults(tx, portfolio) if each.party == party]
+    return any(not (n.cured_on or n.written_off_on) or losses_of(tx, n) for n in own)
+
+
+def losses_of(tx: Tx, default: Default) -> list[Claim]:
+    """Return what those who bore a write-off have yet to recover."""
+    sql = f"SELECT {columns(Claim)} FROM default_loss WHERE (portfolio, default_number) = (:p, :n)"
+    return tx.all(
+        Claim, f"{sql} AND owed > 0 ORDER BY number", p=default.portfolio, n=default.number
     )
 
 
-def open_default(tx: Tx, portfolio: str, contract: int, kind: str = "payment") -> Row | None:
-    condition = f"{OPEN} AND contract = :contract AND kind = :kind"
-    return next(iter(defaults(tx, portfolio, condition, contract=contract, kind=kind)), None)
-
-
-def declare(tx: Tx, context: Context, portfolio: str, contract: int, party: str, kind: str) -> Row:
-    """Or give the one that is open."""
+def declare(
+    tx: Tx, context: Context, portfolio: str, contract: int, party: str, kind: str
+) -> Default:
+    """Open a default, or return the one that is open."""
     if found := open_default(tx, portfolio, contract, kind):
         return found
     number = 1 + tx.value("SELECT count(*) FROM party_default WHERE portfolio = :p", p=portfolio)
-    columns = {"contract": contract, "party": party, "kind": kind, "opened_on": context.today}
-    tx.insert("party_default", portfolio=portfolio, number=number, **columns)
-    [default] = defaults(tx, portfolio, "number = :number", number=number)
+    opened = {"contract": contract, "party": party, "kind": kind, "opened_on": context.today}
+    tx.insert("party_default", portfolio=portfolio, number=number, **opened)
+    default = defaults(tx, portfolio)[-1]
     note(tx, context, default, "opened")
     key, subject = f"{portfolio}:{default.folio}", f"{party} is in default, for {_REASONS[kind]}"
     raise_notice(tx, context.today, key, subject, f"{default.folio}, {portfolio}")
-    if portfolio == MARKET:  # Its participants are told by the escalation, for each missed day.
+    if context.rulebook(tx, portfolio).safety_net.escalation:  # That tells of each missed day.
         return default
     cause = "un adeudo vencido" if kind == "payment" else "garantías insuficientes"
     subject = f"Su contrato {contract:03} de {portfolio} está en incumplimiento, por {cause}"
@@ -80,9 +133,10 @@ def declare(tx: Tx, context: Context, portfolio: str, contract: int, party: str,
 
 def declare_overdue(tx: Tx, context: Context, portfolio: str) -> None:
     """A debt that falls overdue joins its contract's open default, or opens one."""
-    if portfolio == SURPLUS:
+    net = context.rulebook(tx, portfolio).safety_net
+    if not net.declares_defaults:
         return
-    for contract, items in overdue(tx, portfolio, context.today).items():
+    for contract, items in overdue(tx, context, portfolio).items():
         default = declare(tx, context, portfolio, contract, items[0].party, "payment")
         tx.run(
             "INSERT INTO defaulted_item SELECT :p, :default, unnest(CAST(:folios AS text[])) "
@@ -91,14 +145,14 @@ def declare_overdue(tx: Tx, context: Context, portfolio: str) -> None:
             default=default.number,
             folios=[item.folio for item in items],
         )
-    if portfolio == MARKET:
-        escalation.notify(tx, context)
+    if net.escalation:
+        net.escalation.notify()
 
 
 def note(
     tx: Tx,
     context: Context,
-    default: Row,
+    default: Default,
     event: str,
     amount: Decimal | None = None,
     party: str | None = None,
@@ -108,10 +162,12 @@ def note(
     tx.insert("default_event", event=event, amount=amount, party=party, **key, **when)
 
 
-def parts_of(tx: Tx, default: Row) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT p.*, drawn_on FROM draw_part p JOIN draw d ON (d.portfolio, "
-        "d.number) = (p.portfolio, p.draw) "
+def parts_of(tx: Tx, default: Default) -> list[DrawPart]:
+    return tx.all(
+        DrawPart,
+        "SELECT p.portfolio, p.number, layer, instrument, lender, amount, owed, draw, drawn_on, "
+        "face, received FROM draw_part p "
+        "JOIN draw d ON (d.portfolio, d.number) = (p.portfolio, p.draw) "
         "WHERE p.portfolio = :p AND default_number = :default ORDER BY p.number",
         p=default.portfolio,
         default=default.number,
@@ -124,7 +180,7 @@ def was_refused_the_line(tx: Tx, portfolio: str, contract: int) -> bool:
     return bool(default and tx.rows(sql, p=portfolio, n=default.number, event=LINE_REFUSED))
 
 
-def to_restore(tx: Tx, default: Row) -> dict[Purpose, Decimal]:
+def to_restore(tx: Tx, default: Default) -> dict[Purpose, Decimal]:
     """What was drawn of the defaulter's own collateral and is not back, the last drawn first."""
     rows = tx.rows(
         "SELECT purpose, -sum(pesos) AS amount FROM instrument_movement m "
@@ -137,20 +193,21 @@ def to_restore(tx: Tx, default: Row) -> dict[Purpose, Decimal]:
     return {row.purpose: row.amount for row in rows}
 
 
-def cure_if_mended(tx: Tx, context: Context, default: Row) -> None:
+def cure_if_mended(tx: Tx, context: Context, default: Default) -> None:
     """Late interest is billed with the next statement, and the cure does not wait for it."""
     portfolio, parts = default.portfolio, parts_of(tx, default)
-    if default.contract in overdue(tx, portfolio, context.today):
+    if default.contract in overdue(tx, context, portfolio):
         return
     if any(part.owed or part.received is None for part in parts):
         return
-    ended = has_ended(read_portfolio(tx, portfolio), default.contract, context.rules, context.today)
+    contracts = find_portfolio(tx, portfolio)
+    ended = contracts and has_ended(contracts, default.contract, context.rules, context.today)
     if ended or not to_restore(tx, default):
         in_time = not parts and _was_paid_in_time(tx, default)
         cure(tx, context, default, default.opened_on - DAY if in_time else context.today)
 
 
-def cure(tx: Tx, context: Context, default: Row, on: date) -> None:
+def cure(tx: Tx, context: Context, default: Default, on: date) -> None:
     sql = "UPDATE party_default SET cured_on = :on WHERE (portfolio, number) = (:p, :number)"
     tx.run(sql, on=on, p=default.portfolio, number=default.number)
     suspensions.lift(tx, default.portfolio, default.number, context.today)
@@ -162,11 +219,11 @@ def cure(tx: Tx, context: Context, default: Row, on: date) -> None:
     raise_notice(tx, context.today, key, subject, party=default.party)
 
 
-def suspend_if_due(tx: Tx, context: Context, default: Row) -> None:
+def suspend_if_due(tx: Tx, context: Context, default: Default) -> None:
     """For a second statement left unpaid, or collateral not restored in time (Guide 3.8.4)."""
     rules, today = context.rules.safety_net, context.today
-    portfolio = read_portfolio(tx, default.portfolio)
-    if portfolio.name == MARKET or isinstance(holder(portfolio, default.contract), Seller):
+    portfolio = find_portfolio(tx, default.portfolio)
+    if portfolio is None or isinstance(holder(portfolio, default.contract), Seller):
         return
     missed = tx.value(
         "SELECT count(DISTINCT coalesce(fuec, folio)) FROM defaulted_item x "
@@ -202,7 +259,7 @@ def record_claim(
     user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     default = in_default(tx, context, portfolio, contract)
-    debts = overdue(tx, portfolio, context.today).get(default.contract, [])
+    debts = overdue(tx, context, portfolio).get(default.contract, [])
     amount = total(item.open for item in debts) + total(to_restore(tx, default).values())
     event = "claimed through the market" if market else "claimed from the guarantor"
     same = (
@@ -213,8 +270,8 @@ def record_claim(
     return amount
 
 
-def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Row:
-    contract, _ = answering_for(tx, portfolio, contract)
+def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Default:
+    contract, _ = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
     declare_overdue(tx, context, portfolio)
     default = open_default(tx, portfolio, contract)
     if default is None:
@@ -229,23 +286,27 @@ def missed_call(tx: Tx, portfolio: str, contract: int, today: date) -> bool:
 
 
 def public_list(tx: Tx, context: Context) -> list[Listed]:
-    """The daily market publishes only repeated defaults (Billing Manual 5.3.2(b))."""
+    """List every defaulter, except where an escalation says who is published."""
+    escalations = {
+        name: escalation
+        for name in trust_accounts(tx)
+        if (escalation := context.rulebook(tx, name).safety_net.escalation)
+    }
     since = context.calendar.add(context.today, -context.rules.safety_net.listed_business_days)
     rows = tx.rows(
         "SELECT party, kind, min(opened_on) AS since FROM party_default "
         f"WHERE {_REAL} AND (cured_on IS NULL OR cured_on > :since) "
-        "AND portfolio <> :market GROUP BY 1, 2 ORDER BY 3, 1, 2",
+        "AND portfolio <> ALL(:others) GROUP BY 1, 2 ORDER BY 3, 1, 2",
         since=since,
-        market=MARKET,
+        others=list(escalations),
     )
     listed = [(row.party, _REASONS[row.kind], row.since) for row in rows]
-    for party, published in escalation.under(tx, context, "publication").items():
-        listed.append((party, "repeated defaults in the daily market", published.since))
+    listed += (each for escalation in escalations.values() for each in escalation.published())
     known = parties(tx)
     return [Listed(known[key].rfc, known[key].name, why, day) for key, why, day in listed]
 
 
-def _was_paid_in_time(tx: Tx, default: Row) -> bool:
+def _was_paid_in_time(tx: Tx, default: Default) -> bool:
     return not tx.rows(
         "SELECT FROM defaulted_item JOIN open_item USING (portfolio, folio) "
         "JOIN application USING (portfolio, folio) "

@@ -5,26 +5,29 @@ from dataclasses import astuple
 from decimal import Decimal
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import total
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json
 from camara.folios import HOUSE_KEY
 from camara.ledger.entries import PESOS, Entry, move
 from camara.ledger.journal import lock_ledger, post
+from camara.ledger.kinds import Kind
 from camara.notices import raise_notice
 from camara.payments.changes import Changes
 from camara.payments.earmarks import concept_of_cover
-from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral.arithmetic.exposure import centavos_up
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import Instrument, change, instrument
-from camara.risk.collateral.valuing import Valuer
+from camara.risk.collateral.valuing import holdings_of
 from camara.risk.defaults import defaults
 from camara.risk.defaults.debts import debt_of, overdue, paying
+from camara.risk.defaults.defaults import Default, DrawPart
 from camara.risk.defaults.proposals import Proposal, propose
 from camara.risk.defaults.sources import FUND
 from camara.risk.defaults.waterfall import Layer, Source
@@ -40,7 +43,7 @@ def request_draw(
     portfolio: str,
     contract: int,
     through: Layer = Layer.OTHER_SIDE,
-) -> tuple[Row, Proposal]:
+) -> tuple[Request, Proposal]:
     default, _, proposal = _proposed(tx, context, portfolio, contract, through)
     if not proposal.parts:
         raise RefusedError(
@@ -55,7 +58,7 @@ def request_draw(
     return requests.ask(tx, user, context.today, DRAW, summary, content), proposal
 
 
-def apply_draw(tx: Tx, context: Context, request: Row) -> None:
+def apply_draw(tx: Tx, context: Context, request: Request) -> None:
     """It draws exactly what was approved, or nothing."""
     portfolio, through = request.content["portfolio"], Layer(request.content["through"])
     default, valuer, proposal = _proposed(
@@ -82,7 +85,7 @@ def apply_draw(tx: Tx, context: Context, request: Row) -> None:
 
 
 def spend(
-    tx: Tx, context: Context, default: Row, part: Row, deposit: Instrument, most: Decimal
+    tx: Tx, context: Context, default: Default, part: DrawPart, deposit: Instrument, most: Decimal
 ) -> None:
     """Use cash that is in a deposit: the defaulter's own pays its debt, and another's is lent."""
     portfolio, cause = default.portfolio, f"{PREFIX}{part.draw}"
@@ -90,12 +93,12 @@ def spend(
         entry = advance(tx, context, part, most, deposit.account)
         change(tx, portfolio, deposit, "lent", -most, entry)
         return
-    debt = debt_of(tx, portfolio, overdue(tx, portfolio, context.today).get(default.contract, []))
+    debt = debt_of(tx, portfolio, overdue(tx, context, portfolio).get(default.contract, []))
     if paid := paying(tx, portfolio, debt, most):
         changes, amount = Changes(tx, context, portfolio), total(paid.values())
         postings = move(amount, debit=deposit.account, credit=debt.items[0].account)
         entry = Entry(
-            f"draw:{part.number}", context.today, cause, f"Paid from {deposit.folio}", postings
+            Kind.DRAW.key(part.number), context.today, cause, f"Paid from {deposit.folio}", postings
         )
         changes.post(entry)
         for folio, share in paid.items():
@@ -104,10 +107,10 @@ def spend(
         change(tx, portfolio, deposit, "drawn", -amount, entry)
 
 
-def advance(tx: Tx, context: Context, part: Row, amount: Decimal, out_of: str) -> Entry:
-    postings = move(amount, debit=out_of, credit=accounts.of(accounts.ADVANCED, part.lender))
+def advance(tx: Tx, context: Context, part: DrawPart, amount: Decimal, out_of: str) -> Entry:
+    postings = move(amount, debit=out_of, credit=part.advanced_account)
     entry = Entry(
-        f"draw:{part.number}",
+        Kind.DRAW.key(part.number),
         context.today,
         f"{PREFIX}{part.draw}",
         "Advanced to the payees",
@@ -118,7 +121,7 @@ def advance(tx: Tx, context: Context, part: Row, amount: Decimal, out_of: str) -
     return entry
 
 
-def set_part(tx: Tx, part: Row, **changes: Decimal) -> None:
+def set_part(tx: Tx, part: DrawPart, **changes: Decimal) -> None:
     columns = ", ".join(f"{name} = :{name}" for name in changes)
     sql = f"UPDATE draw_part SET {columns} WHERE (portfolio, number) = (:portfolio, :number)"
     tx.run(sql, portfolio=part.portfolio, number=part.number, **changes)
@@ -126,15 +129,15 @@ def set_part(tx: Tx, part: Row, **changes: Decimal) -> None:
 
 def _proposed(
     tx: Tx, context: Context, portfolio: str, contract: int, through: Layer
-) -> tuple[Row, Valuer, Proposal]:
+) -> tuple[Default, Holdings, Proposal]:
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
     default = defaults.in_default(tx, context, portfolio, contract)
-    valuer = Valuer(tx, context, read_portfolio(tx, portfolio), context.today)
+    valuer = holdings_of(tx, context, portfolio)
     return default, valuer, propose(valuer, default.contract, through)
 
 
-def _content(default: Row, through: Layer, proposal: Proposal) -> dict[str, object]:
+def _content(default: Default, through: Layer, proposal: Proposal) -> dict[str, object]:
     named = {
         "portfolio": default.portfolio,
         "contract": default.contract,
@@ -143,16 +146,15 @@ def _content(default: Row, through: Layer, proposal: Proposal) -> dict[str, obje
     return named | {"through": int(through), "parts": proposal.rows}
 
 
-def _take(valuer: Valuer, default: Row, draw: int, source: Source, amount: Decimal) -> None:
+def _take(valuer: Holdings, default: Default, draw: int, source: Source, amount: Decimal) -> None:
     tx, context, portfolio = valuer.tx, valuer.context, default.portfolio
     held = instrument(tx, portfolio, source.instrument) if source.instrument else None
     face = amount
     if held and held.currency != PESOS:
         face = min(centavos_up(figure(amount) / valuer.markets.rate("FIX")), held.balance)
-    [part] = tx.rows(
-        "INSERT INTO draw_part SELECT :portfolio, count(*) + 1, :draw, "
-        ":layer, :instrument, :lender, "
-        ":amount, :face, :received FROM draw_part WHERE portfolio = :portfolio RETURNING *",
+    tx.run(
+        "INSERT INTO draw_part SELECT :portfolio, count(*) + 1, :draw, :layer, :instrument, "
+        ":lender, :amount, :face, :received FROM draw_part WHERE portfolio = :portfolio",
         portfolio=portfolio,
         draw=draw,
         layer=int(source.layer),
@@ -162,6 +164,7 @@ def _take(valuer: Valuer, default: Row, draw: int, source: Source, amount: Decim
         face=face,
         received=None if source.awaited else amount,
     )
+    part = defaults.parts_of(tx, default)[-1]
     if source.awaited:
         _claim(tx, context, part, held)
     elif held:
@@ -172,13 +175,13 @@ def _take(valuer: Valuer, default: Row, draw: int, source: Source, amount: Decim
         _bill(tx, context, part, source)
 
 
-def _claim(tx: Tx, context: Context, part: Row, letter: Instrument | None) -> None:
+def _claim(tx: Tx, context: Context, part: DrawPart, letter: Instrument | None) -> None:
     """Nothing is money until the bank's statement shows it."""
     cause = f"{PREFIX}{part.draw}"
     subject = f"Draw {part.amount:,} on the credit line"
     if letter:
         entry = Entry(
-            f"claim:{part.number}",
+            Kind.CLAIM.key(part.number),
             context.today,
             cause,
             f"Claimed on {letter.folio}",
@@ -197,19 +200,26 @@ def _claim(tx: Tx, context: Context, part: Row, letter: Instrument | None) -> No
     raise_notice(tx, context.today, f"{part.portfolio}:claim:{part.number}", subject, body)
 
 
-def _bill(tx: Tx, context: Context, part: Row, source: Source) -> None:
+def _bill(tx: Tx, context: Context, part: DrawPart, source: Source) -> None:
     """A buyer's share of what a seller left unpaid (Guide 3.9.1)."""
     due_on = context.calendar.add(context.today, context.rules.deadlines.party_pays)
     folio, amount = f"REPARTO-{part.number}", part.amount
     item = OpenItem(
-        folio, None, part.lender, "receivable", due_on, amount, amount, contract=source.contract
+        folio,
+        None,
+        str(part.lender),
+        "receivable",
+        due_on,
+        amount,
+        amount,
+        contract=source.contract,
     )
-    against = accounts.of(accounts.ADVANCED, part.lender)
+    against = part.advanced_account
     open_other_item(tx, context, part.portfolio, item, against, f"Share of {PREFIX}{part.draw}")
     set_part(tx, part, owed=amount)
 
 
-def _tell(tx: Tx, context: Context, default: Row, folio: str, proposal: Proposal) -> None:
+def _tell(tx: Tx, context: Context, default: Default, folio: str, proposal: Proposal) -> None:
     by_party: dict[str, Decimal] = defaultdict(Decimal)
     for source, amount in proposal.parts.items():
         by_party[source.lender or default.party] += amount

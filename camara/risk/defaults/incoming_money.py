@@ -11,20 +11,22 @@ from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
 from camara.core.money import ZERO, total
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.ledger.entries import Entry
 from camara.ledger.journal import lock_ledger, post
-from camara.payments.bank_lines import BankLine, bank_lines
+from camara.ledger.kinds import Kind
+from camara.payments.bank_lines import BankLine, waiting_lines
 from camara.payments.changes import Changes
-from camara.payments.earmarks import earmark, is_for_the_fund
+from camara.payments.earmarks import earmark, names_the_fund
 from camara.payments.receipts import Receipts
 from camara.payments.suspense import Decision, carry_out
-from camara.payments.verdicts import Verdict, matched, waits
+from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.contracts import read_portfolio
-from camara.risk.collateral.holders import answering_for, holder
+from camara.risk.collateral.holders import holder
 from camara.risk.collateral.instruments import change, deposit_of, instrument
 from camara.risk.collateral.lodging import as_a_deposit
 from camara.risk.defaults import defaults, draws, fund
+from camara.risk.defaults.defaults import Default, DrawPart
 from camara.risk.defaults.suspensions import suspended
 from camara.settlement.periods import Period
 
@@ -33,9 +35,10 @@ _MOST_RATE_DRIFT = Decimal("0.1")
 
 def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
     """A line that does not fit what its concept names goes on waiting for a person."""
-    for line in bank_lines(tx, portfolio, "NOT matched AND amount > 0 AND statement IS NOT NULL"):
+    has_fund = context.rulebook(tx, portfolio).safety_net.fund
+    for line in (each for each in waiting_lines(tx, portfolio) if each.movement.amount > 0):
         found, text = earmark(line.movement.text), line.movement.text
-        if (found or is_for_the_fund(portfolio, text)) and not line.movement.parts:
+        if (found or (has_fund and names_the_fund(text))) and not line.movement.parts:
             decision = _by_concept(*found) if found else fund.by_its_concept
             with suppress(NotFoundError, RefusedError), tx.attempt():
                 carry_out(tx, context, portfolio, line, decision)
@@ -70,7 +73,7 @@ def as_cover(number: int) -> Decision:
                 entry,
             )
             draws.spend(tx, changes.context, default, part, deposit, used)
-        return matched(description)
+        return Verdict(Match.COVER, description, f"{draws.PREFIX}{part.draw}")
 
     return decide
 
@@ -90,7 +93,7 @@ def give_up(
     if reinstate and part.instrument:
         letter, cause = instrument(tx, portfolio, part.instrument), f"{draws.PREFIX}{part.draw}"
         entry = Entry(
-            f"reinstate:{number}",
+            Kind.REINSTATE.key(number),
             context.today,
             cause,
             "Claim withdrawn",
@@ -112,8 +115,8 @@ def give_up(
     record(tx, user.name, "give up claim", portfolio, part=number, reinstate=reinstate)
 
 
-def awaited_part(tx: Tx, portfolio: str, number: int) -> tuple[Row, Row]:
-    for default in defaults.defaults(tx, portfolio, defaults.OPEN):
+def awaited_part(tx: Tx, portfolio: str, number: int) -> tuple[DrawPart, Default]:
+    for default in defaults.open_defaults(tx, portfolio):
         for part in defaults.parts_of(tx, default):
             if part.number == number and part.received is None:
                 return part, default
@@ -148,9 +151,9 @@ def as_a_market_sale(contract: int, month: Month) -> Decision:
         for folio, share in paid.items():
             changes.apply(entry, "market sale", folio, share)
         if back:
-            changes.owe(refund)
+            changes.owe(refund, line)
         tx.insert("market_sale", line=str(line), amount=amount, gain=amount - toward, **key)
-        return matched(entry.description)
+        return Verdict(Match.MARKET_SALE, entry.description, party)
 
     return decide
 
@@ -165,7 +168,7 @@ def _by_concept(use: str, number: int) -> Decision:
             fits = abs(line.movement.amount - part.amount) <= slack
             return as_cover(number)(changes, line) if fits else waits("another amount was claimed")
         senders = Receipts(changes, []).payers(line.movement)
-        if senders and answering_for(tx, portfolio, number)[1] not in senders:
+        if senders and changes.safety_net.answering_for(number)[1] not in senders:
             return waits("it comes from another party")
         return as_a_deposit(number, "reserve" if use == "reserve" else "guarantee")(changes, line)
 

@@ -1,6 +1,5 @@
 """Each day's valuation, and the warnings, calls and defaults that follow (Guide 5.6 and 6.7)."""
 
-from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,15 +7,16 @@ from decimal import Decimal
 from camara.context import Context
 from camara.core.calendar import BankCalendar
 from camara.core.money import plain, rounded
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json, columns, matching
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
 from camara.payments.earmarks import concept_of_deposit
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import find_portfolio
 from camara.registry.versions import current_version, hold_inputs
 from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic.exposure import Level
 from camara.risk.collateral.holders import holders
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import Purpose
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults import defaults
@@ -40,6 +40,33 @@ class Cover:
     level: Level
 
 
+@dataclass(frozen=True, slots=True)
+class CollateralCall:
+    portfolio: str
+    number: int
+    contract: int
+    party: str
+    purpose: Purpose
+    made_on: date
+    due_on: date
+    amount: Decimal
+    lodged_before: Decimal
+    met_on: date | None
+
+    @property
+    def folio(self) -> str:
+        return f"{PREFIX}{self.number}"
+
+
+@dataclass(frozen=True, slots=True)
+class Valuation:
+    day: date
+    exposure: Decimal
+    credit_limit: Decimal
+    charge: Decimal
+    contribution: Decimal
+
+
 def covers(valuer: Valuer, contract: int) -> dict[Purpose, Cover]:
     rules = valuer.rules.exposure
     if not valuer.is_exposed(contract):
@@ -61,7 +88,9 @@ def monitor(tx: Tx, context: Context, portfolio: str) -> list[str]:
     """Returns why any contract could not be valued. The others are valued all the same."""
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
-    valuer, problems = Valuer(tx, context, read_portfolio(tx, portfolio), context.today), []
+    if (contracts := find_portfolio(tx, portfolio)) is None:
+        return []
+    valuer, problems = Valuer(tx, context, contracts, context.today), []
     for own in holders(valuer.portfolio):
         try:
             with tx.attempt():
@@ -71,18 +100,20 @@ def monitor(tx: Tx, context: Context, portfolio: str) -> list[str]:
     return list(dict.fromkeys(problems))
 
 
-def calls(tx: Tx, portfolio: str, condition: str = "true", **values: object) -> Sequence[Row]:
-    return tx.rows(
-        f"SELECT *, '{PREFIX}' || number AS folio FROM collateral_call "
-        f"WHERE portfolio = :portfolio AND {condition} ORDER BY number",
-        portfolio=portfolio,
-        **values,
-    )
+def calls(tx: Tx, portfolio: str, party: str | None = None) -> list[CollateralCall]:
+    chosen = {"portfolio": portfolio, "party": party}
+    sql = f"SELECT {columns(CollateralCall)} FROM collateral_call WHERE {matching(**chosen)}"
+    return tx.all(CollateralCall, f"{sql} ORDER BY number", **chosen)
 
 
-def history(tx: Tx, portfolio: str, contract: int, since: date) -> Sequence[Row]:
-    return tx.rows(
-        "SELECT day, exposure, credit_limit, charge, contribution FROM valuation "
+def open_calls(tx: Tx, portfolio: str, contract: int | None = None) -> list[CollateralCall]:
+    return [n for n in calls(tx, portfolio) if not n.met_on and contract in (None, n.contract)]
+
+
+def history(tx: Tx, portfolio: str, contract: int, since: date) -> list[Valuation]:
+    return tx.all(
+        Valuation,
+        f"SELECT {columns(Valuation)} FROM valuation "
         "WHERE (portfolio, contract) = (:p, :contract) AND day >= :since ORDER BY day",
         p=portfolio,
         contract=contract,
@@ -90,8 +121,8 @@ def history(tx: Tx, portfolio: str, contract: int, since: date) -> Sequence[Row]
     )
 
 
-def warn_of_expiries(valuer: Valuer) -> None:
-    tx, today, name = valuer.tx, valuer.on, valuer.portfolio.name
+def warn_of_expiries(valuer: Holdings) -> None:
+    tx, today, name = valuer.tx, valuer.on, valuer.name
     for each in (each for each in valuer.instruments if each.expires_on and each.balance):
         left = ((each.expires_on or today) - today).days
         if passed := [
@@ -131,7 +162,7 @@ def _watch(valuer: Valuer, own: Seller | Buyer) -> None:
     beyond = any(each.level == Level.DEFAULT and p in has_lodged for p, each in found.items())
     if beyond or defaults.missed_call(tx, portfolio, contract, valuer.on):
         defaults.declare(tx, context, portfolio, contract, own.party, "collateral")
-    elif not calls(tx, portfolio, "contract = :c AND met_on IS NULL", c=contract) and (
+    elif not open_calls(tx, portfolio, contract) and (
         default := defaults.open_default(tx, portfolio, contract, "collateral")
     ):
         defaults.cure(tx, context, default, valuer.on)
@@ -144,8 +175,7 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
         shortfalls.append(
             (floor - to_centavos(valuer.held(own.contract, purpose))).named("below_minimum")
         )
-    open_one = "contract = :contract AND purpose = :purpose AND met_on IS NULL"
-    for call in calls(tx, portfolio, open_one, contract=own.contract, purpose=purpose):
+    for call in (n for n in open_calls(tx, portfolio, own.contract) if n.purpose == purpose):
         is_safe = all(each.value <= 0 for each in shortfalls) and not (cover and cover.level)
         if not is_safe and _lodged_since(tx, call) < call.amount:
             return
@@ -200,13 +230,13 @@ def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: F
 
 def move_calls(tx: Tx, portfolio: str, calendar: BankCalendar) -> None:
     """Move the deadline of each open call off a day that has become a holiday."""
-    for call in calls(tx, portfolio, "met_on IS NULL"):
+    for call in open_calls(tx, portfolio):
         if not calendar.is_business_day(call.due_on):
             sql = "UPDATE collateral_call SET due_on = :day WHERE (portfolio, number) = (:p, :n)"
             tx.run(sql, day=calendar.on_or_after(call.due_on), p=portfolio, n=call.number)
 
 
-def _lodged_since(tx: Tx, call: Row) -> Decimal:
+def _lodged_since(tx: Tx, call: CollateralCall) -> Decimal:
     return _lodged(tx, call.portfolio, call.contract, call.purpose) - Decimal(call.lodged_before)
 
 

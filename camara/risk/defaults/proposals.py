@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from camara.core.money import ZERO, rounded, total
-from camara.risk.collateral.valuing import Valuer
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.defaults import defaults
 from camara.risk.defaults.debts import Debt, debt_of, overdue
 from camara.risk.defaults.sources import own_sources, shared_sources
@@ -36,16 +36,16 @@ class Proposal:
         ]
 
 
-def propose(valuer: Valuer, contract: int, through: Layer = Layer.OTHER_SIDE) -> Proposal:
+def propose(valuer: Holdings, contract: int, through: Layer = Layer.OTHER_SIDE) -> Proposal:
     """It stores nothing."""
-    tx, portfolio = valuer.tx, valuer.portfolio.name
-    debt = debt_of(tx, portfolio, overdue(tx, portfolio, valuer.on).get(contract, []))
+    tx, portfolio = valuer.tx, valuer.name
+    debt = debt_of(tx, portfolio, overdue(tx, valuer.context, portfolio).get(contract, []))
     default = defaults.open_default(tx, portfolio, contract)
     earlier = defaults.parts_of(tx, default) if default else ()
     awaited = [part for part in earlier if part.received is None]
     own_need = debt.total - total(part.amount for part in awaited if part.lender is None)
-    # The market's fund does not wait for a letter, whose proceeds repay it (Billing Manual 5.3.1).
-    relied_on = [] if valuer.is_market else awaited
+    # A working fund does not wait for a letter, whose proceeds repay it (Billing Manual 5.3.1).
+    relied_on = [] if valuer.safety_net.fund else awaited
     need = (
         given("owed_to_payees", debt.for_payees)
         - given("already_advanced", total(part.owed for part in earlier))
@@ -53,7 +53,7 @@ def propose(valuer: Valuer, contract: int, through: Layer = Layer.OTHER_SIDE) ->
     ).named("lacking")
     sources, stopped = [s for s in own_sources(valuer, contract) if s.layer <= through], None
     own = waterfall(own_need, ZERO, sources)
-    to_come = total(n for source, n in own.items() if source.awaited and valuer.is_market)
+    to_come = total(n for source, n in own.items() if source.awaited and valuer.safety_net.fund)
     if to_come:
         need = (need + given("advanced_on_letters", to_come)).named("lacking_with_letters")
     left = rounded(need.value) - total(own.values())

@@ -13,22 +13,22 @@ from camara.billing import accounts
 from camara.billing.open_items import OpenItem, items_named, open_other_item, spread
 from camara.context import Context
 from camara.core.money import total
-from camara.db.database import Row, Tx
-from camara.folios import MARKET
+from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, merged, move
 from camara.ledger.journal import post
+from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import is_an_excess
 from camara.payments.changes import Changes
 from camara.payments.set_off import SET_OFF
 from camara.risk.collateral.instruments import change, deposit_of, instrument
 from camara.risk.defaults import defaults
 from camara.risk.defaults.debts import debt_of
+from camara.risk.defaults.defaults import Claim, Default, DrawPart
 from camara.risk.defaults.sources import FUND
 from camara.risk.defaults.waterfall import Layer, in_reverse
-from camara.rulebooks.daily import bad_debt
 
 
-def recover(tx: Tx, context: Context, default: Row) -> None:
+def recover(tx: Tx, context: Context, default: Default) -> None:
     portfolio, parts = default.portfolio, [p for p in defaults.parts_of(tx, default) if p.owed]
     if parts:
         sql = (
@@ -38,15 +38,7 @@ def recover(tx: Tx, context: Context, default: Row) -> None:
         covered = items_named(tx, portfolio, tx.column(sql, p=portfolio, n=default.number))
         surplus = total(part.owed for part in parts) - debt_of(tx, portfolio, covered).for_payees
         for part, amount in _in_reverse(surplus, parts).items():
-            _repay(
-                tx,
-                context,
-                default,
-                "draw_part",
-                part,
-                amount,
-                accounts.of(accounts.ADVANCED, part.lender),
-            )
+            _repay(tx, context, default, part, amount, part.advanced_account)
     for purpose, lacking in defaults.to_restore(tx, default).items():
         deposit = deposit_of(tx, portfolio, default.contract, default.party, purpose)
         if entry := _take_excess(
@@ -55,43 +47,39 @@ def recover(tx: Tx, context: Context, default: Row) -> None:
             change(tx, portfolio, deposit, "restored", entry.postings[0].amount, entry)
 
 
-def recover_losses(tx: Tx, context: Context, default: Row) -> None:
+def recover_losses(tx: Tx, context: Context, default: Default) -> None:
     """What comes after a write-off belongs to those who bore it."""
-    losses = tx.rows(
-        "SELECT * FROM default_loss WHERE (portfolio, default_number) = (:p, :n) "
-        "AND owed > 0 ORDER BY number",
-        p=default.portfolio,
-        n=default.number,
-    )
+    losses = defaults.losses_of(tx, default)
     passing = f"{accounts.CLEARING}:Recovery"
     lost = total(loss.owed for loss in losses)
     if entry := _take_excess(tx, context, default, lost, passing, "Recovered after a write-off"):
         repaid = _in_reverse(-entry.postings[-1].amount, losses)
         for loss, amount in repaid.items():
-            _repay(tx, context, default, "default_loss", loss, amount, passing)
-        if default.portfolio == MARKET:
+            _repay(tx, context, default, loss, amount, passing)
+        if fund := context.rulebook(tx, default.portfolio).safety_net.fund:
             to_the_fund = total(n for loss, n in repaid.items() if loss.lender == FUND)
-            bad_debt.note_recovered(tx, default.number, to_the_fund)
+            fund.note_recovered(default.number, to_the_fund)
 
 
-def _in_reverse(amount: Decimal, claims: Sequence[Row]) -> dict[Row, Decimal]:
-    tiers: dict[tuple[int, int], dict[Row, Decimal]] = defaultdict(dict)
+def _in_reverse(amount: Decimal, claims: Sequence[Claim]) -> dict[Claim, Decimal]:
+    tiers: dict[tuple[int, int], dict[Claim, Decimal]] = defaultdict(dict)
     for claim in claims:
         tiers[claim.layer, claim.lender != FUND][claim] = claim.owed
     return in_reverse(amount, tiers)
 
 
 def _repay(
-    tx: Tx, context: Context, default: Row, table: str, claim: Row, amount: Decimal, out_of: str
+    tx: Tx, context: Context, default: Default, claim: Claim, amount: Decimal, out_of: str
 ) -> None:
     portfolio, number = default.portfolio, _next_number(tx, default)
+    table = "draw_part" if isinstance(claim, DrawPart) else "default_loss"
     sql = f"UPDATE {table} SET owed = owed - :amount WHERE (portfolio, number) = (:p, :n)"
     tx.run(sql, amount=amount, p=portfolio, n=claim.number)
     defaults.note(tx, context, default, "repaid", amount, claim.lender)
     description = f"Repaid from {default.folio}"
     if claim.layer == Layer.OTHER_SIDE:
         item = OpenItem(
-            f"REINTEGRO-{number}", None, claim.lender, "refund", context.today, amount, amount
+            f"REINTEGRO-{number}", None, str(claim.lender), "refund", context.today, amount, amount
         )
         open_other_item(tx, context, portfolio, item, out_of, description)
         return
@@ -101,7 +89,7 @@ def _repay(
         deposit = deposit_of(tx, portfolio, lent.contract, lent.party, lent.purpose)
         into = deposit.account
     entry = Entry(
-        f"repay:{number}",
+        Kind.REPAY.key(number),
         context.today,
         default.folio,
         description,
@@ -113,21 +101,21 @@ def _repay(
 
 
 def _take_excess(
-    tx: Tx, context: Context, default: Row, most: Decimal, into: str, description: str
+    tx: Tx, context: Context, default: Default, most: Decimal, into: str, description: str
 ) -> Entry | None:
     """Keep, up to `most`, what the defaulter paid beyond its debts, in place of refunding it.
 
-    After a bad debt in the daily market, what falls due to the defaulter is kept too.
+    Once a working fund has borne its debt, what falls due to the defaulter is kept too.
     """
     changes = Changes(tx, context, default.portfolio)
     excess = [each for each in changes.of_party(default.party) if is_an_excess(each.folio)]
-    if default.portfolio == MARKET and default.written_off_on:
+    if default.written_off_on and changes.safety_net.fund:
         own = changes.of_party(default.party)
         excess += (each for each in own if each.side == "payable" and each.due_on <= context.today)
     taken = spread(most, ((each.folio, each.free) for each in excess))
     if not taken:
         return None
-    amount, key = total(taken.values()), f"recover:{_next_number(tx, default)}"
+    amount, key = total(taken.values()), Kind.RECOVER.key(_next_number(tx, default))
     debits = merged(Posting(changes.item(folio).account, part) for folio, part in taken.items())
     entry = Entry(key, context.today, default.folio, description, (*debits, Posting(into, -amount)))
     changes.post(entry)
@@ -139,7 +127,7 @@ def _take_excess(
     return entry
 
 
-def _next_number(tx: Tx, default: Row) -> int:
+def _next_number(tx: Tx, default: Default) -> int:
     """Each repayment is an event, so counting those numbers them."""
     sql = "SELECT count(*) + 1 FROM default_event WHERE portfolio = :p"
     return int(tx.value(sql, p=default.portfolio))

@@ -7,6 +7,7 @@ from camara.core.money import ZERO, exact, rounded, split
 from camara.folios import HOUSE_KEY
 from camara.payments.funds import funds
 from camara.risk.collateral.holders import holder
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import Instrument, Purpose
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults.defaults import was_refused_the_line
@@ -18,7 +19,7 @@ from camara.settlement.long_term.contracts import Seller
 FUND = "Fund"
 
 
-def own_sources(valuer: Valuer, contract: int) -> list[Source]:
+def own_sources(valuer: Holdings, contract: int) -> list[Source]:
     """Cash first, and then each letter, the soonest to expire first."""
     layers: dict[Purpose, Layer] = {"guarantee": Layer.GUARANTEE}
     if valuer.is_exposed(contract):
@@ -33,12 +34,12 @@ def own_sources(valuer: Valuer, contract: int) -> list[Source]:
     return found
 
 
-def shared_sources(valuer: Valuer, contract: int, need: Decimal) -> list[Source]:
-    """Others' money. None of it covers an SSB, and a seller's debt falls on the buyers. The daily
-    market has only its working-capital fund.
-    """
-    if valuer.is_market:
+def shared_sources(valuer: Holdings, contract: int, need: Decimal) -> list[Source]:
+    """List others' money. No reserve covers an SSB, and a seller's debt falls on the buyers."""
+    if valuer.safety_net.fund:
         return [_fund(valuer)]
+    if not isinstance(valuer, Valuer):
+        return []
     portfolio, own = valuer.portfolio, holder(valuer.portfolio, contract)
     if isinstance(own, Seller):
         buyers = {each.contract: each.party for each in portfolio.buyers}
@@ -83,11 +84,11 @@ def credit_line(valuer: Valuer) -> Decimal:
     return max(limit - used, ZERO)
 
 
-def _fund(valuer: Valuer) -> Source:
-    cash = funds(valuer.tx, valuer.portfolio.name, valuer.on).reserve
+def _fund(valuer: Holdings) -> Source:
+    cash = funds(valuer.tx, valuer.name, valuer.on).reserve
     return Source(Layer.RESERVE_FUND, 0, max(cash, ZERO), None, FUND)
 
 
-def _of(valuer: Valuer, held: Instrument, layer: Layer, rank: int, lender: str | None) -> Source:
+def _of(valuer: Holdings, held: Instrument, layer: Layer, rank: int, lender: str | None) -> Source:
     pesos = rounded(valuer.in_pesos(held).value)
     return Source(layer, rank, pesos, held.number, lender, held.kind == "letter", held.contract)

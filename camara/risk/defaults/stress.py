@@ -15,7 +15,7 @@ from fractions import Fraction
 from camara.core.calendar import DAY, Month, Span
 from camara.core.errors import InputError, NotFoundError
 from camara.core.money import ZERO, exact, rounded, split, total
-from camara.risk.collateral.holders import check_long_term, holders
+from camara.risk.collateral.holders import holders
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults.sources import own_sources, shared_sources
 from camara.risk.defaults.waterfall import Layer, Source, waterfall
@@ -49,7 +49,6 @@ class Stress:
 
 def stress(valuer: Valuer, parties: Sequence[str], price_move: Decimal) -> Stress:
     """`price_move` is in percent. With no party named, the two with the largest losses."""
-    check_long_term(valuer.portfolio.name)
     everyone = holders(valuer.portfolio)
     if price_move < -100:
         raise InputError("Prices cannot fall by more than 100%.")

@@ -6,25 +6,27 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, total
-from camara.db.database import Row, Tx
-from camara.folios import HOUSE_KEY, MARKET
+from camara.db.database import Tx
+from camara.folios import HOUSE_KEY
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import lock_ledger
+from camara.ledger.kinds import Kind
 from camara.notices import raise_notice
 from camara.payments.account_tests import is_test
 from camara.payments.changes import Changes
 from camara.payments.proposal import propose
-from camara.registry.contracts import read_portfolio
 from camara.registry.versions import hold_inputs
-from camara.risk.collateral.valuing import Valuer
-from camara.risk.defaults import defaults, draws, fund, proposals
+from camara.risk.collateral.valuing import holdings_of
+from camara.risk.defaults import defaults, draws, proposals
 from camara.risk.defaults.debts import Debt
+from camara.risk.defaults.defaults import Default
 from camara.risk.defaults.recoveries import recover
 from camara.risk.defaults.sources import FUND
 from camara.risk.defaults.waterfall import Layer, shared
@@ -45,7 +47,7 @@ class Loss:
 
 def request_write_off(
     tx: Tx, context: Context, user: User, portfolio: str, contract: int, reason: str
-) -> Row:
+) -> Request:
     default, debt, losses = _losses(tx, context, portfolio, contract)
     by_bearer: dict[str, Decimal] = defaultdict(Decimal)
     for loss in losses:
@@ -58,7 +60,7 @@ def request_write_off(
     return requests.ask(tx, user, context.today, WRITE_OFF, summary, _content(default, losses))
 
 
-def apply_write_off(tx: Tx, context: Context, request: Row) -> None:
+def apply_write_off(tx: Tx, context: Context, request: Request) -> None:
     portfolio = request.content["portfolio"]
     default, debt, losses = _losses(tx, context, portfolio, request.content["contract"])
     if not requests.is_unchanged(request, _content(default, losses)):
@@ -69,7 +71,11 @@ def apply_write_off(tx: Tx, context: Context, request: Row) -> None:
         Posting(debt.items[0].account, -debt.total),
     ]
     entry = Entry(
-        f"write-off:{default.folio}", context.today, default.folio, "Written off", merged(postings)
+        Kind.WRITE_OFF.key(default.folio),
+        context.today,
+        default.folio,
+        "Written off",
+        merged(postings),
     )
     changes.post(entry)
     for folio, amount in [
@@ -85,15 +91,16 @@ def apply_write_off(tx: Tx, context: Context, request: Row) -> None:
         _keep(tx, context, default, loss)
     sql = "UPDATE party_default SET written_off_on = :on WHERE (portfolio, number) = (:p, :n)"
     tx.run(sql, on=context.today, p=portfolio, n=default.number)
-    if portfolio == MARKET and (lost := total(e.amount for e in losses if e.lender == FUND)):
-        fund.bear(tx, context, default, lost)
+    lost = total(each.amount for each in losses if each.lender == FUND)
+    if lost and (fund := changes.safety_net.fund):
+        fund.bear(default.number, default.party, lost)
 
 
 def uncovered_by_payee(
     tx: Tx, context: Context, portfolio: str, amount: Decimal
 ) -> list[tuple[OpenItem, Decimal]]:
     """In proportion to what each document that is due still lacks (Guide 3.9.3)."""
-    lacking = propose(tx, portfolio, context.today, context.today).uncovered
+    lacking = propose(tx, context, portfolio, context.today).uncovered
     parts = shared(amount, lacking)
     return [
         (item, parts[item.folio])
@@ -104,14 +111,12 @@ def uncovered_by_payee(
 
 def _losses(
     tx: Tx, context: Context, portfolio: str, contract: int
-) -> tuple[Row, Debt, list[Loss]]:
+) -> tuple[Default, Debt, list[Loss]]:
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
     default = defaults.in_default(tx, context, portfolio, contract)
     recover(tx, context, default)
-    proposal = proposals.propose(
-        Valuer(tx, context, read_portfolio(tx, portfolio), context.today), default.contract
-    )
+    proposal = proposals.propose(holdings_of(tx, context, portfolio), default.contract)
     debt, parts = proposal.debt, defaults.parts_of(tx, default)
     if not debt.total:
         raise RefusedError(f"Contract {contract:03} of {portfolio} has no overdue debt.")
@@ -126,7 +131,7 @@ def _losses(
         Loss(0, FUND, debt.for_reserve, accounts.RESERVE),
         Loss(0, HOUSE_KEY, debt.for_operator, accounts.OPERATOR_FEE),
         *(
-            Loss(p.layer, p.lender, p.owed, accounts.of(accounts.ADVANCED, p.lender), p.instrument)
+            Loss(p.layer, str(p.lender), p.owed, p.advanced_account, p.instrument)
             for p in parts
             if p.owed
         ),
@@ -139,8 +144,8 @@ def _losses(
 
 
 def _of_the_uncovered(tx: Tx, context: Context, portfolio: str, amount: Decimal) -> list[Loss]:
-    """No payee of the daily market loses anything: its fund does, even beyond what it has."""
-    if portfolio == MARKET:
+    """Put the loss on the payees, unless a working fund bears it, even beyond what it has."""
+    if context.rulebook(tx, portfolio).safety_net.fund:
         return [Loss(int(Layer.RESERVE_FUND), FUND, amount, accounts.RESERVE)]
     return [
         Loss(int(Layer.OTHER_SIDE), item.party, part, item.account, folio=item.folio)
@@ -148,7 +153,7 @@ def _of_the_uncovered(tx: Tx, context: Context, portfolio: str, amount: Decimal)
     ]
 
 
-def _content(default: Row, losses: Sequence[Loss]) -> dict[str, object]:
+def _content(default: Default, losses: Sequence[Loss]) -> dict[str, object]:
     named = {
         "portfolio": default.portfolio,
         "contract": default.contract,
@@ -157,7 +162,7 @@ def _content(default: Row, losses: Sequence[Loss]) -> dict[str, object]:
     return named | {"losses": [asdict(loss) for loss in losses]}
 
 
-def _keep(tx: Tx, context: Context, default: Row, loss: Loss) -> None:
+def _keep(tx: Tx, context: Context, default: Default, loss: Loss) -> None:
     tx.run(
         "INSERT INTO default_loss SELECT :p, count(*) + 1, :default, :layer, :instrument, :lender, "
         ":amount, :amount FROM default_loss WHERE portfolio = :p",

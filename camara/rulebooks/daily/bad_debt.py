@@ -1,28 +1,47 @@
 """Charging bad debts to the purchases of physical energy (Billing Manual 5.4.2(d) and (e)).
 
-Owns `bad_debt` and `bad_debt_levy`. Whoever changes them has locked the market's ledger.
+Whoever changes a debt or a levy has locked the market's ledger.
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
 
 from camara.billing.open_items import spread
-from camara.billing.results import Close
 from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.money import rounded, split, total
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json
 from camara.registry.versions import current_version, latest
 from camara.settlement.charges import ENERGY, Charge, iva_on
+from camara.settlement.closes import Close
 from camara.settlement.figures import Figure, given, least, to_centavos
 
 PREFIX, SECTION = "INCOBRABLE-", "Billing Manual 5.4.2(d)"
 
+
+@dataclass(frozen=True, slots=True)
+class BadDebt:
+    folio: str
+    party: str
+    declared_on: date
+    amount: Decimal
+    number: int
+    # All that was to be charged once it was declared, which set the price.
+    balance: Decimal
+    price_per_mwh: Decimal
+    recovered: Decimal
+    charged: Decimal
+    to_charge: Decimal
+    surplus: Decimal
+
+
 _DEBTS = f"""
-SELECT *, '{PREFIX}' || number AS folio, greatest(amount - recovered - charged, 0.00) AS to_charge,
+SELECT '{PREFIX}' || number AS folio, party, declared_on, amount, number, balance,
+       price AS price_per_mwh, recovered, charged,
+       greatest(amount - recovered - charged, 0.00) AS to_charge,
        greatest(recovered + charged - amount, 0.00) AS surplus
 FROM bad_debt WHERE declared_on <= :on ORDER BY number
 """
@@ -37,12 +56,12 @@ AND round <= :last_round AND version <= :version
 _ANY_ROUND = 9
 
 
-def bad_debts(tx: Tx, on: date = date.max) -> Sequence[Row]:
-    """Those declared by that day, oldest first."""
-    return tx.rows(_DEBTS, on=on)
+def bad_debts(tx: Tx, on: date = date.max) -> Sequence[BadDebt]:
+    """Return the debts declared by that day, oldest first."""
+    return tx.all(BadDebt, _DEBTS, on=on)
 
 
-def declare(tx: Tx, context: Context, default: int, party: str, amount: Decimal) -> Row:
+def declare(tx: Tx, context: Context, default: int, party: str, amount: Decimal) -> BadDebt:
     """Each new debt sets the price anew, for all that is still to be charged."""
     earlier, today, version = bad_debts(tx), context.today, current_version(tx)
     year = Span(today - DAY * context.rules.market_defaults.purchases_days, today)

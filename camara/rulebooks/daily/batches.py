@@ -59,7 +59,9 @@ def queue_charges(staging: Staging) -> None:
 
 
 def account_numbers(tx: Tx) -> dict[str, int]:
-    return {row.account: row.number for row in tx.rows("SELECT * FROM market_account")}
+    return {
+        row.account: row.number for row in tx.rows("SELECT account, number FROM market_account")
+    }
 
 
 def is_participant(tx: Tx, party: str | None = None) -> bool:

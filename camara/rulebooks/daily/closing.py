@@ -5,9 +5,8 @@ from dataclasses import replace
 from datetime import date
 
 from camara.billing.interest import bill_interest
-from camara.billing.issuing import issue
-from camara.billing.results import Close, Results, record_close
-from camara.config.rules import Rules
+from camara.billing.issuing import heading_of, issue
+from camara.billing.results import Results, record_close
 from camara.context import Context
 from camara.db.database import Tx
 from camara.folios import MARKET, Fuecd
@@ -17,25 +16,17 @@ from camara.rulebooks.daily.batches import (
     account_numbers,
     account_systems,
     accounts_awaited,
-    first_waiting_day,
     take_batches,
 )
 from camara.rulebooks.daily.days import rounding_entries
 from camara.rulebooks.daily.drafting import Placed, billed_documents, place_own, place_reported
 from camara.rulebooks.daily.statement_xml import EcdWriter
-from camara.rulebooks.monthly.drafting import heading_of
 from camara.settlement.charges import Charge
+from camara.settlement.closes import Close
 from camara.settlement.daily.cycle import paydays
 from camara.settlement.gaps import Gaps
-from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates, Statement
-
-
-def next_day(tx: Tx, rules: Rules, done: Sequence[Close]) -> Period | None:
-    """A day comes again when an account's charges arrive after its close."""
-    day = first_waiting_day(tx, rules, last_day(done))
-    return Period.of_day(day) if day else None
 
 
 def last_day(done: Sequence[Close]) -> date | None:
@@ -51,12 +42,11 @@ def weekly_dates(context: Context, period: Period, issued_on: date) -> Dates:
 def close_day(
     tx: Tx,
     context: Context,
-    portfolio: Portfolio,
     close: Close,
     done: Sequence[Close],
     dates: Dates,
 ) -> list[Statement]:
-    record_close(tx, context, portfolio, close)
+    record_close(tx, context, MARKET, close)
     days_rules = Results(tx, MARKET, close.number).rules_for(close.period, context.rules)
     of_the_day = replace(context, rules=days_rules)
     take_batches(tx, context.rules, close.period.day, last_day(done), close.number)
@@ -84,7 +74,7 @@ def close_day(
         for account in sorted(placed)
     ]
     writer = EcdWriter(context.rules, placed, account_systems(tx))
-    heading = heading_of(tx, of_the_day, portfolio, close, dates)
+    heading = heading_of(tx, of_the_day, MARKET, close, dates)
     issue(tx, context, heading, statements, writer.write)
     post(tx, MARKET, context.actor, list(rounding_entries(tx, close, days)))
     return statements

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from camara.billing import accounts
-from camara.billing.results import Close
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, move
+from camara.ledger.kinds import Kind
+from camara.settlement.closes import Close
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +51,7 @@ def rounding_entries(tx: Tx, close: Close, days: Sequence[str]) -> Iterator[Entr
         net, left = (balances(tx, MARKET, each).of(each) for each in (of_amounts, of_iva))
         if left and not net:
             yield Entry(
-                f"iva-rounding:{close.number}:{day}",
+                Kind.IVA_ROUNDING.key(close.number, day),
                 close.issued_on,
                 day,
                 "IVA left by rounding each line",

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-from camara.billing.results import Close, Results
+from camara.billing.results import Results
 from camara.config.rules import Rules
 from camara.db.database import Tx
 from camara.folios import MARKET, DailyFuf, Fuecd
 from camara.folios.daily import Form, Issuer
 from camara.rulebooks.daily.batches import histories
 from camara.settlement.charges import Charge, iva_on
+from camara.settlement.closes import Close
 from camara.settlement.daily.charges import Reported, amount_before, as_charge, invoice_of
 from camara.settlement.daily.cycle import version_before
 from camara.settlement.periods import Period

@@ -4,17 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from camara.context import Context
 from camara.core.money import ZERO, total
+from camara.core.tasks import Task
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.payments.earmarks import concept_of_deposit
 from camara.payments.funds import funds
 from camara.risk.collateral.instruments import instruments
+from camara.risk.collateral.valuing import holdings_of
 from camara.risk.defaults import defaults
 from camara.risk.defaults.debts import debt_of, overdue
-from camara.risk.overview import minimums, valuer_of
+from camara.risk.overview import minimums
 from camara.rulebooks.daily import escalation
 from camara.rulebooks.daily.bad_debt import bad_debts
 from camara.rulebooks.daily.participants import participants
@@ -48,20 +51,15 @@ class Participant:
 
 
 def fund(tx: Tx, context: Context) -> Fund:
-    advanced, uncovered = _advanced(tx), total(_uncovered(tx, context.today).values())
+    advanced, uncovered = _advanced(tx), total(_uncovered(tx, context).values())
     own = funds(tx, MARKET, context.today).reserve
     to_charge = total(each.to_charge for each in bad_debts(tx))
     return Fund(max(ZERO, own), total(advanced.values()), uncovered, max(ZERO, -own), to_charge)
 
 
-def debts(tx: Tx) -> list[dict[str, object]]:
-    rows = (each._asdict() | {"price_per_mwh": each.price} for each in bad_debts(tx))
-    return [{name: row[name] for name in DEBT_COLUMNS.split()} for row in rows]
-
-
 def standing(tx: Tx, context: Context, party: str | None = None) -> Iterator[Participant]:
     rules, today = context.rules.market_defaults, context.today
-    missed, owed = escalation.missed_days(tx, today), overdue(tx, MARKET, today)
+    missed, owed = escalation.missed_days(tx, today), overdue(tx, context, MARKET)
     held = _guarantees(tx, context)
     for number, key in participants(tx).items():
         if party in (None, key):
@@ -80,34 +78,36 @@ def standing(tx: Tx, context: Context, party: str | None = None) -> Iterator[Par
             )
 
 
-def tasks(tx: Tx, context: Context) -> Iterator[tuple[str, Decimal | None, bool]]:
-    """What each is, its amount, and whether treasury can do it here."""
+def tasks(tx: Tx, context: Context) -> Iterator[Task]:
+    task = partial(Task, "market_fund", portfolio=MARKET)
     cash = {e.contract: e.balance for e in instruments(tx, MARKET) if e.kind == "deposit"}
     beyond_cash = total(
         max(amount - cash.get(number, ZERO), ZERO)
-        for number, amount in _uncovered(tx, context.today).items()
+        for number, amount in _uncovered(tx, context).items()
     )
     if (lacking := beyond_cash - funds(tx, MARKET, context.today).reserve) > 0:
-        yield "The working-capital fund cannot cover the defaults. Put money in it.", lacking, True
+        yield task(
+            "The working-capital fund cannot cover the defaults. Put money in it.", amount=lacking
+        )
     for party in escalation.under(tx, context, "restriction"):
-        yield f"{party} is restricted in the daily market.", None, False
+        yield task(f"{party} is restricted in the daily market.", yours=False)
     for party in escalation.under(tx, context, "termination proceedings"):
-        yield f"The contract of {party} is due for termination proceedings.", None, False
+        yield task(f"The contract of {party} is due for termination proceedings.", yours=False)
 
 
 def _advanced(tx: Tx) -> dict[int, Decimal]:
     return {
         each.contract: total(part.owed for part in defaults.parts_of(tx, each))
-        for each in defaults.defaults(tx, MARKET, defaults.OPEN)
+        for each in defaults.open_defaults(tx, MARKET)
     }
 
 
-def _uncovered(tx: Tx, today: date) -> dict[int, Decimal]:
+def _uncovered(tx: Tx, context: Context) -> dict[int, Decimal]:
     """A debt counts from the day that it is overdue, declared a default or not."""
     advanced = _advanced(tx)
     return {
         number: max(debt_of(tx, MARKET, items).for_payees - advanced.get(number, ZERO), ZERO)
-        for number, items in overdue(tx, MARKET, today).items()
+        for number, items in overdue(tx, context, MARKET).items()
     }
 
 
@@ -115,4 +115,6 @@ def _guarantees(tx: Tx, context: Context) -> dict[int, Decimal | None]:
     """In pesos, and unknown for a letter in dollars with no rate."""
     if not instruments(tx, MARKET):
         return {}
-    return {int(each.contract): each.guarantee for each in minimums(valuer_of(tx, context, MARKET))}
+    return {
+        int(each.contract): each.guarantee for each in minimums(holdings_of(tx, context, MARKET))
+    }

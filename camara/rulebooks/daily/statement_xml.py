@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara.billing.issuing import Heading
 from camara.config.rules import Rules
 from camara.core.calendar import DAY
 from camara.core.money import ZERO
@@ -13,7 +14,6 @@ from camara.folios.daily import Form, Issuer
 from camara.integrations import ecd
 from camara.rulebooks.daily.billed import signed
 from camara.rulebooks.daily.drafting import Placed, by_document, listing_order
-from camara.rulebooks.monthly.statement_xml import Heading
 from camara.settlement.daily.cycle import days_to_carrier
 from camara.settlement.statements import Statement
 

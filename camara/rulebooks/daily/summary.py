@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 
 from camara.billing.open_items import PAST_DUE, RELEASED
 from camara.context import Context
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.invoicing.standing import without_valid_cfdi
 from camara.registry.parties import check_known
@@ -43,13 +44,31 @@ class Behind:
     since: date
 
 
+@dataclass(frozen=True, slots=True)
+class DaySummary:
+    """Amounts include IVA. `to_pay` and `to_receive` are those of that day's statements."""
+
+    day: date
+    party: str
+    statements: int
+    to_pay: Decimal
+    to_receive: Decimal
+    paid_in: Decimal
+    paid_out: Decimal
+
+
 def daily_summary(
     tx: Tx, first: date, last: date, party: str | None = None, *, released_only: bool = False
-) -> Sequence[Row]:
-    """Amounts include IVA. `to_pay` and `to_receive` are those of the statements of that day."""
+) -> Sequence[DaySummary]:
     check_known(tx, party)
-    return tx.rows(
-        _SUMMARY, market=MARKET, first=first, last=last, party=party, released_only=released_only
+    return tx.all(
+        DaySummary,
+        _SUMMARY,
+        market=MARKET,
+        first=first,
+        last=last,
+        party=party,
+        released_only=released_only,
     )
 
 

@@ -13,10 +13,11 @@ from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry
 from camara.ledger.journal import find_entries, lock_ledger
+from camara.ledger.kinds import Kind
 from camara.registry.cel_transfers import cels_by_year
 from camara.registry.contracts import read_portfolio
+from camara.registry.market_data import MarketData
 from camara.registry.versions import hold_inputs
-from camara.rulebooks.long_term.calculation import Calculator
 from camara.settlement.charges import CAPACITY, iva_on
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.holds import advance_limit
@@ -46,7 +47,7 @@ def grant_advance(
     issued_in = tx.value(
         "SELECT close FROM statement WHERE (portfolio, fuec) = (:p, :f)", p=name, f=fuec
     )
-    keys = {item: f"advance:{item.folio}:{issued_in}" for item in items_named(tx, name, [fuec])}
+    keys = {item: Kind.ADVANCE.key(item.folio, issued_in) for item in items_named(tx, name, [fuec])}
     if granted := find_entries(tx, name, keys.values()):
         return total(entry.postings[0].amount for entry in granted.values())
     held = {item: item.held for item in keys if item.held and item.held_for == OPERATION}
@@ -62,8 +63,8 @@ def grant_advance(
         raise RefusedError(
             f"An advance needs all {owed:,} CELs of {year}, and {cels:,} were transferred."
         )
-    indexation = Calculator(tx, portfolio, version, results, context.calendar).indexation(
-        period, rules, gaps
+    indexation = MarketData(tx, name, version).indexation(
+        portfolio, period, rules, context.calendar, gaps
     )
     [outcome] = (each for each in results.of([period]) if each.contract == contract)
     limit = advance_limit(

@@ -1,4 +1,4 @@
-"""Gathering a period's inputs and handing them to its monthly rulebook."""
+"""Gathering a period's inputs, and handing them to the sellers' formulas."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,23 +11,18 @@ from camara.core.money import total
 from camara.db.database import Tx
 from camara.registry.cel_transfers import cel_transfers, cels_by_day, cels_by_year
 from camara.registry.market_data import MarketData
-from camara.rulebooks.surplus.agreements import deliveries
 from camara.settlement.charges import Outcome
-from camara.settlement.editions import CURRENT_EDITION, Edition
+from camara.settlement.closes import Close
 from camara.settlement.figures import Figure
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.annual import CARRIED, YearInputs, seller_year
-from camara.settlement.long_term.buyers import buyers_side
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.energy_balance import carried_into
 from camara.settlement.long_term.facts import Facts
-from camara.settlement.long_term.indexation import SERIES, Indexation, Indices
 from camara.settlement.long_term.monthly import seller_month
 from camara.settlement.long_term.output import mean_price
 from camara.settlement.long_term.pricing import Pricing
 from camara.settlement.periods import Period
-from camara.settlement.surplus.agreements import SurplusPortfolio
-from camara.settlement.surplus.monthly import agreement_month
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,49 +31,27 @@ class Calculator:
 
     tx: Tx
     portfolio: Portfolio
-    input_version: int
+    close: Close
     results: Results
     calendar: BankCalendar
-    edition: Edition = CURRENT_EDITION
-
-    def outcomes(self, period: Period, rules: Rules) -> list[Outcome]:
-        """Every contract's, sellers first. Refuses if any input that it needs is missing."""
-        gaps = Gaps()
-        sellers = self.sellers(period, rules, gaps)
-        gaps.refuse_if_any(f"{self.portfolio.name} {period}")
-        if isinstance(self.portfolio, SurplusPortfolio):
-            return sellers
-        return [*sellers, *buyers_side(self.portfolio, period, sellers, rules)]
 
     def sellers(self, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
-        """These mean nothing unless `gaps` is still empty afterwards."""
-        if isinstance(self.portfolio, SurplusPortfolio):
-            hours = deliveries(self.tx, period.days, self.input_version)
-            return [
-                side
-                for each in self.portfolio.agreements
-                for side in agreement_month(
-                    each, period.last_month, hours[each.number], rules, gaps
-                )
-            ]
-        market = MarketData(self.tx, self.portfolio.name, self.input_version)
-        indexation = self.indexation(period, rules, gaps)
+        """Work out each seller's period. The result means nothing unless `gaps` stays empty."""
+        market = MarketData(self.tx, self.portfolio.name, self.close.input_version)
+        indexation = market.indexation(self.portfolio, period, rules, self.calendar, gaps)
         pricings = [
-            Pricing(seller, indexation, rules, self.edition) for seller in self.portfolio.sellers
+            Pricing(seller, indexation, rules, self.close.edition)
+            for seller in self.portfolio.sellers
         ]
         calculate = self._years if period.annual else self._months
         return list(calculate(period.last_month, pricings, market, gaps))
 
-    def indexation(self, period: Period, rules: Rules, gaps: Gaps) -> Indexation:
-        first = (self.portfolio.first_month or period.last_month) - 1
-        market = MarketData(self.tx, self.portfolio.name, self.input_version)
-        months = market.index_months(SERIES, Span(first.first_day, period.days.end))
-        return Indexation(self.portfolio, Indices(months, self.calendar, gaps), rules)
-
     def _months(
         self, month: Month, pricings: list[Pricing], market: MarketData, gaps: Gaps
     ) -> Iterator[Outcome]:
-        transfers = cel_transfers(self.tx, self.portfolio.name, month.days, self.input_version)
+        transfers = cel_transfers(
+            self.tx, self.portfolio.name, month.days, self.close.input_version
+        )
         earlier = self.results.facts(map(Period, Month(month.year, 1).through(month - 1)))
         plants = market.plant_hours(self.portfolio.sellers, month)
         for pricing, hours in zip(pricings, plants, strict=True):
@@ -96,7 +69,7 @@ class Calculator:
         last_year = self.results.facts([Period.year(year - 1)])
         left = {n: Fraction(facts.get(CARRIED, 0)) for n, [facts] in last_year.items()}
         carried = carried_into(year, self.portfolio.sellers, left)
-        cels = cels_by_year(self.tx, self.portfolio.name, self.input_version)
+        cels = cels_by_year(self.tx, self.portfolio.name, self.close.input_version)
         critical = market.critical_hours(year)
         for pricing in pricings:
             contract = pricing.seller.contract

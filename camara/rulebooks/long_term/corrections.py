@@ -6,22 +6,16 @@ many costs time, while leaving one out would be a wrong amount.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import takewhile
 
-from camara.billing.results import Close, Results
 from camara.core.calendar import DAY, Month
 from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
+from camara.registry.versions import changes_since
+from camara.settlement.closes import Close
 from camara.settlement.editions import Edition
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import FIX, SERIES
 from camara.settlement.periods import Period
-
-
-def closed_periods(portfolio: Portfolio, results: Results, last: Close) -> list[Period]:
-    """A corrected or added contract may begin before the first period that was closed."""
-    first = min(results.first_period(), Period(portfolio.first_settled or last.period.last_month))
-    return list(takewhile(lambda each: each <= last.period, portfolio.periods_from(first)))
 
 
 def touched_periods(
@@ -36,14 +30,9 @@ def touched_periods(
         touched.update(month for month in months if _has_a_partial_plant(portfolio, month))
     years: set[int] = set()
     nodes = {f"MTR {seller.node}" for seller in portfolio.sellers if seller.is_metered}
-    for table, subject, day in tx.rows(
-        "SELECT DISTINCT table_name, subject, month FROM input_change "
-        "WHERE version > :version AND month IS NOT NULL AND coalesce(portfolio, :name) = :name",
-        version=since_version,
-        name=portfolio.name,
-    ):
-        month = Month.of(day)
-        if table in ("meter", "surplus_deliveries") or (table == "prices" and subject in nodes):
+    for change in changes_since(tx, portfolio.name, since_version):
+        table, subject, month = change.table, change.subject or "", change.month
+        if table == "meter" or (table == "prices" and subject in nodes):
             touched.add(month)
         elif table == "critical_hours":
             years.add(month.year)

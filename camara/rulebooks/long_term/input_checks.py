@@ -1,8 +1,6 @@
 """What an import may no longer change once a contract has been settled."""
 
-from camara.folios import SURPLUS
 from camara.registry.staging import Staging
-from camara.settlement.surplus.agreements import SUPPLIER_OFFSET
 
 
 def a_settled_contract_keeps_its_party(staging: Staging) -> None:
@@ -13,14 +11,6 @@ def a_settled_contract_keeps_its_party(staging: Staging) -> None:
             "party",
             "EXISTS (SELECT FROM statement b WHERE b.party <> s.party "
             "AND (b.portfolio, b.contract) = (s.portfolio, s.contract))",
-            "this contract has been settled with another party: give the new one a new number",
-        )
-    for column, offset in (("holder", 0), ("supplier", SUPPLIER_OFFSET)):
-        staging.forbid(
-            "surplus_agreements",
-            column,
-            f"EXISTS (SELECT FROM statement b WHERE b.party <> s.{column} "
-            f"AND (b.portfolio, b.contract) = ('{SURPLUS}', s.agreement + {offset}))",
             "this contract has been settled with another party: give the new one a new number",
         )
 

@@ -12,7 +12,7 @@ from camara.core.calendar import DAY, Month, Span
 from camara.core.money import ZERO, rounded
 from camara.db.database import Tx
 from camara.registry.cel_transfers import CelTransfer, cel_transfers, cels_by_day, cels_by_year
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import find_portfolio, sellers_of
 from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
 from camara.settlement.charges import CAPACITY, ENERGY
@@ -56,7 +56,7 @@ def obligations(tx: Tx, rules: Rules, name: str, year: int) -> Iterator[Obligati
     rules = results.rules_for(period, rules)
     facts, delivered = results.facts([period]), cels_by_year(tx, name)
     critical = MarketData(tx, name, NEWEST).critical_hours(year)
-    for seller in read_portfolio(tx, name).sellers:
+    for seller in sellers_of(tx, name):
         cels = cel_years(seller, rules, delivered[seller.contract], year).get(year, _NO_CELS)
         carried = (rounded(Fraction(each[CARRIED]), 3) for each in facts[seller.contract])
         yield Obligation(
@@ -91,7 +91,9 @@ def transfers_in_doubt(tx: Tx, context: Context, name: str) -> list[CelTransfer]
 
 def schedules(tx: Tx, rules: Rules, name: str, period: Period) -> Iterator[Transfer]:
     """From the present inputs, so that they can be written before the period closes."""
-    portfolio, results = read_portfolio(tx, name), _results(tx, name)
+    portfolio, results = find_portfolio(tx, name), _results(tx, name)
+    if portfolio is None:
+        return iter(())
     rules = results.rules_for(period, rules)
     if period.annual:
         deliveries = list(_of_year(results, portfolio, rules, period))

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from camara.billing import accounts
-from camara.billing.results import Close
 from camara.core.money import ZERO, total
 from camara.folios import Fuec
 from camara.ledger.entries import Entry, Posting, move
+from camara.ledger.kinds import Kind
 from camara.settlement.charges import PRODUCT_PLACES, Outcome
+from camara.settlement.closes import Close
 from camara.settlement.periods import Period
 from camara.settlement.statements import Statement
 
@@ -32,7 +33,7 @@ def product_entry(
             postings += move(quantity, debit=accounts.PRODUCTS, credit=party, commodity=product)
     if postings:
         description = f"Products of {period}" + ("" if period == close.period else ", corrected")
-        key = f"products:{fuec}:{close.number}"
+        key = Kind.PRODUCTS.key(fuec, close.number)
         yield Entry(key, close.issued_on, str(fuec), description, tuple(postings))
 
 
@@ -58,7 +59,7 @@ def rounding_entries(
         raise NotNeutralError(f"{close.period} leaves {dict(sums)}, and {left} of IVA")
     if left:
         yield Entry(
-            f"iva-rounding:{close.number}",
+            Kind.IVA_ROUNDING.key(close.number),
             close.issued_on,
             str(close.period),
             "IVA left by rounding each line",

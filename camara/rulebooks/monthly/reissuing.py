@@ -13,19 +13,22 @@ from decimal import Decimal
 
 from camara.access.actions import record
 from camara.billing.holds import release, unholding
-from camara.billing.issuing import issue
+from camara.billing.issuing import issue, note_cancelled
 from camara.billing.open_items import Application, apply, items_named
-from camara.billing.results import Close, closes
+from camara.billing.results import closes
 from camara.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.money import ZERO
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.folios import DailyFuf, Fuf
 from camara.ledger.entries import Entry
 from camara.ledger.journal import find_entries, lock_ledger, post
-from camara.registry.contracts import read_portfolio
+from camara.ledger.kinds import Kind
 from camara.registry.versions import hold_inputs
 from camara.rulebooks.monthly.drafting import draft
+from camara.rulebooks.monthly.rulebook import MonthlyRulebook
+from camara.rulebooks.monthly.statement_xml import statement_xml
+from camara.settlement.closes import Close
 from camara.settlement.editions import CURRENT_EDITION
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates, Statement
@@ -39,6 +42,17 @@ class Replaced:
     net_before: Decimal
     net_now: Decimal
     due: date | None
+
+
+@dataclass(frozen=True, slots=True)
+class _Issued:
+    fuf: str
+    fuec: str
+    close: int
+    period: str
+    amount: Decimal
+    iva: Decimal
+    due_on: date
 
 
 def reissuable(typed: str) -> Fuf:
@@ -68,7 +82,9 @@ def reissue(
     close = Close(last.number + 1, last.period, context.today, version, last.revision + 1, edition)
     earlier = [each for each in done if each.period < last.period]
     dates = _dates(context, first)
-    drafted = draft(tx, context, read_portfolio(tx, name, version), close, earlier, dates)
+    rulebook = context.rulebook(tx, name)
+    assert isinstance(rulebook, MonthlyRulebook)  # Only those issue a `Fuf`.
+    drafted = draft(rulebook, close, earlier, dates)
     new = {
         str(d.fuf): (statement, d) for statement in drafted.statements for d in statement.documents
     }
@@ -87,8 +103,8 @@ def reissue(
         if str(each.fuec) in fuecs
     }
     nets = {fuec: _cancel(tx, context, name, close, fuec, old, reason) for fuec in sorted(fuecs)}
-    issue(tx, context, drafted.heading, list(replacements.values()))
-    rounding = find_entries(tx, name, [f"iva-rounding:{last.number}"]).values()
+    issue(tx, context, drafted.heading, list(replacements.values()), statement_xml)
+    rounding = find_entries(tx, name, [Kind.IVA_ROUNDING.key(last.number)]).values()
     undone = [entry.reversed(context.today, "Reissued") for entry in rounding]
     post(tx, name, context.actor, [*undone, *drafted.entries])
     record(tx, context.actor, "reissue", name, fuf=wrong, reason=reason, statements=sorted(fuecs))
@@ -98,9 +114,11 @@ def reissue(
     ]
 
 
-def _documents_of_last_period(tx: Tx, wrong: Fuf, done: Sequence[Close]) -> dict[str, Row]:
-    rows = tx.rows(
-        "SELECT d.*, period FROM document d JOIN statement USING (portfolio, fuec, close) "
+def _documents_of_last_period(tx: Tx, wrong: Fuf, done: Sequence[Close]) -> dict[str, _Issued]:
+    rows = tx.all(
+        _Issued,
+        "SELECT fuf, fuec, close, period, amount, iva, d.due_on "
+        "FROM document d JOIN statement USING (portfolio, fuec, close) "
         "WHERE portfolio = :portfolio AND (period = :period OR fuf = :fuf)",
         portfolio=wrong.portfolio,
         period=str(done[-1].period) if done else "",
@@ -125,7 +143,7 @@ def _dates(context: Context, first: Close) -> Dates:
     return replace(dates, invoice_by=max(dates.invoice_by, context.today))
 
 
-def _contents(tx: Tx, portfolio: str, documents: Mapping[str, Row]) -> dict[str, _Content]:
+def _contents(tx: Tx, portfolio: str, documents: Mapping[str, _Issued]) -> dict[str, _Content]:
     found: dict[str, _Content] = defaultdict(set)
     for row in tx.rows(
         "SELECT fuf, ful, amount, iva FROM statement_line WHERE portfolio = :p AND fuf = ANY(:all)",
@@ -148,7 +166,7 @@ def _held_otherwise(tx: Tx, portfolio: str, statements: Sequence[Statement]) -> 
     return {fuec for fuec, more in holding.items() if more > 0}
 
 
-def _refuse_if_due(today: date, documents: Sequence[Row]) -> None:
+def _refuse_if_due(today: date, documents: Sequence[_Issued]) -> None:
     for document in documents:
         if document.due_on <= today:
             raise RefusedError(
@@ -168,7 +186,7 @@ def _cancel(
     name: str,
     close: Close,
     fuec: str,
-    old: Mapping[str, Row],
+    old: Mapping[str, _Issued],
     reason: str,
 ) -> Decimal:
     """Undo a statement's entries and empty its items. Returns what its net was."""
@@ -176,22 +194,25 @@ def _cancel(
     if not documents:
         return ZERO
     issued_in, why = documents[0].close, f"Cancelled: {reason}"
-    set_off = f"set-off:{fuec}:{issued_in}"
+    set_off = Kind.SET_OFF.key(fuec, issued_in)
     applied = tx.rows(
-        "SELECT a.* FROM application a JOIN open_item USING (portfolio, folio) "
+        "SELECT folio, entry_key, amount FROM application JOIN open_item USING (portfolio, folio) "
         "WHERE portfolio = :name AND fuec = :fuec",
         name=name,
         fuec=fuec,
     )
-    if sum(row.amount for row in applied if f"set-off:{fuec}:" not in row.entry_key):
+    # Set-offs of its earlier issues have been reversed, and so sum to nothing.
+    if sum(row.amount for row in applied if row.entry_key != set_off):
         raise RefusedError(
             f"{fuec} would be replaced, but money has moved on it. A note corrects it."
         )
     for item in (item for item in items_named(tx, name, [fuec]) if item.held):
         postings = unholding(item.party, item.held)
-        entry = Entry(f"unhold:{item.folio}:{issued_in}", context.today, item.folio, why, postings)
+        entry = Entry(
+            Kind.UNHOLD.key(item.folio, issued_in), context.today, item.folio, why, postings
+        )
         release(tx, context.actor, name, entry)
-    keys = [set_off, *(f"document:{row.fuf}:{issued_in}" for row in documents)]
+    keys = [set_off, *(Kind.DOCUMENT.key(row.fuf, issued_in) for row in documents)]
     reversals = {
         key: e.reversed(context.today, why) for key, e in find_entries(tx, name, keys).items()
     }
@@ -200,18 +221,5 @@ def _cancel(
         tx, name, [Application(r.folio, "set-off", -r.amount, reversals[set_off]) for r in undone]
     )
     post(tx, name, context.actor, (reversals[key] for key in keys if key in reversals))
-    tx.run(
-        "UPDATE open_item SET total = 0, open = 0, awaits = NULL "
-        "WHERE (portfolio, fuec) = (:p, :f)",
-        p=name,
-        f=fuec,
-    )
-    tx.insert(
-        "cancellation",
-        portfolio=name,
-        fuec=fuec,
-        close=issued_in,
-        cancelled_in=close.number,
-        reason=reason,
-    )
+    note_cancelled(tx, name, fuec, issued_in, close.number, reason)
     return sum((row.amount + row.iva for row in documents), ZERO)

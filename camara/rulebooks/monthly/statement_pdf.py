@@ -1,22 +1,18 @@
 """A statement as a PDF in Spanish, drawn from its archived XML and from nothing else."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from camara.core.calendar import Month
 from camara.core.errors import InputError
-from camara.folios import SURPLUS
 from camara.integrations import pdf
-from camara.integrations.ecd import is_ecd
 from camara.integrations.pdf import Block, Card, Cell, Column, Noted, Tone
 from camara.integrations.pdf.spanish import long_date, money, month_name, number, weekday_date
 from camara.integrations.xml import Element, parse_xml
-from camara.rulebooks.daily.pdf import ecd_pdf
 from camara.rulebooks.monthly.statement_xml import NAMESPACE
 from camara.settlement.long_term.annexes import DAILY_OUTPUT
-from camara.settlement.surplus.agreements import SUPPLIER_OFFSET
 
 _SIGNS = "Un importe positivo es a su favor; uno negativo (-) es a su cargo. Cifras en pesos."
 _ISSUERS = {"usuario": "usted", "cámara": "la Cámara"}
@@ -27,10 +23,8 @@ _DAYS_ACROSS = 4
 _ROOM_FOR_CHART = 340
 
 
-def statement_pdf(xml: bytes) -> bytes:
-    """The same XML always gives the same bytes, so the PDF need not be made at the close."""
-    if is_ecd(xml):
-        return ecd_pdf(xml)
+def statement_pdf(xml: bytes, subtitle: Callable[[str, str], str]) -> bytes:
+    """Print a statement. `subtitle` words its portfolio and its contract."""
     root = parse_xml(xml)
     if root.tag != f"{{{NAMESPACE}}}EstadoDeCuenta":
         raise InputError("this XML is not a statement of the clearing house")
@@ -41,17 +35,19 @@ def statement_pdf(xml: bytes) -> bytes:
         _one(root, "Camara").attrib["nombre"],
         f"FUEC {fuec} · Insumos: versión {origin['insumos']} · Reglas: {origin['reglas'][:12]}",
     )
-    front = [pdf.title(title), *_identity(root), _payment(root), *_to_issue(root), *_summary(root)]
+    under = pdf.paragraph(subtitle(root.attrib["subasta"], root.attrib["contrato"]))
+    front = [
+        pdf.title(title),
+        under,
+        *_identity(root),
+        _payment(root),
+        *_to_issue(root),
+        *_summary(root),
+    ]
     return pdf.render(frame, [*front, pdf.page_break(), *_details(root), *_annexes(root)])
 
 
 def _identity(root: Element) -> Iterator[Block]:
-    portfolio, contract = root.attrib["subasta"], root.attrib["contrato"]
-    if portfolio == SURPLUS:
-        agreement = int(contract) % SUPPLIER_OFFSET
-        yield pdf.paragraph(f"Excedentes de energía · Convenio {agreement:03}")
-    else:
-        yield pdf.paragraph(f"Subasta {portfolio} · Contrato {contract}")
     yield pdf.cards(_person("De", _one(root, "Camara")), _person("Para", _one(root, "Usuario")))
     yield pdf.cards(
         Card("Periodo", _period(root), [f"Emitido el {long_date(_day(root, 'fechaEmision'))}"]),

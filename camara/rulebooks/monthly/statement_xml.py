@@ -1,16 +1,13 @@
 """A statement as XML, with the content of Guide 9.4.2(e). Its schema is statement.xsd."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
 from lxml import etree
 
-from camara.config.settings import House
+from camara.billing.issuing import Heading
 from camara.core.money import ZERO, exact, plain, rounded
 from camara.core.text import one_line
-from camara.registry.parties import Party
 from camara.settlement.charges import Annex
 from camara.settlement.periods import Period
 from camara.settlement.statements import Document, Line, Statement
@@ -20,18 +17,6 @@ SCHEMA = Path(__file__).with_name("statement.xsd")
 
 _ROW, _CELL = (etree.QName(NAMESPACE, name).text for name in ("Fila", "Celda"))
 _KINDS = {"F": "factura", "C": "nota de crédito", "D": "nota de débito"}
-
-
-@dataclass(frozen=True, slots=True)
-class Heading:
-    """What all the statements of one close have in common."""
-
-    portfolio: str
-    clabe: str
-    house: House
-    parties: Mapping[str, Party]
-    input_version: int
-    rules_digest: str
 
 
 def statement_xml(heading: Heading, statement: Statement) -> bytes:

@@ -6,9 +6,10 @@ from datetime import date
 from camara.core.calendar import DAY, Span, hours_in_day
 from camara.core.money import ZERO
 from camara.db.database import Tx
+from camara.folios import SURPLUS
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import latest
-from camara.settlement.surplus.agreements import Agreement, Delivery
+from camara.settlement.surplus.agreements import SUPPLIER_OFFSET, Agreement, Delivery
 
 _AGREEMENTS, _DELIVERIES = "surplus_agreements", "surplus_deliveries"
 
@@ -25,7 +26,11 @@ def agreements(tx: Tx, version: int) -> tuple[Agreement, ...]:
             row.system,
             row.sparse,
         )
-        for row in tx.rows(f"SELECT * FROM {latest(_AGREEMENTS, 'version <= :v')} a", v=version)
+        for row in tx.rows(
+            "SELECT agreement, holder, supplier, first_day, last_day, renewable, efficiency, "
+            f"system, sparse FROM {latest(_AGREEMENTS, 'version <= :v')} a",
+            v=version,
+        )
     )
 
 
@@ -34,7 +39,11 @@ def deliveries(tx: Tx, days: Span, version: int) -> defaultdict[int, list[Delive
     chosen = latest(_DELIVERIES, "date >= :start AND date < :end AND version <= :version")
     found: defaultdict[int, list[Delivery]] = defaultdict(list)
     for row in tx.rows(
-        f"SELECT * FROM {chosen} d", start=days.start, end=days.end, version=version
+        "SELECT agreement, date, hour, mode, scheduled_mwh, delivered_mwh, offered_price, ctcp "
+        f"FROM {chosen} d",
+        start=days.start,
+        end=days.end,
+        version=version,
     ):
         numbers = row.scheduled_mwh, row.delivered_mwh, row.offered_price, row.ctcp
         found[row.agreement].append(
@@ -94,7 +103,20 @@ def a_delivery_has_what_prices_it(staging: Staging) -> None:
         )
 
 
+def a_settled_agreement_keeps_its_parties(staging: Staging) -> None:
+    """Its folios hold their keys, so a correction could not find the lines that it mends."""
+    for column, offset in (("holder", 0), ("supplier", SUPPLIER_OFFSET)):
+        staging.forbid(
+            _AGREEMENTS,
+            column,
+            f"EXISTS (SELECT FROM statement b WHERE b.party <> s.{column} "
+            f"AND (b.portfolio, b.contract) = ('{SURPLUS}', s.agreement + {offset}))",
+            "this contract has been settled with another party: give the new one a new number",
+        )
+
+
 SURPLUS_CHECKS: list[Check] = [
+    a_settled_agreement_keeps_its_parties,
     an_agreement_has_two_parties_and_a_term,
     a_delivery_is_an_hour_of_its_agreement,
     a_delivery_has_what_prices_it,

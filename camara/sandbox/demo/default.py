@@ -15,6 +15,7 @@ from camara.ledger.entries import PESOS
 from camara.payments.earmarks import concept_of_deposit
 from camara.risk import overview
 from camara.risk.collateral import lodging
+from camara.risk.collateral.valuing import valuer_of
 from camara.risk.defaults import defaults, draws
 from camara.risk.defaults.monitoring import monitor
 from camara.sandbox.book import Book
@@ -54,7 +55,7 @@ def play(installation: Installation, today: date, report: Report) -> Summary:
 def _lodge(stage: Stage) -> None:
     """Each party lodges somewhat more than its minimum, its guarantee mostly as a letter."""
     with stage.database.snapshot() as tx:
-        valuer = overview.valuer_of(tx, stage.installation.context(), stage.portfolio)
+        valuer = valuer_of(tx, stage.installation.context(), stage.portfolio)
         minimums = list(overview.minimums(valuer))
     deposits: list[Deposit] = []
     for each in minimums:

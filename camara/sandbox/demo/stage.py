@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
+from camara.access.requests import Request
 from camara.access.users import Role, User, authenticate, user_named
 from camara.app.approving import approve
 from camara.app.banks import file_writer
@@ -24,7 +25,7 @@ from camara.core.calendar import BankCalendar, Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.core.text import counted
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.folios import HOUSE_KEY
 from camara.jobs.reminders import remind
 from camara.payments.runs import approve_run, plan_run, send_run
@@ -123,7 +124,7 @@ class Stage:
         with with_bank(self.installation) as connected:
             self._sync(connected)
 
-    def agree(self, ask: Callable[[Tx, Context, User], Row]) -> Row:
+    def agree(self, ask: Callable[[Tx, Context, User], Request]) -> Request:
         """One member of treasury asks, and the other approves."""
         planner, approver = map(self.installation.context, _TREASURY)
         with self.database.transaction() as tx:
@@ -170,7 +171,12 @@ class Stage:
 
     def summary(self, today: date, commands: Sequence[str] = ()) -> Summary:
         with self.database.snapshot() as tx:
-            save_statements(tx, listings.statements(tx, self.portfolio), self.home / "statements")
+            save_statements(
+                tx,
+                self.portfolio,
+                listings.statements(tx, self.portfolio),
+                self.home / "statements",
+            )
             save_cfdis(tx, self.portfolio, self.home / "cfdi")
             at_bank = sandbox_bank(self.installation).balance(trust_accounts(tx)[self.portfolio])
             standing = position(

@@ -11,7 +11,6 @@ from camara.config.rules import Rules
 from camara.core.calendar import Month, Span, anniversary
 from camara.core.errors import RefusedError
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
-from camara.settlement.periods import Period
 
 
 @dataclass(frozen=True, slots=True)
@@ -169,15 +168,6 @@ class Portfolio:
                 f"{self.name} has no fee rate for {month}. Import it in the portfolios table."
             )
         return begun[-1]
-
-    def after(self, period: Period) -> Period:
-        return period.next
-
-    def periods_from(self, period: Period) -> Iterator[Period]:
-        """Without end."""
-        while True:
-            yield period
-            period = self.after(period)
 
     @property
     def first_month(self) -> Month | None:

@@ -1,13 +1,11 @@
-"""Surplus-energy agreements, and the portfolio that holds them."""
+"""Surplus-energy agreements, and their deliveries."""
 
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from camara.config.rules import Rules
-from camara.core.calendar import Month, Span
-from camara.settlement.long_term.contracts import Portfolio
-from camara.settlement.periods import Period
+from camara.core.calendar import Span
 
 # The supplier's side of agreement 007 is contract 507.
 SUPPLIER_OFFSET = 500
@@ -39,21 +37,3 @@ class Delivery:
     delivered_mwh: Decimal
     offered_price: Decimal
     ctcp: Decimal
-
-
-@dataclass(frozen=True, slots=True)
-class SurplusPortfolio(Portfolio):
-    """It has no sellers or buyers, and no annual statement."""
-
-    agreements: tuple[Agreement, ...] = ()
-
-    @property
-    def first_month(self) -> Month | None:
-        return min((Month.of(each.term.start) for each in self.agreements), default=None)
-
-    @property
-    def first_settled(self) -> Month | None:
-        return self.first_month
-
-    def after(self, period: Period) -> Period:
-        return Period(period.last_month + 1)

@@ -1,11 +1,12 @@
 """Requests that wait for a second person."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from camara.access import requests
+from camara.access.requests import Request
 from camara.app import approving
-from camara.db.database import Row
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
 from camara.web.parameters import Code, Number
 from camara.web.routes.account import confirm_with_code
@@ -14,13 +15,13 @@ from camara.web.visit import Visit
 _COLUMNS = "request requested_on requested_by summary file state decided_by"
 
 
-def requested(request: Row, goes_to: str) -> Done:
+def requested(request: Request, goes_to: str) -> Done:
     message = f"Request {request.number} waits for approval."
     return Done(message, goes_to, {"request": request.number}, [request.summary])
 
 
-def request_rows(found: Iterable[Row]) -> list[dict[str, object]]:
-    rows = (each._asdict() | {"request": each.number} for each in found)
+def request_rows(found: Iterable[Request]) -> list[dict[str, object]]:
+    rows = (asdict(each) | {"request": each.number, "file": each.file} for each in found)
     return [{name: row[name] for name in _COLUMNS.split()} for row in rows]
 
 

@@ -162,4 +162,4 @@ def _is_quarantined(row: Mapping[str, Any]) -> bool:
     actions=[Action(retry_file, _is_quarantined), Action(dismiss_file, _is_quarantined)],
 )
 def bank_files(visit: Visit) -> Iterable[object]:
-    return [row._asdict() | {"file": row.plain or row.sha256} for row in inbox.files(visit.tx)]
+    return inbox.files(visit.tx)

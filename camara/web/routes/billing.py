@@ -7,25 +7,23 @@ from functools import partial
 from typing import Annotated
 
 from camara import archive
-from camara.app import closing
+from camara.app import closing as closing_periods
 from camara.billing import listings
 from camara.billing.backdated import backdated_periods, release_period
-from camara.billing.closing import next_period, why_idle
-from camara.billing.results import closes
+from camara.billing.closing import next_period
+from camara.billing.readiness import readiness
 from camara.core.errors import NotFoundError
 from camara.core.text import counted
-from camara.folios import MARKET, Fuf
-from camara.registry.contracts import read_portfolio
+from camara.folios import Fuf
 from camara.risk.defaults.suspensions import redirected
+from camara.rulebooks import rulebook_of
+from camara.rulebooks.base import Feature
 from camara.rulebooks.long_term import products
 from camara.rulebooks.long_term.advances import grant_advance
 from camara.rulebooks.monthly import reissuing
-from camara.rulebooks.monthly.readiness import readiness
-from camara.rulebooks.monthly.statement_pdf import statement_pdf
 from camara.settlement import periods
 from camara.settlement.long_term.schedules import Transfer
 from camara.web.declarations import (
-    NOT_LONG_TERM,
     STAFF,
     TREASURY,
     Action,
@@ -48,24 +46,28 @@ Year = Annotated[
 LINE_COLUMNS = "ful fuf party description amount iva due"
 
 
-def statement_attachment(visit: Visit, fuec: str, digest: str, format: str) -> Attachment:
+def statement_attachment(
+    visit: Visit, portfolio: str, fuec: str, digest: str, format: str
+) -> Attachment:
     xml = archive.fetch(visit.tx, digest)
-    content = statement_pdf(xml) if format == "pdf" else xml
+    content = rulebook_of(portfolio).pdf(xml) if format == "pdf" else xml
     return Attachment(f"{fuec}.{format}", lambda file: file.write(content))
 
 
 @route(Page, "/portfolios/{portfolio}/close", TREASURY, "Closing")
 def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     """What the next period still lacks or, if it is ready, the lines that it would issue."""
-    context, contracts = visit.context, read_portfolio(visit.tx, portfolio)
-    if not next_period(visit.tx, context.rules, contracts, closes(visit.tx, portfolio)):
+    context = visit.context
+    if not next_period(visit.tx, context, portfolio):
         nothing = dict.fromkeys(("period", "scheduled_on", "summary"))
-        idle = str(why_idle(contracts))
+        idle = str(context.rulebook(visit.tx, portfolio).why_idle())
         return nothing | {"ready": False, "idle": idle, "wants": [], "lines": []}
     with visit.writing(keep=False) as rehearsal:
         found = readiness(rehearsal.tx, context, portfolio)
     period = found.periods[0]
-    preview = partial(closing.preview, visit.installation.database, context, portfolio, period)
+    preview = partial(
+        closing_periods.preview, visit.installation.database, context, portfolio, period
+    )
     summary, lines = preview() if found.ready else (None, [])
     return {
         "period": str(period),
@@ -81,7 +83,9 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
 @route(Operation, "/portfolios/{portfolio}/close/{period}", TREASURY, "Close the period")
 def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
     """It issues the statements and posts them. Afterwards only a note can change an amount."""
-    closed = closing.close_period(visit.tx, visit.context, portfolio, periods.Period.parse(period))
+    closed = closing_periods.close_period(
+        visit.tx, visit.context, portfolio, periods.Period.parse(period)
+    )
     issued = statements.url(portfolio=portfolio, period=period)
     if closed is None:
         return Done(f"{period} was already closed.", issued)
@@ -97,7 +101,7 @@ def statement_file(
     visit: Visit, portfolio: Portfolio, fuec: Folio, format: Format = "pdf"
 ) -> Attachment:
     return statement_attachment(
-        visit, fuec, listings.statement_hash(visit.tx, portfolio, fuec), format
+        visit, portfolio, fuec, listings.statement_hash(visit.tx, portfolio, fuec), format
     )
 
 
@@ -107,7 +111,7 @@ def statement_file(
     TREASURY,
     "Reissue a document",
     grave=True,
-    not_for=[MARKET],
+    needs=Feature.REISSUES,
 )
 def reissue(
     visit: Visit,
@@ -192,7 +196,7 @@ def statements(
     "/portfolios/{portfolio}/contracts/advance",
     TREASURY,
     "Grant an advance",
-    not_for=NOT_LONG_TERM,
+    needs=Feature.CONTRACTS,
 )
 def advance(
     visit: Visit,
@@ -219,7 +223,7 @@ def advance(
     "Product obligations",
     columns="contract party capacity_mw energy_mwh deferred_mwh "
     "cels_owed cels_minimum cels_delivered cels_missing",
-    not_for=NOT_LONG_TERM,
+    needs=Feature.CONTRACTS,
 )
 def obligations(visit: Visit, portfolio: Portfolio, year: Year | None = None) -> Iterable[object]:
     """What each seller owes in a year, this one unless you choose another."""
@@ -233,7 +237,7 @@ def obligations(visit: Visit, portfolio: Portfolio, year: Year | None = None) ->
     STAFF,
     "Bilateral transactions",
     columns=" ".join(each.name for each in fields(Transfer)),
-    not_for=NOT_LONG_TERM,
+    needs=Feature.CONTRACTS,
 )
 def schedules(visit: Visit, portfolio: Portfolio, period: Period) -> Iterable[object]:
     """From each seller to the house, and on to each buyer."""

@@ -7,16 +7,16 @@ from typing import Annotated
 
 from camara.app import approving
 from camara.core.calendar import DAY
-from camara.folios import SURPLUS
 from camara.payments.earmarks import concept_of_deposit
 from camara.registry.contracts import trust_accounts
 from camara.risk import overview, releasing
 from camara.risk.collateral import lodging
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import Purpose
-from camara.risk.collateral.valuing import Valuer
+from camara.risk.collateral.valuing import holdings_of
 from camara.risk.defaults import monitoring
+from camara.rulebooks.base import Feature
 from camara.web.declarations import (
-    NOT_LONG_TERM,
     PARTICIPANT,
     STAFF,
     TREASURY,
@@ -49,17 +49,17 @@ _CALLS = "folio party purpose made_on due_on amount met_on"
 _CHART_DAYS = 90
 
 
-def _standing(valuer: Valuer, party: str | None) -> dict[str, object]:
-    tx, name = valuer.tx, valuer.portfolio.name
-    charted = [each for each in valuer.portfolio.buyers if party in (None, each.party)]
+def _standing(valuer: Holdings, party: str | None) -> dict[str, object]:
+    tx, name = valuer.tx, valuer.name
+    charted = {n: key for n, key in valuer.safety_net.holders().items() if party in (None, key)}
     since = valuer.on - DAY * _CHART_DAYS
     return {
         "minimums": list(overview.minimums(valuer, party)),
         "exposures": list(overview.exposures(valuer, party)),
         "history": [
-            {"party": each.party, "contract": f"{each.contract:03}", "days": days}
-            for each in charted
-            if (days := monitoring.history(tx, name, each.contract, since))
+            {"party": key, "contract": f"{contract:03}", "days": days}
+            for contract, key in charted.items()
+            if (days := monitoring.history(tx, name, contract, since))
         ],
     }
 
@@ -69,7 +69,7 @@ def collateral(
     visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None
 ) -> Mapping[str, object]:
     """What each contract must hold and holds, and each buyer's exposure against it."""
-    return _standing(overview.valuer_of(visit.tx, visit.context, portfolio, on), None)
+    return _standing(holdings_of(visit.tx, visit.context, portfolio, on), None)
 
 
 @route(Page, "/me/collateral", PARTICIPANT, "Collateral")
@@ -77,9 +77,11 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
     """What you must hold and hold, and your exposure against it."""
     found = []
     for name, clabe in trust_accounts(visit.tx).items():
-        valuer = overview.valuer_of(visit.tx, visit.context, name)
-        if own := [number for number, key in valuer.parties.items() if key == visit.party]:
-            calls = monitoring.calls(visit.tx, name, "party = :party", party=visit.party)
+        valuer = holdings_of(visit.tx, visit.context, name)
+        if own := [
+            number for number, key in valuer.safety_net.holders().items() if key == visit.party
+        ]:
+            calls = monitoring.calls(visit.tx, name, visit.party)
             ways = [
                 {"purpose": purpose, "clabe": clabe, "reference": concept_of_deposit(purpose, each)}
                 for each in own
@@ -95,7 +97,7 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
     return {"standings": found}
 
 
-@route(Operation, f"{_PATH}/letter", TREASURY, "Lodge a letter of credit", not_for=[SURPLUS])
+@route(Operation, f"{_PATH}/letter", TREASURY, "Lodge a letter of credit", needs=Feature.COLLATERAL)
 def lodge_letter(
     visit: Visit,
     portfolio: Portfolio,
@@ -118,7 +120,13 @@ def lodge_letter(
     )
 
 
-@route(Operation, f"{_PATH}/corporate", TREASURY, "Lodge a corporate guarantee", not_for=[SURPLUS])
+@route(
+    Operation,
+    f"{_PATH}/corporate",
+    TREASURY,
+    "Lodge a corporate guarantee",
+    needs=Feature.COLLATERAL,
+)
 def lodge_corporate(
     visit: Visit,
     portfolio: Portfolio,
@@ -138,7 +146,7 @@ def lodge_corporate(
     )
 
 
-@route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit", not_for=[SURPLUS])
+@route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit", needs=Feature.COLLATERAL)
 def lodge_deposit(
     visit: Visit, portfolio: Portfolio, contract: Contract, purpose: Use, line: Line
 ) -> Done:
@@ -166,7 +174,7 @@ def release(
     TREASURY,
     "Return the reserve fund",
     grave=True,
-    not_for=NOT_LONG_TERM,
+    needs=Feature.CONTRACTS,
 )
 def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     """Once the portfolio has ended, its fund goes back to its contributors."""
@@ -187,7 +195,7 @@ def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     buttons=[lodge_letter, lodge_deposit, lodge_corporate, wind_up],
 )
 def instruments(visit: Visit, portfolio: Portfolio, party: Party | None = None) -> Iterable[object]:
-    return overview.collateral(overview.valuer_of(visit.tx, visit.context, portfolio), party)
+    return overview.collateral(holdings_of(visit.tx, visit.context, portfolio), party)
 
 
 @route(

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from camara.app.importing import import_files
 from camara.contracts import disputes as cases
+from camara.contracts.disputes import Dispute
 from camara.core.errors import InputError
-from camara.db.database import Row
 from camara.registry.loading import Loaded, Source
 from camara.web.declarations import (
     PARTICIPANT,
@@ -39,7 +39,7 @@ def _is_open(row: Mapping[str, Any]) -> bool:
     return row["dispute_stage"] in cases.STAGES
 
 
-def _done(visit: Visit, now: Row) -> Done:
+def _done(visit: Visit, now: Dispute) -> Done:
     goes_to = my_disputes.url() if visit.user.party else disputes.url(portfolio=now.portfolio)
     data = {"portfolio": now.portfolio, "number": now.number, "due_on": now.due_on}
     return Done(

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from camara.app import approving
 from camara.folios import MARKET
 from camara.registry.contracts import portfolio_named, trust_accounts
-from camara.risk.defaults import fund
+from camara.risk.defaults.fund import into_the_fund
 from camara.rulebooks.daily import fund
+from camara.rulebooks.daily.bad_debt import bad_debts
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -39,7 +40,7 @@ def market_fund(visit: Visit) -> Mapping[str, object]:
 def fund_deposit(visit: Visit, line: Line) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     market = portfolio_named(visit.tx, MARKET)
-    done = approving.assign(visit.tx, visit.context, visit.user, market, line, fund.into_the_fund)
+    done = approving.assign(visit.tx, visit.context, visit.user, market, line, into_the_fund)
     return Done(f"{done}: {done.note}", market_fund.url())
 
 
@@ -65,7 +66,7 @@ def market_standing(visit: Visit) -> Iterable[object]:
     empty="No bad debts.",
 )
 def market_bad_debts(visit: Visit) -> Iterable[object]:
-    return fund.debts(visit.tx)
+    return bad_debts(visit.tx)
 
 
 @route(Listing, "/me/standing", PARTICIPANT, "Standing in the daily market", columns=_STANDING)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated
 
 from camara.access.actions import actions
+from camara.app import job_runs
 from camara.app.today import tasks
 from camara.audit import position as positions
 from camara.audit.cash_flow import monthly_flows, weekly_dues
@@ -118,7 +119,7 @@ def run_jobs(visit: Visit) -> Done:
     newest_first=True,
 )
 def job_history(visit: Visit) -> Iterable[object]:
-    return scheduler.history(visit.tx, 5000)
+    return job_runs.history(visit.tx, 5000)
 
 
 @route(

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 from camara import archive
 from camara.app import invoicing
 from camara.app.files import MAX_PDF_BYTES
-from camara.billing import party_views
 from camara.core.errors import InputError
 from camara.core.text import counted
 from camara.integrations.cfdi import cfdi_pdf
@@ -72,7 +71,7 @@ def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
 
 
 def cfdi_attachment(visit: Visit, uuid: str, format: str) -> Attachment:
-    row = party_views.cfdi_files(visit.tx, uuid, visit.user.party)
+    row = standing.cfdi_files(visit.tx, uuid, visit.user.party)
     content = archive.fetch(visit.tx, row.xml)
     if format == "pdf":
         content = archive.fetch(visit.tx, row.pdf) if row.pdf else cfdi_pdf(content)

@@ -10,9 +10,9 @@ from camara.contracts import assignments, changes, creditors, terminations, voti
 from camara.contracts import penalties as billed
 from camara.contracts.cover import Asked
 from camara.core import typed
+from camara.rulebooks.base import Feature
 from camara.web import parameters as ask
 from camara.web.declarations import (
-    NOT_LONG_TERM,
     PARTICIPANT,
     STAFF,
     TREASURY,
@@ -205,7 +205,7 @@ def penalties(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     "Changes of contract",
     columns="request kind contract valid_from date summary requested_by approved_by",
     empty="No contract has changed.",
-    not_for=NOT_LONG_TERM,
+    needs=Feature.CONTRACTS,
     newest_first=True,
     buttons=[
         amendments,

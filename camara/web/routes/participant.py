@@ -47,7 +47,7 @@ def _complements(visit: Visit) -> list[standing.ComplementOwed]:
 @route(Page, "/me", PARTICIPANT, "Summary")
 def my_home(visit: Visit) -> Mapping[str, object]:
     """What you owe and how to pay it, what you are owed, and the CFDIs that we await from you."""
-    balances = party_views.balances_of(visit.tx, visit.party, visit.context.today)
+    balances = party_views.balances_of(visit.tx, visit.context, visit.party)
     debts = [each for each in balances if each.owed_by_party]
     credits = [each for each in balances if not each.owed_by_party]
     awaited = [
@@ -70,7 +70,7 @@ def my_home(visit: Visit) -> Mapping[str, object]:
 @route(Download, "/me/statements/{fuec}/file", PARTICIPANT, "PDF")
 def my_statement_file(visit: Visit, fuec: Folio, format: Format = "pdf") -> Attachment:
     row = party_views.statement_with(visit.tx, visit.party, fuec)
-    return statement_attachment(visit, row.fuec, row.xml, format)
+    return statement_attachment(visit, row.portfolio, row.fuec, row.xml, format)
 
 
 @route(

@@ -5,14 +5,14 @@ from dataclasses import asdict
 from typing import Annotated
 
 from camara.billing import party_views
-from camara.folios import MARKET
 from camara.payments import account_changes
 from camara.payments.account_tests import start_test
 from camara.payments.refused_accounts import reinstate_account
 from camara.payments.set_off import request_set_off
 from camara.registry import parties as registry
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.register import register
+from camara.rulebooks.base import Feature
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, Party, Portfolio, Reason, flag
 from camara.web.routes.approvals import approvals, requested
@@ -49,7 +49,7 @@ def party_page(visit: Visit, party: Party) -> Mapping[str, object]:
     return {
         "party": registry.parties(visit.tx, visit.context.today)[party],
         "accounts": accounts_of(visit, party),
-        "balances": party_views.balances_of(visit.tx, party, visit.context.today),
+        "balances": party_views.balances_of(visit.tx, visit.context, party),
         "billed_in": party_views.portfolios_of(visit.tx, party),
     }
 
@@ -113,11 +113,12 @@ def set_off(visit: Visit, party: Party, portfolio: ChosenPortfolio) -> Done:
     columns="contract role party name capacity_mw energy_mwh cels "
     "annual_price offered_cod actual_cod",
     buttons=[obligations, schedules, advance],
-    not_for=[MARKET],
+    needs=Feature.CONTRACTS,
 )
 def contracts(visit: Visit, portfolio: Portfolio) -> Iterator[Mapping[str, object]]:
     """Yearly quantities and offered prices. A buyer's are its share of the sellers'."""
-    found = read_portfolio(visit.tx, portfolio)
+    if (found := find_portfolio(visit.tx, portfolio)) is None:
+        return
     keys = {each.contract: each.party for each in found.buyers} | {
         each.contract: each.party for each in found.sellers
     }

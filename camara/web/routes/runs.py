@@ -167,7 +167,7 @@ def run_page(visit: Visit, portfolio: Portfolio, run: Run) -> Mapping[str, objec
 )
 def left_out(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     today = visit.context.today
-    return propose(visit.tx, portfolio, today, today).left_out
+    return propose(visit.tx, visit.context, portfolio, today).left_out
 
 
 @route(

@@ -10,12 +10,12 @@ from camara.core import typed
 from camara.core.calendar import Month
 from camara.core.money import rounded
 from camara.risk import overview
-from camara.risk.collateral.holders import answering_for
+from camara.risk.collateral.valuing import holdings_of, valuer_of
 from camara.risk.defaults import defaults, draws, incoming_money, proposals, write_offs
 from camara.risk.defaults.stress import stress
 from camara.risk.defaults.waterfall import Layer
+from camara.rulebooks.base import Feature
 from camara.web.declarations import (
-    NOT_LONG_TERM,
     PUBLIC,
     STAFF,
     TREASURY,
@@ -38,8 +38,8 @@ _LAYERS = {str(layer.value): str(layer) for layer in Layer}
 
 
 def _proposed(visit: Visit, portfolio: str, contract: int) -> list[dict[str, object]]:
-    number, _ = answering_for(visit.tx, portfolio, contract)
-    proposal = proposals.propose(overview.valuer_of(visit.tx, visit.context, portfolio), number)
+    holdings = holdings_of(visit.tx, visit.context, portfolio)
+    proposal = proposals.propose(holdings, holdings.safety_net.answering_for(contract)[0])
     whole: dict[str, object] = {
         "overdue": proposal.debt.total,
         "uncovered": rounded(proposal.uncovered.value),
@@ -103,7 +103,7 @@ def write_off(visit: Visit, portfolio: Portfolio, contract: Contract, reason: Re
     return requested(asked, approvals.url())
 
 
-@route(Operation, f"{_PATH}/sale", TREASURY, "Record a market sale", not_for=NOT_LONG_TERM)
+@route(Operation, f"{_PATH}/sale", TREASURY, "Record a market sale", needs=Feature.CONTRACTS)
 def market_sale(
     visit: Visit,
     portfolio: Portfolio,
@@ -154,7 +154,7 @@ def draw_parts(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     return overview.draw_parts(visit.tx, portfolio)
 
 
-@route(Page, f"{_PATH}/stress", STAFF, "Stress test", not_for=NOT_LONG_TERM)
+@route(Page, f"{_PATH}/stress", STAFF, "Stress test", needs=Feature.CONTRACTS)
 def stress_test(
     visit: Visit,
     portfolio: Portfolio,
@@ -163,7 +163,7 @@ def stress_test(
     | None = None,
 ) -> Mapping[str, object]:
     """If this party, or else the two largest, stopped paying today. It posts nothing."""
-    valuer = overview.valuer_of(visit.tx, visit.context, portfolio)
+    valuer = valuer_of(visit.tx, visit.context, portfolio)
     return asdict(stress(valuer, [party] if party else [], prices or Decimal(0)))
 
 

@@ -19,7 +19,7 @@ from camara.integrations import ecd
 from camara.integrations.ecd import Amounts, Concept, Invoice, Measure, read_ecd, write_ecd
 from camara.rulebooks.daily.billed import documents, signed
 from camara.rulebooks.daily.checking import discrepancies, remarks
-from camara.rulebooks.monthly.statement_pdf import statement_pdf
+from camara.rulebooks.daily.pdf import ecd_pdf
 from tests.support.shared import shared
 from tests.support.world import camara
 
@@ -67,7 +67,7 @@ def with_note(suffix, due, *concepts, day=date(2024, 1, 22)):
 
 
 def pages(statement):
-    reader = PdfReader(io.BytesIO(statement_pdf(write_ecd(statement))))
+    reader = PdfReader(io.BytesIO(ecd_pdf(write_ecd(statement))))
     return [" ".join(page.extract_text().split()) for page in reader.pages]
 
 
@@ -234,4 +234,4 @@ def test_the_pdf_of_an_empty_estimate_says_both_and_is_always_the_same():
     empty = replace(STATEMENT, invoices=(), estimated=True)
     [page] = pages(empty)
     assert ("ESTIMADO" in page, "Usted no paga nada" in page) == (True, True)
-    assert statement_pdf(write_ecd(empty)) == statement_pdf(write_ecd(empty))
+    assert ecd_pdf(write_ecd(empty)) == ecd_pdf(write_ecd(empty))

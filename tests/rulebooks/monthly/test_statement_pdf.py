@@ -6,7 +6,7 @@ from lxml import etree
 from pypdf import PdfReader
 
 from camara.core.errors import InputError
-from camara.rulebooks.monthly.statement_pdf import statement_pdf
+from camara.rulebooks.monthly.rulebook import MonthlyRulebook
 from camara.rulebooks.monthly.statement_xml import NAMESPACE, SCHEMA
 
 FUEC = "0201705G001115001"
@@ -49,15 +49,15 @@ def annex(key, title, columns, rows):
 
 
 def pages(**parts):
-    read = PdfReader(BytesIO(statement_pdf(statement(**parts))))
+    read = PdfReader(BytesIO(MonthlyRulebook.pdf(statement(**parts))))
     return [" ".join(page.extract_text().split()) for page in read.pages]
 
 
 def test_the_same_xml_gives_the_same_bytes_on_letter_paper():
-    made = statement_pdf(statement())
-    statement_pdf(statement(name="OTRA"))
+    made = MonthlyRulebook.pdf(statement())
+    MonthlyRulebook.pdf(statement(name="OTRA"))
     read = PdfReader(BytesIO(made))
-    assert statement_pdf(statement()) == made
+    assert MonthlyRulebook.pdf(statement()) == made
     assert read.metadata.creation_date.year == 2000
     assert list(read.pages[0].mediabox) == [0, 0, 612, 792]
 
@@ -168,4 +168,4 @@ def test_a_name_stays_text_and_leaves_the_net_on_the_first_page():
 
 def test_other_xml_is_refused():
     with pytest.raises(InputError, match="not a statement"):
-        statement_pdf(b"<Comprobante/>")
+        MonthlyRulebook.pdf(b"<Comprobante/>")

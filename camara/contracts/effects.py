@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
+from camara.access.requests import Request
 from camara.context import Context
 from camara.contracts import (
     amendments,
@@ -15,12 +16,12 @@ from camara.contracts import (
     terminations,
     voting,
 )
-from camara.db.database import Row, Tx
+from camara.db.database import Tx
 from camara.notices import raise_notice
-from camara.registry.contracts import read_portfolio
+from camara.registry.contracts import find_portfolio
 from camara.settlement.gaps import Gaps
 
-EFFECTS: dict[str, Callable[[Tx, Context, Row], None]] = {
+EFFECTS: dict[str, Callable[[Tx, Context, Request], None]] = {
     amendments.AMENDMENT: amendments.apply_amendment,
     assignments.ASSIGNMENT: assignments.apply_assignment,
     novation.NOVATION: novation.apply_novation,
@@ -30,7 +31,9 @@ EFFECTS: dict[str, Callable[[Tx, Context, Row], None]] = {
 
 def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
     """It is safe to repeat. The caller has locked the ledger."""
-    contracts = read_portfolio(tx, portfolio)
+    disputes.notify_deadlines(tx, context, portfolio)
+    if (contracts := find_portfolio(tx, portfolio)) is None:
+        return
     sellers, unbilled = forfeits.terminated_sellers(contracts, context.today), set()
     for seller in sellers:
         forfeits.pay_debts(tx, context, contracts, seller)
@@ -42,7 +45,6 @@ def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
     for seller in (each for each in sellers if each.contract not in unbilled):
         forfeits.pay_debts(tx, context, contracts, seller)
         forfeits.return_rest(tx, context, contracts, seller)
-    disputes.notify_deadlines(tx, context, portfolio)
     for what in creditors.late_plants(tx, context, contracts):
         raise_notice(tx, context.today, f"late-plant:{portfolio}:{what}", what, portfolio)
 
@@ -60,7 +62,8 @@ def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[tuple[str, str]]
             yield "disputes", f"Dispute {row.number} has been past its deadline since {row.due_on}."
         elif row.due_on:
             yield "disputes", f"Answer dispute {row.number} by {row.due_on}."
-    for what in creditors.late_plants(tx, context, read_portfolio(tx, portfolio)):
+    contracts = find_portfolio(tx, portfolio)
+    for what in creditors.late_plants(tx, context, contracts) if contracts else ():
         yield "contract_changes", what
     gaps = Gaps()
     for ended in penalties.terminations(tx, portfolio):

@@ -1,0 +1,105 @@
+"""The collateral that a portfolio holds on a day, set against what is billed and unpaid.
+
+Every method raises `CannotValueError` if an input that it needs is missing.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+
+from camara.context import Context
+from camara.core.errors import RefusedError
+from camara.core.money import rounded
+from camara.db.database import Tx
+from camara.ledger.entries import PESOS
+from camara.risk.collateral.arithmetic import exposure as formulas
+from camara.risk.collateral.instruments import Instrument, Purpose, instruments
+from camara.risk.collateral.prices import Markets
+from camara.settlement.figures import Figure, added, figure, given
+
+_UNPAID = """
+SELECT contract, sum(total - coalesce((
+    SELECT sum(amount) FROM application a
+    WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND applied_on <= :on
+), 0)) FROM open_item i LEFT JOIN statement s USING (portfolio, fuec, contract)
+WHERE portfolio = :portfolio AND side = 'receivable' AND contract IS NOT NULL
+AND (s.issued_on IS NULL OR s.issued_on <= :on) AND total > 0
+AND awaits IS DISTINCT FROM 'release' GROUP BY 1
+"""
+
+
+class Holdings:
+    """Where there are long-term contracts, a `Valuer` adds what those require."""
+
+    def __init__(self, tx: Tx, context: Context, name: str, on: date) -> None:
+        self.tx, self.context, self.name, self.on = tx, context, name, on
+        self.rules, self.markets = context.rules, Markets(tx, context, on)
+        self.safety_net = context.rulebook(tx, name).safety_net
+        self.instruments = instruments(tx, name, on)
+
+    def minimum(self, contract: int, purpose: Purpose) -> Figure:
+        return self.unpaid(contract) if purpose == "guarantee" else figure(0)
+
+    def is_exposed(self, contract: int) -> bool:
+        """Tell whether a contract shares in the reserve fund, and so has its exposure watched."""
+        return False
+
+    def has_ended(self, contract: int) -> bool:
+        return False
+
+    def unpaid(self, contract: int) -> Figure:
+        return given("billed_and_unpaid", self._unpaid.get(contract, 0))
+
+    def held(self, contract: int, purpose: Purpose) -> Figure:
+        """What counts toward the minimum. A corporate guarantee is already in the allowance."""
+        cash = self._sum("cash", contract, "deposit", purpose)
+        letters = self._sum("letters", contract, "letter", purpose)
+        if purpose == "guarantee" or not letters.value:
+            return (cash + letters).named(f"{purpose}_held")
+        minimum = self.minimum(contract, purpose).named("minimum_contribution")
+        counted = formulas.counted_contribution(cash, letters, minimum, self.rules.exposure)
+        return counted.named("reserve_held")
+
+    def pledged(self, contract: int, kind: str, purpose: Purpose) -> list[Instrument]:
+        own = self._by_use.get((contract, kind, purpose), ())
+        return [each for each in own if each.is_in_force(self.on) and (each.balance or each.lent)]
+
+    def in_pesos(self, held: Instrument) -> Figure:
+        face = given(held.folio.replace("-", "_"), held.balance)
+        return face if held.currency == PESOS else face * self.markets.rate("FIX")
+
+    def check_covered(
+        self, contract: int, purposes: Sequence[Purpose] = ("guarantee", "reserve")
+    ) -> None:
+        for purpose in purposes:
+            minimum = rounded(self.minimum(contract, purpose).value)
+            if (held := rounded(self.held(contract, purpose).value)) < minimum:
+                raise RefusedError(
+                    f"Contract {contract:03} would hold {held:,} as {purpose}, "
+                    f"and its minimum is {minimum:,}."
+                )
+
+    def _sum(self, name: str, contract: int, kind: str, purpose: Purpose = "guarantee") -> Figure:
+        pledged = self.pledged(contract, kind, purpose)
+        values = [
+            self.in_pesos(each) + each.lent if each.lent else self.in_pesos(each)
+            for each in pledged
+        ]
+        return added(values).named(name) if values else given(name, 0)
+
+    @cached_property
+    def _by_use(self) -> dict[tuple[int, str, str], list[Instrument]]:
+        found: dict[tuple[int, str, str], list[Instrument]] = defaultdict(list)
+        for each in self.instruments:
+            found[each.contract, each.kind, each.purpose].append(each)
+        return found
+
+    @cached_property
+    def _unpaid(self) -> dict[int, Decimal]:
+        first = self.safety_net.kept_under()
+        found: dict[int, Decimal] = defaultdict(Decimal)
+        for contract, amount in self.tx.rows(_UNPAID, portfolio=self.name, on=self.on):
+            found[first.get(contract, contract)] += amount
+        return found

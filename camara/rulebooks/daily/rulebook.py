@@ -1,0 +1,143 @@
+"""The daily market's rulebook: operating days, paid document by document in weekly cycles."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+
+from camara.billing.interest import bill_interest
+from camara.core.calendar import DAY
+from camara.core.errors import RefusedError
+from camara.core.tasks import Task
+from camara.folios import MARKET
+from camara.integrations.ecd import read_ecd
+from camara.registry.contracts import trust_accounts
+from camara.rulebook import SafetyNet
+from camara.rulebooks.base import BaseRulebook, Feature
+from camara.rulebooks.daily import closing, fund, replaying
+from camara.rulebooks.daily.bad_debt import bad_debts
+from camara.rulebooks.daily.batches import (
+    accounts_awaited,
+    first_waiting_day,
+    has_charges_from,
+    queue_charges,
+)
+from camara.rulebooks.daily.billed import documents
+from camara.rulebooks.daily.input_checks import DAILY_CHECKS
+from camara.rulebooks.daily.safety_net import MarketNet
+from camara.rulebooks.daily.summary import behind, daily_summary
+from camara.settlement.closes import Close, times_closed
+from camara.settlement.daily import cycle
+from camara.settlement.gaps import Gaps, Want
+from camara.settlement.periods import Period
+from camara.settlement.statements import Dates, Statement
+
+
+class DailyRulebook(BaseRulebook):
+    pays_gross = True  # Billing Manual 5.1.1.
+    features = (Feature.COLLATERAL,)
+    draws_under = "Billing Manual 5.3.1"
+    input_checks = DAILY_CHECKS
+    after_import = (queue_charges,)
+
+    @classmethod
+    def claims(cls, portfolio: str) -> bool:
+        return portfolio == MARKET
+
+    @classmethod
+    def pdf(cls, xml: bytes) -> bytes:
+        from camara.rulebooks.daily.pdf import ecd_pdf  # Slow to load.
+
+        return ecd_pdf(xml)
+
+    @classmethod
+    def lines_in(cls, xml: bytes) -> set[str]:
+        return {
+            f"{document.fuf} {line.concept.ful} {line.amount:.2f} {line.iva:.2f}"
+            for document in documents(read_ecd(xml))
+            for line in document.lines
+            if line.amount
+        }
+
+    @property
+    def safety_net(self) -> SafetyNet:
+        return MarketNet(self.tx, self.context)
+
+    def next_period(self, done: Sequence[Close]) -> Period | None:
+        """A day comes again when an account's charges arrive after its close."""
+        day = first_waiting_day(self.tx, self.context.rules, closing.last_day(done))
+        return Period.of_day(day) if day else None
+
+    def why_idle(self) -> RefusedError:
+        return RefusedError(f"{MARKET} has no charges that wait. Import daily_charges.")
+
+    def after(self, period: Period) -> Period:
+        return period.next
+
+    def may_close_unattended(self, period: Period) -> bool:
+        """A day waits for its own charges, as its statements can be issued only once."""
+        return has_charges_from(self.tx, period.day)
+
+    def wants(self, periods: Sequence[Period], done: Sequence[Close], version: int) -> list[Want]:
+        """A missing account holds up nobody: it gets its statement when its charges come."""
+        tx, context = self.tx, self.context
+        wants = [
+            Want(str(day), "", "the calendar", f"{day} has not ended")
+            for day in periods[-1:]
+            if day.days.end > context.today
+        ]
+        for day in periods:
+            wants += (
+                Want(str(day), "daily_charges", account, f"the charges of {day}", blocks=False)
+                for account in accounts_awaited(tx, context.rules, day.day, closing.last_day(done))
+            )
+        if periods and not times_closed(periods[0], done):
+            gaps = Gaps()
+            bill_interest(tx, context, MARKET, Close(0, periods[0], context.today, version), gaps)
+            wants += gaps.wants(str(periods[0]))
+        return wants
+
+    def dates(self, period: Period, issued_on: date) -> Dates:
+        return closing.weekly_dates(self.context, period, issued_on)
+
+    def close(self, close: Close, done: Sequence[Close], dates: Dates) -> Sequence[Statement]:
+        return closing.close_day(self.tx, self.context, close, done, dates)
+
+    def replay(self, close: Close, period: Period) -> Iterator[str]:
+        """Compare every line that the close carried, once, under the rules of its own day."""
+        if period == close.period:
+            yield from replaying.compare(self.tx, self.context, close)
+
+    def time_to_pay(self, day: date) -> date:
+        """Billing Manual 4.4.3."""
+        return cycle.paydays(day, day, self.context.rules, self.context.calendar)[0]
+
+    def payday_of_invoice(self, due_on: date) -> date:
+        context = self.context
+        return cycle.payday_of_invoice(due_on, context.today, context.rules, context.calendar)
+
+    def arrears(self) -> Mapping[str, str]:
+        return {
+            debt.party: f"{debt.folio} is a bad debt that it has not repaid"
+            for debt in bad_debts(self.tx)
+            if debt.recovered < debt.amount
+        }
+
+    def announce(self, since: date) -> None:
+        """Give one notice for each day that has ended, in place of one for each statement."""
+        clabe, today = trust_accounts(self.tx)[MARKET], self.context.today
+        for row in daily_summary(self.tx, since, today - DAY, released_only=True):
+            body = (
+                f"Estados de cuenta emitidos: {row.statements}\n"
+                f"A su cargo: ${row.to_pay:,}\nA su favor: ${row.to_receive:,}\n"
+                f"Usted pagó: ${row.paid_in:,}\nLe pagamos: ${row.paid_out:,}"
+            )
+            if row.to_pay and clabe:
+                body += f"\nPague cada documento a la CLABE {clabe}, con su FUF como concepto."
+            self.tell(f"summary:{row.party}:{row.day}", row.party, f"Resumen del {row.day}", body)
+        for late in behind(self.tx, self.context):
+            if late.lacks == "CFDI":
+                subject = f"Faltan sus CFDI desde el {late.since}"
+                body = "Si llega tarde, su pago pasa al siguiente ciclo."
+                self.tell(f"awaited:{late.party}:{late.since}", late.party, subject, body)
+
+    def tasks(self) -> Iterable[Task]:
+        return fund.tasks(self.tx, self.context)

@@ -1,0 +1,145 @@
+"""The rulebook of an auction's portfolio: sellers' months and years, passed on to its buyers."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, partial
+
+from camara.config.rules import Rules
+from camara.context import Context
+from camara.core.calendar import Month
+from camara.core.errors import RefusedError
+from camara.core.tasks import Task
+from camara.db.database import Tx
+from camara.registry.contracts import read_portfolio
+from camara.registry.market_data import MarketData
+from camara.registry.versions import NEWEST
+from camara.risk.collateral.holders import holder, holders
+from camara.rulebook import Escalation, SafetyNet, WorkingFund
+from camara.rulebooks.base import Feature
+from camara.rulebooks.long_term import input_checks
+from camara.rulebooks.long_term.calculation import Calculator
+from camara.rulebooks.long_term.corrections import touched_periods
+from camara.rulebooks.long_term.products import transfers_in_doubt
+from camara.rulebooks.monthly.rulebook import MonthlyRulebook
+from camara.settlement.charges import Outcome
+from camara.settlement.closes import Close
+from camara.settlement.gaps import Gaps, Want
+from camara.settlement.long_term.buyers import allocation_factors, buyers_side
+from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.periods import Period
+
+
+@dataclass(frozen=True, slots=True)
+class ContractsNet:
+    """Each contract answers for itself, and what its layers lack falls on the other side."""
+
+    tx: Tx
+    portfolio: str
+    declares_defaults = True
+    fund: WorkingFund | None = None
+    escalation: Escalation | None = None
+
+    def holders(self) -> Mapping[int, str]:
+        contracts = read_portfolio(self.tx, self.portfolio)
+        return {each.contract: each.party for each in holders(contracts)}
+
+    def kept_under(self) -> Mapping[int, int]:
+        return {}
+
+    def answering_for(self, contract: int) -> tuple[int, str]:
+        return contract, holder(read_portfolio(self.tx, self.portfolio), contract).party
+
+
+class LongTermRulebook(MonthlyRulebook):
+    features = tuple(Feature)
+    draws_under = "Guide 3.8"
+    input_checks = (input_checks.a_settled_contract_keeps_its_party,)
+
+    def __init__(self, tx: Tx, context: Context, portfolio: str) -> None:
+        super().__init__(tx, context, portfolio)
+        self._contracts = cache(partial(read_portfolio, tx, portfolio))
+
+    @classmethod
+    def claims(cls, portfolio: str) -> bool:
+        return True
+
+    @property
+    def safety_net(self) -> SafetyNet:
+        return ContractsNet(self.tx, self.portfolio)
+
+    def first_month(self, version: int) -> Month | None:
+        return self._contracts(version).first_settled
+
+    def calendar_start(self, version: int) -> Month | None:
+        return self._contracts(version).first_month
+
+    def sellers(self, version: int) -> Sequence[Seller]:
+        return self._contracts(version).sellers
+
+    def after(self, period: Period) -> Period:
+        """December brings its year."""
+        return period.next
+
+    def why_idle(self) -> RefusedError:
+        if self.sellers(NEWEST):
+            return RefusedError(f"The contracts of {self.portfolio} wait for their novation.")
+        return RefusedError(f"{self.portfolio} has no seller yet. Import seller_contracts.")
+
+    def calculate(self, close: Close, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
+        contracts, calendar = self._contracts(close.input_version), self.context.calendar
+        calculator = Calculator(self.tx, contracts, close, self.results(close), calendar)
+        return calculator.sellers(period, rules, gaps)
+
+    def outcomes(self, close: Close, period: Period, rules: Rules) -> list[Outcome]:
+        sellers, contracts = (
+            super().outcomes(close, period, rules),
+            self._contracts(close.input_version),
+        )
+        return [*sellers, *buyers_side(contracts, period, sellers, rules)]
+
+    def touched(self, last: Close, close: Close, closed: list[Period]) -> set[Period]:
+        return touched_periods(self.tx, self._contracts(close.input_version), last, close, closed)
+
+    def other_wants(self, close: Close, period: Period, rules: Rules) -> Iterator[Want]:
+        contracts, name = self._contracts(close.input_version), str(period)
+        try:
+            allocation_factors(contracts, period)
+        except RefusedError:
+            yield Want(name, "buyer_contracts", self.portfolio, "a buyer with a reference value")
+        pays_a_fee = any(buyer.kind not in rules.fee.exempt_kinds for buyer in contracts.buyers)
+        if pays_a_fee and contracts.fee_rates[0][0] > period.last_day:
+            yield Want(name, "portfolios", self.portfolio, f"the fee rate of {period}")
+        if period.annual:
+            market = MarketData(self.tx, self.portfolio, close.input_version)
+            known = market.critical_hours(period.last_month.year)
+            partial_years = _systems_with_a_partial_year(contracts, period, self.context.rules)
+            for system in sorted(partial_years - known.keys()):
+                missing = f"{name}: until then, days stand in"
+                yield Want(name, "critical_hours", system, missing, blocks=False)
+
+    def announce(self, since: date) -> None:
+        super().announce(since)
+        for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
+            subject = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
+            body = (
+                f"Contract {each.contract:03} is short of that year's CELs.\n"
+                "Import the transfer again, with its year."
+            )
+            self.tell(f"early-cels:{each.reference}", None, subject, body)
+
+    def tasks(self) -> Iterator[Task]:
+        for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
+            text = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
+            yield Task(
+                "inputs", f"{text}. Import the transfer again, with its year.", self.portfolio
+            )
+
+
+def _systems_with_a_partial_year(portfolio: Portfolio, year: Period, rules: Rules) -> set[str]:
+    return {
+        seller.system
+        for seller in portfolio.sellers
+        for days, then in seller.stretches(year.days & seller.term(rules))
+        if then.quantities.capacity_mw and 0 < len(days) < len(year.days)
+    }

@@ -1,0 +1,40 @@
+"""Telling each party of its statement, and of the invoice that the house awaits for it."""
+
+from datetime import date
+
+from camara.billing.open_items import RELEASED
+from camara.invoicing.standing import without_valid_cfdi
+from camara.registry.contracts import trust_accounts
+from camara.rulebooks.base import BaseRulebook
+
+_ISSUED = f"""
+SELECT fuec, close, period, party, issued_on, due_on, net, ARRAY(
+    SELECT fuf FROM document d WHERE NOT by_house
+    AND (d.portfolio, d.fuec) = (s.portfolio, s.fuec) ORDER BY 1
+) AS to_invoice, (
+    SELECT min(due_on) FROM open_item i WHERE side = 'receivable' AND total > 0
+    AND (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
+) AS moved_to FROM statement s WHERE portfolio = :portfolio AND issued_on >= :since AND {RELEASED}
+"""
+
+
+def announce_statements(rulebook: BaseRulebook, since: date) -> None:
+    tx, context, portfolio = rulebook.tx, rulebook.context, rulebook.portfolio
+    clabe, awaited = trust_accounts(tx)[portfolio], without_valid_cfdi(tx, portfolio)
+    for row in tx.rows(_ISSUED, portfolio=portfolio, since=since):
+        if row.net < 0:
+            body = f"Pague ${-row.net:,} a más tardar el {max(row.due_on, row.moved_to)}.\n"
+            body += f"CLABE: {clabe}\n" * bool(clabe) + f"Concepto: {row.fuec}"
+        else:
+            body = f"El neto a su favor es de ${row.net:,}, con fecha de pago {row.due_on}."
+        if row.to_invoice:
+            body += f"\nEnvíe su CFDI de {', '.join(row.to_invoice)}."
+        subject = f"Estado de cuenta de {row.period}: {row.fuec}"
+        rulebook.tell(f"statement:{row.fuec}:{row.close}", row.party, subject, body)
+        asked_by = context.calendar.add(row.issued_on, context.rules.deadlines.invoice_asked)
+        for fuf in row.to_invoice if context.today > asked_by else ():
+            if awaited.get(fuf) == "awaited":
+                late = "Si llega tarde, su pago pasa al siguiente ciclo."
+                rulebook.tell(
+                    f"awaited:{fuf}:{row.close}", row.party, f"Falta su CFDI de {fuf}", late
+                )
