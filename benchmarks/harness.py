@@ -20,6 +20,7 @@ from camara.app.setup import initialise
 from camara.config.settings import load_settings
 from camara.db.embedded import EmbeddedServer
 from camara.sandbox.identity import HOUSE
+from camara.sandbox.services import simulate
 
 # A child's own peak would otherwise start from that of the process which made it.
 _REPORTING_ITS_PEAK = """
@@ -69,7 +70,7 @@ class Bench:
         given = {"database_url": SecretStr(url), "today": today}
         initialise(load_settings(home).model_copy(update=given), "sandbox", HOUSE)
         try:
-            with opened(load_settings(home).model_copy(update=given)) as installation:
+            with opened(load_settings(home).model_copy(update=given), simulate) as installation:
                 yield installation
         finally:
             self._run(f"DROP DATABASE {name} WITH (FORCE)")

@@ -27,7 +27,7 @@ class _Journal:
     def __init__(self, installation: Installation) -> None:
         self.installation, self._source, self._size = installation, entries(_PER_DAY), 0
         Book(Month.of(FIRST_DAY)).write_parties(folder := installation.settings.home / "inputs")
-        import_all(installation, find_files([folder]).sources)
+        import_all(installation, installation.context(), find_files([folder]).sources)
 
     def grow_to(self, size: int) -> None:
         while self._size < size:

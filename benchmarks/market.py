@@ -28,7 +28,7 @@ def open_market(installation: Installation, accounts: int) -> list[str]:
     same = {"kind": "SSC", "rfc": "PAR150311AA1", "tax_regime": 601, "postal_code": "06600"}
     rows = ({"key": k, "name": k, "clabe": clabe_of("002", n)} | same for n, k in enumerate(keys))
     write_table(folder, "parties", rows)
-    import_all(installation, find_files([folder]).sources)
+    import_all(installation, installation.context(), find_files([folder]).sources)
     return [f"{key}{number:03}" for key in keys for number in range(10)]
 
 
@@ -38,7 +38,7 @@ def settle_rows(installation: Installation, last: date, rows: list[list[object]]
     write_table(folder, "daily_charges", ([*row, *[""] * 9] for row in rows))
 
     def work() -> None:
-        import_all(installation, find_files([folder]).sources)
+        import_all(installation, installation.context(), find_files([folder]).sources)
         assert list(
             settle(installation.database, context, MARKET, Period.of_day(last), backdate=True)
         )

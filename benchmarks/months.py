@@ -114,7 +114,7 @@ def _all_but_readings(installation: Installation, book: Book, month: Month) -> P
 
 
 def _import(installation: Installation, path: Path) -> None:
-    import_all(installation, find_files([path]).sources)
+    import_all(installation, installation.context(), find_files([path]).sources)
 
 
 def _copy(bare: psycopg.Connection, readings: Path) -> None:

@@ -24,6 +24,8 @@ class Context:
     now: Callable[[], datetime] = mexico_city_now
     # The hour after which the bank that keeps a CLABE takes no file, if it has one.
     cut_off: Callable[[str], time | None] = lambda _: None
+    # The party whose user is acting. Such a user may act for no other.
+    party: str | None = None
 
     def rulebook(self, tx: Tx, portfolio: str) -> Rulebook:
         return self.open_rulebook(tx, self, portfolio)

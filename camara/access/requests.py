@@ -7,7 +7,8 @@ from datetime import date
 from typing import Any, Literal
 
 from camara.access.actions import record
-from camara.access.users import Role, User
+from camara.access.users import require_own_party
+from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
 from camara.db.database import Tx, as_json, columns
 
@@ -37,24 +38,24 @@ _REQUESTS = f"SELECT {columns(Request)} FROM request"
 
 
 def ask(
-    tx: Tx, user: User, today: date, kind: str, summary: str, content: Mapping[str, object]
+    tx: Tx, context: Context, kind: str, summary: str, content: Mapping[str, object]
 ) -> Request:
     """A participant may ask for its own party. Asking again for what is pending gives that one."""
-    if user.party is None or user.party != content.get("party"):
-        user.require(Role.TREASURY)
+    require_own_party(context, content.get("party"))
     tx.lock("requests")
     values = {"kind": kind, "content": as_json(content)}
     same = f"{_REQUESTS} WHERE state = 'pending' AND kind = :kind AND content = :content"
     if pending := tx.first(Request, same, **values):
         return pending
-    tx.insert("request", summary=summary, requested_by=user.name, requested_on=today, **values)
-    record(tx, user.name, f"request {kind}", summary=summary)
+    tx.insert(
+        "request", summary=summary, requested_by=context.actor, requested_on=context.today, **values
+    )
+    record(tx, context.actor, f"request {kind}", summary=summary)
     return tx.all(Request, same, **values)[0]
 
 
-def decide(tx: Tx, user: User, number: int, *, approve: bool) -> Request | None:
+def decide(tx: Tx, context: Context, number: int, *, approve: bool) -> Request | None:
     """Decide a request and return it, or return nothing if it was already decided that way."""
-    user.require(Role.TREASURY)
     request = tx.first(
         Request, f"{_REQUESTS} WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE", n=number
     )
@@ -65,11 +66,11 @@ def decide(tx: Tx, user: User, number: int, *, approve: bool) -> Request | None:
         return None
     if request.state != "pending":
         raise RefusedError(f"Request {number} was {request.state} by {request.decided_by}.")
-    if approve and request.requested_by == user.name:
-        raise RefusedError(f"{user.name} made this request, so someone else must approve it.")
+    if approve and request.requested_by == context.actor:
+        raise RefusedError(f"{context.actor} made this request, so someone else must approve it.")
     sql = "UPDATE request SET state = :state, decided_by = :user WHERE number = :n"
-    tx.run(sql, state=state, user=user.name, n=number)
-    record(tx, user.name, f"{'approve' if approve else 'decline'} request", request=number)
+    tx.run(sql, state=state, user=context.actor, n=number)
+    record(tx, context.actor, f"{'approve' if approve else 'decline'} request", request=number)
     return request
 
 

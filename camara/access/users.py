@@ -11,6 +11,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from camara.access.actions import record
+from camara.context import Context
 from camara.core.errors import CredentialsError, InputError, NotFoundError, RefusedError
 from camara.db.database import Tx
 
@@ -43,10 +44,6 @@ class User:
     # The SHA-256 of the client certificate that the account is bound to.
     certificate: str | None = None
 
-    def require(self, role: Role) -> None:
-        if self.role != role:
-            raise RefusedError(f"This takes the role {role}, and {self.name} has {self.role}.")
-
     def require_own_password(self) -> None:
         if self.temporary_password:
             raise RefusedError(
@@ -62,6 +59,14 @@ class User:
                 f"To approve, {self.name} must first enrol an authenticator: "
                 f"`camara users enrol --user {self.name}`, or log in to the portal."
             )
+
+
+def require_own_party(context: Context, party: object) -> None:
+    """Refuse a participant who acts for another party."""
+    if context.party not in (None, party):
+        raise RefusedError(
+            f"This takes the role {Role.TREASURY}, and {context.actor} has {Role.PARTICIPANT}."
+        )
 
 
 def users(tx: Tx, name: str | None = None) -> list[User]:

@@ -5,24 +5,13 @@ from camara.contracts import effects as contract_effects
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import hold_inputs
-from camara.risk import releasing
-from camara.risk.collateral import deposit_interest, lodging
+from camara.risk.collateral import deposit_interest
 from camara.risk.collateral.valuing import holdings_of
 from camara.risk.credit.standing import remind_of_renewals
-from camara.risk.defaults import defaults, draws, write_offs
+from camara.risk.defaults import defaults
 from camara.risk.defaults.incoming_money import take_earmarked
 from camara.risk.defaults.monitoring import warn_of_expiries
 from camara.risk.defaults.recoveries import recover, recover_losses
-
-# What approving each kind of request carries out.
-EFFECTS = {
-    lodging.LODGING: lodging.apply_lodging,
-    releasing.RELEASE: releasing.apply_release,
-    releasing.WINDING_UP: releasing.apply_winding_up,
-    draws.DRAW: draws.apply_draw,
-    write_offs.WRITE_OFF: write_offs.apply_write_off,
-    **contract_effects.EFFECTS,
-}
 
 
 def follow_up(tx: Tx, context: Context, portfolio: str) -> None:

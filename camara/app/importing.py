@@ -50,17 +50,13 @@ class Imported:
 
 def import_all(
     installation: Installation,
+    context: Context,
     sources: Sequence[Source],
     *,
     again: bool = False,
-    actor: str | None = None,
 ) -> Imported:
     """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
-    database, context, settings = (
-        installation.database,
-        installation.context(actor),
-        installation.settings,
-    )
+    database, settings = installation.database, installation.settings
     uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
     others = [source for source in sources if source not in uploads]
     with database.transaction() as tx:

@@ -3,10 +3,11 @@
 import gc
 import getpass
 import os
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from dataclasses import dataclass, replace
 from datetime import datetime
+from enum import Enum, auto
 
 from camara.config.rules import Rules, load_rules
 from camara.config.settings import Mode, Settings
@@ -21,12 +22,36 @@ from camara.db.replica import Replica
 from camara.rulebook import Rulebook
 
 
+class Service(Enum):
+    """What a use case needs from outside. A sandbox has its own of each."""
+
+    BANK = auto()
+    PAC = auto()
+    # The house's CSD, and the authorities that vouch for others'.
+    CERTIFICATES = auto()
+
+
+Simulator = Callable[["Installation", Collection[Service]], AbstractContextManager["Installation"]]
+
+
 @dataclass(frozen=True, slots=True)
 class Installation:
     settings: Settings
     rules: Rules
     database: Database
     replica: Replica | None = None
+    simulator: Simulator | None = None
+    # The services that its settings already point at the simulator for.
+    simulated: frozenset[Service] = frozenset()
+
+    def connected(self, needs: Collection[Service]) -> AbstractContextManager["Installation"]:
+        """Give a sandbox its own services for as long as they are needed, and never any other."""
+        lacking = frozenset(needs) - self.simulated
+        if not (lacking and self.settings.is_sandbox):
+            return nullcontext(self)
+        if self.simulator is None:
+            raise SetupError("This sandbox was opened without its simulated services.")
+        return self.simulator(replace(self, simulated=self.simulated | lacking), lacking)
 
     def audit_snapshot(self) -> AbstractContextManager[Tx]:
         """On the standby if one can serve it. Only for what is shown, never for what is stored."""
@@ -54,7 +79,7 @@ class Installation:
 
 
 @contextmanager
-def opened(settings: Settings) -> Iterator[Installation]:
+def opened(settings: Settings, simulator: Simulator | None = None) -> Iterator[Installation]:
     mode, rules = mode_of(settings), load_rules(settings.home)
     # A close makes millions of values and no cycles, which the collector would keep looking for.
     gc.set_threshold(100_000, 20, 100)
@@ -66,7 +91,7 @@ def opened(settings: Settings) -> Iterator[Installation]:
             url = settings.replica_url.get_secret_value()
             addresses.parameters(url, "CAMARA_REPLICA_URL")  # So that a complaint names this one.
             replica = Replica(stack.enter_context(closing(Database(url))), database)
-        installation = Installation(settings, rules, database, replica)
+        installation = Installation(settings, rules, database, replica, simulator)
         if settings.calendar.closed:
             from camara.app.holidays import observe_closed_days  # Slow to load.
 

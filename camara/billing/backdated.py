@@ -9,7 +9,6 @@ from datetime import date
 from decimal import Decimal
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.core.errors import NotFoundError
 from camara.db.database import Tx
@@ -41,14 +40,11 @@ def backdated_periods(tx: Tx, portfolio: str) -> list[Backdated]:
     return [Backdated(*row) for row in rows]
 
 
-def release_period(
-    tx: Tx, context: Context, user: User, portfolio: str, period: str
-) -> Backdated | None:
+def release_period(tx: Tx, context: Context, portfolio: str, period: str) -> Backdated | None:
     """Let a period's documents go out, with the usual days to pay what is still owed.
 
     Return nothing if it does not wait, as when it is released twice.
     """
-    user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     key = {"portfolio": portfolio, "period": period}
     closed = "SELECT FROM closed_period WHERE (portfolio, period) = (:portfolio, :period)"
@@ -69,5 +65,5 @@ def release_period(
         due=context.rulebook(tx, portfolio).time_to_pay(context.today),
         **key,
     )
-    record(tx, user.name, "release backdated period", portfolio, period=period)
+    record(tx, context.actor, "release backdated period", portfolio, period=period)
     return waiting

@@ -144,7 +144,7 @@ class Results:
             SELECT contract, code, sum(amount), sum(iva) FROM issued_line l
             LEFT JOIN cancellation c USING (portfolio, fuec, close)
             WHERE portfolio = :portfolio AND period = :period AND close <= :close
-            AND coalesce(cancelled_in > :close, true) GROUP BY 1, 2
+            AND coalesce(cancelled_in > :close, true) GROUP BY 1, 2 ORDER BY 1, 2
             """,
             portfolio=self.portfolio,
             period=str(period),

@@ -2,17 +2,19 @@
 
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import typer
 
 from camara.access.authenticators import use_code
 from camara.access.throttle import throttled
-from camara.access.users import Role, User, authenticate, has_admin
-from camara.app.installation import Installation, opened
+from camara.access.users import User, authenticate
+from camara.app.installation import Installation, Service, opened
+from camara.app.use_case import Arguments, Caller, Machine, Result, UseCase, is_founded
 from camara.config.settings import load_settings
 from camara.config.sources import read_text
 from camara.context import Context
@@ -30,13 +32,16 @@ class Request:
     portfolio: str
 
 
-@dataclass(frozen=True, slots=True)
-class UsersRequest(Request):
-    user: User
-
-
 def installation() -> AbstractContextManager[Installation]:
-    return opened(load_settings())
+    return opened(load_settings(), _simulate)
+
+
+def _simulate(
+    here: Installation, needs: Collection[Service]
+) -> AbstractContextManager[Installation]:
+    from camara.sandbox.services import simulate  # Slow to load.
+
+    return simulate(here, needs)
 
 
 @contextmanager
@@ -52,37 +57,38 @@ def auditing(portfolio: str) -> Iterator[Request]:
         yield Request(tx, here.context(), portfolio_named(tx, portfolio))
 
 
-@contextmanager
-def as_treasury(
-    name: str | None, portfolio: str, *, approves: bool = False
-) -> Iterator[UsersRequest]:
-    """One transaction on a portfolio, by a member of treasury who has given their password."""
+def perform(
+    name: str | None,
+    case: UseCase[Arguments, Result],
+    /,
+    *arguments: Arguments.args,
+    **options: Arguments.kwargs,
+) -> Result:
+    """Call a use case as the named user, who gives their password."""
     with installation() as here:
-        portfolio, user = (
-            named(here, portfolio),
-            log_in(here, name, Role.TREASURY, approves=approves),
+        return case(caller_for(here, name, case), *arguments, **options)
+
+
+def perform_unattended(
+    case: UseCase[Arguments, Result], /, *arguments: Arguments.args, **options: Arguments.kwargs
+) -> Result:
+    """Call a use case as whoever has the command line."""
+
+    with installation() as here:
+        return case(Caller(here, Machine.OPERATOR), *arguments, **options)
+
+
+def caller_for(here: Installation, name: str | None, case: UseCase[..., Any]) -> Caller:
+    """Log a user in for a use case. Until there is an administrator, nobody needs to be one."""
+
+    caller = Caller(here, Machine.FOUNDER)
+    if Machine.FOUNDER not in case.who or is_founded(caller):
+        user = log_in(here, name)
+        caller = Caller(
+            here, user, lambda: give_code(here, user) if user.has_authenticator else None
         )
-        with here.database.transaction() as tx:
-            yield UsersRequest(tx, here.context(user.name), portfolio, user)
-
-
-@contextmanager
-def as_user(
-    name: str | None, *, approves: bool = False, with_code: bool = False
-) -> Iterator[tuple[Tx, Context, User]]:
-    """One transaction by someone who has given their password. The use case checks their role."""
-    with installation() as here:
-        user = log_in(here, name, None, approves=approves, with_code=with_code)
-        with here.database.transaction() as tx:
-            yield tx, here.context(user.name), user
-
-
-@contextmanager
-def as_administrator(name: str | None) -> Iterator[tuple[Tx, str]]:
-    with installation() as here:
-        actor = administrator(here, name)
-        with here.database.transaction() as tx:
-            yield tx, actor
+    case.admit(caller)
+    return caller
 
 
 def named(here: Installation, portfolio: str) -> str:
@@ -90,33 +96,14 @@ def named(here: Installation, portfolio: str) -> str:
         return portfolio_named(tx, portfolio)
 
 
-def log_in(
-    here: Installation,
-    name: str | None,
-    role: Role | None,
-    *,
-    approves: bool = False,
-    with_code: bool = False,
-) -> User:
-    """Check a person's password and, to approve or `with_code`, any authenticator's code.
-
-    In production, whoever approves must have an authenticator, and a password of their own.
-    """
+def log_in(here: Installation, name: str | None) -> User:
     if not name:
         raise RefusedError(
             "Say who you are with --user or CAMARA_USER. `camara users add` creates a user."
         )
     password = secret("CAMARA_PASSWORD", f"Password of {name}")
     with throttled(here.database, name, _ADDRESS) as tx:
-        user = authenticate(tx, name, password)
-    if role:
-        user.require(role)
-    if approves and not here.settings.is_sandbox:
-        user.require(Role.TREASURY)
-        user.require_own_credentials()
-    if (approves or with_code) and user.has_authenticator:
-        give_code(here, user)
-    return user
+        return authenticate(tx, name, password)
 
 
 def give_code(here: Installation, user: User) -> None:
@@ -127,13 +114,6 @@ def give_code(here: Installation, user: User) -> None:
 
 def can_ask_for(variable: str) -> bool:
     return sys.stdin.isatty() or any(os.environ.get(variable + end) for end in ("", "_FILE"))
-
-
-def administrator(here: Installation, name: str | None) -> str:
-    """The actor for what only an administrator may do, once there is one."""
-    with here.database.snapshot() as tx:
-        guarded = has_admin(tx)
-    return log_in(here, name, Role.ADMIN).name if guarded else here.context().actor
 
 
 def secret(variable: str, prompt: str, *, twice: bool = False) -> str:

@@ -39,16 +39,15 @@ def start_test(
     portfolio: Portfolio, party: Party, backup: Backup = False, user: UserOption = None
 ) -> None:
     """Start an account's test transfers. If a change is coming, it is the new account's."""
-    from camara.cli.access import as_treasury
-    from camara.payments.account_changes import account_to_test
-    from camara.payments.account_tests import start_test as start
+    from camara.app.cases import accounts as cases
+    from camara.cli.access import caller_for, installation
 
-    with as_treasury(user, portfolio) as request:
-        clabe = account_to_test(request.tx, request.context.today, party, backup=backup)
-        started = start(request.tx, request.context, request.portfolio, party, clabe)
-    limit = request.context.rules.accounts.test_below_pesos
-    print(f"{started.folio}: a run sends {started.total} to {clabe}.")
-    print(f"{party} must send less than {limit} pesos from that account to {request.portfolio}'s.")
+    with installation() as here:
+        caller = caller_for(here, user, cases.start_test)
+        started = cases.start_test(caller, portfolio, party, backup=backup)
+    limit = here.rules.accounts.test_below_pesos
+    print(f"{started.folio}: a run sends {started.total} to {started.clabe}.")
+    print(f"{party} must send less than {limit} pesos from that account to {started.portfolio}'s.")
 
 
 @accounts.command()
@@ -59,22 +58,20 @@ def change(
     user: UserOption = None,
 ) -> None:
     """Ask to change an account. It takes effect ten business days after its approval."""
-    from camara.cli.access import as_user
-    from camara.payments.account_changes import request_change
+    from camara.app.cases import accounts as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        asked = request_change(tx, context, person, party, clabe.replace(" ", ""), backup=backup)
+    asked = perform(user, cases.request_change, party, clabe.replace(" ", ""), backup=backup)
     show_request(asked)
 
 
 @accounts.command()
 def promote(party: Party, user: UserOption = None) -> None:
     """Ask to swap the main account for a recently tested backup, at once."""
-    from camara.cli.access import as_user
-    from camara.payments.account_changes import request_promotion
+    from camara.app.cases import accounts as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        asked = request_promotion(tx, context, person, party)
+    asked = perform(user, cases.request_promotion, party)
     show_request(asked)
 
 
@@ -85,11 +82,10 @@ def reinstate(
     user: UserOption = None,
 ) -> None:
     """Record the bank's word that an account which it refused can be paid again."""
-    from camara.cli.access import as_user
-    from camara.payments.refused_accounts import reinstate_account
+    from camara.app.cases import accounts as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, _, person):
-        reinstate_account(tx, person, clabe.replace(" ", ""), reason)
+    perform(user, cases.reinstate_account, clabe.replace(" ", ""), reason)
     print(f"The account {clabe} may be paid again.")
 
 
@@ -108,22 +104,20 @@ def list_requests(format: FormatOption = Format.TABLE) -> None:
 @approvals.command()
 def approve(number: Number, user: UserOption = None) -> None:
     """Approve someone else's request, which carries it out."""
-    from camara.app import approving
-    from camara.cli.access import as_user
+    from camara.app.cases import approvals as cases
+    from camara.cli.access import perform
 
-    with as_user(user, approves=True) as (tx, context, person):
-        approving.approve(tx, context, person, number)
+    perform(user, cases.approve, number)
     print(f"Request {number} is approved.")
 
 
 @approvals.command()
 def decline(number: Number, user: UserOption = None) -> None:
     """Decline a request, or withdraw your own."""
-    from camara.access.requests import decide
-    from camara.cli.access import as_user
+    from camara.app.cases import approvals as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, _, person):
-        decide(tx, person, number, approve=False)
+    perform(user, cases.decline, number)
     print(f"Request {number} is declined.")
 
 

@@ -34,13 +34,11 @@ def release(
     user: UserOption = None,
 ) -> None:
     """Have periods stamped and collected. Never release one that was invoiced by other means."""
-    from camara.billing.backdated import release_period
-    from camara.cli.access import as_treasury
+    from camara.app.cases import billing as cases
+    from camara.cli.access import perform
     from camara.core.text import counted
 
-    with as_treasury(user, portfolio) as request:
-        tx, name = request.tx, request.portfolio
-        done = {n: release_period(tx, request.context, request.user, name, n) for n in periods}
+    done = perform(user, cases.release_periods, portfolio, periods)
     for period, released in done.items():
         if released:
             cfdis = counted(released.to_stamp, "CFDI")

@@ -36,14 +36,12 @@ def _target(metavar: str, help: str) -> Any:
 @app.command()
 def sync() -> None:
     """Send the outbox, fetch the bank's files and reconcile. Exits with 1 if a person must act."""
-    from camara.app import exchange
-    from camara.cli.access import installation
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform_unattended
     from camara.cli.output import note
     from camara.core.text import one_line
-    from camara.sandbox.services import with_bank
 
-    with installation() as opened, with_bank(opened) as here:
-        result = exchange.sync(here, here.context())
+    result = perform_unattended(cases.sync)
     for name in result.delivered:
         print(f"Sent {name}")
     for file in result.received:
@@ -124,8 +122,8 @@ def assign(
     user: UserOption = None,
 ) -> None:
     """Say what a waiting line is, with one of the options."""
-    from camara.app import approving
-    from camara.cli.access import as_treasury
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
     from camara.payments import suspense
 
     decisions = [
@@ -140,21 +138,17 @@ def assign(
     chosen = [each for each in decisions if callable(each)]
     if len(chosen) != 1:
         raise typer.BadParameter("say what the line is, with exactly one option")
-    with as_treasury(user, portfolio) as request:
-        done = approving.assign(
-            request.tx, request.context, request.user, request.portfolio, line, chosen[0]
-        )
+    done = perform(user, cases.assign_line, portfolio, line, chosen[0])
     print(f"{done}: {done.note}.")
 
 
 @app.command()
 def opening(portfolio: Portfolio, user: UserOption = None) -> None:
     """Book what the account held before its first statement, as the operator's."""
-    from camara.cli.access import as_treasury
-    from camara.payments.reconciliation import book_opening_balance
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        amount = book_opening_balance(request.tx, request.user, request.portfolio)
+    amount = perform(user, cases.book_opening_balance, portfolio)
     print(f"The opening balance of {amount:,} is booked.")
 
 
@@ -186,12 +180,10 @@ def files(
 @app.command()
 def retry(file: FileNumber) -> None:
     """Read a quarantined file again, once its cause is mended."""
-    from camara.app.banks import file_reader
-    from camara.cli.access import installation
-    from camara.payments import inbox
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform_unattended
 
-    with installation() as here, here.database.transaction() as tx:
-        note = inbox.read_again(tx, here.context(), file_reader(here.settings), file)
+    note = perform_unattended(cases.retry_file, file)
     print(f"Read file {file}: {note}.")
 
 
@@ -208,23 +200,22 @@ def dismiss(
     user: UserOption = None,
 ) -> None:
     """Stop reporting a quarantined file. It stays in the archive."""
-    from camara.cli.access import as_user
-    from camara.payments import inbox
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, _, person):
-        inbox.dismiss(tx, person, file, reason, nothing_pending=nothing_pending)
+    perform(user, cases.dismiss_file, file, reason, nothing_pending=nothing_pending)
     print(f"File {file} is dismissed.")
 
 
 @app.command()
 def resume(portfolio: Portfolio, user: UserOption = None) -> None:
     """Lift the stop on payments that a restore puts, once the bank has been reconciled."""
-    from camara.cli.access import as_treasury
-    from camara.payments.stop import resume_payments
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform, reading
 
-    with as_treasury(user, portfolio) as request:
-        resume_payments(request.tx, request.user, request.portfolio)
-    print(f"Payments of {request.portfolio} may be sent.")
+    perform(user, cases.resume_payments, portfolio)
+    with reading(portfolio) as request:
+        print(f"Payments of {request.portfolio} may be sent.")
 
 
 def _verdict(found: "Reconciliation") -> str:

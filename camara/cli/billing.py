@@ -87,6 +87,8 @@ def settle(
 ) -> None:
     """Close each open period in order. December brings the annual statement."""
     from camara.app import closing
+    from camara.app.cases import billing as cases
+    from camara.app.use_case import Caller, Machine
     from camara.cli.access import installation, named
     from camara.cli.output import listing, note
     from camara.settlement.periods import Period
@@ -102,7 +104,7 @@ def settle(
             return
         done: list[closing.Summary] = []
         try:
-            done += closing.settle(here.database, context, name, last, backdate=backdate)
+            done += cases.settle(Caller(here, Machine.OPERATOR), name, last, backdate=backdate)
         except BaseException:
             if done:  # These are closed for good, whatever stopped the next.
                 listing(format, _CLOSE_COLUMNS, done)
@@ -162,15 +164,13 @@ def reissue(
     user: UserOption = None,
 ) -> None:
     """Cancel a document that is not yet due and issue it again, with all that changes with it."""
-    from camara.cli.access import as_treasury
+    from camara.app.cases import billing as cases
+    from camara.cli.access import perform
     from camara.cli.output import listing
     from camara.rulebooks.monthly import reissuing
 
     wrong = reissuing.reissuable(fuf)
-    with as_treasury(user, wrong.portfolio) as request:
-        replaced = reissuing.reissue(
-            request.tx, request.context, wrong, reason, same_amounts=same_amounts
-        )
+    replaced = perform(user, cases.reissue, wrong, reason, same_amounts=same_amounts)
     columns = ("fuec", "net_before", "net_now", "due")
     listing(Format.TABLE, columns, replaced, empty="It was already reissued today, and stands.")
 

@@ -21,13 +21,11 @@ Save = Annotated[Path | None, typer.Option(metavar="FOLDER", help="Also write th
 @app.command()
 def stamp(format: FormatOption = Format.TABLE) -> None:
     """Seal and stamp the house's invoices, notes and complements, and cancel those undone."""
-    from camara.app import invoicing
-    from camara.cli.access import installation
+    from camara.app.cases import billing as cases
+    from camara.cli.access import perform_unattended
     from camara.cli.output import listing, note
-    from camara.sandbox.services import with_pac
 
-    with installation() as opened, with_pac(opened) as here:
-        result = invoicing.stamp(here, here.context())
+    result = perform_unattended(cases.stamp)
     listing(
         format,
         ("portfolio", "folio", "party", "state", "uuid"),
@@ -46,15 +44,11 @@ def receive(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Check parties' CFDIs, and accept or reject each. Exits with 1 if any is rejected."""
+    from camara.app.cases import billing as cases
     from camara.app.files import find_files, upload_of
-    from camara.app.invoicing import receive_all
-    from camara.cli.access import installation
-    from camara.sandbox.identity import with_identity
+    from camara.cli.access import perform_unattended
 
-    with installation() as here:
-        uploads = list(map(upload_of, find_files(paths).sources))
-        with here.database.transaction() as tx:
-            answers = receive_all(tx, here.context(), with_identity(here).settings, uploads)
+    answers = perform_unattended(cases.receive_cfdis, [*map(upload_of, find_files(paths).sources)])
     show_answers(format, answers)
 
 
@@ -119,11 +113,10 @@ def retry(
     user: UserOption = None,
 ) -> None:
     """Try a refused stamp or a stalled cancellation again, once its cause is mended."""
-    from camara.cli.access import as_treasury
-    from camara.invoicing import outbox
+    from camara.app.cases import billing as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        outbox.retry(request.tx, request.context.actor, request.portfolio, folio)
+    perform(user, cases.retry_cfdi, portfolio, folio)
     print(f"{folio} goes with the next `camara cfdi stamp`.")
 
 

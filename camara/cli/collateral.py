@@ -1,6 +1,5 @@
 """`camara collateral`."""
 
-from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, Literal
@@ -17,7 +16,6 @@ from camara.cli.options import (
     UserOption,
     day_option,
 )
-from camara.risk.collateral import valuing
 
 app = group("Deposits, letters of credit and corporate guarantees.")
 
@@ -40,6 +38,7 @@ def list_(
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.risk import overview
+    from camara.risk.collateral import valuing
 
     with reading(portfolio) as request:
         valuer = valuing.holdings_of(request.tx, request.context, request.portfolio)
@@ -78,11 +77,14 @@ def letter(
     user: UserOption = None,
 ) -> None:
     """Ask to lodge a standby letter of credit. Someone else approves."""
-    from camara.risk.collateral.lodging import Paper, request_lodging
+    from camara.app.cases.risk import request_lodging
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+    from camara.risk.collateral.lodging import Paper
 
     purpose: Literal["reserve", "guarantee"] = "reserve" if reserve else "guarantee"
     paper = Paper(contract, "letter", purpose, amount, currency, issuer, rating, reference, expires)
-    ask(user, portfolio, request_lodging, paper)
+    show_request(perform(user, request_lodging, portfolio, paper))
 
 
 @app.command()
@@ -96,12 +98,15 @@ def corporate(
     user: UserOption = None,
 ) -> None:
     """Ask to lodge a corporate guarantee, which backs an unsecured allowance."""
-    from camara.risk.collateral.lodging import Paper, request_lodging
+    from camara.app.cases.risk import request_lodging
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+    from camara.risk.collateral.lodging import Paper
 
     paper = Paper(
         contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires
     )
-    ask(user, portfolio, request_lodging, paper)
+    show_request(perform(user, request_lodging, portfolio, paper))
 
 
 @app.command()
@@ -116,34 +121,26 @@ def release(
     user: UserOption = None,
 ) -> None:
     """Ask to give back what is above the minimum. Cash goes with the next run."""
-    from camara.risk.releasing import request_release
+    from camara.app.cases.risk import request_release
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
 
-    ask(user, portfolio, request_release, folio, amount)
+    show_request(perform(user, request_release, portfolio, folio, amount))
 
 
 @app.command("wind-up")
 def wind_up(portfolio: Portfolio, user: UserOption = None) -> None:
     """Ask to return an ended portfolio's reserve fund to its contributors."""
-    from camara.risk.releasing import request_winding_up
-
-    ask(user, portfolio, request_winding_up)
-
-
-def ask(user: str | None, portfolio: str, make: Callable[..., Any], *arguments: object) -> None:
-    from camara.cli.access import as_treasury
+    from camara.app.cases.risk import request_winding_up
+    from camara.cli.access import perform
     from camara.cli.approvals import show_request
 
-    with as_treasury(user, portfolio) as request:
-        asked = make(request.tx, request.context, request.user, request.portfolio, *arguments)
-    show_request(asked)
+    show_request(perform(user, request_winding_up, portfolio))
 
 
 def assign(user: str | None, portfolio: str, line: str, decision: Any) -> None:
-    from camara.app import approving
-    from camara.cli.access import as_treasury
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        done = approving.assign(
-            request.tx, request.context, request.user, request.portfolio, line, decision
-        )
+    done = perform(user, cases.assign_line, portfolio, line, decision)
     print(f"{done}: {done.note}.")

@@ -62,8 +62,8 @@ def propose(
     user: UserOption = None,
 ) -> None:
     """Put an amendment to the buyers' vote. New quantities with no price keep their unit prices."""
-    from camara.cli.access import as_treasury
-    from camara.contracts import amendments
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
     terms = {
         "annual_price": annual_price,
@@ -73,10 +73,9 @@ def propose(
         "output_share": output_percent and output_percent / 100,
         "reference_value": reference_value,
     }
-    with as_treasury(user, portfolio) as r:
-        made = amendments.propose(
-            r.tx, r.context, r.user, r.portfolio, contract, start=start, proposal=text, terms=terms
-        )
+    made = perform(
+        user, cases.propose_amendment, portfolio, contract, start=start, proposal=text, terms=terms
+    )
     print(f"Amendment {made.number} needs {made.needed_percent}% of the FAP by {made.vote_by}.")
     if made.new_terms:
         print(made.new_terms)
@@ -91,13 +90,10 @@ def vote(
     user: UserOption = None,
 ) -> None:
     """Cast a buyer's vote, as that buyer or as treasury. It is final."""
-    from camara.cli.access import as_user
-    from camara.contracts import voting
-    from camara.registry.contracts import portfolio_named
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        name = portfolio_named(tx, portfolio)
-        now = voting.vote(tx, context, person, name, number, party, in_favour=in_favour)
+    now = perform(user, cases.vote, portfolio, number, party, in_favour=in_favour)
     print(f"Amendment {number} is {now.state}, with {now.in_favour_percent}% in favour.")
 
 
@@ -116,11 +112,10 @@ def amendments(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> Non
 @app.command()
 def enact(portfolio: Portfolio, number: Number, user: UserOption = None) -> None:
     """Ask to put into effect an amendment that the buyers have passed."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.amendments import request_enactment
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        asked = request_enactment(r.tx, r.context, r.user, r.portfolio, number)
+    asked = perform(user, cases.request_enactment, portfolio, number)
     show_request(asked)
 
 
@@ -135,21 +130,19 @@ def assign(
     user: UserOption = None,
 ) -> None:
     """Ask to assign a contract. It can be approved once the assignee's collateral is in place."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.assignments import request_assignment
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        asked = request_assignment(
-            r.tx,
-            r.context,
-            r.user,
-            r.portfolio,
-            contract,
-            assignee=assignee,
-            start=start,
-            percent=Decimal(100) if percent is None else percent,
-            reason=reason,
-        )
+    asked = perform(
+        user,
+        cases.request_assignment,
+        portfolio,
+        contract,
+        assignee=assignee,
+        start=start,
+        percent=Decimal(100) if percent is None else percent,
+        reason=reason,
+    )
     _show(asked)
 
 
@@ -162,11 +155,10 @@ def notify_creditors(
     user: UserOption = None,
 ) -> None:
     """Record the notice that a seller's creditors must have before it is terminated for fault."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.creditors import record_notice
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        earliest = record_notice(r.tx, r.context, r.user, r.portfolio, contract, on, reference)
+    earliest = perform(user, cases.notify_creditors, portfolio, contract, on, reference)
     print(f"Contract {contract:03} can be terminated from {earliest}.")
 
 
@@ -183,12 +175,12 @@ def terminate(
     user: UserOption = None,
 ) -> None:
     """Ask to end a contract early, with its penalty."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.terminations import Ending, request_termination
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
+    from camara.contracts.terminations import Ending
 
     ending = Ending(contract, str(start), reason, not no_fault, substitute, holder, instalments)
-    with as_treasury(user, portfolio) as r:
-        asked = request_termination(r.tx, r.context, r.user, r.portfolio, ending)
+    asked = perform(user, cases.request_termination, portfolio, ending)
     _show(asked)
 
 

@@ -36,13 +36,10 @@ def report(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Issue a report from the statements and ratings that are loaded. It applies at once."""
-    from camara.access.users import Role
-    from camara.cli.access import as_user
-    from camara.risk.credit.reports import issue_report
+    from camara.app.cases import risk as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        person.require(Role.TREASURY)
-        issued = issue_report(tx, context, party, guarantor)
+    issued = perform(user, cases.issue_report, party, guarantor)
     _print(issued, format, steps=False)
 
 

@@ -89,18 +89,15 @@ def reader(
     user: UserOption = None,
 ) -> None:
     """Create a role that can only read the evidence. Its password is read as a new user's is."""
-    from camara.audit.readers import grant_reader
-    from camara.cli.access import administrator, installation, secret
+    from camara.app.cases import evidence as cases
+    from camara.cli.access import caller_for, installation, secret
 
     with installation() as here:
-        actor = administrator(here, user)
+        caller, password = caller_for(here, user, cases.grant_reader), None
         # The embedded server admits only its owner's processes, and asks them for no password.
-        outside = here.settings.database_url is not None
-        password = (
-            secret("CAMARA_NEW_PASSWORD", f"Password for {name}", twice=True) if outside else None
-        )
-        with here.database.transaction() as tx:
-            grant_reader(tx, actor, name, password)
+        if here.settings.database_url is not None:
+            password = secret("CAMARA_NEW_PASSWORD", f"Password for {name}", twice=True)
+        cases.grant_reader(caller, name, password)
     print(f"The role {name} can read the journal, the inputs and the audit_ views.")
 
 

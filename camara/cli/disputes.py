@@ -25,11 +25,10 @@ def open_(
     user: UserOption = None,
 ) -> None:
     """Open a dispute, as treasury or as the folio's party."""
-    from camara.cli.access import as_user
-    from camara.contracts.disputes import open_dispute
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        now = open_dispute(tx, context, person, folio, claim)
+    now = perform(user, cases.open_dispute, folio, claim)
     _show(now)
 
 
@@ -68,13 +67,12 @@ def advance(
     user: UserOption = None,
 ) -> None:
     """Take a dispute to a later stage, or extend the one that it is in."""
-    from camara.cli.access import as_treasury
-    from camara.contracts import disputes
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        now = disputes.advance(
-            r.tx, r.context, r.user, r.portfolio, number, stage=stage, remarks=reason, due_on=due
-        )
+    now = perform(
+        user, cases.advance_dispute, portfolio, number, stage=stage, remarks=reason, due_on=due
+    )
     _show(now)
 
 
@@ -90,38 +88,25 @@ def resolve(
     user: UserOption = None,
 ) -> None:
     """Resolve a dispute. The next statement carries what its corrected inputs change."""
+    from camara.app.cases import contracts as cases
     from camara.app.files import find_files
-    from camara.app.importing import import_files
-    from camara.cli.access import as_treasury
-    from camara.contracts import disputes
+    from camara.cli.access import perform
 
     if bool(paths) == no_change:
         raise typer.BadParameter("give either the corrected files or --no-change")
     sources = find_files(paths or []).sources
-    with as_treasury(user, portfolio) as r:
-        now = disputes.resolve(
-            r.tx,
-            r.context,
-            r.user,
-            r.portfolio,
-            number,
-            remarks=reason,
-            correct=None
-            if no_change
-            else lambda: import_files(r.tx, r.context, sources, again=True).tables,
-        )
+    corrected = None if no_change else sources
+    now = perform(user, cases.resolve_dispute, portfolio, number, reason, corrected)
     _show(now)
 
 
 @app.command()
 def withdraw(portfolio: Portfolio, number: Number, reason: Reason, user: UserOption = None) -> None:
     """Withdraw a dispute, as treasury or as its party."""
-    from camara.cli.access import as_user
-    from camara.contracts import disputes
-    from camara.registry.contracts import portfolio_named
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        now = disputes.withdraw(tx, context, person, portfolio_named(tx, portfolio), number, reason)
+    now = perform(user, cases.withdraw_dispute, portfolio, number, reason)
     _show(now)
 
 

@@ -97,15 +97,10 @@ def replay(
 @app.command()
 def checkpoint() -> None:
     """Sign each journal's head, and print every checkpoint. Keep the output somewhere else."""
-    from camara.app.signing import take_checkpoint
-    from camara.audit.checkpoints import stored_witness
-    from camara.cli.access import installation
-    from camara.registry.contracts import trust_accounts
+    from camara.app.cases import evidence as cases
+    from camara.cli.access import perform_unattended
 
-    with installation() as here, here.database.transaction() as tx:
-        for name in trust_accounts(tx):
-            take_checkpoint(tx, here.settings, name, here.context().today)
-        witness = stored_witness(tx)
+    witness = perform_unattended(cases.take_checkpoints)
     print(witness.model_dump_json(indent=1))
 
 
@@ -117,13 +112,10 @@ def rotate_key(
     user: UserOption = None,
 ) -> None:
     """Sign with a new key from now on. Earlier checkpoints stay valid."""
-    from camara.app import signing
-    from camara.cli.access import administrator, installation
+    from camara.app.cases import evidence as cases
+    from camara.cli.access import perform
 
-    with installation() as here:
-        actor = administrator(here, user)
-        with here.database.transaction() as tx:
-            public_key = signing.rotate_key(tx, here.settings, actor, lost=lost)
+    public_key = perform(user, cases.rotate_key, lost=lost)
     print(public_key)
 
 

@@ -19,23 +19,21 @@ def prices(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Fetch CENACE's hourly prices for the node of every metered contract."""
-    from camara.app.fetching import fetch_prices
-    from camara.cli.access import installation
+    from camara.app.cases import inputs as cases
+    from camara.cli.access import perform_unattended
 
     days = days_from(first, last)
-    with installation() as here:
-        _show(format, fetch_prices(here, market, days))
+    _show(format, perform_unattended(cases.fetch_prices, market, days))
 
 
 @app.command()
 def indices(first: First, last: Last, format: FormatOption = Format.TABLE) -> None:
     """Fetch Banxico's FIX, UDI and TIIE, or the series in the settings."""
-    from camara.app.fetching import fetch_indices
-    from camara.cli.access import installation
+    from camara.app.cases import inputs as cases
+    from camara.cli.access import perform_unattended
 
     days = days_from(first, last)
-    with installation() as here:
-        _show(format, fetch_indices(here, days))
+    _show(format, perform_unattended(cases.fetch_indices, days))
 
 
 def _show(format: Format, loaded: Sequence[object]) -> None:

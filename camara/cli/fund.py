@@ -64,9 +64,10 @@ def bad_debts(format: FormatOption = Format.TABLE) -> None:
     from camara.cli.access import reading
     from camara.cli.output import listing
     from camara.rulebooks.daily import fund
+    from camara.rulebooks.daily.bad_debt import bad_debts as declared
 
     with reading(MARKET) as request:
-        rows = bad_debts(request.tx)
+        rows = declared(request.tx)
     listing(format, fund.DEBT_COLUMNS.split(), rows, empty="No bad debts.")
 
 

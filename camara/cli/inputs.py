@@ -44,15 +44,13 @@ def import_(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Load tables, bank files and CFDIs, recognised by their content. All or nothing."""
+    from camara.app.cases import inputs as cases
     from camara.app.files import find_files
-    from camara.app.importing import import_all
-    from camara.cli.access import installation
+    from camara.cli.access import perform_unattended
     from camara.cli.output import listing, note
-    from camara.sandbox.identity import with_identity
 
-    with installation() as here:
-        found = find_files(paths)
-        imported = import_all(with_identity(here), found.sources, again=again)
+    found = find_files(paths)
+    imported = perform_unattended(cases.import_files, found.sources, again=again)
     if imported.tables or format != Format.TABLE:
         listing(format, ("file", "table", "rows", "added", "changed"), imported.tables)
     for file in imported.bank_files:

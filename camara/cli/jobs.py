@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from camara.app import job_runs
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption
 
@@ -62,6 +61,7 @@ def history(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List what ran, oldest first."""
+    from camara.app import job_runs
     from camara.cli.access import installation
     from camara.cli.output import listing
 
@@ -76,9 +76,7 @@ def history(
 
 def _run_due(*, retry_now: bool) -> list["Line"]:
     """Each pass opens the installation anew, to find changed settings or a restarted server."""
-    from camara.cli.access import installation
-    from camara.jobs.scheduler import run_due
-    from camara.sandbox.services import with_services
+    from camara.cli.access import perform_unattended
+    from camara.jobs.scheduler import run_jobs
 
-    with installation() as opened, with_services(opened) as here:
-        return list(run_due(here, retry_now=retry_now))
+    return perform_unattended(run_jobs, retry_now=retry_now)

@@ -40,17 +40,11 @@ def start(
     user: UserOption = None,
 ) -> None:
     """Start gathering consents. Nothing of the portfolio is settled until it is novated."""
-    from camara.access.users import Role
+    from camara.app.cases import contracts as cases
     from camara.app.files import find_files
-    from camara.app.importing import import_files
-    from camara.cli.access import as_user
-    from camara.contracts.novation import start_novation
-    from camara.registry.contracts import portfolio_named
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, context, person):
-        person.require(Role.TREASURY)
-        import_files(tx, context, find_files(paths or []).sources)
-        now = start_novation(tx, context, person, portfolio_named(tx, portfolio))
+    now = perform(user, cases.start_novation, portfolio, find_files(paths or []).sources)
     print(_standing(now))
 
 
@@ -64,20 +58,18 @@ def consent(
     user: UserOption = None,
 ) -> None:
     """Record a party's written answer. The buyers come first."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.consents import record_consent
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        now = record_consent(
-            r.tx,
-            r.context,
-            r.user,
-            r.portfolio,
-            contract,
-            given_on=on,
-            reference=reference,
-            consents=not refuses,
-        )
+    now = perform(
+        user,
+        cases.record_consent,
+        portfolio,
+        contract,
+        given_on=on,
+        reference=reference,
+        consents=not refuses,
+    )
     print(_standing(now))
 
 
@@ -104,12 +96,12 @@ def balance(
     user: UserOption = None,
 ) -> None:
     """Set a contract's opening balance. Together they must net to zero."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.novation import set_opening_balance
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        deferred = deferred_mwh or Decimal(0)
-        set_opening_balance(r.tx, r.context, r.user, r.portfolio, contract, amount, deferred)
+    perform(
+        user, cases.set_opening_balance, portfolio, contract, amount, deferred_mwh or Decimal(0)
+    )
     print(f"Contract {contract:03} opens with {amount:,}.")
 
 
@@ -131,11 +123,10 @@ def status(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def complete(portfolio: Portfolio, start: Start, user: UserOption = None) -> None:
     """Ask to novate the contracts, once everyone has consented."""
-    from camara.cli.access import as_treasury
-    from camara.contracts.novation import request_novation
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as r:
-        asked = request_novation(r.tx, r.context, r.user, r.portfolio, start)
+    asked = perform(user, cases.request_novation, portfolio, start)
     show_request(asked)
 
 

@@ -37,19 +37,13 @@ def plan(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Plan a run of what is due, and say why each other document is left out."""
-    from camara.access.users import Role
-    from camara.app import paying
-    from camara.cli.access import installation, log_in, named
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
     from camara.cli.output import listing, note, print_json
     from camara.payments.orders import order_rows
-    from camara.payments.refunds import refunds_in
-    from camara.sandbox.services import with_pac
 
-    with installation() as opened, with_pac(opened) as here:
-        name, context = named(here, portfolio), here.context(log_in(here, user, Role.TREASURY).name)
-        planned, warnings = paying.plan(here, context, name, on)
-        with here.database.snapshot() as tx:
-            refunds = refunds_in(tx, planned.run) if planned.run else []
+    planned, warnings = perform(user, cases.plan_run, portfolio, on)
+    refunds = _refunds(planned.run) if planned.run else []
     run = planned.run
     if format == Format.JSON:
         number, orders = (run.number, order_rows([run])) if run else (None, [])
@@ -77,29 +71,22 @@ def plan(
 @app.command()
 def approve(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Approve exactly these orders. Any later change voids the approval."""
-    from camara.cli.access import as_treasury
-    from camara.payments.refunds import refunds_in
-    from camara.payments.runs import approve_run
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio, approves=True) as request:
-        approved = approve_run(request.tx, request.context, request.user, request.portfolio, run)
-        refunds = refunds_in(request.tx, approved)
+    approved = perform(user, cases.approve_run, portfolio, run)
+    refunds = _refunds(approved)
     _show(_unless_void(approved), refunds)
 
 
 @app.command()
 def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Send an approved run to the bank. Repeating this never sends it twice."""
-    from camara.access.users import Role
-    from camara.app import paying
-    from camara.cli.access import installation, log_in, named
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
     from camara.cli.output import note
-    from camara.sandbox.services import with_services
 
-    with installation() as opened, with_services(opened) as here:
-        name = named(here, portfolio)
-        context = here.context(log_in(here, user, Role.TREASURY).name)
-        sent = paying.send(here, context, name, run)
+    sent = perform(user, cases.send_run, portfolio, run)
     _show(_unless_void(sent.run))
     for warning in sent.warnings:
         note(warning)
@@ -140,11 +127,10 @@ def status(
 @app.command()
 def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Void a run, or take it back if it is sent but its file has not left."""
-    from camara.app import paying
-    from camara.cli.access import as_treasury
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        cancelled = paying.cancel(request.tx, request.context, request.portfolio, run)
+    cancelled = perform(user, cases.cancel_run, portfolio, run)
     print(f"{cancelled} is cancelled.")
 
 
@@ -159,11 +145,10 @@ def resolve(
     user: UserOption = None,
 ) -> None:
     """Settle whether a file of unknown fate reached the bank. Ask the bank first."""
-    from camara.cli.access import as_treasury
-    from camara.payments import outbox
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        resolved = outbox.resolve(request.tx, request.user, request.portfolio, run, arrived=arrived)
+    resolved = perform(user, cases.resolve_run, portfolio, run, arrived=arrived)
     print(
         f"{resolved} "
         + ("is with the bank." if arrived else "goes with the next `camara bank sync`.")
@@ -180,26 +165,30 @@ def reject(
     user: UserOption = None,
 ) -> None:
     """Record the bank's word that an order will never be paid. Its document is owed again."""
-    from camara.cli.access import as_treasury
-    from camara.payments.replies import reject_order
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        rejected = reject_order(
-            request.tx, request.context, request.user, request.portfolio, order, reason
-        )
+    rejected = perform(user, cases.reject_order, portfolio, order, reason)
     print(f"Order {rejected.id} is rejected, and {rejected.payment.folio} is owed again.")
 
 
 @app.command("set-off")
 def set_off(portfolio: Portfolio, party: options.Party, user: UserOption = None) -> None:
     """Ask to set a party's overdue debts against what it is owed. Someone else approves."""
-    from camara.cli.access import as_treasury
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
     from camara.cli.approvals import show_request
-    from camara.payments.set_off import request_set_off
 
-    with as_treasury(user, portfolio) as request:
-        asked = request_set_off(request.tx, request.context, request.user, request.portfolio, party)
+    asked = perform(user, cases.request_set_off, portfolio, party)
     show_request(asked)
+
+
+def _refunds(run: "Run") -> list["Refund"]:
+    from camara.cli.access import reading
+    from camara.payments.refunds import refunds_in
+
+    with reading(run.portfolio) as request:
+        return refunds_in(request.tx, run)
 
 
 def _unless_void(run: "Run") -> "Run":

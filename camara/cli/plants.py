@@ -26,14 +26,11 @@ def advance(
     user: UserOption = None,
 ) -> None:
     """Advance a late seller the value of a year's CELs and capacity, out of its held balance."""
-    from camara.cli.access import as_treasury
-    from camara.rulebooks.long_term.advances import grant_advance
+    from camara.app.cases import billing as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        prices = {"cel_price": cel_price, "capacity_price": capacity_price}
-        amount = grant_advance(
-            request.tx, request.context, request.portfolio, contract, year, **prices
-        )
+    prices = {"cel_price": cel_price, "capacity_price": capacity_price}
+    amount = perform(user, cases.grant_advance, portfolio, contract, year, **prices)
     print(f"The advance of contract {contract:03} for {year} is {amount:,}, with IVA.")
 
 

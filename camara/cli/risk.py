@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from camara.cli import options
-from camara.cli.collateral import Contract, Line, ask, assign
+from camara.cli.collateral import Contract, Line, assign
 from camara.cli.groups import group
 from camara.cli.options import (
     Format,
@@ -22,7 +22,6 @@ from camara.cli.options import (
 )
 from camara.core import typed
 from camara.core.calendar import Month
-from camara.risk.collateral import valuing
 
 app = group("Minimum collateral, exposure, defaults and the safety net.")
 
@@ -39,6 +38,7 @@ def minimums(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
     """List each contract's required collateral. Exits with 1 if a guarantee's is unknown."""
     from camara.cli.access import reading
     from camara.risk import overview
+    from camara.risk.collateral import valuing
 
     with reading(portfolio) as request:
         rows = list(
@@ -56,6 +56,7 @@ def exposure(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
     """Set each buyer's exposure against its collateral. Exits with 1 if one cannot be valued."""
     from camara.cli.access import reading
     from camara.risk import overview
+    from camara.risk.collateral import valuing
 
     with reading(portfolio) as request:
         rows = list(
@@ -118,17 +119,14 @@ def draw(
     user: UserOption = None,
 ) -> None:
     """Ask to cover a contract's overdue debt from the safety net. Someone else approves."""
-    from camara.cli.access import as_treasury
+    from camara.app.cases import risk as cases
+    from camara.cli.access import perform
     from camara.cli.approvals import show_request
     from camara.cli.output import note
     from camara.core.money import rounded
-    from camara.risk.defaults.draws import request_draw
     from camara.risk.defaults.waterfall import Layer
 
-    with as_treasury(user, portfolio) as request:
-        asked, proposal = request_draw(
-            request.tx, request.context, request.user, request.portfolio, contract, Layer(through)
-        )
+    asked, proposal = perform(user, cases.request_draw, portfolio, contract, Layer(through))
     show_request(asked)
     if left := rounded(proposal.uncovered.value):
         note(f"That leaves {left:,} uncovered. {proposal.stopped or ''}".strip())
@@ -166,13 +164,10 @@ def give_up(
     user: UserOption = None,
 ) -> None:
     """Stop awaiting a claim, so that the next layers can be drawn."""
-    from camara.cli.access import as_treasury
-    from camara.risk.defaults import incoming_money
+    from camara.app.cases import risk as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        incoming_money.give_up(
-            request.tx, request.context, request.user, request.portfolio, claim, reinstate=withdrawn
-        )
+    perform(user, cases.give_up_claim, portfolio, claim, reinstate=withdrawn)
     print(f"Claim {claim} is no longer awaited.")
 
 
@@ -200,13 +195,10 @@ def claim(
     user: UserOption = None,
 ) -> None:
     """Record that the debt was claimed from the guarantor, or through the market."""
-    from camara.cli.access import as_treasury
-    from camara.risk.defaults.defaults import record_claim
+    from camara.app.cases import risk as cases
+    from camara.cli.access import perform
 
-    with as_treasury(user, portfolio) as request:
-        amount = record_claim(
-            request.tx, request.context, request.user, request.portfolio, contract, market=market
-        )
+    amount = perform(user, cases.record_claim, portfolio, contract, market=market)
     print(f"Recorded a claim for {amount:,}.")
 
 
@@ -215,9 +207,11 @@ def write_off(
     portfolio: Portfolio, contract: Contract, reason: Reason, user: UserOption = None
 ) -> None:
     """Ask to write off a debt against those who bore it. Someone else approves."""
-    from camara.risk.defaults.write_offs import request_write_off
+    from camara.app.cases.risk import request_write_off
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
 
-    ask(user, portfolio, request_write_off, contract, reason)
+    show_request(perform(user, request_write_off, portfolio, contract, reason))
 
 
 @app.command()

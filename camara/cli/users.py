@@ -25,15 +25,13 @@ def add(
     user: UserOption = None,
 ) -> None:
     """Add a user. The password is asked for, or read from CAMARA_NEW_PASSWORD or its _FILE."""
-    from camara.access.users import Role, add_user
-    from camara.cli.access import administrator, installation
-    from camara.registry.parties import check_known
+    from camara.access.users import Role
+    from camara.app.cases import people as cases
+    from camara.cli.access import caller_for, installation
 
     with installation() as here:
-        actor, password = administrator(here, user), _new_password(name)
-        with here.database.transaction() as tx:
-            check_known(tx, party)
-            added = add_user(tx, actor, name, Role(role), password, party)
+        caller = caller_for(here, user, cases.add_user)
+        added = cases.add_user(caller, name, Role(role), _new_password(name), party)
     print(f"Added {added.name}, with the role {added.role}.")
 
 
@@ -52,17 +50,17 @@ def list_(format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def password(name: Name, user: UserOption = None) -> None:
     """Change your own password, or as an administrator anyone's."""
-    from camara.access.users import refuse_the_chosen_password, set_password
-    from camara.cli.access import administrator, installation, log_in
+    from camara.app.cases import people as cases
+    from camara.cli.access import caller_for, installation
 
     with installation() as here:
-        own = user is not None and user.lower() == name.lower()
-        actor = log_in(here, user, None).name if own else administrator(here, user)
-        new = _new_password(name)
-        with here.database.transaction() as tx:
-            if own and not here.settings.is_sandbox:
-                refuse_the_chosen_password(tx, name, new)
-            set_password(tx, actor, name, new)
+        if user is not None and user.lower() == name.lower():
+            caller = caller_for(here, user, cases.change_own_password)
+            cases.change_own_password(caller, _new_password(name))
+        else:
+            cases.set_password(
+                caller_for(here, user, cases.set_password), name, _new_password(name)
+            )
     print(f"Changed the password of {name}.")
 
 
@@ -73,7 +71,7 @@ def enrol(user: UserOption = None) -> None:
     from camara.cli.access import can_ask_for, give_code, installation, log_in
 
     with installation() as here:
-        person = log_in(here, user, None)
+        person = log_in(here, user)
         person.require_own_password()
         with here.database.transaction() as tx:
             found = enrolment(tx, person.name)
@@ -100,11 +98,10 @@ def enable(name: Name, user: UserOption = None) -> None:
 @app.command("remove-authenticator")
 def remove_authenticator(name: Name, user: UserOption = None) -> None:
     """Forget a user's authenticator app. The portal has them enrol another."""
-    from camara.access import authenticators
-    from camara.cli.access import as_administrator
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
 
-    with as_administrator(user) as (tx, actor):
-        authenticators.remove_authenticator(tx, actor, name)
+    perform(user, cases.remove_authenticator, name)
     print(f"Removed the authenticator of {name}.")
 
 
@@ -115,13 +112,12 @@ def certificate(
     user: UserOption = None,
 ) -> None:
     """Bind a user to a client certificate, which the portal and the API then require."""
-    from camara.access.users import bind_certificate
-    from camara.cli.access import as_administrator
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
     from camara.integrations.client_certificates import read_fingerprint
 
     fingerprint = read_fingerprint(file) if file else None
-    with as_administrator(user) as (tx, actor):
-        bind_certificate(tx, actor, name, fingerprint)
+    perform(user, cases.bind_certificate, name, fingerprint)
     print(f"{name} is bound to {fingerprint or 'no certificate'}.")
 
 
@@ -132,11 +128,10 @@ def create(
     user: UserOption = None,
 ) -> None:
     """Print a new token, which acts as you. It is not shown again."""
-    from camara.access.logins import create_token
-    from camara.cli.access import as_user
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
 
-    with as_user(user, with_code=True) as (tx, _, person):
-        token = create_token(tx, person, label, days)
+    token = perform(user, cases.create_token, label, days)
     print(token)
 
 
@@ -144,12 +139,16 @@ def create(
 def list_tokens(user: UserOption = None, format: FormatOption = Format.TABLE) -> None:
     """List your tokens."""
     from camara.access import logins
-    from camara.cli.access import as_user
+    from camara.cli.access import installation, log_in
     from camara.cli.output import listing
 
-    with as_user(user) as (tx, _, person):
-        columns = ("token", "label", "created_at", "seen_at", "expires_at")
-        listing(format, columns, logins.tokens(tx, person), empty="No tokens.")
+    with installation() as here:
+        person, columns = (
+            log_in(here, user),
+            ("token", "label", "created_at", "seen_at", "expires_at"),
+        )
+        with here.database.snapshot() as tx:
+            listing(format, columns, logins.tokens(tx, person), empty="No tokens.")
 
 
 @tokens.command()
@@ -157,20 +156,18 @@ def revoke(
     token: Annotated[int, typer.Argument(help="Its number.")], user: UserOption = None
 ) -> None:
     """End one of your tokens."""
-    from camara.access.logins import revoke_token
-    from camara.cli.access import as_user
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
 
-    with as_user(user) as (tx, _, person):
-        revoke_token(tx, person, token)
+    perform(user, cases.revoke_token, token)
     print(f"Token {token} is revoked.")
 
 
 def _set_disabled(name: str, user: str | None, *, disabled: bool) -> None:
-    from camara.access.users import set_disabled
-    from camara.cli.access import as_administrator
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
 
-    with as_administrator(user) as (tx, actor):
-        set_disabled(tx, actor, name, disabled)
+    perform(user, cases.set_disabled, name, disabled)
     print(f"{'Disabled' if disabled else 'Enabled'} {name}.")
 
 

@@ -6,7 +6,6 @@ from decimal import Decimal
 from camara.access import requests
 from camara.access.actions import record
 from camara.access.requests import Request
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts import changes, cover, shares, voting
 from camara.contracts.arithmetic import votes
@@ -25,7 +24,6 @@ AMENDMENT = "amendment"
 def propose(
     tx: Tx,
     context: Context,
-    user: User,
     name: str,
     contract: int,
     *,
@@ -34,7 +32,6 @@ def propose(
     terms: Mapping[str, Decimal | None],
 ) -> voting.Amendment:
     """Terms left empty stay. New quantities with no new price keep their unit prices."""
-    user.require(Role.TREASURY)
     portfolio = changes.locked(tx, name)
     holder = changes.changeable(tx, context, portfolio, contract, start)
     before = changes.terms_of(holder, start)
@@ -62,7 +59,7 @@ def propose(
         proposed_on=context.today,
         vote_by=votes.vote_by(context.today, context.rules),
     )
-    record(tx, user.name, "propose amendment", name, number=number)
+    record(tx, context.actor, "propose amendment", name, number=number)
     proposed = voting.amendment(tx, context, name, number)
     for party in sorted({each.party for each in portfolio.buyers if factors[each.contract]}):
         subject = f"Vote on amendment {number} of {name} by {proposed.vote_by}"
@@ -71,15 +68,14 @@ def propose(
     return proposed
 
 
-def request_enactment(tx: Tx, context: Context, user: User, name: str, number: int) -> Request:
-    user.require(Role.TREASURY)
+def request_enactment(tx: Tx, context: Context, name: str, number: int) -> Request:
     passed, _ = _passed(tx, context, changes.locked(tx, name), number)
     summary = (
         f"Amend contract {passed.contract} of {name} from {Month.of(passed.valid_from)}, "
         f"with {passed.in_favour_percent}% in favour: {passed.new_terms or passed.proposal}"
     )
     content = {"portfolio": name, "number": number}
-    return requests.ask(tx, user, context.today, AMENDMENT, summary, content)
+    return requests.ask(tx, context, AMENDMENT, summary, content)
 
 
 def apply_amendment(tx: Tx, context: Context, request: Request) -> None:

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts import changes, cover, shares
 from camara.contracts.changes import Cells, Inputs, seller_change
@@ -41,7 +40,6 @@ class _Assignment:
 def request_assignment(
     tx: Tx,
     context: Context,
-    user: User,
     name: str,
     contract: int,
     *,
@@ -51,7 +49,6 @@ def request_assignment(
     reason: str,
 ) -> cover.Asked:
     """The assignee gets its contract number now, with nothing in it, to lodge collateral on."""
-    user.require(Role.TREASURY)
     if not 0 < percent <= 100:
         raise InputError("A percentage must be above 0 and up to 100.")
     plan = _planned(tx, context, name, contract, assignee, start, percent, reason)
@@ -60,7 +57,7 @@ def request_assignment(
         f"Assign {plan.percent}% of contract {contract:03} of {name} to {assignee}, "
         f"as contract {plan.new_contract:03}, from {start}: {reason}"
     )
-    request = requests.ask(tx, user, context.today, ASSIGNMENT, summary, asdict(plan))
+    request = requests.ask(tx, context, ASSIGNMENT, summary, asdict(plan))
     return cover.Asked(request, obstacle)
 
 

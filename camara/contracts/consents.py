@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts.changes import contract_of
 from camara.core.errors import InputError, RefusedError
@@ -77,7 +76,6 @@ def under_way(tx: Tx, context: Context, name: str) -> Novation:
 def record_consent(
     tx: Tx,
     context: Context,
-    user: User,
     name: str,
     contract: int,
     *,
@@ -86,7 +84,6 @@ def record_consent(
     consents: bool = True,
 ) -> Novation:
     """The buyers come first. One refusal ends the attempt (Guide 11.1.2)."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, name)
     holder = contract_of(read_portfolio(tx, name), contract)
     known = find_novation(tx, context, name)
@@ -107,7 +104,7 @@ def record_consent(
     tx.insert(
         "novation_consent", portfolio=name, novation=novation.number, contract=contract, **answer
     )
-    record(tx, user.name, "record consent", name, contract=contract, **answer)
+    record(tx, context.actor, "record consent", name, contract=contract, **answer)
     return find_novation(tx, context, name) or novation
 
 

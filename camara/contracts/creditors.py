@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts.changes import contract_of
 from camara.core.calendar import DAY, anniversary
@@ -16,10 +15,9 @@ from camara.settlement.long_term.contracts import Portfolio, Seller
 
 
 def record_notice(
-    tx: Tx, context: Context, user: User, name: str, contract: int, given_on: date, reference: str
+    tx: Tx, context: Context, name: str, contract: int, given_on: date, reference: str
 ) -> date:
     """Returns the first day on which that notice lets the contract end."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, name)
     if not isinstance(contract_of(read_portfolio(tx, name), contract), Seller):
         raise RefusedError(f"Contract {contract:03} is not a seller's.")
@@ -32,7 +30,7 @@ def record_notice(
         name=name,
         **notice,
     ):
-        record(tx, user.name, "notify creditors", name, **notice)
+        record(tx, context.actor, "notify creditors", name, **notice)
     return _notice_runs_to(tx, context, name, contract) or given_on
 
 

@@ -6,7 +6,6 @@ from datetime import date
 from typing import TypeAlias
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts.changes import next_number
 from camara.core.calendar import DAY
@@ -109,17 +108,15 @@ def steps(tx: Tx, name: str, number: int, party: str | None = None) -> list[Disp
 
 
 def open_dispute(
-    tx: Tx, context: Context, user: User, folio: str, claim: str, portfolio: str | None = None
+    tx: Tx, context: Context, folio: str, claim: str, portfolio: str | None = None
 ) -> Dispute:
     """A participant disputes only its own folios. One already in dispute gives that dispute."""
-    if user.party is None:
-        user.require(Role.TREASURY)
     if not claim:
         raise InputError("Say what is disputed.")
     owners = [
         each
         for each in tx.rows(_OWNER, folio=folio)
-        if user.party in (None, each.party) and portfolio in (None, each.portfolio)
+        if context.party in (None, each.party) and portfolio in (None, each.portfolio)
     ]
     if not owners:
         raise NotFoundError(f"There is no statement, document or line {folio!r}.")
@@ -137,7 +134,6 @@ def open_dispute(
 def advance(
     tx: Tx,
     context: Context,
-    user: User,
     name: str,
     number: int,
     *,
@@ -146,7 +142,6 @@ def advance(
     due_on: date | None = None,
 ) -> Dispute:
     """To a later stage, or to a deadline that the parties have agreed for the same one."""
-    user.require(Role.TREASURY)
     if stage not in STAGES:
         raise InputError(f"Expected one of: {', '.join(STAGES)}.")
     lock_ledger(tx, name)
@@ -160,11 +155,9 @@ def advance(
     return _step(tx, context, name, number, stage, remarks, due_on or _due(context, stage))
 
 
-def withdraw(tx: Tx, context: Context, user: User, name: str, number: int, remarks: str) -> Dispute:
-    if user.party is None:
-        user.require(Role.TREASURY)
+def withdraw(tx: Tx, context: Context, name: str, number: int, remarks: str) -> Dispute:
     lock_ledger(tx, name)
-    found = dispute(tx, name, number, user.party)
+    found = dispute(tx, name, number, context.party)
     if found.stage == WITHDRAWN:
         return found
     _still_open(found)
@@ -174,7 +167,6 @@ def withdraw(tx: Tx, context: Context, user: User, name: str, number: int, remar
 def resolve(
     tx: Tx,
     context: Context,
-    user: User,
     name: str,
     number: int,
     *,
@@ -182,7 +174,6 @@ def resolve(
     correct: Callable[[], Sequence[Loaded]] | None,
 ) -> Dispute:
     """`correct` imports the corrected inputs, whose differences go on the next statement."""
-    user.require(Role.TREASURY)
     lock_for_import(tx)
     found = dispute(tx, name, number)
     if (found.stage, found.remarks) == (RESOLVED, remarks):

@@ -6,7 +6,6 @@ from decimal import Decimal
 from camara.access import requests
 from camara.access.actions import record
 from camara.access.requests import Request
-from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.billing.results import closes
@@ -26,9 +25,8 @@ NOVATION = "novation"
 OPENING = f"{accounts.CLEARING}:Opening"
 
 
-def start_novation(tx: Tx, context: Context, user: User, name: str) -> Novation:
+def start_novation(tx: Tx, context: Context, name: str) -> Novation:
     """From now until it is approved, nothing of the portfolio is settled."""
-    user.require(Role.TREASURY)
     portfolio, known = changes.locked(tx, name), find_novation(tx, context, name)
     if known and known.is_alive:
         return known
@@ -41,21 +39,19 @@ def start_novation(tx: Tx, context: Context, user: User, name: str) -> Novation:
     changes.load_inputs(tx, context, name, "reservation", {"seller_changes": rows})
     number = changes.next_number(tx, "novation", name)
     tx.insert("novation", portfolio=name, number=number, opened_on=context.today)
-    record(tx, user.name, "start novation", name)
+    record(tx, context.actor, "start novation", name)
     return under_way(tx, context, name)
 
 
 def set_opening_balance(
     tx: Tx,
     context: Context,
-    user: User,
     name: str,
     contract: int,
     amount: Decimal,
     deferred_mwh: Decimal,
 ) -> None:
     """A positive amount is owed to the party. It replaces the one given before."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, name)
     under_way(tx, context, name)
     holder = changes.contract_of(read_portfolio(tx, name), contract)
@@ -73,15 +69,14 @@ def set_opening_balance(
         name=name,
         **values,
     )
-    record(tx, user.name, "set opening balance", name, **values)
+    record(tx, context.actor, "set opening balance", name, **values)
 
 
-def request_novation(tx: Tx, context: Context, user: User, name: str, start: Month) -> Request:
-    user.require(Role.TREASURY)
+def request_novation(tx: Tx, context: Context, name: str, start: Month) -> Request:
     novation, content = _agreed(tx, context, name, start)
     owed = total(max(each.opening_balance, Decimal(0)) for each in novation.contracts)
     summary = f"Novate {name} from {start}, with opening balances of {owed:,} on each side"
-    return requests.ask(tx, user, context.today, NOVATION, summary, content)
+    return requests.ask(tx, context, NOVATION, summary, content)
 
 
 def apply_novation(tx: Tx, context: Context, request: Request) -> None:

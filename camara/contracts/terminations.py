@@ -9,7 +9,6 @@ from itertools import pairwise
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.contracts import changes, cover, creditors, penalties, shares
 from camara.contracts.arithmetic import penalties as formulas
@@ -52,10 +51,7 @@ class _Plan:
         return rounded(self.penalty.value)
 
 
-def request_termination(
-    tx: Tx, context: Context, user: User, name: str, ending: Ending
-) -> cover.Asked:
-    user.require(Role.TREASURY)
+def request_termination(tx: Tx, context: Context, name: str, ending: Ending) -> cover.Asked:
     start = Month.parse(ending.start)
     plan = _planned(tx, context, name, ending, min(context.today, start.first_day))
     covered = plan.taker.contract if plan.taker and ending.substitute else None
@@ -68,7 +64,7 @@ def request_termination(
     if ending.at_fault and ending.instalments > 1:
         parts.append(f"it is paid in {ending.instalments} instalments")
     summary = f"{'; '.join(parts)}: {ending.reason}"
-    request = requests.ask(tx, user, context.today, TERMINATION, summary, plan.content)
+    request = requests.ask(tx, context, TERMINATION, summary, plan.content)
     return cover.Asked(request, obstacle)
 
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from camara.access.actions import record
-from camara.access.users import Role, User
+from camara.access.users import require_own_party
 from camara.context import Context
 from camara.contracts.arithmetic.votes import Tally, tally
 from camara.contracts.changes import is_closed
@@ -109,11 +109,10 @@ def amendments_for(tx: Tx, context: Context, party: str) -> list[tuple[Amendment
 
 
 def vote(
-    tx: Tx, context: Context, user: User, name: str, number: int, party: str, *, in_favour: bool
+    tx: Tx, context: Context, name: str, number: int, party: str, *, in_favour: bool
 ) -> Amendment:
     """A buyer casts its own vote, or treasury records its written one. A vote is final."""
-    if user.party != party:
-        user.require(Role.TREASURY)
+    require_own_party(context, party)
     lock_ledger(tx, name)
     found = amendment(tx, context, name, number)
     buyers = read_portfolio(tx, name).buyers
@@ -126,10 +125,15 @@ def vote(
         return found
     if not found.is_alive or context.today > found.vote_by:
         raise RefusedError(f"The vote on amendment {number} is over: it is {found.state}.")
-    cast = {"party": party, "in_favour": in_favour, "voted_on": context.today, "actor": user.name}
+    cast = {
+        "party": party,
+        "in_favour": in_favour,
+        "voted_on": context.today,
+        "actor": context.actor,
+    }
     for contract in own:
         tx.insert("amendment_vote", portfolio=name, amendment=number, contract=contract, **cast)
-    record(tx, user.name, "vote on amendment", name, number=number, party=party, yes=in_favour)
+    record(tx, context.actor, "vote on amendment", name, number=number, party=party, yes=in_favour)
     return amendment(tx, context, name, number)
 
 

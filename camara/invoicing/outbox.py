@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from camara.access.actions import record
 from camara.billing.open_items import RELEASED
+from camara.context import Context
 from camara.core.errors import NotFoundError
 from camara.db.database import Tx, columns, matching
 from camara.ledger.journal import lock_ledger
@@ -162,7 +163,7 @@ def move(tx: Tx, row: IssuedCfdi, state: str, **changes: object) -> bool:
     )
 
 
-def retry(tx: Tx, actor: str, portfolio: str, folio: str) -> None:
+def retry(tx: Tx, context: Context, portfolio: str, folio: str) -> None:
     """Have a refused CFDI sealed anew, or a cancellation that stands still asked for again."""
     rows = issued(tx, portfolio, folio=folio)
     if not rows:
@@ -172,4 +173,4 @@ def retry(tx: Tx, actor: str, portfolio: str, folio: str) -> None:
             move(tx, row, "queued", sealed=None, attempts=0, note="")
         elif row.state == "cancelling":
             move(tx, row, "cancelling", cancellation=Progress.TO_SEND.value, not_before=None)
-    record(tx, actor, "retry CFDI", portfolio, folio=folio)
+    record(tx, context.actor, "retry CFDI", portfolio, folio=folio)

@@ -69,7 +69,7 @@ class Uploaded:
     accepted: bool
     party: str | None
     fuf: str | None
-    uuid: str | None
+    total: Decimal | None
     xml: str
     reasons: str
 
@@ -203,7 +203,7 @@ def uploads(tx: Tx, party: str | None = None) -> list[Uploaded]:
     return tx.all(
         Uploaded,
         """
-        SELECT number, name, received_on, received_by, accepted, party, fuf, uuid, xml, coalesce((
+        SELECT number, name, received_on, received_by, accepted, party, fuf, total, xml, coalesce((
             SELECT string_agg(c ->> 'detail', ' ') FROM jsonb_array_elements(checks) c
             WHERE c ->> 'outcome' = 'failed'
         ), '') AS reasons FROM cfdi_received

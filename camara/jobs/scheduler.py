@@ -12,7 +12,8 @@ import structlog
 
 from camara.access.users import SCHEDULER
 from camara.app import job_runs
-from camara.app.installation import Installation
+from camara.app.installation import Installation, Service
+from camara.app.use_case import UNATTENDED, Caller, use_case
 from camara.config.logs import without_secrets
 from camara.core.errors import CamaraError
 from camara.core.text import one_line
@@ -49,6 +50,12 @@ def run_due(installation: Installation, *, retry_now: bool = False) -> Iterator[
                     note=line.note,
                 )
                 yield line
+
+
+@use_case(UNATTENDED, needs=[Service.BANK, Service.PAC])
+def run_jobs(caller: Caller, *, retry_now: bool) -> list[Line]:
+    """Do what is due, as the scheduler, whoever asks for it."""
+    return list(run_due(caller.installation, retry_now=retry_now))
 
 
 def overview(installation: Installation) -> list[Line]:

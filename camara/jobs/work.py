@@ -9,12 +9,12 @@ from camara.access.logins import forget_expired_logins
 from camara.access.repeats import forget_old_answers
 from camara.access.throttle import forget_old_failures
 from camara.access.users import SCHEDULER
-from camara.app import banks, exchange, fetching, invoicing, job_runs, mailing
-from camara.app.closing import close_period
+from camara.app import job_runs, mailing
+from camara.app.cases import bank, billing, evidence, inputs, paying
 from camara.app.follow_up import daily_round
 from camara.app.holidays import observe_holidays
 from camara.app.installation import Installation
-from camara.app.signing import take_checkpoint
+from camara.app.use_case import Caller, Machine
 from camara.audit.checkpoints import Witness, stored_keys
 from camara.billing.results import closes
 from camara.context import Context
@@ -28,7 +28,6 @@ from camara.notices import raise_notice
 from camara.payments.bank_lines import waiting_lines
 from camara.payments.orders import open_run, orders, troubled_orders
 from camara.payments.refunds import refunds_in
-from camara.payments.runs import plan_run, send_run
 from camara.registry.contracts import trust_accounts
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral.instruments import instruments
@@ -70,6 +69,9 @@ class Work:
     installation: Installation
     context: Context
     slot: str
+
+    def _caller(self, tx: Tx | None = None) -> Caller:
+        return Caller(self.installation, Machine.SCHEDULER, tx=tx)
 
     def due(self) -> Iterator[Piece]:
         """In the order in which they feed each other. Each is worked out once those before ran."""
@@ -121,7 +123,7 @@ class Work:
             )
 
     def _close(self, portfolio: str, period: Period, tx: Tx) -> str:
-        closed = close_period(tx, self.context, portfolio, period)
+        closed = billing.close_period(self._caller(tx), portfolio, period)
         return counted(closed.statements, "statement") if closed else "closed by a person"
 
     def _fetch(self, source: str, tx: Tx) -> str:
@@ -130,20 +132,20 @@ class Work:
         last = job_runs.last_day_done(tx, "fetch", source, before=today) or today
         start = last - DAY * self.installation.settings.jobs.fetch_days_back
         if source == "prices":
-            loaded = fetching.fetch_prices(self.installation, "MTR", Span(start, today))
+            loaded = inputs.fetch_prices(self._caller(), "MTR", Span(start, today))
         else:
-            loaded = fetching.fetch_indices(self.installation, Span(start, today + DAY))
+            loaded = inputs.fetch_indices(self._caller(), Span(start, today + DAY))
         added, changed = sum(each.added for each in loaded), sum(each.changed for each in loaded)
         return f"{added:,} new, {changed:,} changed"
 
     def _sync(self, _: Tx) -> str:
-        result = exchange.sync(self.installation, self.context)
+        result = bank.sync(self._caller())
         if result.problems:
             raise ProblemsError(result.problems)
         return f"{len(result.delivered)} sent, {len(result.received)} received"
 
     def _stamp(self, _: Tx) -> str:
-        result = invoicing.stamp(self.installation, self.context)
+        result = billing.stamp(self._caller())
         if result.problems:
             raise ProblemsError(result.problems)
         return counted(len(result.done), "CFDI")
@@ -188,14 +190,13 @@ class Work:
         yield Piece("plan", portfolio, self.slot, partial(self._plan, portfolio))
 
     def _send(self, portfolio: str, number: int, tx: Tx) -> str:
-        not_made = invoicing.check_with_sat(self.installation, self.context, portfolio)
-        writer = banks.file_writer(self.installation.settings)
-        run = send_run(tx, self.context, portfolio, number, writer)
+        sent = paying.queue_run(self._caller(tx), portfolio, number)
+        run = sent.run
         if run.status == "void":
             raise_notice(
                 tx, self.context.today, f"void:{run.message_id}", f"{run} is void", run.note
             )
-        return " ".join([f"{run.status}: {run.note or f'{run.total:,}'}.", *not_made])
+        return " ".join([f"{run.status}: {run.note or f'{run.total:,}'}.", *sent.warnings])
 
     def _plan(self, portfolio: str, tx: Tx) -> str:
         hold_inputs(tx)
@@ -203,7 +204,7 @@ class Work:
         run = open_run(tx, portfolio)
         if run and (run.status == "approved" or run.planned_by != SCHEDULER):
             return f"run {run.number} is open"
-        plan = plan_run(tx, self.context, portfolio)
+        plan = paying.plan_from_the_books(self._caller(tx), portfolio)
         if plan.run is None:
             return "nothing to pay"
         run = plan.run
@@ -233,7 +234,7 @@ class Work:
 
     def _checkpoint(self, portfolio: str, tx: Tx) -> str:
         """As a notice it is also mailed, which leaves a copy out of the database's reach."""
-        made = take_checkpoint(tx, self.installation.settings, portfolio, self.context.today)
+        made = evidence.take_checkpoint(self._caller(tx), portfolio)
         if made is None:
             return "no entries yet"
         witness = Witness(keys=stored_keys(tx), checkpoints=[made])

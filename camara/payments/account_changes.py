@@ -7,7 +7,6 @@ from datetime import date
 from camara import archive
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import User
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
@@ -77,7 +76,6 @@ def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:
 def request_change(
     tx: Tx,
     context: Context,
-    user: User,
     party: str,
     clabe: str,
     *,
@@ -96,14 +94,14 @@ def request_change(
         if b"%PDF-" not in evidence[:1024]:
             raise InputError("The account's bank statement must be a PDF.")
         content["evidence"] = archive.keep(tx, evidence)
-    return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
+    return requests.ask(tx, context, ACCOUNT_CHANGE, summary, content)
 
 
-def request_promotion(tx: Tx, context: Context, user: User, key: str) -> Request:
+def request_promotion(tx: Tx, context: Context, key: str) -> Request:
     check_known(tx, key)
     content = _promotion(tx, context, parties(tx, context.today)[key])
     summary = f"Make the backup account of {key} its main one, at once"
-    return requests.ask(tx, user, context.today, ACCOUNT_CHANGE, summary, content)
+    return requests.ask(tx, context, ACCOUNT_CHANGE, summary, content)
 
 
 def apply_change(tx: Tx, context: Context, request: Request) -> None:

@@ -10,7 +10,6 @@ import structlog
 
 from camara import archive
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.core.errors import (
     CamaraError,
@@ -240,12 +239,13 @@ def read_again(tx: Tx, context: Context, reader: Reader, number: int) -> str:
     return read(tx, context, reader, stored(tx, number).sha256)
 
 
-def dismiss(tx: Tx, user: User, number: int, reason: str, *, nothing_pending: bool = False) -> None:
+def dismiss(
+    tx: Tx, context: Context, number: int, reason: str, *, nothing_pending: bool = False
+) -> None:
     """Stop reporting a quarantined file. It stays in the archive.
 
     `nothing_pending` is the bank's word that it has no payment left to make or to report.
     """
-    user.require(Role.TREASURY)
     file = stored(tx, number)
     if file.state == "read":
         raise RefusedError(f"File {number} was read, so there is nothing to dismiss.")
@@ -256,9 +256,13 @@ def dismiss(tx: Tx, user: User, number: int, reason: str, *, nothing_pending: bo
                 "would pay them twice. Wait for the statement. If the bank confirms that nothing "
                 "is pending, say so with --nothing-pending."
             )
-        _set_state(tx, file.sha256, "dismissed", one_line(f"{user.name}: {reason} ({file.note})"))
+        _set_state(
+            tx, file.sha256, "dismissed", one_line(f"{context.actor}: {reason} ({file.note})")
+        )
         told = {"nothing_pending": True} if nothing_pending else {}
-        record(tx, user.name, "dismiss bank file", None, file=file.sha256, reason=reason, **told)
+        record(
+            tx, context.actor, "dismiss bank file", None, file=file.sha256, reason=reason, **told
+        )
 
 
 def stored(tx: Tx, number: int) -> BankFile:

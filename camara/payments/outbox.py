@@ -14,7 +14,6 @@ import structlog
 
 from camara import archive
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.core.errors import RefusedError, UnavailableError
 from camara.db.database import Database, Tx
@@ -110,9 +109,8 @@ def problems(tx: Tx, context: Context) -> list[str]:
     return found
 
 
-def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -> Run:
+def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: bool) -> Run:
     """Record the bank's word on a file whose fate was unknown. A lost one is queued again."""
-    user.require(Role.TREASURY)
     tx.lock(_EXCHANGE)
     lock_ledger(tx, portfolio)
     run = read_run(tx, portfolio, number)
@@ -127,7 +125,7 @@ def resolve(tx: Tx, user: User, portfolio: str, number: int, *, arrived: bool) -
         portfolio=portfolio,
         run=number,
     )
-    record(tx, user.name, "resolve run", portfolio, run=number, arrived=arrived)
+    record(tx, context.actor, "resolve run", portfolio, run=number, arrived=arrived)
     return read_run(tx, portfolio, number)
 
 

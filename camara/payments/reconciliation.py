@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import pairwise
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.billing import accounts
+from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, total
 from camara.db.database import Tx, columns
@@ -71,17 +71,16 @@ def reconcile(tx: Tx, portfolio: str, on: date = date.max) -> Reconciliation:
     return Reconciliation(portfolio, on, last.closed_on if last else None, bank, items, ledger)
 
 
-def book_opening_balance(tx: Tx, user: User, portfolio: str) -> Decimal:
+def book_opening_balance(tx: Tx, context: Context, portfolio: str) -> Decimal:
     """What the account held before its first statement is the operator's, if a person says so."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     first = next(iter(_statements(tx, portfolio)), None)
     if first is None or not first.opening:
         raise RefusedError(f"No first statement of {portfolio} opens with a balance.")
     postings = move(first.opening, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
     entry = Entry(_OPENING, first.opened_on, first.name, "Opening balance", postings)
-    if post(tx, portfolio, user.name, [entry]):
-        record(tx, user.name, "book opening balance", portfolio, amount=first.opening)
+    if post(tx, portfolio, context.actor, [entry]):
+        record(tx, context.actor, "book opening balance", portfolio, amount=first.opening)
     return Decimal(first.opening)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from camara.access.actions import record
-from camara.access.users import Role, User
+from camara.context import Context
 from camara.core.errors import InputError, NotFoundError
 from camara.db.database import Tx
 from camara.payments.account_tests import verified_accounts
@@ -49,13 +49,12 @@ def refused_accounts(tx: Tx, today: date) -> dict[str, Refusal]:
     }
 
 
-def reinstate_account(tx: Tx, user: User, clabe: str, reason: str) -> None:
+def reinstate_account(tx: Tx, context: Context, clabe: str, reason: str) -> None:
     """Record the bank's word that a refused account can be paid after all."""
-    user.require(Role.TREASURY)
     if not reason:
         raise InputError("Give the reason for which the account can be paid.")
     if not tx.rows("SELECT FROM account_refusal WHERE clabe = :clabe", clabe=clabe):
         raise NotFoundError(f"The bank has refused no account {clabe!r}.")
     sql = "UPDATE account_refusal SET reinstated_by = :user WHERE clabe = :clabe "
-    if tx.run(f"{sql} AND reinstated_by IS NULL", user=user.name, clabe=clabe):
-        record(tx, user.name, "reinstate account", clabe=clabe, reason=reason)
+    if tx.run(f"{sql} AND reinstated_by IS NULL", user=context.actor, clabe=clabe):
+        record(tx, context.actor, "reinstate account", clabe=clabe, reason=reason)

@@ -1,7 +1,6 @@
 """The bank's word on our orders. It may come late, twice or out of order."""
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.db.database import Tx
@@ -43,11 +42,8 @@ def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
     return f"reply to run {run.number} of {run.portfolio}"
 
 
-def reject_order(
-    tx: Tx, context: Context, user: User, portfolio: str, order_id: str, reason: str
-) -> Order:
+def reject_order(tx: Tx, context: Context, portfolio: str, order_id: str, reason: str) -> Order:
     """Record the bank's word, given outside its files, that an order will never be paid."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     order = read_order(tx, portfolio, order_id)
     if order.status == "rejected":
@@ -58,9 +54,9 @@ def reject_order(
             f"Order {order.id} is {status}. Only one that the bank has can be rejected."
         )
     changes = Changes(tx, context, portfolio)
-    changes.reject(order, f"{user.name}: {reason}")
+    changes.reject(order, f"{context.actor}: {reason}")
     changes.save()
-    record(tx, user.name, "reject order", portfolio, order=order.id, reason=reason)
+    record(tx, context.actor, "reject order", portfolio, order=order.id, reason=reason)
     return changes.order(order)
 
 

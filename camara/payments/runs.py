@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from camara import archive
 from camara.access.actions import record
-from camara.access.users import SCHEDULER, Role, User
+from camara.access.users import SCHEDULER
 from camara.billing.holds import release_holds
 from camara.billing.open_items import items_named
 from camara.context import Context
@@ -59,31 +59,30 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     return Plan(run, proposal.left_out, proposal.funds.operator_must_deposit if run else ZERO)
 
 
-def approve_run(tx: Tx, context: Context, approver: User, portfolio: str, number: int) -> Run:
+def approve_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
     """The run comes back void if it no longer holds."""
-    approver.require(Role.TREASURY)
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status != "planned":
         return run
-    if run.planned_by == approver.name:
-        raise RefusedError(f"{approver.name} planned this run, so someone else must approve it.")
-    if line := _decided_alone(tx, run, approver):
+    if run.planned_by == context.actor:
+        raise RefusedError(f"{context.actor} planned this run, so someone else must approve it.")
+    if line := _decided_alone(tx, context, run):
         raise RefusedError(
-            f"{approver.name} assigned {line}, which this run refunds. Ask someone else."
+            f"{context.actor} assigned {line}, which this run refunds. Ask someone else."
         )
     if fault := what_changed(tx, context, run):
         return _void(tx, context, run, fault)
     tx.run(
         "UPDATE payment_run SET approved_by = :approver, approved_digest = :digest "
         "WHERE (portfolio, number) = (:portfolio, :number)",
-        approver=approver.name,
+        approver=context.actor,
         digest=run.digest,
         portfolio=portfolio,
         number=number,
     )
     set_run_status(tx, run, "approved")
-    record(tx, approver.name, "approve run", portfolio, run=number, digest=run.digest)
+    record(tx, context.actor, "approve run", portfolio, run=number, digest=run.digest)
     return read_run(tx, portfolio, number)
 
 
@@ -141,7 +140,7 @@ def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
     return run if run.status == "void" else _void(tx, context, run, f"cancelled by {context.actor}")
 
 
-def _decided_alone(tx: Tx, run: Run, approver: User) -> str | None:
+def _decided_alone(tx: Tx, context: Context, run: Run) -> str | None:
     """Find a line that the approver made a refund of, in a run that no person planned."""
     if run.planned_by != SCHEDULER:
         return None
@@ -150,7 +149,7 @@ def _decided_alone(tx: Tx, run: Run, approver: User) -> str | None:
         "SELECT cause FROM journal_entry WHERE portfolio = :portfolio AND actor = :approver "
         "AND idempotency_key = ANY(:keys) ORDER BY seq",
         portfolio=run.portfolio,
-        approver=approver.name,
+        approver=context.actor,
         keys=[each.opened_by for each in items if Kind.MATCH.is_of(each.opened_by or "")],
     )
     return next(iter(refunded), None)

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import User
 from camara.billing.open_items import open_items, spread
 from camara.context import Context
 from camara.core.errors import RefusedError
@@ -29,7 +28,7 @@ class SetOff:
     credits: dict[str, Decimal]
 
 
-def request_set_off(tx: Tx, context: Context, user: User, portfolio: str, party: str) -> Request:
+def request_set_off(tx: Tx, context: Context, portfolio: str, party: str) -> Request:
     check_known(tx, party)
     found = _largest(tx, context, portfolio, party)
     if not found.debts:
@@ -38,7 +37,7 @@ def request_set_off(tx: Tx, context: Context, user: User, portfolio: str, party:
         f"Set off {total(found.debts.values()):,} for {party} in {portfolio}: "
         f"{', '.join(found.debts)} against {', '.join(found.credits)}"
     )
-    return requests.ask(tx, user, context.today, SET_OFF, summary, asdict(found))
+    return requests.ask(tx, context, SET_OFF, summary, asdict(found))
 
 
 def apply_set_off(tx: Tx, context: Context, request: Request) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.billing.closing import next_period
 from camara.billing.open_items import items_named, open_items
@@ -100,9 +99,8 @@ def note_synced(tx: Tx, portfolios: Collection[str]) -> None:
     )
 
 
-def resume_payments(tx: Tx, user: User, portfolio: str) -> None:
+def resume_payments(tx: Tx, context: Context, portfolio: str) -> None:
     """Allowed once everything that the bank has to tell has been fetched and accounted for."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     if not is_restored(tx, portfolio):
         return
@@ -116,4 +114,4 @@ def resume_payments(tx: Tx, user: User, portfolio: str) -> None:
     if obstacles:
         raise RefusedError("\n  ".join([f"Payments of {portfolio} cannot resume:", *obstacles]))
     tx.run("DELETE FROM payment_stop WHERE portfolio = :p", p=portfolio)
-    record(tx, user.name, "resume payments", portfolio)
+    record(tx, context.actor, "resume payments", portfolio)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.billing.open_items import OpenItem
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
@@ -26,10 +25,7 @@ from camara.registry.parties import check_known, parties
 Decision = Callable[[Changes, BankLine], Verdict]
 
 
-def assign(
-    tx: Tx, context: Context, user: User, portfolio: str, name: str, decide: Decision
-) -> BankLine:
-    user.require(Role.TREASURY)
+def assign(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision) -> BankLine:
     lock_ledger(tx, portfolio)
     line = read_line(tx, portfolio, name)
     if line.matched:
@@ -40,7 +36,7 @@ def assign(
             "A line on none can only be a duplicate, and no other line can."
         )
     line = carry_out(tx, context, portfolio, line, decide)
-    record(tx, user.name, "assign bank line", portfolio, line=line, note=line.note)
+    record(tx, context.actor, "assign bank line", portfolio, line=line, note=line.note)
     return line
 
 

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_items, open_other_item
 from camara.context import Context
@@ -31,7 +30,7 @@ class _RehearsedError(Exception):
 
 
 def request_release(
-    tx: Tx, context: Context, user: User, portfolio: str, name: str, amount: Decimal | None
+    tx: Tx, context: Context, portfolio: str, name: str, amount: Decimal | None
 ) -> Request:
     """With no amount, all that it holds."""
     hold_inputs(tx)
@@ -43,7 +42,7 @@ def request_release(
         raise _RehearsedError
     summary = f"Release {amount:,} {held.currency} of {held.folio} of {portfolio} to {held.party}"
     content = {"portfolio": portfolio, "instrument": held.number, "amount": amount}
-    return requests.ask(tx, user, context.today, RELEASE, summary, content)
+    return requests.ask(tx, context, RELEASE, summary, content)
 
 
 def apply_release(tx: Tx, context: Context, request: Request) -> None:
@@ -64,12 +63,12 @@ def releasable(tx: Tx, context: Context, portfolio: str) -> list[Instrument]:
     return found
 
 
-def request_winding_up(tx: Tx, context: Context, user: User, portfolio: str) -> Request:
+def request_winding_up(tx: Tx, context: Context, portfolio: str) -> Request:
     shares = _reserve_shares(tx, context, portfolio)
     listed = ", ".join(f"{party} {amount:,}" for party, amount in shares.items())
     summary = f"Return the reserve fund of {portfolio} to its contributors: {listed}"
     content = {"portfolio": portfolio, "shares": shares}
-    return requests.ask(tx, user, context.today, WINDING_UP, summary, content)
+    return requests.ask(tx, context, WINDING_UP, summary, content)
 
 
 def apply_winding_up(tx: Tx, context: Context, request: Request) -> None:

@@ -95,7 +95,7 @@ def differences(
     issued: Mapping[str, tuple[Decimal, Decimal]], found: Mapping[str, tuple[Decimal, Decimal]]
 ) -> Iterator[str]:
     """Compare the amount and the IVA of each line, as it was issued and as it comes out now."""
-    for line in sorted({*issued, *found}):
+    for line in dict.fromkeys([*issued, *found]):
         sides = [each.get(line, (ZERO, ZERO)) for each in (issued, found)]
         if sides[0] != sides[1]:
             was, should = (f"{amount:,} plus {iva:,} of IVA" for amount, iva in sides)

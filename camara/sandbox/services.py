@@ -1,7 +1,7 @@
 """A sandbox's own bank and PAC, and how the product is connected to them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import SecretStr
 
-from camara.app.installation import Installation
+from camara.app.installation import Installation, Service
 from camara.config import settings
 from camara.core.errors import InputError, RefusedError
 from camara.registry.contracts import trust_accounts
@@ -23,9 +23,16 @@ _USERNAME = "camara"
 
 
 @contextmanager
-def with_services(installation: Installation) -> Iterator[Installation]:
-    with with_pac(installation) as stamping, with_bank(stamping) as connected:
-        yield connected
+def simulate(installation: Installation, needs: Collection[Service]) -> Iterator[Installation]:
+    """Serve what a use case needs, and point the settings at it. This is a `Simulator`."""
+    with ExitStack() as stack:
+        if Service.PAC in needs:
+            installation = stack.enter_context(with_pac(installation))
+        elif Service.CERTIFICATES in needs:
+            installation = with_identity(installation)
+        if Service.BANK in needs:
+            installation = stack.enter_context(with_bank(installation))
+        yield installation
 
 
 @contextmanager

@@ -52,6 +52,8 @@ class Route:
     in_api: bool = True
     # A portfolio whose rulebook lacks this does not offer the route in its pages.
     needs: Feature | None = None
+    # One of `shapes`: a page's answer, or what an operation adds to its message.
+    gives: Any = None
 
     @property
     def name(self) -> str:

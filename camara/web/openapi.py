@@ -1,7 +1,9 @@
 """Each route's description in OpenAPI, from the same declarations that serve it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+from pydantic import TypeAdapter
 
 from camara import __version__
 from camara.web.answers import CODES
@@ -11,6 +13,8 @@ from camara.web.declarations import API, Download, Listing, Operation, Route
 from camara.web.parameters import Parameter
 
 Schema = dict[str, Any]
+
+_REFERENCE = "#/components/schemas/{model}"
 
 _TEXT: Schema = {"type": "string"}
 _FILE = _TEXT | {"format": "binary"}
@@ -40,32 +44,36 @@ def _array(items: Schema) -> Schema:
     return {"type": "array", "items": items}
 
 
-_COMPONENTS = {
-    "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
-    "schemas": {
-        "Error": _object(
-            error=_object(
-                code={"enum": CODES}, message=_TEXT, faults=_array(_object(problem=_TEXT))
-            )
-        )
-    },
-}
+_ERROR = _object(
+    error=_object(code={"enum": CODES}, message=_TEXT, faults=_array(_object(problem=_TEXT)))
+)
 
 
 def document(routes: Iterable[Route]) -> Schema:
+    served = [each for each in routes if each.in_api]
+    given, shared = TypeAdapter.json_schemas(
+        [(each.name, "serialization", TypeAdapter(each.gives)) for each in served if each.gives],
+        ref_template=_REFERENCE,
+    )
+    schemas = shared["$defs"] | {"Error": _ERROR}
+    shapes = {name: schemas[each["$ref"].rpartition("/")[2]] for (name, _), each in given.items()}
     return {
         "openapi": "3.1.0",
         "info": {"title": "Cámara", "version": __version__},
         "paths": {
-            API + each.path: {"post" if isinstance(each, Operation) else "get": _described(each)}
-            for each in routes
-            if each.in_api
+            API + each.path: {
+                "post" if isinstance(each, Operation) else "get": _described(each, shapes)
+            }
+            for each in served
         },
-        "components": _COMPONENTS,
+        "components": {
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+            "schemas": schemas,
+        },
     }
 
 
-def _described(route: Route) -> Schema:
+def _described(route: Route, shapes: Mapping[str, Schema]) -> Schema:
     in_path = [each for each in route.parameters if each.name in route.path_names]
     parameters = [_parameter(each, "path") for each in in_path]
     roles = "anyone" if route.rule.public else ", ".join(sorted(route.rule.roles))
@@ -76,10 +84,10 @@ def _described(route: Route) -> Schema:
         "tags": [route.function.__module__.rpartition(".")[2]],
         "security": [] if route.rule.public else [{"token": []}],
         "responses": {
-            "200": {"description": "Done", "content": _answer(route)},
+            "200": {"description": "Done", "content": _answer(route, shapes)},
             "default": {
                 "description": "An error",
-                "content": _json({"$ref": "#/components/schemas/Error"}),
+                "content": _json({"$ref": _REFERENCE.format(model="Error")}),
             },
         },
     }
@@ -89,13 +97,15 @@ def _described(route: Route) -> Schema:
     return found | {"parameters": parameters + [_parameter(p, "query") for p in query.values()]}
 
 
-def _answer(route: Route) -> Schema:
+def _answer(route: Route, shapes: Mapping[str, Schema]) -> Schema:
     if isinstance(route, Download):
         return {"*/*": {"schema": _FILE}}
     if isinstance(route, Operation):
-        return _json(_object(message=_TEXT, warnings=_array(_TEXT)))
+        answer = _object(message=_TEXT, warnings=_array(_TEXT))
+        answer["properties"] |= shapes.get(route.name, {}).get("properties", {})
+        return _json(answer)
     if not isinstance(route, Listing):
-        return _json({"type": "object"})
+        return _json(shapes[route.name])
     row = _object(**{name: _cell(name) for name in route.columns.split()})
     return _json(_object(items=_array(row), totals=_array(row), next={"type": ["integer", "null"]}))
 

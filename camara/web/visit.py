@@ -3,15 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from hashlib import sha256
 from typing import Literal
 
+from camara.access.authenticators import use_code
 from camara.access.logins import Login
+from camara.access.throttle import throttled
 from camara.access.users import Role, User
 from camara.app.installation import Installation
+from camara.app.use_case import Caller
 from camara.context import Context
-from camara.core.errors import CredentialsError
+from camara.core.errors import CredentialsError, RefusedError
 from camara.db.database import Tx
+from camara.web.parameters import FieldsError
 
 Language = Literal["es", "en"]
 
@@ -44,6 +49,29 @@ class Visit:
     @property
     def context(self) -> Context:
         return self.installation.context(self.login.user.name if self.login else "(public)")
+
+    @property
+    def caller(self) -> Caller:
+        """Whoever is logged in, calling a use case in this request's transaction."""
+        return self.caller_with(None)
+
+    def caller_with(self, code: str | None) -> Caller:
+        return Caller(self.installation, self.user, partial(self._confirm, code), self._tx)
+
+    def use_code(self, code: str) -> None:
+        with throttled(self.installation.database, self.user.name, self.address) as tx:
+            use_code(tx, self.user.name, code)
+
+    def _confirm(self, code: str | None) -> None:
+        """Check a token's code, as a token proves no second factor. A browser gave its own."""
+        if self.is_api:
+            if not code:
+                raise FieldsError(
+                    {"code": "To approve with a token, give the authenticator's code."}
+                )
+            if not self.user.has_authenticator:
+                raise RefusedError("Log in to the portal first, to enrol an authenticator.")
+            self.use_code(code)
 
     @property
     def has_tx(self) -> bool:

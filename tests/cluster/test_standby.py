@@ -8,6 +8,7 @@ import pytest
 from camara.app.installation import opened
 from camara.config.settings import load_settings
 from camara.db import replica
+from camara.sandbox.services import simulate
 from camara.web.monitoring import Metrics
 from tests.support import little_book as book
 from tests.support.cluster import running_cluster, url_of
@@ -36,7 +37,7 @@ def site(cluster, tmp_path, monkeypatch):
             world.environment | {"CAMARA_REPLICA_URL": cluster.replica_url}
         ).items():
             monkeypatch.setenv(name, str(value))
-        with opened(load_settings()) as here, site_of(world) as made:
+        with opened(load_settings(), simulate) as here, site_of(world) as made:
             made.app.state.installation, made.app.state.metrics = here, Metrics(here)
             made.add("clerk", "treasury")
             made.add("auditor", "auditor")

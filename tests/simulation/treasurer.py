@@ -3,11 +3,12 @@
 from functools import partial
 
 from camara.access.users import Role, User
-from camara.app import paying
 from camara.app.banks import file_writer
+from camara.app.cases import paying
 from camara.app.exchange import sync
+from camara.app.use_case import Caller
 from camara.payments import outbox, suspense
-from camara.payments.bank_lines import bank_lines
+from camara.payments.bank_lines import waiting_lines
 from camara.payments.gate import Remedy, why_held
 from camara.payments.orders import IN_TRANSIT, open_run, runs
 from camara.payments.refused_accounts import refused_accounts, reinstate_account
@@ -75,9 +76,7 @@ class Treasurer:
 
     def _assign_lines(self):
         house = self._house
-        for line in house.read(
-            bank_lines, self._portfolio, "NOT matched AND statement IS NOT NULL"
-        ):
+        for line in house.read(waiting_lines, self._portfolio):
             owner = self._outsiders.owners.get(line.movement.bank_reference)
             if owner == STRANGER.key:
                 self._decide("return a line", suspense.assign, str(line), suspense.back_to_sender)
@@ -95,7 +94,7 @@ class Treasurer:
             if run.delivery == "unknown":
                 resolve = partial(
                     outbox.resolve,
-                    user=APPROVER,
+                    context=house.context(APPROVER.name),
                     portfolio=self._portfolio,
                     number=run.number,
                     arrived=arrived,
@@ -113,21 +112,22 @@ class Treasurer:
         for run in house.read(partial(runs, delivery=["queued"]), self._portfolio):
             hold = house.read(why_held, context, run)
             if hold and hold.remedy == Remedy.PLAN_AGAIN:
-                key = {"portfolio": self._portfolio, "number": run.number}
-                house.transact(
-                    "cancel a held run", partial(paying.cancel, context=context, **key), run
-                )
+                house.transact("cancel a held run", partial(self._cancel, run), run)
         for clabe in house.read(refused_accounts, house.today):
-            word = {"user": APPROVER, "clabe": clabe, "reason": "it is open"}
+            word = {"context": house.context(APPROVER.name), "clabe": clabe, "reason": "it is open"}
             house.transact("reinstate an account", partial(reinstate_account, **word), clabe)
 
     def _decide(self, name, use_case, subject, decision):
         context = self._house.context(APPROVER.name)
         self._house.transact(
             name,
-            lambda tx: use_case(tx, context, APPROVER, self._portfolio, subject, decision),
+            lambda tx: use_case(tx, context, self._portfolio, subject, decision),
             subject,
         )
+
+    def _cancel(self, run, tx):
+        caller = Caller(self._house.installation, PLANNER, tx=tx)
+        return paying.cancel_run(caller, self._portfolio, run.number)
 
     def _next_run(self):
         house = self._house
@@ -137,10 +137,7 @@ class Treasurer:
                 self._taken_up = run.number
                 return run
             # It could not be sent, and only a new plan tells what it lacks.
-            context = house.context(PLANNER.name)
-            house.transact(
-                "cancel", lambda tx: paying.cancel(tx, context, self._portfolio, run.number), run
-            )
+            house.transact("cancel", partial(self._cancel, run), run)
         plan = self._plan()
         if any(each.reason == "its CFDI is queued" for each in plan.left_out):
             house.stamp()
@@ -167,9 +164,9 @@ class Treasurer:
         planner, approver = house.context(PLANNER.name), house.context(APPROVER.name)
         key = {"portfolio": self._portfolio, "number": run.number}
         write = file_writer(house.installation.settings)
-        approve = partial(approve_run, context=approver, approver=APPROVER, **key)
+        approve = partial(approve_run, context=approver, **key)
         send = partial(send_run, context=planner, write=write, **key)
-        cancel = partial(paying.cancel, context=planner, **key)
+        cancel = partial(self._cancel, run)
         steps = {
             "cancel a planned run": ["cancel", "approve", "send"],
             "cancel an approved run": ["approve", "cancel", "send"],

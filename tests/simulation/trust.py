@@ -1,11 +1,13 @@
 """One portfolio of the simulation of defaults: what its parties do, and what treasury decides."""
 
 from collections import Counter
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 from camara.access import requests
-from camara.app.approving import approve
+from camara.app.cases.approvals import approve
+from camara.app.use_case import Caller
 from camara.billing import listings
 from camara.billing.closing import close_next
 from camara.risk.collateral import lodging
@@ -103,7 +105,7 @@ class Trust:
         what = "the credit line" if part.owner == OPERATOR else "a letter"
         house.note(f"{what} {'comes' if pays else 'never comes'}", f"{self.name} {part.number}")
         if not pays:
-            by = house.context(APPROVER.name), APPROVER, self.name, part.number
+            by = house.context(APPROVER.name), self.name, part.number
             house.transact("give up", lambda tx: incoming_money.give_up(tx, *by, reinstate=False))
             self.layers.given_up(party, part)
             return
@@ -166,10 +168,13 @@ class Trust:
 
     def _agree(self, name, ask):
         house = self._house
-        planner, approver = house.context(PLANNER.name), house.context(APPROVER.name)
-        house.transact(name, lambda tx: ask(tx, planner, PLANNER), self.name)
+        planner, approver = (
+            house.context(PLANNER.name),
+            Caller(house.installation, APPROVER, lambda: None),
+        )
+        house.transact(name, lambda tx: ask(tx, planner), self.name)
         for number in (each.number for each in house.read(requests.requests, "pending")):
-            house.transact("agree", lambda tx, n=number: approve(tx, approver, APPROVER, n))
+            house.transact("agree", lambda tx, n=number: approve(replace(approver, tx=tx), n))
 
     def _transfer(self, payer, amount, concept):
         self._house.bank.deposit(self.clabe, amount, concept, **payer.as_payer)

@@ -20,7 +20,7 @@ from camara.config.rules import load_rules
 from camara.config.settings import load_settings
 from camara.db.database import Database
 from camara.ledger.balances import balances
-from camara.sandbox.services import sandbox_bank
+from camara.sandbox.services import sandbox_bank, simulate
 
 PASSWORD = "correct horse battery"
 
@@ -92,7 +92,7 @@ class World:
     def installation(self):
         today = date.fromisoformat(str(self.today))
         settings = load_settings(self.home).model_copy(update={"today": today})
-        return Installation(settings, load_rules(self.home), self.database)
+        return Installation(settings, load_rules(self.home), self.database, simulator=simulate)
 
     @property
     def bank(self):

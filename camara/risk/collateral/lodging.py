@@ -7,7 +7,6 @@ from typing import Literal
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import User
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.core.money import exact, rounded
@@ -66,7 +65,7 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
     return decide
 
 
-def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper: Paper) -> Request:
+def request_lodging(tx: Tx, context: Context, portfolio: str, paper: Paper) -> Request:
     _, party = _checked(tx, context, portfolio, paper)
     what = "letter of credit" if paper.kind == "letter" else "corporate guarantee"
     summary = (
@@ -76,7 +75,7 @@ def request_lodging(tx: Tx, context: Context, user: User, portfolio: str, paper:
         f"{paper.contract:03} of {portfolio}"
     )
     content = {"portfolio": portfolio, "paper": asdict(paper)}
-    return requests.ask(tx, user, context.today, LODGING, summary, content)
+    return requests.ask(tx, context, LODGING, summary, content)
 
 
 def apply_lodging(tx: Tx, context: Context, request: Request) -> None:

@@ -5,7 +5,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.context import Context
 from camara.core.calendar import DAY, Month
@@ -253,10 +252,9 @@ def suspend_if_due(tx: Tx, context: Context, default: Default) -> None:
 
 
 def record_claim(
-    tx: Tx, context: Context, user: User, portfolio: str, contract: int, *, market: bool
+    tx: Tx, context: Context, portfolio: str, contract: int, *, market: bool
 ) -> Decimal:
     """That the debt was claimed from the guarantor, or through the market (Guide 3.8.5, 3.8.7)."""
-    user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     default = in_default(tx, context, portfolio, contract)
     debts = overdue(tx, context, portfolio).get(default.contract, [])

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.context import Context
@@ -39,7 +38,6 @@ DRAW, PREFIX = "draw", "DISPOSICION-"
 def request_draw(
     tx: Tx,
     context: Context,
-    user: User,
     portfolio: str,
     contract: int,
     through: Layer = Layer.OTHER_SIDE,
@@ -55,7 +53,7 @@ def request_draw(
     listed = "; ".join(f"{amount:,} from the {layer}" for layer, amount in by_layer.items())
     summary = f"Draw for {default.party}, contract {contract:03} of {portfolio}: {listed}"
     content = _content(default, through, proposal)
-    return requests.ask(tx, user, context.today, DRAW, summary, content), proposal
+    return requests.ask(tx, context, DRAW, summary, content), proposal
 
 
 def apply_draw(tx: Tx, context: Context, request: Request) -> None:

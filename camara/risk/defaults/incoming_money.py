@@ -4,7 +4,6 @@ from contextlib import suppress
 from decimal import Decimal
 
 from camara.access.actions import record
-from camara.access.users import Role, User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, spread
 from camara.context import Context
@@ -78,13 +77,10 @@ def as_cover(number: int) -> Decision:
     return decide
 
 
-def give_up(
-    tx: Tx, context: Context, user: User, portfolio: str, number: int, *, reinstate: bool
-) -> None:
+def give_up(tx: Tx, context: Context, portfolio: str, number: int, *, reinstate: bool) -> None:
     """A claim that will not be paid. One that was merely withdrawn leaves its letter whole, or
     the credit line open to this default.
     """
-    user.require(Role.TREASURY)
     lock_ledger(tx, portfolio)
     if tx.rows(_GIVEN_UP, portfolio=portfolio, number=number):
         return
@@ -112,7 +108,7 @@ def give_up(
     defaults.note(tx, context, default, "claim given up", part.amount)
     if not reinstate and part.instrument is None:
         defaults.note(tx, context, default, defaults.LINE_REFUSED)
-    record(tx, user.name, "give up claim", portfolio, part=number, reinstate=reinstate)
+    record(tx, context.actor, "give up claim", portfolio, part=number, reinstate=reinstate)
 
 
 def awaited_part(tx: Tx, portfolio: str, number: int) -> tuple[DrawPart, Default]:

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.access.users import User
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.context import Context
@@ -46,7 +45,7 @@ class Loss:
 
 
 def request_write_off(
-    tx: Tx, context: Context, user: User, portfolio: str, contract: int, reason: str
+    tx: Tx, context: Context, portfolio: str, contract: int, reason: str
 ) -> Request:
     default, debt, losses = _losses(tx, context, portfolio, contract)
     by_bearer: dict[str, Decimal] = defaultdict(Decimal)
@@ -57,7 +56,7 @@ def request_write_off(
         f"Write off {debt.total:,} owed by {default.party} in {portfolio}, "
         f"against {listed}: {reason}"
     )
-    return requests.ask(tx, user, context.today, WRITE_OFF, summary, _content(default, losses))
+    return requests.ask(tx, context, WRITE_OFF, summary, _content(default, losses))
 
 
 def apply_write_off(tx: Tx, context: Context, request: Request) -> None:

@@ -25,7 +25,8 @@ def compare(tx: Tx, context: Context, close: Close) -> Iterator[str]:
         own += interest_by_account(context, interest, account_numbers(tx))
     placed += (place_own(close, account, charge) for account, charge in own)
     rows = tx.rows(
-        "SELECT ful, fuf, amount, iva FROM issued_line WHERE (portfolio, close) = (:p, :close)",
+        "SELECT ful, fuf, amount, iva FROM issued_line "
+        "WHERE (portfolio, close) = (:p, :close) ORDER BY ful",
         p=MARKET,
         close=close.number,
     )

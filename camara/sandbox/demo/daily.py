@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+from camara.app.cases.risk import request_draw
 from camara.app.follow_up import daily_round
 from camara.app.installation import Installation
 from camara.billing import listings
@@ -13,7 +14,7 @@ from camara.core.text import counted
 from camara.folios import HOUSE_KEY, MARKET
 from camara.payments.earmarks import concept_of_deposit
 from camara.risk import overview
-from camara.risk.defaults import defaults, draws
+from camara.risk.defaults import defaults
 from camara.rulebooks.daily.participants import number_of
 from camara.sandbox.book import Book
 from camara.sandbox.demo.stage import Report, Stage, Summary
@@ -109,9 +110,7 @@ def _draw(stage: Stage) -> None:
         [default] = overview.standings(tx, stage.installation.context(), MARKET)
     stage.say(f"{default.party} has not paid ${default.overdue:,}, and is given notice")
     number = int(default.contract)
-    request = stage.agree(
-        lambda tx, context, user: draws.request_draw(tx, context, user, MARKET, number)[0]
-    )
+    request = stage.agree(lambda planner: request_draw(planner, MARKET, number)[0])
     stage.say(f"Approved: {request.summary}")
 
 

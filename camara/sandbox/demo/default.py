@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
+from camara.app.cases.risk import request_draw
 from camara.app.follow_up import daily_round
 from camara.app.installation import Installation
 from camara.billing import listings
@@ -16,7 +17,7 @@ from camara.payments.earmarks import concept_of_deposit
 from camara.risk import overview
 from camara.risk.collateral import lodging
 from camara.risk.collateral.valuing import valuer_of
-from camara.risk.defaults import defaults, draws
+from camara.risk.defaults import defaults
 from camara.risk.defaults.monitoring import monitor
 from camara.sandbox.book import Book
 from camara.sandbox.demo.stage import Report, Stage, Summary
@@ -90,11 +91,7 @@ def _draw(stage: Stage) -> int:
         [default] = overview.standings(tx, stage.installation.context(), stage.portfolio)
     stage.say(f"{default.party} has not paid ${default.overdue:,}, and is on the public list")
     contract = int(default.contract)
-    request = stage.agree(
-        lambda tx, context, user: draws.request_draw(tx, context, user, stage.portfolio, contract)[
-            0
-        ]
-    )
+    request = stage.agree(lambda planner: request_draw(planner, stage.portfolio, contract)[0])
     stage.say(f"Approved: {request.summary}")
     stage.move_to(stage.calendar.add(stage.today, 2))
     with stage.database.snapshot() as tx:

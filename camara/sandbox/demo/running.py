@@ -16,6 +16,7 @@ from camara.db.embedded import EmbeddedServer
 from camara.sandbox.demo import auction, cycle, daily, default
 from camara.sandbox.demo.stage import Report, Summary
 from camara.sandbox.identity import HOUSE
+from camara.sandbox.services import simulate
 
 _MARKER = ".made-by-camara-demo"
 _SCENARIOS = {
@@ -28,7 +29,7 @@ _SCENARIOS = {
 
 def run_demo(home: Path, today: date, report: Report, scenario: str = "cycle") -> Summary:
     """Its database is left stopped."""
-    with _fresh(home), opened(load_settings(home)) as installation:
+    with _fresh(home), opened(load_settings(home), simulate) as installation:
         return _SCENARIOS[scenario](installation, today, report)
 
 

@@ -7,34 +7,31 @@ from decimal import Decimal
 from pathlib import Path
 
 from camara.access.requests import Request
-from camara.access.users import Role, User, authenticate, user_named
-from camara.app.approving import approve
-from camara.app.banks import file_writer
+from camara.access.users import Role, user_named
+from camara.app.cases import approvals, billing, paying
 from camara.app.closing import save_statements
 from camara.app.exchange import sync
 from camara.app.files import find_files
 from camara.app.importing import import_files
-from camara.app.installation import Installation
-from camara.app.invoicing import save_cfdis, stamp
+from camara.app.installation import Installation, Service
+from camara.app.invoicing import save_cfdis
+from camara.app.use_case import Caller, Machine
 from camara.audit.position import Position, position
 from camara.audit.verification import Finding, verify
 from camara.billing import listings
 from camara.billing.closing import close_next
-from camara.context import Context
 from camara.core.calendar import BankCalendar, Month
 from camara.core.errors import RefusedError
 from camara.core.money import total
 from camara.core.text import counted
-from camara.db.database import Tx
 from camara.folios import HOUSE_KEY
 from camara.jobs.reminders import remind
-from camara.payments.runs import approve_run, plan_run, send_run
 from camara.registry.contracts import trust_accounts
 from camara.sandbox.book import Book
 from camara.sandbox.invoicers import send_awaited, send_wrong
 from camara.sandbox.payers import Deposit, debts, deposit
 from camara.sandbox.people import Person, add_person
-from camara.sandbox.services import sandbox_bank, with_bank, with_pac
+from camara.sandbox.services import sandbox_bank
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates
 
@@ -121,16 +118,20 @@ class Stage:
 
     def transfer(self, transfers: Sequence[Deposit]) -> None:
         deposit(self.installation, self.portfolio, transfers)
-        with with_bank(self.installation) as connected:
+        with self.installation.connected([Service.BANK]) as connected:
             self._sync(connected)
 
-    def agree(self, ask: Callable[[Tx, Context, User], Request]) -> Request:
-        """One member of treasury asks, and the other approves."""
-        planner, approver = map(self.installation.context, _TREASURY)
-        with self.database.transaction() as tx:
-            request = ask(tx, planner, user_named(tx, planner.actor))
-            approve(tx, approver, user_named(tx, approver.actor), request.number)
+    def agree(self, ask: Callable[[Caller], Request]) -> Request:
+        """Have one member of treasury ask, and the other approve."""
+        planner, approver = self._treasury(self.installation)
+        request = ask(planner)
+        approvals.approve(approver, request.number)
         return request
+
+    def _treasury(self, installation: Installation) -> list[Caller]:
+        """Return the planner and the approver, whose codes a demo takes as given."""
+        with self.database.snapshot() as tx:
+            return [Caller(installation, user_named(tx, n), lambda: None) for n in _TREASURY]
 
     def settle(self, month: Month, *, with_a_mistake: bool = False) -> list[Dates]:
         """Up to the parties' invoices. December brings the dates of its year too."""
@@ -148,17 +149,13 @@ class Stage:
 
     def pay(self, day: date) -> None:
         self.move_to(day)
-        planner, approver = map(self.installation.context, _TREASURY)
-        with self.database.transaction() as tx:
-            run = plan_run(tx, planner, self.portfolio).run
-        if run is None:
-            return
-        with self.database.transaction() as tx:
-            user = authenticate(tx, approver.actor, self.people[approver.actor].password)
-            approve_run(tx, approver, user, self.portfolio, run.number)
-        with with_bank(self.installation) as connected:
-            with self.database.transaction() as tx:
-                send_run(tx, planner, self.portfolio, run.number, file_writer(connected.settings))
+        with self.installation.connected([Service.BANK]) as connected:
+            planner, approver = self._treasury(connected)
+            run = paying.plan_from_the_books(planner, self.portfolio).run
+            if run is None:
+                return
+            paying.approve_run(approver, self.portfolio, run.number)
+            paying.queue_run(planner, self.portfolio, run.number)
             self._sync(connected)
         orders = counted(len(run.orders), "order")
         self.say(
@@ -167,7 +164,7 @@ class Stage:
 
         self.say(f"Accepted the sellers' payment complements: {self.receive()}")
         with self.database.transaction() as tx:
-            remind(tx, planner, self.portfolio)
+            remind(tx, planner.context, self.portfolio)
 
     def summary(self, today: date, commands: Sequence[str] = ()) -> Summary:
         with self.database.snapshot() as tx:
@@ -200,8 +197,7 @@ class Stage:
         return sum(each.rows for each in imported.tables)
 
     def stamp(self) -> str:
-        with with_pac(self.installation) as connected:
-            result = stamp(connected, connected.context())
+        result = billing.stamp(Caller(self.installation, Machine.OPERATOR))
         if result.problems:
             raise RefusedError("\n".join(result.problems))
         return counted(len(result.done), "CFDI")

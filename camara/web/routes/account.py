@@ -8,7 +8,8 @@ from typing import Annotated
 from camara.access import authenticators, logins
 from camara.access.actions import record
 from camara.access.throttle import throttled
-from camara.access.users import SHORTEST_PASSWORD, authenticate, set_password
+from camara.access.users import SHORTEST_PASSWORD, authenticate
+from camara.app.cases import people
 from camara.core.errors import CredentialsError, RefusedError
 from camara.web.declarations import (
     PUBLIC,
@@ -36,16 +37,6 @@ _NEW = Ask(
 def local_path(given: str) -> str:
     """So that no link can use the portal to lead somewhere else."""
     return given if re.fullmatch(r"/(?![/\\])[!-~]*", given) else "/"
-
-
-def confirm_with_code(visit: Visit, code: str | None) -> None:
-    """A browser gave its code at login. A token proves no second factor, so it gives one now."""
-    if visit.is_api:
-        if not code:
-            raise FieldsError({"code": "To approve with a token, give the authenticator's code."})
-        if not visit.user.has_authenticator:
-            raise RefusedError("Log in to the portal first, to enrol an authenticator.")
-        _use_code(visit, code)
 
 
 @route(Operation, "/login", PUBLIC, "Log in", in_api=False)
@@ -77,7 +68,7 @@ def give_code(visit: Visit, code: Code, next: Next = "/") -> Done:
     assert visit.login
     if not visit.user.has_authenticator:
         raise RefusedError(f"{visit.user.name} has no authenticator.")
-    _use_code(visit, code)
+    visit.use_code(code)
     logins.note_code_given(visit.tx, visit.login)
     return Done("", local_path(next))
 
@@ -101,7 +92,7 @@ def enrol(visit: Visit, code: Code) -> Done:
     type the code that it shows.
     """
     assert visit.login
-    _use_code(visit, code)
+    visit.use_code(code)
     logins.note_code_given(visit.tx, visit.login)
     return Done("Your authenticator is set up.", "/")
 
@@ -130,7 +121,7 @@ def change_password(
         raise FieldsError({"again": "The two passwords differ."})
     if new == current:
         raise FieldsError({"new": "It must differ from the current one."})
-    set_password(visit.tx, name, name, new, from_login=visit.login.number)
+    people.change_own_password(visit.caller, new, visit.login.number)
     return Done("Your password is changed.", "/")
 
 
@@ -141,14 +132,14 @@ def create_token(
     days: Annotated[int, number("Days that it lasts")] = 90,
 ) -> Done:
     """A token lets a program use the API as you."""
-    secret = logins.create_token(visit.tx, visit.user, label, days)
+    secret = people.create_token(visit.caller, label, days)
     return Done("The token is created.", tokens.url(), secret=secret)
 
 
 @route(Operation, "/account/tokens/{token}/revoke", USERS, "Revoke", grave=True)
 def revoke_token(visit: Visit, token: Number) -> Done:
     """The token stops working at once."""
-    logins.revoke_token(visit.tx, visit.user, token)
+    people.revoke_token(visit.caller, token)
     return Done(f"Token {token} is revoked.", tokens.url())
 
 
@@ -165,11 +156,6 @@ def revoke_token(visit: Visit, token: Number) -> Done:
 def tokens(visit: Visit) -> Iterable[object]:
     """Your tokens for the API."""
     return logins.tokens(visit.tx, visit.user)
-
-
-def _use_code(visit: Visit, code: str) -> None:
-    with throttled(visit.installation.database, visit.user.name, visit.address) as tx:
-        authenticators.use_code(tx, visit.user.name, code)
 
 
 STEPS = {"code": give_code, "password": change_password, "authenticator": enrol}

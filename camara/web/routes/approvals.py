@@ -6,10 +6,9 @@ from typing import Any
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.app import approving
+from camara.app.cases import approvals as approvals_cases
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
 from camara.web.parameters import Code, Number
-from camara.web.routes.account import confirm_with_code
 from camara.web.visit import Visit
 
 _COLUMNS = "request requested_on requested_by summary file state decided_by"
@@ -32,14 +31,13 @@ def _about(visit: Visit, request: int) -> list[dict[str, object]]:
 @route(Operation, "/approvals/{request}/approve", TREASURY, "Approve", about=_about, approves=True)
 def approve_request(visit: Visit, request: Number, code: Code | None = None) -> Done:
     """Approving carries it out."""
-    confirm_with_code(visit, code)
-    approving.approve(visit.tx, visit.context, visit.user, request)
+    approvals_cases.approve(visit.caller_with(code), request)
     return Done(f"Request {request} is approved.", approvals.url())
 
 
 @route(Operation, "/approvals/{request}/decline", TREASURY, "Decline", about=_about, grave=True)
 def decline_request(visit: Visit, request: Number) -> Done:
-    requests.decide(visit.tx, visit.user, request, approve=False)
+    approvals_cases.decline(visit.caller, request)
     return Done(f"Request {request} is declined.", approvals.url())
 
 

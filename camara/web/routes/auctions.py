@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from camara.app import awards
+from camara.app.cases import inputs as inputs_cases
 from camara.core.text import counted
 from camara.registry.loading import Source
+from camara.web import shapes
 from camara.web.declarations import (
     STAFF,
     TREASURY,
@@ -26,7 +28,7 @@ _FORMATS = {"pdf": "PDF", "json": "JSON"}
 _SHOWN = ("offer", "party", "capacity_mw", "energy_mwh", "cels", "annual_price")
 
 
-@route(Operation, "/auctions/award", TREASURY, "Award an auction")
+@route(Operation, "/auctions/award", TREASURY, "Award an auction", gives=shapes.AWARDED)
 def award_auction(
     visit: Visit,
     files: Annotated[list[File], Ask("Files", "files", hint="All the auction's tables.")],
@@ -40,7 +42,7 @@ def award_auction(
     found, (made, why_no_contracts) = result.report, result.files()
     for place, each in enumerate(files, 1):
         made[f"inputs/{place}-{re.sub('[^A-Za-z0-9._-]', '_', each.name)}"] = each.content
-    number = awards.keep_award(visit.tx, visit.context, found, made)
+    number = inputs_cases.keep_award(visit.caller, found, made)
     message = f"Selected {counted(len(found['winners']), 'offer')}, as award {number}."
     if not found["proof"]["optimal"]:
         message = f"The solver ran out of time, with a gap of {found['proof']['gap']:,}."

@@ -5,12 +5,11 @@ from dataclasses import asdict
 from datetime import date
 from typing import Annotated, Any
 
-from camara.app import approving, exchange
-from camara.app.banks import file_reader
+from camara.app.cases import bank as bank_cases
 from camara.payments import inbox, stop, suspense
-from camara.payments.reconciliation import book_opening_balance, reconcile
+from camara.payments.reconciliation import reconcile
 from camara.payments.suggestions import lines_with_suggestions
-from camara.sandbox.services import with_bank
+from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, FieldsError, Folio, Number, Portfolio, Reason, day, flag
 from camara.web.visit import Visit
@@ -39,7 +38,7 @@ _MEANINGS = {
 _LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion"
 
 
-@route(Page, "/portfolios/{portfolio}/bank", STAFF, "Reconciliation")
+@route(Page, "/portfolios/{portfolio}/bank", STAFF, "Reconciliation", gives=shapes.RECONCILIATION)
 def reconciliation(
     visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None
 ) -> Mapping[str, object]:
@@ -55,8 +54,7 @@ def reconciliation(
 @route(Operation, "/portfolios/{portfolio}/bank/sync", TREASURY, "Exchange files with the bank")
 def sync(visit: Visit, portfolio: Portfolio) -> Done:
     """It sends what is queued and fetches the bank's files, for every portfolio."""
-    with with_bank(visit.installation) as here:
-        result = exchange.sync(here, visit.context)
+    result = bank_cases.sync(visit.caller)
     message = f"Files sent: {len(result.delivered)}. Files received: {len(result.received)}."
     return Done(message, reconciliation.url(portfolio=portfolio), warnings=result.problems)
 
@@ -64,7 +62,7 @@ def sync(visit: Visit, portfolio: Portfolio) -> Done:
 @route(Operation, "/portfolios/{portfolio}/bank/opening", TREASURY, "Book the opening balance")
 def opening(visit: Visit, portfolio: Portfolio) -> Done:
     """What the account held before its first statement is booked as the operator's."""
-    amount = book_opening_balance(visit.tx, visit.user, portfolio)
+    amount = bank_cases.book_opening_balance(visit.caller, portfolio)
     return Done(
         f"The opening balance of {amount:,} is booked.", reconciliation.url(portfolio=portfolio)
     )
@@ -73,7 +71,7 @@ def opening(visit: Visit, portfolio: Portfolio) -> Done:
 @route(Operation, "/portfolios/{portfolio}/bank/resume", TREASURY, "Resume payments")
 def resume(visit: Visit, portfolio: Portfolio) -> Done:
     """It lifts the stop that a restore puts on payments, once the bank has been reconciled."""
-    stop.resume_payments(visit.tx, visit.user, portfolio)
+    bank_cases.resume_payments(visit.caller, portfolio)
     return Done(f"Payments of {portfolio} may be sent.", reconciliation.url(portfolio=portfolio))
 
 
@@ -104,7 +102,7 @@ def assign(
     if (meaning in _NAMING) != bool(target):
         raise FieldsError({"target": "Leave this empty." if target else "This is required."})
     decision = _NAMING[meaning](target) if target else _PLAIN[meaning]
-    done = approving.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
+    done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
     return Done(f"{done}: {done.note}", reconciliation.url(portfolio=portfolio))
 
 
@@ -129,8 +127,7 @@ def bank_lines(
 @route(Operation, "/bank-files/{number}/retry", TREASURY, "Read again")
 def retry_file(visit: Visit, number: Number) -> Done:
     """For a quarantined file whose cause has been mended."""
-    reader = file_reader(visit.installation.settings)
-    return Done(inbox.read_again(visit.tx, visit.context, reader, number), bank_files.url())
+    return Done(bank_cases.retry_file(visit.caller, number), bank_files.url())
 
 
 @route(Operation, "/bank-files/{number}/dismiss", TREASURY, "Dismiss", grave=True)
@@ -143,7 +140,7 @@ def dismiss_file(
     ] = False,
 ) -> Done:
     """The file is no longer reported. It stays in the archive."""
-    inbox.dismiss(visit.tx, visit.user, number, reason, nothing_pending=nothing_pending)
+    bank_cases.dismiss_file(visit.caller, number, reason, nothing_pending=nothing_pending)
     return Done(f"File {number} is dismissed.", bank_files.url())
 
 

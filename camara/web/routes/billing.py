@@ -8,8 +8,9 @@ from typing import Annotated
 
 from camara import archive
 from camara.app import closing as closing_periods
+from camara.app.cases import billing as billing_cases
 from camara.billing import listings
-from camara.billing.backdated import backdated_periods, release_period
+from camara.billing.backdated import backdated_periods
 from camara.billing.closing import next_period
 from camara.billing.readiness import readiness
 from camara.core.errors import NotFoundError
@@ -19,10 +20,10 @@ from camara.risk.defaults.suspensions import redirected
 from camara.rulebooks import rulebook_of
 from camara.rulebooks.base import Feature
 from camara.rulebooks.long_term import products
-from camara.rulebooks.long_term.advances import grant_advance
 from camara.rulebooks.monthly import reissuing
 from camara.settlement import periods
 from camara.settlement.long_term.schedules import Transfer
+from camara.web import shapes
 from camara.web.declarations import (
     STAFF,
     TREASURY,
@@ -54,7 +55,7 @@ def statement_attachment(
     return Attachment(f"{fuec}.{format}", lambda file: file.write(content))
 
 
-@route(Page, "/portfolios/{portfolio}/close", TREASURY, "Closing")
+@route(Page, "/portfolios/{portfolio}/close", TREASURY, "Closing", gives=shapes.CLOSING)
 def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     """What the next period still lacks or, if it is ready, the lines that it would issue."""
     context = visit.context
@@ -80,12 +81,16 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     }
 
 
-@route(Operation, "/portfolios/{portfolio}/close/{period}", TREASURY, "Close the period")
+@route(
+    Operation,
+    "/portfolios/{portfolio}/close/{period}",
+    TREASURY,
+    "Close the period",
+    gives=shapes.CLOSED,
+)
 def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
     """It issues the statements and posts them. Afterwards only a note can change an amount."""
-    closed = closing_periods.close_period(
-        visit.tx, visit.context, portfolio, periods.Period.parse(period)
-    )
+    closed = billing_cases.close_period(visit.caller, portfolio, periods.Period.parse(period))
     issued = statements.url(portfolio=portfolio, period=period)
     if closed is None:
         return Done(f"{period} was already closed.", issued)
@@ -112,6 +117,7 @@ def statement_file(
     "Reissue a document",
     grave=True,
     needs=Feature.REISSUES,
+    gives=shapes.REISSUED,
 )
 def reissue(
     visit: Visit,
@@ -123,7 +129,7 @@ def reissue(
     """It cancels a document not yet due, and issues it again with all that changes with it."""
     if fuf.portfolio != portfolio:
         raise NotFoundError(f"There is no document {fuf}.")
-    replaced = reissuing.reissue(visit.tx, visit.context, fuf, reason, same_amounts=same_amounts)
+    replaced = billing_cases.reissue(visit.caller, fuf, reason, same_amounts=same_amounts)
     message = f"Reissued {counted(len(replaced), 'statement')}."
     return Done(message, statements.url(portfolio=portfolio), {"replaced": replaced})
 
@@ -145,7 +151,7 @@ def release_backdated(visit: Visit, portfolio: Portfolio, period: Period) -> Don
     """Its CFDIs are stamped and its debts collected. Never release one that was invoiced by other
     means.
     """
-    released = release_period(visit.tx, visit.context, visit.user, portfolio, period)
+    released = billing_cases.release_periods(visit.caller, portfolio, [period])[period]
     message = f"{period} is released." if released else f"{period} does not wait to be released."
     return Done(message, backdated.url(portfolio=portfolio))
 
@@ -197,6 +203,7 @@ def statements(
     TREASURY,
     "Grant an advance",
     needs=Feature.CONTRACTS,
+    gives=shapes.ADVANCE,
 )
 def advance(
     visit: Visit,
@@ -208,7 +215,7 @@ def advance(
 ) -> Done:
     """A late seller gets the value of a year's CELs and capacity, out of its held balance."""
     prices = {"cel_price": cel_price, "capacity_price": capacity_price}
-    amount = grant_advance(visit.tx, visit.context, portfolio, contract, year, **prices)
+    amount = billing_cases.grant_advance(visit.caller, portfolio, contract, year, **prices)
     return Done(
         f"The advance is {amount:,}, with IVA.",
         statements.url(portfolio=portfolio),

@@ -5,17 +5,19 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
-from camara.app import approving
+from camara.app.cases import bank as bank_cases
+from camara.app.cases import risk as risk_cases
 from camara.core.calendar import DAY
 from camara.payments.earmarks import concept_of_deposit
 from camara.registry.contracts import trust_accounts
-from camara.risk import overview, releasing
+from camara.risk import overview
 from camara.risk.collateral import lodging
 from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import Purpose
 from camara.risk.collateral.valuing import holdings_of
 from camara.risk.defaults import monitoring
 from camara.rulebooks.base import Feature
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -64,7 +66,7 @@ def _standing(valuer: Holdings, party: str | None) -> dict[str, object]:
     }
 
 
-@route(Page, _PATH, STAFF, "Collateral")
+@route(Page, _PATH, STAFF, "Collateral", gives=shapes.COLLATERAL)
 def collateral(
     visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None
 ) -> Mapping[str, object]:
@@ -72,7 +74,7 @@ def collateral(
     return _standing(holdings_of(visit.tx, visit.context, portfolio, on), None)
 
 
-@route(Page, "/me/collateral", PARTICIPANT, "Collateral")
+@route(Page, "/me/collateral", PARTICIPANT, "Collateral", gives=shapes.MY_COLLATERAL)
 def my_collateral(visit: Visit) -> Mapping[str, object]:
     """What you must hold and hold, and your exposure against it."""
     found = []
@@ -97,7 +99,14 @@ def my_collateral(visit: Visit) -> Mapping[str, object]:
     return {"standings": found}
 
 
-@route(Operation, f"{_PATH}/letter", TREASURY, "Lodge a letter of credit", needs=Feature.COLLATERAL)
+@route(
+    Operation,
+    f"{_PATH}/letter",
+    TREASURY,
+    "Lodge a letter of credit",
+    needs=Feature.COLLATERAL,
+    gives=shapes.REQUESTED,
+)
 def lodge_letter(
     visit: Visit,
     portfolio: Portfolio,
@@ -115,7 +124,7 @@ def lodge_letter(
         contract, "letter", purpose, amount, currency, issuer, rating, reference, expires_on
     )
     return requested(
-        lodging.request_lodging(visit.tx, visit.context, visit.user, portfolio, paper),
+        risk_cases.request_lodging(visit.caller, portfolio, paper),
         approvals.url(),
     )
 
@@ -126,6 +135,7 @@ def lodge_letter(
     TREASURY,
     "Lodge a corporate guarantee",
     needs=Feature.COLLATERAL,
+    gives=shapes.REQUESTED,
 )
 def lodge_corporate(
     visit: Visit,
@@ -141,7 +151,7 @@ def lodge_corporate(
         contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires_on
     )
     return requested(
-        lodging.request_lodging(visit.tx, visit.context, visit.user, portfolio, paper),
+        risk_cases.request_lodging(visit.caller, portfolio, paper),
         approvals.url(),
     )
 
@@ -152,11 +162,13 @@ def lodge_deposit(
 ) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     decision = lodging.as_a_deposit(contract, purpose)
-    done = approving.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
+    done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
     return Done(f"{done}: {done.note}", collateral.url(portfolio=portfolio))
 
 
-@route(Operation, f"{_PATH}/instruments/{{folio}}/release", TREASURY, "Release")
+@route(
+    Operation, f"{_PATH}/instruments/{{folio}}/release", TREASURY, "Release", gives=shapes.REQUESTED
+)
 def release(
     visit: Visit,
     portfolio: Portfolio,
@@ -164,7 +176,7 @@ def release(
     amount: Annotated[Decimal, pesos("Amount", "If empty, all of it.")] | None = None,
 ) -> Done:
     """Only what is above the minimum, once someone else approves. Cash goes with the next run."""
-    asked = releasing.request_release(visit.tx, visit.context, visit.user, portfolio, folio, amount)
+    asked = risk_cases.request_release(visit.caller, portfolio, folio, amount)
     return requested(asked, approvals.url())
 
 
@@ -175,11 +187,12 @@ def release(
     "Return the reserve fund",
     grave=True,
     needs=Feature.CONTRACTS,
+    gives=shapes.REQUESTED,
 )
 def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     """Once the portfolio has ended, its fund goes back to its contributors."""
     return requested(
-        releasing.request_winding_up(visit.tx, visit.context, visit.user, portfolio),
+        risk_cases.request_winding_up(visit.caller, portfolio),
         approvals.url(),
     )
 

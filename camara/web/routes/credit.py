@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Annotated
 
+from camara.app.cases import risk as risk_cases
 from camara.risk.credit.certificate import certificate
-from camara.risk.credit.reports import Report, issue_report, report_of, reports
+from camara.risk.credit.reports import Report, report_of, reports
 from camara.risk.credit.wording import called
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -73,7 +75,7 @@ def _certificate(visit: Visit, party: str, number: int | None) -> Attachment:
     return Attachment(f"certificado-{party}-{report.number}.pdf", lambda file: file.write(content))
 
 
-@route(Page, "/credit/{party}", STAFF, "Credit report")
+@route(Page, "/credit/{party}", STAFF, "Credit report", gives=shapes.CREDIT)
 def credit_report(
     visit: Visit, party: Party, number: ReportNumber | None = None
 ) -> Mapping[str, object]:
@@ -90,7 +92,7 @@ def credit_certificate(
 @route(Operation, "/credit/issue", TREASURY, "Issue a credit report")
 def issue_credit_report(visit: Visit, party: Party, guarantor: Guarantor | None = None) -> Done:
     """It uses the statements and ratings that are loaded, and replaces the last report at once."""
-    report = issue_report(visit.tx, visit.context, party, guarantor)
+    report = risk_cases.issue_report(visit.caller, party, guarantor)
     return Done(
         f"Credit report {report.number} gives {party} an allowance of {report.allowance:,}.",
         credit_report.url(party=party, number=report.number),
@@ -113,7 +115,7 @@ def credit_reports(visit: Visit) -> Iterable[object]:
     return map(_row, reports(visit.tx, visit.context.today))
 
 
-@route(Page, "/me/credit", PARTICIPANT, "Credit report")
+@route(Page, "/me/credit", PARTICIPANT, "Credit report", gives=shapes.CREDIT)
 def my_credit(visit: Visit, number: ReportNumber | None = None) -> Mapping[str, object]:
     return _page(visit, visit.party, number)
 

@@ -1,14 +1,15 @@
 """Disputes against a folio. A participant reaches only its own."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Annotated, Any
 
-from camara.app.importing import import_files
+from camara.app.cases import contracts as contracts_cases
 from camara.contracts import disputes as cases
 from camara.contracts.disputes import Dispute
 from camara.core.errors import InputError
-from camara.registry.loading import Loaded, Source
+from camara.registry.loading import Source
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -47,14 +48,21 @@ def _done(visit: Visit, now: Dispute) -> Done:
     )
 
 
-@route(Operation, f"{_STAFF}/open", TREASURY, "Open a dispute")
+@route(Operation, f"{_STAFF}/open", TREASURY, "Open a dispute", gives=shapes.DISPUTE)
 def open_dispute(visit: Visit, portfolio: Portfolio, folio: Folio, claim: Claim) -> Done:
     """Against a statement, a document or a line. What is billed must still be paid on time."""
-    now = cases.open_dispute(visit.tx, visit.context, visit.user, folio, claim, portfolio)
+    now = contracts_cases.open_dispute(visit.caller, folio, claim, portfolio)
     return _done(visit, now)
 
 
-@route(Operation, f"{_STAFF}/{{number}}/advance", TREASURY, "Move on", about=_about)
+@route(
+    Operation,
+    f"{_STAFF}/{{number}}/advance",
+    TREASURY,
+    "Move on",
+    about=_about,
+    gives=shapes.DISPUTE,
+)
 def advance_dispute(
     visit: Visit,
     portfolio: Portfolio,
@@ -64,12 +72,20 @@ def advance_dispute(
     due_on: Annotated[date | None, day("Agreed deadline")] = None,
 ) -> Done:
     """To a later stage, or to a later deadline in the same one."""
-    who = visit.tx, visit.context, visit.user
-    now = cases.advance(*who, portfolio, number, stage=stage, remarks=reason, due_on=due_on)
+    now = contracts_cases.advance_dispute(
+        visit.caller, portfolio, number, stage=stage, remarks=reason, due_on=due_on
+    )
     return _done(visit, now)
 
 
-@route(Operation, f"{_STAFF}/{{number}}/resolve", TREASURY, "Resolve", about=_about)
+@route(
+    Operation,
+    f"{_STAFF}/{{number}}/resolve",
+    TREASURY,
+    "Resolve",
+    about=_about,
+    gives=shapes.DISPUTE,
+)
 def resolve_dispute(
     visit: Visit,
     portfolio: Portfolio,
@@ -82,12 +98,8 @@ def resolve_dispute(
     if bool(files) == no_change:
         raise InputError("Either send the corrected inputs, or say that nothing changes.")
 
-    def correct() -> Sequence[Loaded]:
-        sources = [Source.holding(each.name, each.content) for each in files or ()]
-        return import_files(visit.tx, visit.context, sources, again=True).tables
-
-    who = visit.tx, visit.context, visit.user
-    now = cases.resolve(*who, portfolio, number, remarks=reason, correct=correct if files else None)
+    sources = [Source.holding(each.name, each.content) for each in files] if files else None
+    now = contracts_cases.resolve_dispute(visit.caller, portfolio, number, reason, sources)
     return _done(visit, now)
 
 
@@ -98,9 +110,10 @@ def resolve_dispute(
     "Withdraw the dispute",
     about=_about,
     grave=True,
+    gives=shapes.DISPUTE,
 )
 def withdraw_dispute(visit: Visit, portfolio: Portfolio, number: Number, reason: Reason) -> Done:
-    now = cases.withdraw(visit.tx, visit.context, visit.user, portfolio, number, reason)
+    now = contracts_cases.withdraw_dispute(visit.caller, portfolio, number, reason)
     return _done(visit, now)
 
 
@@ -135,15 +148,23 @@ def disputes(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     return cases.disputes(visit.tx, portfolio)
 
 
-@route(Operation, "/me/disputes/open", PARTICIPANT, "Open a dispute")
+@route(Operation, "/me/disputes/open", PARTICIPANT, "Open a dispute", gives=shapes.DISPUTE)
 def open_my_dispute(visit: Visit, folio: Folio, claim: Claim) -> Done:
     """Against a statement, a document or a line. What is billed must still be paid on time."""
-    return _done(visit, cases.open_dispute(visit.tx, visit.context, visit.user, folio, claim))
+    return _done(visit, contracts_cases.open_dispute(visit.caller, folio, claim))
 
 
-@route(Operation, f"{_OWN}/withdraw", PARTICIPANT, "Withdraw the dispute", about=_about, grave=True)
+@route(
+    Operation,
+    f"{_OWN}/withdraw",
+    PARTICIPANT,
+    "Withdraw the dispute",
+    about=_about,
+    grave=True,
+    gives=shapes.DISPUTE,
+)
 def withdraw_my_dispute(visit: Visit, portfolio: Portfolio, number: Number, reason: Reason) -> Done:
-    now = cases.withdraw(visit.tx, visit.context, visit.user, portfolio, number, reason)
+    now = contracts_cases.withdraw_dispute(visit.caller, portfolio, number, reason)
     return _done(visit, now)
 
 

@@ -16,6 +16,7 @@ from camara.audit.reports.values import check_order
 from camara.audit.verification import verify
 from camara.core.calendar import DAY, Span
 from camara.registry.contracts import trust_accounts
+from camara.web import shapes
 from camara.web.declarations import (
     STAFF,
     Attachment,
@@ -32,7 +33,7 @@ from camara.web.visit import Visit
 _DIALECTS = {"xlsx": "Excel", "csv": "CSV", "beancount": "Beancount", "hledger": "hledger"}
 
 
-@route(Page, "/explain/{folio}", STAFF, "Explanation")
+@route(Page, "/explain/{folio}", STAFF, "Explanation", gives=shapes.EXPLANATION)
 def explanation(
     visit: Visit,
     folio: Folio,

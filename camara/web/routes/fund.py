@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
-from camara.app import approving
+from camara.app.cases import bank as bank_cases
 from camara.folios import MARKET
 from camara.registry.contracts import portfolio_named, trust_accounts
 from camara.risk.defaults.fund import into_the_fund
 from camara.rulebooks.daily import fund
 from camara.rulebooks.daily.bad_debt import bad_debts
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -29,7 +30,7 @@ _STANDING = (
 )
 
 
-@route(Page, _PATH, STAFF, "Working-capital fund")
+@route(Page, _PATH, STAFF, "Working-capital fund", gives=shapes.FUND)
 def market_fund(visit: Visit) -> Mapping[str, object]:
     """It pays the others when a participant of the daily market does not."""
     is_open = MARKET in trust_accounts(visit.tx)
@@ -40,7 +41,7 @@ def market_fund(visit: Visit) -> Mapping[str, object]:
 def fund_deposit(visit: Visit, line: Line) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     market = portfolio_named(visit.tx, MARKET)
-    done = approving.assign(visit.tx, visit.context, visit.user, market, line, into_the_fund)
+    done = bank_cases.assign_line(visit.caller, market, line, into_the_fund)
     return Done(f"{done}: {done.note}", market_fund.url())
 
 

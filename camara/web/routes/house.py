@@ -14,7 +14,7 @@ from camara.core.text import counted
 from camara.jobs import scheduler
 from camara.notices import notices as notices_to
 from camara.registry.contracts import trust_accounts
-from camara.sandbox.services import with_services
+from camara.web import shapes
 from camara.web.declarations import (
     ADMIN,
     PARTICIPANT,
@@ -31,7 +31,7 @@ from camara.web.parameters import Ask, First, Party, Portfolio
 from camara.web.visit import Visit
 
 
-@route(Page, "/today", TREASURY, "Today")
+@route(Page, "/today", TREASURY, "Today", gives=shapes.TODAY)
 def today(visit: Visit) -> Mapping[str, object]:
     """What needs you today, and how each portfolio stands."""
     context = visit.context
@@ -61,7 +61,7 @@ def overview(visit: Visit) -> Iterator[Mapping[str, object]]:
         }
 
 
-@route(Page, "/portfolios/{portfolio}/position", STAFF, "Position")
+@route(Page, "/portfolios/{portfolio}/position", STAFF, "Position", gives=shapes.POSITION)
 def position(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     """Who owes what, whose the cash is, and whether the house is neutral."""
     tx, context = visit.tx, visit.context
@@ -104,8 +104,7 @@ def notices(visit: Visit, party: Party | None = None) -> Iterable[object]:
 @route(Operation, "/jobs/run", TREASURY, "Run what is due")
 def run_jobs(visit: Visit) -> Done:
     """It does now what the scheduler would do next, and tries again what has failed."""
-    with with_services(visit.installation) as here:
-        lines = list(scheduler.run_due(here, retry_now=True))
+    lines = scheduler.run_jobs(visit.caller, retry_now=True)
     failed = [f"The job {line.job} failed: {line.note}" for line in lines if line.state == "failed"]
     return Done(f"Ran {counted(len(lines), 'job')}.", jobs.url(), warnings=failed)
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import Annotated
 
-from camara.app.importing import import_all
+from camara.app.cases import inputs as inputs_cases
 from camara.core.text import counted
 from camara.integrations.tables import READABLE, write_template
 from camara.integrations.tables.specs import spec_named
 from camara.registry.loading import Source
 from camara.registry.versions import input_files
-from camara.sandbox.identity import with_identity
+from camara.web import shapes
 from camara.web.declarations import (
     STAFF,
     TREASURY,
@@ -24,7 +24,7 @@ from camara.web.parameters import Ask, File, flag
 from camara.web.visit import Visit
 
 
-@route(Operation, "/inputs/upload", TREASURY, "Upload inputs")
+@route(Operation, "/inputs/upload", TREASURY, "Upload inputs", gives=shapes.IMPORTED)
 def upload_inputs(
     visit: Visit,
     files: Annotated[list[File], Ask("Files", "files", hint="CSV, Excel, bank files or CFDIs.")],
@@ -39,9 +39,7 @@ def upload_inputs(
 ) -> Done:
     """Each file is recognised by its content. If any row is wrong, nothing is stored."""
     sources = [Source.holding(each.name, each.content) for each in files]
-    imported = import_all(
-        with_identity(visit.installation), sources, again=again, actor=visit.user.name
-    )
+    imported = inputs_cases.import_files(visit.caller, sources, again=again)
     shown = ("file", "table", "rows", "added", "changed")
     tables = [{name: getattr(each, name) for name in shown} for each in imported.tables]
     warnings = [

@@ -5,15 +5,14 @@ from pathlib import PurePath
 from typing import Annotated, Any
 
 from camara import archive
-from camara.app import invoicing
+from camara.app.cases import billing as billing_cases
 from camara.app.files import MAX_PDF_BYTES
 from camara.core.errors import InputError
 from camara.core.text import counted
 from camara.integrations.cfdi import cfdi_pdf
-from camara.invoicing import outbox, standing
+from camara.invoicing import standing
 from camara.invoicing.receiving import Upload
-from camara.sandbox.identity import with_identity
-from camara.sandbox.services import with_pac
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -46,14 +45,13 @@ def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
     if any(len(pdf) > MAX_PDF_BYTES for pdf in pdfs.values()):
         raise InputError(f"A PDF may have at most {MAX_PDF_BYTES // 2**20} MiB.")
     uploads = [
-        Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem), visit.user.party)
+        Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem))
         for each in files
         if not each.name.lower().endswith(".pdf")
     ]
     if not uploads:
         raise FieldsError({"files": "Send the CFDI's XML. A PDF alone is not a CFDI."})
-    settings = with_identity(visit.installation).settings
-    answers = invoicing.receive_all(visit.tx, visit.context, settings, uploads)
+    answers = billing_cases.receive_cfdis(visit.caller, uploads)
     accepted = [
         {
             "file": each.upload.name,
@@ -98,13 +96,18 @@ FILES = [Action(cfdi_as_pdf, has_uuid), Action(cfdi_as_xml, has_uuid)]
 @route(Operation, "/portfolios/{portfolio}/cfdis/stamp", TREASURY, "Stamp what is pending")
 def stamp(visit: Visit, portfolio: Portfolio) -> Done:
     """It seals and stamps the house's invoices, notes and complements, in every portfolio."""
-    with with_pac(visit.installation) as here:
-        result = invoicing.stamp(here, visit.context)
+    result = billing_cases.stamp(visit.caller)
     message = f"Stamped or cancelled {counted(len(result.done), 'CFDI')}."
     return Done(message, cfdis.url(portfolio=portfolio), warnings=result.problems)
 
 
-@route(Operation, "/portfolios/{portfolio}/cfdis/upload", TREASURY, "Upload CFDIs")
+@route(
+    Operation,
+    "/portfolios/{portfolio}/cfdis/upload",
+    TREASURY,
+    "Upload CFDIs",
+    gives=shapes.ACCEPTED,
+)
 def upload_cfdis(visit: Visit, portfolio: Portfolio, files: Cfdis) -> Done:
     """For those that a party sent you by other means."""
     return receive_files(visit, files, cfdis.url(portfolio=portfolio))
@@ -113,7 +116,7 @@ def upload_cfdis(visit: Visit, portfolio: Portfolio, files: Cfdis) -> Done:
 @route(Operation, "/portfolios/{portfolio}/cfdis/{folio}/retry", TREASURY, "Try again")
 def retry_cfdi(visit: Visit, portfolio: Portfolio, folio: Folio) -> Done:
     """Once its cause is mended, a refused stamp or a stalled cancellation is asked for anew."""
-    outbox.retry(visit.tx, visit.user.name, portfolio, folio)
+    billing_cases.retry_cfdi(visit.caller, portfolio, folio)
     return Done(f"{folio} goes with the next stamping.", cfdis.url(portfolio=portfolio))
 
 

@@ -5,13 +5,14 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, get_args
 
-from camara.contracts import amendments as proposals
-from camara.contracts import assignments, changes, creditors, terminations, voting
+from camara.app.cases import contracts as contracts_cases
+from camara.contracts import changes, terminations, voting
 from camara.contracts import penalties as billed
 from camara.contracts.cover import Asked
 from camara.core import typed
 from camara.rulebooks.base import Feature
 from camara.web import parameters as ask
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     STAFF,
@@ -57,7 +58,13 @@ def _asked(asked: Asked) -> Done:
     return Done(done.message, done.goes_to, done.data, warnings)
 
 
-@route(Operation, f"{CHANGES}/amendments/propose", TREASURY, "Propose an amendment")
+@route(
+    Operation,
+    f"{CHANGES}/amendments/propose",
+    TREASURY,
+    "Propose an amendment",
+    gives=shapes.NUMBERED,
+)
 def propose_amendment(
     visit: Visit,
     portfolio: Portfolio,
@@ -82,22 +89,26 @@ def propose_amendment(
         "output_share": output_percent and output_percent / 100,
         "reference_value": reference_value,
     }
-    who = visit.tx, visit.context, visit.user
-    made = proposals.propose(*who, portfolio, contract, start=start, proposal=proposal, terms=terms)
+    made = contracts_cases.propose_amendment(
+        visit.caller, portfolio, contract, start=start, proposal=proposal, terms=terms
+    )
     message = f"Amendment {made.number} needs {made.needed_percent}% of the FAP by {made.vote_by}."
     return Done(message, amendments.url(portfolio=portfolio), {"number": made.number})
 
 
 def _vote(visit: Visit, portfolio: str, number: int, party: str, vote: str, goes_to: str) -> Done:
-    now = voting.vote(
-        visit.tx, visit.context, visit.user, portfolio, number, party, in_favour=vote == "for"
-    )
+    now = contracts_cases.vote(visit.caller, portfolio, number, party, in_favour=vote == "for")
     message = f"Amendment {number} is {now.state}, with {now.in_favour_percent}% in favour."
     return Done(message, goes_to, {"state": now.state})
 
 
 @route(
-    Operation, f"{CHANGES}/amendments/{{number}}/vote", TREASURY, "Record a vote", about=_amendment
+    Operation,
+    f"{CHANGES}/amendments/{{number}}/vote",
+    TREASURY,
+    "Record a vote",
+    about=_amendment,
+    gives=shapes.VOTED,
 )
 def record_vote(
     visit: Visit, portfolio: Portfolio, number: Number, party: Party, vote: Vote
@@ -106,10 +117,17 @@ def record_vote(
     return _vote(visit, portfolio, number, party, vote, amendments.url(portfolio=portfolio))
 
 
-@route(Operation, f"{CHANGES}/amendments/{{number}}/enact", TREASURY, "Enact", about=_amendment)
+@route(
+    Operation,
+    f"{CHANGES}/amendments/{{number}}/enact",
+    TREASURY,
+    "Enact",
+    about=_amendment,
+    gives=shapes.REQUESTED,
+)
 def enact_amendment(visit: Visit, portfolio: Portfolio, number: Number) -> Done:
     """It takes effect once someone else approves."""
-    asked = proposals.request_enactment(visit.tx, visit.context, visit.user, portfolio, number)
+    asked = contracts_cases.request_enactment(visit.caller, portfolio, number)
     return requested(asked, approvals.url())
 
 
@@ -132,7 +150,7 @@ def amendments(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     return voting.amendments(visit.tx, visit.context, portfolio)
 
 
-@route(Operation, f"{CHANGES}/assign", TREASURY, "Assign a contract")
+@route(Operation, f"{CHANGES}/assign", TREASURY, "Assign a contract", gives=shapes.REQUESTED)
 def assign_contract(
     visit: Visit,
     portfolio: Portfolio,
@@ -143,9 +161,14 @@ def assign_contract(
     percent: Annotated[Decimal, _quantity("Percentage assigned", "All, if empty.")] = Decimal(100),
 ) -> Done:
     """It can be approved once the assignee's collateral is in place."""
-    who = visit.tx, visit.context, visit.user
-    asked = assignments.request_assignment(
-        *who, portfolio, contract, assignee=assignee, start=start, percent=percent, reason=reason
+    asked = contracts_cases.request_assignment(
+        visit.caller,
+        portfolio,
+        contract,
+        assignee=assignee,
+        start=start,
+        percent=percent,
+        reason=reason,
     )
     return _asked(asked)
 
@@ -159,13 +182,21 @@ def notify_creditors(
     reference: Reference,
 ) -> Done:
     """A seller's creditors must have it before the contract is terminated for its fault."""
-    who = visit.tx, visit.context, visit.user
-    earliest = creditors.record_notice(*who, portfolio, contract, given_on, reference)
+    earliest = contracts_cases.notify_creditors(
+        visit.caller, portfolio, contract, given_on, reference
+    )
     message = f"Contract {contract:03} can be terminated from {earliest}."
     return Done(message, contract_changes.url(portfolio=portfolio))
 
 
-@route(Operation, f"{CHANGES}/terminate", TREASURY, "Terminate a contract", grave=True)
+@route(
+    Operation,
+    f"{CHANGES}/terminate",
+    TREASURY,
+    "Terminate a contract",
+    grave=True,
+    gives=shapes.REQUESTED,
+)
 def terminate_contract(
     visit: Visit,
     portfolio: Portfolio,
@@ -181,8 +212,7 @@ def terminate_contract(
     ending = terminations.Ending(
         contract, str(start), reason, not no_fault, substitute, holder, instalments
     )
-    who = visit.tx, visit.context, visit.user
-    return _asked(terminations.request_termination(*who, portfolio, ending))
+    return _asked(contracts_cases.request_termination(visit.caller, portfolio, ending))
 
 
 @route(
@@ -234,7 +264,12 @@ def _my_amendment(visit: Visit, portfolio: str, number: int) -> list[dict[str, o
 
 
 @route(
-    Operation, "/me/amendments/{portfolio}/{number}/vote", PARTICIPANT, "Vote", about=_my_amendment
+    Operation,
+    "/me/amendments/{portfolio}/{number}/vote",
+    PARTICIPANT,
+    "Vote",
+    about=_my_amendment,
+    gives=shapes.VOTED,
 )
 def cast_my_vote(visit: Visit, portfolio: Portfolio, number: Number, vote: Vote) -> Done:
     """Your vote weighs your FAP, and is final."""

@@ -6,10 +6,11 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
+from camara.app.cases import contracts as contracts_cases
 from camara.contracts import consents
-from camara.contracts import novation as joining
 from camara.core import typed
 from camara.core.calendar import Month
+from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, route
 from camara.web.parameters import Ask, Portfolio, day, flag, number
 from camara.web.routes.approvals import approvals, requested
@@ -27,14 +28,16 @@ def _standing(portfolio: str, now: consents.Novation) -> Done:
     return Done(f"The novation is {now.state}.", novation.url(portfolio=portfolio), data)
 
 
-@route(Operation, f"{CHANGES}/novation/start", TREASURY, "Start a novation")
+@route(Operation, f"{CHANGES}/novation/start", TREASURY, "Start a novation", gives=shapes.NOVATION)
 def start_novation(visit: Visit, portfolio: Portfolio) -> Done:
     """Nothing of the portfolio is settled until it is novated."""
-    now = joining.start_novation(visit.tx, visit.context, visit.user, portfolio)
+    now = contracts_cases.start_novation(visit.caller, portfolio)
     return _standing(portfolio, now)
 
 
-@route(Operation, f"{CHANGES}/novation/consent", TREASURY, "Record a consent")
+@route(
+    Operation, f"{CHANGES}/novation/consent", TREASURY, "Record a consent", gives=shapes.NOVATION
+)
 def record_consent(
     visit: Visit,
     portfolio: Portfolio,
@@ -44,9 +47,13 @@ def record_consent(
     refuses: Annotated[bool, flag("The party refuses")] = False,
 ) -> Done:
     """The buyers come first. One refusal ends the novation."""
-    who = visit.tx, visit.context, visit.user
-    now = consents.record_consent(
-        *who, portfolio, contract, given_on=given_on, reference=reference, consents=not refuses
+    now = contracts_cases.record_consent(
+        visit.caller,
+        portfolio,
+        contract,
+        given_on=given_on,
+        reference=reference,
+        consents=not refuses,
     )
     return _standing(portfolio, now)
 
@@ -64,15 +71,20 @@ def set_opening_balance(
     ] = Decimal(0),
 ) -> Done:
     """Together, the opening balances must net to zero."""
-    who = visit.tx, visit.context, visit.user
-    joining.set_opening_balance(*who, portfolio, contract, amount, deferred_mwh)
+    contracts_cases.set_opening_balance(visit.caller, portfolio, contract, amount, deferred_mwh)
     return Done(f"Contract {contract:03} opens with {amount:,}.", novation.url(portfolio=portfolio))
 
 
-@route(Operation, f"{CHANGES}/novation/complete", TREASURY, "Complete the novation")
+@route(
+    Operation,
+    f"{CHANGES}/novation/complete",
+    TREASURY,
+    "Complete the novation",
+    gives=shapes.REQUESTED,
+)
 def complete_novation(visit: Visit, portfolio: Portfolio, start: Start) -> Done:
     """It takes effect once someone else approves."""
-    asked = joining.request_novation(visit.tx, visit.context, visit.user, portfolio, start)
+    asked = contracts_cases.request_novation(visit.caller, portfolio, start)
     return requested(asked, approvals.url())
 
 

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 from camara.access.requests import requests
+from camara.app.cases import accounts as accounts_cases
 from camara.billing import listings, party_views
 from camara.core.money import total
 from camara.invoicing import standing
 from camara.notices import notices
 from camara.payments import account_changes
 from camara.registry.parties import parties
+from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
     Action,
@@ -44,7 +46,7 @@ def _complements(visit: Visit) -> list[standing.ComplementOwed]:
     ]
 
 
-@route(Page, "/me", PARTICIPANT, "Summary")
+@route(Page, "/me", PARTICIPANT, "Summary", gives=shapes.MY_HOME)
 def my_home(visit: Visit) -> Mapping[str, object]:
     """What you owe and how to pay it, what you are owed, and the CFDIs that we await from you."""
     balances = party_views.balances_of(visit.tx, visit.context, visit.party)
@@ -88,7 +90,7 @@ def my_statements(visit: Visit) -> Iterable[object]:
     return party_views.statements_of(visit.tx, visit.party)
 
 
-@route(Page, "/me/statements/{folio}", PARTICIPANT, "Statement")
+@route(Page, "/me/statements/{folio}", PARTICIPANT, "Statement", gives=shapes.MY_STATEMENT)
 def my_statement(visit: Visit, folio: Folio) -> Mapping[str, object]:
     """The statement that has this FUEC, FUF or FUL."""
     row = party_views.statement_with(visit.tx, visit.party, folio)
@@ -96,7 +98,7 @@ def my_statement(visit: Visit, folio: Folio) -> Mapping[str, object]:
     return {"statement": row, "lines": list(lines)}
 
 
-@route(Operation, "/me/cfdis/upload", PARTICIPANT, "Upload a CFDI")
+@route(Operation, "/me/cfdis/upload", PARTICIPANT, "Upload a CFDI", gives=shapes.ACCEPTED)
 def upload_my_cfdis(visit: Visit, files: invoices.Cfdis) -> Done:
     """An invoice, a note or a payment complement. You get the answer at once."""
     return invoices.receive_files(visit, files, my_cfdis.url())
@@ -156,7 +158,7 @@ def my_notices(visit: Visit) -> Iterable[object]:
     return notices(visit.tx, visit.party)
 
 
-@route(Page, "/me/accounts", PARTICIPANT, "Bank accounts")
+@route(Page, "/me/accounts", PARTICIPANT, "Bank accounts", gives=shapes.MY_ACCOUNTS)
 def my_accounts(visit: Visit) -> Mapping[str, object]:
     """The accounts that you are paid to, and your requests to change them."""
     own = (
@@ -169,7 +171,7 @@ def my_accounts(visit: Visit) -> Mapping[str, object]:
     return {"accounts": accounts_of(visit, visit.party), "requests": rows}
 
 
-@route(Operation, "/me/accounts/change", PARTICIPANT, "Change an account")
+@route(Operation, "/me/accounts/change", PARTICIPANT, "Change an account", gives=shapes.REQUESTED)
 def change_my_account(
     visit: Visit,
     clabe: Clabe,
@@ -184,20 +186,20 @@ def change_my_account(
     backup: Backup = False,
 ) -> Done:
     """It takes effect some business days after its approval, and is paid to once it is tested."""
-    asked = account_changes.request_change(
-        visit.tx,
-        visit.context,
-        visit.user,
-        visit.party,
-        clabe,
-        backup=backup,
-        evidence=evidence.content,
+    asked = accounts_cases.request_change(
+        visit.caller, visit.party, clabe, backup=backup, evidence=evidence.content
     )
     return requested(asked, my_accounts.url())
 
 
-@route(Operation, "/me/accounts/promote", PARTICIPANT, "Switch to the backup account")
+@route(
+    Operation,
+    "/me/accounts/promote",
+    PARTICIPANT,
+    "Switch to the backup account",
+    gives=shapes.REQUESTED,
+)
 def promote_my_account(visit: Visit) -> Done:
     """A backup that was tested recently becomes the main account as soon as this is approved."""
-    asked = account_changes.request_promotion(visit.tx, visit.context, visit.user, visit.party)
+    asked = accounts_cases.request_promotion(visit.caller, visit.party)
     return requested(asked, my_accounts.url())

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Annotated
 
+from camara.app.cases import accounts as accounts_cases
+from camara.app.cases import paying as paying_cases
 from camara.billing import party_views
 from camara.payments import account_changes
-from camara.payments.account_tests import start_test
-from camara.payments.refused_accounts import reinstate_account
-from camara.payments.set_off import request_set_off
 from camara.registry import parties as registry
 from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.register import register
 from camara.rulebooks.base import Feature
+from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, Party, Portfolio, Reason, flag
 from camara.web.routes.approvals import approvals, requested
@@ -43,7 +43,7 @@ def parties(visit: Visit) -> Iterable[object]:
     return [asdict(each) | {"party": each.key, "party_kind": each.kind} for each in found]
 
 
-@route(Page, "/parties/{party}", STAFF, "Party")
+@route(Page, "/parties/{party}", STAFF, "Party", gives=shapes.PARTY)
 def party_page(visit: Visit, party: Party) -> Mapping[str, object]:
     registry.check_known(visit.tx, party)
     return {
@@ -54,12 +54,17 @@ def party_page(visit: Visit, party: Party) -> Mapping[str, object]:
     }
 
 
-@route(Operation, "/parties/{party}/accounts/change", TREASURY, "Change an account", about=_party)
+@route(
+    Operation,
+    "/parties/{party}/accounts/change",
+    TREASURY,
+    "Change an account",
+    about=_party,
+    gives=shapes.REQUESTED,
+)
 def change_account(visit: Visit, party: Party, clabe: Clabe, backup: Backup = False) -> Done:
     """It takes effect some business days after its approval, and is paid to once it is tested."""
-    asked = account_changes.request_change(
-        visit.tx, visit.context, visit.user, party, clabe, backup=backup
-    )
+    asked = accounts_cases.request_change(visit.caller, party, clabe, backup=backup)
     return requested(asked, approvals.url())
 
 
@@ -69,10 +74,11 @@ def change_account(visit: Visit, party: Party, clabe: Clabe, backup: Backup = Fa
     TREASURY,
     "Switch to the backup account",
     about=_party,
+    gives=shapes.REQUESTED,
 )
 def promote_account(visit: Visit, party: Party) -> Done:
     """A backup that was tested recently becomes the main account as soon as this is approved."""
-    asked = account_changes.request_promotion(visit.tx, visit.context, visit.user, party)
+    asked = accounts_cases.request_promotion(visit.caller, party)
     return requested(asked, approvals.url())
 
 
@@ -81,9 +87,10 @@ def start_account_test(
     visit: Visit, party: Party, portfolio: ChosenPortfolio, backup: Backup = False
 ) -> Done:
     """The next run sends it a few pesos, and the party sends a few back from it."""
-    clabe = account_changes.account_to_test(visit.tx, visit.context.today, party, backup=backup)
-    test = start_test(visit.tx, visit.context, portfolio, party, clabe)
-    return Done(f"{test.folio}: a run sends {test.total} to {clabe}.", party_page.url(party=party))
+    test = accounts_cases.start_test(visit.caller, portfolio, party, backup=backup)
+    return Done(
+        f"{test.folio}: a run sends {test.total} to {test.clabe}.", party_page.url(party=party)
+    )
 
 
 @route(
@@ -94,14 +101,21 @@ def reinstate(visit: Visit, party: Party, reason: Reason, backup: Backup = False
     registry.check_known(visit.tx, party)
     found = registry.parties(visit.tx, visit.context.today)[party]
     clabe = (found.backup_clabe if backup else found.clabe) or ""
-    reinstate_account(visit.tx, visit.user, clabe, reason)
+    accounts_cases.reinstate_account(visit.caller, clabe, reason)
     return Done(f"The account {clabe} may be paid again.", party_page.url(party=party))
 
 
-@route(Operation, "/parties/{party}/set-off", TREASURY, "Set off its debts", about=_party)
+@route(
+    Operation,
+    "/parties/{party}/set-off",
+    TREASURY,
+    "Set off its debts",
+    about=_party,
+    gives=shapes.REQUESTED,
+)
 def set_off(visit: Visit, party: Party, portfolio: ChosenPortfolio) -> Done:
     """Its overdue debts are set against what it is owed, once someone else approves."""
-    asked = request_set_off(visit.tx, visit.context, visit.user, portfolio, party)
+    asked = paying_cases.request_set_off(visit.caller, portfolio, party)
     return requested(asked, approvals.url())
 
 

@@ -4,16 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Annotated
 
-from camara.app import paying
+from camara.app.cases import paying as paying_cases
 from camara.payments import orders, outbox
-from camara.payments import runs as steps
 from camara.payments.proposal import propose
 from camara.payments.refunds import refunds_in
-from camara.payments.replies import reject_order
-from camara.sandbox.services import with_pac, with_services
+from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, Code, Folio, Portfolio, Reason, day, number
-from camara.web.routes.account import confirm_with_code
 from camara.web.visit import Visit
 
 Run = Annotated[int, number("Run")]
@@ -35,7 +32,7 @@ def _done(run: orders.Run, message: str, warnings: Sequence[str] = ()) -> Done:
     return Done(message, page, _summary(run), warnings)
 
 
-@route(Operation, "/portfolios/{portfolio}/runs/plan", TREASURY, "Plan a run")
+@route(Operation, "/portfolios/{portfolio}/runs/plan", TREASURY, "Plan a run", gives=shapes.RUN)
 def plan_run(
     visit: Visit,
     portfolio: Portfolio,
@@ -43,8 +40,7 @@ def plan_run(
     | None = None,
 ) -> Done:
     """It takes all that is due and may be paid. Someone else must then approve it."""
-    with with_pac(visit.installation) as here:
-        plan, warnings = paying.plan(here, visit.context, portfolio, on)
+    plan, warnings = paying_cases.plan_run(visit.caller, portfolio, on)
     if plan.run is None:
         return Done("There is nothing to pay.", runs.url(portfolio=portfolio), {"run": None})
     return _done(plan.run, f"Run {plan.run.number} is {plan.run.status}.", warnings)
@@ -57,21 +53,25 @@ def plan_run(
     "Approve the run",
     about=_about,
     approves=True,
+    gives=shapes.RUN,
 )
 def approve_run(visit: Visit, portfolio: Portfolio, run: Run, code: Code | None = None) -> Done:
     """You approve exactly these orders. Any later change voids the approval."""
-    confirm_with_code(visit, code)
-    approved = steps.approve_run(visit.tx, visit.context, visit.user, portfolio, run)
+    approved = paying_cases.approve_run(visit.caller_with(code), portfolio, run)
     return _done(approved, f"Run {run} is {approved.status}.")
 
 
 @route(
-    Operation, "/portfolios/{portfolio}/runs/{run}/send", TREASURY, "Send to the bank", about=_about
+    Operation,
+    "/portfolios/{portfolio}/runs/{run}/send",
+    TREASURY,
+    "Send to the bank",
+    about=_about,
+    gives=shapes.RUN,
 )
 def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     """The money leaves. However often you ask, it is sent only once."""
-    with with_services(visit.installation) as here:
-        sent = paying.send(here, visit.context, portfolio, run)
+    sent = paying_cases.send_run(visit.caller, portfolio, run)
     if sent.run.delivery == "delivered":
         return _done(sent.run, f"Run {run} is with the bank.", sent.warnings)
     if sent.run.delivery == "queued":
@@ -89,7 +89,7 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
 )
 def cancel_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     """Possible until its file has left for the bank."""
-    paying.cancel(visit.tx, visit.context, portfolio, run)
+    paying_cases.cancel_run(visit.caller, portfolio, run)
     return Done(f"Run {run} is cancelled.", runs.url(portfolio=portfolio))
 
 
@@ -100,6 +100,7 @@ def cancel_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     "Record the bank's answer",
     about=_about,
     grave=True,
+    gives=shapes.RUN,
 )
 def resolve_run(
     visit: Visit,
@@ -115,7 +116,7 @@ def resolve_run(
     ],
 ) -> Done:
     """Ask the bank first. A file that did arrive and is sent again may be paid twice."""
-    resolved = outbox.resolve(visit.tx, visit.user, portfolio, run, arrived=fate == "arrived")
+    resolved = paying_cases.resolve_run(visit.caller, portfolio, run, arrived=fate == "arrived")
     return _done(resolved, "The bank's answer is recorded.")
 
 
@@ -128,7 +129,7 @@ def resolve_run(
 )
 def reject(visit: Visit, portfolio: Portfolio, order: Folio, reason: Reason) -> Done:
     """Only on the bank's word that the order will never be paid. Its document is owed again."""
-    rejected = reject_order(visit.tx, visit.context, visit.user, portfolio, order, reason)
+    rejected = paying_cases.reject_order(visit.caller, portfolio, order, reason)
     page = run_page.url(portfolio=portfolio, run=rejected.run)
     return Done(f"{rejected.payment.folio} is owed again.", page)
 
@@ -145,7 +146,7 @@ def run_orders(visit: Visit, portfolio: Portfolio, run: Run) -> Iterable[object]
     return orders.order_rows([orders.read_run(visit.tx, portfolio, run)])
 
 
-@route(Page, "/portfolios/{portfolio}/runs/{run}", STAFF, "Payment run")
+@route(Page, "/portfolios/{portfolio}/runs/{run}", STAFF, "Payment run", gives=shapes.RUN_PAGE)
 def run_page(visit: Visit, portfolio: Portfolio, run: Run) -> Mapping[str, object]:
     found = orders.read_run(visit.tx, portfolio, run)
     settled = all(order.status not in orders.IN_TRANSIT for order in found.orders)

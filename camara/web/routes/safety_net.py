@@ -5,16 +5,18 @@ from dataclasses import asdict
 from decimal import Decimal
 from typing import Annotated, Any
 
-from camara.app import approving
+from camara.app.cases import bank as bank_cases
+from camara.app.cases import risk as risk_cases
 from camara.core import typed
 from camara.core.calendar import Month
 from camara.core.money import rounded
 from camara.risk import overview
 from camara.risk.collateral.valuing import holdings_of, valuer_of
-from camara.risk.defaults import defaults, draws, incoming_money, proposals, write_offs
+from camara.risk.defaults import defaults, incoming_money, proposals
 from camara.risk.defaults.stress import stress
 from camara.risk.defaults.waterfall import Layer
 from camara.rulebooks.base import Feature
+from camara.web import shapes
 from camara.web.declarations import (
     PUBLIC,
     STAFF,
@@ -49,11 +51,18 @@ def _proposed(visit: Visit, portfolio: str, contract: int) -> list[dict[str, obj
 
 
 def _assigned(visit: Visit, portfolio: str, line: str, decision: Any) -> Done:
-    done = approving.assign(visit.tx, visit.context, visit.user, portfolio, line, decision)
+    done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
     return Done(f"{done}: {done.note}", safety_net.url(portfolio=portfolio))
 
 
-@route(Operation, f"{_PATH}/{{contract}}/draw", TREASURY, "Draw on the safety net", about=_proposed)
+@route(
+    Operation,
+    f"{_PATH}/{{contract}}/draw",
+    TREASURY,
+    "Draw on the safety net",
+    about=_proposed,
+    gives=shapes.REQUESTED,
+)
 def draw(
     visit: Visit,
     portfolio: Portfolio,
@@ -64,8 +73,8 @@ def draw(
     | None = None,
 ) -> Done:
     """The layers are drawn in this order, once someone else approves."""
-    asked, _ = draws.request_draw(
-        visit.tx, visit.context, visit.user, portfolio, contract, Layer(through or Layer.OTHER_SIDE)
+    asked, _ = risk_cases.request_draw(
+        visit.caller, portfolio, contract, Layer(through or Layer.OTHER_SIDE)
     )
     return requested(asked, approvals.url())
 
@@ -88,18 +97,21 @@ def claim_debt(
     ],
 ) -> Done:
     """What it brings in is identified in the reconciliation as the party's payment."""
-    amount = defaults.record_claim(
-        visit.tx, visit.context, visit.user, portfolio, contract, market=against == "market"
-    )
+    amount = risk_cases.record_claim(visit.caller, portfolio, contract, market=against == "market")
     return Done(f"Recorded a claim for {amount:,}.", safety_net.url(portfolio=portfolio))
 
 
-@route(Operation, f"{_PATH}/{{contract}}/write-off", TREASURY, "Write off", grave=True)
+@route(
+    Operation,
+    f"{_PATH}/{{contract}}/write-off",
+    TREASURY,
+    "Write off",
+    grave=True,
+    gives=shapes.REQUESTED,
+)
 def write_off(visit: Visit, portfolio: Portfolio, contract: Contract, reason: Reason) -> Done:
     """Those who bore the debt lose it, once someone else approves."""
-    asked = write_offs.request_write_off(
-        visit.tx, visit.context, visit.user, portfolio, contract, reason
-    )
+    asked = risk_cases.request_write_off(visit.caller, portfolio, contract, reason)
     return requested(asked, approvals.url())
 
 
@@ -129,9 +141,7 @@ def give_up(
     withdrawn: Annotated[bool, flag("It was withdrawn, and the letter stays whole")] = False,
 ) -> Done:
     """The claim is no longer awaited, so the next layers can be drawn."""
-    incoming_money.give_up(
-        visit.tx, visit.context, visit.user, portfolio, claim, reinstate=withdrawn
-    )
+    risk_cases.give_up_claim(visit.caller, portfolio, claim, reinstate=withdrawn)
     return Done(f"Claim {claim} is no longer awaited.", safety_net.url(portfolio=portfolio))
 
 
@@ -154,7 +164,7 @@ def draw_parts(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     return overview.draw_parts(visit.tx, portfolio)
 
 
-@route(Page, f"{_PATH}/stress", STAFF, "Stress test", needs=Feature.CONTRACTS)
+@route(Page, f"{_PATH}/stress", STAFF, "Stress test", needs=Feature.CONTRACTS, gives=shapes.STRESS)
 def stress_test(
     visit: Visit,
     portfolio: Portfolio,

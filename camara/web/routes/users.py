@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from camara.access import users as accounts
-from camara.access.authenticators import remove_authenticator
 from camara.access.users import Role
+from camara.app.cases import people as people_cases
 from camara.core.errors import RefusedError
 from camara.integrations.client_certificates import fingerprint
-from camara.registry.parties import check_known
+from camara.web import shapes
 from camara.web.declarations import (
     ADMIN,
     Action,
@@ -28,7 +28,7 @@ def _user(visit: Visit, name: str) -> list[dict[str, object]]:
     return [{"name": user.name, "role": user.role, "party": user.party}]
 
 
-@route(Operation, "/users/new", ADMIN, "Add a user")
+@route(Operation, "/users/new", ADMIN, "Add a user", gives=shapes.SECRET)
 def add_user(
     visit: Visit,
     name: Name,
@@ -36,13 +36,20 @@ def add_user(
     party: Party | None = None,
 ) -> Done:
     """Only a participant belongs to a party. The user changes the password at the first login."""
-    check_known(visit.tx, party)
     password = accounts.new_password()
-    accounts.add_user(visit.tx, visit.user.name, name, role, password, party)
+    people_cases.add_user(visit.caller, name, role, password, party)
     return Done(f"Give {name} this password.", users.url(), secret=password)
 
 
-@route(Operation, "/users/{name}/reset", ADMIN, "Reset access", about=_user, grave=True)
+@route(
+    Operation,
+    "/users/{name}/reset",
+    ADMIN,
+    "Reset access",
+    about=_user,
+    grave=True,
+    gives=shapes.SECRET,
+)
 def reset_user(
     visit: Visit,
     name: Name,
@@ -52,9 +59,9 @@ def reset_user(
     if name == visit.user.name:
         raise RefusedError("Change your own password under your account.")
     password = accounts.new_password()
-    accounts.set_password(visit.tx, visit.user.name, name, password)
+    people_cases.set_password(visit.caller, name, password)
     if authenticator:
-        remove_authenticator(visit.tx, visit.user.name, name)
+        people_cases.remove_authenticator(visit.caller, name)
     return Done(f"Give {name} this password.", users.url(), secret=password)
 
 
@@ -69,20 +76,20 @@ def bind_certificate(
 ) -> Done:
     """The account then works only over a connection that presents this certificate."""
     found = fingerprint(certificate.content) if certificate else None
-    accounts.bind_certificate(visit.tx, visit.user.name, name, found)
+    people_cases.bind_certificate(visit.caller, name, found)
     return Done(f"The account of {name} is updated.", users.url())
 
 
 @route(Operation, "/users/{name}/disable", ADMIN, "Disable", about=_user, grave=True)
 def disable_user(visit: Visit, name: Name) -> Done:
     """Every login and token of this user ends."""
-    accounts.set_disabled(visit.tx, visit.user.name, name, True)
+    people_cases.set_disabled(visit.caller, name, True)
     return Done(f"The account of {name} is updated.", users.url())
 
 
 @route(Operation, "/users/{name}/enable", ADMIN, "Enable", about=_user)
 def enable_user(visit: Visit, name: Name) -> Done:
-    accounts.set_disabled(visit.tx, visit.user.name, name, False)
+    people_cases.set_disabled(visit.caller, name, False)
     return Done(f"The account of {name} is updated.", users.url())
 
 

@@ -1,0 +1,53 @@
+"""Closing periods, and what may still be done about their statements and CFDIs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from camara.access.users import Role
+from camara.app import closing, invoicing
+from camara.app.installation import Service
+from camara.app.use_case import TREASURY, UNATTENDED, Caller, in_house, in_portfolio, use_case
+from camara.billing import backdated
+from camara.context import Context
+from camara.db.database import Tx
+from camara.invoicing import outbox
+from camara.invoicing.receiving import Answer, Upload
+from camara.rulebooks.long_term import advances
+from camara.rulebooks.monthly import reissuing
+from camara.settlement.periods import Period
+
+close_period = in_portfolio(closing.close_period, UNATTENDED)
+reissue = in_house(reissuing.reissue, TREASURY)
+grant_advance = in_portfolio(advances.grant_advance, TREASURY)
+retry_cfdi = in_portfolio(outbox.retry, TREASURY)
+
+
+@use_case(UNATTENDED)
+def settle(
+    caller: Caller, portfolio: str, through: Period, *, backdate: bool
+) -> Iterator[closing.Summary]:
+    database = caller.installation.database
+    return closing.settle(database, caller.context, portfolio, through, backdate=backdate)
+
+
+def _release_periods(
+    tx: Tx, context: Context, portfolio: str, periods: Sequence[str]
+) -> dict[str, backdated.Backdated | None]:
+    return {each: backdated.release_period(tx, context, portfolio, each) for each in periods}
+
+
+release_periods = in_portfolio(_release_periods, TREASURY)
+
+
+@use_case(UNATTENDED, needs=[Service.PAC])
+def stamp(caller: Caller) -> invoicing.Stamping:
+    return invoicing.stamp(caller.installation, caller.context)
+
+
+@use_case((*UNATTENDED, Role.PARTICIPANT), needs=[Service.CERTIFICATES])
+def receive_cfdis(caller: Caller, uploads: Sequence[Upload]) -> list[Answer]:
+    """Accept or reject each. A participant can send only its own party's."""
+    context = caller.context
+    own = [replace(each, sender=context.party) for each in uploads]
+    with caller.transaction() as tx:
+        return invoicing.receive_all(tx, context, caller.installation.settings, own)

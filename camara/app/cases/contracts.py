@@ -1,0 +1,63 @@
+"""Changing, joining, disputing and ending contracts."""
+
+from collections.abc import Sequence
+
+from camara.app.importing import import_files
+from camara.app.use_case import TREASURY, TREASURY_OR_PARTY, in_house, in_portfolio
+from camara.context import Context
+from camara.contracts import (
+    amendments,
+    assignments,
+    consents,
+    creditors,
+    disputes,
+    novation,
+    terminations,
+    voting,
+)
+from camara.db.database import Tx
+from camara.registry.contracts import portfolio_named
+from camara.registry.loading import Loaded, Source
+
+propose_amendment = in_portfolio(amendments.propose, TREASURY)
+vote = in_portfolio(voting.vote, TREASURY_OR_PARTY)
+request_enactment = in_portfolio(amendments.request_enactment, TREASURY)
+request_assignment = in_portfolio(assignments.request_assignment, TREASURY)
+notify_creditors = in_portfolio(creditors.record_notice, TREASURY)
+request_termination = in_portfolio(terminations.request_termination, TREASURY)
+
+
+def _start_novation(
+    tx: Tx, context: Context, typed: str, sources: Sequence[Source] | None = None
+) -> consents.Novation:
+    """Import the contracts with it, so that none is settled before it has joined."""
+    if sources is not None:
+        import_files(tx, context, sources)
+    return novation.start_novation(tx, context, portfolio_named(tx, typed))
+
+
+start_novation = in_house(_start_novation, TREASURY)
+record_consent = in_portfolio(consents.record_consent, TREASURY)
+set_opening_balance = in_portfolio(novation.set_opening_balance, TREASURY)
+request_novation = in_portfolio(novation.request_novation, TREASURY)
+
+
+def _resolve_dispute(
+    tx: Tx,
+    context: Context,
+    portfolio: str,
+    number: int,
+    remarks: str,
+    corrected: Sequence[Source] | None,
+) -> disputes.Dispute:
+    def correct() -> Sequence[Loaded]:
+        return import_files(tx, context, corrected or (), again=True).tables
+
+    correction = None if corrected is None else correct
+    return disputes.resolve(tx, context, portfolio, number, remarks=remarks, correct=correction)
+
+
+open_dispute = in_house(disputes.open_dispute, TREASURY_OR_PARTY)
+advance_dispute = in_portfolio(disputes.advance, TREASURY)
+resolve_dispute = in_portfolio(_resolve_dispute, TREASURY)
+withdraw_dispute = in_portfolio(disputes.withdraw, TREASURY_OR_PARTY)

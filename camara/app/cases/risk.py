@@ -1,0 +1,18 @@
+"""Credit, collateral and the safety net. What takes a second person returns its request."""
+
+from camara.app.use_case import TREASURY, in_house, in_portfolio
+from camara.risk import releasing
+from camara.risk.collateral import lodging
+from camara.risk.credit import reports
+from camara.risk.defaults import defaults, draws, incoming_money, write_offs
+
+issue_report = in_house(reports.issue_report, TREASURY)
+
+request_lodging = in_portfolio(lodging.request_lodging, TREASURY)
+request_release = in_portfolio(releasing.request_release, TREASURY)
+request_winding_up = in_portfolio(releasing.request_winding_up, TREASURY)
+
+request_draw = in_portfolio(draws.request_draw, TREASURY)
+request_write_off = in_portfolio(write_offs.request_write_off, TREASURY)
+record_claim = in_portfolio(defaults.record_claim, TREASURY)
+give_up_claim = in_portfolio(incoming_money.give_up, TREASURY)
