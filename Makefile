@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 
-.PHONY: demo test test-slow test-system-postgres simulate fuzz bench lint lock
+.PHONY: demo test test-slow test-system-postgres simulate fuzz bench lint schema lock
 
 demo: $(READY)
 	$(BIN)/camara demo
@@ -38,6 +38,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+schema: $(READY)
+	$(BIN)/python -m tests.architecture.schema
 
 # The lock holds versions and hashes but no addresses, so it installs from any mirror.
 lock:

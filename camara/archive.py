@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from hashlib import sha256
 
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.db.database import Tx
 
 
@@ -33,5 +34,5 @@ def archived(tx: Tx, sha256: str) -> bytes:
     """For a hash that a person gives."""
     content: bytes | None = fetch(tx, sha256.lower())
     if content is None:
-        raise NotFoundError(f"The archive has no file {sha256!r}.")
+        raise NotFoundError(say("The archive has no file {!r}.", sha256))
     return content

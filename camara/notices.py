@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from camara.core.messages import keeping_messages
 from camara.core.text import one_line
 from camara.db.database import Tx, columns
+from camara.db.wording import keep_wording
 from camara.registry.parties import check_known
 from camara.registry.versions import latest
 
@@ -31,16 +33,24 @@ class Mail(Notice):
 def raise_notice(
     tx: Tx, today: date, key: str, subject: str, body: str = "", *, party: str | None = None
 ) -> None:
-    tx.run(
+    subject, body = one_line(subject), _tidied(body)
+    raised = tx.run(
         "INSERT INTO notice (key, raised_on, party, subject, body) "
         "SELECT :key, :today, :party, :subject, :body "
         "WHERE NOT EXISTS (SELECT FROM notice WHERE key = :key) ON CONFLICT DO NOTHING",
         key=key,
         today=today,
         party=party,
-        subject=one_line(subject),
-        body="\n".join(map(one_line, body.splitlines())),
+        subject=subject,
+        body=body,
     )
+    if raised:
+        keep_wording(tx, subject, body)
+
+
+@keeping_messages
+def _tidied(text: str) -> str:
+    return "\n".join(map(one_line, text.splitlines()))
 
 
 def notices(tx: Tx, party: str | None = None) -> Sequence[Notice]:

@@ -1,10 +1,12 @@
 """Doing a write once, however often it is sent: its answer is kept under the sender's key."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx, as_json
+from camara.db.wording import keep_wording
 
 KEPT_DAYS = 7
 
@@ -20,13 +22,14 @@ def earlier_answer(tx: Tx, name: str, key: str, fingerprint: str) -> dict[str, A
         "SELECT fingerprint, answer FROM answered_write WHERE (name, key) = (:n, :k)", n=name, k=key
     )
     if row and row.fingerprint != fingerprint:
-        raise KeyTakenError("This form or key was already sent with other content.")
+        raise KeyTakenError(say("This form or key was already sent with other content."))
     return dict(row.answer) if row else None
 
 
 def keep_answer(
     tx: Tx, name: str, key: str, fingerprint: str, answer: Mapping[str, object]
 ) -> None:
+    keep_wording(tx, *_texts_in(answer))
     tx.insert("answered_write", name=name, key=key, fingerprint=fingerprint, answer=as_json(answer))
 
 
@@ -38,3 +41,11 @@ def kept_answer(tx: Tx, name: str, key: str) -> dict[str, Any] | None:
 
 def forget_old_answers(tx: Tx) -> None:
     tx.run(f"DELETE FROM answered_write WHERE answered_at < now() - interval '{KEPT_DAYS} days'")
+
+
+def _texts_in(value: object) -> Iterator[object]:
+    if isinstance(value, Mapping | list | tuple):
+        for each in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts_in(each)
+    else:
+        yield value

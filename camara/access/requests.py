@@ -10,7 +10,9 @@ from camara.access.actions import record
 from camara.access.users import require_own_party
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx, as_json, columns
+from camara.db.wording import keep_wording
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,7 @@ def ask(
     same = f"{_REQUESTS} WHERE state = 'pending' AND kind = :kind AND content = :content"
     if pending := tx.first(Request, same, **values):
         return pending
+    keep_wording(tx, summary)
     tx.insert(
         "request", summary=summary, requested_by=context.actor, requested_on=context.today, **values
     )
@@ -60,14 +63,18 @@ def decide(tx: Tx, context: Context, number: int, *, approve: bool) -> Request |
         Request, f"{_REQUESTS} WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE", n=number
     )
     if request is None:
-        raise NotFoundError(f"There is no request {number}.")
+        raise NotFoundError(say("There is no request {}.", number))
     state = "approved" if approve else "declined"
     if request.state == state:
         return None
     if request.state != "pending":
-        raise RefusedError(f"Request {number} was {request.state} by {request.decided_by}.")
+        raise RefusedError(
+            say("Request {} was {!t} by {}.", number, request.state, request.decided_by)
+        )
     if approve and request.requested_by == context.actor:
-        raise RefusedError(f"{context.actor} made this request, so someone else must approve it.")
+        raise RefusedError(
+            say("{} made this request, so someone else must approve it.", context.actor)
+        )
     sql = "UPDATE request SET state = :state, decided_by = :user WHERE number = :n"
     tx.run(sql, state=state, user=context.actor, n=number)
     record(tx, context.actor, f"{'approve' if approve else 'decline'} request", request=number)

@@ -14,6 +14,7 @@ from camara.auction.rows import Tables
 from camara.config.rules import Rules
 from camara.core.errors import RefusedError
 from camara.core.files import whole_file
+from camara.core.messages import say
 from camara.integrations.tables import read_tables
 from camara.registry.loading import Source
 
@@ -38,7 +39,7 @@ class Result:
             "model.mps": self.award.standing.selection.mps,
         }
         if self.award.status != "awarded":
-            return files, "No contracts are written, as the award is not final."
+            return files, say("No contracts are written, as the award is not final.")
         try:
             contracts = contract_files(self.award, self.tables)
         except RefusedError as error:

@@ -11,6 +11,7 @@ from camara.app.installation import Installation
 from camara.app.rematching import match_again
 from camara.context import Context
 from camara.core.errors import SetupError, UnavailableError
+from camara.core.messages import say
 from camara.payments import inbox, outbox
 from camara.payments.funds import funds
 from camara.payments.reconciliation import Reconciliation, reconcile
@@ -33,7 +34,7 @@ def sync(installation: Installation, context: Context) -> Sync:
     """Send the outbox, fetch the banks' files and reconcile. One bank's failure stops no other."""
     settings, database, result = installation.settings, installation.database, Sync()
     if not settings.banks:
-        raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
+        raise SetupError(say("No bank is set up. Add one under [banks] in camara.toml."))
     with database.snapshot() as tx:
         clabes = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
     banks = {name: bank_of(settings, clabe) for name, clabe in clabes.items()}
@@ -44,7 +45,7 @@ def sync(installation: Installation, context: Context) -> Sync:
                 _exchange(installation, context, name, portfolios, result)
             except (UnavailableError, SetupError) as error:
                 log.warning("bank exchange failed", bank=name, reason=str(error))
-                result.problems.append(f"Bank {name}: {error}")
+                result.problems.append(say("Bank {}: {!t}", name, error))
     with database.snapshot() as tx:
         result.reconciliations = [reconcile(tx, portfolio) for portfolio in banks]
         result.problems += inbox.problems(tx) + outbox.problems(tx, context)
@@ -54,7 +55,7 @@ def sync(installation: Installation, context: Context) -> Sync:
             result.problems += [why] if why else []
     for each in result.reconciliations:
         result.problems += (
-            f"{each.portfolio}: {item.what} ({item.amount:,})" for item in each.problems
+            say("{}: {} ({:,})", each.portfolio, item.what, item.amount) for item in each.problems
         )
     return result
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations import cfdi, ecd
 from camara.integrations.bank import ColumnMap, is_bank_file, is_bank_table
@@ -36,7 +37,7 @@ def find_files(paths: Sequence[Path]) -> Found:
         inside = list(_walk(path, ()))
         data = [each for each in inside if each.suffix.lower() not in _DOCUMENTS]
         if not data:
-            raise InputError(f"The folder {_shown(path)} holds nothing to import.")
+            raise InputError(say("The folder {} holds nothing to import.", _shown(path)))
         found.sources.extend(map(source_at, data))
         found.passed_over.extend(_shown(each) for each in inside if each not in data)
     return found
@@ -44,11 +45,11 @@ def find_files(paths: Sequence[Path]) -> Found:
 
 def source_at(path: Path) -> Source:
     if not path.is_file():
-        problem = "is not an ordinary file" if path.exists() else "does not exist"
-        raise InputError(f"{_shown(path)} {problem}.")
+        problem = say("is not an ordinary file") if path.exists() else say("does not exist")
+        raise InputError(say("{} {}.", _shown(path), problem))
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(
-            f"{_shown(path)} has more than {MAX_FILE_BYTES // MEBIBYTE} MiB: split it."
+            say("{} has more than {} MiB: split it.", _shown(path), MAX_FILE_BYTES // MEBIBYTE)
         )
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
@@ -69,7 +70,11 @@ def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
         content = file.read(MAX_BANK_FILE_BYTES + 1)
     if len(content) > MAX_BANK_FILE_BYTES:
         raise InputError(
-            f"{source.name}: a bank file may have at most {MAX_BANK_FILE_BYTES // MEBIBYTE} MiB"
+            say(
+                "{!t}: a bank file may have at most {} MiB",
+                source.name,
+                MAX_BANK_FILE_BYTES // MEBIBYTE,
+            )
         )
     return content
 
@@ -89,7 +94,7 @@ def ecd_of(source: Source) -> ecd.DailyStatement | None:
     try:
         return ecd.read_ecd(content)
     except InputError as error:
-        raise InputError(f"{source.name}: {error}") from error
+        raise InputError(say("{}: {}", source.name, error)) from error
 
 
 def upload_of(source: Source) -> Upload:

@@ -14,6 +14,7 @@ from camara.billing.holds import release_holds
 from camara.config.settings import Settings
 from camara.context import Context
 from camara.core.errors import InputError
+from camara.core.messages import joined, say
 from camara.db.database import Tx
 from camara.integrations.tables import SERIES_IDS
 from camara.invoicing.receiving import keep, was_accepted
@@ -69,7 +70,9 @@ def import_all(
             return replace(imported, cfdis=[each.name for each in uploads.values()])
         for answer in rejected:
             keep(tx, context, answer)
-    raise InputError("\n".join(f"{each.upload.name}: {' '.join(each.faults)}" for each in rejected))
+    raise InputError(
+        joined("\n", (say("{}: {}", each.upload.name, " ".join(each.faults)) for each in rejected))
+    )
 
 
 class _RejectedError(Exception):
@@ -127,5 +130,5 @@ def _bank_file(
     try:
         note = inbox.read(tx, context, reader, inbox.register(tx, source.name, content))
     except InputError as error:
-        raise InputError(f"{source.name}: {error}") from error
+        raise InputError(say("{}: {}", source.name, error)) from error
     return inbox.Received(source.name, "read", note)

@@ -11,6 +11,7 @@ from camara.app.installation import Installation
 from camara.config.settings import Cfdi, Settings
 from camara.context import Context
 from camara.core.errors import InputError, SetupError, UnavailableError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations import cfdi, pac
 from camara.invoicing import outbox, standing
@@ -37,7 +38,9 @@ def stamp(installation: Installation, context: Context) -> Stamping:
     check_csd(database, context, csd)
     password = account and account.secret(settings.home)
     if account is None or not password:
-        raise SetupError("No PAC is set up. Add one under [pac] in camara.toml, with its password.")
+        raise SetupError(
+            say("No PAC is set up. Add one under [pac] in camara.toml, with its password.")
+        )
     login = pac.PacAccount(
         account.url, account.username, password, account.timeout_seconds, account.attempts
     )
@@ -48,7 +51,7 @@ def stamp(installation: Installation, context: Context) -> Stamping:
         for portfolio in trust_accounts(tx):
             if is_restored(tx, portfolio):
                 result.problems.append(
-                    f"{portfolio} was restored from a backup: see `camara bank resume`."
+                    say("{} was restored from a backup: see `camara bank resume`.", portfolio)
                 )
                 continue
             for find, work in ((to_stamp, stamper.stamp), (to_cancel, canceller.advance)):
@@ -59,7 +62,7 @@ def stamp(installation: Installation, context: Context) -> Stamping:
                 standing.ask_sat(database, context, portfolio, ask, in_doubt=True)
             left = outbox.issued(tx, portfolio, state=["queued", "sealed", "refused", "cancelling"])
             result.problems += (
-                f"{row.folio} is {row.state}: {row.note}" for row in left if row.note
+                say("{} is {!t}: {!t}", row.folio, row.state, row.note) for row in left if row.note
             )
     return result
 
@@ -73,7 +76,7 @@ def _work_through(
         try:
             done = work(row)
         except UnavailableError as error:
-            result.problems.append(f"{row.portfolio}: {row.folio}: {error}")
+            result.problems.append(say("{}: {}: {}", row.portfolio, row.folio, error))
             if (failures := failures + 1) == _FAILURES_OF_A_PAC_THAT_IS_DOWN:
                 return
         else:
@@ -94,14 +97,18 @@ def check_with_sat(installation: Installation, context: Context, portfolio: str)
     """Returns the checks that were not made."""
     ask = _sat(installation.settings)
     if ask is None:
-        return ["The SAT was not asked whether any CFDI is cancelled: sat_status_url is not set."]
+        return [
+            say("The SAT was not asked whether any CFDI is cancelled: sat_status_url is not set.")
+        ]
     return standing.ask_sat(installation.database, context, portfolio, ask)
 
 
 def load_csd(settings: Settings, files: Cfdi) -> cfdi.Csd:
     password = files.secret(settings.home)
     if not (files.certificate and files.key and password):
-        raise SetupError("No CSD is set up. Give its certificate, key and password under [cfdi].")
+        raise SetupError(
+            say("No CSD is set up. Give its certificate, key and password under [cfdi].")
+        )
     return cfdi.Csd.load(settings.read(files.certificate), settings.read(files.key), password)
 
 

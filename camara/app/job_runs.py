@@ -5,6 +5,7 @@ from datetime import date, datetime
 from typing import Literal
 
 from camara.db.database import Tx
+from camara.db.wording import keep_wording
 
 _COLUMNS = "job, subject, period, state, attempts, note, slot, ran_at"
 
@@ -35,6 +36,7 @@ def claim(tx: Tx, job: str, subject: str, period: str, slot: str, *, retry_now: 
 
 
 def finish(tx: Tx, job: str, subject: str, period: str, slot: str, state: str, note: str) -> None:
+    keep_wording(tx, note)
     tx.run(
         "UPDATE job_run SET state = :state, note = :note, slot = :slot, ran_at = clock_timestamp() "
         "WHERE (job, subject, period) = (:job, :subject, :period)",

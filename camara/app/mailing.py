@@ -5,6 +5,7 @@ from hashlib import sha256
 from camara.app.installation import Installation, check_reachable
 from camara.context import Context
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations import smtp
 from camara.notices import mail_to_send, note_mailed, raise_notice
@@ -36,7 +37,7 @@ def send_mail(installation: Installation, context: Context) -> int:
             with database.transaction() as tx:
                 note_mailed(tx, row, note)
                 if note and row.party:
-                    subject = f"Mail to {row.party} at {row.address} is refused"
+                    subject = say("Mail to {} at {} is refused", row.party, row.address)
                     raise_notice(
                         tx, context.today, f"mail:{row.address}:{context.today}", subject, note
                     )

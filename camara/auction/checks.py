@@ -17,6 +17,7 @@ from camara.auction.values import (
 )
 from camara.config.rules import Rules
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import exact
 from camara.integrations.tables import AUCTION_SPECS
 
@@ -29,10 +30,12 @@ LARGEST_PESOS = 10**13
 def check_tables(tables: Tables, rules: Rules) -> None:
     tables.faults.raise_if_any()
     for name in set(tables.names()) - {*PASSED_ON, *(spec.name for spec in AUCTION_SPECS)}:
-        raise InputError(f"{tables[name][0].file}: {name} is not one of an auction's tables")
+        raise InputError(
+            say("{}: {} is not one of an auction's tables", tables[name][0].file, name)
+        )
     for name in ("sale_offers", "purchase_bands"):
         if not tables[name]:
-            raise InputError(f"An auction needs the table {name}, with at least one row.")
+            raise InputError(say("An auction needs the table {}, with at least one row.", name))
     for check in _CHECKS:
         check(tables)
     tables.faults.raise_if_any()
@@ -48,7 +51,7 @@ def _nothing_is_given_twice(tables: Tables) -> None:
             is_band = spec.name == "purchase_bands"
             earlier = first.setdefault(tuple(row.cells.values()) if is_band else row.key, row)
             if earlier is not row and not (is_band and earlier.file == row.file):
-                problem = f"{earlier.file}, row {earlier.place} already gives this"
+                problem = say("{}, row {} already gives this", earlier.file, earlier.place)
                 tables.refuse(row, (*spec.key, spec.columns[0].name)[0], problem)
 
 
@@ -57,12 +60,12 @@ def _an_offer_sells_something(tables: Tables) -> None:
     kinds = _kinds_of_party(tables)
     for row in tables["sale_offers"]:
         if not any(map(row.number, QUANTITY_NAMES.values())):
-            tables.refuse(row, "energy_mwh", "expected some capacity, energy or CELs")
+            tables.refuse(row, "energy_mwh", say("expected some capacity, energy or CELs"))
         if kinds and kinds.get(row["party"]) != "GEN":
-            tables.refuse(row, "party", "expected a party of kind GEN in the parties table")
+            tables.refuse(row, "party", say("expected a party of kind GEN in the parties table"))
         for column in ("annual_price", *QUANTITY_NAMES.values(), "plant_mw"):
             if row.number(column) > LARGEST_PESOS:
-                tables.refuse(row, column, f"expected at most {LARGEST_PESOS:,}")
+                tables.refuse(row, column, say("expected at most {:,}", LARGEST_PESOS))
 
 
 def _conditions_name_offers_and_end(tables: Tables) -> None:
@@ -75,14 +78,14 @@ def _zones_nest(tables: Tables) -> None:
     """A zone lies in at most one other of its kind, and has only the figures of that kind."""
     for kind in (CAPACITY, EXPORT, INTERCONNECTION, PRICE):
         zones = _zones(tables, kind)
-        _refuse_broken_chains(tables, zones, "parent", f"{kind} zone in this table")
+        _refuse_broken_chains(tables, zones, "parent", say("{!t} zone in this table", kind))
         unused = {PRICE: ("parent", "limit"), CAPACITY: ("limit", "delta_pml")}
         for row in zones.values():
             for column in unused.get(kind, ("delta_pml",)):
                 if row[column] is not None:
-                    tables.refuse(row, column, f"a zone of the kind {kind} has none")
+                    tables.refuse(row, column, say("a zone of the kind {} has none", kind))
             if kind == PRICE and row["delta_pml"] is None:
-                tables.refuse(row, "delta_pml", "expected the zone's expected difference")
+                tables.refuse(row, "delta_pml", say("expected the zone's expected difference"))
 
 
 def _zones_are_known(tables: Tables) -> None:
@@ -91,31 +94,35 @@ def _zones_are_known(tables: Tables) -> None:
         column, zones = f"{kind}_zone", _zones(tables, kind)
         for row in (*tables["sale_offers"], *tables["purchase_bands"], *tables["product_limits"]):
             if zones and row[column] and row[column] not in zones:
-                tables.refuse(row, column, f"expected one of the {kind} zones in the zones table")
+                tables.refuse(
+                    row, column, say("expected one of the {} zones in the zones table", kind)
+                )
     zoned_demand = any(row["capacity_zone"] for row in tables["purchase_bands"])
     zoned_prices = bool(_zones(tables, PRICE))
     for row in tables["sale_offers"]:
         if zoned_demand and row.number("capacity_mw") and not row["capacity_zone"]:
-            tables.refuse(row, "capacity_zone", "expected a zone, as capacity is bid for by zone")
+            tables.refuse(
+                row, "capacity_zone", say("expected a zone, as capacity is bid for by zone")
+            )
         if zoned_prices and row.number("energy_mwh") and not row["price_zone"]:
-            tables.refuse(row, "price_zone", "expected a zone, as energy is evaluated by zone")
+            tables.refuse(row, "price_zone", say("expected a zone, as energy is evaluated by zone"))
         if row["interconnection_zone"] and row["plant_mw"] is None and row["priority"] != "true":
-            tables.refuse(row, "plant_mw", "expected the MW that the plant interconnects")
+            tables.refuse(row, "plant_mw", say("expected the MW that the plant interconnects"))
 
 
 def _limits_fit_their_product(tables: Tables) -> None:
     """Only capacity has zones, and only capacity and CELs have caps on irregular dates."""
     for row in (*tables["purchase_bands"], *tables["product_limits"]):
         if row["capacity_zone"] and row["product"] != CAPACITY:
-            tables.refuse(row, "capacity_zone", "only capacity is bought by zone")
+            tables.refuse(row, "capacity_zone", say("only capacity is bought by zone"))
     for row in tables["product_limits"]:
         if row["max_quantity"] and row["capacity_zone"]:
-            tables.refuse(row, "max_quantity", "expected on the product's row with no zone")
+            tables.refuse(row, "max_quantity", say("expected on the product's row with no zone"))
         for column in (each for each in ("early_share", "late_share") if row[each]):
             if row["product"] == ENERGY:
-                tables.refuse(row, column, "only capacity and CELs have such a cap")
+                tables.refuse(row, column, say("only capacity and CELs have such a cap"))
             elif not tables.terms["standard_cod"]:
-                tables.refuse(row, column, "this needs the standard_cod of auction_terms")
+                tables.refuse(row, column, say("this needs the standard_cod of auction_terms"))
 
 
 def _only_basic_suppliers_give_prices(tables: Tables) -> None:
@@ -129,16 +136,20 @@ def _only_basic_suppliers_give_prices(tables: Tables) -> None:
     for row in bands:
         kind = kinds.get(row["party"])
         if row["party"] in sellers or (kinds and kind in (None, "GEN")):
-            tables.refuse(row, "party", "expected a buyer: one that is known, and does not sell")
+            tables.refuse(
+                row, "party", say("expected a buyer: one that is known, and does not sell")
+            )
         elif row["price"] is not None:
             if kind not in (None, "SSB"):
-                tables.refuse(row, "price", "only a basic supplier (SSB) gives prices")
+                tables.refuse(row, "price", say("only a basic supplier (SSB) gives prices"))
             elif (row.number("price") + 1) * (row.number("quantity") + 1) > LARGEST_PESOS:
-                tables.refuse(row, "quantity", f"a band may be worth at most {LARGEST_PESOS:,}")
+                tables.refuse(
+                    row, "quantity", say("a band may be worth at most {:,}", LARGEST_PESOS)
+                )
         elif kind == "SSB" or row["party"] in suppliers or leading is None:
-            tables.refuse(row, "price", "expected the price that this basic supplier bids")
+            tables.refuse(row, "price", say("expected the price that this basic supplier bids"))
         elif row["product"] != leading or row["capacity_zone"]:
-            tables.refuse(row, "product", f"a buyer with no price bids only for {leading}")
+            tables.refuse(row, "product", say("a buyer with no price bids only for {}", leading))
 
 
 def _the_terms_have_what_is_used(tables: Tables) -> None:
@@ -146,17 +157,17 @@ def _the_terms_have_what_is_used(tables: Tables) -> None:
     lacking = [each.name for each in fields(Rates) if tables.terms[each.name] is None]
     for row in tables["sale_offers"]:
         if lacking and row["indexation"] == "USD":
-            problem = f"an offer in dollars needs {', '.join(lacking)} in auction_terms"
+            problem = say("an offer in dollars needs {} in auction_terms", ", ".join(lacking))
             tables.refuse(row, "indexation", problem)
     bidders = {row["party"] for row in (*tables["sale_offers"], *tables["purchase_bands"])}
     for row in tables["bid_bonds"]:
         if tables.terms["udi"] is None:
-            tables.refuse(row, "bond", "this needs the udi of auction_terms")
+            tables.refuse(row, "bond", say("this needs the udi of auction_terms"))
         if row["party"] not in bidders:
-            tables.refuse(row, "party", "expected a party that offers or bids")
+            tables.refuse(row, "party", say("expected a party that offers or bids"))
     for row in tables["portfolios"]:
         if row["portfolio"] != (tables.terms["auction"] or tables["portfolios"][0]["portfolio"]):
-            tables.refuse(row, "portfolio", "expected only this auction's portfolio")
+            tables.refuse(row, "portfolio", say("expected only this auction's portfolio"))
 
 
 def _a_cut_is_deep_enough(tables: Tables, least: Fraction) -> None:
@@ -165,11 +176,13 @@ def _a_cut_is_deep_enough(tables: Tables, least: Fraction) -> None:
     rounds = {0, *(row.number("round") for row in tables["price_cuts"])}
     for row in sorted(tables["price_cuts"], key=lambda row: row.number("round")):
         if row["offer"] not in prices:
-            tables.refuse(row, "offer", "there is no such offer in sale_offers")
+            tables.refuse(row, "offer", say("there is no such offer in sale_offers"))
         elif row.number("round") - 1 not in rounds:
-            tables.refuse(row, "round", "the round before this one has no cut")
+            tables.refuse(row, "round", say("the round before this one has no cut"))
         elif row.number("annual_price") > prices[row["offer"]] * (1 - least):
-            problem = f"expected a cut of at least {float(least):.1%} from the offer's last price"
+            problem = say(
+                "expected a cut of at least {:.1%} from the offer's last price", float(least)
+            )
             tables.refuse(row, "annual_price", problem)
         prices[row["offer"]] = row.number("annual_price")
 
@@ -184,9 +197,9 @@ def _refuse_broken_chains(
             walked[name] = start
             row, name = rows[name], rows[name][link]
             if name is not None and name not in rows:
-                tables.refuse(row, link, f"there is no such {what}")
+                tables.refuse(row, link, say("there is no such {!t}", what))
             elif name in walked and walked[name] == start:
-                tables.refuse(row, link, "this closes a cycle: it leads back to this row")
+                tables.refuse(row, link, say("this closes a cycle: it leads back to this row"))
 
 
 def _zones(tables: Tables, kind: str) -> dict[str | None, Row]:

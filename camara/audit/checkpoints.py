@@ -7,6 +7,7 @@ from itertools import pairwise
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.signatures import Signer, is_signed
@@ -62,16 +63,20 @@ def stored_witness(tx: Tx) -> Witness:
 
 def read_witness(name: str, data: bytes) -> Witness:
     if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{name}: a checkpoint file may have at most {MAX_FILE_BYTES >> 20} MiB")
+        raise InputError(
+            say("{}: a checkpoint file may have at most {} MiB", name, MAX_FILE_BYTES >> 20)
+        )
     if has_too_many_values(data):
-        raise InputError(f"{name}: {TOO_MANY_VALUES}")
+        raise InputError(say("{}: {}", name, TOO_MANY_VALUES))
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         witness = Witness.model_validate_json(text)
     except (ValidationError, ValueError):
-        raise InputError(f"{name} is not a file written by `camara audit checkpoint`.") from None
+        raise InputError(
+            say("{} is not a file written by `camara audit checkpoint`.", name)
+        ) from None
     if not witness.checkpoints:
-        raise InputError(f"{name} holds no checkpoint, so it can prove nothing.")
+        raise InputError(say("{} holds no checkpoint, so it can prove nothing.", name))
     return witness
 
 
@@ -119,22 +124,22 @@ def contradictions(tx: Tx, witness: Witness) -> Iterator[str]:
     """Where the journal is not what the checkpoints saw: the first such place in each portfolio."""
     known = {key.public_key for key in witness.keys}
     if missing := known - {key.public_key for key in stored_keys(tx)}:
-        yield f"the signing key {min(missing)} is no longer on record"
+        yield say("the signing key {} is no longer on record", min(missing))
     sound: dict[str, int | None] = {}
     for point in sorted(witness.checkpoints, key=lambda each: (each.portfolio, each.seq)):
         name, since = (
-            f"{point.portfolio}, the checkpoint of {point.day}",
+            say("{}, the checkpoint of {}", point.portfolio, point.day),
             sound.get(point.portfolio, 0),
         )
         if point.public_key not in known or not is_signed(
             point.message, point.signature, point.public_key
         ):
-            yield f"{name}: its signature is not valid"
+            yield say("{!t}: its signature is not valid", name)
         elif since is not None:
             fault = _contradiction(tx, point, since)
             sound[point.portfolio] = None if fault else point.seq
             if fault:
-                yield f"{name}: {fault}"
+                yield say("{}: {}", name, fault)
 
 
 def _contradiction(tx: Tx, point: Checkpoint, sound_through: int) -> str | None:
@@ -146,9 +151,11 @@ def _contradiction(tx: Tx, point: Checkpoint, sound_through: int) -> str | None:
     )
     if last is None or last.seq < point.seq:
         first = last.seq + 1 if last else 1
-        return f"the journal was cut short: entries {first} to {point.seq} are gone"
+        return say("the journal was cut short: entries {} to {} are gone", first, point.seq)
     if last.hash != point.hash:
-        return f"the journal was rewritten, somewhere in entries {sound_through + 1} to {point.seq}"
+        return say(
+            "the journal was rewritten, somewhere in entries {} to {}", sound_through + 1, point.seq
+        )
     return None
 
 

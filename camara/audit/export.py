@@ -9,6 +9,7 @@ from typing import BinaryIO, TextIO
 
 from camara.audit.reports.names import lineage, owner, party_names
 from camara.audit.reports.values import Cells, in_places
+from camara.core.messages import say
 from camara.core.text import inert
 from camara.db.database import Tx
 from camara.integrations import plain_text_ledgers as text
@@ -48,7 +49,7 @@ def export_workbook(tx: Tx, portfolio: str, file: BinaryIO) -> None:
     names = party_names(tx)
     journal = Sheet("Journal", _COLUMNS, _rows(tx, portfolio, names))
     closing = Sheet("Balances", _BALANCE_COLUMNS, _balance_rows(tx, portfolio, names))
-    write_workbook(file, f"Journal of {portfolio}", [journal, closing])
+    write_workbook(file, say("Journal of {}", portfolio), [journal, closing])
 
 
 def _rows(tx: Tx, portfolio: str, names: dict[str, str]) -> Iterator[Cells]:
@@ -79,7 +80,7 @@ def _book(tx: Tx, portfolio: str, names: dict[str, str]) -> text.Book | None:
         for each in lineage(account):
             whole[each, unit] += amount
     return text.Book(
-        title=f"Journal of {portfolio}",
+        title=say("Journal of {}", portfolio),
         first_day=first,
         last_day=last,
         places=dict(map(tuple, tx.rows("SELECT code, places FROM commodity ORDER BY 1"))),

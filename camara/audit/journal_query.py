@@ -11,6 +11,7 @@ from camara.audit.reports import names
 from camara.audit.reports.values import Cells, Report, check_order, in_places
 from camara.core.calendar import MEXICO_CITY
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import parse_folio
 
@@ -78,7 +79,7 @@ def search_journal(
     """The first `limit` matching entries that are numbered above `after`."""
     check_order(search.start, search.end)
     if limit is not None and limit < 1:
-        raise InputError("A page must hold at least one entry.")
+        raise InputError(say("A page must hold at least one entry."))
     given = _resolved(tx, portfolio, search)
     where = " AND ".join(
         ["portfolio = :portfolio", "seq > :after", *(_CONDITIONS[n] for n in given)]
@@ -87,7 +88,9 @@ def search_journal(
     matching = f"FROM journal_entry WHERE {where} ORDER BY seq"
     edge = tx.column(f"SELECT seq {matching} OFFSET :limit - 1 LIMIT 2", **values) if limit else []
     rows = _rows(tx, f"SELECT * {matching} LIMIT :limit", values)
-    return Page(Report(f"Journal of {portfolio}", COLUMNS, rows), edge[0] if edge[1:] else None)
+    return Page(
+        Report(say("Journal of {}", portfolio), COLUMNS, rows), edge[0] if edge[1:] else None
+    )
 
 
 def _resolved(tx: Tx, portfolio: str, search: Search) -> dict[str, object]:
@@ -110,7 +113,9 @@ def _folios(tx: Tx, portfolio: str, typed: str) -> list[str]:
     if found := tx.column(_FOLIOS, portfolio=portfolio, folio=folio):
         return found
     known = (row[0] for row in tx.stream(_EVERY_FOLIO, portfolio=portfolio))
-    raise names.not_found(f"{portfolio} has no folio {typed!r}.", get_close_matches(folio, known))
+    raise names.not_found(
+        say("{} has no folio {!r}.", portfolio, typed), get_close_matches(folio, known)
+    )
 
 
 def _rows(tx: Tx, entries: str, values: dict[str, object]) -> Iterator[Cells]:

@@ -17,6 +17,7 @@ from pydantic import BaseModel, FailFast, Field
 from camara.audit.checkpoints import Key, Witness, vouched_for
 from camara.audit.package import JOURNAL, MANIFEST, SIGNATURE
 from camara.core.errors import MAX_LISTED_FAULTS, InputError
+from camara.core.messages import say
 from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.signatures import is_signed
 from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members
@@ -62,13 +63,13 @@ def check_package(path: Path, trusted: set[str], witness: Witness | None) -> Che
                 if JOURNAL in package.namelist():
                     faults += islice(_journal(package, manifest, witness), MAX_LISTED_FAULTS)
         except (*ZIP_ERRORS, KeyError) as error:
-            raise InputError(f"{path} is damaged, or is not an audit package.") from error
+            raise InputError(say("{} is damaged, or is not an audit package.", path)) from error
     return Checked(manifest, faults)
 
 
 def _opened(file: BinaryIO, path: Path) -> zipfile.ZipFile:
     if count_members(file) > MAX_FILES:
-        raise InputError(f"{path}: a package may hold at most {MAX_FILES:,} files")
+        raise InputError(say("{}: a package may hold at most {:,} files", path, MAX_FILES))
     package = zipfile.ZipFile(file)
     members = package.infolist()
     if not are_plain(members) or not all(each.filename for each in members):
@@ -78,8 +79,12 @@ def _opened(file: BinaryIO, path: Path) -> zipfile.ZipFile:
         or sum(each.file_size for each in members) > MAX_UNZIPPED_BYTES
     ):
         raise InputError(
-            f"{path}: a package may unzip to at most {MAX_UNZIPPED_BYTES >> 30} GiB, "
-            f"and its manifest to {MAX_MANIFEST_BYTES >> 20} MiB"
+            say(
+                "{}: a package may unzip to at most {} GiB, and its manifest to {} MiB",
+                path,
+                MAX_UNZIPPED_BYTES >> 30,
+                MAX_MANIFEST_BYTES >> 20,
+            )
         )
     return package
 
@@ -95,9 +100,9 @@ def _signature(
 ) -> Iterator[str]:
     signature = _whole(package, SIGNATURE).decode(errors="replace")
     if not is_signed(text, signature, manifest.public_key):
-        yield "the manifest's signature is not valid"
+        yield say("the manifest's signature is not valid")
     if trusted and manifest.public_key not in vouched_for(manifest.keys, trusted):
-        yield f"it is signed by {manifest.public_key}, which no trusted key vouches for"
+        yield say("it is signed by {}, which no trusted key vouches for", manifest.public_key)
 
 
 def _files(package: zipfile.ZipFile, manifest: Manifest) -> Iterator[str]:
@@ -125,7 +130,7 @@ def _journal(
             try:
                 entry, previous = _linked(_row(line), manifest.portfolio, seq, previous)
             except (ValueError, TypeError, KeyError, RecursionError) as error:
-                yield f"entry {seq}: {error}"
+                yield say("entry {}: {!t}", seq, error)
                 return
             if seen.get(seq, previous) != previous:
                 yield f"entry {seq}: it is not the one that a checkpoint saw"
@@ -138,7 +143,7 @@ def _journal(
             ):
                 yield f"entry {seq}: the statement that it cites is not in the package"
     if seq != manifest.last_seq:
-        yield f"the journal ends at entry {seq}, not {manifest.last_seq}"
+        yield say("the journal ends at entry {}, not {}", seq, manifest.last_seq)
 
 
 def _row(line: bytes) -> Any:

@@ -9,6 +9,8 @@ from camara.billing.results import closes
 from camara.config.rules import rules_with
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
+from camara.core.text import one_line
 from camara.db.database import Tx
 from camara.rulebooks import rulebook_of
 from camara.settlement.closes import Close
@@ -36,7 +38,7 @@ def replay(tx: Tx, context: Context, portfolio: str) -> Iterator[Replayed]:
         )
         billed = tx.column(f"SELECT period FROM issued_line {this_close}", **key)
         differences = [
-            f"{each} is billed, but was never calculated"
+            say("{} is billed, but was never calculated", each)
             for each in sorted(set(billed) - {row.period for row in calculated})
         ]
         for row in calculated:
@@ -45,7 +47,7 @@ def replay(tx: Tx, context: Context, portfolio: str) -> Iterator[Replayed]:
             try:
                 differences += rulebook.replay(close, Period.parse(row.period))
             except RefusedError as gap:
-                differences.append(" ".join(str(gap).split()))
+                differences.append(one_line(str(gap)))
         differences += _against_the_archive(tx, portfolio, close)
         yield Replayed(portfolio, str(close.period), close.revision, len(billed), differences)
 
@@ -65,7 +67,7 @@ def _against_the_archive(tx: Tx, portfolio: str, close: Close) -> Iterator[str]:
         try:
             sent = rulebook_of(portfolio).lines_in(archive.fetch(tx, statement.xml) or b"")
         except InputError:
-            yield f"the XML of {statement.fuec} cannot be read"
+            yield say("the XML of {} cannot be read", statement.fuec)
             continue
         if sent != set(statement.lines):
-            yield f"the XML of {statement.fuec} does not have the lines on record"
+            yield say("the XML of {} does not have the lines on record", statement.fuec)

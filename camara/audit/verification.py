@@ -11,6 +11,7 @@ from camara.audit.archive_checks import archive_faults
 from camara.audit.checkpoints import Witness, contradictions, stored_witness
 from camara.billing import accounts
 from camara.billing.open_items import open_items
+from camara.core.messages import say
 from camara.core.money import ZERO, plain
 from camara.db.database import Tx
 from camara.ledger import chain
@@ -31,8 +32,10 @@ class Books:
     portfolio: str
     ledger: Balances
 
-    def faults(self, sql: str) -> list[str]:
-        return self.tx.column(f"{sql} LIMIT {_MOST_FAULTS_PER_CHECK}", portfolio=self.portfolio)
+    def faults(self, word: Callable[..., str], sql: str) -> list[str]:
+        """Word each of the first rows of a query as a fault."""
+        rows = self.tx.rows(f"{sql} LIMIT {_MOST_FAULTS_PER_CHECK}", portfolio=self.portfolio)
+        return [word(*row) for row in rows]
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +53,7 @@ def verify(tx: Tx, kept_elsewhere: Witness | None = None) -> list[Finding]:
             findings.append(Finding(portfolio, name, _first(check(books))))
     of_the_whole = {
         "archive": archive_faults(tx, _MOST_FAULTS_PER_CHECK),
-        "guards": tuple(f"the trigger {name} is off" for name in chain.missing_guards(tx)),
+        "guards": tuple(say("the trigger {} is off", name) for name in chain.missing_guards(tx)),
         "checkpoints": _first(_own_checkpoints(tx)),
     }
     if kept_elsewhere:
@@ -67,7 +70,7 @@ def _own_checkpoints(tx: Tx) -> Iterator[str]:
     try:
         yield from contradictions(tx, stored_witness(tx))
     except ValueError:
-        yield "a checkpoint or a signing key on record is malformed"
+        yield say("a checkpoint or a signing key on record is malformed")
 
 
 def _journal(books: Books) -> Iterator[str]:
@@ -85,15 +88,15 @@ def _neutrality(books: Books) -> Iterator[str]:
     """The house keeps no peso of any charge, and no product."""
     for (account, commodity), amount in books.ledger.amounts.items():
         if amount and account.startswith((accounts.CLEARING, accounts.PRODUCTS)):
-            yield f"{account} is left with {plain(amount)} {commodity}"
+            yield say("{} is left with {} {}", account, plain(amount), commodity)
 
 
 def _documents(books: Books) -> Iterator[str]:
     """A document is the sum of its lines, and is posted and opened for that amount."""
     yield from books.faults(
+        lambda fuf: say("{} does not agree with its lines, its entry or its open item", fuf),
         f"""
-        SELECT fuf || ' does not agree with its lines, its entry or its open item'
-        FROM document d
+        SELECT fuf FROM document d
         LEFT JOIN (
             SELECT fuf, sum(amount) AS amount, sum(iva) AS iva FROM statement_line
             WHERE portfolio = :portfolio GROUP BY 1
@@ -106,18 +109,19 @@ def _documents(books: Books) -> Iterator[str]:
         WHERE d.portfolio = :portfolio AND (l.amount, l.iva, i.total, -p.amount)
             IS DISTINCT FROM (d.amount, d.iva, abs(d.amount + d.iva), d.amount + d.iva)
         ORDER BY fuf
-        """
+        """,
     )
 
 
 def _open_items(books: Books) -> Iterator[str]:
     """What is open is what was billed less what was applied, and equals its control account."""
     yield from books.faults(
+        lambda *row: say("{} is open by {}, not by its total less what was applied", *row),
         """
-        SELECT folio || ' is open by ' || open || ', not by its total less what was applied'
+        SELECT folio, open
         FROM open_item LEFT JOIN application USING (portfolio, folio) WHERE portfolio = :portfolio
         GROUP BY folio, open, total HAVING open <> total - coalesce(sum(amount), 0) ORDER BY folio
-        """
+        """,
     )
     expected: dict[str, Decimal] = defaultdict(lambda: ZERO)
     for item in open_items(books.tx, books.portfolio):
@@ -125,7 +129,7 @@ def _open_items(books: Books) -> Iterator[str]:
         expected[accounts.of(accounts.HELD, item.party)] -= item.held
     controls = (accounts.RECEIVABLE, accounts.PAYABLE, accounts.REFUND, accounts.HELD)
     posted = {name: n for each in controls for name, n in books.ledger.under(each).items()}
-    yield from _differences(posted, expected, "its open documents")
+    yield from _differences(posted, expected, say("its open documents"))
 
 
 def _orders(books: Books) -> Iterator[str]:
@@ -136,13 +140,13 @@ def _orders(books: Books) -> Iterator[str]:
         portfolio=books.portfolio,
     )
     posted = books.ledger.under(accounts.IN_TRANSIT)
-    yield from _differences(posted, {accounts.IN_TRANSIT: -sent}, "its orders")
+    yield from _differences(posted, {accounts.IN_TRANSIT: -sent}, say("its orders"))
 
 
 def _cash(books: Books) -> Iterator[str]:
     """The ledger's cash is the bank's, and what waits in suspense is the unmatched lines."""
     for item in reconcile(books.tx, books.portfolio).problems:
-        yield f"{item.what} ({item.amount:,} {PESOS})"
+        yield say("{} ({:,} {})", item.what, item.amount, PESOS)
     waiting = books.tx.rows(
         "SELECT amount > 0, -sum(amount) FROM bank_line "
         "WHERE portfolio = :portfolio AND NOT matched GROUP BY 1",
@@ -150,19 +154,20 @@ def _cash(books: Books) -> Iterator[str]:
     )
     expected = {accounts.SUSPENSE if credit else accounts.UNEXPLAINED: n for credit, n in waiting}
     posted = books.ledger.under(accounts.SUSPENSE) | books.ledger.under(accounts.UNEXPLAINED)
-    yield from _differences(posted, expected, "its bank lines")
+    yield from _differences(posted, expected, say("its bank lines"))
 
 
 def _collateral(books: Books) -> Iterator[str]:
     """Each instrument is the sum of its movements, and with the advances equals its account."""
     yield from books.faults(
+        lambda folio: say("{} does not hold the sum of its movements", folio),
         """
-        SELECT 'GARANTIA-' || number || ' does not hold the sum of its movements' FROM instrument i
+        SELECT 'GARANTIA-' || number FROM instrument i
         WHERE portfolio = :portfolio AND balance <> (
             SELECT coalesce(sum(amount), 0) FROM instrument_movement m
             WHERE (m.portfolio, m.instrument) = (i.portfolio, i.number)
         ) ORDER BY number
-        """
+        """,
     )
     controls = {
         "paper": accounts.PLEDGED,
@@ -185,7 +190,7 @@ def _collateral(books: Books) -> Iterator[str]:
         posted = {
             k: n for each in controls.values() for k, n in books.ledger.under(each, unit).items()
         }
-        yield from _differences(posted, expected, "its collateral and draws")
+        yield from _differences(posted, expected, say("its collateral and draws"))
 
 
 def _differences(
@@ -194,7 +199,7 @@ def _differences(
     for account in sorted({*posted, *expected}):
         has, should = posted.get(account, ZERO), expected.get(account, ZERO)
         if has != should:
-            yield f"{account} stands at {has:,}, but {source} come to {should:,}"
+            yield say("{} stands at {:,}, but {!t} come to {:,}", account, has, source, should)
 
 
 CHECKS: dict[str, Callable[[Books], Iterator[str]]] = {

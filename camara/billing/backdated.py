@@ -11,6 +11,7 @@ from decimal import Decimal
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 
@@ -49,7 +50,7 @@ def release_period(tx: Tx, context: Context, portfolio: str, period: str) -> Bac
     key = {"portfolio": portfolio, "period": period}
     closed = "SELECT FROM closed_period WHERE (portfolio, period) = (:portfolio, :period)"
     if not tx.rows(closed, **key):
-        raise NotFoundError(f"{portfolio} has not closed {period}.")
+        raise NotFoundError(say("{} has not closed {}.", portfolio, period))
     waiting = next((n for n in backdated_periods(tx, portfolio) if n.period == period), None)
     if waiting is None:
         return None

@@ -10,6 +10,7 @@ from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import hold_inputs
@@ -40,7 +41,7 @@ def close_next(
 ) -> Closed | None:
     """Returns nothing when every period up to `through` is closed. December brings its year."""
     if through.days.end > context.today:
-        raise RefusedError(f"{through} has not ended: today is {context.today}.")
+        raise RefusedError(say("{} has not ended: today is {}.", through, context.today))
     input_version = hold_inputs(tx)
     lock_ledger(tx, name)
     rulebook, done = context.rulebook(tx, name), closes(tx, name)
@@ -62,6 +63,10 @@ def _scheduled_day(context: Context, period: Period) -> date:
     scheduled = period.scheduled_on(context.rules, context.calendar)
     if scheduled > context.today:
         raise RefusedError(
-            f"The statement of {period} cannot be backdated to {scheduled}, which is still to come."
+            say(
+                "The statement of {} cannot be backdated to {}, which is still to come.",
+                period,
+                scheduled,
+            )
         )
     return scheduled

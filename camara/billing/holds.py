@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, move
@@ -46,7 +47,7 @@ def release_holds(tx: Tx, actor: str, portfolio: str, today: date) -> None:
                 Kind.RELEASE.key(item.folio, item.close),
                 max(ended, item.issued_on),
                 item.folio,
-                f"Released on {item.held_for}",
+                say("Released on {!t}", item.held_for),
                 unholding(item.party, item.held),
             )
             release(tx, actor, portfolio, entry)

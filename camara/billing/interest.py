@@ -7,6 +7,7 @@ from decimal import Decimal
 from camara.billing.open_items import PAST_DUE
 from camara.context import Context
 from camara.core.calendar import DAY, Span
+from camara.core.messages import say
 from camara.core.money import rounded
 from camara.db.database import Tx
 from camara.ledger.kinds import Kind, reversed_key_sql
@@ -104,7 +105,7 @@ def accrued_interest(tx: Tx, context: Context, portfolio: str) -> dict[str, Deci
 def in_arrears(tx: Tx, context: Context, portfolio: str) -> dict[str, str]:
     """Each such party, with why. It stays so until the interest on its lateness is paid too."""
     reasons = {
-        row.party: f"the interest on {row.folio} is not billed yet"
+        row.party: say("the interest on {} is not billed yet", row.folio)
         for row in tx.rows(_UNBILLED, portfolio=portfolio)
     }
     reasons |= context.rulebook(tx, portfolio).arrears()
@@ -120,8 +121,8 @@ def in_arrears(tx: Tx, context: Context, portfolio: str) -> dict[str, str]:
         portfolio=portfolio,
         today=context.today,
     ):
-        reasons[row.party] = f"{row.folio} " + (
-            f"was due on {row.due_on}" if row.is_overdue else "has interest to pay"
+        reasons[row.party] = say("{} ", row.folio) + (
+            say("was due on {}", row.due_on) if row.is_overdue else say("has interest to pay")
         )
     return reasons
 

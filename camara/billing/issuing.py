@@ -8,8 +8,10 @@ from camara.billing import accounts
 from camara.billing.open_items import Application, Awaited, OpenItem, add_items, apply, spread
 from camara.config.settings import House
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx, as_json, matching
+from camara.db.wording import keep_wording
 from camara.ledger.entries import Entry, Posting, merged, move
 from camara.ledger.journal import post
 from camara.ledger.kinds import Kind
@@ -18,7 +20,8 @@ from camara.registry.parties import Party, parties
 from camara.settlement.closes import Close
 from camara.settlement.statements import Dates, Document, Line, Statement
 
-_DOCUMENT_NAMES = {"F": "Invoice", "C": "Credit note", "D": "Debit note"}
+# After this, a document's entry gives the hash of its statement.
+XML_CITED = ", XML "
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +68,8 @@ def issue(
         set_offs += applications
         items += _with_holds(statement, opened, applications)
         entries += _hold_entry(statement)
+    periods = {each.period for each in statements}
+    keep_wording(tx, *(_title(kind, period) for kind in "FCD" for period in periods))
     add_items(tx, portfolio, items)
     apply(tx, portfolio, set_offs)
     post(tx, portfolio, context.actor, entries)
@@ -97,7 +102,7 @@ def _entry(statement: Statement, document: Document, xml: str) -> Entry:
         )
         postings += Posting(for_amount, line.amount), Posting(for_iva, line.iva)
     fuf = document.fuf
-    description = f"{_DOCUMENT_NAMES[fuf.kind]}, statement of {statement.period}, XML {xml}"
+    description = f"{_title(fuf.kind, statement.period)}{XML_CITED}{xml}"
     return Entry(
         Kind.DOCUMENT.key(fuf, statement.close),
         statement.dates.issued_on,
@@ -105,6 +110,14 @@ def _entry(statement: Statement, document: Document, xml: str) -> Entry:
         description,
         merged(postings),
     )
+
+
+def _title(kind: str, period: str) -> str:
+    if kind == "F":
+        return say("Invoice, statement of {}", period)
+    if kind == "C":
+        return say("Credit note, statement of {}", period)
+    return say("Debit note, statement of {}", period)
 
 
 def _item(statement: Statement, document: Document) -> OpenItem:
@@ -132,7 +145,7 @@ def _set_off(statement: Statement, items: Sequence[OpenItem]) -> list[Applicatio
         Kind.SET_OFF.key(fuec, statement.close),
         statement.dates.issued_on,
         str(fuec),
-        "Set-off",
+        say("Set-off"),
         postings,
     )
     # Notes are used up first, which most often leaves just an invoice to be paid.
@@ -163,7 +176,7 @@ def _hold_entry(statement: Statement) -> Iterator[Entry]:
             Kind.HOLD.key(fuec, statement.close),
             statement.dates.issued_on,
             str(fuec),
-            f"Held for {statement.held_for}",
+            say("Held for {!t}", statement.held_for),
             move(statement.held, debit=payable, credit=held),
         )
 

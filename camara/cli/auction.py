@@ -87,7 +87,7 @@ def _show(found: dict[str, Any]) -> None:
 
 def _verdict(found: dict[str, Any]) -> str:
     from camara.auction.selection import MOST_COMPARED
-    from camara.core.text import counted
+    from camara.core.messages import counted
 
     proof = found["proof"]
     lines = [

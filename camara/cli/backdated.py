@@ -36,7 +36,7 @@ def release(
     """Have periods stamped and collected. Never release one that was invoiced by other means."""
     from camara.app.cases import billing as cases
     from camara.cli.access import perform
-    from camara.core.text import counted
+    from camara.core.messages import counted
 
     done = perform(user, cases.release_periods, portfolio, periods)
     for period, released in done.items():

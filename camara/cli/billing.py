@@ -144,7 +144,7 @@ def statements(
     from camara.billing import listings
     from camara.cli.access import reading
     from camara.cli.output import listing, note
-    from camara.core.text import counted
+    from camara.core.messages import counted
 
     with reading(portfolio) as request:
         rows = listings.statements(request.tx, request.portfolio, period=period, party=party)

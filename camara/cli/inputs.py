@@ -84,7 +84,7 @@ def templates(
 
 def _show_table(found: dict[str, Any], format: Format) -> None:
     from camara.cli.output import listing
-    from camara.core.text import counted
+    from camara.core.messages import counted
 
     rows = found["rows"]
     if format == Format.TABLE:
@@ -130,7 +130,8 @@ def _show_cfdi(found: dict[str, Any], format: Format) -> None:
 
 def _show_daily_statement(found: dict[str, Any], format: Format) -> None:
     from camara.cli.output import listing, note
-    from camara.core.text import counted, one_line
+    from camara.core.messages import counted
+    from camara.core.text import one_line
 
     columns = ("fuf", "due", "amount", "iva", "total")
     problems = [f"Discrepancy: {each}" for each in found["discrepancies"]]

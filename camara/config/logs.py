@@ -9,6 +9,7 @@ import structlog
 from structlog.typing import EventDict, WrappedLogger
 
 from camara.core.errors import SetupError
+from camara.core.messages import keeping_messages
 
 _SECRET_KEY = re.compile("password|passphrase|secret|token|private_key", re.IGNORECASE)
 _SECRET_IN_TEXT = re.compile(r"(?<=://)([^/:@\s]*):[^/\s]*@|(?i:(password|token)=)[^&\s]+")
@@ -36,6 +37,7 @@ def configure_logs(default_level: str = "warning") -> None:
     )
 
 
+@keeping_messages
 def without_secrets(text: str) -> str:
     """The text, less the passwords that addresses and connection strings carry."""
     return _SECRET_IN_TEXT.sub(

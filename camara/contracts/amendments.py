@@ -11,6 +11,7 @@ from camara.contracts import changes, cover, shares, voting
 from camara.contracts.arithmetic import votes
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.core.money import plain
 from camara.db.database import Tx, as_json
 from camara.notices import raise_notice
@@ -62,7 +63,7 @@ def propose(
     record(tx, context.actor, "propose amendment", name, number=number)
     proposed = voting.amendment(tx, context, name, number)
     for party in sorted({each.party for each in portfolio.buyers if factors[each.contract]}):
-        subject = f"Vote on amendment {number} of {name} by {proposed.vote_by}"
+        subject = say("Vote on amendment {} of {} by {}", number, name, proposed.vote_by)
         key = f"amendment:{name}:{number}:{party}"
         raise_notice(tx, context.today, key, subject, proposal, party=party)
     return proposed
@@ -70,9 +71,13 @@ def propose(
 
 def request_enactment(tx: Tx, context: Context, name: str, number: int) -> Request:
     passed, _ = _passed(tx, context, changes.locked(tx, name), number)
-    summary = (
-        f"Amend contract {passed.contract} of {name} from {Month.of(passed.valid_from)}, "
-        f"with {passed.in_favour_percent}% in favour: {passed.new_terms or passed.proposal}"
+    summary = say(
+        "Amend contract {} of {} from {}, with {}% in favour: {}",
+        passed.contract,
+        name,
+        Month.of(passed.valid_from),
+        passed.in_favour_percent,
+        passed.new_terms or passed.proposal,
     )
     content = {"portfolio": name, "number": number}
     return requests.ask(tx, context, AMENDMENT, summary, content)
@@ -104,14 +109,14 @@ def _passed(
 ) -> tuple[voting.Amendment, Seller | Buyer]:
     found = voting.amendment(tx, context, portfolio.name, number)
     if found.state != voting.CARRIED:
-        raise RefusedError(f"Amendment {number} cannot be enacted: it is {found.state}.")
+        raise RefusedError(say("Amendment {} cannot be enacted: it is {!t}.", number, found.state))
     start = Month.of(found.valid_from)
     holder = changes.changeable(tx, context, portfolio, int(found.contract), start)
     if found.after != found.before:
         changes.check_no_later_change(holder, start)
         if changes.terms_of(holder, start) != found.before:
             raise RefusedError(
-                f"Contract {found.contract} has changed since the vote. Propose it again."
+                say("Contract {} has changed since the vote. Propose it again.", found.contract)
             )
     return found, holder
 
@@ -121,11 +126,11 @@ def _amended(
 ) -> dict[str, Decimal]:
     for name, value in given.items():
         if name not in before:
-            raise InputError(f"This contract has no {name}. It has: {', '.join(before)}.")
+            raise InputError(say("This contract has no {}. It has: {}.", name, ", ".join(before)))
         if value < 0:
-            raise InputError(f"{name} cannot be {plain(value)}.")
+            raise InputError(say("{} cannot be {}.", name, plain(value)))
     if given.get("reference_value") == 0:
-        raise InputError("A buyer leaves by assignment or termination, not by a share of 0.")
+        raise InputError(say("A buyer leaves by assignment or termination, not by a share of 0."))
     after = {**before, **given}
     if votes.PRICE in before and votes.PRICE not in given:
         after[votes.PRICE] = votes.at_same_unit_prices(before, after, context.rules)

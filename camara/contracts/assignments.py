@@ -12,6 +12,7 @@ from camara.contracts import changes, cover, shares
 from camara.contracts.changes import Cells, Inputs, seller_change
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.core.money import UNROUNDED, exact, plain, rounded
 from camara.db.database import Tx
 from camara.integrations.tables.specs import spec_named
@@ -50,12 +51,18 @@ def request_assignment(
 ) -> cover.Asked:
     """The assignee gets its contract number now, with nothing in it, to lodge collateral on."""
     if not 0 < percent <= 100:
-        raise InputError("A percentage must be above 0 and up to 100.")
+        raise InputError(say("A percentage must be above 0 and up to 100."))
     plan = _planned(tx, context, name, contract, assignee, start, percent, reason)
     obstacle = cover.rehearse(tx, context, name, plan.inputs, start, plan.new_contract)
-    summary = (
-        f"Assign {plan.percent}% of contract {contract:03} of {name} to {assignee}, "
-        f"as contract {plan.new_contract:03}, from {start}: {reason}"
+    summary = say(
+        "Assign {}% of contract {:03} of {} to {}, as contract {:03}, from {}: {}",
+        plan.percent,
+        contract,
+        name,
+        assignee,
+        plan.new_contract,
+        start,
+        reason,
     )
     request = requests.ask(tx, context, ASSIGNMENT, summary, asdict(plan))
     return cover.Asked(request, obstacle)
@@ -123,9 +130,9 @@ def _moved_plant(
     if share < 1:
         left = seller_change(assignor.contract, start, "amended", **kept)
         if any(terms[each] and not (given[each] and kept[each]) for each in terms):
-            raise RefusedError("That percentage leaves one side with none of a product.")
+            raise RefusedError(say("That percentage leaves one side with none of a product."))
     elif assignor.begins == start.first_day:
-        raise RefusedError(f"Contract {assignor.contract:03} only begins in {start}.")
+        raise RefusedError(say("Contract {:03} only begins in {}.", assignor.contract, start))
     else:
         left = seller_change(assignor.contract, start, "assigned", assignee=number)
     [signed] = _copied(tx, name, "seller_contracts", assignor, number)

@@ -13,6 +13,7 @@ from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.money import plain
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -41,7 +42,7 @@ def contract_of(portfolio: Portfolio, contract: int) -> Seller | Buyer:
     for each in both:
         if each.contract == contract:
             return each
-    raise NotFoundError(f"{portfolio.name} has no contract {contract:03}.")
+    raise NotFoundError(say("{} has no contract {:03}.", portfolio.name, contract))
 
 
 def changeable(
@@ -50,9 +51,9 @@ def changeable(
     """The contract, if it is in force in that month, and the month is still open."""
     found, day = contract_of(portfolio, contract), start.first_day
     if is_closed(tx, portfolio.name, start):
-        raise RefusedError(f"{start} is closed, and a closed month keeps its terms.")
+        raise RefusedError(say("{} is closed, and a closed month keeps its terms.", start))
     if portfolio.first_settled is None:
-        raise RefusedError(f"The contracts of {portfolio.name} wait for their novation.")
+        raise RefusedError(say("The contracts of {} wait for their novation.", portfolio.name))
     if isinstance(found, Seller):
         in_force = found.begins <= day < found.term(context.rules, CELS).end
         ended = found.ends < date.max
@@ -60,9 +61,9 @@ def changeable(
         in_force = bool(found.reference_value(start))
         ended = contract in terminated(tx, portfolio.name)
     if ended:
-        raise RefusedError(f"Contract {contract:03} has already been ended.")
+        raise RefusedError(say("Contract {:03} has already been ended.", contract))
     if not in_force:
-        raise RefusedError(f"Contract {contract:03} is not in force in {start}.")
+        raise RefusedError(say("Contract {:03} is not in force in {}.", contract, start))
     return found
 
 
@@ -71,22 +72,27 @@ def check_no_later_change(contract: Seller | Buyer, start: Month) -> None:
     dated = contract.amendments if isinstance(contract, Seller) else contract.reference_values
     if dated and dated[-1][0] > start.first_day:
         raise RefusedError(
-            f"Contract {contract.contract:03} already changes in {Month.of(dated[-1][0])}, "
-            "so another change cannot start before that."
+            say(
+                "Contract {:03} already changes in {}, so another change cannot start before that.",
+                contract.contract,
+                Month.of(dated[-1][0]),
+            )
         )
 
 
 def check_successor(tx: Tx, contract: Seller | Buyer, party: str) -> None:
     check_known(tx, party)
     if party == contract.party:
-        raise RefusedError(f"Contract {contract.contract:03} is already held by {party}.")
+        raise RefusedError(say("Contract {:03} is already held by {}.", contract.contract, party))
     if (parties(tx)[party].kind == "GEN") != isinstance(contract, Seller):
-        raise RefusedError(f"{party} cannot take it: a seller is of kind GEN, and a buyer is not.")
+        raise RefusedError(
+            say("{} cannot take it: a seller is of kind GEN, and a buyer is not.", party)
+        )
 
 
 def check_unchanged(request: Request, content: Cells) -> None:
     if not requests.is_unchanged(request, content):
-        raise RefusedError("Its figures have changed since. Decline this, and ask again.")
+        raise RefusedError(say("Its figures have changed since. Decline this, and ask again."))
 
 
 def is_closed(tx: Tx, name: str, month: Month) -> bool:
@@ -163,7 +169,12 @@ def record_change(
     for party in sorted(told):
         key = f"change:{request.number}:{party}"
         raise_notice(
-            tx, context.today, key, "A change of contract is approved", request.summary, party=party
+            tx,
+            context.today,
+            key,
+            say("A change of contract is approved"),
+            request.summary,
+            party=party,
         )
 
 

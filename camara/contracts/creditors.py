@@ -8,6 +8,7 @@ from camara.context import Context
 from camara.contracts.changes import contract_of
 from camara.core.calendar import DAY, anniversary
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
@@ -20,9 +21,9 @@ def record_notice(
     """Returns the first day on which that notice lets the contract end."""
     lock_ledger(tx, name)
     if not isinstance(contract_of(read_portfolio(tx, name), contract), Seller):
-        raise RefusedError(f"Contract {contract:03} is not a seller's.")
+        raise RefusedError(say("Contract {:03} is not a seller's.", contract))
     if given_on > context.today:
-        raise InputError(f"{given_on} is still to come.")
+        raise InputError(say("{} is still to come.", given_on))
     notice = {"contract": contract, "given_on": given_on, "reference": reference}
     if tx.run(
         "INSERT INTO creditors_notice VALUES (:name, :contract, :given_on, :reference) "
@@ -37,9 +38,13 @@ def record_notice(
 def check_notified(tx: Tx, context: Context, name: str, contract: int, ends_on: date) -> None:
     earliest = _notice_runs_to(tx, context, name, contract)
     if earliest is None:
-        raise RefusedError(f"Record the notice to the creditors of contract {contract:03} first.")
+        raise RefusedError(
+            say("Record the notice to the creditors of contract {:03} first.", contract)
+        )
     if ends_on < earliest:
-        raise RefusedError(f"Its creditors have until {earliest}, so it cannot end before that.")
+        raise RefusedError(
+            say("Its creditors have until {}, so it cannot end before that.", earliest)
+        )
 
 
 def late_plants(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[str]:
@@ -54,9 +59,9 @@ def late_plants(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[str]
             continue
         earliest = _notice_runs_to(tx, context, portfolio.name, seller.contract)
         if earliest is None:
-            yield f"Notify the creditors of contract {number}: it must operate by {limit}."
+            yield say("Notify the creditors of contract {}: it must operate by {}.", number, limit)
         elif today >= max(limit, earliest):
-            yield f"Terminate contract {number}: it did not operate by {limit}."
+            yield say("Terminate contract {}: it did not operate by {}.", number, limit)
 
 
 def _notice_runs_to(tx: Tx, context: Context, name: str, contract: int) -> date | None:

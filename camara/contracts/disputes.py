@@ -10,6 +10,7 @@ from camara.context import Context
 from camara.contracts.changes import next_number
 from camara.core.calendar import DAY
 from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
@@ -91,7 +92,7 @@ def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Dispute
     for each in disputes(tx, name, party):
         if each.number == number:
             return each
-    raise NotFoundError(f"{name} has no dispute {number}.")
+    raise NotFoundError(say("{} has no dispute {}.", name, number))
 
 
 def steps(tx: Tx, name: str, number: int, party: str | None = None) -> list[DisputeStep]:
@@ -112,14 +113,14 @@ def open_dispute(
 ) -> Dispute:
     """A participant disputes only its own folios. One already in dispute gives that dispute."""
     if not claim:
-        raise InputError("Say what is disputed.")
+        raise InputError(say("Say what is disputed."))
     owners = [
         each
         for each in tx.rows(_OWNER, folio=folio)
         if context.party in (None, each.party) and portfolio in (None, each.portfolio)
     ]
     if not owners:
-        raise NotFoundError(f"There is no statement, document or line {folio!r}.")
+        raise NotFoundError(say("There is no statement, document or line {!r}.", folio))
     name, party = owners[0]
     lock_ledger(tx, name)
     for each in disputes(tx, name, party):
@@ -143,15 +144,15 @@ def advance(
 ) -> Dispute:
     """To a later stage, or to a deadline that the parties have agreed for the same one."""
     if stage not in STAGES:
-        raise InputError(f"Expected one of: {', '.join(STAGES)}.")
+        raise InputError(say("Expected one of: {}.", ", ".join(STAGES)))
     lock_ledger(tx, name)
     found = _still_open(dispute(tx, name, number))
     if STAGES.index(stage) < STAGES.index(found.stage):
-        raise RefusedError(f"Dispute {number} cannot go back from {found.stage}.")
+        raise RefusedError(say("Dispute {} cannot go back from {!t}.", number, found.stage))
     if stage == found.stage and due_on in (None, found.due_on):
         return found
     if due_on and due_on < context.today:
-        raise InputError(f"{due_on} has already passed.")
+        raise InputError(say("{} has already passed.", due_on))
     return _step(tx, context, name, number, stage, remarks, due_on or _due(context, stage))
 
 
@@ -181,7 +182,7 @@ def resolve(
     _still_open(found)
     # An import may lock every ledger, in order, so this one's is taken only after it.
     if correct and not any(each.added + each.changed for each in correct()):
-        raise RefusedError("These files change no input, so they would correct nothing.")
+        raise RefusedError(say("These files change no input, so they would correct nothing."))
     lock_ledger(tx, name)
     _still_open(dispute(tx, name, number))
     version = current_version(tx) if correct else None
@@ -194,13 +195,15 @@ def overdue(tx: Tx, name: str, today: date) -> list[Dispute]:
 
 def notify_deadlines(tx: Tx, context: Context, name: str) -> None:
     for each in overdue(tx, name, context.today):
-        subject = f"The deadline of dispute {each.number} of {name} passed on {each.due_on}"
+        subject = say(
+            "The deadline of dispute {} of {} passed on {}", each.number, name, each.due_on
+        )
         _notify(tx, context, each, "overdue", subject)
 
 
 def _still_open(found: Dispute) -> Dispute:
     if not found.is_open:
-        raise RefusedError(f"Dispute {found.number} is over: it is {found.stage}.")
+        raise RefusedError(say("Dispute {} is over: it is {!t}.", found.number, found.stage))
     return found
 
 
@@ -235,7 +238,13 @@ def _step(
     )
     record(tx, context.actor, "move dispute", name, number=number, stage=stage)
     found = dispute(tx, name, number)
-    _notify(tx, context, found, "step", f"Dispute {number} of {name}, on {found.folio}: {stage}")
+    _notify(
+        tx,
+        context,
+        found,
+        "step",
+        say("Dispute {} of {}, on {}: {!t}", number, name, found.folio, stage),
+    )
     return found
 
 

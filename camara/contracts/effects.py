@@ -16,6 +16,7 @@ from camara.contracts import (
     terminations,
     voting,
 )
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.notices import raise_notice
 from camara.registry.contracts import find_portfolio
@@ -53,15 +54,21 @@ def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[tuple[str, str]]
     """The name of the portfolio's page on which each is done, and what it is."""
     for each in voting.amendments(tx, context, portfolio):
         if each.state == voting.CARRIED:
-            yield "amendments", f"Enact amendment {each.number}, which the buyers have passed."
+            yield (
+                "amendments",
+                say("Enact amendment {}, which the buyers have passed.", each.number),
+            )
     joining = consents.find_novation(tx, context, portfolio)
     if joining and joining.state == consents.AGREED:
-        yield "novation", f"Complete the novation by {joining.due_on}."
+        yield "novation", say("Complete the novation by {}.", joining.due_on)
     for row in disputes.disputes(tx, portfolio):
         if row.due_on and row.due_on < context.today:
-            yield "disputes", f"Dispute {row.number} has been past its deadline since {row.due_on}."
+            yield (
+                "disputes",
+                say("Dispute {} has been past its deadline since {}.", row.number, row.due_on),
+            )
         elif row.due_on:
-            yield "disputes", f"Answer dispute {row.number} by {row.due_on}."
+            yield "disputes", say("Answer dispute {} by {}.", row.number, row.due_on)
     contracts = find_portfolio(tx, portfolio)
     for what in creditors.late_plants(tx, context, contracts) if contracts else ():
         yield "contract_changes", what
@@ -69,4 +76,4 @@ def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[tuple[str, str]]
     for ended in penalties.terminations(tx, portfolio):
         penalties.unbilled_interest(tx, context, ended, gaps)
     for gap in gaps.found():
-        yield "penalties", f"Load the TIIE of {gap.missing}, for a penalty's interest."
+        yield "penalties", say("Load the TIIE of {}, for a penalty's interest.", gap.missing)

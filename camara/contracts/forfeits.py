@@ -14,6 +14,7 @@ from camara.billing.open_items import OpenItem, open_items, spread
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import DAY
+from camara.core.messages import say
 from camara.core.money import split, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, merged
@@ -44,7 +45,7 @@ def pay_debts(tx: Tx, context: Context, portfolio: Portfolio, seller: Seller) ->
         if paid := spread(held.held, ((i.folio, i.open) for i in _debts(tx, portfolio, seller))):
             changes = Changes(tx, context, portfolio.name)
             credits = {changes.item(folio).account: total(paid.values()) for folio in paid}
-            entry = _spend(changes, held, credits, "set-off", "Held balance set against debts")
+            entry = _spend(changes, held, credits, "set-off", say("Held balance set against debts"))
             for folio, amount in paid.items():
                 changes.apply(entry, "set-off", folio, amount)
             changes.save()
@@ -76,7 +77,7 @@ def return_rest(tx: Tx, context: Context, portfolio: Portfolio, seller: Seller) 
             )
             changes.owe(item)
             credits[item.account] = credits.get(item.account, 0) + part
-        _spend(changes, held, credits, "forfeit", "Held balance returned to the buyers")
+        _spend(changes, held, credits, "forfeit", say("Held balance returned to the buyers"))
         changes.save()
 
 
@@ -105,7 +106,9 @@ def _spend(
     # What is held only ever falls, so it tells one entry from the next.
     key = f"{held.folio}:{held.held}"
     postings = unholding(held.party, amount)
-    freed = Entry(Kind.UNHOLD.key(key), context.today, held.folio, "Contract terminated", postings)
+    freed = Entry(
+        Kind.UNHOLD.key(key), context.today, held.folio, say("Contract terminated"), postings
+    )
     release(tx, context.actor, changes.portfolio, freed)
     legs = [Posting(held.account, amount), *(Posting(a, -part) for a, part in credits.items())]
     entry = Entry(Kind.FORFEIT.key(key), context.today, held.folio, description, merged(legs))

@@ -15,6 +15,7 @@ from camara.contracts.changes import Cells, seller_change
 from camara.contracts.consents import AGREED, Joining, Novation, find_novation, under_way
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.core.money import rounded, total
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -32,7 +33,7 @@ def start_novation(tx: Tx, context: Context, name: str) -> Novation:
         return known
     _check_new(tx, name)
     if not (portfolio.sellers and portfolio.buyers):
-        raise RefusedError(f"Import the sellers' and buyers' contracts of {name} first.")
+        raise RefusedError(say("Import the sellers' and buyers' contracts of {} first.", name))
     rows = [
         seller_change(s.contract, Month.of(s.offered_cod), "reserved") for s in portfolio.sellers
     ]
@@ -56,11 +57,13 @@ def set_opening_balance(
     under_way(tx, context, name)
     holder = changes.contract_of(read_portfolio(tx, name), contract)
     if amount != rounded(amount):
-        raise InputError(f"{amount} has a fraction of a centavo.")
+        raise InputError(say("{} has a fraction of a centavo.", amount))
     if deferred_mwh < 0 or (
         deferred_mwh and not (isinstance(holder, Seller) and holder.is_metered)
     ):
-        raise InputError("Deferred energy is 0 or more, and only an intermittent plant has any.")
+        raise InputError(
+            say("Deferred energy is 0 or more, and only an intermittent plant has any.")
+        )
     values = {"contract": contract, "amount": rounded(amount), "deferred_mwh": deferred_mwh}
     tx.run(
         "INSERT INTO opening_balance VALUES (:name, :contract, :amount, :deferred_mwh) "
@@ -75,7 +78,9 @@ def set_opening_balance(
 def request_novation(tx: Tx, context: Context, name: str, start: Month) -> Request:
     novation, content = _agreed(tx, context, name, start)
     owed = total(max(each.opening_balance, Decimal(0)) for each in novation.contracts)
-    summary = f"Novate {name} from {start}, with opening balances of {owed:,} on each side"
+    summary = say(
+        "Novate {} from {}, with opening balances of {:,} on each side", name, start, owed
+    )
     return requests.ask(tx, context, NOVATION, summary, content)
 
 
@@ -91,7 +96,7 @@ def apply_novation(tx: Tx, context: Context, request: Request) -> None:
     changes.load_inputs(tx, context, name, f"request-{request.number}", {"seller_changes": rows})
     for each in (each for each in novation.contracts if each.opening_balance):
         item = _opening_item(context, each, max(context.today, start.first_day))
-        open_other_item(tx, context, name, item, OPENING, "Opening balance")
+        open_other_item(tx, context, name, item, OPENING, say("Opening balance"))
     tx.run(
         "UPDATE novation SET request = :request WHERE (portfolio, number) = (:p, :n)",
         request=request.number,
@@ -108,11 +113,13 @@ def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation
     _check_new(tx, name)
     if novation.state != AGREED:
         awaited = ", ".join(each.contract for each in novation.contracts if not each.consents)
-        raise RefusedError(f"These contracts have not consented: {awaited}.")
+        raise RefusedError(say("These contracts have not consented: {}.", awaited))
     if start < Month.of(novation.last_consent):
-        raise RefusedError(f"It cannot start before the last consent, of {novation.last_consent}.")
+        raise RefusedError(
+            say("It cannot start before the last consent, of {}.", novation.last_consent)
+        )
     if net := total(each.opening_balance for each in novation.contracts):
-        raise RefusedError(f"The opening balances must net to zero, and they leave {net:,}.")
+        raise RefusedError(say("The opening balances must net to zero, and they leave {:,}.", net))
     opening = {c.contract: [c.party, c.opening_balance, c.deferred_mwh] for c in novation.contracts}
     return novation, {"portfolio": name, "start": str(start), "opening": opening}
 
@@ -120,7 +127,7 @@ def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation
 def _check_new(tx: Tx, name: str) -> None:
     changed = tx.value("SELECT true FROM contract_change WHERE portfolio = :p LIMIT 1", p=name)
     if changed or closes(tx, name):
-        raise RefusedError(f"The house already administers {name}, so it cannot be novated.")
+        raise RefusedError(say("The house already administers {}, so it cannot be novated.", name))
 
 
 def _opening_item(context: Context, each: Joining, day: date) -> OpenItem:

@@ -16,6 +16,7 @@ from camara.contracts.arithmetic import penalties as formulas
 from camara.contracts.changes import next_number
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import rounded, total
 from camara.db.database import Tx, as_json, columns
 from camara.notices import raise_notice
@@ -33,9 +34,9 @@ PENALTY, SURCHARGE, INTEREST = "penalty", "surcharge", "interest"
 COLUMNS = "folio contract party kind due_on total open"
 
 _DESCRIPTIONS = {
-    PENALTY: "Penalty for early termination",
-    SURCHARGE: "Higher penalty for a lapsed guarantee",
-    INTEREST: "Interest on a late penalty",
+    PENALTY: say("Penalty for early termination"),
+    SURCHARGE: say("Higher penalty for a lapsed guarantee"),
+    INTEREST: say("Interest on a late penalty"),
 }
 _PAID_LATE = """
 SELECT folio, m.amount, due_on, paid_on FROM payment_made m
@@ -173,6 +174,6 @@ def _bill(
         kind=kind,
         steps=as_json([astuple(step) for step in workings.steps]),
     )
-    subject = f"{folio} of {name}: pay {amount:,} by {due_on}"
+    subject = say("{} of {}: pay {:,} by {}", folio, name, amount, due_on)
     key = f"penalty:{name}:{folio}"
     raise_notice(tx, context.today, key, subject, _DESCRIPTIONS[kind], party=party)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from camara.context import Context
 from camara.contracts import changes
 from camara.core.calendar import Month
+from camara.core.messages import say
 from camara.core.money import UNROUNDED, exact, plain, rounded
 from camara.db.database import Tx
 from camara.notices import raise_notice
@@ -63,6 +64,8 @@ def notify_factors(
     factors = allocation_factors(portfolio, Period(start))
     for buyer in (each for each in portfolio.buyers if each.contract in contracts):
         percent = plain(rounded(factors[buyer.contract] * 100, 6))
-        subject = f"The FAP of contract {buyer.contract:03} in {name} is {percent}% from {start}"
+        subject = say(
+            "The FAP of contract {:03} in {} is {}% from {}", buyer.contract, name, percent, start
+        )
         key = f"fap:{request}:{buyer.contract}"
         raise_notice(tx, context.today, key, subject, party=buyer.party)

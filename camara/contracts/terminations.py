@@ -14,6 +14,7 @@ from camara.contracts import changes, cover, creditors, penalties, shares
 from camara.contracts.arithmetic import penalties as formulas
 from camara.core.calendar import Month, Span
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import joined, say
 from camara.core.money import rounded
 from camara.db.database import Tx
 from camara.risk.collateral.valuing import Valuer
@@ -56,14 +57,18 @@ def request_termination(tx: Tx, context: Context, name: str, ending: Ending) -> 
     plan = _planned(tx, context, name, ending, min(context.today, start.first_day))
     covered = plan.taker.contract if plan.taker and ending.substitute else None
     obstacle = cover.rehearse(tx, context, name, plan.inputs, start, covered)
-    parts = [f"Terminate contract {ending.contract:03} of {name} from {start}"]
+    parts = [say("Terminate contract {:03} of {} from {}", ending.contract, name, start)]
     if plan.taker:
-        goes = "passes to" if ending.substitute else "is sold in the market by"
-        parts.append(f"its share {goes} {plan.taker.party}, as contract {plan.taker.contract:03}")
-    parts.append(f"the penalty is {plan.amount:,}" if ending.at_fault else "nobody is at fault")
+        goes = "passes to" if ending.substitute else say("is sold in the market by")
+        parts.append(
+            say("its share {!t} {}, as contract {:03}", goes, plan.taker.party, plan.taker.contract)
+        )
+    parts.append(
+        say("the penalty is {:,}", plan.amount) if ending.at_fault else say("nobody is at fault")
+    )
     if ending.at_fault and ending.instalments > 1:
-        parts.append(f"it is paid in {ending.instalments} instalments")
-    summary = f"{'; '.join(parts)}: {ending.reason}"
+        parts.append(say("it is paid in {} instalments", ending.instalments))
+    summary = say("{}: {}", joined("; ", parts), ending.reason)
     request = requests.ask(tx, context, TERMINATION, summary, plan.content)
     return cover.Asked(request, obstacle)
 
@@ -131,14 +136,16 @@ def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: dat
 def _check_terms(context: Context, ended: Seller | Buyer, ending: Ending) -> None:
     most = context.rules.contracts.termination.most_instalments
     if not 1 <= ending.instalments <= most:
-        raise InputError(f"A penalty is paid in 1 to {most} instalments.")
+        raise InputError(say("A penalty is paid in 1 to {} instalments.", most))
     takers = bool(ending.substitute) + bool(ending.holder)
     if isinstance(ended, Seller) and takers:
-        raise InputError("Only a buyer has a substitute or a holder.")
+        raise InputError(say("Only a buyer has a substitute or a holder."))
     if isinstance(ended, Buyer) and takers != 1:
         raise InputError(
-            "The sellers must still be paid for its share. Name either a substitute buyer, "
-            "or a holder who sells it in the market."
+            say(
+                "The sellers must still be paid for its share. Name either a substitute buyer, or "
+                "a holder who sells it in the market."
+            )
         )
 
 
@@ -147,7 +154,7 @@ def _check_seller(
 ) -> None:
     day = Month.parse(ending.start).first_day
     if seller.begins == day:
-        raise RefusedError(f"Contract {seller.contract:03} only begins in {ending.start}.")
+        raise RefusedError(say("Contract {:03} only begins in {}.", seller.contract, ending.start))
     if ending.at_fault:
         creditors.check_notified(tx, context, portfolio.name, seller.contract, day)
         if ending.instalments > 1:

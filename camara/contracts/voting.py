@@ -13,6 +13,7 @@ from camara.contracts.arithmetic.votes import Tally, tally
 from camara.contracts.changes import is_closed
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.money import plain, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -92,7 +93,7 @@ def amendment(tx: Tx, context: Context, name: str, number: int) -> Amendment:
     for each in amendments(tx, context, name):
         if each.number == number:
             return each
-    raise NotFoundError(f"{name} has no amendment {number}.")
+    raise NotFoundError(say("{} has no amendment {}.", name, number))
 
 
 def amendments_for(tx: Tx, context: Context, party: str) -> list[tuple[Amendment, list[int]]]:
@@ -118,13 +119,17 @@ def vote(
     buyers = read_portfolio(tx, name).buyers
     own = [b.contract for b in buyers if b.party == party and b.contract in found.weights]
     if not own:
-        raise RefusedError(f"{party} has no vote on amendment {number}.")
+        raise RefusedError(say("{} has no vote on amendment {}.", party, number))
     if own[0] in found.votes:
         if found.votes[own[0]] != in_favour:
-            raise RefusedError(f"{party} has already voted the other way, and a vote is final.")
+            raise RefusedError(
+                say("{} has already voted the other way, and a vote is final.", party)
+            )
         return found
     if not found.is_alive or context.today > found.vote_by:
-        raise RefusedError(f"The vote on amendment {number} is over: it is {found.state}.")
+        raise RefusedError(
+            say("The vote on amendment {} is over: it is {!t}.", number, found.state)
+        )
     cast = {
         "party": party,
         "in_favour": in_favour,

@@ -1,6 +1,9 @@
 """The errors that a user can act on. Any other exception is a bug."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from camara.core.messages import joined, say
 
 MAX_LISTED_FAULTS = 50
 _MAX_SHOWN_CHARACTERS = 60
@@ -49,15 +52,15 @@ class Fault:
     value: str | None = None
 
     def __str__(self) -> str:
-        place = [self.file]
+        place: list[str] = [say("{}", self.file)]
         if self.row is not None:
-            place.append(f"row {self.row}")
+            place.append(say("row {}", self.row))
         if self.column is not None:
-            place.append(f"column {self.column}")
+            place.append(say("column {}", self.column))
         if self.value is not None:
             cut = "…" if len(self.value) > _MAX_SHOWN_CHARACTERS else ""
-            place.append(f"value {self.value[:_MAX_SHOWN_CHARACTERS] + cut!r}")
-        return f"{', '.join(place)}: {self.problem}"
+            place.append(say("value {!r}", self.value[:_MAX_SHOWN_CHARACTERS] + cut))
+        return say("{}: {!t}", joined(", ", place), self.problem)
 
 
 class FaultsError(InputError):
@@ -67,8 +70,8 @@ class FaultsError(InputError):
         self.faults = tuple(faults)
         lines = [str(fault) for fault in faults]
         if len(faults) >= MAX_LISTED_FAULTS:
-            lines.append(f"Stopped after {MAX_LISTED_FAULTS} faults; there may be more.")
-        super().__init__("\n".join(lines))
+            lines.append(say("Stopped after {} faults; there may be more.", MAX_LISTED_FAULTS))
+        super().__init__(joined("\n", lines))
 
 
 class Faults:
@@ -85,3 +88,9 @@ class Faults:
     def raise_if_any(self) -> None:
         if self._found:
             raise FaultsError(self._found)
+
+
+class FieldsError(InputError):
+    def __init__(self, problems: Mapping[str, str]) -> None:
+        super().__init__(say("Some fields need correcting."))
+        self.problems = problems

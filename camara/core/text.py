@@ -3,10 +3,13 @@
 import re
 import unicodedata
 
+from camara.core.messages import keeping_messages
+
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
+@keeping_messages
 def one_line(text: str) -> str:
     """The text with control characters and runs of white space made single spaces."""
     return " ".join(_CONTROLS.sub(" ", text).split())
@@ -20,10 +23,6 @@ def unaccented(text: str) -> str:
 def folded(text: str) -> str:
     """Only its letters and digits, in capitals, so that any way of typing it compares equal."""
     return re.sub("[^A-Z0-9]", "", unaccented(text).upper())
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def inert(text: str) -> str:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import ClassVar, Literal, Self, cast
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.folios.long_term import DocumentKind
 
 MARKET = "MEM"
@@ -127,7 +128,7 @@ def _printed(operating_day: date) -> str:
 def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re.Match[str]:
     found = pattern.fullmatch(text.strip().upper())
     if not found:
-        raise InputError(f"{text!r} is not a {name}, such as {example}")
+        raise InputError(say("{!r} is not a {}, such as {}", text, name, example))
     return found
 
 
@@ -135,4 +136,4 @@ def _parts(found: re.Match[str]) -> tuple[date, str]:
     try:
         return date.fromisoformat(found[1]) - DAYS_TO_FUECD, found[2]
     except ValueError:
-        raise InputError(f"{found[0]} does not begin with a date") from None
+        raise InputError(say("{} does not begin with a date", found[0])) from None

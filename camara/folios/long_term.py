@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self, cast
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 
 HOUSE_KEY = "CDEC"
 # The portfolio of surplus-energy agreements. Its folios have 000 where others name an auction.
@@ -36,7 +37,7 @@ class _Stem:
     def _printed(self) -> str:
         auction = _PORTFOLIO.fullmatch(self.portfolio)
         if not auction and self.portfolio != SURPLUS:
-            raise InputError(f"{self.portfolio!r} is not a portfolio, such as SLP-1/2017")
+            raise InputError(say("{!r} is not a portfolio, such as SLP-1/2017", self.portfolio))
         return (
             f"{self.annual:d}{self.year:04}{self.month:02}{self.key}"
             f"{auction[1] + auction[2] if auction else '000'}{self.contract:03}"
@@ -44,7 +45,7 @@ class _Stem:
 
     def __post_init__(self) -> None:
         if not FUEC.fullmatch(self._printed()):
-            raise InputError(f"{self._printed()} does not have the parts of a folio")
+            raise InputError(say("{} does not have the parts of a folio", self._printed()))
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,7 +99,7 @@ class Ful:
 
     def __post_init__(self) -> None:
         if not re.fullmatch("[A-Z][0-9]{4}", self.code) or not 0 <= self.version <= 9999:
-            raise InputError(f"{self} does not have the parts of a FUL")
+            raise InputError(say("{} does not have the parts of a FUL", self))
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -115,7 +116,7 @@ class Ful:
 def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re.Match[str]:
     found = pattern.fullmatch(text.strip().upper())
     if not found:
-        raise InputError(f"{text!r} is not a {name}, such as {example}")
+        raise InputError(say("{!r} is not a {}, such as {}", text, name, example))
     return found
 
 

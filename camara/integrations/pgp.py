@@ -15,6 +15,7 @@ from tempfile import NamedTemporaryFile, TemporaryDirectory
 from typing import Any
 
 from camara.core.errors import InputError, SetupError
+from camara.core.messages import say
 
 MAX_OPENED_BYTES = 64 * 2**20
 
@@ -26,14 +27,14 @@ _OPTIONS = (
 )
 _STATUS = re.compile(r"^\[GNUPG:\] (\S+) ?(.*)$", re.MULTILINE)
 _ARMOUR = re.compile(rb"^-----BEGIN PGP (?:SIGNED )?MESSAGE-----", re.MULTILINE)
-_DAMAGED = "the file was altered or cut short"
-_FOREIGN = "the file is signed by a key that is not the bank's"
+_DAMAGED = say("the file was altered or cut short")
+_FOREIGN = say("the file is signed by a key that is not the bank's")
 # By gpg's status word. The first that applies is the reason.
 _REFUSALS = {
-    "BADSIG": "the file was altered after it was signed",
-    "EXPKEYSIG": "the file is signed by a key that has expired",
-    "REVKEYSIG": "the file is signed by a key that was revoked",
-    "EXPSIG": "the file's signature has expired",
+    "BADSIG": say("the file was altered after it was signed"),
+    "EXPKEYSIG": say("the file is signed by a key that has expired"),
+    "REVKEYSIG": say("the file is signed by a key that was revoked"),
+    "EXPSIG": say("the file's signature has expired"),
     "BADMDC": _DAMAGED,
     "DECRYPTION_FAILED": _DAMAGED,
     "NO_PUBKEY": _FOREIGN,
@@ -58,20 +59,24 @@ class Pgp:
     def open(self, data: bytes) -> bytes:
         """What the bank signed. It need not be encrypted."""
         if len(_ARMOUR.findall(data)) > 1:
-            raise InputError("the file holds several OpenPGP messages: each needs its own file")
+            raise InputError(
+                say("the file holds several OpenPGP messages: each needs its own file")
+            )
         result = self._decrypt(data)
         if len(result.data) > MAX_OPENED_BYTES:
-            raise InputError(f"the file expands to more than {MAX_OPENED_BYTES // 2**20} MiB")
+            raise InputError(say("the file expands to more than {} MiB", MAX_OPENED_BYTES // 2**20))
         if problem := self._problem(result, data):
             raise InputError(problem)
         if _has_tail(data):
-            raise InputError("the file was altered: something follows the signed message")
+            raise InputError(say("the file was altered: something follows the signed message"))
         return bytes(result.data)
 
     def check(self) -> None:
         """Use our key both ways, so that a fault of ours is never blamed on a bank's file."""
         if self._decrypt(self._encrypt(b"trial", [self._own, *self._banks])).data != b"trial":
-            raise SetupError("our OpenPGP key cannot decrypt: export it with its secret subkeys")
+            raise SetupError(
+                say("our OpenPGP key cannot decrypt: export it with its secret subkeys")
+            )
 
     def _problem(self, result: Any, data: bytes) -> str | None:
         """The library's `ok` is true of an unsigned file, and its `valid` of anyone's signature."""
@@ -79,9 +84,11 @@ class Pgp:
         words = {word for word, _ in statuses}
         if not words & {"PLAINTEXT", "ENC_TO", "NEWSIG", "BEGIN_DECRYPTION"}:
             is_pgp = _ARMOUR.search(data) or data[:1] in (b"\x84", b"\x85", b"\xa3", b"\xc1")
-            return _DAMAGED if is_pgp else "the file is not OpenPGP: it is plain, and so unsigned"
+            return (
+                _DAMAGED if is_pgp else say("the file is not OpenPGP: it is plain, and so unsigned")
+            )
         if "DECRYPTION_KEY" not in words and words & {"NO_SECKEY", "NEED_PASSPHRASE_SYM"}:
-            return "the file is not encrypted for our key"
+            return say("the file is not encrypted for our key")
         if reason := next((_REFUSALS[word] for word in _REFUSALS if word in words), None):
             return reason
         if result.returncode != 0:
@@ -89,7 +96,7 @@ class Pgp:
         # VALIDSIG ends with the primary key's fingerprint, whichever subkey signed.
         signers = {rest.split()[-1] for word, rest in statuses if word == "VALIDSIG"}
         if not signers or not result.valid:
-            return "the file is not signed"
+            return say("the file is not signed")
         return None if signers.intersection(self._banks) else _FOREIGN
 
     def _encrypt(self, data: bytes, recipients: list[str]) -> bytes:
@@ -98,12 +105,12 @@ class Pgp:
                 data, recipients, sign=self._own, passphrase=self._passphrase, armor=False
             )
         except OSError as error:
-            raise SetupError(f"gpg stopped while signing and encrypting: {error}") from error
+            raise SetupError(say("gpg stopped while signing and encrypting: {}", error)) from error
         if result.ok and result.returncode == 0 and "[GNUPG:] SIG_CREATED" in result.stderr:
             return bytes(result.data)
         if re.search("passphrase|batchmode", result.stderr, re.IGNORECASE):
-            raise SetupError("the passphrase of our OpenPGP key is wrong or missing")
-        raise SetupError(f"gpg cannot sign and encrypt with these keys: {_complaint(result)}")
+            raise SetupError(say("the passphrase of our OpenPGP key is wrong or missing"))
+        raise SetupError(say("gpg cannot sign and encrypt with these keys: {}", _complaint(result)))
 
     def _decrypt(self, data: bytes) -> Any:
         # gpg stops reading a bad file at once, which would break a pipe.
@@ -120,15 +127,17 @@ class Pgp:
 def keyring(own_key: bytes, passphrase: str | None, bank_key: bytes) -> Iterator[Pgp]:
     """Our secret key and the bank's public one, armoured or binary, in a temporary keyring."""
     if not (shutil.which("gpg") and shutil.which("gpgconf")):
-        raise SetupError("OpenPGP needs the gpg and gpgconf commands: install GnuPG 2.2 or later")
+        raise SetupError(
+            say("OpenPGP needs the gpg and gpgconf commands: install GnuPG 2.2 or later")
+        )
     if passphrase and re.search("[\r\n\0]", passphrase):
-        raise SetupError("the passphrase of our OpenPGP key must be one line")
+        raise SetupError(say("the passphrase of our OpenPGP key must be one line"))
     with TemporaryDirectory(prefix="pgp", ignore_cleanup_errors=True) as home:
         try:
             gpg = _start(Path(home))
             own, banks = _own_key(gpg, own_key), _bank_keys(gpg, bank_key)
             if own in banks:
-                raise SetupError("the bank's OpenPGP key file holds our own key")
+                raise SetupError(say("the bank's OpenPGP key file holds our own key"))
             # The library sends the passphrase as Latin-1, and gpg expects UTF-8.
             pgp = Pgp(
                 gpg, own, passphrase.encode().decode("latin-1") if passphrase else None, banks
@@ -165,18 +174,22 @@ def _start(home: Path) -> Any:
     try:
         return gnupg.GPG(gnupghome=str(home), options=list(_OPTIONS), env=environment)
     except (OSError, ValueError) as error:
-        raise SetupError(f"gpg cannot be run; GnuPG 2.2 or later is needed: {error}") from error
+        raise SetupError(
+            say("gpg cannot be run; GnuPG 2.2 or later is needed: {}", error)
+        ) from error
 
 
 def _own_key(gpg: Any, data: bytes) -> str:
     result = _import(gpg, data, "our")
     keys = gpg.list_keys(secret=True)
     if not keys and result.sec_read:
-        raise SetupError(f"gpg cannot load our secret key: {_complaint(result)}")
+        raise SetupError(say("gpg cannot load our secret key: {}", _complaint(result)))
     if len(keys) != 1:
-        raise SetupError(f"our OpenPGP key file must hold one secret key, and holds {len(keys)}")
+        raise SetupError(
+            say("our OpenPGP key file must hold one secret key, and holds {}", len(keys))
+        )
     if problem := _unfitness(keys[0]):
-        raise SetupError(f"our OpenPGP key {problem}")
+        raise SetupError(say("our OpenPGP key {!t}", problem))
     return str(keys[0]["fingerprint"])
 
 
@@ -186,7 +199,9 @@ def _bank_keys(gpg: Any, data: bytes) -> list[str]:
     keys = [key for key in gpg.list_keys() if key["fingerprint"] in imported]
     if fit := [key["fingerprint"] for key in keys if not _unfitness(key)]:
         return fit
-    raise SetupError(f"the bank's OpenPGP key {_unfitness(keys[0]) if keys else 'is unusable'}")
+    raise SetupError(
+        say("the bank's OpenPGP key {!t}", _unfitness(keys[0]) if keys else "is unusable")
+    )
 
 
 def _import(gpg: Any, data: bytes, whose: str) -> Any:
@@ -194,7 +209,7 @@ def _import(gpg: Any, data: bytes, whose: str) -> Any:
         result = gpg.import_keys(data)
         if result.fingerprints:
             return result
-    raise SetupError(f"{whose} OpenPGP key file holds no key that gpg can read")
+    raise SetupError(say("{!t} OpenPGP key file holds no key that gpg can read", whose))
 
 
 def _unfitness(key: dict[str, Any]) -> str | None:
@@ -203,13 +218,15 @@ def _unfitness(key: dict[str, Any]) -> str | None:
         return f"{key['fingerprint']} {_UNFIT[key['trust']]}"
     for letter, verb in (("S", "sign"), ("E", "encrypt")):
         if letter not in key["cap"]:
-            return f"{key['fingerprint']} cannot {verb}: that subkey is missing or has expired"
+            return say(
+                "{} cannot {!t}: that subkey is missing or has expired", key["fingerprint"], verb
+            )
     return None
 
 
 def _complaint(result: Any) -> str:
     lines = [line[5:] for line in result.stderr.splitlines() if line.startswith("gpg: ")]
-    return "; ".join(lines[:3]) or "it gave no reason"
+    return "; ".join(lines[:3]) or say("it gave no reason")
 
 
 def _stop_agent(home: str) -> None:

@@ -20,6 +20,7 @@ import paramiko
 from paramiko.sftp import CMD_CLOSE
 
 from camara.core.errors import InputError, SetupError, UnavailableError
+from camara.core.messages import say
 from camara.core.text import one_line
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -73,16 +74,18 @@ class SftpLink:
     def stage(self, temporary_name: str, data: bytes) -> None:
         """Upload under a name that the bank ignores. A file already of that name is left alone."""
         path = posixpath.join(self._uploads, temporary_name)
-        with self._asking(f"create {path}, which must not exist yet"):
+        with self._asking(say("create {}, which must not exist yet", path)):
             file = self._client.open(path, "wx", bufsize=0)
         try:
-            with self._asking(f"write {path}"), _released(file):
+            with self._asking(say("write {}", path)), _released(file):
                 file.write(data)  # Not pipelined, so each write waits for its acknowledgement.
                 paramiko.BufferedFile.close(file)
                 # SFTPFile.close swallows a refusal, which is how some servers report a full disk.
                 self._client._request(CMD_CLOSE, file.handle)  # type: ignore[attr-defined]
             if not self._holds(path, data):
-                raise UnavailableError(f"{path} on the SFTP server differs from what was sent")
+                raise UnavailableError(
+                    say("{!t} on the SFTP server differs from what was sent", path)
+                )
         except UnavailableError:
             self.discard(temporary_name)
             raise
@@ -91,7 +94,7 @@ class SftpLink:
         """Hand the file to the bank. After an error it may have been handed over all the same."""
         old, new = (posixpath.join(self._uploads, name) for name in (temporary_name, final_name))
         # Plain rename never overwrites. The bank may take the file at once, so no check follows.
-        with self._asking(f"rename {old} to {new}"):
+        with self._asking(say("rename {} to {}", old, new)):
             self._client.rename(old, new)
 
     def is_staged(self, name: str) -> bool | None:
@@ -102,7 +105,7 @@ class SftpLink:
             return None
 
     def discard(self, temporary_name: str) -> None:
-        with suppress(UnavailableError), self._asking(f"remove {temporary_name}"):
+        with suppress(UnavailableError), self._asking(say("remove {}", temporary_name)):
             self._client.remove(posixpath.join(self._uploads, temporary_name))
 
     def incoming(self) -> list[RemoteFile]:
@@ -119,11 +122,11 @@ class SftpLink:
     def fetch(self, file: RemoteFile) -> bytes | None:
         """The content, or None if the file is empty, gone or still being written."""
         if file.size > MAX_FILE_BYTES:
-            raise InputError(f"{file.name} is over the limit of {MAX_FILE_BYTES:,} bytes")
+            raise InputError(say("{} is over the limit of {:,} bytes", file.name, MAX_FILE_BYTES))
         if file.size == 0 or self._find(self._downloads, file.name) != file:
             return None
         path = posixpath.join(self._downloads, file.name)
-        asking = self._asking(f"read {path}")
+        asking = self._asking(say("read {}", path))
         with suppress(_MissingError), asking, _released(self._client.open(path)) as opened:
             data = _read(opened, file.size + 1)
             # Asked before closing, because some banks take a file away once it has been read.
@@ -133,16 +136,16 @@ class SftpLink:
 
     def _holds(self, path: str, data: bytes) -> bool:
         """Check an upload as well as the server allows: by content, by size, or not at all."""
-        asking = self._asking(f"read back {path}")
+        asking = self._asking(say("read back {}", path))
         with suppress(_DeniedError), asking, _released(self._client.open(path)) as file:
             return _read(file, len(data) + 1) == data
-        with suppress(_DeniedError), self._asking(f"check the size of {path}"):
+        with suppress(_DeniedError), self._asking(say("check the size of {}", path)):
             return self._client.stat(path).st_size in (len(data), None)
         return True
 
     def _find(self, folder: str, name: str) -> RemoteFile | None:
         """None only if the folder is there and the name is not."""
-        with suppress(_DeniedError), self._asking(f"look for {name} in {folder}"):
+        with suppress(_DeniedError), self._asking(say("look for {} in {}", name, folder)):
             try:
                 return _described(name, self._client.stat(posixpath.join(folder, name)))
             except FileNotFoundError:
@@ -151,7 +154,7 @@ class SftpLink:
         return next((_described(name, a) for a in self._list(folder) if a.filename == name), None)
 
     def _list(self, folder: str) -> list[paramiko.SFTPAttributes]:
-        with self._asking(f"list {folder}"):
+        with self._asking(say("list {}", folder)):
             return self._client.listdir_attr(folder or ".")
 
     @contextmanager
@@ -164,19 +167,19 @@ class SftpLink:
             kind = UnavailableError
             if isinstance(error, OSError) and not self._channel.closed:
                 kind = _MissingError if isinstance(error, FileNotFoundError) else _DeniedError
-            raise kind(f"SFTP could not {action}: {_cause(error)}") from None
+            raise kind(say("SFTP could not {}: {!t}", action, _cause(error))) from None
 
 
 @contextmanager
 def connect(target: SftpTarget) -> Iterator[SftpLink]:
     """Log in with only what `target` holds: no agent, and nothing from `~/.ssh`."""
     pinned, key = _host_key(target), _private_key(target)
-    failure = f"could not connect to the SFTP server {target.host}:{target.port}"
+    failure = say("could not connect to the SFTP server {}:{}", target.host, target.port)
     try:
         sock = socket.create_connection((target.host, target.port), target.timeout_seconds)
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     except _FAILURES as error:
-        raise UnavailableError(f"{failure}: {_cause(error)}") from None
+        raise UnavailableError(say("{}: {!t}", failure, _cause(error))) from None
     with sock, closing(paramiko.Transport(sock)) as transport:
         transport.set_log_channel(_SILENT_LOG.name)
         try:
@@ -188,7 +191,7 @@ def connect(target: SftpTarget) -> Iterator[SftpLink]:
                 channel.invoke_subsystem("sftp")
                 link = SftpLink(channel, target)
         except _FAILURES as error:
-            raise UnavailableError(f"{failure}: {_cause(error)}") from None
+            raise UnavailableError(say("{}: {!t}", failure, _cause(error))) from None
         yield link
 
 
@@ -224,8 +227,13 @@ def _check_host(transport: paramiko.Transport, pinned: paramiko.PKey, target: Sf
     shown = transport.get_remote_server_key()
     if shown.asbytes() != pinned.asbytes():
         raise SetupError(
-            f"the host key of {target.host} has changed: the settings pin {pinned.fingerprint}, "
-            f"but the server shows {shown.fingerprint}. Confirm it with the bank before pinning it."
+            say(
+                "the host key of {} has changed: the settings pin {}, but the server shows {}. "
+                "Confirm it with the bank before pinning it.",
+                target.host,
+                pinned.fingerprint,
+                shown.fingerprint,
+            )
         )
 
 
@@ -240,30 +248,38 @@ def _log_in(transport: paramiko.Transport, key: paramiko.PKey | None, target: Sf
             raise EOFError from None
     if not transport.is_authenticated():
         means = "password" if key is None else "key"
-        raise SetupError(f"{target.host} refused the SFTP {means} of user {target.username!r}")
+        raise SetupError(
+            say("{} refused the SFTP {!t} of user {!r}", target.host, means, target.username)
+        )
 
 
 def _host_key(target: SftpTarget) -> paramiko.PKey:
     if found := _PUBLIC_KEY.search(target.host_key):
         with suppress(ValueError, OverflowError, paramiko.SSHException):
             return paramiko.PKey.from_type_string(found[1], base64.b64decode(found[2]))
-    raise SetupError("the SFTP host key must be a public key line, such as 'ssh-ed25519 AAAAC3…'")
+    raise SetupError(
+        say("the SFTP host key must be a public key line, such as 'ssh-ed25519 AAAAC3…'")
+    )
 
 
 def _private_key(target: SftpTarget) -> paramiko.PKey | None:
     path = target.private_key
     if path is None:
         if not target.password:
-            raise SetupError("SFTP needs a private key or a password")
+            raise SetupError(say("SFTP needs a private key or a password"))
         return None
     for kind in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
         try:
             return kind.from_private_key_file(str(path), target.password or None)
         except OSError as error:
-            raise SetupError(f"cannot read the SFTP key {path}: {_cause(error)}") from None
+            raise SetupError(
+                say("cannot read the SFTP key {}: {!t}", path, _cause(error))
+            ) from None
         except (ValueError, IndexError, paramiko.SSHException):
             continue
-    raise SetupError(f"{path} is not an OpenSSH private key, or its passphrase is wrong or missing")
+    raise SetupError(
+        say("{} is not an OpenSSH private key, or its passphrase is wrong or missing", path)
+    )
 
 
 @contextmanager
@@ -292,7 +308,7 @@ def _described(name: str, attributes: paramiko.SFTPAttributes) -> RemoteFile:
 
 def _cause(error: BaseException) -> str:
     if isinstance(error, TimeoutError):
-        return "no answer in time"
+        return say("no answer in time")
     if isinstance(error, UnicodeDecodeError):
-        return f"the server sent {error.object[:100]!r}, which is not UTF-8"
+        return say("the server sent {!r}, which is not UTF-8", error.object[:100])
     return one_line(getattr(error, "strerror", "") or str(error)).rstrip(":") or "connection lost"

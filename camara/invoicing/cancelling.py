@@ -10,6 +10,7 @@ from datetime import timedelta
 
 from camara import archive
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Database, Tx
 from camara.integrations import cfdi
@@ -38,7 +39,7 @@ class Canceller:
             if self._must_wait(row):
                 return row
             # Recorded first, so that after a lost reply the SAT is asked before the PAC is.
-            row = self._note(row, Progress.TO_SEND, "its cancellation has yet to be requested")
+            row = self._note(row, Progress.TO_SEND, say("its cancellation has yet to be requested"))
         else:
             row = self._follow(row)
         if not self._is_to_send(row):
@@ -82,9 +83,11 @@ class Canceller:
             return self._hold(row, Progress.HELD, str(refusal), requests=requests)
         with self.database.transaction() as tx:
             kept = archive.keep(tx, receipt)
-        note = "its cancellation is requested, and the SAT has yet to confirm it"
+        note = say("its cancellation is requested, and the SAT has yet to confirm it")
         if self.ask_sat is None:
-            note = "its cancellation is requested: set sat_status_url, for the SAT to confirm it"
+            note = say(
+                "its cancellation is requested: set sat_status_url, for the SAT to confirm it"
+            )
         return self._note(row, Progress.REQUESTED, note, requests=requests, receipt=kept)
 
     def _try_later(self, row: IssuedCfdi, answer: TryLaterError, requests: int) -> IssuedCfdi:
@@ -102,17 +105,19 @@ class Canceller:
         if status == "cancelled":
             motive = "01" if self._replacement(row) else "02"
             with self.database.transaction() as tx:
-                move(tx, row, "cancelled", cancellation=None, note=f"motive {motive}")
+                move(tx, row, "cancelled", cancellation=None, note=say("motive {}", motive))
                 return reread(tx, row)
         if status == "being cancelled":
             return self._note(
-                row, Progress.REQUESTED, "its receiver has yet to accept the cancellation"
+                row, Progress.REQUESTED, say("its receiver has yet to accept the cancellation")
             )
         if status == "cancellation rejected" and row.cancellation == Progress.REQUESTED:
-            note = "its receiver rejected the cancellation, so it is still live"
+            note = say("its receiver rejected the cancellation, so it is still live")
             if replacement := self._replacement(row):
-                both = f"{row.uuid} and {replacement.uuid}"
-                note = f"its receiver rejected the cancellation, so two CFDIs are live: {both}"
+                both = say("{} and {}", row.uuid, replacement.uuid)
+                note = say(
+                    "its receiver rejected the cancellation, so two CFDIs are live: {}", both
+                )
             return self._hold(row, Progress.REJECTED, note)
         if status == "not found" and row.cancellation == Progress.TOO_EARLY:
             wait = timedelta(hours=self.context.rules.invoicing.hours_after_a_fault)
@@ -134,7 +139,10 @@ class Canceller:
         with self.database.transaction() as tx:
             move(tx, row, "cancelling", cancellation=progress.value, note=one_line(note), **changes)
             row = reread(tx, row)
-            key, subject = f"uncancelled:{row.uuid}:{row.requests}", f"{row.folio} is not cancelled"
+            key, subject = (
+                f"uncancelled:{row.uuid}:{row.requests}",
+                say("{} is not cancelled", row.folio),
+            )
             raise_notice(tx, self.context.today, key, subject, note)
         return row
 

@@ -8,6 +8,7 @@ from decimal import Decimal
 from camara.billing.due_dates import due_if_stamped
 from camara.billing.open_items import items_named
 from camara.context import Context
+from camara.core.messages import say
 from camara.db.database import Tx, columns
 from camara.integrations import cfdi
 from camara.invoicing.documents import (
@@ -45,7 +46,7 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> byte
         return cfdi.seal_complement(_complement(tx, context, row, house, party), csd)
     document = fiscal_document(tx, context, row.portfolio, row.folio)
     if document is None or document.close != row.close:
-        raise WaitsError("its document has been cancelled")
+        raise WaitsError(say("its document has been cancelled"))
     relations = {REPLACES: _replaced(tx, row)}
     if document.kind in RELATION_OF_KIND:
         # History was invoiced by other means, under UUIDs that the books do not have.
@@ -66,7 +67,7 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> byte
 def _uuid(tx: Tx, row: IssuedCfdi, fuf: str) -> str:
     found = issued(tx, row.portfolio, folio=fuf)
     if not found or found[-1].state != "stamped":
-        raise WaitsError(f"it waits for {fuf}")
+        raise WaitsError(say("it waits for {}", fuf))
     return str(found[-1].uuid)
 
 
@@ -74,7 +75,7 @@ def _replaced(tx: Tx, row: IssuedCfdi) -> list[str]:
     same = issued(tx, row.portfolio, folio=row.folio)
     earlier = [each for each in same if (each.close or 0) < (row.close or 0)]
     if any(each.state == "sealed" for each in earlier):
-        raise WaitsError("it waits for the CFDI that it replaces")
+        raise WaitsError(say("it waits for the CFDI that it replaces"))
     return [str(each.uuid) for each in earlier if each.state == "stamped"]
 
 
@@ -97,7 +98,7 @@ def _complement(
         key=row.entry_key,
     )
     if not payments:
-        raise WaitsError("its payment has been reversed")
+        raise WaitsError(say("its payment has been reversed"))
     first = payments[0]
     return cfdi.Complement(
         folio=row.folio,

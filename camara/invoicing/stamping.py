@@ -13,6 +13,7 @@ from camara import archive
 from camara.billing.due_dates import note_stamped
 from camara.context import Context
 from camara.core.errors import InputError, SetupError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Database, Tx
 from camara.integrations import cfdi
@@ -78,7 +79,9 @@ class Stamper:
         note = one_line(str(refusal))
         in_doubt = refusal.maybe_stamped and row.attempts > 0
         if in_doubt:
-            note += " An earlier attempt may have been stamped: look in the PAC's portal first."
+            note += say(
+                " An earlier attempt may have been stamped: look in the PAC's portal first."
+            )
         # One that outlived its 72 hours while the PAC was down needs only a new date.
         stale = refusal.expired and row.attempts > 0 and not in_doubt
         with self.database.transaction() as tx:
@@ -86,7 +89,7 @@ class Stamper:
                 move(tx, row, "queued", sealed=None, attempts=0)
             else:
                 move(tx, row, "refused", note=note)
-                subject = f"The PAC refused {row.folio}"
+                subject = say("The PAC refused {}", row.folio)
                 raise_notice(tx, self.context.today, f"refused:{row.sealed}", subject, note)
         return self.stamp(self._reread(row)) if stale else self._reread(row)
 
@@ -98,13 +101,15 @@ class Stamper:
 def check_csd(database: Database, context: Context, csd: cfdi.Csd) -> None:
     """Refuse a certificate that cannot seal today, and give notice of one that soon will not."""
     if csd.rfc != house_as_taxpayer(context).rfc:
-        raise SetupError(f"The CSD is of {csd.rfc}, and the house is {context.house.rfc}.")
+        raise SetupError(say("The CSD is of {}, and the house is {}.", csd.rfc, context.house.rfc))
     last_day = csd.valid_until.date()
     left = (last_day - context.today).days
     if passed := [days for days in context.rules.invoicing.csd_notice_days if left <= days]:
         with database.transaction() as tx:
-            subject = f"The house's CSD {csd.number} expires on {last_day}"
-            body = "Get a new one from the SAT, and set it under [cfdi]."
+            subject = say("The house's CSD {} expires on {}", csd.number, last_day)
+            body = say("Get a new one from the SAT, and set it under [cfdi].")
             raise_notice(tx, context.today, f"csd:{csd.number}:{min(passed)}", subject, body)
     if not csd.valid_from.date() <= context.today <= last_day:
-        raise SetupError(f"The CSD is valid from {csd.valid_from.date()} to {last_day}, not today.")
+        raise SetupError(
+            say("The CSD is valid from {} to {}, not today.", csd.valid_from.date(), last_day)
+        )

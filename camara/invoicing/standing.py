@@ -9,6 +9,7 @@ from camara.billing.open_items import RELEASED
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, UnavailableError
+from camara.core.messages import say
 from camara.db.database import Database, Tx, columns
 from camara.integrations.pac import SatStatus
 from camara.invoicing.outbox import IS_OBSOLETE
@@ -139,7 +140,7 @@ def ask_sat(
             status = ask(row.uuid, known[row.party].rfc, context.house.rfc, row.cfdi_total)
         except UnavailableError as error:
             left = ", ".join(each.folio for each in rows[place:])
-            return [f"The check with the SAT was not made for {left}: {error}"]
+            return [say("The check with the SAT was not made for {}: {!t}", left, error)]
         with database.transaction() as tx:
             tx.run(
                 "INSERT INTO sat_status VALUES (:uuid, :status, :today) ON CONFLICT (uuid) "
@@ -226,7 +227,7 @@ def cfdi_files(tx: Tx, uuid: str, party: str | None) -> CfdiFiles:
         CfdiFiles, f"{sql} AND party = coalesce(:party, party)", uuid=uuid, party=party
     )
     if found is None:
-        raise NotFoundError(f"There is no CFDI {uuid!r}.")
+        raise NotFoundError(say("There is no CFDI {!r}.", uuid))
     return found
 
 

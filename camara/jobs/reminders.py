@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from camara.context import Context
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.invoicing.standing import complements_owed
 from camara.notices import raise_notice
@@ -38,8 +39,8 @@ def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
             continue
         body = f"{owed} Causan intereses, y sus cobros quedan suspendidos."
         yield f"overdue:{row.folio}", row.party, f"{row.folio} venció el {row.due_on}", body
-        subject = f"{row.party} has not paid {row.folio}"
-        yield f"unpaid:{row.folio}", None, subject, f"{row.open:,} was due on {row.due_on}."
+        subject = say("{} has not paid {}", row.party, row.folio)
+        yield f"unpaid:{row.folio}", None, subject, say("{:,} was due on {}.", row.open, row.due_on)
 
 
 def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:

@@ -16,6 +16,7 @@ from camara.app.installation import Installation, Service
 from camara.app.use_case import UNATTENDED, Caller, use_case
 from camara.config.logs import without_secrets
 from camara.core.errors import CamaraError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Database, Tx
 from camara.jobs.work import Piece, ProblemsError, Work
@@ -69,13 +70,18 @@ def overview(installation: Installation) -> list[Line]:
     ]
     for portfolio in portfolios:
         if coming := work.next_close(portfolio):
-            lines.append(Line("close", portfolio, coming.name, "next", f"due on {coming.due_on}"))
-    every = f"every {installation.settings.jobs.every_minutes} minutes"
+            lines.append(
+                Line("close", portfolio, coming.name, "next", say("due on {}", coming.due_on))
+            )
+    every = say("every {} minutes", installation.settings.jobs.every_minutes)
     lines += (
-        Line("fetch", each, "", "next", "once a day") for each in installation.settings.jobs.fetch
+        Line("fetch", each, "", "next", say("once a day"))
+        for each in installation.settings.jobs.fetch
     )
-    lines.append(Line("defaults, exposure, checkpoint, tidy", "", "", "next", "once a day"))
-    return [*lines, Line("sync, stamp, send, plan, remind, mail", "", "", "next", every)]
+    lines.append(
+        Line(say("defaults, exposure, checkpoint, tidy"), "", "", "next", say("once a day"))
+    )
+    return [*lines, Line(say("sync, stamp, send, plan, remind, mail"), "", "", "next", every)]
 
 
 def _work(installation: Installation) -> Work:
@@ -106,12 +112,12 @@ def _report(tx: Tx, work: Work, piece: Piece, error: Exception) -> str:
     text = str(error)
     if not isinstance(error, CamaraError):
         log.exception("job crashed", job=piece.job, subject=piece.subject)
-        text = f"An unexpected {type(error).__name__}. The log has the details."
+        text = say("An unexpected {}. The log has the details.", type(error).__name__)
     today = work.context.today
     for problem in map(
         without_secrets, error.problems if isinstance(error, ProblemsError) else [text]
     ):
         digest = sha256(problem.encode(errors="replace")).hexdigest()[:16]
-        subject = f"The job {piece.job} {piece.subject} needs attention"
+        subject = say("The job {!t} {!t} needs attention", piece.job, piece.subject)
         raise_notice(tx, today, f"job:{piece.job}:{today}:{digest}", subject, problem)
     return one_line(without_secrets(text))

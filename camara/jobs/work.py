@@ -20,7 +20,7 @@ from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
-from camara.core.text import counted
+from camara.core.messages import counted, joined, say
 from camara.db.database import Tx
 from camara.jobs.reminders import remind
 from camara.ledger.journal import lock_ledger
@@ -58,7 +58,7 @@ class ProblemsError(RefusedError):
     """The work ran, and left things that a person must see to."""
 
     def __init__(self, problems: Sequence[str]) -> None:
-        super().__init__(" ".join(problems))
+        super().__init__(joined(" ", problems))
         self.problems = tuple(problems)
 
 
@@ -124,7 +124,7 @@ class Work:
 
     def _close(self, portfolio: str, period: Period, tx: Tx) -> str:
         closed = billing.close_period(self._caller(tx), portfolio, period)
-        return counted(closed.statements, "statement") if closed else "closed by a person"
+        return counted(closed.statements, "statement") if closed else say("closed by a person")
 
     def _fetch(self, source: str, tx: Tx) -> str:
         """From before the last good fetch, since values come late and are corrected."""
@@ -136,13 +136,13 @@ class Work:
         else:
             loaded = inputs.fetch_indices(self._caller(), Span(start, today + DAY))
         added, changed = sum(each.added for each in loaded), sum(each.changed for each in loaded)
-        return f"{added:,} new, {changed:,} changed"
+        return say("{:,} new, {:,} changed", added, changed)
 
     def _sync(self, _: Tx) -> str:
         result = bank.sync(self._caller())
         if result.problems:
             raise ProblemsError(result.problems)
-        return f"{len(result.delivered)} sent, {len(result.received)} received"
+        return say("{} sent, {} received", len(result.delivered), len(result.received))
 
     def _stamp(self, _: Tx) -> str:
         result = billing.stamp(self._caller())
@@ -180,13 +180,16 @@ class Work:
             return
         if run and run.status == "approved" and run.pay_on <= self.context.today:
             yield Piece(
-                "send", portfolio, f"run {run.number}", partial(self._send, portfolio, run.number)
+                "send",
+                portfolio,
+                say("run {}", run.number),
+                partial(self._send, portfolio, run.number),
             )
         with self.installation.database.snapshot() as tx:
             in_transit = {order.run for order in orders(tx, portfolio, status=["sent"])}
         # A run that was just sent does not wait for the next slot.
         for number in sorted(in_transit)[-1:]:
-            yield Piece("sync", "", f"after run {number} of {portfolio}", self._sync)
+            yield Piece("sync", "", say("after run {} of {}", number, portfolio), self._sync)
         yield Piece("plan", portfolio, self.slot, partial(self._plan, portfolio))
 
     def _send(self, portfolio: str, number: int, tx: Tx) -> str:
@@ -194,41 +197,47 @@ class Work:
         run = sent.run
         if run.status == "void":
             raise_notice(
-                tx, self.context.today, f"void:{run.message_id}", f"{run} is void", run.note
+                tx, self.context.today, f"void:{run.message_id}", say("{} is void", run), run.note
             )
-        return " ".join([f"{run.status}: {run.note or f'{run.total:,}'}.", *sent.warnings])
+        return joined(
+            " ", [say("{!t}: {!t}.", run.status, run.note or f"{run.total:,}"), *sent.warnings]
+        )
 
     def _plan(self, portfolio: str, tx: Tx) -> str:
         hold_inputs(tx)
         lock_ledger(tx, portfolio)
         run = open_run(tx, portfolio)
         if run and (run.status == "approved" or run.planned_by != SCHEDULER):
-            return f"run {run.number} is open"
+            return say("run {} is open", run.number)
         plan = paying.plan_from_the_books(self._caller(tx), portfolio)
         if plan.run is None:
-            return "nothing to pay"
+            return say("nothing to pay")
         run = plan.run
-        body = f"It pays {run.total:,} in {counted(len(run.orders), 'order')}.\n"
+        body = say("It pays {:,} in {}.\n", run.total, counted(len(run.orders), "order"))
         for each in refunds_in(tx, run):
-            body += f"It sends {each.amount:,} of bank line {each.line} back to {each.party}.\n"
-        body += f"To approve it: camara pay approve {portfolio} {run.number}"
+            body += say(
+                "It sends {:,} of bank line {} back to {}.\n", each.amount, each.line, each.party
+            )
+        body += say("To approve it: camara pay approve {} {}", portfolio, run.number)
         if plan.operator_must_deposit:
-            body += (
-                f"\nBefore it is sent, the operator must deposit {plan.operator_must_deposit:,}."
+            body += say(
+                "\nBefore it is sent, the operator must deposit {:,}.", plan.operator_must_deposit
             )
         raise_notice(
-            tx, self.context.today, f"run:{run.message_id}", f"{run} awaits approval", body
+            tx, self.context.today, f"run:{run.message_id}", say("{} awaits approval", run), body
         )
-        return f"run {run.number} awaits approval"
+        return say("run {} awaits approval", run.number)
 
     def _remind(self, portfolio: str, tx: Tx) -> str:
         today = self.context.today
         remind(tx, self.context, portfolio)
         for line in waiting_lines(tx, portfolio):
-            subject = f"Bank line {line} of {portfolio}, for {line.movement.amount:,}, waits"
+            subject = say(
+                "Bank line {} of {}, for {:,}, waits", line, portfolio, line.movement.amount
+            )
             raise_notice(tx, today, f"{portfolio}:line:{line}", subject, line.note)
         for order in troubled_orders(tx, portfolio):
-            subject = f"Order {order.id} to {order.payment.party} is {order.status}"
+            subject = say("Order {} to {} is {!t}", order.id, order.payment.party, order.status)
             raise_notice(tx, today, f"order:{order.id}:{order.status}", subject, order.note)
         return ""
 
@@ -236,12 +245,12 @@ class Work:
         """As a notice it is also mailed, which leaves a copy out of the database's reach."""
         made = evidence.take_checkpoint(self._caller(tx), portfolio)
         if made is None:
-            return "no entries yet"
+            return say("no entries yet")
         witness = Witness(keys=stored_keys(tx), checkpoints=[made])
-        subject = f"Checkpoint of {portfolio} at entry {made.seq}"
+        subject = say("Checkpoint of {} at entry {}", portfolio, made.seq)
         key = f"checkpoint:{portfolio}:{made.seq}:{made.hash}"
         raise_notice(tx, self.context.today, key, subject, witness.model_dump_json(indent=1))
-        return f"entry {made.seq}"
+        return say("entry {}", made.seq)
 
     def _mail(self, _: Tx) -> str:
         return counted(mailing.send_mail(self.installation, self.context), "message")

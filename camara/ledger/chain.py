@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.entries import FIRST_PREVIOUS_HASH
 
@@ -47,7 +48,9 @@ class Break:
     cause: str | None = None
 
     def __str__(self) -> str:
-        return f"entry {self.seq}{f' ({self.cause})' if self.cause else ''}: {self.problem}"
+        return say(
+            "entry {}{}: {!t}", self.seq, f" ({self.cause})" if self.cause else "", self.problem
+        )
 
 
 def journals(tx: Tx) -> list[str]:
@@ -83,7 +86,7 @@ def _unbalanced(tx: Tx, portfolio: str) -> Break | None:
     )
     if row is None:
         return None
-    return Break(row.seq, f"it is unbalanced by {row.excess} {row.commodity}", row.cause)
+    return Break(row.seq, say("it is unbalanced by {} {}", row.excess, row.commodity), row.cause)
 
 
 def _broken_link(tx: Tx, portfolio: str) -> Break | None:
@@ -91,8 +94,8 @@ def _broken_link(tx: Tx, portfolio: str) -> Break | None:
     if row is None:
         return None
     if row.seq > row.expected:
-        return Break(row.expected, "it is missing")
-    return Break(row.seq, row.problem or "it is numbered out of order", row.cause)
+        return Break(row.expected, say("it is missing"))
+    return Break(row.seq, row.problem or say("it is numbered out of order"), row.cause)
 
 
 def _wrong_head(tx: Tx, portfolio: str) -> Break | None:
@@ -104,9 +107,11 @@ def _wrong_head(tx: Tx, portfolio: str) -> Break | None:
     )
     (head_seq, head_hash), (tail_seq, tail_hash) = head or start, tail or start
     if tail_seq < head_seq:
-        return Break(tail_seq + 1, f"it is missing: the ledger should run to entry {head_seq}")
+        return Break(
+            tail_seq + 1, say("it is missing: the ledger should run to entry {}", head_seq)
+        )
     if tail_seq > head_seq:
-        return Break(head_seq + 1, "it lies past the ledger's recorded end")
+        return Break(head_seq + 1, say("it lies past the ledger's recorded end"))
     if tail_hash != head_hash:
-        return Break(tail_seq, "its hash is not the one that the ledger recorded")
+        return Break(tail_seq, say("its hash is not the one that the ledger recorded"))
     return None

@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
+from camara.db.wording import keep_wording
 from camara.ledger.day_balances import sum_if_due
 from camara.ledger.entries import Entry, Posting, entry_hash, hashed_postings, hashed_time
 
@@ -28,7 +30,7 @@ def lock_ledger(tx: Tx, portfolio: str) -> None:
     A use case calls this before it reads anything that it will act on.
     """
     if not tx.run("SELECT FROM ledger WHERE portfolio = :name FOR NO KEY UPDATE", name=portfolio):
-        raise NotFoundError(f"There is no ledger for {portfolio}.")
+        raise NotFoundError(say("There is no ledger for {}.", portfolio))
 
 
 def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:
@@ -38,6 +40,7 @@ def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:
         return 0
     if not actor or not actor.isprintable():
         raise ValueError(f"{actor!r} cannot be an entry's actor")
+    keep_wording(tx, *(each.description for each in batch.values()))
     if len(batch) == 1 and _post_alone(tx, portfolio, actor, *batch.values()):
         return 1
     lock_ledger(tx, portfolio)
@@ -103,7 +106,9 @@ def _distinct(entries: Iterable[Entry]) -> dict[str, Entry]:
 
 def _check_same(first: Entry, second: Entry) -> None:
     if first is not second and first != second:
-        raise KeyReusedError(f"The key {first.key} already belongs to an entry with other content.")
+        raise KeyReusedError(
+            say("The key {} already belongs to an entry with other content.", first.key)
+        )
 
 
 def _open_accounts(tx: Tx, portfolio: str, entries: Collection[Entry]) -> None:

@@ -1809,7 +1809,7 @@ COMMENT ON TABLE valuation IS 'risk: The daily exposure of each buyer, beside wh
 
 CREATE TABLE wording (
     digest bytea NOT NULL,
-    message jsonb NOT NULL
+    message json NOT NULL
 );
 
 COMMENT ON TABLE wording IS 'db: The id and values of each message that a text column holds in English, by the hash of that text.';
@@ -2159,9 +2159,6 @@ ALTER TABLE ONLY termination
 ALTER TABLE ONLY valuation
     ADD CONSTRAINT valuation_pkey PRIMARY KEY (portfolio, contract, day);
 
-ALTER TABLE ONLY wording
-    ADD CONSTRAINT wording_pkey PRIMARY KEY (digest);
-
 CREATE INDEX answered_write_answered_at_idx ON answered_write USING btree (answered_at);
 
 CREATE INDEX application_portfolio_entry_key_idx ON application USING btree (portfolio, entry_key);
@@ -2223,6 +2220,8 @@ CREATE INDEX open_item_portfolio_party_idx ON open_item USING btree (portfolio, 
 CREATE UNIQUE INDEX party_default_portfolio_contract_kind_idx ON party_default USING btree (portfolio, contract, kind) WHERE ((cured_on IS NULL) AND (written_off_on IS NULL));
 
 CREATE INDEX posting_portfolio_account_commodity_idx ON posting USING btree (portfolio, account, commodity);
+
+CREATE INDEX wording_digest_idx ON wording USING btree (digest);
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON account FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 

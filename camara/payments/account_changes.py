@@ -10,6 +10,7 @@ from camara.access.requests import Request
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.bank.spei import is_clabe
 from camara.notices import raise_notice
@@ -69,7 +70,7 @@ def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:
         each for each in accounts_of_parties(tx, today) if (each.party, each.role) == (party, role)
     ]
     if not own:
-        raise RefusedError(f"{party} has no backup account.")
+        raise RefusedError(say("{} has no backup account.", party))
     return own[-1].clabe
 
 
@@ -85,14 +86,18 @@ def request_change(
     """`evidence` is the bank's statement of the account, which shows whose it is (Guide 10.6.4)."""
     check_known(tx, party)
     if not is_clabe(clabe):
-        raise InputError(f"{clabe!r} is not a CLABE: it has 18 digits, the last a check digit.")
+        raise InputError(
+            say("{!r} is not a CLABE: it has 18 digits, the last a check digit.", clabe)
+        )
     slot = "backup_clabe" if backup else "clabe"
     now = getattr(parties(tx, context.today)[party], slot)
-    summary = f"Change the {_ROLES[slot]} account of {party} from {now or 'none'} to {clabe}"
+    summary = say(
+        "Change the {!t} account of {} from {!t} to {}", _ROLES[slot], party, now or "none", clabe
+    )
     content = {"party": party, "promotion": False, "accounts": {slot: clabe}}
     if evidence is not None:
         if b"%PDF-" not in evidence[:1024]:
-            raise InputError("The account's bank statement must be a PDF.")
+            raise InputError(say("The account's bank statement must be a PDF."))
         content["evidence"] = archive.keep(tx, evidence)
     return requests.ask(tx, context, ACCOUNT_CHANGE, summary, content)
 
@@ -100,7 +105,7 @@ def request_change(
 def request_promotion(tx: Tx, context: Context, key: str) -> Request:
     check_known(tx, key)
     content = _promotion(tx, context, parties(tx, context.today)[key])
-    summary = f"Make the backup account of {key} its main one, at once"
+    summary = say("Make the backup account of {} its main one, at once", key)
     return requests.ask(tx, context, ACCOUNT_CHANGE, summary, content)
 
 
@@ -113,7 +118,9 @@ def apply_change(tx: Tx, context: Context, request: Request) -> None:
         if not requests.is_unchanged(
             request, _promotion(tx, context, parties(tx, context.today)[key])
         ):
-            raise RefusedError(f"The accounts of {key} have changed. Decline this, and ask again.")
+            raise RefusedError(
+                say("The accounts of {} have changed. Decline this, and ask again.", key)
+            )
     for slot, clabe in request.content["accounts"].items():
         change_account(tx, request.number, key, slot, clabe, effective_on)
         raise_notice(
@@ -133,6 +140,8 @@ def _promotion(tx: Tx, context: Context, party: Party) -> dict[str, object]:
         Month.of(today),
         today.day,
     ):
-        raise RefusedError(f"{party.key} has no backup account tested in the last {months} months.")
+        raise RefusedError(
+            say("{} has no backup account tested in the last {} months.", party.key, months)
+        )
     swapped = {"clabe": party.backup_clabe, "backup_clabe": party.clabe}
     return {"party": party.key, "promotion": True, "accounts": swapped}

@@ -10,6 +10,7 @@ from camara.access.actions import record
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.context import Context
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.parties import parties
@@ -54,7 +55,7 @@ def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str)
         room = context.rules.accounts.test_below_pesos * 100 - _SMALLEST_CENTAVOS
         amount = Decimal(_SMALLEST_CENTAVOS + secrets.randbelow(room)).scaleb(-2)
         item = OpenItem(f"{_PREFIX}{number}", None, party, "refund", context.today, amount, amount)
-        open_other_item(tx, context, portfolio, item, accounts.OPERATOR_FUNDS, "Test transfer")
+        open_other_item(tx, context, portfolio, item, accounts.OPERATOR_FUNDS, say("Test transfer"))
         tx.insert("account_test", folio=item.folio, **key)
         record(tx, context.actor, "test account", portfolio, party=party, clabe=clabe)
     return tx.all(AccountTest, unfinished, **key)[0]

@@ -8,7 +8,9 @@ from typing import Any
 
 from camara.billing import accounts
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.db.database import Tx, matching
+from camara.db.wording import keep_wording
 from camara.integrations.bank import Movement
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.kinds import Kind
@@ -55,7 +57,7 @@ class BankLine:
     def booking(self) -> Entry:
         amount = self.movement.amount
         postings = Posting(accounts.BANK, amount), Posting(self.waiting_account, -amount)
-        return Entry(Kind.BANK.key(self), self.movement.date, str(self), "Bank line", postings)
+        return Entry(Kind.BANK.key(self), self.movement.date, str(self), say("Bank line"), postings)
 
     def match(self, description: str, parts: Sequence[tuple[str, Decimal]]) -> Entry:
         """The entry that takes the line out of waiting. `parts` are unsigned, by account."""
@@ -100,7 +102,7 @@ def read_line(tx: Tx, portfolio: str, name: str) -> BankLine:
     if digits.isascii() and digits.isdigit() and len(digits) < 10:
         for line in bank_lines(tx, portfolio, number=int(digits)):
             return line
-    raise NotFoundError(f"{portfolio} has no bank line {name!r}.")
+    raise NotFoundError(say("{} has no bank line {!r}.", portfolio, name))
 
 
 def is_an_excess(folio: str) -> bool:
@@ -112,6 +114,7 @@ def line_of_refund(tx: Tx, portfolio: str, folio: str) -> BankLine:
 
 
 def save_matches(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> None:
+    keep_wording(tx, *(line.note for line in lines))
     tx.run(
         """
         UPDATE bank_line l

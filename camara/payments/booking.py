@@ -10,8 +10,9 @@ from itertools import accumulate
 from camara.context import Context
 from camara.core.calendar import anniversary
 from camara.core.errors import InputError
+from camara.core.messages import counted, say
 from camara.core.money import ZERO, rounded, total
-from camara.core.text import counted, one_line
+from camara.core.text import one_line
 from camara.db.database import Tx, as_json
 from camara.integrations.bank import BankStatement, Movement, is_account_of
 from camara.ledger.entries import PESOS
@@ -43,32 +44,41 @@ def take_statements(
     for portfolio in portfolios:
         match_waiting(tx, context, portfolio)
         follow_up(tx, context, portfolio)
-    return f"{counted(new, 'new line')} of {', '.join(portfolios) or 'no account'}"
+    return say("{} of {!t}", counted(new, "new line"), ", ".join(portfolios) or "no account")
 
 
 def _owner(statement: BankStatement, accounts: dict[str, str]) -> str:
     owners = [name for name, clabe in accounts.items() if is_account_of(clabe, statement.account)]
     if len(owners) != 1:
-        whose = f"could be {' or '.join(owners)}'s" if owners else "is no portfolio's"
+        whose = say("could be {}'s", " or ".join(owners)) if owners else say("is no portfolio's")
         raise InputError(
-            f"statement {statement.id!r} is of the account {statement.account!r}, which {whose}"
+            say(
+                "statement {!r} is of the account {!r}, which {!t}",
+                statement.id,
+                statement.account,
+                whose,
+            )
         )
     return owners[0]
 
 
 def _check(statement: BankStatement) -> None:
-    name = f"statement {statement.id!r}"
+    name = say("statement {!r}", statement.id)
     if statement.currency not in (PESOS, "MXP"):
-        raise InputError(f"{name} is in {statement.currency}, and the trust account is in pesos")
+        raise InputError(
+            say("{!t} is in {}, and the trust account is in pesos", name, statement.currency)
+        )
     if any(each.amount != rounded(each.amount) for each in statement.movements):
-        raise InputError(f"{name} has a fraction of a centavo")
+        raise InputError(say("{!t} has a fraction of a centavo", name))
     if statement.is_notification:
         return
     if statement.opening is None or statement.closing is None:
-        raise InputError(f"{name} lacks its opening or its closing balance")
+        raise InputError(say("{!t} lacks its opening or its closing balance", name))
     if not statement.balanced:
         reached = statement.opening + total(each.amount for each in statement.movements)
-        raise InputError(f"{name} closes at {statement.closing:,}, but its lines give {reached:,}")
+        raise InputError(
+            say("{!t} closes at {:,}, but its lines give {:,}", name, statement.closing, reached)
+        )
 
 
 def _check_dates(statement: BankStatement, today: date) -> None:
@@ -77,7 +87,7 @@ def _check_dates(statement: BankStatement, today: date) -> None:
     for day in filter(None, days):
         if not _EARLIEST_DAY <= day <= anniversary(today, 1):
             raise InputError(
-                f"statement {statement.id!r} has the date {day}, which cannot be right"
+                say("statement {!r} has the date {}, which cannot be right", statement.id, day)
             )
 
 

@@ -19,6 +19,7 @@ from camara.billing.open_items import (
     open_items,
 )
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, move
@@ -89,18 +90,18 @@ class Changes:
 
     def send(self, order: Order) -> None:
         self._transit(
-            order, "sent", order.payment.amount, self.context.today, f"Order {order.id} sent"
+            order, "sent", order.payment.amount, self.context.today, say("Order {} sent", order.id)
         )
         self.mark(order, "sent")
 
     def reject(self, order: Order, reason: str) -> None:
         """The money never left, so what the order paid is owed again."""
-        description = f"Order {order.id} rejected"
+        description = say("Order {} rejected", order.id)
         self._transit(order, "rejected", -order.payment.amount, self.context.today, description)
         self.mark(order, "rejected", reason)
 
     def take_back_rejection(self, order: Order, on: date) -> None:
-        description = f"Order {order.id} was paid, though it had been rejected"
+        description = say("Order {} was paid, though it had been rejected", order.id)
         self._transit(order, "paid-after-all", order.payment.amount, on, description)
 
     def save(self) -> None:

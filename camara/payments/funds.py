@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from camara.billing import accounts
 from camara.billing.open_items import PAST_DUE
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
@@ -50,9 +51,11 @@ class Funds:
         return asdict(self) | {"for_payees": self.collected}
 
     def told_short(self, portfolio: str) -> str:
-        return (
-            f"The account of {portfolio} is {self.shortfall:,} short of what it holds for others. "
-            "Nothing is paid until that is collected, or drawn from the safety net."
+        return say(
+            "The account of {} is {:,} short of what it holds for others. Nothing is paid until "
+            "that is collected, or drawn from the safety net.",
+            portfolio,
+            self.shortfall,
         )
 
     @property

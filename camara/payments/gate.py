@@ -10,6 +10,7 @@ from enum import Enum, auto
 
 from camara.context import Context
 from camara.core.calendar import DAY
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.payments.funds import funds
 from camara.payments.orders import Run
@@ -53,9 +54,9 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
     """Say why a new plan could not make every order of the run, if it could not."""
     days = context.rules.runs.approval_business_days
     if context.today > context.calendar.add(run.pay_on, days):
-        return f"its day of payment, {run.pay_on}, is more than {days} business days past"
+        return say("its day of payment, {}, is more than {} business days past", run.pay_on, days)
     if trust_accounts(tx)[run.portfolio] != run.clabe:
-        return "the trust account has changed"
+        return say("the trust account has changed")
     payments = [order.payment for order in run.orders]
     queued = payments if run.status == "sent" else []
     pay_on = day_of_payment(context, run)
@@ -64,12 +65,12 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
     for payment in payments:
         now = proposal.payable.get(payment.folio)
         if now is None or now.amount < payment.amount:
-            reason = reasons.get(payment.folio, "less is owed now")
-            return f"{payment.folio} cannot be paid: {reason}"
+            reason = reasons.get(payment.folio, say("less is owed now"))
+            return say("{!t} cannot be paid: {!t}", payment.folio, reason)
         if replace(now, amount=payment.amount) != payment:
-            return f"the name or account of {payment.party} has changed"
+            return say("the name or account of {} has changed", payment.party)
     if proposal.from_collected_cash(payments) > proposal.funds.for_payees:
-        return f"only {proposal.funds.for_payees:,} of collected cash is left"
+        return say("only {:,} of collected cash is left", proposal.funds.for_payees)
     return None
 
 
@@ -83,9 +84,10 @@ def _cash_below_zero(tx: Tx, context: Context, run: Run) -> str | None:
     if cash.shortfall:
         return cash.told_short(run.portfolio)
     if cash.operator_must_deposit:
-        return (
-            f"The operator must first deposit {cash.operator_must_deposit:,} in the trust account, "
-            "to cover the rounding of IVA and the bank's fees."
+        return say(
+            "The operator must first deposit {:,} in the trust account, to cover the rounding of "
+            "IVA and the bank's fees.",
+            cash.operator_must_deposit,
         )
     return None
 
@@ -94,7 +96,9 @@ def _bank_has_closed(_: Tx, context: Context, run: Run) -> str | None:
     if not _is_past_cut_off(context, run):
         return None
     cut_off, opens = context.cut_off(run.clabe), context.calendar.add(context.today, 1)
-    return f"The bank takes files until {cut_off:%H:%M} of a business day, so it leaves on {opens}."
+    return say(
+        "The bank takes files until {:%H:%M} of a business day, so it leaves on {}.", cut_off, opens
+    )
 
 
 def _is_past_cut_off(context: Context, run: Run) -> bool:

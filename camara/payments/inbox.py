@@ -19,8 +19,10 @@ from camara.core.errors import (
     SetupError,
     UnavailableError,
 )
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Database, Tx, columns
+from camara.db.wording import keep_wording
 from camara.integrations.bank import (
     BankStatement,
     ColumnMap,
@@ -161,7 +163,7 @@ def _quarantine(tx: Tx, reader: Reader, file: BankFile, error: Exception) -> Rec
     note = one_line(str(error))
     if not isinstance(error, CamaraError):
         log.exception("bank file crashed its reader", file=file.name)
-        note = f"An unexpected {type(error).__name__}. The log has the details."
+        note = say("An unexpected {}. The log has the details.", type(error).__name__)
     _set_state(tx, file.sha256, "quarantined", note)
     log.warning("bank file quarantined", file=file.name, reason=note)
     try:
@@ -205,14 +207,16 @@ def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
         note = take_statements(tx, context, digest, join_pages(content), reader.follow_up)
     _set_state(tx, digest, "read", note)
     # A file that is the beginning of this one was fetched while the bank was still writing it.
-    tx.run(
+    part = say("a part of file {}", file.number)
+    if tx.run(
         "UPDATE bank_file b SET state = 'dismissed', note = :note "
         "FROM archived_file part, archived_file whole "
         "WHERE b.state = 'quarantined' AND part.sha256 = b.sha256 AND whole.sha256 = :digest "
         "AND part.content = substr(whole.content, 1, length(part.content))",
-        note=f"a part of file {file.number}",
+        note=part,
         digest=digest,
-    )
+    ):
+        keep_wording(tx, part)
     return note
 
 
@@ -230,7 +234,9 @@ def contents(tx: Tx) -> Iterator[tuple[str, bytes]]:
 
 def problems(tx: Tx) -> list[str]:
     rows = files(tx, "quarantined")
-    return [f"File {row.number}, {row.name}, is quarantined: {row.note}" for row in rows]
+    return [
+        say("File {}, {}, is quarantined: {!t}", row.number, row.name, row.note) for row in rows
+    ]
 
 
 def read_again(tx: Tx, context: Context, reader: Reader, number: int) -> str:
@@ -248,16 +254,22 @@ def dismiss(
     """
     file = stored(tx, number)
     if file.state == "read":
-        raise RefusedError(f"File {number} was read, so there is nothing to dismiss.")
+        raise RefusedError(say("File {} was read, so there is nothing to dismiss.", number))
     if file.state != "dismissed":
         if file.promises and not nothing_pending and not is_debited(tx, file.promises):
             raise RefusedError(
-                f"File {number} accepts orders whose debits no statement shows yet, and a new run "
-                "would pay them twice. Wait for the statement. If the bank confirms that nothing "
-                "is pending, say so with --nothing-pending."
+                say(
+                    "File {} accepts orders whose debits no statement shows yet, and a new run "
+                    "would pay them twice. Wait for the statement. If the bank confirms that "
+                    "nothing is pending, say so with --nothing-pending.",
+                    number,
+                )
             )
         _set_state(
-            tx, file.sha256, "dismissed", one_line(f"{context.actor}: {reason} ({file.note})")
+            tx,
+            file.sha256,
+            "dismissed",
+            one_line(say("{}: {} ({!t})", context.actor, reason, file.note)),
         )
         told = {"nothing_pending": True} if nothing_pending else {}
         record(
@@ -268,10 +280,11 @@ def dismiss(
 def stored(tx: Tx, number: int) -> BankFile:
     file = tx.first(BankFile, f"{_FILES} WHERE number = CAST(:n AS numeric)", n=number)
     if file is None:
-        raise NotFoundError(f"There is no bank file {number}.")
+        raise NotFoundError(say("There is no bank file {}.", number))
     return file
 
 
 def _set_state(tx: Tx, digest: str, state: str, note: str) -> None:
+    keep_wording(tx, note)
     sql = "UPDATE bank_file SET state = :state, note = :note WHERE sha256 = :digest"
     tx.run(sql, state=state, note=note, digest=digest)

@@ -1,5 +1,6 @@
 """What an import may no longer change once money has moved."""
 
+from camara.core.messages import say
 from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use
 from camara.registry.staging import Staging
 from camara.registry.versions import latest
@@ -14,7 +15,7 @@ def a_used_trust_account_stays(staging: Staging) -> None:
             f"s.clabe NOT IN (SELECT clabe FROM {accounts_in_use(before_import=True)} p "
             f"WHERE p.portfolio = s.{name}) "
             f"AND EXISTS (SELECT FROM bank_statement b WHERE b.portfolio = s.{name})",
-            "the portfolio's account has been used, and cannot be changed",
+            say("the portfolio's account has been used, and cannot be changed"),
             before=staging.version_before,
         )
 
@@ -32,7 +33,10 @@ def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:
             "    SELECT FROM account_change c"
             f"    WHERE (c.party, c.slot, c.clabe) = (s.key, '{slot}', s.{slot})"
             "    AND effective_on <= :today)",
-            "this party has been billed, so its accounts change only by `camara accounts change`",
+            say(
+                "this party has been billed, so its accounts change only by `camara accounts "
+                "change`"
+            ),
             before=staging.version_before,
             today=staging.context.today,
         )
@@ -46,6 +50,9 @@ def a_billed_party_is_verified_only_by_tests(staging: Staging) -> None:
         "s.key IN (SELECT party FROM open_item) AND s.accounts_verified_on IS NOT NULL "
         "AND NOT EXISTS (SELECT FROM parties p WHERE p.key = s.key AND p.version <= :before "
         "    AND p.accounts_verified_on = s.accounts_verified_on)",
-        "this party has been billed, so its accounts are verified only by `camara accounts test`",
+        say(
+            "this party has been billed, so its accounts are verified only by `camara accounts "
+            "test`"
+        ),
         before=staging.version_before,
     )

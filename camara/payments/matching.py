@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from camara.context import Context
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.payments.bank_lines import BankLine, bank_lines, save_matches
 from camara.payments.changes import Changes
@@ -10,7 +11,7 @@ from camara.payments.order_debits import OrderDebits
 from camara.payments.receipts import Receipts, to_operator
 from camara.payments.verdicts import Match, Verdict, waits
 
-_NO_ORDER = waits("a debit that fits no order of ours")
+_NO_ORDER = waits(say("a debit that fits no order of ours"))
 
 
 def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
@@ -42,13 +43,13 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
 
 def _not_yet_stated(line: BankLine) -> Verdict | None:
     """A notification has no balance to prove it by, and may repeat another. So it moves nothing."""
-    return None if line.stated else waits("notified, and waiting for the bank's statement")
+    return None if line.stated else waits(say("notified, and waiting for the bank's statement"))
 
 
 def _fee_or_interest(changes: Changes, line: BankLine) -> Verdict | None:
     """The bank's fees and interest are the operator's."""
     if line.movement.nature == "fee":
-        return to_operator(changes, line, Verdict(Match.FEE, "Bank fee"))
+        return to_operator(changes, line, Verdict(Match.FEE, say("Bank fee")))
     if line.movement.nature == "interest":
-        return to_operator(changes, line, Verdict(Match.INTEREST, "Bank interest"))
+        return to_operator(changes, line, Verdict(Match.INTEREST, say("Bank interest")))
     return None

@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.core.money import total
 from camara.core.text import folded
 from camara.integrations.bank import Movement
@@ -59,7 +60,7 @@ class OrderDebits:
         return (
             take_back(self._changes, line, order)
             if order
-            else waits("a return that fits no order of ours")
+            else waits(say("a return that fits no order of ours"))
         )
 
     def _order_of(self, movement: Movement, statuses: Sequence[str]) -> Order | None:
@@ -95,16 +96,20 @@ class OrderDebits:
 def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
     amount = total(order.payment.amount for order in paid)
     if amount != -line.movement.amount:
-        return waits(f"it names order {paid[0].id}, which is for {amount:,}")
+        return waits(say("it names order {}, which is for {:,}", paid[0].id, amount))
     if len({order.id for order in paid}) < len(paid):
-        return waits("it debits one order twice: claim it from the bank")
+        return waits(say("it debits one order twice: claim it from the bank"))
     for order in paid:
         owed_again = order.status == "rejected" and (
             changes.item(order.payment.folio).free >= order.payment.amount
         )
         if order.status not in IN_TRANSIT and not owed_again:
             return waits(
-                f"order {order.id} is {order.status}, so this pays it twice: claim it from the bank"
+                say(
+                    "order {} is {!t}, so this pays it twice: claim it from the bank",
+                    order.id,
+                    order.status,
+                )
             )
     for order in paid:
         if order.status == "rejected":
@@ -112,7 +117,11 @@ def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
         changes.mark(
             replace(order, settled_on=line.movement.date, debit=str(line)), "settled", str(line)
         )
-    description = f"Settles order {paid[0].id}" if len(paid) == 1 else f"Settles {len(paid)} orders"
+    description = (
+        say("Settles order {}", paid[0].id)
+        if len(paid) == 1
+        else say("Settles {} orders", len(paid))
+    )
     changes.post(line.match(description, [(accounts.IN_TRANSIT, amount)]))
     return Verdict(Match.ORDER, description, paid[0].id if len(paid) == 1 else None)
 
@@ -122,10 +131,15 @@ def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
     payment, movement = order.payment, line.movement
     if order.status != "settled" or movement.amount != payment.amount:
         return waits(
-            f"a return of order {order.id}, which is {order.status} and for {payment.amount:,}"
+            say(
+                "a return of order {}, which is {!t} and for {:,}",
+                order.id,
+                order.status,
+                payment.amount,
+            )
         )
     entry = line.match(
-        f"Return of order {order.id}", [(changes.item(payment.folio).account, payment.amount)]
+        say("Return of order {}", order.id), [(changes.item(payment.folio).account, payment.amount)]
     )
     changes.post(entry)
     changes.apply(entry, "return", payment.folio, -payment.amount)

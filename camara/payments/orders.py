@@ -8,8 +8,10 @@ from hashlib import sha256
 from typing import Any, Literal
 
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Tx, as_json, columns, matching
+from camara.db.wording import keep_wording
 
 Status = Literal[
     "planned", "approved", "sent", "accepted", "settled", "rejected", "returned", "void"
@@ -63,7 +65,7 @@ class Run:
     orders: tuple[Order, ...]
 
     def __str__(self) -> str:
-        return f"Run {self.number} of {self.portfolio}"
+        return say("Run {} of {}", self.number, self.portfolio)
 
     @property
     def total(self) -> Decimal:
@@ -118,7 +120,7 @@ def runs(
 def read_run(tx: Tx, portfolio: str, number: int) -> Run:
     for run in runs(tx, portfolio, number=number) if abs(number) <= _LARGEST_NUMBER else ():
         return run
-    raise NotFoundError(f"{portfolio} has no run {number}.")
+    raise NotFoundError(say("{} has no run {}.", portfolio, number))
 
 
 def open_run(tx: Tx, portfolio: str) -> Run | None:
@@ -160,7 +162,7 @@ def _orders(rows: Iterable[Sequence[Any]]) -> list[Order]:
 def read_order(tx: Tx, portfolio: str, order_id: str) -> Order:
     for order in orders(tx, portfolio, id=order_id.upper()):
         return order
-    raise NotFoundError(f"{portfolio} has no order {order_id!r}.")
+    raise NotFoundError(say("{} has no order {!r}.", portfolio, order_id))
 
 
 def order_rows(shown: Iterable[Run]) -> list[dict[str, object]]:
@@ -175,6 +177,7 @@ def order_rows(shown: Iterable[Run]) -> list[dict[str, object]]:
 def save_orders(tx: Tx, portfolio: str, changed: Collection[Order]) -> None:
     """What an order pays, and to whom, never changes."""
     if changed:
+        keep_wording(tx, *(order.note for order in changed))
         tx.run(
             """
             UPDATE payment_order o SET (status, note, settled_on, debit, in_doubt) =
@@ -196,6 +199,7 @@ def save_orders(tx: Tx, portfolio: str, changed: Collection[Order]) -> None:
 
 def set_run_status(tx: Tx, run: Run, status: Status, note: str = "") -> None:
     """For the steps that a run and all its orders take together."""
+    keep_wording(tx, note)
     key = {"portfolio": run.portfolio, "run": run.number, "status": status}
     tx.run(
         "UPDATE payment_run SET status = :status, note = :note "

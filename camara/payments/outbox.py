@@ -16,6 +16,7 @@ from camara import archive
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import RefusedError, UnavailableError
+from camara.core.messages import say
 from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
 from camara.payments.channel import BankChannel
@@ -88,12 +89,12 @@ def withdraw(tx: Tx, run: Run) -> bool:
 
 def why_queued(tx: Tx, context: Context, run: Run) -> tuple[str, bool]:
     """Say why a run's file has not left and what to do, and whether that takes a person."""
-    hold, still = why_held(tx, context, run), f"{run} has not left yet."
+    hold, still = why_held(tx, context, run), say("{} has not left yet.", run)
     if hold is None:
         return still, True
     if hold.remedy == Remedy.PLAN_AGAIN:
-        return f"{run} is held back: {hold.reason}. Cancel it, and plan a new one.", True
-    return f"{still} {hold.reason}", hold.remedy != Remedy.WAIT
+        return say("{} is held back: {!t}. Cancel it, and plan a new one.", run, hold.reason), True
+    return say("{} {}", still, hold.reason), hold.remedy != Remedy.WAIT
 
 
 def problems(tx: Tx, context: Context) -> list[str]:
@@ -101,8 +102,10 @@ def problems(tx: Tx, context: Context) -> list[str]:
     for file in _undelivered(tx):
         run = read_run(tx, file.portfolio, file.run)
         if file.state == "unknown":
-            advice = "may or may not have reached the bank. Ask it, then run `camara pay resolve`"
-            found.append(f"{run}, {file.name}, {advice}.")
+            advice = say(
+                "may or may not have reached the bank. Ask it, then run `camara pay resolve`"
+            )
+            found.append(say("{}, {}, {}.", run, file.name, advice))
         else:
             why, takes_a_person = why_queued(tx, context, run)
             found += [why] if takes_a_person else []
@@ -118,7 +121,9 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
     if run.delivery == state:
         return run
     if run.delivery != "unknown":
-        raise RefusedError(f"{run} is not in doubt: its file is {run.delivery or 'not written'}.")
+        raise RefusedError(
+            say("{} is not in doubt: its file is {!t}.", run, run.delivery or "not written")
+        )
     tx.run(
         f"UPDATE bank_outbox SET state = :state WHERE {_THIS_FILE}",
         state=state,
@@ -164,7 +169,7 @@ def _deliver(database: Database, context: Context, channel: BankChannel, file: _
         # A process that stalled on an earlier attempt must find nothing left to hand over.
         channel.recall(file.ticket)
         if channel.can_be_handed_over(file.ticket):
-            raise UnavailableError(f"The bank will not let {file.ticket} be removed.")
+            raise UnavailableError(say("The bank will not let {} be removed.", file.ticket))
     with database.snapshot() as tx:
         content = archive.fetch(tx, file.file)
     ticket = channel.prepare(file.name, content)

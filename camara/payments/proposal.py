@@ -9,6 +9,7 @@ from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
 from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.invoicing.standing import without_valid_cfdi
@@ -20,7 +21,7 @@ from camara.payments.refused_accounts import Refusal, refused_accounts
 from camara.registry.contracts import sellers_of
 from camara.registry.parties import Party, parties
 
-_NOT_COLLECTED = "not enough has been collected"
+_NOT_COLLECTED = say("not enough has been collected")
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,7 +82,9 @@ def propose(
     payable: dict[str, Payment] = {}
     for item in owed:
         if item.held:
-            left_out.append(LeftOut(item.folio, item.party, item.held, f"held for {item.held_for}"))
+            left_out.append(
+                LeftOut(item.folio, item.party, item.held, say("held for {!t}", item.held_for))
+            )
         if not item.free:
             continue
         if reason := next(filter(None, (rule(item, situation) for rule in _RULES)), None):
@@ -127,19 +130,23 @@ def _before(
 
 def _is_due(item: OpenItem, situation: _Situation) -> str | None:
     """Nothing is paid early."""
-    return f"not due until {item.due_on}" if item.due_on > situation.pay_on else None
+    return say("not due until {}", item.due_on) if item.due_on > situation.pay_on else None
 
 
 def _not_in_arrears(item: OpenItem, situation: _Situation) -> str | None:
     """A party in arrears is paid nothing (Billing Manual 5.3.1)."""
     why = situation.arrears.get(item.party)
-    return f"{item.party} is in arrears: {why}" if why and not is_test(item.folio) else None
+    return (
+        say("{!t} is in arrears: {!t}", item.party, why)
+        if why and not is_test(item.folio)
+        else None
+    )
 
 
 def _has_its_cfdi(item: OpenItem, situation: _Situation) -> str | None:
     """A document is paid once its CFDI has been accepted or, if it is the house's, stamped."""
     state = situation.without_cfdi.get(item.folio)
-    return state and f"its CFDI is {state}"
+    return state and say("its CFDI is {!t}", state)
 
 
 def _is_no_mere_history(item: OpenItem, situation: _Situation) -> str | None:
@@ -149,7 +156,7 @@ def _is_no_mere_history(item: OpenItem, situation: _Situation) -> str | None:
 
 def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
     """A hold is set at issue. This catches a plant found since then not to be operating."""
-    return "its plant does not operate" if item.folio in situation.of_idle_plants else None
+    return say("its plant does not operate") if item.folio in situation.of_idle_plants else None
 
 
 def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
@@ -157,7 +164,7 @@ def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
     if item.party == SENDER or is_test(item.folio):
         return None
     if (item.party, situation.payments[item.folio].clabe) not in situation.verified:
-        return f"the account of {item.party} is not verified"
+        return say("the account of {} is not verified", item.party)
     return None
 
 
@@ -166,7 +173,7 @@ def _account_is_not_refused(item: OpenItem, situation: _Situation) -> str | None
     refusal = situation.refused.get(situation.payments[item.folio].clabe)
     if refusal is None or is_test(item.folio):
         return None
-    return f"the bank refused the account {refusal.clabe}, with cause {refusal.cause}"
+    return say("the bank refused the account {}, with cause {}", refusal.clabe, refusal.cause)
 
 
 def _refund_has_its_cash(item: OpenItem, situation: _Situation) -> str | None:
@@ -177,7 +184,9 @@ def _refund_has_its_cash(item: OpenItem, situation: _Situation) -> str | None:
 def _operator_can_pay_a_test(item: OpenItem, situation: _Situation) -> str | None:
     """A test transfer is the operator's money, and must not be anyone else's meanwhile."""
     short = -situation.funds.operator
-    return f"the operator must deposit {short:,}" if is_test(item.folio) and short > 0 else None
+    return (
+        say("the operator must deposit {:,}", short) if is_test(item.folio) and short > 0 else None
+    )
 
 
 _Rule = Callable[[OpenItem, _Situation], str | None]

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, spread
+from camara.core.messages import joined, say
 from camara.core.money import total
 from camara.folios import find_folios
 from camara.folios.reading import AnyFuec, AnyFuf, may_be_chance
@@ -44,35 +45,41 @@ class Receipts:
         if movement.amount < 0:
             return None
         if movement.parts:
-            return waits("several transfers in one line")
+            return waits(say("several transfers in one line"))
         folios = self._folios[line.number]
         if unknown := self._unknown(folios):
-            return waits(f"it names {unknown}, which does not exist yet")
+            return waits(say("it names {}, which does not exist yet", unknown))
         named = [item for folio in folios for item in changes.named(str(folio))]
         # A folio on which its party never owed anything says nothing of who is paying.
         if named := [item for item in named if item.side == "receivable"]:
             return self._by_folio(line, named)
         if earmark(movement.text):
-            return waits("its concept names no collateral or draw that it can be for")
+            return waits(say("its concept names no collateral or draw that it can be for"))
         if names_the_fund(movement.text) and changes.safety_net.fund:
-            return waits("a party sent it for the fund, and may have meant to pay a debt")
+            return waits(say("a party sent it for the fund, and may have meant to pay a debt"))
         if (
             movement.counterparty_clabe in self._tests
             and movement.amount < changes.context.rules.accounts.test_below_pesos
         ):
             folio = self._tests.pop(movement.counterparty_clabe)
             note_received(changes.tx, changes.portfolio, folio, movement.date)
-            return to_operator(changes, line, Verdict(Match.TEST, f"Test transfer, {folio}", folio))
+            return to_operator(
+                changes, line, Verdict(Match.TEST, say("Test transfer, {}", folio), folio)
+            )
         cited = {folio.portfolio for folio in folios if not may_be_chance(folio)}
         if others := sorted(cited - {changes.portfolio}):
-            return waits(f"its folio is of another portfolio, {others[0]}")
+            return waits(say("its folio is of another portfolio, {}", others[0]))
         if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:
-            return to_operator(changes, line, Verdict(Match.OPERATOR, "Deposit by the operator"))
+            return to_operator(
+                changes, line, Verdict(Match.OPERATOR, say("Deposit by the operator"))
+            )
         payers = self.payers(movement)
         if len(payers) == 1:
             return self._receive(line, payers[0])
         return waits(
-            f"the payer may be {' or '.join(payers)}" if payers else "no known folio or payer"
+            say("the payer may be {}", " or ".join(payers))
+            if payers
+            else say("no known folio or payer")
         )
 
     def payers(self, movement: Movement) -> list[str]:
@@ -98,7 +105,9 @@ class Receipts:
     def _receive(self, line: BankLine, party: str, named: Sequence[OpenItem] = ()) -> Verdict:
         owed = total(_debts(self._changes.of_party(party)).values())
         if line.after_restore and line.movement.amount > owed and not _debts(named):
-            return waits(f"it is more than {party} owes, in books that were restored from a backup")
+            return waits(
+                say("it is more than {} owes, in books that were restored from a backup", party)
+            )
         return receive(self._changes, line, party, named)
 
     def _by_folio(self, line: BankLine, named: Sequence[OpenItem]) -> Verdict:
@@ -111,11 +120,15 @@ class Receipts:
                 and line.movement.amount > total(_debts(named).values())
             ):
                 return waits(
-                    f"{senders[0]} sent more than {payers[0]} owes on the folio that it names"
+                    say(
+                        "{} sent more than {} owes on the folio that it names",
+                        senders[0],
+                        payers[0],
+                    )
                 )
             return self._receive(line, payers[0], named)
         if line.movement.amount != total(_debts(named).values()):
-            return waits(f"it names folios of {' and '.join(payers)}, but is not their sum")
+            return waits(say("it names folios of {}, but is not their sum", " and ".join(payers)))
         return _collect(self._changes, line, _debts(named), None)
 
 
@@ -146,15 +159,15 @@ def _collect(
     changes: Changes, line: BankLine, paid: dict[str, Decimal], party: str | None
 ) -> Verdict:
     parts = [(changes.item(folio).account, amount) for folio, amount in paid.items()]
-    notes = [f"pays {_listed(list(paid))}"] if paid else []
+    notes = [say("pays {}", _listed(list(paid)))] if paid else []
     if party and (excess := line.movement.amount - total(paid.values())):
         item = OpenItem(
             line.refund_folio, None, party, "refund", line.movement.date, excess, excess
         )
         changes.owe(item, line)
         parts.append((item.account, excess))
-        notes.append(f"{excess:,} to be refunded to {party}")
-    entry = line.match(f"Receipt: {'; '.join(notes)}", parts)
+        notes.append(say("{:,} to be refunded to {}", excess, party))
+    entry = line.match(say("Receipt: {}", joined("; ", notes)), parts)
     changes.post(entry)
     for folio, amount in paid.items():
         changes.apply(entry, "receipt", folio, amount)
@@ -163,4 +176,6 @@ def _collect(
 
 def _listed(folios: list[str]) -> str:
     more = len(folios) - _MOST_FOLIOS_IN_A_NOTE
-    return ", ".join(folios[:_MOST_FOLIOS_IN_A_NOTE]) + (f" and {more} more" if more > 0 else "")
+    return ", ".join(folios[:_MOST_FOLIOS_IN_A_NOTE]) + (
+        say(" and {} more", more) if more > 0 else ""
+    )

@@ -10,6 +10,7 @@ from camara.access.actions import record
 from camara.billing import accounts
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx, columns
 from camara.ledger.balances import balances
@@ -76,9 +77,9 @@ def book_opening_balance(tx: Tx, context: Context, portfolio: str) -> Decimal:
     lock_ledger(tx, portfolio)
     first = next(iter(_statements(tx, portfolio)), None)
     if first is None or not first.opening:
-        raise RefusedError(f"No first statement of {portfolio} opens with a balance.")
+        raise RefusedError(say("No first statement of {} opens with a balance.", portfolio))
     postings = move(first.opening, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
-    entry = Entry(_OPENING, first.opened_on, first.name, "Opening balance", postings)
+    entry = Entry(_OPENING, first.opened_on, first.name, say("Opening balance"), postings)
     if post(tx, portfolio, context.actor, [entry]):
         record(tx, context.actor, "book opening balance", portfolio, amount=first.opening)
     return Decimal(first.opening)
@@ -107,14 +108,14 @@ def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) 
         numbers=[each.number for each in statements],
         stated_on=statements[-1].closed_on if statements else date.min,
     ):
-        name = f"B{line.number} of {line.booked_on}"
+        name = say("B{} of {}", line.number, line.booked_on)
         if line.stated:
-            yield Item(f"{name}, stated before its date", -line.amount)
+            yield Item(say("{}, stated before its date", name), -line.amount)
         elif line.statement:
-            yield Item(f"{name}, on a later statement", line.amount)
+            yield Item(say("{}, on a later statement", name), line.amount)
         else:
             passed_over = bool(statements) and line.booked_on < statements[-1].closed_on
-            yield Item(f"{name}, notified but on no statement", line.amount, passed_over)
+            yield Item(say("{}, notified but on no statement", name), line.amount, passed_over)
 
 
 def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) -> Iterator[Item]:
@@ -122,9 +123,11 @@ def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement])
     booked = entry.postings[0].amount if entry and entry.effective_on <= on else ZERO
     if not statements:
         if booked:
-            yield Item("opening balance, on a later statement", booked)
+            yield Item(say("opening balance, on a later statement"), booked)
     elif missing := statements[0].opening - booked:
-        what = f"the first statement, {statements[0].name}, opens with money that is not booked"
+        what = say(
+            "the first statement, {}, opens with money that is not booked", statements[0].name
+        )
         yield Item(what, -missing, is_problem=True)
 
 
@@ -133,5 +136,5 @@ def _gaps(statements: Sequence[_Statement], *, with_breaks: bool) -> Iterator[It
         skips = before.sequence is not None and (after.sequence or 0) > before.sequence + 1
         missing = after.opening - before.closing
         if skips or (missing and with_breaks):
-            what = f"a statement is missing between {before.name} and {after.name}"
+            what = say("a statement is missing between {!t} and {!t}", before.name, after.name)
             yield Item(what, -missing, is_problem=True, stops_payments=bool(missing))

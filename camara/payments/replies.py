@@ -3,6 +3,7 @@
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.bank import Status, StatusReport
 from camara.integrations.bank.return_causes import return_cause
@@ -23,11 +24,15 @@ def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
         id=report.original_message_id.upper(),
     )
     if sent is None:
-        raise InputError(f"it answers {report.original_message_id!r}, which is no file of ours")
+        raise InputError(
+            say("it answers {!r}, which is no file of ours", report.original_message_id)
+        )
     lock_ledger(tx, sent.portfolio)
     run = read_run(tx, sent.portfolio, sent.number)
     if strangers := sorted(set(report.orders) - {order.id for order in run.orders}):
-        raise InputError(f"it names the order {strangers[0]!r}, which is not in {run.message_id}")
+        raise InputError(
+            say("it names the order {!r}, which is not in {}", strangers[0], run.message_id)
+        )
     changes = Changes(tx, context, run.portfolio)
     for order in run.orders:
         status = report.status_of(order.id, run.message_id)
@@ -39,7 +44,7 @@ def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
                 note_refusal(changes, order.id, order.payment.party, order.payment.clabe, cause)
     changes.save()
     mark_delivered(tx, run.portfolio, [run.number])
-    return f"reply to run {run.number} of {run.portfolio}"
+    return say("reply to run {} of {}", run.number, run.portfolio)
 
 
 def reject_order(tx: Tx, context: Context, portfolio: str, order_id: str, reason: str) -> Order:
@@ -51,7 +56,7 @@ def reject_order(tx: Tx, context: Context, portfolio: str, order_id: str, reason
     status = read_run(tx, portfolio, order.run).status_of(order)
     if status not in IN_TRANSIT:
         raise RefusedError(
-            f"Order {order.id} is {status}. Only one that the bank has can be rejected."
+            say("Order {} is {!t}. Only one that the bank has can be rejected.", order.id, status)
         )
     changes = Changes(tx, context, portfolio)
     changes.reject(order, f"{context.actor}: {reason}")
@@ -66,7 +71,7 @@ def _take_status(changes: Changes, run: Run, order: Order, status: Status) -> No
         changes.mark(order, "accepted", order.note, in_doubt=order.in_doubt)
     elif status.outcome == "rejected":
         if run.offered > 1 or status.reason_code in _DUPLICATE_CODES:
-            doubt = f"a copy was rejected ({reason}), but another may be paid: ask the bank"
+            doubt = say("a copy was rejected ({}), but another may be paid: ask the bank", reason)
             changes.mark(order, order.status, doubt, in_doubt=True)
         else:
             changes.reject(order, reason)

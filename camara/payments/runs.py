@@ -14,6 +14,7 @@ from camara.billing.holds import release_holds
 from camara.billing.open_items import items_named
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -42,7 +43,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     pay_on = pay_on or context.calendar.on_or_after(context.today)
     if pay_on < context.today or not context.calendar.is_business_day(pay_on):
         raise RefusedError(
-            f"A run cannot pay on {pay_on}: it must be a business day, from today on."
+            say("A run cannot pay on {}: it must be a business day, from today on.", pay_on)
         )
     _lock(tx, portfolio)
     clabe = trust_account(tx, portfolio)
@@ -51,8 +52,10 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     run = open_run(tx, portfolio)
     if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, proposal.payments):
         if run.status == "approved":
-            raise RefusedError(f"{run} is approved. Send it or cancel it before planning another.")
-        _void(tx, context, run, "replaced by a newer plan")
+            raise RefusedError(
+                say("{} is approved. Send it or cancel it before planning another.", run)
+            )
+        _void(tx, context, run, say("replaced by a newer plan"))
         run = None
     if run is None and proposal.payments:
         run = _create(tx, context, portfolio, clabe, pay_on, proposal.payments)
@@ -66,10 +69,12 @@ def approve_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
     if run.status != "planned":
         return run
     if run.planned_by == context.actor:
-        raise RefusedError(f"{context.actor} planned this run, so someone else must approve it.")
+        raise RefusedError(
+            say("{} planned this run, so someone else must approve it.", context.actor)
+        )
     if line := _decided_alone(tx, context, run):
         raise RefusedError(
-            f"{context.actor} assigned {line}, which this run refunds. Ask someone else."
+            say("{} assigned {}, which this run refunds. Ask someone else.", context.actor, line)
         )
     if fault := what_changed(tx, context, run):
         return _void(tx, context, run, fault)
@@ -95,11 +100,11 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status == "planned":
-        raise RefusedError(f"{run} has not been approved.")
+        raise RefusedError(say("{} has not been approved.", run))
     if run.status != "approved":
         return run
     if run.digest != run.approved_digest:
-        return _void(tx, context, run, "its orders are not the ones that were approved")
+        return _void(tx, context, run, say("its orders are not the ones that were approved"))
     hold = why_held(tx, context, run)
     if hold and hold.remedy == Remedy.MEND:
         raise RefusedError(hold.reason)
@@ -137,7 +142,11 @@ def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
     run = read_run(tx, portfolio, number)
     if run.status == "sent":
         return run if run.delivery == "withdrawn" else _withdraw(tx, context, run)
-    return run if run.status == "void" else _void(tx, context, run, f"cancelled by {context.actor}")
+    return (
+        run
+        if run.status == "void"
+        else _void(tx, context, run, say("cancelled by {}", context.actor))
+    )
 
 
 def _decided_alone(tx: Tx, context: Context, run: Run) -> str | None:
@@ -157,8 +166,8 @@ def _decided_alone(tx: Tx, context: Context, run: Run) -> str | None:
 
 def _withdraw(tx: Tx, context: Context, run: Run) -> Run:
     if not withdraw(tx, run):
-        raise RefusedError(f"{run} has been sent, and cannot be cancelled.")
-    note = f"withdrawn by {context.actor}"
+        raise RefusedError(say("{} has been sent, and cannot be cancelled.", run))
+    note = say("withdrawn by {}", context.actor)
     changes = Changes(tx, context, run.portfolio)
     for order in run.orders:
         changes.reject(order, note)

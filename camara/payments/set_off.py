@@ -8,6 +8,7 @@ from camara.access.requests import Request
 from camara.billing.open_items import open_items, spread
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, merged
@@ -32,10 +33,16 @@ def request_set_off(tx: Tx, context: Context, portfolio: str, party: str) -> Req
     check_known(tx, party)
     found = _largest(tx, context, portfolio, party)
     if not found.debts:
-        raise RefusedError(f"{party} does not have both an overdue debt and something owed to it.")
-    summary = (
-        f"Set off {total(found.debts.values()):,} for {party} in {portfolio}: "
-        f"{', '.join(found.debts)} against {', '.join(found.credits)}"
+        raise RefusedError(
+            say("{} does not have both an overdue debt and something owed to it.", party)
+        )
+    summary = say(
+        "Set off {:,} for {} in {}: {} against {}",
+        total(found.debts.values()),
+        party,
+        portfolio,
+        ", ".join(found.debts),
+        ", ".join(found.credits),
     )
     return requests.ask(tx, context, SET_OFF, summary, asdict(found))
 
@@ -45,7 +52,7 @@ def apply_set_off(tx: Tx, context: Context, request: Request) -> None:
     found = _largest(tx, context, portfolio, party)
     if not requests.is_unchanged(request, asdict(found)):
         raise RefusedError(
-            f"What {party} owes or is owed has changed. Decline this, and ask again."
+            say("What {} owes or is owed has changed. Decline this, and ask again.", party)
         )
     changes = Changes(tx, context, portfolio)
     postings = merged(
@@ -55,7 +62,7 @@ def apply_set_off(tx: Tx, context: Context, request: Request) -> None:
     )
     cause = f"request-{request.number}"
     entry = Entry(
-        Kind.SET_OFF.key(cause), context.today, cause, "Set-off of overdue debts", postings
+        Kind.SET_OFF.key(cause), context.today, cause, say("Set-off of overdue debts"), postings
     )
     changes.post(entry)
     for folio, amount in (found.debts | found.credits).items():

@@ -8,8 +8,8 @@ from camara.billing.closing import next_period
 from camara.billing.open_items import items_named, open_items
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import counted, joined, say
 from camara.core.money import total
-from camara.core.text import counted
 from camara.db.database import Tx
 from camara.folios import find_folios
 from camara.integrations.bank import is_account_of
@@ -32,25 +32,34 @@ WHERE status IN ('planned', 'approved');
 
 def why_stopped(tx: Tx, portfolio: str) -> str | None:
     if is_restored(tx, portfolio):
-        return (
-            f"Payments of {portfolio} are stopped, as its books were restored from a backup. "
-            "Reconcile with the bank, then run `camara bank resume`."
+        return say(
+            "Payments of {} are stopped, as its books were restored from a backup. Reconcile with "
+            "the bank, then run `camara bank resume`.",
+            portfolio,
         )
     if unread := next(iter(_unread_files(tx, portfolio)), None):
-        return f"Payments of {portfolio} are stopped, as {unread}."
+        return say("Payments of {} are stopped, as {!t}.", portfolio, unread)
     # It may be a payment of the very document that is about to be paid, or a deposit taken back.
     for line in unexplained_debits(tx, portfolio):
-        return (
-            f"Payments of {portfolio} are stopped until the debit {line} of "
-            f"{-line.movement.amount:,} is explained with `camara bank assign`: {line.note}."
+        return say(
+            "Payments of {} are stopped until the debit {} of {:,} is explained with `camara bank "
+            "assign`: {!t}.",
+            portfolio,
+            line,
+            -line.movement.amount,
+            line.note,
         )
     ledger = balances(tx, portfolio)
     owed = total(item.free for item in open_items(tx, portfolio) if item.side != "receivable")
     if owed != -ledger.of(accounts.PAYABLE) - ledger.of(accounts.REFUND):
-        return f"Payments of {portfolio} are stopped: its books disagree. Run `camara verify`."
+        return say(
+            "Payments of {} are stopped: its books disagree. Run `camara verify`.", portfolio
+        )
     for item in reconcile(tx, portfolio).items:
         if item.stops_payments:
-            return f"Payments of {portfolio} are stopped until the bank reconciles: {item.what}."
+            return say(
+                "Payments of {} are stopped until the bank reconciles: {!t}.", portfolio, item.what
+            )
     return None
 
 
@@ -63,10 +72,14 @@ def _unread_files(tx: Tx, portfolio: str) -> list[str]:
     )
     clabe = trust_accounts(tx).get(portfolio, "") if files else ""
     return [
-        f"the bank's file {file.number}, {file.name}, is in quarantine. It may show a payment, so "
-        "get it from the bank again. Dismiss it only if it holds nothing new"
+        say(
+            "the bank's file {}, {}, is in quarantine. It may show a payment, so get it from the "
+            "bank again. Dismiss it only if it holds nothing new",
+            file.number,
+            file.name,
+        )
         if file.state == "quarantined"
-        else f"the bank's file {file.name} has not been read yet. Run `camara bank sync`"
+        else say("the bank's file {} has not been read yet. Run `camara bank sync`", file.name)
         for file in files
         if file.accounts is None or any(is_account_of(clabe, each) for each in file.accounts)
     ]
@@ -86,10 +99,12 @@ def why_too_early(tx: Tx, context: Context, portfolio: str, line: BankLine) -> s
     if period := next_period(tx, context, portfolio):
         was_due = period.scheduled_on(context.rules, context.calendar) <= movement.date
         if was_due or (names_unknown and period.days.end <= movement.date):
-            return f"it may pay a document of {period}, which the restored books lack: close that"
+            return say(
+                "it may pay a document of {}, which the restored books lack: close that", period
+            )
     # Any other debit must be assignable, since payments cannot resume while one waits.
     if names_unknown and is_restored(tx, portfolio) and (movement.amount > 0 or movement.order_id):
-        return "it names a document that the restored books lack: close its period again"
+        return say("it names a document that the restored books lack: close its period again")
     return None
 
 
@@ -106,12 +121,18 @@ def resume_payments(tx: Tx, context: Context, portfolio: str) -> None:
         return
     obstacles = [item.what for item in reconcile(tx, portfolio).problems]
     if not tx.value("SELECT synced FROM payment_stop WHERE portfolio = :p", p=portfolio):
-        obstacles.append("the bank's files have not been fetched since: run `camara bank sync`")
+        obstacles.append(
+            say("the bank's files have not been fetched since: run `camara bank sync`")
+        )
     if debits := unexplained_debits(tx, portfolio):
-        obstacles.append(f"{counted(len(debits), 'debit')} not explained: see `camara bank lines`")
+        obstacles.append(
+            say("{} not explained: see `camara bank lines`", counted(len(debits), "debit"))
+        )
     if files := len(_unread_files(tx, portfolio)):
-        obstacles.append(f"{counted(files, 'bank file')} not read: see `camara bank files`")
+        obstacles.append(say("{} not read: see `camara bank files`", counted(files, "bank file")))
     if obstacles:
-        raise RefusedError("\n  ".join([f"Payments of {portfolio} cannot resume:", *obstacles]))
+        raise RefusedError(
+            joined("\n  ", [say("Payments of {} cannot resume:", portfolio), *obstacles])
+        )
     tx.run("DELETE FROM payment_stop WHERE portfolio = :p", p=portfolio)
     record(tx, context.actor, "resume payments", portfolio)

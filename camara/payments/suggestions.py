@@ -8,6 +8,7 @@ from decimal import Decimal
 from difflib import get_close_matches
 
 from camara.billing.open_items import open_items
+from camara.core.messages import joined, say
 from camara.core.money import ZERO
 from camara.core.text import folded
 from camara.db.database import Tx
@@ -36,34 +37,34 @@ def suggestions(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> dict[int, 
         text = "" if movement.nature == "return" else folded(movement.text)
         for typed in _FOLIO_LIKE.findall(text):
             for folio in get_close_matches(typed, folios, 1, 0.88):
-                yield f"--folio {folio} (much like {typed})"
+                yield say("--folio {} (much like {})", folio, typed)
         yield from by_amount.get(movement.amount, ())
         if line.after_restore:  # It is likelier to pay a document that the books still lack.
             return
         for name in get_close_matches(folded(movement.counterparty_name), names, 1, 0.8):
-            yield f"--party {names[name]} (a like name)"
+            yield say("--party {} (a like name)", names[name])
 
-    return {line.number: "; ".join(list(of(line))[:_MOST]) for line in waiting}
+    return {line.number: joined("; ", list(of(line))[:_MOST]) for line in waiting}
 
 
 def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[Decimal, list[str]]:
     found: dict[Decimal, list[str]] = defaultdict(list)
     debts: dict[str, Decimal] = defaultdict(lambda: ZERO)
     for order in orders(tx, portfolio, status=list(IN_TRANSIT)):
-        found[-order.payment.amount].append(f"--order {order.id} (the same amount)")
+        found[-order.payment.amount].append(say("--order {} (the same amount)", order.id))
     for item in open_items(tx, portfolio):
         if item.side == "receivable":
             debts[item.fuec or item.folio] += item.open
         else:
-            found[-item.free].append(f"--folio {item.folio} (the same amount)")
+            found[-item.free].append(say("--folio {} (the same amount)", item.folio))
     for folio, amount in debts.items():
-        found[amount].append(f"--folio {folio} (the same amount)")
+        found[amount].append(say("--folio {} (the same amount)", folio))
     returns = [-each.movement.amount for each in waiting if each.movement.nature == "return"]
     for line in bank_lines(tx, portfolio, matched=True, amount=returns):
         if line.kind in (Match.RECEIPT, Match.DIRECT_PAYMENT):
-            found[-line.movement.amount].insert(0, f"--undoes {line} (the opposite amount)")
+            found[-line.movement.amount].insert(0, say("--undoes {} (the opposite amount)", line))
     for line in waiting:
-        found[-line.movement.amount].append(f"--undoes {line} (the opposite amount)")
+        found[-line.movement.amount].append(say("--undoes {} (the opposite amount)", line))
     return found
 
 

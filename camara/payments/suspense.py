@@ -6,6 +6,7 @@ from camara.access.actions import record
 from camara.billing.open_items import OpenItem
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.bank.return_causes import return_cause
 from camara.integrations.bank.spei import is_clabe
@@ -29,11 +30,15 @@ def assign(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision
     lock_ledger(tx, portfolio)
     line = read_line(tx, portfolio, name)
     if line.matched:
-        raise RefusedError(f"{line} is already matched: {line.note}.")
+        raise RefusedError(say("{} is already matched: {!t}.", line, line.note))
     if line.stated == (decide is as_a_duplicate):
         raise RefusedError(
-            f"{line} is on {'a' if line.stated else 'no'} statement. "
-            "A line on none can only be a duplicate, and no other line can."
+            say(
+                "{} is on {} statement. A line on none can only be a duplicate, and no other line "
+                "can.",
+                line,
+                "a" if line.stated else "no",
+            )
         )
     line = carry_out(tx, context, portfolio, line, decide)
     record(tx, context.actor, "assign bank line", portfolio, line=line, note=line.note)
@@ -46,7 +51,7 @@ def carry_out(
     changes = Changes(tx, context, portfolio)
     verdict = decide(changes, line)
     if verdict.kind is None:
-        raise RefusedError(f"{line} cannot be assigned so: {verdict.note}.")
+        raise RefusedError(say("{} cannot be assigned so: {!t}.", line, verdict.note))
     changes.save()
     line = line.judged(verdict)
     save_matches(tx, portfolio, [line])
@@ -67,7 +72,7 @@ def as_of_party(party: str) -> Decision:
             f"CARGO-{line}", None, party, "receivable", line.movement.date, amount, amount
         )
         changes.owe(debt, line)
-        entry = line.match(f"Owed back by {party}", [(debt.account, amount)])
+        entry = line.match(say("Owed back by {}", party), [(debt.account, amount)])
         changes.post(entry)
         return Verdict(Match.OWED_BACK, entry.description, party)
 
@@ -81,7 +86,9 @@ def as_paying(folio: str) -> Decision:
         changes.look_up([folio])
         named = changes.named(folio)
         if not named:
-            raise NotFoundError(f"{changes.portfolio} has no document or statement {folio!r}.")
+            raise NotFoundError(
+                say("{} has no document or statement {!r}.", changes.portfolio, folio)
+            )
         if line.movement.amount > 0:
             pays_it = any(item.side == "receivable" and item.open for item in named)
             if not pays_it and (obstacle := _may_be_something_else(changes, line)):
@@ -90,11 +97,11 @@ def as_paying(folio: str) -> Decision:
         amount = -line.movement.amount
         for item in named:
             if item.side != "receivable" and item.free >= amount:
-                entry = line.match(f"Payment of {item.folio}", [(item.account, amount)])
+                entry = line.match(say("Payment of {}", item.folio), [(item.account, amount)])
                 changes.post(entry)
                 changes.apply(entry, "direct payment", item.folio, amount)
                 return Verdict(Match.DIRECT_PAYMENT, entry.description, item.folio)
-        return waits(f"the house does not owe {amount:,} on {folio}")
+        return waits(say("the house does not owe {:,} on {}", amount, folio))
 
     return decide
 
@@ -105,7 +112,7 @@ def _may_be_something_else(changes: Changes, line: BankLine) -> str | None:
     if line.after_restore and line.movement.amount > 0 and order_id:
         for debit in bank_lines(changes.tx, changes.portfolio, amount=[-line.movement.amount]):
             if debit.movement.order_id.upper() == order_id:
-                return f"it is the return of {debit}, which it undoes"
+                return say("it is the return of {}, which it undoes", debit)
     return why_too_early(changes.tx, changes.context, changes.portfolio, line)
 
 
@@ -128,16 +135,16 @@ def as_undoing(other_name: str) -> Decision:
     def decide(changes: Changes, line: BankLine) -> Verdict:
         other = read_line(changes.tx, changes.portfolio, other_name)
         if not other.stated or other.movement.amount != -line.movement.amount:
-            return waits(f"{other} is not a statement's line of the opposite amount")
+            return waits(say("{} is not a statement's line of the opposite amount", other))
         undo = _undo_receipt if other.movement.amount > 0 else _undo_direct_payment
         if other.matched and (obstacle := undo(changes, other, line)):
             return waits(obstacle)
         _note_refused_account(changes, *sorted([line, other], key=lambda n: n.movement.amount))
         parts = [(other.waiting_account, abs(line.movement.amount))]
-        changes.post(line.match(f"Cancels {other}", parts))
-        undone = other.judged(Verdict(Match.CANCELLED, f"Cancelled by {line}", str(line)))
+        changes.post(line.match(say("Cancels {}", other), parts))
+        undone = other.judged(Verdict(Match.CANCELLED, say("Cancelled by {}", line), str(line)))
         save_matches(changes.tx, changes.portfolio, [undone])
-        return Verdict(Match.CANCELLED, f"Cancels {other}", str(other))
+        return Verdict(Match.CANCELLED, say("Cancels {}", other), str(other))
 
     return decide
 
@@ -147,12 +154,12 @@ def _undo_receipt(changes: Changes, receipt: BankLine, reversal: BankLine) -> st
     tx, key = changes.tx, Kind.MATCH.key(receipt)
     entry = find_entries(tx, changes.portfolio, [key]).get(key)
     if entry is None or receipt.kind != Match.RECEIPT:
-        return f"{receipt} is not a receipt"
-    undoing = entry.reversed(reversal.movement.date, f"Reversed by {reversal}")
+        return say("{} is not a receipt", receipt)
+    undoing = entry.reversed(reversal.movement.date, say("Reversed by {}", reversal))
     changes.look_up([receipt.refund_folio])
     for excess in changes.named(receipt.refund_folio):
         if excess.open < excess.total:
-            return f"the excess of {receipt} has been refunded, so assign this to its party"
+            return say("the excess of {} has been refunded, so assign this to its party", receipt)
         changes.apply(undoing, "reversal", excess.folio, excess.total)
     for folio, amount in tx.rows(
         "SELECT folio, amount FROM application WHERE portfolio = :p AND entry_key = :key",
@@ -168,9 +175,9 @@ def _undo_direct_payment(changes: Changes, debit: BankLine, back: BankLine) -> s
     """Have what a debit paid with no order owed again. Or say why not."""
     tx, key = changes.tx, Kind.MATCH.key(debit)
     if debit.kind != Match.DIRECT_PAYMENT or debit.subject is None:
-        return f"{debit} is not a payment that was made with no order"
+        return say("{} is not a payment that was made with no order", debit)
     entry = find_entries(tx, changes.portfolio, [key])[key]
-    undoing = entry.reversed(back.movement.date, f"Reversed by {back}")
+    undoing = entry.reversed(back.movement.date, say("Reversed by {}", back))
     changes.apply(undoing, "direct payment", debit.subject, debit.movement.amount)
     changes.post(undoing)
     return None
@@ -189,20 +196,20 @@ def as_a_duplicate(changes: Changes, line: BankLine) -> Verdict:
     """A notified line that no statement will show is taken off the books again."""
     tx, key = changes.tx, Kind.BANK.key(line)
     booking = find_entries(tx, changes.portfolio, [key])[key]
-    changes.post(booking.reversed(booking.effective_on, "A repeated notification"))
+    changes.post(booking.reversed(booking.effective_on, say("A repeated notification")))
     sql = "UPDATE bank_line SET discarded = true WHERE (portfolio, number) = (:p, :n)"
     tx.run(sql, p=changes.portfolio, n=line.number)
-    return Verdict(Match.REPEATED, "A repeated notification")
+    return Verdict(Match.REPEATED, say("A repeated notification"))
 
 
 def as_the_operators(changes: Changes, line: BankLine) -> Verdict:
-    return to_operator(changes, line, Verdict(Match.OPERATOR, "The operator's"))
+    return to_operator(changes, line, Verdict(Match.OPERATOR, say("The operator's")))
 
 
 def back_to_sender(changes: Changes, line: BankLine) -> Verdict:
     """It is refunded by the next run, which a second person approves."""
     sender = line.movement
     if sender.amount < 0 or not is_clabe(sender.counterparty_clabe) or not sender.counterparty_name:
-        return waits("it is not a transfer whose sender's name and CLABE the bank gave")
+        return waits(say("it is not a transfer whose sender's name and CLABE the bank gave"))
     obstacle = _may_be_something_else(changes, line)
     return waits(obstacle) if obstacle else refund(changes, line, SENDER)

@@ -1,5 +1,6 @@
 """What must hold of the dated changes to sellers' contracts. Each docstring is a rule."""
 
+from camara.core.messages import say
 from camara.registry.contracts import find_portfolio
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import latest
@@ -19,7 +20,9 @@ def a_change_fills_only_its_own_cells(staging: Staging) -> None:
     for change, columns in _CELLS_OF.items():
         for column in columns:
             stray = f"{column} IS NOT NULL AND change <> '{change}'"
-            staging.forbid(_TABLE, column, stray, f"expected only where the change is {change}")
+            staging.forbid(
+                _TABLE, column, stray, say("expected only where the change is {!t}", change)
+            )
 
 
 def a_contract_begins_once_and_then_ends_once(staging: Staging) -> None:
@@ -30,13 +33,13 @@ def a_contract_begins_once_and_then_ends_once(staging: Staging) -> None:
     )
     twice = f"c.change = 'begins' AND s.change = 'begins' OR c.change IN {_ENDINGS} "
     twice += f"AND s.change IN {_ENDINGS}"
-    problem = "another row already begins or ends this contract: mark that one as withdrawn"
+    problem = say("another row already begins or ends this contract: mark that one as withdrawn")
     staging.forbid(_TABLE, "change", other.format(twice), problem)
     backwards = " OR ".join(
         f"{a}.change = 'begins' AND {b}.change IN {_ENDINGS} AND {b}.valid_from <= {a}.valid_from"
         for a, b in ("cs", "sc")
     )
-    problem = "a contract must begin before it ends"
+    problem = say("a contract must begin before it ends")
     staging.forbid(_TABLE, "valid_from", other.format(backwards), problem)
 
 
@@ -52,7 +55,7 @@ def an_assignee_begins_as_its_assignor_ends(staging: Staging) -> None:
         "change",
         f"EXISTS (SELECT {unmatched} AND (a.portfolio, a.valid_from) = (s.portfolio, s.valid_from) "
         "AND s.contract IN (a.contract, a.assignee))",
-        "an assigned contract needs an assignee whose contract begins on that day",
+        say("an assigned contract needs an assignee whose contract begins on that day"),
     )
 
 
@@ -70,9 +73,11 @@ def amended_terms_still_sell_something(staging: Staging) -> None:
                 continue
             now = seller.on(row.valid_from).quantities
             if not (now.capacity_mw or now.energy_mwh or now.cels):
-                staging.refuse(row, "energy_mwh", "expected some capacity, energy or CELs")
+                staging.refuse(row, "energy_mwh", say("expected some capacity, energy or CELs"))
             elif bool(now.energy_mwh) != bool(seller.quantities.energy_mwh):
-                staging.refuse(row, "energy_mwh", "a change cannot add or drop energy altogether")
+                staging.refuse(
+                    row, "energy_mwh", say("a change cannot add or drop energy altogether")
+                )
 
 
 CHANGE_CHECKS: list[Check] = [

@@ -1,6 +1,7 @@
 """What must hold between rows and tables. Each check's docstring is its rule."""
 
 from camara.core.calendar import anniversary, hours_in_day
+from camara.core.messages import joined, say
 from camara.integrations.tables import SPECS
 from camara.registry.cel_transfers import cels_by_year
 from camara.registry.change_checks import CHANGE_CHECKS
@@ -20,25 +21,29 @@ def references_are_known(staging: Staging) -> None:
     for spec in SPECS:
         columns = {column.name for column in spec.columns}
         if "portfolio" in columns:
-            problem = "expected a portfolio that is in the portfolios table"
+            problem = say("expected a portfolio that is in the portfolios table")
             staging.forbid(spec.name, "portfolio", f"NOT {known_portfolio}", problem)
         if "party" in columns:
             unknown = "s.party NOT IN (SELECT key FROM parties)"
-            staging.forbid(spec.name, "party", unknown, "expected a key from the parties table")
+            staging.forbid(
+                spec.name, "party", unknown, say("expected a key from the parties table")
+            )
         if "contract" in columns and spec.name not in _CONTRACT_TABLES:
             tables = _CONTRACT_TABLES if spec.name in _OF_ANY_CONTRACT else _CONTRACT_TABLES[:1]
             unknown = " AND ".join(
                 f"NOT EXISTS (SELECT FROM {table} c WHERE {_SAME_CONTRACT})" for table in tables
             )
-            problem = f"expected a contract of that portfolio in the {' or '.join(tables)} table"
+            problem = say(
+                "expected a contract of that portfolio in the {} table", joined(" or ", tables)
+            )
             staging.forbid(spec.name, "contract", f"{known_portfolio} AND {unknown}", problem)
 
 
 def generators_sell_and_others_buy(staging: Staging) -> None:
     """A seller is of kind GEN, and a buyer is not."""
     for table, wrong, problem in (
-        ("seller_contracts", "<>", "a seller must be a party of kind GEN"),
-        ("buyer_contracts", "=", "a buyer cannot be a party of kind GEN"),
+        ("seller_contracts", "<>", say("a seller must be a party of kind GEN")),
+        ("buyer_contracts", "=", say("a buyer cannot be a party of kind GEN")),
     ):
         misfits = f"SELECT key FROM {latest('parties')} p WHERE kind {wrong} 'GEN'"
         staging.forbid(table, "party", f"s.party IN ({misfits})", problem)
@@ -47,7 +52,7 @@ def generators_sell_and_others_buy(staging: Staging) -> None:
             "parties",
             "kind",
             f"s.kind {wrong} 'GEN' AND s.key IN ({holders})",
-            f"this party is in {table}, and {problem}",
+            say("this party is in {!t}, and {!t}", table, problem),
             before=staging.version_before,
         )
 
@@ -56,20 +61,20 @@ def a_contract_number_is_used_once(staging: Staging) -> None:
     """Buyers and sellers share one series of numbers, and a number has one party."""
     for table, other in (_CONTRACT_TABLES, _CONTRACT_TABLES[::-1]):
         taken = f"EXISTS (SELECT FROM {other} c WHERE {_SAME_CONTRACT})"
-        staging.forbid(table, "contract", taken, f"that number is also in {other}")
+        staging.forbid(table, "contract", taken, say("that number is also in {!t}", other))
     staging.forbid(
         "buyer_contracts",
         "party",
         f"EXISTS (SELECT FROM {latest('buyer_contracts')} c "
         f"WHERE {_SAME_CONTRACT} AND c.party <> s.party)",
-        "another row gives this contract to another party",
+        say("another row gives this contract to another party"),
     )
 
 
 def a_seller_sells_something(staging: Staging) -> None:
     """The price is shared among the products, so there must be one."""
     nothing = "capacity_mw + energy_mwh + cels = 0"
-    problem = "expected some capacity, energy or CELs"
+    problem = say("expected some capacity, energy or CELs")
     staging.forbid("seller_contracts", "energy_mwh", nothing, problem)
 
 
@@ -77,7 +82,7 @@ def shares_change_with_the_month(staging: Staging) -> None:
     """A fee rate, a buyer's reference value and a seller's terms hold for whole months."""
     mid_month = "extract(day FROM valid_from) <> 1"
     for table in ("portfolios", "buyer_contracts", "seller_changes"):
-        staging.forbid(table, "valid_from", mid_month, "expected the first day of a month")
+        staging.forbid(table, "valid_from", mid_month, say("expected the first day of a month"))
 
 
 def only_a_portfolios_fee_has_dates(staging: Staging) -> None:
@@ -92,7 +97,7 @@ def only_a_portfolios_fee_has_dates(staging: Staging) -> None:
             column,
             f"s.{column} <> coalesce(({undated}), ({stored} ORDER BY version DESC LIMIT 1), "
             f"({first}))",
-            "valid_from dates only the fee_rate: correct this in a row with no valid_from",
+            say("valid_from dates only the fee_rate: correct this in a row with no valid_from"),
             before=staging.version_before,
         )
 
@@ -102,7 +107,7 @@ def each_portfolio_has_its_own_account(staging: Staging) -> None:
     for table, name in ACCOUNT_TABLES.items():
         others = f"SELECT clabe FROM {accounts_in_use()} p WHERE p.portfolio <> s.{name}"
         staging.forbid(
-            table, "clabe", f"s.clabe IN ({others})", "that account is another portfolio's"
+            table, "clabe", f"s.clabe IN ({others})", say("that account is another portfolio's")
         )
 
 
@@ -114,7 +119,7 @@ def a_new_account_is_verified_anew(staging: Staging) -> None:
         f"EXISTS (SELECT FROM {latest('parties', 'version <= :before')} p WHERE p.key = s.key "
         "AND p.clabe <> s.clabe AND p.accounts_verified_on >= s.accounts_verified_on) "
         "AND s.key NOT IN (SELECT party FROM account_change)",
-        "the CLABE has changed, so expected a later date, or none",
+        say("the CLABE has changed, so expected a later date, or none"),
         before=staging.version_before,
     )
 
@@ -128,25 +133,27 @@ def a_cod_moves_within_the_limit(staging: Staging) -> None:
             f"FROM staged_cod_extensions s JOIN {latest('seller_contracts')} c ON {_SAME_CONTRACT}"
         ):
             if not row.offered_cod <= row.value <= (last := anniversary(row.offered_cod, years)):
-                staging.refuse(row, "new_cod", f"expected a date from {row.offered_cod} to {last}")
+                staging.refuse(
+                    row, "new_cod", say("expected a date from {} to {}", row.offered_cod, last)
+                )
 
 
 def critical_hours_are_distinct_hours_of_their_year(staging: Staging) -> None:
     """Each counts once toward the capacity of a partial year."""
     other_year = "extract(year FROM date) <> year"
-    staging.forbid("critical_hours", "date", other_year, "expected a date in the row's year")
+    staging.forbid("critical_hours", "date", other_year, say("expected a date in the row's year"))
     twin = "(c.system, c.date, c.hour) = (s.system, s.date, s.hour) AND c.rank <> s.rank"
     repeated = f"EXISTS (SELECT FROM {latest('critical_hours')} c WHERE {twin})"
-    staging.forbid("critical_hours", "hour", repeated, "that hour also has another rank")
+    staging.forbid("critical_hours", "hour", repeated, say("that hour also has another rank"))
 
 
 def hours_exist_on_their_day(staging: Staging) -> None:
     """A day has 24 hours, or 23 or 25 when the clocks of its system change."""
     sellers = latest("seller_contracts")
-    for table, joined in (("meter", _SAME_CONTRACT), ("prices", "c.node = s.node")):
+    for table, same in (("meter", _SAME_CONTRACT), ("prices", "c.node = s.node")):
         if table not in staging.tables:
             continue
-        late_hours = f"staged_{table} s JOIN {sellers} c ON {joined} WHERE hour > 23"
+        late_hours = f"staged_{table} s JOIN {sellers} c ON {same} WHERE hour > 23"
         for system, day, hour in staging.tx.rows(
             f"SELECT DISTINCT system, date, hour FROM {late_hours} ORDER BY 2, 3"
         ):
@@ -158,7 +165,9 @@ def hours_exist_on_their_day(staging: Staging) -> None:
                     day=day,
                     hour=hour,
                 ):
-                    staging.refuse(row, "hour", f"{day} has hours 1 to {last} in {system}")
+                    staging.refuse(
+                        row, "hour", say("{!t} has hours 1 to {} in {}", day, last, system)
+                    )
 
 
 def cels_are_declared_in_time(staging: Staging) -> None:
@@ -168,7 +177,7 @@ def cels_are_declared_in_time(staging: Staging) -> None:
         "cel_transfers",
         "year",
         "year NOT IN (extract(year FROM date), extract(year FROM date - CAST(:days AS int)))",
-        f"expected the year of its date or, up to January {days}, the year before",
+        say("expected the year of its date or, up to January {}, the year before", days),
         days=days,
     )
 
@@ -189,9 +198,13 @@ def no_more_cels_than_are_owed(staging: Staging) -> None:
             years = cel_years(seller, staging.context.rules, transfers, max(transfers))
             for year, result in years.items():
                 if result.excess:
-                    problem = (
-                        f"this brings the transfers of contract {seller.contract:03} in {year} to "
-                        f"{result.delivered:,} CELs, and only {result.owed:,} are owed"
+                    problem = say(
+                        "this brings the transfers of contract {:03} in {} to {:,} CELs, and only "
+                        "{:,} are owed",
+                        seller.contract,
+                        year,
+                        result.delivered,
+                        result.owed,
                     )
                     _refuse_last_transfer(staging, name, seller.contract, year, problem)
 

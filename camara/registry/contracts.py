@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import TypeAlias
 
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.folios import MARKET, SURPLUS
@@ -54,7 +55,9 @@ def trust_account(tx: Tx, portfolio: str) -> str:
     """For whatever moves money, which cannot do without one."""
     if clabe := trust_accounts(tx)[portfolio]:
         return clabe
-    raise RefusedError(f"{portfolio} has no trust account yet. Import it in the markets table.")
+    raise RefusedError(
+        say("{} has no trust account yet. Import it in the markets table.", portfolio)
+    )
 
 
 def portfolio_named(tx: Tx, typed: str) -> str:
@@ -63,16 +66,16 @@ def portfolio_named(tx: Tx, typed: str) -> str:
     for name in names:
         if folded(name) == folded(typed):
             return name
-    known = f"There are: {', '.join(names)}." if names else "None has been imported yet."
-    raise NotFoundError(f"There is no portfolio {typed!r}. {known}")
+    known = say("There are: {}.", ", ".join(names)) if names else say("None has been imported yet.")
+    raise NotFoundError(say("There is no portfolio {!r}. {!t}", typed, known))
 
 
 def read_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio:
     portfolio = find_portfolio(tx, name, version)
     if portfolio is None and name in trust_accounts(tx):
-        raise RefusedError(f"This is only for long-term contracts, and {name} has none.")
+        raise RefusedError(say("This is only for long-term contracts, and {} has none.", name))
     if portfolio is None:
-        raise NotFoundError(f"There is no portfolio {name!r}.")
+        raise NotFoundError(say("There is no portfolio {!r}.", name))
     return portfolio
 
 

@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from camara.context import Context
 from camara.core.errors import Faults, InputError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
@@ -80,7 +81,7 @@ def load(
             ):
                 if table.spec.name not in STORED:
                     raise InputError(
-                        f"{table.file} is an auction's table: award the auction first."
+                        say("{} is an auction's table: award the auction first.", table.file)
                     )
                 _stage(staging, replace(table, spec=STORED[table.spec.name]), source.sha256)
     staged = [spec for spec in STORED.values() if spec.name in staging.tables]
@@ -168,9 +169,9 @@ def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
             f"FROM ({repeats}) r WHERE {name} IS DISTINCT FROM (first).{name}"
         )
         for row in conflicts:
-            other = f"{staging.files[row.other_version]}, row {row.other_row}"
+            other = say("{}, row {}", staging.files[row.other_version], row.other_row)
             given = "nothing" if row.other is None else row.other
-            staging.refuse(row, name, f"{other} gives {given} for the same {key}")
+            staging.refuse(row, name, say("{} gives {} for the same {}", other, given, key))
     tx.run(f"DELETE FROM {table} WHERE ctid = ANY(ARRAY(SELECT place FROM ({repeats}) r))")
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import partial
 
 from camara.context import Context
+from camara.core.messages import joined
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.payments.earmarks import concept_of_cover
@@ -82,7 +83,7 @@ def minimums(valuer: Holdings, party: str | None = None) -> Iterator[Minimum]:
             held,
             least_reserve,
             reserve,
-            "\n".join(missing),
+            joined("\n", missing),
         )
 
 
@@ -94,7 +95,7 @@ def exposures(valuer: Holdings, party: str | None = None) -> Iterator[Exposure]:
         try:
             found = monitoring.covers(valuer, own.contract)
         except MissingInputsError as error:
-            yield row("", missing="\n".join(map(str, error.gaps)))
+            yield row("", missing=joined("\n", map(str, error.gaps)))
             continue
         for purpose, cover in found.items():
             exposure, limit = cover.exposure.value, cover.limit.value

@@ -9,6 +9,7 @@ from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_items, open_other_item
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO, split
 from camara.db.database import Tx
 from camara.ledger.entries import Entry
@@ -40,7 +41,14 @@ def request_release(
     with suppress(_RehearsedError), tx.attempt():
         _release(tx, context, portfolio, held, amount, "LIBERACION-0")
         raise _RehearsedError
-    summary = f"Release {amount:,} {held.currency} of {held.folio} of {portfolio} to {held.party}"
+    summary = say(
+        "Release {:,} {} of {} of {} to {}",
+        amount,
+        held.currency,
+        held.folio,
+        portfolio,
+        held.party,
+    )
     content = {"portfolio": portfolio, "instrument": held.number, "amount": amount}
     return requests.ask(tx, context, RELEASE, summary, content)
 
@@ -66,7 +74,7 @@ def releasable(tx: Tx, context: Context, portfolio: str) -> list[Instrument]:
 def request_winding_up(tx: Tx, context: Context, portfolio: str) -> Request:
     shares = _reserve_shares(tx, context, portfolio)
     listed = ", ".join(f"{party} {amount:,}" for party, amount in shares.items())
-    summary = f"Return the reserve fund of {portfolio} to its contributors: {listed}"
+    summary = say("Return the reserve fund of {} to its contributors: {}", portfolio, listed)
     content = {"portfolio": portfolio, "shares": shares}
     return requests.ask(tx, context, WINDING_UP, summary, content)
 
@@ -75,7 +83,7 @@ def apply_winding_up(tx: Tx, context: Context, request: Request) -> None:
     portfolio = request.content["portfolio"]
     shares = _reserve_shares(tx, context, portfolio)
     if not requests.is_unchanged(request, {"portfolio": portfolio, "shares": shares}):
-        raise RefusedError("The amounts have changed. Decline this, and ask again.")
+        raise RefusedError(say("The amounts have changed. Decline this, and ask again."))
     for party, amount in shares.items():
         if amount:
             item = OpenItem(
@@ -88,7 +96,7 @@ def apply_winding_up(tx: Tx, context: Context, request: Request) -> None:
                 amount,
             )
             open_other_item(
-                tx, context, portfolio, item, accounts.RESERVE, "Share of the reserve fund"
+                tx, context, portfolio, item, accounts.RESERVE, say("Share of the reserve fund")
             )
     for each in instruments(tx, portfolio):
         if each.purpose == "reserve" and each.balance:
@@ -107,7 +115,7 @@ def _release(
 ) -> None:
     if not 0 < amount <= held.balance:
         raise RefusedError(
-            f"{held.folio} holds {held.balance:,}, so {amount:,} cannot be released."
+            say("{} holds {:,}, so {:,} cannot be released.", held.folio, held.balance, amount)
         )
     _give_back(tx, context, portfolio, held, amount, folio)
     if not held.is_in_force(context.today):
@@ -115,7 +123,9 @@ def _release(
     in_default = is_unmended(tx, portfolio, held.party)
     debts = overdue(tx, context, portfolio).values()
     if in_default or any(items[0].party == held.party for items in debts):
-        raise RefusedError(f"{held.party} is overdue or in default, so nothing is released to it.")
+        raise RefusedError(
+            say("{} is overdue or in default, so nothing is released to it.", held.party)
+        )
     holdings_of(tx, context, portfolio).check_covered(held.contract, [held.purpose])
 
 
@@ -126,11 +136,15 @@ def _give_back(
     if held.kind == "deposit":
         item = OpenItem(folio, None, held.party, "refund", context.today, amount, amount)
         entry = open_other_item(
-            tx, context, portfolio, item, held.account, f"Released from {held.folio}"
+            tx, context, portfolio, item, held.account, say("Released from {}", held.folio)
         )
     else:
         entry = Entry(
-            Kind.RELEASE.key(folio), context.today, held.folio, "Released", held.pledging(-amount)
+            Kind.RELEASE.key(folio),
+            context.today,
+            held.folio,
+            say("Released"),
+            held.pledging(-amount),
         )
         post(tx, portfolio, context.actor, [entry])
     change(tx, portfolio, held, "released", -amount, entry)
@@ -143,7 +157,7 @@ def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decim
     valuer = valuer_of(tx, context, portfolio)
     is_owed = any(item.side == "receivable" for item in open_items(tx, portfolio))
     if valuer.plants or is_owed or open_defaults(tx, portfolio):
-        raise RefusedError(f"{portfolio} still has contracts to settle or debts to collect.")
+        raise RefusedError(say("{} still has contracts to settle or debts to collect.", portfolio))
     rows = tx.rows(
         "SELECT party, sum(pesos) FROM instrument_movement m "
         "JOIN instrument i ON (i.portfolio, i.number) = (m.portfolio, m.instrument) "
@@ -152,5 +166,5 @@ def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decim
         p=portfolio,
     )
     if not rows:
-        raise RefusedError(f"Nobody has contributed to the reserve fund of {portfolio}.")
+        raise RefusedError(say("Nobody has contributed to the reserve fund of {}.", portfolio))
     return split(max(funds(tx, portfolio, context.today).reserve, ZERO), dict(map(tuple, rows)))

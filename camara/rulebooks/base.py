@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.core.tasks import Task
 from camara.db.database import Tx
@@ -41,7 +42,7 @@ class NoSafetyNet:
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         raise RefusedError(
-            f"{self.portfolio} has no safety net. A late payment only bears interest."
+            say("{} has no safety net. A late payment only bears interest.", self.portfolio)
         )
 
 
@@ -98,5 +99,5 @@ def differences(
     for line in dict.fromkeys([*issued, *found]):
         sides = [each.get(line, (ZERO, ZERO)) for each in (issued, found)]
         if sides[0] != sides[1]:
-            was, should = (f"{amount:,} plus {iva:,} of IVA" for amount, iva in sides)
-            yield f"{line} stood at {was}, and comes to {should}"
+            was, should = (say("{:,} plus {:,} of IVA", amount, iva) for amount, iva in sides)
+            yield say("{} stood at {}, and comes to {}", line, was, should)

@@ -12,6 +12,7 @@ from itertools import groupby
 
 from camara.core.calendar import DAY
 from camara.core.errors import RefusedError
+from camara.core.messages import joined, say
 
 _MOST_LISTED_PLACES = 12
 
@@ -23,15 +24,15 @@ class Gap:
     missing: str
 
     def __str__(self) -> str:
-        return f"{self.table}, {self.subject}: {self.missing}"
+        return say("{}, {!t}: {}", self.table, self.subject, self.missing)
 
 
 class MissingInputsError(RefusedError):
     def __init__(self, period: str, gaps: list[Gap]) -> None:
         self.gaps = tuple(gaps)
-        lines = (f"  {gap}" for gap in gaps)
+        lines = (say("  {}", gap) for gap in gaps)
         super().__init__(
-            "\n".join([f"{period} cannot be settled. These inputs are missing:", *lines])
+            joined("\n", [say("{} cannot be settled. These inputs are missing:", period), *lines])
         )
 
 
@@ -59,7 +60,11 @@ class Gaps:
 
     def add_hours(self, table: str, subject: str, when: object, hours: list[int]) -> None:
         runs = [_from_to(run) for run in _runs(hours, hours)]
-        self.add(table, subject, f"{when} hour{'s' * (len(hours) > 1)} {', '.join(runs)}")
+        self.add(
+            table,
+            subject,
+            say("{} hours {}" if len(hours) > 1 else "{} hour {}", when, joined(", ", runs)),
+        )
 
     def found(self) -> list[Gap]:
         return [Gap(*key, self._described(key)) for key in sorted({*self._places, *self._days})]
@@ -76,7 +81,9 @@ class Gaps:
         spans = _runs(days, ((day - date.min) // DAY for day in days))
         places = sorted([*self._places.get(key, ()), *map(_from_to, spans)])
         more = len(places) - _MOST_LISTED_PLACES
-        return "; ".join(places[:_MOST_LISTED_PLACES]) + (f"; and {more} more" if more > 0 else "")
+        return joined("; ", places[:_MOST_LISTED_PLACES]) + (
+            say("; and {} more", more) if more > 0 else ""
+        )
 
 
 def _runs(items: Iterable[object], numbers: Iterable[int]) -> list[list[object]]:
@@ -87,4 +94,4 @@ def _runs(items: Iterable[object], numbers: Iterable[int]) -> list[list[object]]
 
 
 def _from_to(run: list[object]) -> str:
-    return f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0])
+    return say("{} to {}", run[0], run[-1]) if len(run) > 1 else str(run[0])

@@ -12,16 +12,17 @@ from fastapi.responses import StreamingResponse
 from camara.access.repeats import KeyTakenError
 from camara.config.logs import without_secrets
 from camara.core import errors
+from camara.core.errors import FieldsError
+from camara.core.messages import say
 from camara.core.text import unaccented
 from camara.web.bodies import TooLargeError
 from camara.web.declarations import Attachment
 from camara.web.guard import ForbiddenError
-from camara.web.parameters import FieldsError
 
 
 class WrongMethodError(errors.InputError):
     def __init__(self, method: str) -> None:
-        super().__init__(f"This address does not take {method}.")
+        super().__init__(say("This address does not take {}.", method))
 
 
 _CHUNK_BYTES = 2**20
@@ -55,9 +56,9 @@ def status_and_code(error: Exception) -> tuple[int, str]:
 
 def message_of(error: Exception) -> str:
     if isinstance(error, errors.FaultsError):
-        return "Nothing was stored. Correct these faults, and send the files again."
+        return say("Nothing was stored. Correct these faults, and send the files again.")
     if not isinstance(error, errors.CamaraError):
-        return "Something failed on our side. The log has the details."
+        return say("Something failed on our side. The log has the details.")
     return without_secrets(str(error))
 
 

@@ -10,11 +10,12 @@ from typing import Any
 from fastapi import Request, Response
 from fastapi.concurrency import run_in_threadpool
 
-from camara.core.errors import InputError
+from camara.core.errors import FieldsError, InputError
+from camara.core.messages import say
 from camara.web import answers
 from camara.web.bodies import MOST_BYTES_WITH_NO_FILE, read_body
 from camara.web.declarations import Download, Listing, Operation, Route
-from camara.web.parameters import FieldsError, Parameter, number, parsed
+from camara.web.parameters import Parameter, number, parsed
 from camara.web.performing import perform, size_limit
 from camara.web.tables import page_of
 from camara.web.visit import Visit
@@ -72,7 +73,7 @@ def _page(
     listing: Listing, visit: Visit, values: Mapping[str, Any], after: int, limit: int
 ) -> Response:
     if not 1 <= limit <= MOST_ROWS:
-        raise InputError(f"A page holds 1 to {MOST_ROWS} rows.")
+        raise InputError(say("A page holds 1 to {} rows.", MOST_ROWS))
     table = page_of(listing, visit, values, after, limit)
     return as_json({"items": table.rows, "totals": table.totals, "next": table.next_after})
 
@@ -80,7 +81,7 @@ def _page(
 def _known(given: Mapping[str, Any], parameters: Sequence[Parameter]) -> dict[str, Any]:
     """A misspelt name must not pass for one left out."""
     if unknown := given.keys() - {each.name for each in parameters}:
-        raise FieldsError(dict.fromkeys(sorted(unknown), "There is no such field."))
+        raise FieldsError(dict.fromkeys(sorted(unknown), say("There is no such field.")))
     return dict(given)
 
 

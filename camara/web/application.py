@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from camara import __version__
 from camara.app.installation import Installation
 from camara.core.errors import CamaraError, CredentialsError, NotFoundError
+from camara.core.messages import say
 from camara.web import answers, api, monitoring, navigation, openapi, portal
 from camara.web.declarations import ADMIN, API, PUBLIC, STAFF, Operation, Route, Rule
 from camara.web.guard import LANGUAGE_COOKIE, StepPendingError, admit, arrival
@@ -99,7 +100,7 @@ def _failed(request: Request, error: Exception) -> Response:
     if status == 503:
         log.warning("request failed", path=request.url.path, reason=message)
         if visit.login is None or visit.user.party:
-            message = "The service is not available. Try again later."
+            message = say("The service is not available. Try again later.")
     if visit.is_api:
         return api.error(status, code, message, answers.faults_of(error))
     wanted = request.url.path + (f"?{request.url.query}" if request.url.query else "")
@@ -114,7 +115,7 @@ def _failed(request: Request, error: Exception) -> Response:
 def _unrouted(request: Request, error: Exception) -> Response:
     if getattr(error, "status_code", None) == 405:
         return _failed(request, answers.WrongMethodError(request.method))
-    return _failed(request, NotFoundError("There is no such page."))
+    return _failed(request, NotFoundError(say("There is no such page.")))
 
 
 def _front(request: Request) -> Response:
@@ -136,7 +137,7 @@ def _language(request: Request, language: str, next: str = "/") -> Response:
 
 def _static(name: str) -> Response:
     if name not in {each.name for each in STATIC.iterdir()}:
-        raise NotFoundError("There is no such page.")
+        raise NotFoundError(say("There is no such page."))
     return FileResponse(STATIC / name, headers={"Cache-Control": "max-age=86400"})
 
 

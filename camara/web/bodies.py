@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import Message
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.web.parameters import File
 
@@ -23,7 +24,7 @@ _LONGEST_NAME = 200
 
 class TooLargeError(InputError):
     def __init__(self, most_bytes: int) -> None:
-        super().__init__(f"At most {most_bytes // 2**20} MiB can be sent at once.")
+        super().__init__(say("At most {} MiB can be sent at once.", most_bytes // 2**20))
 
 
 async def read_body(request: Request, most_bytes: int) -> dict[str, Any]:
@@ -58,7 +59,9 @@ async def _form(request: Request) -> dict[str, Any]:
                 elif value.filename:
                     files[name].append(File(_file_name(value.filename), await value.read()))
     except (HTTPException, FormParserError, ValueError):
-        raise InputError(f"The form is damaged, or has more than {MOST_FILES} files.") from None
+        raise InputError(
+            say("The form is damaged, or has more than {} files.", MOST_FILES)
+        ) from None
     return texts | files
 
 
@@ -68,7 +71,7 @@ def _json(body: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError):
         found = None
     if not isinstance(found, dict):
-        raise InputError("The body must be a JSON object, or a form.")
+        raise InputError(say("The body must be a JSON object, or a form."))
     return found
 
 

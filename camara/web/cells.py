@@ -3,21 +3,19 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from babel.dates import format_date
-
+from camara.billing.issuing import XML_CITED
 from camara.core.calendar import MEXICO_CITY
 from camara.core.money import rounded
 from camara.web.columns import column
-from camara.web.language import say
+from camara.web.language import day, translated
 from camara.web.routes import named
 from camara.web.visit import Language, Visit
 
-_LOCALES = {"es": "es_MX", "en": "en_GB"}
 _FOLIO = re.compile("[0-9]{7}[A-Z0-9-]{7,}")
 _OTHER_RECORD = re.compile("([A-Z][A-Z0-9]+-B?|B)[0-9]+(-[0-9]+)?|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")
 _HASH = re.compile("[0-9a-f]{64}")
@@ -43,9 +41,13 @@ def cell(visit: Visit, name: str, row: Mapping[str, Any], scope: Mapping[str, An
     if value is None or value == "":
         return Cell("")
     if kind == "status":
-        return Cell(say(language, str(value)), badge=_TONE.get(value, "plain"))
+        return Cell(translated(visit, str(value)), badge=_TONE.get(value, "plain"))
     if kind == "boolean":
-        return Cell(say(language, "yes" if value else "no"))
+        return Cell(translated(visit, "yes" if value else "no"))
+    if kind == "message":
+        return Cell(
+            translated(visit, value.partition(XML_CITED)[0] if XML_CITED in value else value)
+        )
     if kind == "money" and row.get("commodity", "MXN") == "MXN":
         return Cell(money(value), _link(visit, name, row, scope))
     return Cell(_text(language, kind, value), _link(visit, name, row, scope))
@@ -57,11 +59,6 @@ def money(value: Decimal | str | int) -> str:
     return f"{rounded(amount) if amount == rounded(amount) else amount:,f}"
 
 
-def day(language: Language, value: date | str, pattern: str = "d MMM y") -> str:
-    found = date.fromisoformat(value) if isinstance(value, str) else value
-    return format_date(found, pattern, _LOCALES[language])
-
-
 def _text(language: Language, kind: str, value: Any) -> str:
     if kind in ("money", "number", "count"):
         return f"{Decimal(value):,f}"
@@ -70,8 +67,6 @@ def _text(language: Language, kind: str, value: Any) -> str:
     if kind == "time":
         moment = datetime.fromisoformat(str(value)).astimezone(ZoneInfo(MEXICO_CITY))
         return f"{day(language, moment.date())}, {moment:%H:%M}"
-    if kind == "message":
-        return say(language, str(value).partition(", XML ")[0])
     return f"{value[:12]}…" if _HASH.fullmatch(str(value)) else str(value)
 
 

@@ -10,6 +10,7 @@ from urllib.parse import quote, urlencode
 
 from camara.access.logins import Step
 from camara.access.users import Role, User
+from camara.core.messages import say
 from camara.registry.contracts import portfolio_named
 from camara.rulebooks import rulebook_of
 from camara.rulebooks.base import Feature
@@ -161,7 +162,7 @@ class Listing(Route):
     """Its function gives rows, oldest first, with the columns as attributes or as keys."""
 
     columns: str = ""
-    empty: str = "Nothing to show."
+    empty: str = say("Nothing to show.")
     newest_first: bool = False
     actions: Sequence[Action] = ()
     buttons: Sequence[Route] = ()

@@ -10,6 +10,7 @@ from camara.access.users import User
 from camara.app.installation import Installation
 from camara.config.settings import Portal
 from camara.core.errors import CredentialsError, RefusedError
+from camara.core.messages import say
 from camara.integrations.client_certificates import forwarded_fingerprint
 from camara.web.declarations import API, Rule
 from camara.web.visit import Visit
@@ -23,7 +24,7 @@ class ForbiddenError(RefusedError):
 
 class StepPendingError(RefusedError):
     def __init__(self, step: Step) -> None:
-        super().__init__("Finish logging in first.")
+        super().__init__(say("Finish logging in first."))
         self.step = step
 
 
@@ -58,7 +59,7 @@ def admit(request: Request) -> None:
     """It guards the whole application, so a route that lacks a rule is closed to everyone."""
     rule: Rule | None = getattr(request.scope["endpoint"], "rule", None)
     if rule is None:
-        raise ForbiddenError("Your role may not use this.")
+        raise ForbiddenError(say("Your role may not use this."))
     if getattr(request.scope["endpoint"], "anonymous", False):
         return
     request.state.visit = visit = arrival(request, _login(request, arrival(request)))
@@ -66,14 +67,14 @@ def admit(request: Request) -> None:
         return
     if visit.login is None:
         raise CredentialsError(
-            f"Send a valid token, as Authorization: Bearer. Only {API}/public/ needs none."
+            say("Send a valid token, as Authorization: Bearer. Only {}/public/ needs none.", API)
             if visit.is_api
-            else "Log in first."
+            else say("Log in first.")
         )
     if (pending := visit.login.pending) and pending != rule.step:
         raise StepPendingError(pending)
     if not rule.allows(visit.user):
-        raise ForbiddenError("Your role may not use this.")
+        raise ForbiddenError(say("Your role may not use this."))
 
 
 def has_certificate(visit: Visit, user: User) -> bool:

@@ -8,7 +8,8 @@ from decimal import Decimal
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from camara.core import typed
-from camara.core.errors import InputError
+from camara.core.errors import FieldsError, InputError
+from camara.core.messages import say
 from camara.registry.parties import parties
 from camara.web.visit import Visit
 
@@ -52,12 +53,6 @@ class Parameter:
     default: object
 
 
-class FieldsError(InputError):
-    def __init__(self, problems: Mapping[str, str]) -> None:
-        super().__init__("Some fields need correcting.")
-        self.problems = problems
-
-
 def parameters_of(function: Callable[..., object]) -> list[Parameter]:
     """Those after the first, which is the visit. Each is annotated with an `Ask`."""
     hints = get_type_hints(function, include_extras=True)
@@ -83,13 +78,13 @@ def parsed(parameters: list[Parameter], given: Mapping[str, Any]) -> dict[str, A
 
 def whole_number(text: str) -> int:
     if not (text.isascii() and text.isdigit() and int(text) <= LARGEST_NUMBER):
-        raise InputError(f"{text!r} is not a whole number")
+        raise InputError(say("{!r} is not a whole number", text))
     return int(text)
 
 
 def boolean(text: str) -> bool:
     if text.lower() not in ("true", "false"):
-        raise InputError(f"{text!r} is neither true nor false")
+        raise InputError(say("{!r} is neither true nor false", text))
     return text.lower() == "true"
 
 
@@ -122,13 +117,13 @@ def _value(parameter: Parameter, given: object) -> object:
         given = given.strip()
     if given in (None, "", []):
         if parameter.required:
-            raise InputError("This is required.")
+            raise InputError(say("This is required."))
         return parameter.default
     if ask.is_file:
         if not (isinstance(given, list) and all(isinstance(each, File) for each in given)):
-            raise InputError("Expected a file.")
+            raise InputError(say("Expected a file."))
         if ask.widget == "file" and len(given) > 1:
-            raise InputError("Expected only one file.")
+            raise InputError(say("Expected only one file."))
         return given if ask.widget == "files" else given[0]
     return _from_text(ask, given)
 
@@ -136,16 +131,16 @@ def _value(parameter: Parameter, given: object) -> object:
 def _from_text(ask: Ask, given: object) -> object:
     # JSON's fractions are floats, which cannot hold money.
     if not isinstance(given, str | int):
-        raise InputError("Expected text, a whole number, true or false.")
+        raise InputError(say("Expected text, a whole number, true or false."))
     text = str(given)
     if len(text) > LONGEST_TEXT:
-        raise InputError(f"At most {LONGEST_TEXT} characters are allowed.")
+        raise InputError(say("At most {} characters are allowed.", LONGEST_TEXT))
     if ask.widget != "password":
         text = " ".join(text.split())
         if not text.isprintable():
-            raise InputError("It has a character that cannot be printed.")
+            raise InputError(say("It has a character that cannot be printed."))
     if ask.choices is not None and text not in ask.choices:
-        raise InputError(f"Expected one of: {', '.join(ask.choices)}.")
+        raise InputError(say("Expected one of: {}.", ", ".join(ask.choices)))
     return ask.parse(text)
 
 

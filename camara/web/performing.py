@@ -9,6 +9,7 @@ from typing import Any
 
 from camara.access import repeats
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.db.database import as_json
 from camara.web.declarations import Done, Operation
 from camara.web.parameters import File
@@ -16,7 +17,9 @@ from camara.web.visit import Visit
 
 KEY = re.compile("[!-~]{8,200}")
 
-_SECRET_GONE = "The password or token is shown only the first time. If you missed it, make another."
+_SECRET_GONE = say(
+    "The password or token is shown only the first time. If you missed it, make another."
+)
 
 
 def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: str) -> Done:
@@ -27,7 +30,7 @@ def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: 
         if operation.rule.public:
             return operation.call(visit, values)
         if not KEY.fullmatch(key):
-            raise InputError("Send an Idempotency-Key header of 8 to 200 visible characters.")
+            raise InputError(say("Send an Idempotency-Key header of 8 to 200 visible characters."))
         request = visit.user.name, key, _fingerprint(operation, values)
         if earlier := repeats.earlier_answer(visit.tx, *request):
             # The first may have been cut off after its commit, and before the standby had it.
@@ -36,9 +39,9 @@ def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: 
         done = operation.call(visit, values)
         warnings = [*done.warnings, _SECRET_GONE] if done.secret else done.warnings
         again = replace(done, warnings=warnings, secret=None, cookie=None)
-        kept = json.loads(as_json(asdict(again)))
+        kept = asdict(again)
         repeats.keep_answer(visit.tx, *request, kept)
-        return replace(done, data=kept["data"])
+        return replace(done, data=json.loads(as_json(kept["data"])))
 
 
 def size_limit(operation: Operation, visit: Visit, otherwise: int) -> int:

@@ -11,14 +11,15 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import RedirectResponse
 
 from camara.access.repeats import kept_answer
-from camara.core.errors import CamaraError, InputError, NotFoundError, RefusedError
+from camara.core.errors import CamaraError, FieldsError, InputError, NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.registry.contracts import trust_accounts
 from camara.web import answers
 from camara.web.api import PAGING
 from camara.web.bodies import MOST_BYTES_WITH_NO_FILE, read_body
 from camara.web.declarations import Done, Download, Listing, Operation, Route, resolved
 from camara.web.guard import ForbiddenError, cookie_name
-from camara.web.parameters import FieldsError, parsed
+from camara.web.parameters import parsed
 from camara.web.performing import KEY, perform, size_limit
 from camara.web.rendering import ROWS_ON_A_PAGE, render
 from camara.web.tables import as_file, page_of
@@ -56,7 +57,7 @@ def writer(operation: Operation) -> Callable[..., Any]:
             if not secrets.compare_digest(
                 token.encode(errors="replace"), visit.form_token.encode()
             ):
-                raise ForbiddenError("This form has expired. Check it, and send it again.")
+                raise ForbiddenError(say("This form has expired. Check it, and send it again."))
             values = parsed(operation.parameters, given | request.path_params)
             done = await run_in_threadpool(perform, operation, visit, values, key)
         except CamaraError as error:
@@ -127,7 +128,7 @@ def _in_path(request: Request, visit: Visit, route: Route) -> dict[str, Any]:
     wanted = [each for each in route.parameters if each.name in route.path_names]
     with suppress(FieldsError):
         return resolved(visit, parsed(wanted, request.path_params))
-    raise NotFoundError("There is no such page.")
+    raise NotFoundError(say("There is no such page."))
 
 
 def _shown(

@@ -11,10 +11,11 @@ from typing import Any
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from camara.core.messages import say
 from camara.web import cells, charts, navigation
 from camara.web.columns import column
 from camara.web.declarations import Action, Listing, Route
-from camara.web.language import say
+from camara.web.language import day, translated
 from camara.web.parameters import parsed
 from camara.web.routes import named
 from camara.web.tables import Table, page_of
@@ -83,8 +84,8 @@ def render(
     template: str, visit: Visit, scope: Mapping[str, Any], status: int = 200, /, **values: Any
 ) -> HTMLResponse:
     common: dict[str, Any] = {
-        "_": partial(say, visit.language),
-        "day": partial(cells.day, visit.language),
+        "_": lambda text, *values: translated(visit, say(text, *values) if values else text),
+        "day": partial(day, visit.language),
         "menu": partial(navigation.menu, visit),
         "page": Tools(visit, scope),
         "visit": visit,

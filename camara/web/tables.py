@@ -9,8 +9,12 @@ from typing import Any, BinaryIO
 
 from camara.core.text import inert
 from camara.integrations.xlsx import Sheet, write_workbook
+from camara.web.columns import column
 from camara.web.declarations import Attachment, Listing, Rows
+from camara.web.language import translated
 from camara.web.visit import Visit
+
+_WORDED = ("message", "status")
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,21 +48,27 @@ def pages_itself(listing: Listing) -> bool:
 
 
 def as_file(listing: Listing, visit: Visit, values: Mapping[str, Any], format: str) -> Attachment:
-    """Every row, under the API's column names."""
+    """Write every row under the API's column names, with its wording in the reader's language."""
     columns = listing.columns.split()
     whole = {"after": 0, "limit": None} if pages_itself(listing) else {}
     found = _rows(listing, visit, {**values, **whole})
+
+    def in_words(row: Mapping[str, Any]) -> list[Any]:
+        return [
+            translated(visit, cell) if cell and column(name).kind in _WORDED else cell
+            for name, cell in row.items()
+        ]
 
     def write_csv(file: BinaryIO) -> None:
         # Without the byte order mark, Excel garbles the accents.
         writer = csv.writer(getwriter("utf-8-sig")(file))
         writer.writerow(columns)
         for row in _cells(listing, found):
-            writer.writerow(inert(c) if isinstance(c, str) else c for c in row.values())
+            writer.writerow(inert(c) if isinstance(c, str) else c for c in in_words(row))
 
     def write_xlsx(file: BinaryIO) -> None:
-        rows = (list(row.values()) for row in chain(_cells(listing, found), found.totals))
-        write_workbook(file, listing.title, [Sheet("Report", columns, rows)])
+        rows = map(in_words, chain(_cells(listing, found), found.totals))
+        write_workbook(file, translated(visit, listing.title), [Sheet("Report", columns, rows)])
 
     return Attachment(f"{listing.name}.{format}", write_xlsx if format == "xlsx" else write_csv)
 

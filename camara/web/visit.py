@@ -14,9 +14,9 @@ from camara.access.users import Role, User
 from camara.app.installation import Installation
 from camara.app.use_case import Caller
 from camara.context import Context
-from camara.core.errors import CredentialsError, RefusedError
+from camara.core.errors import CredentialsError, FieldsError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
-from camara.web.parameters import FieldsError
 
 Language = Literal["es", "en"]
 
@@ -37,7 +37,7 @@ class Visit:
     @property
     def user(self) -> User:
         if self.login is None:
-            raise CredentialsError("Log in first.")
+            raise CredentialsError(say("Log in first."))
         return self.login.user
 
     @property
@@ -67,10 +67,10 @@ class Visit:
         if self.is_api:
             if not code:
                 raise FieldsError(
-                    {"code": "To approve with a token, give the authenticator's code."}
+                    {"code": say("To approve with a token, give the authenticator's code.")}
                 )
             if not self.user.has_authenticator:
-                raise RefusedError("Log in to the portal first, to enrol an authenticator.")
+                raise RefusedError(say("Log in to the portal first, to enrol an authenticator."))
             self.use_code(code)
 
     @property

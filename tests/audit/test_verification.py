@@ -8,7 +8,9 @@ FAULTS = {
     f"{G001} does not agree with its lines": "UPDATE statement_line SET iva = iva + 1",
     f"{G001} is open by 1": f"UPDATE open_item SET open = 1 WHERE folio = '{G001}'",
     "Liabilities:InTransit stands at 0.00": "UPDATE payment_order SET status = 'sent'",
-    "Liabilities:Suspense stands at 0.00": "UPDATE bank_line SET matched = false, kind = NULL WHERE amount > 0",
+    "Liabilities:Suspense stands at 0.00": (
+        "UPDATE bank_line SET matched = false, kind = NULL WHERE amount > 0"
+    ),
     "not explained (-1.00 MXN)": "UPDATE bank_statement SET closing = closing + 1 WHERE number = 2",
     "was altered": "UPDATE archived_file SET content = content || 'x'",
 }

@@ -1,49 +1,77 @@
-"""Every English text that the portal can show has its Spanish."""
+"""Whatever the portal can show has its Spanish, and only the product's own words are translated."""
 
 import ast
 import re
 import tomllib
 from collections import Counter
+from copy import deepcopy
+from datetime import date
+from string import Formatter
+from types import SimpleNamespace
 
 import pytest
+from babel.messages.pofile import read_po
 
+from camara.config.logs import without_secrets
+from camara.core.errors import Fault, RefusedError
+from camara.core.messages import counted, say
+from camara.core.text import one_line
+from camara.db.wording import keep_wording
 from camara.web.declarations import Listing
-from camara.web.language import catalogue, say
+from camara.web.language import CATALOGUE, catalogue, translated
 from camara.web.navigation import MENU
 from camara.web.routes import ROUTES
 from tests.support.shared import CHECKOUT
 
 PACKAGE = CHECKOUT / "camara"
-WORDED_IN = ("access", "auction", "audit", "billing", "jobs", "payments", "registry", "risk", "web")
-# Each call that words a message, and which of its arguments that is.
-WORDING = dict.fromkeys(("Done", "waits", "matched"), 0) | {"Task": 1}
+# These speak only at the command line or in the log, which are in English.
+IN_ENGLISH = ("cli", "config", "db", "migrations", "sandbox")
+# Each call that takes a message, and which of its arguments that is.
+TAKES_A_MESSAGE = {"Done": 0, "waits": 0, "Task": 1, "Verdict": 1, "Entry": 3}
 ERRORS = re.compile("(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken)Error")
 
 
-def patterns(node):
-    if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        yield node.value
+def literals(node):
+    if isinstance(node, ast.IfExp):
+        yield from (*literals(node.body), *literals(node.orelse))
     elif isinstance(node, ast.JoinedStr):
         yield "".join(
-            part.value if isinstance(part, ast.Constant) else "{}" for part in node.values
+            getattr(n, "value", "") if isinstance(n, ast.Constant) else "{}" for n in node.values
         )
-    elif isinstance(node, ast.IfExp):
-        yield from (*patterns(node.body), *patterns(node.orelse))
-    elif isinstance(node, ast.Dict):
-        yield from (text for value in node.values for text in patterns(value))
+    elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
 
 
-def messages():
-    for path in (path for name in WORDED_IN for path in (PACKAGE / name).rglob("*.py")):
-        shown = "routes" in path.parts or path.name == "attention.py"
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and node.args:
-                name = getattr(node.func, "id", "")
-                if name in WORDING or name == "FieldsError" or ERRORS.fullmatch(name):
-                    yield from patterns(node.args[WORDING.get(name, 0)])
-            elif shown and isinstance(node, ast.Assign):
-                is_a_message = getattr(node.targets[0], "id", "") in ("message", "text")
-                yield from patterns(node.value) if is_a_message else ()
+def has_words(text):
+    return bool(re.search("[A-Za-z][a-z]", re.sub("{.*?}", "", text or "")))
+
+
+def calls(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Call) and node.args:
+            yield getattr(node.func, "id", ""), node.args
+
+
+def ids_in(source):
+    for name, arguments in calls(source):
+        if name == "say":
+            yield from literals(arguments[0])
+        elif name == "counted":
+            yield from (counted(n, noun).id for noun in literals(arguments[1]) for n in (1, 2))
+
+
+def bare_in(source):
+    """Yield the English that is given, with no `say`, to something that the portal shows."""
+    for name, arguments in calls(source):
+        if name in TAKES_A_MESSAGE or ERRORS.fullmatch(name):
+            for argument in arguments[TAKES_A_MESSAGE.get(name, 0) :][:1]:
+                yield from filter(has_words, literals(argument))
+
+
+def sources(*but):
+    for path in PACKAGE.rglob("*.py"):
+        if not path.relative_to(PACKAGE).as_posix().startswith(but):
+            yield path.read_text(encoding="utf-8")
 
 
 def labels():
@@ -52,44 +80,82 @@ def labels():
         yield from (route.title, route.description)
         yield from [route.empty] if isinstance(route, Listing) else []
         for ask in (each.ask for each in route.fields):
-            yield from (ask.label, ask.hint, *(ask.choices or {}).values())
+            yield from (
+                getattr(n, "id", n) for n in (ask.label, ask.hint, *(ask.choices or {}).values())
+            )
     for path in (PACKAGE / "web" / "templates").rglob("*.html"):
         for _, text in re.findall(r"""\b_\((["'])(.+?)\1[,)]""", path.read_text(encoding="utf-8")):
             yield text
 
 
-def untranslated():
-    lines = {line.strip() for text in (*messages(), *labels()) for line in (text or "").split("\n")}
-    return sorted(line for line in lines - catalogue().keys() if re.search("[A-Za-z][a-z]", line))
+def ids():
+    return {*labels(), *(each for source in sources("cli", "sandbox") for each in ids_in(source))}
 
 
 def test_every_label_and_message_has_its_spanish():
-    assert untranslated() == []
+    assert sorted(filter(has_words, ids() - catalogue().keys())) == []
 
 
-def test_a_translation_places_everything_that_varies():
-    for english, spanish in catalogue().items():
-        places = {int(n) for n in re.findall(r"{([0-9]+)(?:!t)?}", spanish)}
-        assert places == set(range(english.count("{}"))), english
+def test_nothing_that_the_portal_shows_is_worded_without_an_id():
+    shown = sources(*IN_ENGLISH, "integrations", "app/setup", "audit/package_check")
+    assert [text for source in shown for text in bare_in(source)] == []
 
 
-def test_no_text_is_translated_twice():
-    files = (PACKAGE / "web" / "spanish").glob("*.toml")
-    keys = Counter(key for path in files for key in tomllib.loads(path.read_text(encoding="utf-8")))
-    assert [key for key, count in keys.items() if count > 1] == []
+def test_a_message_that_lacks_either_is_found():
+    source = 'say("No such {} here", a); RefusedError(f"{a} is bare")'
+    assert set(ids_in(source)) - catalogue().keys() == {"No such {} here"}
+    assert list(bare_in(source)) == ["{} is bare"]
+
+
+def test_a_translation_places_every_value_and_is_still_in_use():
+    with CATALOGUE.open("rb") as file:
+        entries = [each for each in read_po(file) if each.id]
+    used = ids()
+    for entry in entries:
+        places = [{*(n for _, n, _, _ in Formatter().parse(entry.string) if n is not None)}]
+        count = sum(name is not None for _, name, _, _ in Formatter().parse(entry.id))
+        assert places == [set(map(str, range(count)))], entry.id
+    assert [each.id for each in entries if "{" in each.id and each.id not in used] == []
+
+
+def in_spanish(text, tx=None):
+    return translated(SimpleNamespace(language="es", has_tx=bool(tx), tx=tx), text)
 
 
 @pytest.mark.parametrize(
-    ("english", "spanish"),
+    ("message", "spanish"),
     [
-        ("Accepted 2 CFDIs.", "Aceptados: 2 CFDI."),
-        ("Give {0} Log in this password.", "Entregue a {0} Log in esta contraseña."),
-        ("a.xml: This is required.", "a.xml: Este dato es obligatorio."),
+        (say("Accepted {}.", counted(2, "CFDI")), "Aceptados: 2 CFDI."),
+        (say("Give {} this password.", "{0} Log in"), "Entregue a {0} Log in esta contraseña."),
+        (say("It expired on {}.", date(2020, 2, 17)), "Venció el 17 feb 2020."),
+        (
+            str(Fault("empty", say("This is required."), 3)),
+            "empty, fila 3: Este dato es obligatorio.",
+        ),
+        (str(RefusedError(say("Log in first."))), "Primero inicie sesión."),
         ("Words that nobody has translated", "Words that nobody has translated"),
     ],
 )
-def test_a_message_is_translated_around_what_varies_in_it(english, spanish):
-    assert (say("es", english), say("en", english)) == (spanish, english)
+def test_a_message_is_translated_and_its_values_are_not(message, spanish):
+    assert in_spanish(message) == spanish
+    assert in_spanish(deepcopy(message)) == spanish
+
+
+def test_a_stored_message_is_translated_and_an_older_text_is_shown_as_it_is(database):
+    message = say("The job {} failed: {!t}", "close", say("{} has no run {}.", "empty", 7))
+    with database.transaction() as tx:
+        keep_wording(tx, message, message)
+        assert in_spanish("".join(message), tx) == in_spanish(message)
+        assert "close" in in_spanish(message)
+        assert "empty no tiene" in in_spanish(message)
+        assert in_spanish("MEM has no run 8.", tx) == "MEM has no run 8."
+
+
+def test_cleaning_a_message_cleans_its_values():
+    message = say("The database is not available: {}", "x://me:hunter2@here\n\x00")
+    shown = in_spanish(one_line(without_secrets(message)))
+    assert shown.endswith(": x://me:***@here")
+    assert "database" not in shown
 
 
 def test_every_column_has_one_heading():

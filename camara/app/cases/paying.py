@@ -9,6 +9,7 @@ from camara.app.installation import Service
 from camara.app.invoicing import check_with_sat
 from camara.app.rematching import match_again
 from camara.app.use_case import TREASURY, TREASURY_OR_SCHEDULER, Caller, in_portfolio, use_case
+from camara.core.messages import say
 from camara.payments import outbox, replies, runs, set_off
 from camara.payments.orders import Run, read_run
 from camara.payments.stop import why_stopped
@@ -43,7 +44,7 @@ def plan_run(caller: Caller, typed: str, pay_on: date | None) -> tuple[runs.Plan
         planned = plan_from_the_books(replace(caller, tx=tx), portfolio, pay_on)
         warnings += filter(None, [why_stopped(tx, portfolio)])
     if deposit := planned.operator_must_deposit:
-        warnings.append(f"Before it is sent, the operator must deposit {deposit:,}.")
+        warnings.append(say("Before it is sent, the operator must deposit {:,}.", deposit))
     return planned, warnings
 
 

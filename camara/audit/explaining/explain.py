@@ -10,6 +10,7 @@ from camara.audit.explaining import risk
 from camara.audit.explaining.inputs import ExplainedLine, input_sections
 from camara.audit.explaining.sections import Evidence, Section, formula
 from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import parse_folio
 from camara.registry.contracts import trust_accounts
@@ -42,14 +43,15 @@ def explain(
         }
         if len(found) > 1:
             raise RefusedError(
-                f"{' and '.join(found)} each have a {name}. Say which with --portfolio."
+                say("{} each have a {}. Say which with --portfolio.", " and ".join(found), name)
             )
         for owner, subject in found.items():
             sections = gather(Evidence(tx, owner), subject, every_row)
             return Explanation(name, kind, owner, [each for each in sections if each.rows])
     nearest = _nearest(tx, portfolios, name)
     raise NotFoundError(
-        f"There is no {typed!r}." + (f" The nearest are: {', '.join(nearest)}." if nearest else "")
+        say("There is no {!r}.", typed)
+        + (say(" The nearest are: {}.", ", ".join(nearest)) if nearest else "")
     )
 
 
@@ -93,7 +95,7 @@ def _statement(evidence: Evidence, fuec: str, _: bool) -> Iterator[Section]:
 
 def _bank_line(evidence: Evidence, name: str, _: bool) -> Iterator[Section]:
     yield evidence.bank_lines([name])
-    yield (paid := evidence.section("What it paid", _PAID_BY_LINE, line=name))
+    yield (paid := evidence.section(say("What it paid"), _PAID_BY_LINE, line=name))
     folios = [row["folio"] for row in paid.rows]
     yield evidence.section(
         "Lines", _LINES.replace("{} = :folio", "fuf = ANY(:folios)"), folios=folios
@@ -207,16 +209,16 @@ ORDER BY period, contract, code, close DESC
 
 _BUILT_ON = {
     "sellers_total": (
-        "The sellers' lines",
+        say("The sellers' lines"),
         "period = :period AND code = :code AND contract IN "
         "(SELECT contract FROM seller_contracts WHERE portfolio = :portfolio)",
     ),
     "line amount": (
-        "The lines that it is a fee on",
+        say("The lines that it is a fee on"),
         "period = :period AND contract = :contract AND against = 'parties'",
     ),
     "paid_monthly": (
-        "The year's monthly lines",
+        say("The year's monthly lines"),
         "period LIKE :period || '-%' AND contract = :contract AND against = 'parties'",
     ),
 }

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from camara.audit.explaining.sections import Evidence, Section
 from camara.core.calendar import Month
+from camara.core.messages import say
 from camara.registry.contracts import sellers_of
 from camara.registry.versions import STORED, latest
 from camara.settlement.periods import Period
@@ -85,8 +86,8 @@ def input_sections(
             listed = (
                 f"SELECT {columns}, file, file_row AS row {rows} ORDER BY {', '.join(spec.key)}"
             )
-            tables.append(evidence.section(f"Input: {spec.name}", listed, **values))
-    yield Section(f"Input files, as of version {line.input_version}", files)
+            tables.append(evidence.section(say("Input: {!t}", spec.name), listed, **values))
+    yield Section(say("Input files, as of version {}", line.input_version), files)
     yield from tables
 
 

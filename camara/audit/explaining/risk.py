@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from camara.audit.explaining.sections import Evidence, Section, formula
+from camara.core.messages import say
 from camara.payments.verdicts import Match
 from camara.registry.versions import latest
 from camara.rulebooks import rulebook_of
@@ -65,9 +66,9 @@ def draw(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     folio = f"DISPOSICION-{number}"
     yield evidence.section("Draw", _DRAW, number=number)
     yield _formula(evidence, "draw", number, rulebook_of(evidence.portfolio).draws_under)
-    yield evidence.section("Who pays", _PARTS.format("draw = :number"), number=number)
+    yield evidence.section(say("Who pays"), _PARTS.format("draw = :number"), number=number)
     paid = "SELECT folio, amount FROM application WHERE portfolio = :portfolio AND cause = :folio"
-    yield evidence.section("What it paid", paid, folio=folio)
+    yield evidence.section(say("What it paid"), paid, folio=folio)
     sql = "SELECT 'B' || number FROM bank_line WHERE portfolio = :portfolio AND subject = :folio"
     lines = evidence.column(f"{sql} AND kind = '{Match.COVER}'", folio=folio)
     yield evidence.postings([folio, *lines, *evidence.column(_SHARES, n=number)])
@@ -89,18 +90,18 @@ def default(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
         "Default", f"SELECT {shown} FROM party_default WHERE {_THIS}", number=number
     )
     yield evidence.section("Documents", _DEBTS, number=number)
-    yield evidence.section("What happened", _EVENTS, number=number)
+    yield evidence.section(say("What happened"), _EVENTS, number=number)
     drawn = _PARTS.format(f"draw IN (SELECT number FROM draw WHERE {_OF_DEFAULT})")
-    yield evidence.section("Who pays", drawn, number=number)
+    yield evidence.section(say("Who pays"), drawn, number=number)
     yield evidence.postings([f"INCUMPLIMIENTO-{number}"])
 
 
 def bad_debt(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     """The days shown are those charged at its price."""
-    debt = evidence.section("Bad debt", _BAD_DEBT, number=number)
+    debt = evidence.section(say("Bad debt"), _BAD_DEBT, number=number)
     yield debt
     yield _formula(evidence, "bad_debt", number, SECTION)
-    yield evidence.section("Charged on", _LEVIES, number=number)
+    yield evidence.section(say("Charged on"), _LEVIES, number=number)
     yield evidence.postings([str(row["cause"]) for row in debt.rows])
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from camara.core.messages import say
 from camara.db.database import Tx
 
 
@@ -14,7 +15,9 @@ class Section:
 
 def formula(section: str, steps: Sequence[Sequence[str]]) -> Section:
     names = ("step", "formula", "numbers", "value")
-    return Section(f"Formula ({section})", [dict(zip(names, step, strict=True)) for step in steps])
+    return Section(
+        say("Formula ({!t})", section), [dict(zip(names, step, strict=True)) for step in steps]
+    )
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +39,7 @@ class Evidence:
         """What became of these documents or refunds: entries, CFDIs, payments and bank lines."""
         yield self.postings([*folios, *causes], folios)
         yield self.section("CFDIs", _CFDIS, folios=list(folios))
-        yield self.section("Payments and set-offs", _APPLICATIONS, folios=list(folios))
+        yield self.section(say("Payments and set-offs"), _APPLICATIONS, folios=list(folios))
         yield self.section("Orders", _ORDERS, folios=list(folios))
         yield self.bank_lines(self.column(_LINES_THAT_PAID, folios=list(folios)))
 
@@ -45,7 +48,9 @@ class Evidence:
         return self.section("Postings", _POSTINGS, causes=[*causes, *lines], folios=list(folios))
 
     def bank_lines(self, names: Sequence[str]) -> Section:
-        return self.section("Bank lines", _BANK_LINES, numbers=[int(name[1:]) for name in names])
+        return self.section(
+            say("Bank lines"), _BANK_LINES, numbers=[int(name[1:]) for name in names]
+        )
 
 
 _POSTINGS = """

@@ -9,6 +9,7 @@ from decimal import Decimal
 from camara.audit.reports.names import party_names
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx, as_json
 from camara.ledger.kinds import Kind
@@ -95,7 +96,7 @@ def ageing(tx: Tx, scope: Scope) -> Report:
     )
     names = party_names(tx)
     rows = (_row(item, names.get(item.party), scope.on) for item in items)
-    return Report(f"Ageing of {scope}", COLUMNS, rows, list(_totals(items, scope.on)))
+    return Report(say("Ageing of {}", scope), COLUMNS, rows, list(_totals(items, scope.on)))
 
 
 def _row(item: _Item, name: str | None, on: date) -> Cells:

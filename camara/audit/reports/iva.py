@@ -2,6 +2,7 @@
 
 from camara.audit.reports.values import WITH_SEEN, Report, Scope
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.core.money import rounded, total
 from camara.db.database import Tx
 
@@ -38,7 +39,7 @@ def iva_summary(tx: Tx, scope: Scope) -> Report:
     found = tx.rows(_BY_MONTH, **scope.values, rounding=accounts.OPERATOR_ROUNDING)
     months = {month: [rounded(each or 0) for each in figures] for month, *figures in found}
     return Report(
-        f"IVA of {scope}",
+        say("IVA of {}", scope),
         COLUMNS,
         [(month, *figures) for month, figures in months.items()],
         [("Total", *map(total, zip(*months.values(), strict=True)))] if months else [],

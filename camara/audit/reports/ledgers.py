@@ -13,6 +13,7 @@ from camara.audit.reports.values import (
     debit_and_credit,
     in_places,
 )
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
@@ -36,13 +37,13 @@ AND effective_on >= :start ORDER BY effective_on, seq, leg
 def account_ledger(tx: Tx, scope: Scope, account: str, start: date | None = None) -> Report:
     """An account together with those under it. Each commodity has its own running balance."""
     name, accounts = accounts_under(tx, scope.portfolio, account)
-    return _report(tx, scope, f"Ledger of {name}", accounts, start)
+    return _report(tx, scope, say("Ledger of {}", name), accounts, start)
 
 
 def party_statement(tx: Tx, scope: Scope, party: str, start: date | None = None) -> Report:
     """A party's pesos. The balance is positive while it owes more than it is owed."""
     key, name = party_named(tx, party)
-    subject = f"Statement of account of {key} ({name})"
+    subject = say("Statement of account of {} ({})", key, name)
     return _report(tx, scope, subject, accounts_of(key, products=False), start)
 
 
@@ -50,7 +51,11 @@ def _report(
     tx: Tx, scope: Scope, subject: str, accounts: Sequence[str], start: date | None
 ) -> Report:
     check_order(start, scope.on)
-    title = f"{subject}{f' from {start},' if start else ''} in {scope}"
+    title = (
+        say("{} from {}, in {}", subject, start, scope)
+        if start
+        else say("{} in {}", subject, scope)
+    )
     return Report(title, COLUMNS, _rows(tx, scope, accounts, start))
 
 
@@ -60,7 +65,17 @@ def _rows(tx: Tx, scope: Scope, accounts: Sequence[str], start: date | None) -> 
     if start:
         running = {row[0]: row[1] for row in tx.rows(_OPENING, **values)} or {PESOS: ZERO}
     for unit, opening in running.items():
-        yield start, None, None, "Opening balance", None, unit, None, None, in_places(opening, unit)
+        yield (
+            start,
+            None,
+            None,
+            say("Opening balance"),
+            None,
+            unit,
+            None,
+            None,
+            in_places(opening, unit),
+        )
     for *heading, unit, amount in tx.stream(_MOVEMENTS, **values):
         running[unit] = running.get(unit, ZERO) + amount
         sides = debit_and_credit(in_places(amount, unit))

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from camara.billing import accounts
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Tx
 from camara.payments.bank_lines import SENDER
@@ -49,7 +50,7 @@ def accounts_under(tx: Tx, portfolio: str, typed: str) -> tuple[str, list[str]]:
     wanted = typed.upper()
     if wanted not in known:
         near = [known[each] for each in _nearest(wanted, known)]
-        raise not_found(f"{portfolio} has no account {typed!r}.", near)
+        raise not_found(say("{} has no account {!r}.", portfolio, typed), near)
     return known[wanted], [name for name in stored if known[wanted] in lineage(name)]
 
 
@@ -61,7 +62,9 @@ def party_named(tx: Tx, typed: str) -> tuple[str, str]:
             return key, name
     spellings = {each.upper(): key for key, name in names.items() for each in (key, name)}
     near = dict.fromkeys(spellings[each] for each in _nearest(wanted, spellings))
-    raise not_found(f"There is no party {typed!r}.", [f"{key} ({names[key]})" for key in near])
+    raise not_found(
+        say("There is no party {!r}.", typed), [f"{key} ({names[key]})" for key in near]
+    )
 
 
 def lineage(account: str) -> list[str]:
@@ -72,7 +75,7 @@ def lineage(account: str) -> list[str]:
 
 def not_found(message: str, nearest: Iterable[str]) -> NotFoundError:
     listed = ", ".join(nearest)
-    return NotFoundError(f"{message} The nearest: {listed}." if listed else message)
+    return NotFoundError(say("{!t} The nearest: {}.", message, listed) if listed else message)
 
 
 def _nearest(typed: str, known: Collection[str]) -> list[str]:

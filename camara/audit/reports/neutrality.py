@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope, in_places
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.kinds import Kind
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
@@ -40,7 +41,7 @@ def neutrality(tx: Tx, scope: Scope) -> Report:
     )
     names = {row.code: row.name for row in tx.rows(_CHARGE_NAMES, portfolio=scope.portfolio)}
     return Report(
-        f"Neutrality of {scope}", COLUMNS, [_row(names | _NAMES, *flow) for flow in flows]
+        say("Neutrality of {}", scope), COLUMNS, [_row(names | _NAMES, *flow) for flow in flows]
     )
 
 

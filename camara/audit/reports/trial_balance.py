@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from camara.audit.reports.names import owner, party_names
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope, in_places
+from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Tx
 
@@ -35,7 +36,7 @@ def trial_balance(tx: Tx, scope: Scope) -> Report:
         )
         for row in sums
     )
-    return Report(f"Trial balance of {scope}", COLUMNS, rows, list(_totals(sums)))
+    return Report(say("Trial balance of {}", scope), COLUMNS, rows, list(_totals(sums)))
 
 
 def _totals(sums: Sequence[_Sum]) -> Iterator[Cells]:

@@ -6,6 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import CENTAVO_PLACES, rounded
 from camara.settlement.charges import PRODUCT_PLACES
 
@@ -32,8 +33,8 @@ class Scope:
         return {"portfolio": self.portfolio, "on": self.on, "known_at": self.known_at}
 
     def __str__(self) -> str:
-        known = f", as known at {self.known_at.isoformat()}" if self.known_at else ""
-        return f"{self.portfolio} on {self.on}{known}"
+        known = say(", as known at {}", self.known_at.isoformat()) if self.known_at else ""
+        return say("{} on {}{}", self.portfolio, self.on, known)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,4 +59,4 @@ def debit_and_credit(amount: Decimal) -> tuple[Decimal | None, Decimal | None]:
 
 def check_order(start: date | None, end: date | None) -> None:
     if start and end and start > end:
-        raise InputError(f"The first day, {start}, is after the last, {end}.")
+        raise InputError(say("The first day, {}, is after the last, {}.", start, end))

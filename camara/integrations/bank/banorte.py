@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.text import one_line, unaccented
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.bank.export_rows import Row
@@ -52,9 +53,9 @@ def read_account(rows: Sequence[Row]) -> list[BankStatement]:
     for before, row in pairwise(ordered):
         step = int(row.reference) - int(before.reference)
         if step != 1:
-            problem = "a line is missing" if step else "a line is repeated"
-            jump = f"from {before.reference} to {row.reference}"
-            raise InputError(f"{row.place}: MOVIMIENTO goes {jump}: {problem}")
+            problem = say("a line is missing") if step else say("a line is repeated")
+            jump = say("from {} to {}", before.reference, row.reference)
+            raise InputError(say("{!t}: MOVIMIENTO goes {}: {!t}", row.place, jump, problem))
     # A spreadsheet drops the zeros that an account number starts with.
     account = rows[0].account.zfill(_ACCOUNT_DIGITS)
     return [statement_of(account, ordered, list(map(_movement, ordered)))] if ordered else []
@@ -63,7 +64,9 @@ def read_account(rows: Sequence[Row]) -> list[BankStatement]:
 def _numbered(row: Row) -> Row:
     found = _COUNTER.fullmatch(row.reference)
     if not found:
-        raise InputError(f"{row.place}: MOVIMIENTO {row.reference[:40]!r} is not a whole number")
+        raise InputError(
+            say("{!t}: MOVIMIENTO {!r} is not a whole number", row.place, row.reference[:40])
+        )
     return replace(row, reference=str(int(re.sub("[^0-9]", "", found[1]))))
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara.core.messages import say
 from camara.integrations.bank.camt_entries import Account, booked_amount, is_booked, read_entry
 from camara.integrations.bank.node import Node, currency_code
 from camara.integrations.bank.values import BankStatement
@@ -43,7 +44,7 @@ def read_statements(messages: list[Node]) -> list[BankStatement]:
 def _pages(message: Node) -> list[_Page]:
     nodes = message.all("Stmt") + message.all("Ntfctn")
     if not nodes:
-        raise message.fault("has no Stmt or Ntfctn")
+        raise message.fault(say("has no Stmt or Ntfctn"))
     message_page = message.count("GrpHdr/MsgPgntn/PgNb") or 1
     message_id = message.text("GrpHdr/MsgId")
     return [

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import total
 from camara.integrations.bank.node import Node
 from camara.integrations.bank.spei import CLABE, RFC
@@ -38,7 +39,7 @@ def is_booked(entry: Node) -> bool:
         return True
     if status.value.upper() in _NOT_BOOKED:
         return False
-    raise status.invalid("is not a known status: BOOK, PDNG, INFO or FUTR")
+    raise status.invalid(say("is not a known status: BOOK, PDNG, INFO or FUTR"))
 
 
 def booked_amount(entry: Node, account: Account) -> Node:
@@ -53,7 +54,7 @@ def booked_amount(entry: Node, account: Account) -> Node:
 def read_entry(entry: Node, account: Account, statement_day: date | None) -> Movement:
     day = entry.day(*_DAYS) or statement_day
     if day is None:
-        raise entry.fault("has no BookgDt")
+        raise entry.fault(say("has no BookgDt"))
     booked = booked_amount(entry, account)
     whole = Movement(
         date=day,

@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import ZERO, rounded
 from camara.integrations.bank.export_sheets import Export
 from camara.integrations.tables.cells import ColumnReader
@@ -39,12 +40,12 @@ _SUMMARY = re.compile(r"\W*(?:(?:sub)?total|suma|saldo|sin movimientos)", re.IGN
 def _centavos(text: str) -> str:
     amount = bounded(text)
     if amount != rounded(amount):
-        raise CellError("it has a fraction of a centavo")
+        raise CellError(say("it has a fraction of a centavo"))
     return text
 
 
-_MONEY = Kind("number", "an amount such as 1,234.50", _centavos, words=_NOTHING)
-_DATE = Kind("date", "a date such as 31/03/2025", lambda text: parse_date(_TIME.sub("", text)))
+_MONEY = Kind("number", say("an amount such as 1,234.50"), _centavos, words=_NOTHING)
+_DATE = Kind("date", say("a date such as 31/03/2025"), lambda text: parse_date(_TIME.sub("", text)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +69,9 @@ class RowReader:
     def __init__(self, export: Export) -> None:
         self._sheet, self._heading, self._map = export.sheet, export.heading, export.columns
         if export.missing:
-            raise InputError(f"{self._place(self._heading.row)}: no column {export.missing[0]}")
+            raise InputError(
+                say("{!t}: no column {}", self._place(self._heading.row), export.missing[0])
+            )
         self._positions = {name: self._position(name) for name in self._map.names}
         columns = [Column(self._map.date, _DATE)]
         columns += [Column(name, _MONEY, required=False) for name in self._map.money]
@@ -84,12 +87,12 @@ class RowReader:
 
     def rows(self) -> Iterator[Row]:
         if stray := self.stray_line(self._heading.titles):
-            raise InputError(f"{self._place(stray)}: this line is above the header")
+            raise InputError(say("{!t}: this line is above the header", self._place(stray)))
         for line in self._sheet.lines():
             if line[0] > self._heading.row and not self._is_remark(line):
                 yield self._row(*line)
         if doubt := self._order.doubt():
-            raise InputError(f"column {self._map.date}: {doubt}")
+            raise InputError(say("column {}: {!t}", self._map.date, doubt))
 
     def stray_line(self, lines: Iterable[Line]) -> int | None:
         """The first of some rows outside the table that has a line's date and balance."""
@@ -123,15 +126,15 @@ class RowReader:
         day = date.fromisoformat(self._read(number, cells, columns.date))
         balance = self._read(number, cells, columns.balance)
         if not balance:
-            raise self._fault(number, cells, columns.balance, "each line needs its balance")
+            raise self._fault(number, cells, columns.balance, say("each line needs its balance"))
         account = self._identifier(number, cells, columns.account)
         if columns.account and not account:
-            raise self._fault(number, cells, columns.account, "each line needs its account")
+            raise self._fault(number, cells, columns.account, say("each line needs its account"))
         credit = self._read(number, cells, columns.amount or columns.credit)
         debit = self._read(number, cells, columns.debit)
         # No balance comes before the oldest line, to show that its amount was erased.
         if {credit, debit} <= {"", *_NOTHING} and not any(map(_SUMMARY.match, filled(cells))):
-            raise InputError(f"{self._place(number)}: this line has no amount")
+            raise InputError(say("{!t}: this line has no amount", self._place(number)))
         return Row(
             place=self._place(number),
             day=day,
@@ -152,16 +155,18 @@ class RowReader:
         if isinstance(cells, Unterminated) and ends_in_money and not problem:
             last = text_of(cells[-1])
             if last != "-" and not _CENTAVOS.search(last):
-                problem = f"it ends in {last!r} with no line ending: the file may be cut short"
+                problem = say(
+                    "it ends in {!r} with no line ending: the file may be cut short", last
+                )
         if problem:
-            raise InputError(f"{self._place(number)}: {problem}")
+            raise InputError(say("{}: {}", self._place(number), problem))
 
     def _read(self, number: int, cells: Sequence[Cell], name: str | None) -> str:
         try:
             return (self._readers[name][self._cell(cells, name)] or "") if name else ""
         except CellError as error:
             kind = _DATE if name == self._map.date else _MONEY
-            problem = error.problem or f"expected {kind.description}"
+            problem = error.problem or say("expected {!t}", kind.description)
             raise self._fault(number, cells, name, problem) from None
 
     def _identifier(self, number: int, cells: Sequence[Cell], name: str | None) -> str:
@@ -190,11 +195,17 @@ class RowReader:
         return single(name, places, self._heading.row)
 
     def _place(self, number: int) -> str:
-        return f"sheet {self._sheet.name}, row {number}" if self._sheet.name else f"row {number}"
+        return (
+            say("sheet {}, row {}", self._sheet.name, number)
+            if self._sheet.name
+            else say("row {}", number)
+        )
 
     def _fault(self, number: int, cells: Sequence[Cell], name: str | None, why: str) -> InputError:
         value = text_of(self._cell(cells, name))[:40]
-        return InputError(f"{self._place(number)}, column {name}, value {value!r}: {why}")
+        return InputError(
+            say("{!t}, column {}, value {!r}: {!t}", self._place(number), name, value, why)
+        )
 
 
 def _amount(text: str) -> Decimal:

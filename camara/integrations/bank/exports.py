@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.integrations.bank import banorte, mapped
 from camara.integrations.bank.banorte import BANORTE
 from camara.integrations.bank.column_map import ColumnMap
@@ -54,7 +55,7 @@ def read_export(data: bytes, maps: Sequence[ColumnMap]) -> list[BankStatement]:
     try:
         accounts = _rows_by_account(whole_sheets(data), maps)
     except FileError as error:
-        place = f"row {error.row}: " if error.row else ""
+        place = say("row {}: ", error.row) if error.row else ""
         raise InputError(place + error.problem) from None
     statements = []
     for (columns, _), rows in accounts.items():
@@ -70,7 +71,9 @@ def _rows_by_account(
 ) -> dict[tuple[ColumnMap, str], list[Row]]:
     exports = [_choose(found) for sheet in sheets if (found := _candidates(sheet, maps))]
     if not exports:
-        raise InputError("the header of the bank's export cannot be read: save it as CSV UTF-8")
+        raise InputError(
+            say("the header of the bank's export cannot be read: save it as CSV UTF-8")
+        )
     if sheets[0].format == "text":
         exports = exports[:1]
     else:
@@ -97,7 +100,7 @@ def _choose(found: Sequence[Export]) -> Export:
     best = max(found, key=lambda each: len(each.columns.names))
     rivals = (each.columns for each in found if each.columns != best.columns)
     if any(len(each.names) == len(best.columns.names) for each in rivals):
-        raise InputError("the header fits two column maps equally, so its bank is in doubt")
+        raise InputError(say("the header fits two column maps equally, so its bank is in doubt"))
     return best
 
 
@@ -106,4 +109,6 @@ def _check_other_sheets(sheets: Sequence[Sheet], exports: Sequence[Export]) -> N
     for sheet in sheets:
         is_read = any(each.sheet is sheet for each in exports)
         if not is_read and (row := reader.stray_line(top_lines(sheet)[0])):
-            raise InputError(f"sheet {sheet.name}, row {row}: this line has no header above it")
+            raise InputError(
+                say("sheet {}, row {}: this line has no header above it", sheet.name, row)
+            )

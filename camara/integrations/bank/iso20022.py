@@ -3,6 +3,7 @@
 import re
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.integrations.bank.camt import read_statements
 from camara.integrations.bank.node import Node
 from camara.integrations.bank.pain002 import read_status_report
@@ -33,9 +34,13 @@ def read_iso20022(data: bytes) -> StatusReport | list[BankStatement]:
     root = Node(parse_xml(data))
     reports, statements = root.descendants(*_REPORTS), root.descendants(*_STATEMENTS)
     if not reports and not statements:
-        raise InputError(f"the file's {root.name} holds no pain.002, camt.053 or camt.054 message")
+        raise InputError(
+            say("the file's {} holds no pain.002, camt.053 or camt.054 message", root.name)
+        )
     if not reports:
         return read_statements(statements)
     if len(reports) > 1 or statements:
-        raise reports[-1].fault("shares the file with another message: send each in its own file")
+        raise reports[-1].fault(
+            say("shares the file with another message: send each in its own file")
+        )
     return read_status_report(reports[0])

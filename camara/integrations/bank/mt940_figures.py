@@ -8,6 +8,7 @@ from decimal import Decimal
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from camara.core.messages import say
 from camara.core.money import rounded
 from camara.integrations.bank.mt940_messages import Field
 from camara.integrations.bank.node import currency_code
@@ -54,7 +55,7 @@ def read_balance(field: Field, account_currency: str = "") -> Balance:
     """The library would take the first digits for a missing currency, and stop at a point."""
     found = _BALANCE.fullmatch(field.value)
     if not found or not (found[2] or account_currency):
-        raise field.fault(f"{field.value[:40]!r} is not a balance such as C250303MXN1234,50")
+        raise field.fault(say("{!r} is not a balance such as C250303MXN1234,50", field.value[:40]))
     written = found[2] or account_currency
     text = f":60F:{found[1]}{written}{Decimal(found[3].replace(',', '.')):f}".replace(".", ",")
     balance = _parse(field, text).data["final_opening_balance"]
@@ -68,7 +69,9 @@ def read_line(field: Field, currency: str) -> Line:
     if rest and not re.search("[CD][A-Z]? *[0-9,]", first, re.I):
         first += rest.pop(0)  # Some banks break the line before its amount.
     if not re.match(_LINE, first, re.IGNORECASE | re.VERBOSE):
-        raise field.fault(f"{first[:40]!r} is not a line such as 2503030303C1234,50NTRFNONREF")
+        raise field.fault(
+            say("{!r} is not a line such as 2503030303C1234,50NTRFNONREF", first[:40])
+        )
     data: dict[str, Any] = _parse(field, f":61:{first}")[0].data
     return Line(
         day=_day(data.get("entry_date") or data["date"]),
@@ -90,7 +93,7 @@ def _parse(field: Field, text: str) -> "Transactions":
         # By default it takes RC for a credit.
         return mt940.parse_statements(source, tags=_tags(), options=mt940.Options.all())[0]
     except ValueError:
-        raise field.fault(f"{field.value[:40]!r} has a date that does not exist") from None
+        raise field.fault(say("{!r} has a date that does not exist", field.value[:40])) from None
 
 
 @cache
@@ -115,5 +118,5 @@ def _centavos(field: Field, amount: Decimal, currency: str) -> Decimal:
     if amount == rounded(amount):
         return rounded(amount)
     if currency in ("MXN", ""):
-        raise field.fault(f"{field.value[:40]!r} has a fraction of a centavo")
+        raise field.fault(say("{!r} has a fraction of a centavo", field.value[:40]))
     return amount

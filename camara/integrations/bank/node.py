@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import rounded
 from camara.core.text import one_line
 from camara.integrations.xml import Element
@@ -55,7 +56,7 @@ class Node:
     def required(self, *paths: str) -> "Node":
         node = self.first(*paths)
         if node is None:
-            raise self.fault(f"has no {paths[0]}")
+            raise self.fault(say("has no {}", paths[0]))
         return node
 
     def text(self, *paths: str) -> str:
@@ -79,7 +80,7 @@ class Node:
         if written := _DATE.fullmatch(node.value):
             with suppress(ValueError):
                 return date.fromisoformat(written[1])
-        raise node.invalid("is not a date written as YYYY-MM-DD")
+        raise node.invalid(say("is not a date written as YYYY-MM-DD"))
 
     @property
     def currency(self) -> str:
@@ -88,21 +89,21 @@ class Node:
     def amount(self, direction: "Node", account_currency: str) -> Decimal:
         """This element's amount, negative if the CdtDbtInd in `direction` says debit."""
         if not _AMOUNT.fullmatch(self.value):
-            raise self.invalid("is not an amount with no sign or separators, such as 1234.50")
+            raise self.invalid(say("is not an amount with no sign or separators, such as 1234.50"))
         amount = Decimal(self.value)
         if amount == (centavos := rounded(amount)):
             amount = centavos
         elif (self.currency or account_currency) in ("MXN", ""):
-            raise self.invalid("has a fraction of a centavo")
+            raise self.invalid(say("has a fraction of a centavo"))
         if direction.value.upper() not in ("CRDT", "DBIT"):
-            raise direction.invalid("is neither CRDT nor DBIT")
+            raise direction.invalid(say("is neither CRDT nor DBIT"))
         return -amount if direction.value.upper() == "DBIT" else amount
 
     def fault(self, problem: str) -> InputError:
-        return InputError(f"line {self._element.sourceline}: {self._place()} {problem}")
+        return InputError(say("line {}: {} {!t}", self._element.sourceline, self._place(), problem))
 
     def invalid(self, problem: str) -> InputError:
-        return self.fault(f"{self.value[:_MAX_SHOWN_CHARACTERS]!r} {problem}")
+        return self.fault(say("{!r} {!t}", self.value[:_MAX_SHOWN_CHARACTERS], problem))
 
     def _place(self) -> str:
         """A path such as `Stmt/Ntry[3]/Amt`, since many files are one long line."""

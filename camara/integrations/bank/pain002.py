@@ -1,5 +1,6 @@
 """The bank's replies to payment files: ISO 20022 pain.002, in any version."""
 
+from camara.core.messages import say
 from camara.integrations.bank.node import Node
 from camara.integrations.bank.values import Status, StatusReport
 
@@ -12,7 +13,7 @@ def read_status_report(message: Node) -> StatusReport:
     original_id = message.required("OrgnlGrpInfAndSts/OrgnlMsgId").value
     original, *others = message.all("OrgnlGrpInfAndSts")
     if others:
-        raise others[0].fault("answers a second payment file; a report must answer only one")
+        raise others[0].fault(say("answers a second payment file; a report must answer only one"))
     group = _status(original, "GrpSts", None)
     payments: dict[str, Status] = {}
     orders: dict[str, Status] = {}
@@ -37,7 +38,9 @@ def _record_order(orders: dict[str, Status], transaction: Node, wider: Status | 
         _record(orders, order_id, status)
     elif status and (wider is None or status.outcome != wider.outcome):
         # Ignoring it would give that order, whichever it is, the wrong status.
-        raise transaction.fault("has a status, but no OrgnlEndToEndId to say which order it is for")
+        raise transaction.fault(
+            say("has a status, but no OrgnlEndToEndId to say which order it is for")
+        )
 
 
 def _status(level: Node, code_name: str, wider: Status | None) -> Status | None:
@@ -61,7 +64,7 @@ def _record(statuses: dict[str, Status], key: str, status: Status | None) -> Non
         return
     earlier = statuses.setdefault(key, status)
     if {earlier.outcome, status.outcome} == {"accepted", "rejected"}:
-        reason = "the report both accepts and rejects it"
+        reason = say("the report both accepts and rejects it")
         statuses[key] = Status(_CONTRADICTORY, earlier.reason_code or status.reason_code, reason)
     elif earlier.code != _CONTRADICTORY and status.outcome != "pending":
         statuses[key] = status

@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.bank.exports import (
     is_bank_table,
@@ -19,7 +20,7 @@ from camara.integrations.xml import MAX_BYTES
 
 HEAD_BYTES = 8 * 1024
 
-_KNOWN = "pain.002, camt.053, camt.054, MT940, Banorte's export, or one with a column map"
+_KNOWN = say("pain.002, camt.053, camt.054, MT940, Banorte's export, or one with a column map")
 
 
 def is_bank_file(head: bytes) -> bool:
@@ -37,13 +38,13 @@ def read_bank_file(
     if is_iso20022(data[:HEAD_BYTES]):
         return read_iso20022(data)
     if len(data) > MAX_BYTES:
-        raise InputError(f"a bank file may have at most {MAX_BYTES // 2**20} MiB")
+        raise InputError(say("a bank file may have at most {} MiB", MAX_BYTES // 2**20))
     if is_mt940(data[:HEAD_BYTES]):
         return read_mt940(data)
     if is_bank_table(io.BytesIO(data), maps):
         return read_export(data, maps)
     if not data.strip():
-        raise InputError("the bank file is empty")
+        raise InputError(say("the bank file is empty"))
     if column := lacking_column(data, maps):
-        raise InputError(f"the header has no column {column}, which its column map names")
-    raise InputError(f"the file is in none of the bank formats that can be read: {_KNOWN}")
+        raise InputError(say("the header has no column {}, which its column map names", column))
+    raise InputError(say("the file is in none of the bank formats that can be read: {!t}", _KNOWN))

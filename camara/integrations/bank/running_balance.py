@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.integrations.bank.export_rows import Row
 from camara.integrations.bank.references import without_shared_references
 from camara.integrations.bank.values import BankStatement, Movement
@@ -12,8 +13,14 @@ from camara.integrations.bank.values import BankStatement, Movement
 def breaks(rows: Sequence[Row]) -> list[str]:
     """Each place where a balance does not follow from the one before. Rows come oldest first."""
     return [
-        f"{row.place}: the balance is {row.balance:,}, but {before.place} and this line give "
-        f"{reached:,}: a line is missing, repeated or altered"
+        say(
+            "{!t}: the balance is {:,}, but {!t} and this line give {:,}: a line is missing, "
+            "repeated or altered",
+            row.place,
+            row.balance,
+            before.place,
+            reached,
+        )
         for before, row in pairwise(rows)
         if (reached := before.balance + row.credit - row.debit) != row.balance
     ]
@@ -24,7 +31,7 @@ def statement_of(account: str, rows: Sequence[Row], movements: Sequence[Movement
         raise InputError(found[0])
     days = sorted({row.day for row in rows})
     return BankStatement(
-        id=f"{days[0]} to {days[-1]}" if len(days) > 1 else str(days[0]),
+        id=say("{} to {}", days[0], days[-1]) if len(days) > 1 else str(days[0]),
         account=account,
         currency="MXN",
         opening=rows[0].balance - rows[0].credit + rows[0].debit,

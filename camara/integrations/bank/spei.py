@@ -5,6 +5,7 @@ from collections import Counter
 from decimal import Decimal
 from itertools import cycle
 
+from camara.core.messages import say
 from camara.core.money import rounded, total
 from camara.core.text import unaccented
 from camara.integrations.bank.values import PaymentFile, Transfer
@@ -54,7 +55,7 @@ def check_payment_file(file: PaymentFile) -> None:
 
 def _check_transfer(transfer: Transfer) -> None:
     _check_identifier("order id", transfer.order_id)
-    order, amount = f"order {transfer.order_id}", transfer.amount
+    order, amount = say("order {}", transfer.order_id), transfer.amount
     _check_party(order, transfer.name, transfer.rfc, transfer.clabe)
     if not (isinstance(amount, Decimal) and amount.is_finite() and 0 < amount <= MAX_AMOUNT):
         raise ValueError(f"{order}: amount {amount} is not a Decimal from 0.01 to {MAX_AMOUNT}")

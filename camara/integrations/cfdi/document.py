@@ -8,6 +8,7 @@ from decimal import Decimal
 from lxml import etree
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.integrations.cfdi import sat
 from camara.integrations.xml import Element, parse_xml, peek_text
@@ -55,7 +56,9 @@ class Node:
     def one(self, name: str) -> "Node":
         found = self.all(name)
         if not found:
-            raise UnreadableError(f"the CFDI has no {name}", f"Al CFDI le falta el nodo {name}.")
+            raise UnreadableError(
+                say("the CFDI has no {}", name), f"Al CFDI le falta el nodo {name}."
+            )
         return found[0]
 
     def text(self, attribute: str) -> str:
@@ -76,7 +79,9 @@ class Node:
         try:
             return datetime.fromisoformat(self.text(attribute)).replace(tzinfo=None)
         except ValueError:
-            raise self._unreadable(attribute, "a date and time", "una fecha con hora") from None
+            raise self._unreadable(
+                attribute, say("a date and time"), "una fecha con hora"
+            ) from None
 
     def _is_old(self) -> bool:
         """Version 3.2 begins its attributes in lower case."""
@@ -85,8 +90,14 @@ class Node:
     def _unreadable(self, attribute: str, english: str, spanish: str) -> UnreadableError:
         shown = self.text(attribute)[:_SHOWN_CHARACTERS]
         return UnreadableError(
-            f"line {self.element.sourceline}: {attribute} of {self.name} "
-            f"must be {english}, not {shown!r}",
+            say(
+                "line {}: {} of {} must be {!t}, not {!r}",
+                self.element.sourceline,
+                attribute,
+                self.name,
+                english,
+                shown,
+            ),
             f"El atributo {attribute} de {self.name} debe ser {spanish}, y dice «{shown}».",
         )
 
@@ -100,7 +111,11 @@ def is_cfdi(head: bytes) -> bool:
 def open_cfdi(data: bytes) -> Node:
     if len(data) > MAX_CFDI_BYTES:
         raise UnreadableError(
-            f"the file has {len(data):,} bytes, and the limit for a CFDI is {MAX_CFDI_BYTES:,}",
+            say(
+                "the file has {:,} bytes, and the limit for a CFDI is {:,}",
+                len(data),
+                MAX_CFDI_BYTES,
+            ),
             f"El archivo tiene {len(data):,} bytes, y el límite es de {MAX_CFDI_BYTES:,}.",
         )
     try:
@@ -114,12 +129,14 @@ def open_cfdi(data: bytes) -> Node:
     versions = _VERSIONS.get(etree.QName(root.element).namespace or "")
     if root.name != "Comprobante" or versions is None:
         raise UnreadableError(
-            "the file is XML, but not a CFDI: its root is not the SAT's Comprobante",
+            say("the file is XML, but not a CFDI: its root is not the SAT's Comprobante"),
             "El archivo es XML, pero no es un CFDI: su raíz no es el Comprobante del SAT.",
         )
     if (version := root.text("Version")[:_SHOWN_CHARACTERS]) not in versions:
         raise UnreadableError(
-            f"the CFDI says version {version!r}, but its namespace is that of {versions[0]}",
+            say(
+                "the CFDI says version {!r}, but its namespace is that of {}", version, versions[0]
+            ),
             f"El CFDI dice ser versión «{version}», pero su espacio de nombres es el de la "
             f"{versions[0]}.",
         )

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.money import total
 from camara.integrations.ecd.values import (
     AMOUNT_TAGS,
@@ -50,10 +51,10 @@ def is_ecd(head: bytes) -> bool:
 
 def read_ecd(content: bytes) -> DailyStatement:
     if len(content) > MAX_ECD_BYTES:
-        raise InputError(f"a daily statement may have at most {_MAX_MEBIBYTES} MiB")
+        raise InputError(say("a daily statement may have at most {} MiB", _MAX_MEBIBYTES))
     root = parse_xml(content)
     if _name(root) != "estadodecuenta":
-        raise InputError("this XML is not a daily statement (ECD)")
+        raise InputError(say("this XML is not a daily statement (ECD)"))
     return DailyStatement(
         fuecd=_required(root, "FUECD"),
         participant=_required(root, "clv_participante"),
@@ -109,8 +110,12 @@ def _amounts(concept: Element, parts: dict[str, Element], tags: tuple[str, ...])
         text = (parts[tag].text or "").strip()
         if len(parts[tag]) or not _AMOUNT.fullmatch(text):
             raise InputError(
-                f"line {parts[tag].sourceline}: {tag} is {_shown(text)}, "
-                "which is not an amount such as 1234.50"
+                say(
+                    "line {}: {} is {}, which is not an amount such as 1234.50",
+                    parts[tag].sourceline,
+                    tag,
+                    _shown(text),
+                )
             )
         found.append(Decimal(text))
     return Amounts(*found)
@@ -150,8 +155,11 @@ def _version(settlement: Element) -> int:
     text = _required(settlement, "num_liq")
     if not re.fullmatch("[0-9]{1,2}", text):
         raise InputError(
-            f"line {settlement.sourceline}: num_liq is {_shown(text)}, "
-            "which is not a version such as 0 or 1"
+            say(
+                "line {}: num_liq is {}, which is not a version such as 0 or 1",
+                settlement.sourceline,
+                _shown(text),
+            )
         )
     return int(text)
 
@@ -162,8 +170,12 @@ def _date(element: Element, name: str) -> date:
         with suppress(ValueError):
             return date(*map(int, found.groups()))
     raise InputError(
-        f"line {element.sourceline}: {name} is {_shown(text)}, "
-        "which is not a date such as 2021/12/30"
+        say(
+            "line {}: {} is {}, which is not a date such as 2021/12/30",
+            element.sourceline,
+            name,
+            _shown(text),
+        )
     )
 
 
@@ -180,7 +192,12 @@ def _listed(parent: Element, name: str) -> list[Element]:
     for child in parts[name]:
         if _name(child) != _HOLDS[name]:
             raise InputError(
-                f"line {child.sourceline}: {name} cannot hold an element {_shown(_name(child))}"
+                say(
+                    "line {}: {} cannot hold an element {}",
+                    child.sourceline,
+                    name,
+                    _shown(_name(child)),
+                )
             )
     return list(parts[name])
 
@@ -190,14 +207,21 @@ def _parts(parent: Element) -> dict[str, Element]:
     for child in parent:
         if (name := _name(child)) in parts:
             raise InputError(
-                f"line {child.sourceline}: the element {_name(parent)} has {_shown(name)} twice"
+                say(
+                    "line {}: the element {} has {} twice",
+                    child.sourceline,
+                    _name(parent),
+                    _shown(name),
+                )
             )
         parts[name] = child
     return parts
 
 
 def _missing(element: Element, name: str) -> InputError:
-    return InputError(f"line {element.sourceline}: the element {_name(element)} lacks {name}")
+    return InputError(
+        say("line {}: the element {} lacks {}", element.sourceline, _name(element), name)
+    )
 
 
 def _name(element: Element) -> str:

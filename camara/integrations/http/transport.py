@@ -7,6 +7,7 @@ from typing import Any
 import httpx
 
 from camara.core.errors import SetupError, UnavailableError
+from camara.core.messages import say
 from camara.integrations.http.deadline import Deadline
 from camara.integrations.http.values import Answer, Service, TransientError
 
@@ -32,14 +33,16 @@ def open_http(service: Service) -> httpx.Client:
     except (ValueError, ImportError, OSError, httpx.InvalidURL):
         # The library's message may quote the proxy's password.
         raise SetupError(
-            "the environment's proxy or certificates cannot be used: "
-            "check HTTPS_PROXY, ALL_PROXY and SSL_CERT_FILE"
+            say(
+                "the environment's proxy or certificates cannot be used: check HTTPS_PROXY, "
+                "ALL_PROXY and SSL_CERT_FILE"
+            )
         ) from None
 
 
 def ask(http: httpx.Client, method: str, url: str, limit_seconds: float, **request: Any) -> Answer:
     """What fails on the way raises `TransientError`."""
-    too_slow = TransientError(f"no complete answer came within {limit_seconds:g} s")
+    too_slow = TransientError(say("no complete answer came within {:g} s", limit_seconds))
     with Deadline(limit_seconds) as deadline:
         try:
             trace = {"trace": deadline.watch}
@@ -50,9 +53,11 @@ def ask(http: httpx.Client, method: str, url: str, limit_seconds: float, **reque
             if deadline.passed or isinstance(error, httpx.TimeoutException):
                 raise too_slow from None
             if isinstance(error, httpx.ConnectError | httpx.ProxyError):
-                raise TransientError(f"cannot connect to {http.base_url.host}: {error}") from None
+                raise TransientError(
+                    say("cannot connect to {}: {!t}", http.base_url.host, error)
+                ) from None
             # The library's message can quote a header, and so a token.
-            cause = f"the answer was lost, cut short or damaged ({type(error).__name__})"
+            cause = say("the answer was lost, cut short or damaged ({})", type(error).__name__)
             raise TransientError(cause) from None
         # A body of no stated length seems to end well when the deadline cuts it.
         if deadline.passed:
@@ -65,7 +70,7 @@ def _body(response: httpx.Response) -> bytes:
     for chunk in response.iter_bytes():
         body += chunk
         if len(body) > MAX_REPLY_BYTES:
-            raise UnavailableError(f"the reply is larger than {MAX_REPLY_BYTES // 2**20} MiB")
+            raise UnavailableError(say("the reply is larger than {} MiB", MAX_REPLY_BYTES // 2**20))
     return bytes(body)
 
 
@@ -76,11 +81,13 @@ def _address(service: Service) -> httpx.URL:
     except httpx.InvalidURL:
         url = httpx.URL()
     if url.scheme not in ("http", "https") or not url.host or (url.port or 0) > 65535:
-        raise SetupError("the service's address is not valid: expected https://host/path")
+        raise SetupError(say("the service's address is not valid: expected https://host/path"))
     if "?" in service.url or "#" in service.url:
-        raise SetupError("the service's address must have no ? or # part")
+        raise SetupError(say("the service's address must have no ? or # part"))
     if service.token and url.scheme == "http" and not _is_loopback(url.host):
-        raise SetupError("the service's address must start with https://, to protect the token")
+        raise SetupError(
+            say("the service's address must start with https://, to protect the token")
+        )
     return url
 
 

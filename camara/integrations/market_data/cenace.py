@@ -7,6 +7,7 @@ from typing import Literal
 
 from camara.core.calendar import DAY, SYSTEM_ZONES, Span
 from camara.core.errors import InputError, UnavailableError
+from camara.core.messages import say
 from camara.core.text import unaccented
 from camara.integrations.http.values import Answer, Object, Service
 from camara.integrations.market_data.answers import failure, key_of, objects
@@ -32,9 +33,11 @@ def fetch_prices(
 ) -> Iterator[Reply]:
     """The pages that have prices, earliest first. Days not yet published give no page."""
     if system not in SYSTEM_ZONES:
-        raise InputError(f"{system!r} is not a power system: expected {', '.join(SYSTEM_ZONES)}")
+        raise InputError(
+            say("{!r} is not a power system: expected {}", system, ", ".join(SYSTEM_ZONES))
+        )
     if market not in ("MTR", "MDA"):
-        raise InputError(f"{market!r} is not a market: expected MTR or MDA")
+        raise InputError(say("{!r} is not a market: expected MTR or MDA", market))
     groups = batches(map(_node, nodes), MAX_NODES)
     weeks = [Span(first, first + DAY * MAX_DAYS) & days for first in list(days)[::MAX_DAYS]]
     queries = (_Query(system, market, group, week) for week in weeks for group in groups)
@@ -43,7 +46,7 @@ def fetch_prices(
 
 def _node(text: str) -> str:
     if not _NODE.fullmatch(key := text.strip().upper()):
-        raise InputError(f"{text!r} is not a node's key, such as 07APD-230")
+        raise InputError(say("{!r} is not a node's key, such as 07APD-230", text))
     return key
 
 
@@ -57,7 +60,7 @@ class _Query:
     def page(self, *, name_nodes: bool) -> Page:
         name = f"CENACE {self.system} {self.market} {dates_of(self.days)}"
         if name_nodes:
-            name += f", nodes from {self.nodes[0]}"
+            name += say(", nodes from {}", self.nodes[0])
         dates = f"{self.days.start:%Y/%m/%d}/{self.days.end - DAY:%Y/%m/%d}"
         path = f"{self.system}/{self.market}/{','.join(self.nodes)}/{dates}/JSON"
         return Page(name, path, self._has_prices)
@@ -86,11 +89,15 @@ class _Query:
             ("market", "proceso", self.market),
         ):
             if key_of(body, key) != asked:
-                raise UnavailableError(f"the reply is for {what} {key_of(body, key)!r}")
+                raise UnavailableError(say("the reply is for {} {!r}", what, key_of(body, key)))
         dates = set(map(str, self.days))
         for result in results:
             if (node := key_of(result, "clv_nodo")) not in self.nodes:
-                raise UnavailableError(f"the reply has node {node!r}, which was not asked for")
+                raise UnavailableError(
+                    say("the reply has node {!r}, which was not asked for", node)
+                )
             for value in objects(result, "Valores"):
                 if (day := key_of(value, "fecha")) not in dates:
-                    raise UnavailableError(f"the reply has day {day!r}, which was not asked for")
+                    raise UnavailableError(
+                        say("the reply has day {!r}, which was not asked for", day)
+                    )

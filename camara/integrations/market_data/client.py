@@ -7,7 +7,8 @@ import httpx
 
 from camara.core.calendar import DAY, Span
 from camara.core.errors import CamaraError, SetupError, UnavailableError
-from camara.core.text import counted, one_line
+from camara.core.messages import counted, say
+from camara.core.text import one_line
 from camara.integrations.http.transport import ask, open_http
 from camara.integrations.http.values import Answer, Service, TransientError
 from camara.integrations.market_data.values import Reply
@@ -30,13 +31,15 @@ class Page:
 
 def fetch(service: Service, pages: Iterable[Page], headers: Mapping[str, str]) -> Iterator[Reply]:
     if service.attempts < 1 or service.timeout_seconds <= 0:
-        raise SetupError("a service needs at least one attempt, and a timeout above zero")
+        raise SetupError(say("a service needs at least one attempt, and a timeout above zero"))
     with open_http(service) as http:
         for page in pages:
             try:
                 content = _insist(service, http, page, headers)
             except CamaraError as error:
-                raise type(error)(f"{page.name}: {_fit_to_show(error, service.token)}") from None
+                raise type(error)(
+                    say("{}: {}", page.name, _fit_to_show(error, service.token))
+                ) from None
             if content is not None:
                 yield Reply(page.name, content)
 
@@ -47,7 +50,7 @@ def batches(keys: Iterable[str], size: int) -> list[Sequence[str]]:
 
 
 def dates_of(days: Span) -> str:
-    return f"{days.start} to {days.end - DAY}"
+    return say("{} to {}", days.start, days.end - DAY)
 
 
 def _insist(
@@ -68,9 +71,9 @@ def _wait_seconds(error: TransientError, attempt: int, attempts: int) -> int:
     asked = error.wait_seconds
     if asked is not None and (asked > MAX_WAIT_SECONDS or attempt == attempts):
         minutes = counted(max(-(-asked // 60), 1), "minute")
-        raise UnavailableError(f"{error}: try again in {minutes}")
+        raise UnavailableError(say("{!t}: try again in {!t}", error, minutes))
     if attempt == attempts:
-        raise UnavailableError(f"{error} ({counted(attempts, 'attempt')})")
+        raise UnavailableError(say("{} ({})", error, counted(attempts, "attempt")))
     back_off: int = min(2 ** (attempt - 1), MAX_BACK_OFF_SECONDS)
     return max(asked or 0, back_off)
 

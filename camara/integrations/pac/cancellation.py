@@ -10,6 +10,7 @@ from lxml.builder import ElementMaker
 
 from camara.core.calendar import MEXICO_CITY
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.integrations.cfdi import Csd
 from camara.integrations.pac.values import Motive
 from camara.integrations.pac.verdicts import UUID
@@ -44,16 +45,16 @@ def signed_request(
 
 def _check(uuid: str, motive: Motive, replacement: str | None) -> None:
     if motive not in ("01", "02"):
-        raise InputError(f"the motive for cancelling must be 01 or 02, not {motive!r}")
+        raise InputError(say("the motive for cancelling must be 01 or 02, not {!r}", motive))
     if motive == "01" and not replacement:
-        raise InputError("motive 01 needs the UUID of the replacement: stamp that first")
+        raise InputError(say("motive 01 needs the UUID of the replacement: stamp that first"))
     if motive == "02" and replacement:
-        raise InputError("motive 02 takes no replacement: use motive 01")
+        raise InputError(say("motive 02 takes no replacement: use motive 01"))
     for each in (uuid, replacement or uuid):
         if not UUID.fullmatch(each):
-            raise InputError(f"{each!r} is not a UUID")
+            raise InputError(say("{!r} is not a UUID", each))
     if replacement and replacement.upper() == uuid.upper():
-        raise InputError("a CFDI cannot replace itself")
+        raise InputError(say("a CFDI cannot replace itself"))
 
 
 def _signature(request: Element, csd: Csd) -> Element:

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 import httpx
 
 from camara.core.errors import CamaraError, SetupError, UnavailableError
-from camara.core.text import counted, one_line
+from camara.core.messages import counted, say
+from camara.core.text import one_line
 from camara.integrations.http.transport import ask, open_http
 from camara.integrations.http.values import Answer, Service, TransientError, seconds
 from camara.integrations.pac.values import PacAccount
@@ -26,7 +27,7 @@ class Channel:
         try:
             self._http = _open(account)
         except SetupError as error:
-            raise SetupError(f"{name}: {error}") from None
+            raise SetupError(say("{}: {}", name, error)) from None
 
     def close(self) -> None:
         self._http.close()
@@ -41,7 +42,7 @@ class Channel:
         try:
             return self._repeat(exchange, attempts or self.account.attempts)
         except CamaraError as error:
-            error.args = (f"{self.name}: {self._fit_to_show(str(error))}",)
+            error.args = (say("{}: {}", self.name, self._fit_to_show(str(error))),)
             raise error from None
 
     def _repeat(self, exchange: Callable[[], T], attempts: int) -> T:
@@ -53,7 +54,9 @@ class Channel:
                 asked = error.wait_seconds or 0
                 # A long wait is the caller's to make: it has other work, and an outbox.
                 if attempt == attempts or asked > MAX_WAIT_SECONDS:
-                    raise UnavailableError(f"{error} ({counted(attempt, 'attempt')})") from None
+                    raise UnavailableError(
+                        say("{} ({})", error, counted(attempt, "attempt"))
+                    ) from None
             self.account.sleep(max(asked, min(2 ** (attempt - 1), MAX_WAIT_SECONDS)))
             attempt += 1
 
@@ -67,24 +70,30 @@ class Channel:
 
 def unexpected(answer: Answer, said: str = "") -> SetupError | TransientError:
     """Why an answer that holds no result is a failure. `said` is the service's own message."""
-    cause = f"the answer has status {answer.status}" + (f" and says: {said}" if said else "")
+    cause = say("the answer has status {!t}", answer.status) + (
+        say(" and says: {}", said) if said else ""
+    )
     if 300 <= answer.status < 400:
-        return SetupError(f"{cause}, a redirect, which is not followed: check the address")
+        return SetupError(say("{!t}, a redirect, which is not followed: check the address", cause))
     if answer.status in (401, 403, 404, 405):
-        return SetupError(f"{cause}; check the address and the account")
+        return SetupError(say("{!t}; check the address and the account", cause))
     if answer.status == 200 and not said:
-        return TransientError("the answer is not in the service's form: it may be in maintenance")
+        return TransientError(
+            say("the answer is not in the service's form: it may be in maintenance")
+        )
     return TransientError(cause, seconds(answer.retry_after))
 
 
 def _open(account: PacAccount) -> httpx.Client:
     if account.attempts < 1 or account.timeout_seconds <= 0:
-        raise SetupError("there must be at least one attempt, and a timeout above zero")
+        raise SetupError(say("there must be at least one attempt, and a timeout above zero"))
     if "@" in account.url:
-        raise SetupError("the address must hold no user name or password, as addresses are logged")
+        raise SetupError(
+            say("the address must hold no user name or password, as addresses are logged")
+        )
     http = open_http(Service(account.url, account.timeout_seconds))
     # The environment is trusted for every host but loopback, where alone plain HTTP is safe.
     if http.base_url.scheme == "http" and http.trust_env:
         http.close()
-        raise SetupError("the address must start with https://")
+        raise SetupError(say("the address must start with https://"))
     return http

@@ -6,6 +6,7 @@ from datetime import datetime
 from lxml import etree
 
 from camara.core.errors import CamaraError, SetupError
+from camara.core.messages import say
 from camara.integrations.cfdi import Csd
 from camara.integrations.http.values import TransientError
 from camara.integrations.pac import verdicts
@@ -47,12 +48,12 @@ class Finkok:
         if document := text_of(earlier, "xml"):
             return verdicts.our_document(document, seal)
         if known:
-            raise TransientError("the CFDI is stamped, but its stamp cannot be fetched yet")
+            raise TransientError(say("the CFDI is stamped, but its stamp cannot be fetched yet"))
         again = _incidents(earlier)
         # A document too broken to look up gets the same refusal from both operations.
         if _NEVER_STAMPED in again or (again.keys() == incidents.keys() and "401" not in again):
             raise failure
-        raise TransientError(f"{failure}; whether it was stamped earlier is not known")
+        raise TransientError(say("{!t}; whether it was stamped earlier is not known", failure))
 
     def _cancel(self, request: bytes, uuid: str) -> bytes:
         # With `store_pending`, Finkok would keep a failed request and send it when it chose.
@@ -66,7 +67,7 @@ class Finkok:
         if code in verdicts.RECEIVED or "already cancelled" in f"{said} {progress}".lower():
             return text_of(result, "Acuse").encode() or etree.tostring(result)
         if "invalid username" in said.lower():
-            raise SetupError(f"the account cannot cancel: {said}")
+            raise SetupError(say("the account cannot cancel: {}", said))
         if said.lower().endswith("no encontrado"):
             code = "205"
         raise verdicts.cancel_failure(code, said or f"{code} {progress}".strip())

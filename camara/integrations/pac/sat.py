@@ -7,6 +7,7 @@ from typing import Literal
 from lxml import etree
 
 from camara.core.errors import InputError, SetupError, UnavailableError
+from camara.core.messages import say
 from camara.integrations.pac.channel import Channel
 from camara.integrations.pac.soap import call, text_of
 from camara.integrations.pac.values import PacAccount
@@ -40,12 +41,12 @@ def sat_status(
 ) -> SatStatus:
     """Asks once: a payment run asks about many, and must not wait long for a SAT that is down."""
     if not UUID.fullmatch(uuid):
-        raise InputError(f"{uuid!r} is not a UUID")
+        raise InputError(say("{!r} is not a UUID", uuid))
     # The expression is that of the QR code, where an RFC's own ampersand is written as an entity.
     issuer, receiver = (rfc.replace("&", "&amp;") for rfc in (issuer_rfc, receiver_rfc))
     expression = f"?re={issuer}&rr={receiver}&tt={total:f}&id={uuid.upper()}"
     nobody = PacAccount(url, "", "", timeout_seconds, attempts=1)
-    with closing(Channel("the SAT's status service", nobody)) as channel:
+    with closing(Channel(say("the SAT's status service"), nobody)) as channel:
         return channel.insist(lambda: _ask(channel, expression))
 
 
@@ -60,6 +61,6 @@ def _ask(channel: Channel, expression: str) -> SatStatus:
     if "601" in code:
         return "not understood"
     if state.lower() not in _STATES:
-        raise UnavailableError(f"the answer gives no status: {code} {state}")
+        raise UnavailableError(say("the answer gives no status: {} {}", code, state))
     status, progress = _STATES[state.lower()], text_of(result, "EstatusCancelacion").lower()
     return _OF_VALID.get(progress, status) if status == "valid" else status

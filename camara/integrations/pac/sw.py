@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from camara.core.errors import SetupError
+from camara.core.messages import say
 from camara.integrations.cfdi import Csd
 from camara.integrations.http.values import Answer, Object, TransientError
 from camara.integrations.pac import verdicts
@@ -86,8 +87,10 @@ class SwSapien:
         if _TOKEN.fullmatch(token):
             return token
         if verdicts.leading_code(reply.message).startswith("AU"):
-            raise SetupError(f"the account cannot log in: {reply.said}")
-        raise TransientError(f"logging in gave no token: {reply.said or 'no reason was given'}")
+            raise SetupError(say("the account cannot log in: {}", reply.said))
+        raise TransientError(
+            say("logging in gave no token: {!t}", reply.said or "no reason was given")
+        )
 
 
 def _read(answer: Answer) -> _Reply:

@@ -3,6 +3,7 @@
 import re
 
 from camara.core.errors import CamaraError, InputError, SetupError
+from camara.core.messages import say
 from camara.integrations.http.values import TransientError
 from camara.integrations.pac.values import PacRefusedError, TryLaterError
 from camara.integrations.xml import parse_xml
@@ -23,19 +24,19 @@ _PASSING = {ALREADY_STAMPED, "708", "709"}
 # Credentials, an issuer not yet enrolled, or an account suspended or out of stamps.
 _BAD_ACCOUNT = {"300", "402", "701", "702", "703", "718", "740", "AU2000", "AU2001"}
 _LATER = {
-    "205": "the SAT does not know the CFDI yet",
-    "300": "the SAT did not recognise the issuer, which often passes",
-    "305": "the SAT did not accept the certificate, which often passes",
+    "205": say("the SAT does not know the CFDI yet"),
+    "300": say("the SAT did not recognise the issuer, which often passes"),
+    "305": say("the SAT did not accept the certificate, which often passes"),
 }
 _FOLIO_REFUSALS = {
-    "203": "the CFDI has another issuer",
-    "204": "the CFDI cannot be cancelled",
-    "207": "the motive or the replacement is not valid",
-    "208": "the replacement is not valid, or the time to cancel has passed",
-    "209": "the motive takes no replacement, or the time to cancel has passed",
-    "210": "the time to cancel has passed",
-    "212": "the replacement is not related to the CFDI",
-    "799": "five requests have been made for this CFDI, so cancel it in the SAT's portal",
+    "203": say("the CFDI has another issuer"),
+    "204": say("the CFDI cannot be cancelled"),
+    "207": say("the motive or the replacement is not valid"),
+    "208": say("the replacement is not valid, or the time to cancel has passed"),
+    "209": say("the motive takes no replacement, or the time to cancel has passed"),
+    "210": say("the time to cancel has passed"),
+    "212": say("the replacement is not related to the CFDI"),
+    "799": say("five requests have been made for this CFDI, so cancel it in the SAT's portal"),
 }
 
 
@@ -47,7 +48,7 @@ def leading_code(message: str) -> str:
 def seal_of(xml: bytes) -> str:
     seal = parse_xml(xml).get("Sello")
     if not seal:
-        raise InputError("the CFDI has no Sello: it must be sealed before it is stamped")
+        raise InputError(say("the CFDI has no Sello: it must be sealed before it is stamped"))
     return seal
 
 
@@ -57,21 +58,21 @@ def our_document(text: str, seal: str) -> bytes:
     try:
         root = parse_xml(xml)
     except InputError as error:
-        raise TransientError(f"the stamped document cannot be read: {error}") from None
+        raise TransientError(say("the stamped document cannot be read: {!t}", error)) from None
     stamp = root.find(_STAMP)
     if stamp is None or not stamp.get("SelloSAT") or not UUID.fullmatch(stamp.get("UUID", "")):
-        raise TransientError("the document came back with no stamp")
+        raise TransientError(say("the document came back with no stamp"))
     if root.get("Sello") != seal or stamp.get("SelloCFD") != seal:
-        raise TransientError("the stamp that came back is for another document")
+        raise TransientError(say("the stamp that came back is for another document"))
     return xml
 
 
 def stamp_failure(code: str, said: str) -> CamaraError | TransientError:
     if code in _BAD_ACCOUNT:
-        return SetupError(f"the account cannot stamp: {said}")
+        return SetupError(say("the account cannot stamp: {}", said))
     if not code or code in _PASSING:
-        return TransientError(f"no stamp came back: {said or 'no reason was given'}")
-    return PacRefusedError(f"the CFDI was refused: {said}", code)
+        return TransientError(say("no stamp came back: {!t}", said or "no reason was given"))
+    return PacRefusedError(say("the CFDI was refused: {}", said), code)
 
 
 def was_never_acceptable(code: str) -> bool:
@@ -84,9 +85,11 @@ def cancel_failure(code: str, said: str) -> CamaraError | TransientError:
     if code in _LATER:
         return TryLaterError(f"{_LATER[code]} ({code})", code)
     if code in _BAD_ACCOUNT:
-        return SetupError(f"the account cannot cancel: {said}")
+        return SetupError(say("the account cannot cancel: {}", said))
     if code in _FOLIO_REFUSALS:
-        return PacRefusedError(f"the SAT refused: {code} {_FOLIO_REFUSALS[code]}", code)
+        return PacRefusedError(say("the SAT refused: {} {!t}", code, _FOLIO_REFUSALS[code]), code)
     if not code or code in _PASSING:
-        return TransientError(f"the request was not confirmed: {said or 'no reason was given'}")
-    return PacRefusedError(f"the cancellation was refused: {said}", code)
+        return TransientError(
+            say("the request was not confirmed: {!t}", said or "no reason was given")
+        )
+    return PacRefusedError(say("the cancellation was refused: {}", said), code)

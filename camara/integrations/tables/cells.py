@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import cast
 
+from camara.core.messages import say
 from camara.integrations.tables.date_order import DateOrder
 from camara.integrations.tables.decimal_mark import DecimalMark
 from camara.integrations.tables.identifiers import LOST_DIGITS, SPREADSHEET_DIGITS
@@ -78,7 +79,7 @@ class ColumnReader(CellReader):
             raise CellError(TOO_LONG)
         if not text:
             if self._column.required:
-                raise CellError(f"it is empty: expected {self._kind.description}")
+                raise CellError(say("it is empty: expected {!t}", self._kind.description))
             return self._column.default
         if text.upper() in self._kind.words:
             return text.upper()
@@ -94,7 +95,9 @@ class ColumnReader(CellReader):
 
     def _check_stored(self, cell: Stored) -> None:
         if cell.type == "date" and self._kind.type != "date":
-            raise CellError(f"the cell is formatted as a date: expected {self._kind.description}")
+            raise CellError(
+                say("the cell is formatted as a date: expected {!t}", self._kind.description)
+            )
         if self._kind.type == "text" and len(cell.text) > SPREADSHEET_DIGITS:
             raise CellError(LOST_DIGITS)
 

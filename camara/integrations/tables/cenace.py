@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, DecimalException
 from functools import partial
 
+from camara.core.messages import say
 from camara.core.text import unaccented
 from camara.integrations.tables.dates import parse_date
 from camara.integrations.tables.layout import Heading, Layout, Source
@@ -14,8 +15,8 @@ from camara.integrations.tables.sheet import Cell, FileError, filled, raw_text
 from camara.integrations.tables.specs import spec_named
 
 PRICES = spec_named("prices")
-ZONAL = "these are zonal prices (nodos distribuidos): expected local marginal prices (PML)"
-ANCILLARY = (
+ZONAL = say("these are zonal prices (nodos distribuidos): expected local marginal prices (PML)")
+ANCILLARY = say(
     "these are ancillary-service prices (servicios conexos): expected local marginal prices (PML)"
 )
 
@@ -51,7 +52,9 @@ def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
     markets = _title_markets(heading)
     if "market" not in places:
         if len(markets) > 1:
-            raise FileError("the title names both MDA and MTR: keep one, or add a market column")
+            raise FileError(
+                say("the title names both MDA and MTR: keep one, or add a market column")
+            )
         sources["market"] = markets[0] if markets else _REAL_TIME
     if "date" not in places:
         sources["date"] = _date(heading)
@@ -62,7 +65,7 @@ def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
 
 def _agrees(title_market: str, row: Row, _: Sequence[Cell]) -> Row:
     if row[0] != title_market:
-        raise CellError(f"expected {title_market}, as the title says", "market")
+        raise CellError(say("expected {}, as the title says", title_market), "market")
     return row
 
 
@@ -91,11 +94,13 @@ def _title_dates(heading: Heading) -> dict[str, int]:
 def _date(heading: Heading) -> str:
     (text, row), *others = _title_dates(heading).items()
     if others:
-        raise FileError("the title has more than one date: keep one, or add a date column", row)
+        raise FileError(
+            say("the title has more than one date: keep one, or add a date column"), row
+        )
     try:
         return parse_date(text)
     except CellError:
-        problem = f"the title's date is {text!r}: expected one day, such as 12/Junio/2017"
+        problem = say("the title's date is {!r}: expected one day, such as 12/Junio/2017", text)
         raise FileError(problem, row) from None
 
 

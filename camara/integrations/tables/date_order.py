@@ -1,5 +1,6 @@
 """Signs that a column's days and months are swapped, though each date is valid by itself."""
 
+from camara.core.messages import say
 from camara.integrations.tables.dates import day_first_figures
 from camara.integrations.tables.model import TableSpec
 from camara.integrations.tables.sheet import Cell, Stored, text_of
@@ -24,12 +25,12 @@ class DateOrder:
 
     def doubt(self) -> str | None:
         if self._is_half_converted():
-            return (
-                "days up to the 12th are date cells and later days are text, so a spreadsheet "
-                "has probably swapped days and months: enter the dates again as YYYY-MM-DD"
+            return say(
+                "days up to the 12th are date cells and later days are text, so a spreadsheet has "
+                "probably swapped days and months: enter the dates again as YYYY-MM-DD"
             )
         if self._daily and self._steps_by_months():
-            return (
+            return say(
                 "read day first, these dates are a month apart, so they seem to have the month "
                 "first: write them as YYYY-MM-DD"
             )

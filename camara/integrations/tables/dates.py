@@ -3,6 +3,7 @@
 import re
 from datetime import date
 
+from camara.core.messages import say
 from camara.core.text import unaccented
 from camara.integrations.tables.model import CellError
 
@@ -49,12 +50,16 @@ def parse_date(text: str) -> str:
     bare = _bare(text)
     figures = day_first_figures(text)
     if figures and figures[0] <= 12 < figures[1] <= 31:
-        raise CellError("this date has the month first: write the day first, or use YYYY-MM-DD")
+        raise CellError(
+            say("this date has the month first: write the day first, or use YYYY-MM-DD")
+        )
     for form in _DATES:
         if found := form.fullmatch(bare):
             return _date(found["year"], found["month"], found["day"])
     if re.fullmatch("[0-9]{5}", bare):
-        raise CellError("this looks like a spreadsheet's day count: format the column as dates")
+        raise CellError(
+            say("this looks like a spreadsheet's day count: format the column as dates")
+        )
     raise CellError
 
 
@@ -83,5 +88,5 @@ def _date(year: str, month: str, day: str) -> str:
     except ValueError:
         raise CellError from None
     if not FIRST_YEAR <= value.year <= LAST_YEAR:
-        raise CellError(f"expected a year from {FIRST_YEAR} to {LAST_YEAR}")
+        raise CellError(say("expected a year from {} to {}", FIRST_YEAR, LAST_YEAR))
     return value.isoformat()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from camara.core.messages import say
 from camara.integrations.tables.layout import Layout
 from camara.integrations.tables.model import CellError, Kind
 from camara.integrations.tables.numbers import COMMA, POINT, possible_marks, respell
@@ -41,14 +42,16 @@ class DecimalMark:
     def respell(self, text: str, kind: Kind, position: int) -> str:
         marks = possible_marks(text) if POINT in text or COMMA in text else ""
         if self._is_fixed and marks == COMMA:
-            raise CellError("expected a decimal point: decimal commas need a file with semicolons")
+            raise CellError(
+                say("expected a decimal point: decimal commas need a file with semicolons")
+            )
         if self._is_fixed or not marks:
             return respell(text, POINT)
         self.known, row = self._first_sure
         if len(marks) == 2:
             return respell(text, self._settle(_sign(text), kind, position))
         if self.known and self.known != marks:
-            raise CellError(f"expected a decimal {_NAMES[self.known]}, as in row {row}")
+            raise CellError(say("expected a decimal {!t}, as in row {}", _NAMES[self.known], row))
         return respell(text, marks)
 
     def _settle(self, sign: str, kind: Kind, position: int) -> str:
@@ -61,8 +64,11 @@ class DecimalMark:
             mark = None
         if mark is None:
             raise CellError(
-                f"the {_NAMES[sign]} could mark decimals or thousands, and the file does not show "
-                "which: drop the thousands separators, or add a zero to the decimals"
+                say(
+                    "the {!t} could mark decimals or thousands, and the file does not show which: "
+                    "drop the thousands separators, or add a zero to the decimals",
+                    _NAMES[sign],
+                )
             )
         return mark
 

@@ -8,6 +8,7 @@ from functools import partial
 from itertools import chain
 from typing import BinaryIO
 
+from camara.core.messages import say
 from camara.integrations.tables.encoding import chunks, open_text
 from camara.integrations.tables.limits import MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS
 from camara.integrations.tables.sheet import (
@@ -24,7 +25,7 @@ DELIMITERS = ",;\t|"
 
 _BLOCK_CHARACTERS = 16_000
 _DECLARATION = re.compile(r'"?sep=([^\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
-_UNCLOSED = "a quotation mark opens here and is not closed, or the file is cut short"
+_UNCLOSED = say("a quotation mark opens here and is not closed, or the file is cut short")
 
 
 def readings(stream: BinaryIO, encoding: str) -> list[Sheet]:
@@ -83,7 +84,7 @@ def _lines(text: Iterator[str], delimiter: str, first: int) -> Iterator[Line]:
                 if record:
                     raise FileError(_UNCLOSED, number)
                 raise FileError(
-                    f"a line may have at most {MAX_LINE_CHARACTERS:,} characters", number
+                    say("a line may have at most {:,} characters", MAX_LINE_CHARACTERS), number
                 )
             record.append(line)
             yield line
@@ -119,10 +120,10 @@ def _misquoted(number: int, record: list[str], delimiter: str) -> Line:
             csv.reader([tidied], delimiter=delimiter, skipinitialspace=True, strict=True)
         )
     except csv.Error:
-        return number, [Unreadable("a quotation mark is out of place in this row", line)]
+        return number, [Unreadable(say("a quotation mark is out of place in this row"), line)]
 
 
 def _check_line_breaks(number: int, record: list[str], cells: list[str], delimiter: str) -> None:
     """Two stray quotation marks make one cell of all the rows between them."""
     if len(cells) > 2 and all(line.count(delimiter) >= len(cells) - 1 for line in record):
-        raise FileError("a quoted cell here seems to swallow the rows after it", number)
+        raise FileError(say("a quoted cell here seems to swallow the rows after it"), number)

@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, BinaryIO
 
+from camara.core.messages import say
 from camara.integrations.tables.limits import MEBIBYTE
 from camara.integrations.tables.sheet import FileError
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
-_BINARY = "this is a binary file, not a table: expected CSV or xlsx"
-_SAVE_AGAIN = "save it again as CSV UTF-8"
+_BINARY = say("this is a binary file, not a table: expected CSV or xlsx")
+_SAVE_AGAIN = say("save it again as CSV UTF-8")
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -66,7 +67,9 @@ def detect_encoding(stream: BinaryIO) -> str:
     if _decodes(stream, declared or "utf-8"):
         return declared or "utf-8"
     if declared:
-        raise FileError(f"it starts as {declared[:6].strip('-').upper()} but is damaged or cut")
+        raise FileError(
+            say("it starts as {} but is damaged or cut", declared[:6].strip("-").upper())
+        )
     _check_windows_1252(stream)
     return "cp1252"
 
@@ -83,7 +86,7 @@ def _decodes(stream: BinaryIO, encoding: str) -> bool:
     try:
         for text in codecs.iterdecode(chunks(stream), encoding):
             if "\0" in text:
-                raise FileError("it holds zero bytes, so it is damaged or is not a text file")
+                raise FileError(say("it holds zero bytes, so it is damaged or is not a text file"))
     except UnicodeError:
         return False
     return True
@@ -94,10 +97,14 @@ def _check_windows_1252(stream: BinaryIO) -> None:
         if b"\0" in chunk:
             raise FileError(_BINARY)
         if _UTF8_LETTER.search(chunk):
-            raise FileError(f"it mixes UTF-8 with another encoding, or is cut: {_SAVE_AGAIN}")
+            raise FileError(
+                say("it mixes UTF-8 with another encoding, or is cut: {!t}", _SAVE_AGAIN)
+            )
         if found := _OTHER_CODE_PAGE.search(chunk):
             near = chunk[max(found.start() - 10, 0) : found.end() + 10].decode("cp1252", "replace")
-            raise FileError(f"it is not in UTF-8, UTF-16 or Windows-1252 ({near!r}): {_SAVE_AGAIN}")
+            raise FileError(
+                say("it is not in UTF-8, UTF-16 or Windows-1252 ({!r}): {!t}", near, _SAVE_AGAIN)
+            )
 
 
 def chunks(stream: BinaryIO) -> Iterator[bytes]:

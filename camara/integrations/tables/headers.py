@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from camara.core.messages import say
 from camara.integrations.tables import banxico, cenace
 from camara.integrations.tables.layout import Heading, Layout
 from camara.integrations.tables.limits import MAX_TITLE_ROWS
@@ -54,20 +55,26 @@ def nearest(lines: Iterable[Line]) -> Match | None:
 def unrecognised(lines: Sequence[Line]) -> FileError:
     """Why no table was found in these rows."""
     if not lines:
-        return FileError("it is empty")
+        return FileError(say("it is empty"))
     if why := cenace.other_report([cells for _, cells in lines]):
         return FileError(why)
     if match := nearest(lines):
         lacks = ", ".join(match.missing)
-        problem = f"no known table: the nearest is {match.spec.name}, but the header lacks {lacks}"
+        problem = say(
+            "no known table: the nearest is {!t}, but the header lacks {}", match.spec.name, lacks
+        )
         return FileError(problem, match.row)
     tables = ", ".join(spec.name for spec in READABLE)
     if len(lines) > MAX_TITLE_ROWS:
         return FileError(
-            f"no known table: expected a header in the first {MAX_TITLE_ROWS + 1} rows, "
-            f"with the columns of one of {tables}"
+            say(
+                "no known table: expected a header in the first {} rows, with the columns of one "
+                "of {}",
+                MAX_TITLE_ROWS + 1,
+                tables,
+            )
         )
-    return FileError(f"no known table: expected a header with the columns of one of {tables}")
+    return FileError(say("no known table: expected a header with the columns of one of {}", tables))
 
 
 def _matches(heading: Heading) -> list[Match]:
@@ -87,7 +94,7 @@ def _layout(heading: Heading) -> Layout | None:
         return None
     if len(specs) > 1:
         both = " and ".join(spec.name for spec in specs)
-        raise FileError(f"the header has the columns of {both}: keep one table", heading.row)
+        raise FileError(say("the header has the columns of {}: keep one table", both), heading.row)
     spec = specs[0]
     check_spelling(spec, heading.names, heading.row)
     found = positions(spec, heading.names)

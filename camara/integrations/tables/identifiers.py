@@ -4,15 +4,16 @@ import re
 from collections.abc import Callable
 from datetime import date
 
+from camara.core.messages import say
 from camara.core.text import unaccented
 from camara.integrations.tables.kinds import free_text
 from camara.integrations.tables.model import CellError, Kind
 
 CLEARING_HOUSE_KEY = "CDEC"
 SPREADSHEET_DIGITS = 15
-LOST_DIGITS = (
-    "a spreadsheet took this for a number and may have lost digits: "
-    "format the column as text and type it again"
+LOST_DIGITS = say(
+    "a spreadsheet took this for a number and may have lost digits: format the column as text and "
+    "type it again"
 )
 
 _CLABE_DIGITS = 18
@@ -41,7 +42,9 @@ def _portfolio(text: str) -> str:
 def _party(text: str) -> str:
     key = _matched("[A-Z0-9]{4}", text)[0].upper()
     if key == CLEARING_HOUSE_KEY:
-        raise CellError(f"{CLEARING_HOUSE_KEY} is the clearing house's own key: choose another")
+        raise CellError(
+            say("{!t} is the clearing house's own key: choose another", CLEARING_HOUSE_KEY)
+        )
     return key
 
 
@@ -57,7 +60,9 @@ def _clabe(text: str) -> str:
         raise CellError
     clabe = digits.zfill(_CLABE_DIGITS)
     if sum(int(digit) * weight for digit, weight in zip(clabe, _CLABE_WEIGHTS, strict=True)) % 10:
-        raise CellError("expected a CLABE of 18 digits, and the check digit of this one is wrong")
+        raise CellError(
+            say("expected a CLABE of 18 digits, and the check digit of this one is wrong")
+        )
     return clabe
 
 
@@ -68,7 +73,7 @@ def _rfc(text: str) -> str:
     try:
         date(2000 + int(found[1]), int(found[2]), int(found[3]))
     except ValueError:
-        raise CellError("expected an RFC whose six digits are a date, as YYMMDD") from None
+        raise CellError(say("expected an RFC whose six digits are a date, as YYMMDD")) from None
     return rfc
 
 
@@ -78,39 +83,41 @@ def _reference(text: str) -> str:
     return free_text(text)
 
 
-PORTFOLIO = Kind("text", "a portfolio, such as SLP-1/2017", _portfolio)
-CONTRACT = Kind("text", "a contract number from 001 to 999", _padded("[1-9][0-9]{0,2}", 3))
-PARTY = Kind("text", "a party's key of 4 letters or digits", _party)
+PORTFOLIO = Kind("text", say("a portfolio, such as SLP-1/2017"), _portfolio)
+CONTRACT = Kind("text", say("a contract number from 001 to 999"), _padded("[1-9][0-9]{0,2}", 3))
+PARTY = Kind("text", say("a party's key of 4 letters or digits"), _party)
 MARKET_ACCOUNT = Kind(
     "text",
-    "a participant's key and 3 more letters or digits, such as Z014AAA",
+    say("a participant's key and 3 more letters or digits, such as Z014AAA"),
     lambda text: _matched("[A-Z0-9]{7}", text)[0].upper(),
 )
 CHARGE_CODE = Kind(
     "text",
-    "a letter and 4 digits, such as A0101",
+    say("a letter and 4 digits, such as A0101"),
     lambda text: _matched("[A-Z][0-9]{4}", text)[0].upper(),
 )
 AGREEMENT = Kind(
-    "text", "an agreement number from 001 to 499", _padded("[1-4][0-9]{2}|[1-9][0-9]?", 3)
+    "text", say("an agreement number from 001 to 499"), _padded("[1-4][0-9]{2}|[1-9][0-9]?", 3)
 )
-CLABE = Kind("text", "a CLABE of 18 digits", _clabe)
-RFC = Kind("text", "an RFC of 12 or 13 characters, such as ABC140607D33", _rfc)
-POSTAL_CODE = Kind("text", "a postal code of 5 digits", _padded("[1-9][0-9]{3,4}", 5))
-REFERENCE = Kind("text", "text that identifies the transfer", _reference)
-PRICE_ZONE = Kind("text", "a price zone's name", lambda text: unaccented(free_text(text)).upper())
+CLABE = Kind("text", say("a CLABE of 18 digits"), _clabe)
+RFC = Kind("text", say("an RFC of 12 or 13 characters, such as ABC140607D33"), _rfc)
+POSTAL_CODE = Kind("text", say("a postal code of 5 digits"), _padded("[1-9][0-9]{3,4}", 5))
+REFERENCE = Kind("text", say("text that identifies the transfer"), _reference)
+PRICE_ZONE = Kind(
+    "text", say("a price zone's name"), lambda text: unaccented(free_text(text)).upper()
+)
 TAX_REGIME = Kind(
     "text",
-    "the SAT's code of a tax regime, such as 601",
+    say("the SAT's code of a tax regime, such as 601"),
     lambda text: _matched(r"(6[0-9]{2})(?:\.0| ?[ -] ?[^0-9]+)?", text)[1],
 )
 EMAIL = Kind(
     "text",
-    "one e-mail address",
+    say("one e-mail address"),
     lambda text: _matched(r"[^@ ,;<>]+@[^@ ,;<>.]+(?:\.[^@ ,;<>.]+)+", free_text(text))[0],
 )
 NODE = Kind(
     "text",
-    "a node's key, such as 07APD-230",
+    say("a node's key, such as 07APD-230"),
     lambda text: _matched(r"[A-Z0-9][A-Z0-9._-]{0,29}", text)[0].upper(),
 )

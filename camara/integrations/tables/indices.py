@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from camara.core.messages import say
 from camara.integrations.tables.dates import day_first_figures, parse_date_or_month
 from camara.integrations.tables.kinds import DATE, POSITIVE, choice
 from camara.integrations.tables.model import CellError, Kind, Row
@@ -19,11 +20,11 @@ def finish_index(row: Row, written: Sequence[Cell]) -> Row | None:
     if value == NO_VALUE:
         return None
     if value.endswith("%") and series not in PERCENT_SERIES:
-        raise CellError(f"{series} is not a percentage", "value")
+        raise CellError(say("{!t} is not a percentage", series), "value")
     if series in MONTHLY_SERIES:
         day = _first_of_month(day, written[1])
     elif len(day) == len("YYYY-MM"):
-        raise CellError(f"{series} is daily: expected {DATE.description}", "date")
+        raise CellError(say("{!t} is daily: expected {!t}", series, DATE.description), "date")
     return series, day, value.removesuffix("%"), provisional
 
 
@@ -31,7 +32,7 @@ def _first_of_month(day: str, written: Cell) -> str:
     # With day and month swapped, the first of any month falls in early January.
     swappable = isinstance(written, Stored) or day_first_figures(text_of(written))
     if swappable and "01-02" <= day[5:] <= "01-12":
-        raise CellError("this may be a month's first day, month first: write YYYY-MM", "date")
+        raise CellError(say("this may be a month's first day, month first: write YYYY-MM"), "date")
     return f"{day[:7]}-01"
 
 
@@ -46,5 +47,9 @@ def _series(text: str) -> str:
 
 _OURS = choice({"FIX": "", "UDI": "UDIS", "TIIE28": "", "INPP": "", "US_PPI": ""})
 SERIES = Kind("text", _OURS.description, _series)
-PERIOD = Kind("date", f"{DATE.description}, or a month for a monthly series", parse_date_or_month)
-VALUE = Kind("number", f"a number above 0, or {NO_VALUE}", _value, small=True, words=(NO_VALUE,))
+PERIOD = Kind(
+    "date", say("{!t}, or a month for a monthly series", DATE.description), parse_date_or_month
+)
+VALUE = Kind(
+    "number", say("a number above 0, or {}", NO_VALUE), _value, small=True, words=(NO_VALUE,)
+)

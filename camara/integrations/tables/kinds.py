@@ -6,6 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Literal
 
+from camara.core.messages import say
 from camara.core.money import UNROUNDED, plain
 from camara.core.text import unaccented
 from camara.integrations.tables.dates import parse_date
@@ -32,7 +33,7 @@ def choice(spellings: Mapping[str, str], type: Literal["text", "boolean"] = "tex
         return values[_squeezed(text)]
 
     *first, last = spellings
-    return Kind(type, f"{', '.join(first)} or {last}", parse)
+    return Kind(type, say("{} or {}", ", ".join(first), last), parse)
 
 
 def number(
@@ -63,14 +64,16 @@ def fraction(description: str, valid: Callable[[Decimal], bool]) -> Kind:
 
 
 def between(noun: str, low: int, high: int) -> Kind:
-    return number(f"{noun} from {low} to {high}", lambda x: low <= x <= high, type="integer")
+    return number(
+        say("{!t} from {} to {}", noun, low, high), lambda x: low <= x <= high, type="integer"
+    )
 
 
 def free_text(text: str) -> str:
     if _GARBLED.search(text):
-        raise CellError("its accents were garbled by a wrong encoding: type them again")
+        raise CellError(say("its accents were garbled by a wrong encoding: type them again"))
     if _SPREADSHEET_ERROR.fullmatch(text):
-        raise CellError("this is a spreadsheet's error, not a value")
+        raise CellError(say("this is a spreadsheet's error, not a value"))
     return text
 
 
@@ -79,7 +82,7 @@ def _squeezed(text: str) -> str:
 
 
 TEXT = Kind("text", "text", free_text)
-DATE = Kind("date", "a date, such as 2017-06-12 or 12/06/2017 (day first)", parse_date)
+DATE = Kind("date", say("a date, such as 2017-06-12 or 12/06/2017 (day first)"), parse_date)
 BOOLEAN = choice(
     {"true": "verdadero,yes,sí,y,s,t,1", "false": "falso,no,n,f,0"},
     type="boolean",
@@ -89,5 +92,5 @@ QUANTITY = replace(number("a number, 0 or more", lambda x: x >= 0), takes_any_un
 SMALL_QUANTITY = replace(QUANTITY, small=True)
 POSITIVE = number("a number above 0", lambda x: x > 0, small=True)
 COUNT = number("a whole number, 0 or more", lambda x: x >= 0, type="integer")
-RATE = fraction("a rate from 0 to 1, such as 0.0025 or 0.25%", lambda x: 0 <= x <= 1)
-SHARE = fraction("a share above 0 and up to 1, such as 0.9 or 90%", lambda x: 0 < x <= 1)
+RATE = fraction(say("a rate from 0 to 1, such as 0.0025 or 0.25%"), lambda x: 0 <= x <= 1)
+SHARE = fraction(say("a share above 0 and up to 1, such as 0.9 or 90%"), lambda x: 0 < x <= 1)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
+from camara.core.messages import say
 from camara.core.text import unaccented
 from camara.integrations.tables.model import Column, TableSpec
 from camara.integrations.tables.sheet import FileError
@@ -40,7 +41,7 @@ def positions(spec: TableSpec, names: Sequence[str]) -> dict[str, list[int]]:
 def single(column: str, places: Sequence[int], row: int) -> int:
     if len(places) > 1:
         listed = " and ".join(str(place + 1) for place in places)
-        raise FileError(f"the header repeats {column}, in columns {listed}: keep one", row)
+        raise FileError(say("the header repeats {}, in columns {}: keep one", column, listed), row)
     return places[0]
 
 
@@ -53,7 +54,9 @@ def check_spelling(spec: TableSpec, names: Sequence[str], row: int) -> None:
         bare = folded(re.sub(r"[(\[].*", "", name))
         if close := get_close_matches(bare, absent, 1, _LIKENESS):
             column = absent[close[0]].name
-            raise FileError(f"column {name!r} looks like {column}: name it so, or remove it", row)
+            raise FileError(
+                say("column {!r} looks like {}: name it so, or remove it", name, column), row
+            )
 
 
 @cache

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 
+from camara.core.messages import say
 from camara.core.money import plain
 from camara.integrations.tables.limits import MAX_DECIMALS, MAX_INTEGER_DIGITS
 from camara.integrations.tables.model import CellError
@@ -37,7 +38,7 @@ def respell(text: str, mark: str) -> str:
         raise CellError
     decimals, exponent = found["decimals"] or "", int(found["exponent"] or 0)
     if exponent > len(decimals):
-        raise CellError("a spreadsheet may have cut this number short: write all its digits")
+        raise CellError(say("a spreadsheet may have cut this number short: write all its digits"))
     whole = re.sub("[^0-9]", "", found["whole"])
     return plain(Decimal(f"{sign}0{whole}.{decimals}e{exponent}")) + found["percent"]
 
@@ -51,7 +52,9 @@ def bounded(text: str) -> Decimal:
     whole, _, decimals = text.lstrip("-").partition(".")
     if len(whole) > MAX_INTEGER_DIGITS or len(decimals) > MAX_DECIMALS:
         raise CellError(
-            f"expected at most {MAX_INTEGER_DIGITS} whole digits and {MAX_DECIMALS} decimals"
+            say(
+                "expected at most {} whole digits and {} decimals", MAX_INTEGER_DIGITS, MAX_DECIMALS
+            )
         )
     return Decimal(text)
 

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 from xml.parsers import expat
 
+from camara.core.messages import say
 from camara.integrations.tables import limits
 from camara.integrations.tables.sheet import FileError
 from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members
 
-DAMAGED = "this workbook or zip archive is damaged or cut short"
+DAMAGED = say("this workbook or zip archive is damaged or cut short")
 
 _CHUNK_BYTES = 2**16
-_TOO_MANY_PARTS = f"a workbook may have at most {limits.MAX_WORKBOOK_PARTS:,} parts"
+_TOO_MANY_PARTS = say("a workbook may have at most {:,} parts", limits.MAX_WORKBOOK_PARTS)
 
 
 class Element(NamedTuple):
@@ -58,8 +59,10 @@ class Package:
         """The elements of a part whose content stays in memory."""
         if part in self and self._parts[part.lower()].file_size > limits.MAX_KEPT_PART_BYTES:
             raise FileError(
-                f"a workbook may have at most {limits.MAX_KEPT_PART_BYTES // limits.MEBIBYTE} MiB "
-                "of texts or styles: save it as CSV"
+                say(
+                    "a workbook may have at most {} MiB of texts or styles: save it as CSV",
+                    limits.MAX_KEPT_PART_BYTES // limits.MEBIBYTE,
+                )
             )
         return self.elements(part)
 
@@ -74,7 +77,7 @@ class Package:
                     parser.Parse(chunk)
                     pending_bytes = 0 if closed else pending_bytes + len(chunk)
                     if pending_bytes > limits.MEBIBYTE:
-                        raise FileError("this workbook has a cell or a tag of more than 1 MiB")
+                        raise FileError(say("this workbook has a cell or a tag of more than 1 MiB"))
                     if len(names) > limits.MAX_XML_NAMES or sum(map(len, names)) > limits.MEBIBYTE:
                         raise FileError(DAMAGED)
                     yield from closed
@@ -88,14 +91,18 @@ class Package:
 def _check_sizes(entries: list[zipfile.ZipInfo], zipped_bytes: int) -> None:
     """The stated unzipped sizes can be trusted, since `zipfile` reads no further than they say."""
     if not are_plain(entries):
-        raise FileError("this is a zip archive, not an xlsx workbook: unpack it first")
+        raise FileError(say("this is a zip archive, not an xlsx workbook: unpack it first"))
     unzipped = sum(entry.file_size for entry in entries)
     by_ratio = max(zipped_bytes * limits.MAX_EXPANSION, 4 * limits.MEBIBYTE)
     if unzipped > min(by_ratio, limits.MAX_UNZIPPED_BYTES):
         raise FileError(
-            f"it expands to {unzipped // limits.MEBIBYTE:,} MiB when unzipped, too much: "
-            f"a workbook may reach {limits.MAX_EXPANSION} times its size, "
-            f"up to {limits.MAX_UNZIPPED_BYTES // limits.MEBIBYTE:,} MiB. Save it as CSV"
+            say(
+                "it expands to {:,} MiB when unzipped, too much: a workbook may reach {} times "
+                "its size, up to {:,} MiB. Save it as CSV",
+                unzipped // limits.MEBIBYTE,
+                limits.MAX_EXPANSION,
+                limits.MAX_UNZIPPED_BYTES // limits.MEBIBYTE,
+            )
         )
 
 
@@ -105,7 +112,9 @@ def _parser(closed: list[Element], names: dict[str, str]) -> expat.XMLParserType
 
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(opened) > limits.MAX_NESTING:
-            raise FileError(f"a workbook's XML may be nested at most {limits.MAX_NESTING} deep")
+            raise FileError(
+                say("a workbook's XML may be nested at most {} deep", limits.MAX_NESTING)
+            )
         opened.append((name.rpartition(":")[2], attributes))
         text.clear()
 
@@ -115,7 +124,7 @@ def _parser(closed: list[Element], names: dict[str, str]) -> expat.XMLParserType
         text.clear()
 
     def refuse_doctype(*_: object) -> None:
-        raise FileError("this workbook's XML declares a DTD or entities, which are not read")
+        raise FileError(say("this workbook's XML declares a DTD or entities, which are not read"))
 
     parser = expat.ParserCreate(intern=names)
     parser.buffer_text = True

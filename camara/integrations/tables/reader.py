@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import BinaryIO
 
 from camara.core.errors import Fault, Faults
+from camara.core.messages import say
 from camara.integrations.tables import delimited, headers
 from camara.integrations.tables.banxico import SERIES_IDS
 from camara.integrations.tables.encoding import detect_encoding, open_text
@@ -26,9 +27,11 @@ _Found = tuple[str, Sheet, Layout]
 
 _ZIP = b"PK\x03\x04", b"PK\x05\x06"
 _OTHER_FORMATS = {
-    b"%PDF-": "this is a PDF, not a table: expected CSV or xlsx",
-    b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or has a password: save it as plain xlsx",
-    b"\x1f\x8b": "this is a gzip archive: unpack it first",
+    b"%PDF-": say("this is a PDF, not a table: expected CSV or xlsx"),
+    b"\xd0\xcf\x11\xe0": say(
+        "this is an old .xls workbook, or has a password: save it as plain xlsx"
+    ),
+    b"\x1f\x8b": say("this is a gzip archive: unpack it first"),
 }
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"])')
 _MARKUP = re.compile(r"\s*<[?!A-Za-z]")
@@ -55,9 +58,9 @@ def read_tables(
 def _find(name: str, stream: BinaryIO, faults: Faults, ids: Mapping[str, str]) -> Iterator[_Found]:
     size = stream.seek(0, io.SEEK_END)
     if not size:
-        raise FileError("it is empty")
+        raise FileError(say("it is empty"))
     if size > MAX_FILE_BYTES:
-        raise FileError(f"a file may have at most {MAX_FILE_BYTES // MEBIBYTE} MiB: split it")
+        raise FileError(say("a file may have at most {} MiB: split it", MAX_FILE_BYTES // MEBIBYTE))
     stream.seek(0)
     head = stream.read(8)
     for signature, problem in _OTHER_FORMATS.items():
@@ -74,10 +77,10 @@ def _in_text(stream: BinaryIO, size: int, ids: Mapping[str, str]) -> tuple[Sheet
     start = open_text(stream, encoding).read(4096)
     if _JSON.match(start):
         if size > MAX_JSON_BYTES:
-            raise FileError(f"a JSON reply may have at most {MAX_JSON_BYTES // MEBIBYTE} MiB")
+            raise FileError(say("a JSON reply may have at most {} MiB", MAX_JSON_BYTES // MEBIBYTE))
         return read_reply(open_text(stream, encoding).read(), ids)
     if _MARKUP.match(start):
-        raise FileError("this is XML or a web page, not a table: expected CSV or xlsx")
+        raise FileError(say("this is XML or a web page, not a table: expected CSV or xlsx"))
     seen: list[Line] = []
     errors = []
     for sheet in delimited.readings(stream, encoding):
@@ -97,7 +100,7 @@ def _in_workbook(
     notes: list[Line] = []
     only_notes = True
     for sheet in sheets:
-        file = f"{name}, sheet {sheet.name}" if len(sheets) > 1 else name
+        file = say("{}, sheet {}", name, sheet.name) if len(sheets) > 1 else name
         top, cut = headers.top_lines(sheet)
         try:
             if layout := headers.find_layout(sheet, top, ids):

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.tables import banxico, cenace
@@ -15,7 +16,7 @@ from camara.integrations.tables.sheet import Cell, FileError, Sheet, Unreadable
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _MAX_QUOTED_CHARACTERS = 200
-_ABSENT = Unreadable("expected a string or a number", "null")
+_ABSENT = Unreadable(say("expected a string or a number"), "null")
 
 
 def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
@@ -31,8 +32,8 @@ def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]
     if failure := keys.get("Message") or keys.get("error"):
         said = failure.get("mensaje", failure) if isinstance(failure, dict) else failure
         quoted = one_line(str(said))[:_MAX_QUOTED_CHARACTERS]
-        raise FileError(f"this reply reports a failure and holds no data: {quoted}")
-    raise FileError("this JSON is neither CENACE's PML reply nor Banxico's SIE reply")
+        raise FileError(say("this reply reports a failure and holds no data: {}", quoted))
+    raise FileError(say("this JSON is neither CENACE's PML reply nor Banxico's SIE reply"))
 
 
 def _prices(reply: dict[str, Any]) -> Iterator[Sequence[Cell]]:
@@ -64,7 +65,7 @@ def _sheet(rows: Sequence[Sequence[Cell]]) -> Sheet:
 def _objects(parent: object, key: str) -> list[dict[str, Any]]:
     found = parent.get(key) if isinstance(parent, dict) else None
     if not isinstance(found, list) or not all(isinstance(each, dict) for each in found):
-        raise FileError(f"expected {key!r} to be a list of objects")
+        raise FileError(say("expected {!r} to be a list of objects", key))
     return found
 
 
@@ -80,21 +81,23 @@ def _parse(text: str) -> Any:
         raise FileError(TOO_MANY_VALUES)
     brackets = re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text))
     if any(depth > MAX_NESTING for depth in accumulate(1 if c in "[{" else -1 for c in brackets)):
-        raise FileError(f"JSON may be nested at most {MAX_NESTING} deep")
+        raise FileError(say("JSON may be nested at most {} deep", MAX_NESTING))
     try:
         # Numbers stay as they are written, so that no float comes near them.
         return json.loads(
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique
         )
     except json.JSONDecodeError as error:
-        where = f"line {error.lineno}, character {error.colno}"
-        raise FileError(f"this JSON is damaged or cut short at {where}: {error.msg}") from None
+        where = say("line {}, character {}", error.lineno, error.colno)
+        raise FileError(
+            say("this JSON is damaged or cut short at {}: {}", where, error.msg)
+        ) from None
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
-            raise FileError(f"an object repeats the key {key[:_MAX_QUOTED_CHARACTERS]!r}")
+            raise FileError(say("an object repeats the key {!r}", key[:_MAX_QUOTED_CHARACTERS]))
         found[key] = value
     return found

@@ -5,6 +5,7 @@ from itertools import chain, dropwhile
 from operator import getitem, itemgetter
 
 from camara.core.errors import Fault, Faults
+from camara.core.messages import say
 from camara.integrations.tables.cells import CellReader, ColumnReader, Constant
 from camara.integrations.tables.date_order import DateOrder
 from camara.integrations.tables.decimal_mark import DecimalMark
@@ -14,7 +15,7 @@ from camara.integrations.tables.model import CellError, Column, Row
 from camara.integrations.tables.shape import Shape
 from camara.integrations.tables.sheet import Cell, FileError, Line, Sheet, filled, text_of
 
-_ONE_TABLE = "give each table its own file or sheet"
+_ONE_TABLE = say("give each table its own file or sheet")
 
 
 class _Record:
@@ -134,7 +135,7 @@ class RowReader:
             index: error for index, column in enumerate(columns) if column.name == error.column
         }
         for index, each in errors.items():
-            problem = each.problem or f"expected {columns[index].kind.description}"
+            problem = each.problem or say("expected {!t}", columns[index].kind.description)
             value = text_of(record.pick(cells)[index])
             self._faults.add(Fault(self._file, problem, number, record.label(index), value))
 
@@ -144,7 +145,9 @@ class RowReader:
             return True
         match = nearest([line])
         if match and match.is_close:
-            raise FileError(f"a second table ({match.spec.name}) starts: {_ONE_TABLE}", line[0])
+            raise FileError(
+                say("a second table ({!t}) starts: {!t}", match.spec.name, _ONE_TABLE), line[0]
+            )
         return False
 
     def _check_titles(self) -> None:
@@ -152,7 +155,9 @@ class RowReader:
         titles = self._layout.heading.titles
         match = nearest(titles)
         if match and match.is_close:
-            raise FileError(f"another table ({match.spec.name}?) starts: {_ONE_TABLE}", match.row)
+            raise FileError(
+                say("another table ({!t}?) starts: {!t}", match.spec.name, _ONE_TABLE), match.row
+            )
         record = _Record(self._layout, self._layout.records[0], self._mark)
         for number, cells in titles:
             padded = [*cells, *[""] * self._shape.width]
@@ -163,7 +168,7 @@ class RowReader:
                 if isinstance(source, int) and index not in errors and text_of(padded[source])
             ]
             if len(valid) > max(len(errors), 1):
-                raise FileError("this row of data is above the header: move it below", number)
+                raise FileError(say("this row of data is above the header: move it below"), number)
 
     def _check_date_order(self) -> None:
         record = self._records[0]
@@ -177,5 +182,5 @@ class RowReader:
         for position, column in self._layout.columns().items():
             row = self._sheet.merged.get(position, 0)
             if row > heading.row and not column.required:
-                problem = "this cell is merged with those below: unmerge it and fill each row"
+                problem = say("this cell is merged with those below: unmerge it and fill each row")
                 self._faults.add(Fault(self._file, problem, row, heading.names[position]))

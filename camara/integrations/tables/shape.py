@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from camara.core.messages import say
 from camara.integrations.tables.layout import Layout
 from camara.integrations.tables.sheet import Cell, Sheet, Unreadable, Unterminated, filled, raw_text
 
@@ -36,10 +37,10 @@ class Shape:
         surplus = filled(cells[self.width :])
         if not (surplus or self._has_split_number(cells)) or self._layout.in_place(cells):
             return None
-        advice = "name every column"
+        advice = say("name every column")
         if self._sheet.format == "text":
-            advice += f", and quote any value that holds {self._sheet.delimiter!r}"
-        return f"it has {len(cells)} cells and the header has {self.width}: {advice}"
+            advice += say(", and quote any value that holds {!r}", self._sheet.delimiter)
+        return say("it has {} cells and the header has {}: {!t}", len(cells), self.width, advice)
 
     def _has_split_number(self, cells: Sequence[Cell]) -> bool:
         """An unquoted 1,234 pushes an empty last cell past the header, like a trailing comma."""
@@ -51,9 +52,9 @@ class Shape:
     def _too_short(self, cells: Sequence[Cell]) -> str | None:
         if isinstance(cells[0], Unreadable):
             return cells[0].problem
-        counts = f"it has only {len(cells)} of the header's {self.width} cells"
+        counts = say("it has only {} of the header's {} cells", len(cells), self.width)
         if isinstance(cells, Unterminated) and len(cells) not in self._short_widths:
-            return f"{counts}: the file seems to be cut short"
+            return say("{!t}: the file seems to be cut short", counts)
         if not self._optional.issuperset(range(len(cells), self.width)):
             return counts
         self._short_widths.add(len(cells))

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations.tables.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_ROWS
 
-TOO_LONG = f"a cell may have at most {MAX_CELL_CHARACTERS:,} characters"
-TOO_MANY_COLUMNS = f"a table may have at most {MAX_COLUMNS:,} columns"
-TOO_MANY_ROWS = f"a table may have at most {MAX_ROWS:,} rows: split the file"
+TOO_LONG = say("a cell may have at most {:,} characters", MAX_CELL_CHARACTERS)
+TOO_MANY_COLUMNS = say("a table may have at most {:,} columns", MAX_COLUMNS)
+TOO_MANY_ROWS = say("a table may have at most {:,} rows: split the file", MAX_ROWS)
 
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
 

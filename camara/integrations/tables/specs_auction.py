@@ -1,5 +1,6 @@
 """The tables that an auction is awarded from."""
 
+from camara.core.messages import say
 from camara.integrations.tables import identifiers as ids
 from camara.integrations.tables import kinds
 from camara.integrations.tables.columns import (
@@ -21,7 +22,7 @@ _ZONE_KINDS = kinds.choice(
         "price": "precio,precios",
     }
 )
-_YIELD = kinds.fraction("a rate such as 0.0607 or 6.07%", lambda x: -1 < x < 1)
+_YIELD = kinds.fraction(say("a rate such as 0.0607 or 6.07%"), lambda x: -1 < x < 1)
 _PARTY = required("party", ids.PARTY, *PARTY_NAMES)
 _OFFER = required("offer", kinds.TEXT, "oferta", "oferta de venta")
 _PRICE = required("annual_price", kinds.QUANTITY, "precio anual")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from camara.config.rules_credit import grade_of
+from camara.core.messages import say
 from camara.integrations.tables import identifiers as ids
 from camara.integrations.tables import kinds
 from camara.integrations.tables.columns import PARTY_NAMES, optional, required
@@ -27,12 +28,14 @@ def _balanced(row: Row, _: Sequence[Cell]) -> Row:
     cells = dict(zip((column.name for column in SPECS[0].columns), row, strict=True))
     for name in ("equity", "fixed_assets", "cash"):
         if Decimal(cells[name] or 0) > Decimal(cells["total_assets"] or 0):
-            raise CellError("expected no more than the total assets", name)
+            raise CellError(say("expected no more than the total assets"), name)
     return row
 
 
 _NAME = Kind("text", "a name", lambda text: name_key(kinds.free_text(text)))
-_RATING = Kind("text", "a long-term rating on the global scale, such as BBB-, Baa3 or NR", _grade)
+_RATING = Kind(
+    "text", say("a long-term rating on the global scale, such as BBB-, Baa3 or NR"), _grade
+)
 _AGENCY = kinds.choice(
     {
         "S&P": "SP,Standard & Poor's,Standard and Poor's,S&P Global,S&P Global Ratings",
@@ -68,7 +71,7 @@ SPECS: tuple[TableSpec, ...] = (
             _PARTY,
             _GUARANTOR,
             required("period_end", kinds.DATE, "fecha de cierre", "cierre"),
-            required("months", kinds.between("a number of months", 1, 12), "meses"),
+            required("months", kinds.between(say("a number of months"), 1, 12), "meses"),
             required("cash", _UNSIGNED, "efectivo", "efectivo y equivalentes"),
             required("short_term_investments", _UNSIGNED, "inversiones de corto plazo"),
             required("receivables", _UNSIGNED, "cuentas por cobrar"),

@@ -3,6 +3,7 @@
 import io
 from typing import Literal
 
+from camara.core.messages import say
 from camara.integrations.tables.model import Column, TableSpec
 
 _MIN_WIDTH, _TEXT_WIDTH = 12, 22
@@ -43,9 +44,11 @@ def _workbook(spec: TableSpec) -> bytes:
 
 
 def _advice(column: Column) -> str:
-    lines = [f"Expected: {column.kind.description}."]
+    lines = [say("Expected: {!t}.", column.kind.description)]
     if not column.required:
-        lines.append(f"Empty means {column.default}." if column.default else "May be empty.")
+        lines.append(
+            say("Empty means {}.", column.default) if column.default else say("May be empty.")
+        )
     if column.aliases:
         lines.append(f"En español: {column.aliases[0]}.")
     return "\n".join(lines)

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
 
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations.tables.limits import MAX_CELL_CHARACTERS, MAX_COLUMNS, MAX_ROWS, MAX_SHEETS
 from camara.integrations.tables.package import DAMAGED, Element, Package
@@ -61,7 +62,7 @@ def _contents(package: Package, book: str) -> tuple[list[tuple[str, str]], dict[
         elif name in ("workbookPr", "calcPr"):
             options |= attributes
         if len(listed) > MAX_SHEETS:
-            raise FileError(f"a workbook may have at most {MAX_SHEETS} sheets")
+            raise FileError(say("a workbook may have at most {} sheets", MAX_SHEETS))
     return listed, options
 
 
@@ -78,8 +79,8 @@ def _main_part(package: Package) -> str:
     if part and part.endswith("workbook.xml"):
         return part
     if part or "mimetype" in package:
-        raise FileError("this document is not an xlsx workbook: save it as xlsx or CSV")
-    raise FileError("this is a zip archive, not an xlsx workbook: unpack it first")
+        raise FileError(say("this document is not an xlsx workbook: save it as xlsx or CSV"))
+    raise FileError(say("this is a zip archive, not an xlsx workbook: unpack it first"))
 
 
 def _shared_texts(package: Package, part: str) -> list[str]:

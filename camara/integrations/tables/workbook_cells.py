@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 
+from camara.core.messages import say
 from camara.core.money import plain
 from camara.integrations.tables.identifiers import SPREADSHEET_DIGITS
 from camara.integrations.tables.limits import MAX_CELL_CHARACTERS, MAX_STYLES
@@ -23,7 +24,7 @@ _BUILT_IN_FORMATS = {
 # Serial 60 is 29 February 1900, which never was, so earlier ones are off by a day.
 _SERIALS = range(61, 2_900_000)
 _SECONDS_IN_DAY = 86_400
-_UNCALCULATED = "this formula was never calculated: open the workbook, recalculate and save it"
+_UNCALCULATED = say("this formula was never calculated: open the workbook, recalculate and save it")
 
 
 def number_formats(styles: Iterable[Element]) -> list[str]:
@@ -35,7 +36,7 @@ def number_formats(styles: Iterable[Element]) -> list[str]:
         elif name == "xf" and parent == "cellXfs":
             used.append(attributes.get("numFmtId", "0"))
         if max(len(used), len(codes)) > MAX_STYLES:
-            raise FileError(f"a workbook may have at most {MAX_STYLES:,} cell styles")
+            raise FileError(say("a workbook may have at most {:,} cell styles", MAX_STYLES))
     bare = {key: _LITERALS.sub("", code[:255]).lower() for key, code in codes.items()}
     return [bare.get(key, "") for key in used]
 
@@ -68,7 +69,7 @@ class CellDecoder:
             return "true" if value in ("1", "true") else "false"
         if kind == "d":
             return Stored("date", value)
-        return Unreadable("this is a spreadsheet's error, not a value", value)
+        return Unreadable(say("this is a spreadsheet's error, not a value"), value)
 
     def _is_placeholder(self, kind: str, value: str | None) -> bool:
         """A program that writes a formula gives it no value, or 0 until it is recalculated."""
@@ -95,6 +96,8 @@ def _number(value: str, code: str, epoch: date) -> Cell:
 def _date(serial: Decimal, epoch: date) -> Cell:
     days, seconds = divmod(round(serial * _SECONDS_IN_DAY), _SECONDS_IN_DAY)
     if days not in _SERIALS:
-        return Unreadable("this cell is formatted as a date or time, but is no date", plain(serial))
+        return Unreadable(
+            say("this cell is formatted as a date or time, but is no date"), plain(serial)
+        )
     time = f" {timedelta(seconds=seconds)}" if seconds else ""
     return Stored("date", f"{epoch + timedelta(days)}{time}")

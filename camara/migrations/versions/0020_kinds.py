@@ -6,7 +6,9 @@ revision = "0020_kinds"
 down_revision = "0019_gate"
 
 SCRIPT = r"""
-CREATE TABLE wording (digest bytea PRIMARY KEY, message jsonb NOT NULL);
+-- It has no key, so that two transactions which keep the same message never wait for each other.
+CREATE TABLE wording (digest bytea NOT NULL, message json NOT NULL);
+CREATE INDEX ON wording (digest);
 
 -- What a line was matched as, and the order, document, draw or other line that it is about.
 ALTER TABLE bank_line ADD kind text, ADD subject text;

@@ -7,6 +7,7 @@ from decimal import Decimal
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, items_named, open_other_item
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.money import ZERO, split, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
@@ -65,7 +66,7 @@ def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
                 Kind.DEPOSIT_INTEREST.key(cause),
                 line.booked_on,
                 cause,
-                "Interest on deposits",
+                say("Interest on deposits"),
                 postings,
             )
             post(tx, portfolio, context.actor, [entry])
@@ -84,4 +85,6 @@ def pay_interest(tx: Tx, context: Context, portfolio: str) -> None:
             f"RENDIMIENTO{party}-{year}", None, party, "refund", due_on, -balance, -balance
         )
         if balance < 0 and not items_named(tx, portfolio, [item.folio]):
-            open_other_item(tx, context, portfolio, item, account, f"Interest on deposits, {year}")
+            open_other_item(
+                tx, context, portfolio, item, account, say("Interest on deposits, {}", year)
+            )

@@ -11,6 +11,7 @@ from functools import cached_property
 
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import rounded
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
@@ -77,8 +78,13 @@ class Holdings:
             minimum = rounded(self.minimum(contract, purpose).value)
             if (held := rounded(self.held(contract, purpose).value)) < minimum:
                 raise RefusedError(
-                    f"Contract {contract:03} would hold {held:,} as {purpose}, "
-                    f"and its minimum is {minimum:,}."
+                    say(
+                        "Contract {:03} would hold {:,} as {!t}, and its minimum is {:,}.",
+                        contract,
+                        held,
+                        purpose,
+                        minimum,
+                    )
                 )
 
     def _sum(self, name: str, contract: int, kind: str, purpose: Purpose = "guarantee") -> Figure:

@@ -9,6 +9,7 @@ from camara.access import requests
 from camara.access.requests import Request
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
+from camara.core.messages import say
 from camara.core.money import exact, rounded
 from camara.core.text import folded
 from camara.db.database import Tx
@@ -53,10 +54,10 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
     def decide(changes: Changes, line: BankLine) -> Verdict:
         tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
         if amount < 0:
-            return waits("a debit cannot be a deposit")
+            return waits(say("a debit cannot be a deposit"))
         number, party = _owner(tx, changes.context, portfolio, contract, purpose)
         deposit = deposit_of(tx, portfolio, number, party, purpose)
-        entry = line.match(f"Lodged in {deposit.folio}", [(deposit.account, amount)])
+        entry = line.match(say("Lodged in {}", deposit.folio), [(deposit.account, amount)])
         change(tx, portfolio, deposit, "lodged", amount, entry)
         changes.post(entry)
         _tell(tx, changes.context, portfolio, deposit, entry, amount)
@@ -67,12 +68,19 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
 
 def request_lodging(tx: Tx, context: Context, portfolio: str, paper: Paper) -> Request:
     _, party = _checked(tx, context, portfolio, paper)
-    what = "letter of credit" if paper.kind == "letter" else "corporate guarantee"
-    summary = (
-        f"Lodge the {what} {paper.reference} of {paper.issuer}, for "
-        f"{paper.amount:,} {paper.currency} "
-        f"until {paper.expires_on}, as {paper.purpose} of {party}, contract "
-        f"{paper.contract:03} of {portfolio}"
+    what = say("letter of credit") if paper.kind == "letter" else "corporate guarantee"
+    summary = say(
+        "Lodge the {!t} {} of {}, for {:,} {} until {}, as {!t} of {}, contract {:03} of {}",
+        what,
+        paper.reference,
+        paper.issuer,
+        paper.amount,
+        paper.currency,
+        paper.expires_on,
+        paper.purpose,
+        party,
+        paper.contract,
+        portfolio,
     )
     content = {"portfolio": portfolio, "paper": asdict(paper)}
     return requests.ask(tx, context, LODGING, summary, content)
@@ -95,7 +103,7 @@ def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
         Kind.LODGE.key(lodged.folio),
         context.today,
         lodged.folio,
-        "Lodged",
+        say("Lodged"),
         lodged.pledging(paper.amount),
     )
     change(
@@ -108,12 +116,12 @@ def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
 def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[int, str]:
     """Returns the number that it is kept under, and its party."""
     if paper.amount <= 0 or not paper.issuer or not paper.reference:
-        raise InputError("It needs an issuer, a reference and an amount above zero.")
+        raise InputError(say("It needs an issuer, a reference and an amount above zero."))
     if paper.expires_on < context.today:
-        raise RefusedError(f"It expired on {paper.expires_on}.")
+        raise RefusedError(say("It expired on {}.", paper.expires_on))
     has_allowance = paper.purpose == "guarantee" and find_portfolio(tx, portfolio)
     if paper.kind == "corporate" and not has_allowance:
-        raise RefusedError("A corporate guarantee only backs the unsecured allowance.")
+        raise RefusedError(say("A corporate guarantee only backs the unsecured allowance."))
     rules, rating = context.rules.collateral, paper.rating or ""
     if (
         paper.kind == "letter"
@@ -121,7 +129,7 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
     ):
         eligible = ", ".join(rules.haircuts[0].rates)
         raise RefusedError(
-            f"A letter's issuer must be rated {eligible}, and this one is {rating!r}."
+            say("A letter's issuer must be rated {}, and this one is {!r}.", eligible, rating)
         )
     # One paper backs one contract, in whichever portfolio.
     for name in trust_accounts(tx):
@@ -130,7 +138,9 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
                 paper.issuer + paper.reference
             )
             if same and each.balance and each.is_in_force(context.today):
-                raise RefusedError(f"That paper is already lodged, as {each.folio} of {name}.")
+                raise RefusedError(
+                    say("That paper is already lodged, as {} of {}.", each.folio, name)
+                )
     return _owner(tx, context, portfolio, paper.contract, paper.purpose)
 
 
@@ -139,7 +149,7 @@ def _owner(
 ) -> tuple[int, str]:
     number, party = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
     if purpose == "reserve" and not holdings_of(tx, context, portfolio).is_exposed(contract):
-        raise RefusedError(f"{party} does not contribute to the reserve fund.")
+        raise RefusedError(say("{} does not contribute to the reserve fund.", party))
     return number, party
 
 

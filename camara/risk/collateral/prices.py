@@ -8,6 +8,7 @@ from functools import cached_property
 from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
+from camara.core.messages import joined, say
 from camara.core.money import exact
 from camara.db.database import Tx
 from camara.registry.market_data import MarketData
@@ -71,8 +72,11 @@ class Markets:
 class CannotValueError(MissingInputsError):
     def __init__(self, on: date, gaps: Gaps) -> None:
         self.gaps = tuple(gaps.found())
-        lines = [f"The valuation of {on} lacks these inputs:", *(f"  {gap}" for gap in self.gaps)]
-        RefusedError.__init__(self, "\n".join(lines))
+        lines = [
+            say("The valuation of {} lacks these inputs:", on),
+            *(say("  {}", gap) for gap in self.gaps),
+        ]
+        RefusedError.__init__(self, joined("\n", lines))
 
 
 def refuse_gaps(gaps: Gaps, on: date) -> None:

@@ -7,6 +7,7 @@ from camara.billing.open_items import PAST_DUE
 from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.tables.specs import spec_named
 from camara.integrations.tables.specs_credit import name_key
@@ -68,14 +69,23 @@ def statements_of(
     name, months = subject.guarantor or subject.party, context.rules.credit.oldest_statements_months
     if not years:
         raise RefusedError(
-            f"No financial statements of a whole year are loaded for {name}. "
-            f"Import financial_statements, with 12 months ending by {context.today}."
+            say(
+                "No financial statements of a whole year are loaded for {}. Import "
+                "financial_statements, with 12 months ending by {}.",
+                name,
+                context.today,
+            )
             + _guarantors_loaded(tx, subject)
         )
     if years[-1].period_end < _months_before(context.today, months):
         raise RefusedError(
-            f"The last fiscal year of {name} ended on {years[-1].period_end}, over {months} months "
-            "ago. Import its newer financial_statements."
+            say(
+                "The last fiscal year of {} ended on {}, over {} months ago. Import its newer "
+                "financial_statements.",
+                name,
+                years[-1].period_end,
+                months,
+            )
         )
     return years, None if found[-1] is years[-1] else found[-1]
 
@@ -114,7 +124,7 @@ def _guarantors_loaded(tx: Tx, subject: Subject) -> str:
         "WHERE party = :party AND guarantor IS NOT NULL ORDER BY 1",
         party=subject.party,
     )
-    return f"\nThe guarantors that have statements are {', '.join(names)}." if names else ""
+    return say("\nThe guarantors that have statements are {}.", ", ".join(names)) if names else ""
 
 
 def _months_before(day: date, months: int) -> date:

@@ -10,6 +10,7 @@ from camara.access.actions import record
 from camara.context import Context
 from camara.core.calendar import DAY, anniversary
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx, as_json
 from camara.integrations.tables.specs_credit import name_key
 from camara.notices import raise_notice
@@ -63,7 +64,9 @@ def issue_report(tx: Tx, context: Context, party: str, guarantor: str | None = N
         if (last.issued_on, last.guarantor, last.rules, last.findings) == same:
             return last
         if last.issued_on > today:
-            raise RefusedError(f"{party} already has a later credit report, of {last.issued_on}.")
+            raise RefusedError(
+                say("{} already has a later credit report, of {}.", party, last.issued_on)
+            )
     tx.insert(
         "credit_report",
         **subject.key,
@@ -103,9 +106,9 @@ def report_of(tx: Tx, today: date, party: str, number: int | None = None) -> Rep
     """With no number, the newest."""
     found = {each.number: each for each in reports(tx, today, party)}
     if not found:
-        raise NotFoundError(f"{party} has no credit report.")
+        raise NotFoundError(say("{} has no credit report.", party))
     if number is not None and number not in found:
-        raise NotFoundError(f"{party} has no credit report numbered {number}.")
+        raise NotFoundError(say("{} has no credit report numbered {}.", party, number))
     return found[number or max(found)]
 
 

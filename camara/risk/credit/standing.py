@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from camara.config.rules import Rules
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.notices import raise_notice
@@ -64,11 +65,11 @@ def remind_of_renewals(tx: Tx, context: Context) -> None:
         if left < 0:
             stage = "lapsed"
             spanish = f"Su reporte de calidad crediticia venció el {last_day}"
-            english = f"The credit report of {party} lapsed after {last_day}"
+            english = say("The credit report of {} lapsed after {}", party, last_day)
         elif reached:
             stage = str(min(reached))
             spanish = f"Su reporte de calidad crediticia vence el {last_day}"
-            english = f"The credit report of {party} lapses after {last_day}"
+            english = say("The credit report of {} lapses after {}", party, last_day)
         else:
             continue
         key = f"credit:{party}:{report.number}:{stage}"
@@ -77,7 +78,7 @@ def remind_of_renewals(tx: Tx, context: Context) -> None:
             "Sin un reporte vigente no tiene exposición permitida sin garantía líquida."
         )
         raise_notice(tx, context.today, key, spanish, body, party=party)
-        body = f"Its unsecured allowance of {report.allowance:,} ends with it."
+        body = say("Its unsecured allowance of {:,} ends with it.", report.allowance)
         raise_notice(tx, context.today, f"{key}:treasury", english, body)
 
 

@@ -9,6 +9,7 @@ from camara.billing import accounts
 from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Tx, columns
 from camara.ledger.journal import lock_ledger
@@ -25,7 +26,7 @@ PREFIX = "INCUMPLIMIENTO-"
 LINE_REFUSED = "credit line refused"
 # A payment that was made in time, and only reported late by the bank, was never a default.
 _REAL = "(cured_on IS NULL OR cured_on >= opened_on)"
-_REASONS = {"payment": "an unpaid debt", "collateral": "too little collateral"}
+_REASONS = {"payment": say("an unpaid debt"), "collateral": say("too little collateral")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +120,10 @@ def declare(
     tx.insert("party_default", portfolio=portfolio, number=number, **opened)
     default = defaults(tx, portfolio)[-1]
     note(tx, context, default, "opened")
-    key, subject = f"{portfolio}:{default.folio}", f"{party} is in default, for {_REASONS[kind]}"
+    key, subject = (
+        f"{portfolio}:{default.folio}",
+        say("{} is in default, for {!t}", party, _REASONS[kind]),
+    )
     raise_notice(tx, context.today, key, subject, f"{default.folio}, {portfolio}")
     if context.rulebook(tx, portfolio).safety_net.escalation:  # That tells of each missed day.
         return default
@@ -259,7 +263,7 @@ def record_claim(
     default = in_default(tx, context, portfolio, contract)
     debts = overdue(tx, context, portfolio).get(default.contract, [])
     amount = total(item.open for item in debts) + total(to_restore(tx, default).values())
-    event = "claimed through the market" if market else "claimed from the guarantor"
+    event = say("claimed through the market") if market else say("claimed from the guarantor")
     same = (
         "SELECT FROM default_event WHERE (portfolio, default_number, event, day) = (:p, :n, :e, :d)"
     )
@@ -273,7 +277,7 @@ def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Defau
     declare_overdue(tx, context, portfolio)
     default = open_default(tx, portfolio, contract)
     if default is None:
-        raise RefusedError(f"Contract {contract:03} of {portfolio} has no overdue debt.")
+        raise RefusedError(say("Contract {:03} of {} has no overdue debt.", contract, portfolio))
     return default
 
 

@@ -10,6 +10,7 @@ from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import joined, say
 from camara.core.money import total
 from camara.db.database import Tx, as_json
 from camara.folios import HOUSE_KEY
@@ -45,13 +46,17 @@ def request_draw(
     default, _, proposal = _proposed(tx, context, portfolio, contract, through)
     if not proposal.parts:
         raise RefusedError(
-            proposal.stopped or f"Nothing is left to draw for contract {contract:03}."
+            proposal.stopped or say("Nothing is left to draw for contract {:03}.", contract)
         )
     by_layer: dict[Layer, Decimal] = defaultdict(Decimal)
     for source, amount in proposal.parts.items():
         by_layer[source.layer] += amount
-    listed = "; ".join(f"{amount:,} from the {layer}" for layer, amount in by_layer.items())
-    summary = f"Draw for {default.party}, contract {contract:03} of {portfolio}: {listed}"
+    listed = joined(
+        "; ", (say("{:,} from the {!t}", amount, layer) for layer, amount in by_layer.items())
+    )
+    summary = say(
+        "Draw for {}, contract {:03} of {}: {!t}", default.party, contract, portfolio, listed
+    )
     content = _content(default, through, proposal)
     return requests.ask(tx, context, DRAW, summary, content), proposal
 
@@ -63,7 +68,7 @@ def apply_draw(tx: Tx, context: Context, request: Request) -> None:
         tx, context, portfolio, request.content["contract"], through
     )
     if not requests.is_unchanged(request, _content(default, through, proposal)):
-        raise RefusedError("The amounts have changed. Decline this, and ask again.")
+        raise RefusedError(say("The amounts have changed. Decline this, and ask again."))
     number = 1 + tx.value("SELECT count(*) FROM draw WHERE portfolio = :p", p=portfolio)
     steps = as_json([astuple(step) for step in proposal.uncovered.steps])
     key = {"portfolio": portfolio, "default_number": default.number}
@@ -96,7 +101,11 @@ def spend(
         changes, amount = Changes(tx, context, portfolio), total(paid.values())
         postings = move(amount, debit=deposit.account, credit=debt.items[0].account)
         entry = Entry(
-            Kind.DRAW.key(part.number), context.today, cause, f"Paid from {deposit.folio}", postings
+            Kind.DRAW.key(part.number),
+            context.today,
+            cause,
+            say("Paid from {}", deposit.folio),
+            postings,
         )
         changes.post(entry)
         for folio, share in paid.items():
@@ -111,7 +120,7 @@ def advance(tx: Tx, context: Context, part: DrawPart, amount: Decimal, out_of: s
         Kind.DRAW.key(part.number),
         context.today,
         f"{PREFIX}{part.draw}",
-        "Advanced to the payees",
+        say("Advanced to the payees"),
         postings,
     )
     post(tx, part.portfolio, context.actor, [entry])
@@ -176,24 +185,29 @@ def _take(valuer: Holdings, default: Default, draw: int, source: Source, amount:
 def _claim(tx: Tx, context: Context, part: DrawPart, letter: Instrument | None) -> None:
     """Nothing is money until the bank's statement shows it."""
     cause = f"{PREFIX}{part.draw}"
-    subject = f"Draw {part.amount:,} on the credit line"
+    subject = say("Draw {:,} on the credit line", part.amount)
     if letter:
         entry = Entry(
             Kind.CLAIM.key(part.number),
             context.today,
             cause,
-            f"Claimed on {letter.folio}",
+            say("Claimed on {}", letter.folio),
             letter.pledging(-part.face),
         )
         post(tx, part.portfolio, context.actor, [entry])
-        kind = "claimed for another" if part.lender else "drawn"
+        kind = say("claimed for another") if part.lender else "drawn"
         change(tx, part.portfolio, letter, kind, -part.face, entry, -part.amount)
-        subject = (
-            f"Claim {part.face:,} {letter.currency} from {letter.issuer}, on {letter.reference}"
+        subject = say(
+            "Claim {:,} {} from {}, on {}",
+            part.face,
+            letter.currency,
+            letter.issuer,
+            letter.reference,
         )
-    body = (
-        f"It must reach the account of {part.portfolio} with the concept "
-        f"{concept_of_cover(part.number)}."
+    body = say(
+        "It must reach the account of {} with the concept {}.",
+        part.portfolio,
+        concept_of_cover(part.number),
     )
     raise_notice(tx, context.today, f"{part.portfolio}:claim:{part.number}", subject, body)
 
@@ -213,7 +227,9 @@ def _bill(tx: Tx, context: Context, part: DrawPart, source: Source) -> None:
         contract=source.contract,
     )
     against = part.advanced_account
-    open_other_item(tx, context, part.portfolio, item, against, f"Share of {PREFIX}{part.draw}")
+    open_other_item(
+        tx, context, part.portfolio, item, against, say("Share of {}{}", PREFIX, part.draw)
+    )
     set_part(tx, part, owed=amount)
 
 

@@ -1,6 +1,7 @@
 """Money that is put in a working-capital fund (Billing Manual 5.4)."""
 
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
 from camara.payments.receipts import Receipts
@@ -9,9 +10,9 @@ from camara.payments.verdicts import Match, Verdict, waits
 
 def into_the_fund(changes: Changes, line: BankLine) -> Verdict:
     if line.movement.amount < 0:
-        return waits("a debit cannot be a deposit")
+        return waits(say("a debit cannot be a deposit"))
     entry = line.match(
-        "Put in the working-capital fund", [(accounts.RESERVE, line.movement.amount)]
+        say("Put in the working-capital fund"), [(accounts.RESERVE, line.movement.amount)]
     )
     changes.post(entry)
     return Verdict(Match.FUND, entry.description)
@@ -20,5 +21,5 @@ def into_the_fund(changes: Changes, line: BankLine) -> Verdict:
 def by_its_concept(changes: Changes, line: BankLine) -> Verdict:
     """A participant more likely meant to pay a debt than to give money, so a person decides."""
     if Receipts(changes, []).payers(line.movement):
-        return waits("it comes from another party")
+        return waits(say("it comes from another party"))
     return into_the_fund(changes, line)

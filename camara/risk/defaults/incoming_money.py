@@ -9,6 +9,7 @@ from camara.billing.open_items import OpenItem, spread
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry
@@ -52,9 +53,9 @@ def as_cover(number: int) -> Decision:
         tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
         part, default = awaited_part(tx, portfolio, number)
         if amount < 0:
-            return waits("a debit cannot be a deposit")
+            return waits(say("a debit cannot be a deposit"))
         draws.set_part(tx, part, received=amount)
-        description, used = f"Cover for {draws.PREFIX}{part.draw}", min(amount, part.amount)
+        description, used = say("Cover for {}{}", draws.PREFIX, part.draw), min(amount, part.amount)
         if part.instrument is None:
             changes.post(line.match(description, [(accounts.OPERATOR_FUNDS, amount)]))
             draws.advance(tx, changes.context, part, used, accounts.OPERATOR_FUNDS)
@@ -92,7 +93,7 @@ def give_up(tx: Tx, context: Context, portfolio: str, number: int, *, reinstate:
             Kind.REINSTATE.key(number),
             context.today,
             cause,
-            "Claim withdrawn",
+            say("Claim withdrawn"),
             letter.pledging(part.face),
         )
         post(tx, portfolio, context.actor, [entry])
@@ -116,7 +117,7 @@ def awaited_part(tx: Tx, portfolio: str, number: int) -> tuple[DrawPart, Default
         for part in defaults.parts_of(tx, default):
             if part.number == number and part.received is None:
                 return part, default
-    raise NotFoundError(f"{portfolio} awaits no money on claim {number}.")
+    raise NotFoundError(say("{} awaits no money on claim {}.", portfolio, number))
 
 
 def as_a_market_sale(contract: int, month: Month) -> Decision:
@@ -129,7 +130,9 @@ def as_a_market_sale(contract: int, month: Month) -> Decision:
         party = holder(read_portfolio(tx, portfolio), contract).party
         changes.look_up([fuec := str(Period(month).fuec(portfolio, contract, party))])
         if amount < 0 or contract not in suspended(tx, portfolio, month) or not changes.named(fuec):
-            return waits(f"it must be a credit, for a closed month in which {party} was suspended")
+            return waits(
+                say("it must be a credit, for a closed month in which {} was suspended", party)
+            )
         key = {"portfolio": portfolio, "contract": contract, "period": str(month)}
         toward = min(amount, max(tx.value(_COST_LEFT, **key), ZERO))
         debts = [*changes.named(fuec), *changes.of_party(party)]
@@ -142,7 +145,7 @@ def as_a_market_sale(contract: int, month: Month) -> Decision:
             (refund.account, back),
             (accounts.RESERVE, amount - toward),
         ]
-        entry = line.match(f"Market sale for {party}, {month}", parts)
+        entry = line.match(say("Market sale for {}, {}", party, month), parts)
         changes.post(entry)
         for folio, share in paid.items():
             changes.apply(entry, "market sale", folio, share)
@@ -162,10 +165,14 @@ def _by_concept(use: str, number: int) -> Decision:
             # Dollars come at the bank's own rate. Any other difference is for a person to look at.
             slack = part.amount * _MOST_RATE_DRIFT if part.face != part.amount else ZERO
             fits = abs(line.movement.amount - part.amount) <= slack
-            return as_cover(number)(changes, line) if fits else waits("another amount was claimed")
+            return (
+                as_cover(number)(changes, line)
+                if fits
+                else waits(say("another amount was claimed"))
+            )
         senders = Receipts(changes, []).payers(line.movement)
         if senders and changes.safety_net.answering_for(number)[1] not in senders:
-            return waits("it comes from another party")
+            return waits(say("it comes from another party"))
         return as_a_deposit(number, "reserve" if use == "reserve" else "guarantee")(changes, line)
 
     return decide

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from camara.context import Context
 from camara.core.calendar import BankCalendar
+from camara.core.messages import say
 from camara.core.money import plain, rounded
 from camara.db.database import Tx, as_json, columns, matching
 from camara.ledger.journal import lock_ledger
@@ -130,7 +131,10 @@ def warn_of_expiries(valuer: Holdings) -> None:
         ]:
             key = f"{name}:expiry:{each.folio}:{min(passed)}"
             raise_notice(
-                tx, today, key, f"{each.folio} of {each.party} expires on {each.expires_on}"
+                tx,
+                today,
+                key,
+                say("{} of {} expires on {}", each.folio, each.party, each.expires_on),
             )
             subject = f"Su {each.folio} de {name} vence el {each.expires_on}"
             body = "Desde el día siguiente no cuenta como garantía. Renuévela antes."

@@ -12,6 +12,7 @@ from decimal import Decimal
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, items_named, open_other_item, spread
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, Posting, merged, move
@@ -42,7 +43,7 @@ def recover(tx: Tx, context: Context, default: Default) -> None:
     for purpose, lacking in defaults.to_restore(tx, default).items():
         deposit = deposit_of(tx, portfolio, default.contract, default.party, purpose)
         if entry := _take_excess(
-            tx, context, default, lacking, deposit.account, f"Restores {deposit.folio}"
+            tx, context, default, lacking, deposit.account, say("Restores {}", deposit.folio)
         ):
             change(tx, portfolio, deposit, "restored", entry.postings[0].amount, entry)
 
@@ -52,7 +53,9 @@ def recover_losses(tx: Tx, context: Context, default: Default) -> None:
     losses = defaults.losses_of(tx, default)
     passing = f"{accounts.CLEARING}:Recovery"
     lost = total(loss.owed for loss in losses)
-    if entry := _take_excess(tx, context, default, lost, passing, "Recovered after a write-off"):
+    if entry := _take_excess(
+        tx, context, default, lost, passing, say("Recovered after a write-off")
+    ):
         repaid = _in_reverse(-entry.postings[-1].amount, losses)
         for loss, amount in repaid.items():
             _repay(tx, context, default, loss, amount, passing)
@@ -76,7 +79,7 @@ def _repay(
     sql = f"UPDATE {table} SET owed = owed - :amount WHERE (portfolio, number) = (:p, :n)"
     tx.run(sql, amount=amount, p=portfolio, n=claim.number)
     defaults.note(tx, context, default, "repaid", amount, claim.lender)
-    description = f"Repaid from {default.folio}"
+    description = say("Repaid from {}", default.folio)
     if claim.layer == Layer.OTHER_SIDE:
         item = OpenItem(
             f"REINTEGRO-{number}", None, str(claim.lender), "refund", context.today, amount, amount

@@ -11,6 +11,7 @@ from camara.billing import accounts
 from camara.billing.open_items import OpenItem, items_named, open_items
 from camara.context import Context
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.folios import HOUSE_KEY
@@ -52,9 +53,13 @@ def request_write_off(
     for loss in losses:
         by_bearer[loss.lender] += loss.amount
     listed = ", ".join(f"{bearer} {amount:,}" for bearer, amount in by_bearer.items())
-    summary = (
-        f"Write off {debt.total:,} owed by {default.party} in {portfolio}, "
-        f"against {listed}: {reason}"
+    summary = say(
+        "Write off {:,} owed by {} in {}, against {}: {}",
+        debt.total,
+        default.party,
+        portfolio,
+        listed,
+        reason,
     )
     return requests.ask(tx, context, WRITE_OFF, summary, _content(default, losses))
 
@@ -63,7 +68,7 @@ def apply_write_off(tx: Tx, context: Context, request: Request) -> None:
     portfolio = request.content["portfolio"]
     default, debt, losses = _losses(tx, context, portfolio, request.content["contract"])
     if not requests.is_unchanged(request, _content(default, losses)):
-        raise RefusedError("The amounts have changed. Decline this, and ask again.")
+        raise RefusedError(say("The amounts have changed. Decline this, and ask again."))
     changes = Changes(tx, context, portfolio)
     postings = [
         *(Posting(loss.account, loss.amount) for loss in losses),
@@ -73,7 +78,7 @@ def apply_write_off(tx: Tx, context: Context, request: Request) -> None:
         Kind.WRITE_OFF.key(default.folio),
         context.today,
         default.folio,
-        "Written off",
+        say("Written off"),
         merged(postings),
     )
     changes.post(entry)
@@ -118,14 +123,15 @@ def _losses(
     proposal = proposals.propose(holdings_of(tx, context, portfolio), default.contract)
     debt, parts = proposal.debt, defaults.parts_of(tx, default)
     if not debt.total:
-        raise RefusedError(f"Contract {contract:03} of {portfolio} has no overdue debt.")
+        raise RefusedError(say("Contract {:03} of {} has no overdue debt.", contract, portfolio))
     if proposal.stopped or proposal.parts or any(part.received is None for part in parts):
         raise RefusedError(
-            proposal.stopped or "The safety net still has money to draw, or to come. Use it first."
+            proposal.stopped
+            or say("The safety net still has money to draw, or to come. Use it first.")
         )
     own = (item for item in open_items(tx, portfolio) if item.party == default.party)
     if owed := total(i.free for i in own if i.side != "receivable" and not is_test(i.folio)):
-        raise RefusedError(f"The house owes {default.party} {owed:,}. Set it off first.")
+        raise RefusedError(say("The house owes {} {:,}. Set it off first.", default.party, owed))
     losses = [
         Loss(0, FUND, debt.for_reserve, accounts.RESERVE),
         Loss(0, HOUSE_KEY, debt.for_operator, accounts.OPERATOR_FEE),
@@ -138,7 +144,7 @@ def _losses(
     uncovered = debt.total - total(loss.amount for loss in losses)
     losses += _of_the_uncovered(tx, context, portfolio, uncovered)
     if total(loss.amount for loss in losses) != debt.total:
-        raise RefusedError("The payees' documents that would bear it are not all due yet.")
+        raise RefusedError(say("The payees' documents that would bear it are not all due yet."))
     return default, debt, [loss for loss in losses if loss.amount]
 
 

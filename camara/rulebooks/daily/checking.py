@@ -8,6 +8,7 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.core.calendar import DAY, BankCalendar
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.core.text import one_line
 from camara.folios.daily import DailyFul, Fuecd
 from camara.integrations.ecd import (
@@ -45,7 +46,9 @@ def remarks(statement: DailyStatement) -> list[str]:
     No rule says that they must, so these are worth a look and are not discrepancies.
     """
     return [
-        one_line(f"{each.ful}: monto_total is {amount}, and its hours add up to {abs(hours)}")
+        one_line(
+            say("{}: monto_total is {}, and its hours add up to {}", each.ful, amount, abs(hours))
+        )
         for invoice in statement.invoices
         for each in invoice.concepts
         if (hours := each.hourly_sum) is not None
@@ -85,14 +88,16 @@ def _heading(statement: DailyStatement, fuecd: Fuecd | None) -> Iterator[str]:
     """The FUECD is the operating day and 7 more, then the account (Billing Manual 3.2, 3.9.4)."""
     name, day = statement.fuecd, statement.operating_day
     if str(_computed(statement)) != name or not fuecd:
-        yield f"{name}: this is not the FUECD of the account {statement.account} on {day}"
+        yield say("{}: this is not the FUECD of the account {} on {}", name, statement.account, day)
     if fuecd:
         yield from _differs(name, "clv_participante", statement.participant, fuecd.key)
     if statement.issued_on < day:
-        yield f"{name}: it was issued on {statement.issued_on}, before its operating day"
+        yield say("{}: it was issued on {}, before its operating day", name, statement.issued_on)
     # Disputes over different days can share a statement and a version, and so a FUF.
     listed = Counter((each.fuf, each.operating_day) for each in statement.invoices)
-    yield from (f"{fuf}: it is listed more than once" for (fuf, _), n in listed.items() if n > 1)
+    yield from (
+        say("{}: it is listed more than once", fuf) for (fuf, _), n in listed.items() if n > 1
+    )
 
 
 def _due_dates(
@@ -123,20 +128,22 @@ def _folios(invoice: Invoice, fuecd: Fuecd, rules: Rules) -> Iterator[str]:
         yield from _differs(invoice.fuf, "emisor", invoice.issuer, ISSUERS[fuf.issuer])
         yield from _differs(invoice.fuf, "num_liq", invoice.version, fuf.version)
     else:
-        yield f"{invoice.fuf}: this is not a FUF"
+        yield say("{}: this is not a FUF", invoice.fuf)
     day = _settled_day(invoice, fuecd, rules)
     if invoice.operating_day is None:
         if invoice.version:
-            yield f"{invoice.fuf}: the note has no fecha_oper"
+            yield say("{}: the note has no fecha_oper", invoice.fuf)
     elif invoice.version <= LAST_REGULAR_VERSION:
         yield from _differs(invoice.fuf, "fecha_oper", invoice.operating_day, day)
     elif invoice.operating_day > fuecd.operating_day:
-        yield f"{invoice.fuf}: it corrects {invoice.operating_day}, which was not yet settled"
+        yield say(
+            "{}: it corrects {}, which was not yet settled", invoice.fuf, invoice.operating_day
+        )
     original = _fuecd(day, fuecd.account) if day else None
     for concept in invoice.concepts:
         yield from _ful(concept, invoice, original)
     listed = Counter(each.ful for each in invoice.concepts)
-    yield from (f"{ful}: it is listed more than once" for ful, n in listed.items() if n > 1)
+    yield from (say("{}: it is listed more than once", ful) for ful, n in listed.items() if n > 1)
 
 
 def _settled_day(invoice: Invoice, fuecd: Fuecd, rules: Rules) -> date | None:
@@ -150,7 +157,7 @@ def _ful(concept: Concept, invoice: Invoice, original: Fuecd | None) -> Iterator
     try:
         ful = DailyFul.parse(concept.ful)
     except InputError:
-        yield f"{concept.ful}: this is not a FUL"
+        yield say("{}: this is not a FUL", concept.ful)
         return
     version = invoice.version
     if version and not concept.difference:
@@ -169,28 +176,30 @@ def _arithmetic(invoice: Invoice, rules: Rules) -> Iterator[str]:
         yield from _differs(concept.ful, "iva", written.iva, iva)
         yield from _differs(concept.ful, "total_neto", written.total, written.amount + written.iva)
         if concept.difference and not invoice.version:
-            yield f"{concept.ful}: an original line cannot have differences"
+            yield say("{}: an original line cannot have differences", concept.ful)
     for previous, new in changes(invoice) if invoice.version else ():
         if previous and new:
             yield from _change(previous, new, invoice)
         elif lone := previous or new:
-            yield f"{lone.ful}: a changed line needs its previous version and then its new one"
+            yield say(
+                "{}: a changed line needs its previous version and then its new one", lone.ful
+            )
 
 
 def _change(previous: Concept, new: Concept, note: Invoice) -> Iterator[str]:
     """Differences are previous less new. A rise goes on a debit note, a fall on a credit note."""
     if previous.ful[:-1] != new.ful[:-1]:
-        yield f"{new.ful}: it follows {previous.ful}, which is another line"
+        yield say("{}: it follows {}, which is another line", new.ful, previous.ful)
     for tag, name in zip(DIFFERENCE_TAGS, ("amount", "iva", "total"), strict=True):
         expected = getattr(previous.amounts, name) - getattr(new.amounts, name)
         yield from _differs(new.ful, tag, getattr(new.difference, name), expected)
     rise, fuf = new.amounts.amount - previous.amounts.amount, fuf_of(note)
     if fuf and fuf.form == "C" and rise > 0:
-        yield f"{new.ful}: it rises, so it belongs on a debit note and not on {note.fuf}"
+        yield say("{}: it rises, so it belongs on a debit note and not on {}", new.ful, note.fuf)
     if fuf and fuf.form == "D" and rise < 0:
-        yield f"{new.ful}: it falls, so it belongs on a credit note and not on {note.fuf}"
+        yield say("{}: it falls, so it belongs on a credit note and not on {}", new.ful, note.fuf)
 
 
 def _differs(folio: str, name: str, written: object, expected: object) -> Iterator[str]:
     if written != expected:
-        yield f"{folio}: {name} is {written}, and should be {expected}"
+        yield say("{}: {} is {}, and should be {}", folio, name, written, expected)

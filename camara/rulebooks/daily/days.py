@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.folios import MARKET
@@ -54,6 +55,6 @@ def rounding_entries(tx: Tx, close: Close, days: Sequence[str]) -> Iterator[Entr
                 Kind.IVA_ROUNDING.key(close.number, day),
                 close.issued_on,
                 day,
-                "IVA left by rounding each line",
+                say("IVA left by rounding each line"),
                 move(left, debit=accounts.OPERATOR_ROUNDING, credit=of_iva),
             )

@@ -13,6 +13,7 @@ from camara.billing.open_items import PAST_DUE
 from camara.config.rules_market import MarketDefaults, Measure
 from camara.context import Context
 from camara.core.calendar import DAY, Month
+from camara.core.messages import joined, say
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.notices import raise_notice
@@ -84,8 +85,10 @@ def notify(tx: Tx, context: Context) -> None:
         for day in counted_on(today, missed, rules):
             count, key = len(counted_on(day, missed, rules)), f"{MARKET}:missed:{party}:{day}"
             brought = measures(day + DAY, missed, rules)
-            subject = f"{party} missed the payment of {day}: default {count} in the daily market"
-            raise_notice(tx, today, key, subject, "\n".join(brought))
+            subject = say(
+                "{} missed the payment of {}: default {} in the daily market", party, day, count
+            )
+            raise_notice(tx, today, key, subject, joined("\n", brought))
             subject = (
                 f"No pagó el {day}: es su incumplimiento {count} en {rules.window_months} meses"
             )

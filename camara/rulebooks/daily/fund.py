@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import partial
 
 from camara.context import Context
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.core.tasks import Task
 from camara.db.database import Tx
@@ -87,12 +88,15 @@ def tasks(tx: Tx, context: Context) -> Iterator[Task]:
     )
     if (lacking := beyond_cash - funds(tx, MARKET, context.today).reserve) > 0:
         yield task(
-            "The working-capital fund cannot cover the defaults. Put money in it.", amount=lacking
+            say("The working-capital fund cannot cover the defaults. Put money in it."),
+            amount=lacking,
         )
     for party in escalation.under(tx, context, "restriction"):
-        yield task(f"{party} is restricted in the daily market.", yours=False)
+        yield task(say("{} is restricted in the daily market.", party), yours=False)
     for party in escalation.under(tx, context, "termination proceedings"):
-        yield task(f"The contract of {party} is due for termination proceedings.", yours=False)
+        yield task(
+            say("The contract of {} is due for termination proceedings.", party), yours=False
+        )
 
 
 def _advanced(tx: Tx) -> dict[int, Decimal]:

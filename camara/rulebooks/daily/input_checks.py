@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from camara.core.messages import say
 from camara.folios.daily import DAYS_TO_FUECD, MARKET
 from camara.registry.staging import Check, Staging
 from camara.rulebooks.daily.batches import CARRIER, DISPUTE, SAME_DAY
@@ -20,21 +21,21 @@ def an_account_is_a_participants(staging: Staging) -> None:
             table,
             "account",
             "left(account, 4) NOT IN (SELECT key FROM parties)",
-            "unknown account: its first 4 characters are no key in the parties table",
+            say("unknown account: its first 4 characters are no key in the parties table"),
         )
     staging.forbid(
         _TABLE,
         "account",
         "left(account, 4) IN (SELECT left(account, 4) FROM market_accounts) "
         "AND account NOT IN (SELECT account FROM market_accounts)",
-        "unknown account: it is not among this participant's in the market_accounts table",
+        say("unknown account: it is not among this participant's in the market_accounts table"),
     )
     staging.forbid(
         _TABLE,
         "account",
         "(SELECT count(*) FROM (SELECT account FROM market_account "
         f"UNION SELECT account FROM staged_{_TABLE}) a) > {_MOST_ACCOUNTS}",
-        f"the market may have at most {_MOST_ACCOUNTS:,} accounts",
+        say("the market may have at most {:,} accounts", _MOST_ACCOUNTS),
     )
 
 
@@ -42,23 +43,29 @@ def a_charge_fills_only_the_cells_of_its_version(staging: Staging) -> None:
     """An original is paid by whoever its invoice says, and has no amount before it."""
     daily, forbid = staging.context.rules.daily, partial(staging.forbid, _TABLE)
     own = [daily.interest.code, daily.bad_debt.code]
-    forbid("code", "code = ANY(:own)", "that code is kept for the operator's own charge", own=own)
-    forbid("previous_amount", "round = 0 AND previous_amount IS NOT NULL", "version 0 has none")
+    forbid(
+        "code", "code = ANY(:own)", say("that code is kept for the operator's own charge"), own=own
+    )
+    forbid(
+        "previous_amount", "round = 0 AND previous_amount IS NOT NULL", say("version 0 has none")
+    )
     forbid(
         "amount",
         "round = 0 AND CASE WHEN invoice IN ('P', 'CT') THEN amount < 0 "
         "WHEN invoice IN ('C', 'PT') THEN amount > 0 END",
-        "its sign is not that of its invoice: P and CT pay the participant, C and PT charge it",
+        say(
+            "its sign is not that of its invoice: P and CT pay the participant, C and PT charge it"
+        ),
     )
     forbid(
         "statement_day",
         f"statement_day IS NOT NULL AND NOT ({_OF_DISPUTE} AND statement_day > operating_day)",
-        "expected only for a dispute's version, and after the operating day",
+        say("expected only for a dispute's version, and after the operating day"),
     )
     forbid(
         "operating_day",
         "operating_day > :today",
-        "that day is still to come",
+        say("that day is still to come"),
         today=staging.context.today,
     )
 
@@ -71,15 +78,17 @@ def versions_come_in_order(staging: Staging) -> None:
     forbid(
         "s.round > 0 AND s.previous_amount IS NULL AND NOT EXISTS ("
         f"SELECT FROM {_TABLE} b WHERE {SAME_DAY} AND ({needed}))",
-        "out of order: the version before it is not loaded for this account and day. "
-        "Load that first, or give previous_amount",
+        say(
+            "out of order: the version before it is not loaded for this account and day. Load "
+            "that first, or give previous_amount"
+        ),
     )
     forbid(
         f"EXISTS (SELECT FROM {_TABLE} o WHERE {_SAME_LINE} AND o.round > s.round "
         "AND o.version <= :before AND o.previous_amount IS NULL) AND NOT EXISTS ("
         f"SELECT FROM {_TABLE} o WHERE {_SAME_LINE} AND o.round = s.round "
         "AND o.version <= :before)",
-        "out of order: a later version of this charge is already loaded",
+        say("out of order: a later version of this charge is already loaded"),
         before=staging.version_before,
     )
     days = days_to_carrier(staging.context.rules)
@@ -87,7 +96,7 @@ def versions_come_in_order(staging: Staging) -> None:
         f"{_OF_DISPUTE} AND EXISTS (SELECT FROM {_TABLE} o WHERE {_SAME_LINE} "
         "AND o.round < s.round AND o.operating_day + (CAST(:days AS int[]))[o.round + 1] "
         "> s.statement_day)",
-        "out of order: an earlier version travels in a later statement",
+        say("out of order: an earlier version travels in a later statement"),
         days=days,
     )
     # The dispute has billed its difference, and this version would bill it again.
@@ -98,8 +107,10 @@ def versions_come_in_order(staging: Staging) -> None:
                 b.statement_day < {CARRIER} OR b.close IS NOT NULL AND o.previous_amount IS NULL
             )
         )""",
-        "out of order: a dispute has already changed this charge. "
-        "Load the change as a version after the dispute's",
+        say(
+            "out of order: a dispute has already changed this charge. Load the change as a "
+            "version after the dispute's"
+        ),
         days=days,
     )
 
@@ -113,12 +124,12 @@ def a_stated_previous_amount_is_the_one_loaded(staging: Staging) -> None:
         "previous_amount",
         f"s.previous_amount IS NOT NULL AND EXISTS (SELECT FROM ({nearest.format('<', 'DESC')}) p "
         f"WHERE {_contradicts('p', 's')})",
-        "the version before this one is loaded with another amount",
+        say("the version before this one is loaded with another amount"),
     )
     forbid(
         "amount",
         f"EXISTS (SELECT FROM ({nearest.format('>', 'ASC')}) n WHERE {_contradicts('s', 'n')})",
-        "the version after this one gives another amount as its previous",
+        say("the version after this one gives another amount as its previous"),
     )
 
 
@@ -156,20 +167,26 @@ def what_is_issued_stays(staging: Staging) -> None:
         )
     """
     forbid = partial(staging.forbid, _TABLE, "round", before=staging.version_before, days=days)
-    problem = "this version's statement has been issued: load the change as a later version"
+    problem = say("this version's statement has been issued: load the change as a later version")
     # With no batch, the next version would have nothing to follow.
     batched = f"EXISTS (SELECT FROM market_batch b WHERE {SAME_DAY} AND b.round = s.round)"
     forbid(f"({issued}) AND {batched}", problem)
-    forbid(f"({issued}) AND NOT {batched}", f"{problem}, with what was billed as previous_amount")
+    forbid(
+        f"({issued}) AND NOT {batched}",
+        say("{!t}, with what was billed as previous_amount", problem),
+    )
 
 
 def only_a_dispute_changes_an_old_day(staging: Staging) -> None:
     """After the final re-settlement, only a dispute or the authority can (Billing Manual 3.4.9)."""
     rules = staging.context.rules
     last, days = rules.daily.resettlement_days[-1], days_to_carrier(rules)
-    problem = f"after day {last} only a dispute or the authority can change a day"
+    problem = say("after day {} only a dispute or the authority can change a day", last)
     staging.forbid(
-        _TABLE, "dispute", f"{_OF_DISPUTE} AND dispute IS NULL", f"{problem}: name which, here"
+        _TABLE,
+        "dispute",
+        f"{_OF_DISPUTE} AND dispute IS NULL",
+        say("{!t}: name which, here", problem),
     )
     # A whole statement that comes late still brings the re-settlements that were its own.
     staging.forbid(
@@ -179,7 +196,7 @@ def only_a_dispute_changes_an_old_day(staging: Staging) -> None:
         "    SELECT max(statement_day) FROM market_batch WHERE close IS NOT NULL"
         f") AND NOT EXISTS (SELECT FROM staged_{_TABLE} o "
         f"    WHERE (o.operating_day, o.account, o.round) = ({CARRIER}, s.account, 0))",
-        f"{problem}: load it as version {LAST_REGULAR_VERSION + 1}, and name the dispute",
+        say("{!t}: load it as version {}, and name the dispute", problem, LAST_REGULAR_VERSION + 1),
         days=days,
     )
 

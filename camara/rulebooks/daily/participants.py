@@ -5,6 +5,7 @@ a portfolio has a contract. The number of any of its accounts leads there.
 """
 
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.parties import check_known
 
@@ -26,4 +27,4 @@ def number_of(tx: Tx, party: str) -> int:
     for number, each in participants(tx).items():
         if each == party:
             return number
-    raise NotFoundError(f"{party} has no account in the daily market.")
+    raise NotFoundError(say("{} has no account in the daily market.", party))

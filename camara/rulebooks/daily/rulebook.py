@@ -6,6 +6,7 @@ from datetime import date
 from camara.billing.interest import bill_interest
 from camara.core.calendar import DAY
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.tasks import Task
 from camara.folios import MARKET
 from camara.integrations.ecd import read_ecd
@@ -67,7 +68,7 @@ class DailyRulebook(BaseRulebook):
         return Period.of_day(day) if day else None
 
     def why_idle(self) -> RefusedError:
-        return RefusedError(f"{MARKET} has no charges that wait. Import daily_charges.")
+        return RefusedError(say("{} has no charges that wait. Import daily_charges.", MARKET))
 
     def after(self, period: Period) -> Period:
         return period.next
@@ -80,13 +81,15 @@ class DailyRulebook(BaseRulebook):
         """A missing account holds up nobody: it gets its statement when its charges come."""
         tx, context = self.tx, self.context
         wants = [
-            Want(str(day), "", "the calendar", f"{day} has not ended")
+            Want(str(day), "", "the calendar", say("{} has not ended", day))
             for day in periods[-1:]
             if day.days.end > context.today
         ]
         for day in periods:
             wants += (
-                Want(str(day), "daily_charges", account, f"the charges of {day}", blocks=False)
+                Want(
+                    str(day), "daily_charges", account, say("the charges of {}", day), blocks=False
+                )
                 for account in accounts_awaited(tx, context.rules, day.day, closing.last_day(done))
             )
         if periods and not times_closed(periods[0], done):
@@ -116,7 +119,7 @@ class DailyRulebook(BaseRulebook):
 
     def arrears(self) -> Mapping[str, str]:
         return {
-            debt.party: f"{debt.folio} is a bad debt that it has not repaid"
+            debt.party: say("{} is a bad debt that it has not repaid", debt.folio)
             for debt in bad_debts(self.tx)
             if debt.recovered < debt.amount
         }

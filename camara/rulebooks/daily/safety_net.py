@@ -8,6 +8,7 @@ from typing import Self
 
 from camara.context import Context
 from camara.core.errors import NotFoundError
+from camara.core.messages import say
 from camara.core.money import plain
 from camara.db.database import Tx
 from camara.folios import MARKET
@@ -40,7 +41,7 @@ class MarketNet:
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         if (first := self.kept_under().get(contract)) is None:
-            raise NotFoundError(f"{MARKET} has no account {contract:03}.")
+            raise NotFoundError(say("{} has no account {:03}.", MARKET, contract))
         return first, self.holders()[first]
 
     def bear(self, default: int, party: str, amount: Decimal) -> None:
@@ -66,4 +67,4 @@ class MarketNet:
     def published(self) -> Iterator[tuple[str, str, date]]:
         """Only repeated defaults are published (Billing Manual 5.3.2(b))."""
         for party, measure in escalation.under(self.tx, self.context, "publication").items():
-            yield party, "repeated defaults in the daily market", measure.since
+            yield party, say("repeated defaults in the daily market"), measure.since

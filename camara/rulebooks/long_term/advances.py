@@ -9,6 +9,7 @@ from camara.billing.open_items import items_named, spread
 from camara.billing.results import Results, closes
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.entries import Entry
@@ -42,7 +43,7 @@ def grant_advance(
     portfolio, period = read_portfolio(tx, name), Period.year(year)
     seller = next((each for each in portfolio.sellers if each.contract == contract), None)
     if seller is None:
-        raise NotFoundError(f"{name} has no seller's contract {contract:03}.")
+        raise NotFoundError(say("{} has no seller's contract {:03}.", name, contract))
     fuec = str(period.fuec(name, contract, seller.party))
     issued_in = tx.value(
         "SELECT close FROM statement WHERE (portfolio, fuec) = (:p, :f)", p=name, f=fuec
@@ -53,7 +54,7 @@ def grant_advance(
     held = {item: item.held for item in keys if item.held and item.held_for == OPERATION}
     if not held:
         raise RefusedError(
-            f"Nothing is held on an annual statement of {year} for contract {contract:03}."
+            say("Nothing is held on an annual statement of {} for contract {:03}.", year, contract)
         )
 
     results = Results(tx, name, len(closes(tx, name)))
@@ -61,7 +62,9 @@ def grant_advance(
     owed, cels = cel_obligation(seller, rules, year), cels_by_year(tx, name)[contract].get(year, 0)
     if cels < owed:
         raise RefusedError(
-            f"An advance needs all {owed:,} CELs of {year}, and {cels:,} were transferred."
+            say(
+                "An advance needs all {:,} CELs of {}, and {:,} were transferred.", owed, year, cels
+            )
         )
     indexation = MarketData(tx, name, version).indexation(
         portfolio, period, rules, context.calendar, gaps
@@ -82,7 +85,9 @@ def grant_advance(
     )
     for item in (item for item in held if item.folio in parts):
         postings = unholding(item.party, parts[item.folio])
-        entry = Entry(keys[item], context.today, item.folio, "Collateralised advance", postings)
+        entry = Entry(
+            keys[item], context.today, item.folio, say("Collateralised advance"), postings
+        )
         release(tx, context.actor, name, entry)
     record(
         tx,

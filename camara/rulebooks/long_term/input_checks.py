@@ -1,5 +1,6 @@
 """What an import may no longer change once a contract has been settled."""
 
+from camara.core.messages import say
 from camara.registry.staging import Staging
 
 
@@ -11,7 +12,7 @@ def a_settled_contract_keeps_its_party(staging: Staging) -> None:
             "party",
             "EXISTS (SELECT FROM statement b WHERE b.party <> s.party "
             "AND (b.portfolio, b.contract) = (s.portfolio, s.contract))",
-            "this contract has been settled with another party: give the new one a new number",
+            say("this contract has been settled with another party: give the new one a new number"),
         )
 
 
@@ -23,7 +24,9 @@ def a_billed_fee_changes_from_a_date(staging: Staging) -> None:
         "s.valid_from IS NULL AND s.portfolio IN (SELECT portfolio FROM closed_period) "
         "AND s.fee_rate <> (SELECT fee_rate FROM portfolios p WHERE p.portfolio = s.portfolio "
         "AND p.valid_from IS NULL AND p.version <= :before ORDER BY p.version DESC LIMIT 1)",
-        "months are closed at another rate: give the new one's first month in valid_from or, to "
-        "bill every closed month again, import with --again",
+        say(
+            "months are closed at another rate: give the new one's first month in valid_from or, "
+            "to bill every closed month again, import with --again"
+        ),
         before=staging.version_before,
     )

@@ -9,6 +9,7 @@ from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.tasks import Task
 from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
@@ -83,8 +84,8 @@ class LongTermRulebook(MonthlyRulebook):
 
     def why_idle(self) -> RefusedError:
         if self.sellers(NEWEST):
-            return RefusedError(f"The contracts of {self.portfolio} wait for their novation.")
-        return RefusedError(f"{self.portfolio} has no seller yet. Import seller_contracts.")
+            return RefusedError(say("The contracts of {} wait for their novation.", self.portfolio))
+        return RefusedError(say("{} has no seller yet. Import seller_contracts.", self.portfolio))
 
     def calculate(self, close: Close, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
         contracts, calendar = self._contracts(close.input_version), self.context.calendar
@@ -106,33 +107,42 @@ class LongTermRulebook(MonthlyRulebook):
         try:
             allocation_factors(contracts, period)
         except RefusedError:
-            yield Want(name, "buyer_contracts", self.portfolio, "a buyer with a reference value")
+            yield Want(
+                name, "buyer_contracts", self.portfolio, say("a buyer with a reference value")
+            )
         pays_a_fee = any(buyer.kind not in rules.fee.exempt_kinds for buyer in contracts.buyers)
         if pays_a_fee and contracts.fee_rates[0][0] > period.last_day:
-            yield Want(name, "portfolios", self.portfolio, f"the fee rate of {period}")
+            yield Want(name, "portfolios", self.portfolio, say("the fee rate of {}", period))
         if period.annual:
             market = MarketData(self.tx, self.portfolio, close.input_version)
             known = market.critical_hours(period.last_month.year)
             partial_years = _systems_with_a_partial_year(contracts, period, self.context.rules)
             for system in sorted(partial_years - known.keys()):
-                missing = f"{name}: until then, days stand in"
+                missing = say("{}: until then, days stand in", name)
                 yield Want(name, "critical_hours", system, missing, blocks=False)
 
     def announce(self, since: date) -> None:
         super().announce(since)
         for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
-            subject = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
-            body = (
-                f"Contract {each.contract:03} is short of that year's CELs.\n"
-                "Import the transfer again, with its year."
+            subject = say(
+                "CEL transfer {} of {} may be for {}", each.reference, each.day, each.year - 1
+            )
+            body = say(
+                "Contract {:03} is short of that year's CELs.\nImport the transfer again, with "
+                "its year.",
+                each.contract,
             )
             self.tell(f"early-cels:{each.reference}", None, subject, body)
 
     def tasks(self) -> Iterator[Task]:
         for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
-            text = f"CEL transfer {each.reference} of {each.day} may be for {each.year - 1}"
+            text = say(
+                "CEL transfer {} of {} may be for {}", each.reference, each.day, each.year - 1
+            )
             yield Task(
-                "inputs", f"{text}. Import the transfer again, with its year.", self.portfolio
+                "inputs",
+                say("{!t}. Import the transfer again, with its year.", text),
+                self.portfolio,
             )
 
 

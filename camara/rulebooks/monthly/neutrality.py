@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.folios import Fuec
 from camara.ledger.entries import Entry, Posting, move
@@ -32,7 +33,9 @@ def product_entry(
         if quantity := now.products.get(product, ZERO) - posted:
             postings += move(quantity, debit=accounts.PRODUCTS, credit=party, commodity=product)
     if postings:
-        description = f"Products of {period}" + ("" if period == close.period else ", corrected")
+        description = say("Products of {}", period) + (
+            "" if period == close.period else ", corrected"
+        )
         key = Kind.PRODUCTS.key(fuec, close.number)
         yield Entry(key, close.issued_on, str(fuec), description, tuple(postings))
 
@@ -56,12 +59,12 @@ def rounding_entries(
             sums[posting.commodity] += posting.amount
     left = total(line.iva for line in lines)
     if any(sums.values()) or abs(left) > _CENTAVO * len(lines):
-        raise NotNeutralError(f"{close.period} leaves {dict(sums)}, and {left} of IVA")
+        raise NotNeutralError(say("{} leaves {}, and {} of IVA", close.period, dict(sums), left))
     if left:
         yield Entry(
             Kind.IVA_ROUNDING.key(close.number),
             close.issued_on,
             str(close.period),
-            "IVA left by rounding each line",
+            say("IVA left by rounding each line"),
             move(left, debit=accounts.OPERATOR_ROUNDING, credit=accounts.CLEARING_IVA),
         )

@@ -18,6 +18,7 @@ from camara.billing.open_items import Application, apply, items_named
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.folios import DailyFuf, Fuf
@@ -59,7 +60,7 @@ def reissuable(typed: str) -> Fuf:
     with suppress(InputError):
         daily = DailyFuf.parse(typed)
         raise RefusedError(
-            f"{daily} is the daily market's: load the right amount as its next version."
+            say("{} is the daily market's: load the right amount as its next version.", daily)
         )
     return Fuf.parse(typed)
 
@@ -105,7 +106,7 @@ def reissue(
     nets = {fuec: _cancel(tx, context, name, close, fuec, old, reason) for fuec in sorted(fuecs)}
     issue(tx, context, drafted.heading, list(replacements.values()), statement_xml)
     rounding = find_entries(tx, name, [Kind.IVA_ROUNDING.key(last.number)]).values()
-    undone = [entry.reversed(context.today, "Reissued") for entry in rounding]
+    undone = [entry.reversed(context.today, say("Reissued")) for entry in rounding]
     post(tx, name, context.actor, [*undone, *drafted.entries])
     record(tx, context.actor, "reissue", name, fuf=wrong, reason=reason, statements=sorted(fuecs))
     return [
@@ -126,9 +127,11 @@ def _documents_of_last_period(tx: Tx, wrong: Fuf, done: Sequence[Close]) -> dict
     )
     found = {row.fuf: row for row in rows}
     if str(wrong) not in found:
-        raise NotFoundError(f"There is no document {wrong}.")
+        raise NotFoundError(say("There is no document {}.", wrong))
     if found[str(wrong)].period != str(done[-1].period):
-        raise RefusedError(f"A later period is closed, so {wrong} can only be corrected by a note.")
+        raise RefusedError(
+            say("A later period is closed, so {} can only be corrected by a note.", wrong)
+        )
     return found
 
 
@@ -170,8 +173,12 @@ def _refuse_if_due(today: date, documents: Sequence[_Issued]) -> None:
     for document in documents:
         if document.due_on <= today:
             raise RefusedError(
-                f"{document.fuf} would be replaced, but it fell due on {document.due_on}. Changed "
-                "inputs will go on the next statement's notes. --same-amounts leaves them out."
+                say(
+                    "{} would be replaced, but it fell due on {}. Changed inputs will go on the "
+                    "next statement's notes. --same-amounts leaves them out.",
+                    document.fuf,
+                    document.due_on,
+                )
             )
 
 
@@ -193,7 +200,7 @@ def _cancel(
     documents = [row for row in old.values() if row.fuec == fuec]
     if not documents:
         return ZERO
-    issued_in, why = documents[0].close, f"Cancelled: {reason}"
+    issued_in, why = documents[0].close, say("Cancelled: {}", reason)
     set_off = Kind.SET_OFF.key(fuec, issued_in)
     applied = tx.rows(
         "SELECT folio, entry_key, amount FROM application JOIN open_item USING (portfolio, folio) "
@@ -204,7 +211,7 @@ def _cancel(
     # Set-offs of its earlier issues have been reversed, and so sum to nothing.
     if sum(row.amount for row in applied if row.entry_key != set_off):
         raise RefusedError(
-            f"{fuec} would be replaced, but money has moved on it. A note corrects it."
+            say("{} would be replaced, but money has moved on it. A note corrects it.", fuec)
         )
     for item in (item for item in items_named(tx, name, [fuec]) if item.held):
         postings = unholding(item.party, item.held)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from camara.billing.calendars import with_calendar_of
 from camara.billing.interest import interest_charges
 from camara.billing.results import closes
+from camara.core.messages import say
 from camara.rulebooks.base import differences
 from camara.settlement.charges import Outcome
 from camara.settlement.closes import Close
@@ -38,7 +39,9 @@ def compare(rulebook: "MonthlyRulebook", close: Close, period: Period) -> Iterat
     )
     stored = {each.contract: _kept(each) for each in results.of([period])}
     for each in (each for each in outcomes if stored.get(each.contract) != _kept(each)):
-        yield f"the products or stored sums of contract {each.contract:03} in {period} differ"
+        yield say(
+            "the products or stored sums of contract {:03} in {} differ", each.contract, period
+        )
 
 
 def _kept(outcome: Outcome) -> tuple[object, ...]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from camara.billing.interest import bill_interest
 from camara.billing.results import record_close
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.versions import latest
 from camara.settlement.closes import Close
@@ -39,7 +40,7 @@ def wants_of(
 def _of_period(rulebook: "MonthlyRulebook", close: Close, period: Period) -> Iterator[Want]:
     gaps, results = Gaps(), rulebook.results(close)
     if period.days.end > rulebook.context.today:
-        yield Want(str(period), "", "the calendar", f"{period} has not ended")
+        yield Want(str(period), "", "the calendar", say("{} has not ended", period))
     rules = results.rules_for(period, rulebook.context.rules)
     results.record(period, rules, rulebook.calculate(close, period, rules, gaps))
     yield from gaps.wants(str(period))
@@ -51,4 +52,4 @@ def _provisional(tx: Tx, period: Period) -> Iterator[Want]:
         f"SELECT series, date FROM {latest('indices')} i WHERE provisional AND date < :end",
         end=period.days.end,
     ):
-        yield Want(str(period), "indices", series, f"the final value of {day}", blocks=False)
+        yield Want(str(period), "indices", series, say("the final value of {}", day), blocks=False)

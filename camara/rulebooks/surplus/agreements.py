@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 
 from camara.core.calendar import DAY, Span, hours_in_day
+from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.folios import SURPLUS
@@ -56,14 +57,14 @@ def an_agreement_has_two_parties_and_a_term(staging: Staging) -> None:
     """A plant that is not renewable also states its efficiency, which sets its price."""
     for column in ("holder", "supplier"):
         unknown = f"{column} NOT IN (SELECT key FROM parties)"
-        staging.forbid(_AGREEMENTS, column, unknown, "expected a key from the parties table")
+        staging.forbid(_AGREEMENTS, column, unknown, say("expected a key from the parties table"))
     for column, condition, problem in (
-        ("supplier", "supplier = holder", "expected a party other than the holder"),
-        ("last_day", "last_day < first_day", "expected a day from first_day on"),
+        ("supplier", "supplier = holder", say("expected a party other than the holder")),
+        ("last_day", "last_day < first_day", say("expected a day from first_day on")),
         (
             "efficiency",
             "efficiency IS NULL AND NOT renewable",
-            "expected the efficiency of a plant that is not renewable",
+            say("expected the efficiency of a plant that is not renewable"),
         ),
     ):
         staging.forbid(_AGREEMENTS, column, condition, problem)
@@ -74,18 +75,22 @@ def a_delivery_is_an_hour_of_its_agreement(staging: Staging) -> None:
     if _DELIVERIES not in staging.tables:
         return
     own = f"SELECT FROM {latest(_AGREEMENTS)} a WHERE a.agreement = s.agreement"
-    problem = "expected an agreement that is in the surplus_agreements table"
+    problem = say("expected an agreement that is in the surplus_agreements table")
     staging.forbid(_DELIVERIES, "agreement", f"NOT EXISTS ({own})", problem)
     outside = f"EXISTS ({own} AND (date < first_day OR date > last_day))"
-    staging.forbid(_DELIVERIES, "date", outside, "expected a day within the agreement's term")
+    staging.forbid(_DELIVERIES, "date", outside, say("expected a day within the agreement's term"))
     today = staging.context.today
-    staging.forbid(_DELIVERIES, "date", "date > :today", "that day is still to come", today=today)
+    staging.forbid(
+        _DELIVERIES, "date", "date > :today", say("that day is still to come"), today=today
+    )
     for row in staging.tx.rows(
         f"SELECT s.version, s.file_row, hour AS value, date, system FROM staged_{_DELIVERIES} s "
         f"JOIN {latest(_AGREEMENTS)} a USING (agreement) WHERE hour > 23"
     ):
         if row.value > (last := hours_in_day(row.system, row.date)):
-            staging.refuse(row, "hour", f"{row.date} has hours 1 to {last} in {row.system}")
+            staging.refuse(
+                row, "hour", say("{!t} has hours 1 to {} in {}", row.date, last, row.system)
+            )
 
 
 def a_delivery_has_what_prices_it(staging: Staging) -> None:
@@ -99,7 +104,7 @@ def a_delivery_has_what_prices_it(staging: Staging) -> None:
             _DELIVERIES,
             column,
             f"{column} IS NULL AND delivered_mwh > 0 AND {needed}",
-            "expected a number, as this hour's payment depends on it",
+            say("expected a number, as this hour's payment depends on it"),
         )
 
 
@@ -111,7 +116,7 @@ def a_settled_agreement_keeps_its_parties(staging: Staging) -> None:
             column,
             f"EXISTS (SELECT FROM statement b WHERE b.party <> s.{column} "
             f"AND (b.portfolio, b.contract) = ('{SURPLUS}', s.agreement + {offset}))",
-            "this contract has been settled with another party: give the new one a new number",
+            say("this contract has been settled with another party: give the new one a new number"),
         )
 
 

@@ -9,7 +9,7 @@ from camara.app.auctioning import CONTRACTS, Result, award_files, save
 from camara.app.files import find_files
 from camara.app.installation import Installation
 from camara.core.calendar import Month
-from camara.core.text import counted
+from camara.core.messages import counted
 from camara.sandbox.auction import SELLERS, write_auction, write_cuts
 from camara.sandbox.book import Book, write_table
 from camara.sandbox.demo.stage import Report, Stage, Summary

@@ -9,8 +9,8 @@ from camara.app.installation import Installation
 from camara.billing import listings
 from camara.billing.closing import close_next
 from camara.core.calendar import DAY, Month, Span
+from camara.core.messages import counted
 from camara.core.money import total
-from camara.core.text import counted
 from camara.folios import HOUSE_KEY, MARKET
 from camara.payments.earmarks import concept_of_deposit
 from camara.risk import overview

@@ -22,8 +22,8 @@ from camara.billing import listings
 from camara.billing.closing import close_next
 from camara.core.calendar import BankCalendar, Month
 from camara.core.errors import RefusedError
+from camara.core.messages import counted
 from camara.core.money import total
-from camara.core.text import counted
 from camara.folios import HOUSE_KEY
 from camara.jobs.reminders import remind
 from camara.registry.contracts import trust_accounts

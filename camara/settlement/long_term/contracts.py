@@ -10,6 +10,7 @@ from typing import Literal
 from camara.config.rules import Rules
 from camara.core.calendar import Month, Span, anniversary
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 
 
@@ -165,7 +166,11 @@ class Portfolio:
         begun = [rate for start, rate in self.fee_rates if start <= month.first_day]
         if not begun:
             raise RefusedError(
-                f"{self.name} has no fee rate for {month}. Import it in the portfolios table."
+                say(
+                    "{} has no fee rate for {}. Import it in the portfolios table.",
+                    self.name,
+                    month,
+                )
             )
         return begun[-1]
 

@@ -7,6 +7,7 @@ from decimal import Decimal, localcontext
 from operator import mul
 
 from camara.core.calendar import Month, Span, hours_in_day
+from camara.core.messages import say
 from camara.core.money import UNROUNDED
 from camara.settlement.figures import Figure, figure, given
 from camara.settlement.gaps import Gaps
@@ -67,21 +68,23 @@ def output(seller: Seller, hours: PlantHours, days: Span) -> Output:
 
 def note_missing_hours(seller: Seller, hours: PlantHours, days: Span, gaps: Gaps) -> None:
     """Every hour of the days needs its reading and its price."""
-    _note_gaps(gaps, "meter", f"contract {seller.contract:03}", hours.mwh, seller.system, days)
-    _note_gaps(gaps, "prices", f"node {seller.node}", hours.prices, seller.system, days)
+    _note_gaps(
+        gaps, "meter", say("contract {:03}", seller.contract), hours.mwh, seller.system, days
+    )
+    _note_gaps(gaps, "prices", say("node {}", seller.node), hours.prices, seller.system, days)
 
 
 def note_missing_factors(seller: Seller, hours: PlantHours, days: Span, gaps: Gaps) -> None:
     unpriced = [hour for hour in range(1, _LAST_FACTOR_HOUR + 1) if hour not in hours.factors]
     if days and unpriced:
         gaps.add_hours(
-            "hourly_factors", f"zone {seller.price_zone}", Month.of(days.start), unpriced
+            "hourly_factors", say("zone {}", seller.price_zone), Month.of(days.start), unpriced
         )
 
 
 def mean_price(seller: Seller, prices: Hourly, days: Span, gaps: Gaps) -> Figure:
     """The plain mean over every hour of the days, negative prices included."""
-    _note_gaps(gaps, "prices", f"node {seller.node}", prices, seller.system, days)
+    _note_gaps(gaps, "prices", say("node {}", seller.node), prices, seller.system, days)
     values = [price for day in days for price in prices.get(day, {}).values()]
     if not values:
         return figure(0)
@@ -115,5 +118,7 @@ def _note_gaps(
             gaps.add_hours(table, subject, day, missing)
         elif len(found) > len(expected):
             gaps.add(
-                table, subject, f"{day} has {len(expected)} hours in {system}, not {len(found)}"
+                table,
+                subject,
+                say("{!t} has {} hours in {}, not {!t}", day, len(expected), system, len(found)),
             )

@@ -10,7 +10,8 @@ from camara.access.actions import record
 from camara.access.throttle import throttled
 from camara.access.users import SHORTEST_PASSWORD, authenticate
 from camara.app.cases import people
-from camara.core.errors import CredentialsError, RefusedError
+from camara.core.errors import CredentialsError, FieldsError, RefusedError
+from camara.core.messages import say
 from camara.web.declarations import (
     PUBLIC,
     USERS,
@@ -21,7 +22,7 @@ from camara.web.declarations import (
     route,
 )
 from camara.web.guard import has_certificate
-from camara.web.parameters import Ask, Code, FieldsError, Number, number
+from camara.web.parameters import Ask, Code, Number, number
 from camara.web.visit import Visit
 
 Password = Annotated[str, Ask("Password", "password", autocomplete="current-password")]
@@ -49,7 +50,7 @@ def log_in(
     with throttled(visit.installation.database, name, visit.address) as tx:
         user = authenticate(tx, name, password)
         if not has_certificate(visit, user):
-            raise CredentialsError("This account needs its registered digital certificate.")
+            raise CredentialsError(say("This account needs its registered digital certificate."))
     cookie = logins.start_login(visit.tx, user, visit.installation.settings.portal.login_hours)
     record(visit.tx, user.name, "log in", address=visit.address)
     return Done("", local_path(next), cookie=cookie)
@@ -67,7 +68,7 @@ def give_code(visit: Visit, code: Code, next: Next = "/") -> Done:
     """Type the six digits that your authenticator app shows."""
     assert visit.login
     if not visit.user.has_authenticator:
-        raise RefusedError(f"{visit.user.name} has no authenticator.")
+        raise RefusedError(say("{} has no authenticator.", visit.user.name))
     visit.use_code(code)
     logins.note_code_given(visit.tx, visit.login)
     return Done("", local_path(next))
@@ -94,7 +95,7 @@ def enrol(visit: Visit, code: Code) -> Done:
     assert visit.login
     visit.use_code(code)
     logins.note_code_given(visit.tx, visit.login)
-    return Done("Your authenticator is set up.", "/")
+    return Done(say("Your authenticator is set up."), "/")
 
 
 @route(
@@ -118,11 +119,11 @@ def change_password(
     with throttled(visit.installation.database, name, visit.address) as tx:
         authenticate(tx, name, current)
     if new != again:
-        raise FieldsError({"again": "The two passwords differ."})
+        raise FieldsError({"again": say("The two passwords differ.")})
     if new == current:
-        raise FieldsError({"new": "It must differ from the current one."})
+        raise FieldsError({"new": say("It must differ from the current one.")})
     people.change_own_password(visit.caller, new, visit.login.number)
-    return Done("Your password is changed.", "/")
+    return Done(say("Your password is changed."), "/")
 
 
 @route(Operation, "/account/tokens/new", USERS, "Create a token", in_api=False)
@@ -133,14 +134,14 @@ def create_token(
 ) -> Done:
     """A token lets a program use the API as you."""
     secret = people.create_token(visit.caller, label, days)
-    return Done("The token is created.", tokens.url(), secret=secret)
+    return Done(say("The token is created."), tokens.url(), secret=secret)
 
 
 @route(Operation, "/account/tokens/{token}/revoke", USERS, "Revoke", grave=True)
 def revoke_token(visit: Visit, token: Number) -> Done:
     """The token stops working at once."""
     people.revoke_token(visit.caller, token)
-    return Done(f"Token {token} is revoked.", tokens.url())
+    return Done(say("Token {} is revoked.", token), tokens.url())
 
 
 @route(

@@ -7,6 +7,7 @@ from typing import Any
 from camara.access import requests
 from camara.access.requests import Request
 from camara.app.cases import approvals as approvals_cases
+from camara.core.messages import say
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
 from camara.web.parameters import Code, Number
 from camara.web.visit import Visit
@@ -15,7 +16,7 @@ _COLUMNS = "request requested_on requested_by summary file state decided_by"
 
 
 def requested(request: Request, goes_to: str) -> Done:
-    message = f"Request {request.number} waits for approval."
+    message = say("Request {} waits for approval.", request.number)
     return Done(message, goes_to, {"request": request.number}, [request.summary])
 
 
@@ -32,13 +33,13 @@ def _about(visit: Visit, request: int) -> list[dict[str, object]]:
 def approve_request(visit: Visit, request: Number, code: Code | None = None) -> Done:
     """Approving carries it out."""
     approvals_cases.approve(visit.caller_with(code), request)
-    return Done(f"Request {request} is approved.", approvals.url())
+    return Done(say("Request {} is approved.", request), approvals.url())
 
 
 @route(Operation, "/approvals/{request}/decline", TREASURY, "Decline", about=_about, grave=True)
 def decline_request(visit: Visit, request: Number) -> Done:
     approvals_cases.decline(visit.caller, request)
-    return Done(f"Request {request} is declined.", approvals.url())
+    return Done(say("Request {} is declined.", request), approvals.url())
 
 
 def _is_pending(row: Mapping[str, Any]) -> bool:

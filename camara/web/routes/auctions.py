@@ -6,7 +6,7 @@ from typing import Annotated
 
 from camara.app import awards
 from camara.app.cases import inputs as inputs_cases
-from camara.core.text import counted
+from camara.core.messages import counted, say
 from camara.registry.loading import Source
 from camara.web import shapes
 from camara.web.declarations import (
@@ -43,9 +43,9 @@ def award_auction(
     for place, each in enumerate(files, 1):
         made[f"inputs/{place}-{re.sub('[^A-Za-z0-9._-]', '_', each.name)}"] = each.content
     number = inputs_cases.keep_award(visit.caller, found, made)
-    message = f"Selected {counted(len(found['winners']), 'offer')}, as award {number}."
+    message = say("Selected {}, as award {}.", counted(len(found["winners"]), "offer"), number)
     if not found["proof"]["optimal"]:
-        message = f"The solver ran out of time, with a gap of {found['proof']['gap']:,}."
+        message = say("The solver ran out of time, with a gap of {:,}.", found["proof"]["gap"])
     won = [{name: each[name] for name in _SHOWN} for each in found["offers"] if not each["reason"]]
     data = {
         "number": number,

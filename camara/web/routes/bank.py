@@ -6,12 +6,14 @@ from datetime import date
 from typing import Annotated, Any
 
 from camara.app.cases import bank as bank_cases
+from camara.core.errors import FieldsError
+from camara.core.messages import say
 from camara.payments import inbox, stop, suspense
 from camara.payments.reconciliation import reconcile
 from camara.payments.suggestions import lines_with_suggestions
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
-from camara.web.parameters import Ask, FieldsError, Folio, Number, Portfolio, Reason, day, flag
+from camara.web.parameters import Ask, Folio, Number, Portfolio, Reason, day, flag
 from camara.web.visit import Visit
 
 # What a line can be, and whether that needs a party, folio, order or line to be named.
@@ -27,13 +29,13 @@ _PLAIN: dict[str, suspense.Decision] = {
     "duplicate": suspense.as_a_duplicate,
 }
 _MEANINGS = {
-    "folio": "It pays a document or statement.",
-    "party": "A party paid it, or owes it back.",
-    "order": "It is an order's debit or return.",
-    "undoes": "It cancels another bank line.",
-    "operator": "It is the operator's.",
-    "return": "It must go back to its sender.",
-    "duplicate": "It repeats a notification.",
+    "folio": say("It pays a document or statement."),
+    "party": say("A party paid it, or owes it back."),
+    "order": say("It is an order's debit or return."),
+    "undoes": say("It cancels another bank line."),
+    "operator": say("It is the operator's."),
+    "return": say("It must go back to its sender."),
+    "duplicate": say("It repeats a notification."),
 }
 _LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion"
 
@@ -55,7 +57,9 @@ def reconciliation(
 def sync(visit: Visit, portfolio: Portfolio) -> Done:
     """It sends what is queued and fetches the bank's files, for every portfolio."""
     result = bank_cases.sync(visit.caller)
-    message = f"Files sent: {len(result.delivered)}. Files received: {len(result.received)}."
+    message = say(
+        "Files sent: {}. Files received: {}.", len(result.delivered), len(result.received)
+    )
     return Done(message, reconciliation.url(portfolio=portfolio), warnings=result.problems)
 
 
@@ -64,7 +68,8 @@ def opening(visit: Visit, portfolio: Portfolio) -> Done:
     """What the account held before its first statement is booked as the operator's."""
     amount = bank_cases.book_opening_balance(visit.caller, portfolio)
     return Done(
-        f"The opening balance of {amount:,} is booked.", reconciliation.url(portfolio=portfolio)
+        say("The opening balance of {:,} is booked.", amount),
+        reconciliation.url(portfolio=portfolio),
     )
 
 
@@ -72,7 +77,9 @@ def opening(visit: Visit, portfolio: Portfolio) -> Done:
 def resume(visit: Visit, portfolio: Portfolio) -> Done:
     """It lifts the stop that a restore puts on payments, once the bank has been reconciled."""
     bank_cases.resume_payments(visit.caller, portfolio)
-    return Done(f"Payments of {portfolio} may be sent.", reconciliation.url(portfolio=portfolio))
+    return Done(
+        say("Payments of {} may be sent.", portfolio), reconciliation.url(portfolio=portfolio)
+    )
 
 
 def _line(visit: Visit, portfolio: str, line: str) -> list[dict[str, object]]:
@@ -100,10 +107,12 @@ def assign(
 ) -> Done:
     """Say what this bank line is, and it is posted so."""
     if (meaning in _NAMING) != bool(target):
-        raise FieldsError({"target": "Leave this empty." if target else "This is required."})
+        raise FieldsError(
+            {"target": say("Leave this empty.") if target else say("This is required.")}
+        )
     decision = _NAMING[meaning](target) if target else _PLAIN[meaning]
     done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
-    return Done(f"{done}: {done.note}", reconciliation.url(portfolio=portfolio))
+    return Done(say("{}: {!t}", done, done.note), reconciliation.url(portfolio=portfolio))
 
 
 @route(
@@ -141,7 +150,7 @@ def dismiss_file(
 ) -> Done:
     """The file is no longer reported. It stays in the archive."""
     bank_cases.dismiss_file(visit.caller, number, reason, nothing_pending=nothing_pending)
-    return Done(f"File {number} is dismissed.", bank_files.url())
+    return Done(say("File {} is dismissed.", number), bank_files.url())
 
 
 def _is_quarantined(row: Mapping[str, Any]) -> bool:

@@ -14,7 +14,7 @@ from camara.billing.backdated import backdated_periods
 from camara.billing.closing import next_period
 from camara.billing.readiness import readiness
 from camara.core.errors import NotFoundError
-from camara.core.text import counted
+from camara.core.messages import counted, say
 from camara.folios import Fuf
 from camara.risk.defaults.suspensions import redirected
 from camara.rulebooks import rulebook_of
@@ -93,9 +93,9 @@ def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
     closed = billing_cases.close_period(visit.caller, portfolio, periods.Period.parse(period))
     issued = statements.url(portfolio=portfolio, period=period)
     if closed is None:
-        return Done(f"{period} was already closed.", issued)
+        return Done(say("{} was already closed.", period), issued)
     return Done(
-        f"{period} is closed, with {counted(closed.statements, 'statement')}.",
+        say("{} is closed, with {}.", period, counted(closed.statements, "statement")),
         issued,
         asdict(closed),
     )
@@ -128,9 +128,9 @@ def reissue(
 ) -> Done:
     """It cancels a document not yet due, and issues it again with all that changes with it."""
     if fuf.portfolio != portfolio:
-        raise NotFoundError(f"There is no document {fuf}.")
+        raise NotFoundError(say("There is no document {}.", fuf))
     replaced = billing_cases.reissue(visit.caller, fuf, reason, same_amounts=same_amounts)
-    message = f"Reissued {counted(len(replaced), 'statement')}."
+    message = say("Reissued {}.", counted(len(replaced), "statement"))
     return Done(message, statements.url(portfolio=portfolio), {"replaced": replaced})
 
 
@@ -152,7 +152,11 @@ def release_backdated(visit: Visit, portfolio: Portfolio, period: Period) -> Don
     means.
     """
     released = billing_cases.release_periods(visit.caller, portfolio, [period])[period]
-    message = f"{period} is released." if released else f"{period} does not wait to be released."
+    message = (
+        say("{} is released.", period)
+        if released
+        else say("{} does not wait to be released.", period)
+    )
     return Done(message, backdated.url(portfolio=portfolio))
 
 
@@ -217,7 +221,7 @@ def advance(
     prices = {"cel_price": cel_price, "capacity_price": capacity_price}
     amount = billing_cases.grant_advance(visit.caller, portfolio, contract, year, **prices)
     return Done(
-        f"The advance is {amount:,}, with IVA.",
+        say("The advance is {:,}, with IVA.", amount),
         statements.url(portfolio=portfolio),
         {"amount": amount},
     )

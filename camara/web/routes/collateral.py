@@ -8,6 +8,7 @@ from typing import Annotated
 from camara.app.cases import bank as bank_cases
 from camara.app.cases import risk as risk_cases
 from camara.core.calendar import DAY
+from camara.core.messages import say
 from camara.payments.earmarks import concept_of_deposit
 from camara.registry.contracts import trust_accounts
 from camara.risk import overview
@@ -163,7 +164,7 @@ def lodge_deposit(
     """For a transfer that came without its concept. One that has it is taken by itself."""
     decision = lodging.as_a_deposit(contract, purpose)
     done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
-    return Done(f"{done}: {done.note}", collateral.url(portfolio=portfolio))
+    return Done(say("{}: {!t}", done, done.note), collateral.url(portfolio=portfolio))
 
 
 @route(

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Annotated
 
 from camara.app.cases import risk as risk_cases
+from camara.core.messages import say
 from camara.risk.credit.certificate import certificate
 from camara.risk.credit.reports import Report, report_of, reports
 from camara.risk.credit.wording import called
@@ -94,7 +95,12 @@ def issue_credit_report(visit: Visit, party: Party, guarantor: Guarantor | None 
     """It uses the statements and ratings that are loaded, and replaces the last report at once."""
     report = risk_cases.issue_report(visit.caller, party, guarantor)
     return Done(
-        f"Credit report {report.number} gives {party} an allowance of {report.allowance:,}.",
+        say(
+            "Credit report {} gives {} an allowance of {:,}.",
+            report.number,
+            party,
+            report.allowance,
+        ),
         credit_report.url(party=party, number=report.number),
     )
 

@@ -8,6 +8,7 @@ from camara.app.cases import contracts as contracts_cases
 from camara.contracts import disputes as cases
 from camara.contracts.disputes import Dispute
 from camara.core.errors import InputError
+from camara.core.messages import say
 from camara.registry.loading import Source
 from camara.web import shapes
 from camara.web.declarations import (
@@ -44,7 +45,9 @@ def _done(visit: Visit, now: Dispute) -> Done:
     goes_to = my_disputes.url() if visit.user.party else disputes.url(portfolio=now.portfolio)
     data = {"portfolio": now.portfolio, "number": now.number, "due_on": now.due_on}
     return Done(
-        f"Dispute {now.number} of {now.portfolio}, on {now.folio}: {now.stage}", goes_to, data
+        say("Dispute {} of {}, on {}: {!t}", now.number, now.portfolio, now.folio, now.stage),
+        goes_to,
+        data,
     )
 
 
@@ -96,7 +99,7 @@ def resolve_dispute(
 ) -> Done:
     """The next statement carries what the corrected inputs change."""
     if bool(files) == no_change:
-        raise InputError("Either send the corrected inputs, or say that nothing changes.")
+        raise InputError(say("Either send the corrected inputs, or say that nothing changes."))
 
     sources = [Source.holding(each.name, each.content) for each in files] if files else None
     now = contracts_cases.resolve_dispute(visit.caller, portfolio, number, reason, sources)

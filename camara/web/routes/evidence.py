@@ -15,6 +15,7 @@ from camara.audit.package import write_package
 from camara.audit.reports.values import check_order
 from camara.audit.verification import verify
 from camara.core.calendar import DAY, Span
+from camara.core.messages import say
 from camara.registry.contracts import trust_accounts
 from camara.web import shapes
 from camara.web.declarations import (
@@ -94,7 +95,9 @@ def verify_against(visit: Visit, checkpoints: Annotated[File, Ask("Checkpoints",
     with visit.reading() as reading:
         findings = _findings(reading, read_witness(checkpoints.name, checkpoints.content))
     faults = [str(each["fault"]) for each in findings if each["fault"]]
-    message = "The books do not agree." if faults else "The books agree with your checkpoints."
+    message = (
+        say("The books do not agree.") if faults else say("The books agree with your checkpoints.")
+    )
     return Done(message, verification.url(), warnings=faults, refused=bool(faults))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
 from camara.app.cases import bank as bank_cases
+from camara.core.messages import say
 from camara.folios import MARKET
 from camara.registry.contracts import portfolio_named, trust_accounts
 from camara.risk.defaults.fund import into_the_fund
@@ -42,7 +43,7 @@ def fund_deposit(visit: Visit, line: Line) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     market = portfolio_named(visit.tx, MARKET)
     done = bank_cases.assign_line(visit.caller, market, line, into_the_fund)
-    return Done(f"{done}: {done.note}", market_fund.url())
+    return Done(say("{}: {!t}", done, done.note), market_fund.url())
 
 
 @route(

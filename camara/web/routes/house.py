@@ -9,8 +9,8 @@ from camara.app.today import tasks
 from camara.audit import position as positions
 from camara.audit.cash_flow import monthly_flows, weekly_dues
 from camara.audit.search import search as find
+from camara.core.messages import counted, say
 from camara.core.money import total
-from camara.core.text import counted
 from camara.jobs import scheduler
 from camara.notices import notices as notices_to
 from camara.registry.contracts import trust_accounts
@@ -105,8 +105,12 @@ def notices(visit: Visit, party: Party | None = None) -> Iterable[object]:
 def run_jobs(visit: Visit) -> Done:
     """It does now what the scheduler would do next, and tries again what has failed."""
     lines = scheduler.run_jobs(visit.caller, retry_now=True)
-    failed = [f"The job {line.job} failed: {line.note}" for line in lines if line.state == "failed"]
-    return Done(f"Ran {counted(len(lines), 'job')}.", jobs.url(), warnings=failed)
+    failed = [
+        say("The job {!t} failed: {!t}", line.job, line.note)
+        for line in lines
+        if line.state == "failed"
+    ]
+    return Done(say("Ran {}.", counted(len(lines), "job")), jobs.url(), warnings=failed)
 
 
 @route(

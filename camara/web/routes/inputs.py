@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Annotated
 
 from camara.app.cases import inputs as inputs_cases
-from camara.core.text import counted
+from camara.core.messages import counted, say
 from camara.integrations.tables import READABLE, write_template
 from camara.integrations.tables.specs import spec_named
 from camara.registry.loading import Source
@@ -43,13 +43,13 @@ def upload_inputs(
     shown = ("file", "table", "rows", "added", "changed")
     tables = [{name: getattr(each, name) for name in shown} for each in imported.tables]
     warnings = [
-        f"{each.file} was loaded before, so it was left alone."
+        say("{} was loaded before, so it was left alone.", each.file)
         for each in imported.tables
         if each.loaded_before
     ]
     others = [{"file": each.name, "note": each.note} for each in imported.bank_files]
     others += ({"file": name, "note": "accepted"} for name in imported.cfdis)
-    message = f"Read {counted(len(files), 'file')}."
+    message = say("Read {}.", counted(len(files), "file"))
     return Done(message, inputs.url(), {"tables": tables, "other_files": others}, warnings)
 
 

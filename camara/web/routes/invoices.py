@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from camara import archive
 from camara.app.cases import billing as billing_cases
 from camara.app.files import MAX_PDF_BYTES
-from camara.core.errors import InputError
-from camara.core.text import counted
+from camara.core.errors import FieldsError, InputError
+from camara.core.messages import counted, say
 from camara.integrations.cfdi import cfdi_pdf
 from camara.invoicing import standing
 from camara.invoicing.receiving import Upload
@@ -26,7 +26,7 @@ from camara.web.declarations import (
     Rule,
     route,
 )
-from camara.web.parameters import Ask, FieldsError, File, Folio, Party, Portfolio
+from camara.web.parameters import Ask, File, Folio, Party, Portfolio
 from camara.web.visit import Visit
 
 Cfdis = Annotated[
@@ -43,14 +43,14 @@ def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
     """Each is accepted or rejected by itself, and kept either way."""
     pdfs = {PurePath(f.name).stem: f.content for f in files if f.name.lower().endswith(".pdf")}
     if any(len(pdf) > MAX_PDF_BYTES for pdf in pdfs.values()):
-        raise InputError(f"A PDF may have at most {MAX_PDF_BYTES // 2**20} MiB.")
+        raise InputError(say("A PDF may have at most {} MiB.", MAX_PDF_BYTES // 2**20))
     uploads = [
         Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem))
         for each in files
         if not each.name.lower().endswith(".pdf")
     ]
     if not uploads:
-        raise FieldsError({"files": "Send the CFDI's XML. A PDF alone is not a CFDI."})
+        raise FieldsError({"files": say("Send the CFDI's XML. A PDF alone is not a CFDI.")})
     answers = billing_cases.receive_cfdis(visit.caller, uploads)
     accepted = [
         {
@@ -61,10 +61,12 @@ def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
         for each in answers
         if not each.faults
     ]
-    faults = [f"{each.upload.name}: {fault}" for each in answers for fault in each.faults]
-    message = f"Accepted {counted(len(accepted), 'CFDI')}."
+    faults = [say("{}: {}", each.upload.name, fault) for each in answers for fault in each.faults]
+    message = say("Accepted {}.", counted(len(accepted), "CFDI"))
     if faults:
-        message = f"Rejected {len(answers) - len(accepted)} of {counted(len(answers), 'CFDI')}."
+        message = say(
+            "Rejected {} of {}.", len(answers) - len(accepted), counted(len(answers), "CFDI")
+        )
     return Done(message, goes_to, {"accepted": accepted}, faults, refused=bool(faults))
 
 
@@ -97,7 +99,7 @@ FILES = [Action(cfdi_as_pdf, has_uuid), Action(cfdi_as_xml, has_uuid)]
 def stamp(visit: Visit, portfolio: Portfolio) -> Done:
     """It seals and stamps the house's invoices, notes and complements, in every portfolio."""
     result = billing_cases.stamp(visit.caller)
-    message = f"Stamped or cancelled {counted(len(result.done), 'CFDI')}."
+    message = say("Stamped or cancelled {}.", counted(len(result.done), "CFDI"))
     return Done(message, cfdis.url(portfolio=portfolio), warnings=result.problems)
 
 
@@ -117,7 +119,7 @@ def upload_cfdis(visit: Visit, portfolio: Portfolio, files: Cfdis) -> Done:
 def retry_cfdi(visit: Visit, portfolio: Portfolio, folio: Folio) -> Done:
     """Once its cause is mended, a refused stamp or a stalled cancellation is asked for anew."""
     billing_cases.retry_cfdi(visit.caller, portfolio, folio)
-    return Done(f"{folio} goes with the next stamping.", cfdis.url(portfolio=portfolio))
+    return Done(say("{} goes with the next stamping.", folio), cfdis.url(portfolio=portfolio))
 
 
 @route(

@@ -10,6 +10,7 @@ from camara.contracts import changes, terminations, voting
 from camara.contracts import penalties as billed
 from camara.contracts.cover import Asked
 from camara.core import typed
+from camara.core.messages import say
 from camara.rulebooks.base import Feature
 from camara.web import parameters as ask
 from camara.web import shapes
@@ -74,11 +75,15 @@ def propose_amendment(
     annual_price: Annotated[
         Decimal | None, ask.pesos("New yearly price", "As offered, before indexation.")
     ] = None,
-    capacity_mw: Annotated[Decimal | None, _quantity("New MW")] = None,
-    energy_mwh: Annotated[Decimal | None, _quantity("New MWh a year")] = None,
-    cels: Annotated[Decimal | None, _quantity("New CELs a year")] = None,
-    output_percent: Annotated[Decimal | None, _quantity("New percentage of the output")] = None,
-    reference_value: Annotated[Decimal | None, _quantity("A buyer's new reference value")] = None,
+    capacity_mw: Annotated[Decimal | None, _quantity(say("New MW"))] = None,
+    energy_mwh: Annotated[Decimal | None, _quantity(say("New MWh a year"))] = None,
+    cels: Annotated[Decimal | None, _quantity(say("New CELs a year"))] = None,
+    output_percent: Annotated[
+        Decimal | None, _quantity(say("New percentage of the output"))
+    ] = None,
+    reference_value: Annotated[
+        Decimal | None, _quantity(say("A buyer's new reference value"))
+    ] = None,
 ) -> Done:
     """The buyers vote on it by FAP. New quantities with no price keep their unit prices."""
     terms = {
@@ -92,13 +97,17 @@ def propose_amendment(
     made = contracts_cases.propose_amendment(
         visit.caller, portfolio, contract, start=start, proposal=proposal, terms=terms
     )
-    message = f"Amendment {made.number} needs {made.needed_percent}% of the FAP by {made.vote_by}."
+    message = say(
+        "Amendment {} needs {}% of the FAP by {}.", made.number, made.needed_percent, made.vote_by
+    )
     return Done(message, amendments.url(portfolio=portfolio), {"number": made.number})
 
 
 def _vote(visit: Visit, portfolio: str, number: int, party: str, vote: str, goes_to: str) -> Done:
     now = contracts_cases.vote(visit.caller, portfolio, number, party, in_favour=vote == "for")
-    message = f"Amendment {number} is {now.state}, with {now.in_favour_percent}% in favour."
+    message = say(
+        "Amendment {} is {!t}, with {}% in favour.", number, now.state, now.in_favour_percent
+    )
     return Done(message, goes_to, {"state": now.state})
 
 
@@ -158,7 +167,9 @@ def assign_contract(
     assignee: Annotated[str, _party("Assignee")],
     start: Start,
     reason: Reason,
-    percent: Annotated[Decimal, _quantity("Percentage assigned", "All, if empty.")] = Decimal(100),
+    percent: Annotated[
+        Decimal, _quantity(say("Percentage assigned"), say("All, if empty."))
+    ] = Decimal(100),
 ) -> Done:
     """It can be approved once the assignee's collateral is in place."""
     asked = contracts_cases.request_assignment(
@@ -185,7 +196,7 @@ def notify_creditors(
     earliest = contracts_cases.notify_creditors(
         visit.caller, portfolio, contract, given_on, reference
     )
-    message = f"Contract {contract:03} can be terminated from {earliest}."
+    message = say("Contract {:03} can be terminated from {}.", contract, earliest)
     return Done(message, contract_changes.url(portfolio=portfolio))
 
 
@@ -203,8 +214,8 @@ def terminate_contract(
     contract: Contract,
     start: Start,
     reason: Reason,
-    substitute: Annotated[str | None, _party("Substitute buyer")] = None,
-    holder: Annotated[str | None, _party("Or who sells its share in the market")] = None,
+    substitute: Annotated[str | None, _party(say("Substitute buyer"))] = None,
+    holder: Annotated[str | None, _party(say("Or who sells its share in the market"))] = None,
     instalments: Annotated[int, ask.number("Monthly instalments")] = 1,
     no_fault: Annotated[bool, ask.flag("The party is not at fault, and pays no penalty")] = False,
 ) -> Done:
@@ -255,7 +266,9 @@ def _mine(visit: Visit) -> Iterator[dict[str, object]]:
     for each, own in voting.amendments_for(visit.tx, visit.context, visit.party):
         cast = each.votes.get(own[0]) if own else None
         may_vote = own and cast is None and each.is_alive and visit.context.today <= each.vote_by
-        vote = "pending" if may_vote else {True: "In favour", False: "Against", None: None}[cast]
+        vote = (
+            "pending" if may_vote else {True: say("In favour"), False: "Against", None: None}[cast]
+        )
         yield {"portfolio": each.portfolio, **_row(each), "my_vote": vote}
 
 

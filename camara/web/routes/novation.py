@@ -10,6 +10,7 @@ from camara.app.cases import contracts as contracts_cases
 from camara.contracts import consents
 from camara.core import typed
 from camara.core.calendar import Month
+from camara.core.messages import say
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, route
 from camara.web.parameters import Ask, Portfolio, day, flag, number
@@ -25,7 +26,7 @@ Reference = Annotated[str, Ask("Reference of the signed paper")]
 
 def _standing(portfolio: str, now: consents.Novation) -> Done:
     data = {"state": now.state, "due_on": now.due_on}
-    return Done(f"The novation is {now.state}.", novation.url(portfolio=portfolio), data)
+    return Done(say("The novation is {!t}.", now.state), novation.url(portfolio=portfolio), data)
 
 
 @route(Operation, f"{CHANGES}/novation/start", TREASURY, "Start a novation", gives=shapes.NOVATION)
@@ -72,7 +73,9 @@ def set_opening_balance(
 ) -> Done:
     """Together, the opening balances must net to zero."""
     contracts_cases.set_opening_balance(visit.caller, portfolio, contract, amount, deferred_mwh)
-    return Done(f"Contract {contract:03} opens with {amount:,}.", novation.url(portfolio=portfolio))
+    return Done(
+        say("Contract {:03} opens with {:,}.", contract, amount), novation.url(portfolio=portfolio)
+    )
 
 
 @route(

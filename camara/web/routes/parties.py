@@ -7,6 +7,7 @@ from typing import Annotated
 from camara.app.cases import accounts as accounts_cases
 from camara.app.cases import paying as paying_cases
 from camara.billing import party_views
+from camara.core.messages import say
 from camara.payments import account_changes
 from camara.registry import parties as registry
 from camara.registry.contracts import find_portfolio, trust_accounts
@@ -89,7 +90,8 @@ def start_account_test(
     """The next run sends it a few pesos, and the party sends a few back from it."""
     test = accounts_cases.start_test(visit.caller, portfolio, party, backup=backup)
     return Done(
-        f"{test.folio}: a run sends {test.total} to {test.clabe}.", party_page.url(party=party)
+        say("{}: a run sends {} to {}.", test.folio, test.total, test.clabe),
+        party_page.url(party=party),
     )
 
 
@@ -102,7 +104,7 @@ def reinstate(visit: Visit, party: Party, reason: Reason, backup: Backup = False
     found = registry.parties(visit.tx, visit.context.today)[party]
     clabe = (found.backup_clabe if backup else found.clabe) or ""
     accounts_cases.reinstate_account(visit.caller, clabe, reason)
-    return Done(f"The account {clabe} may be paid again.", party_page.url(party=party))
+    return Done(say("The account {} may be paid again.", clabe), party_page.url(party=party))
 
 
 @route(

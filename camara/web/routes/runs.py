@@ -5,6 +5,7 @@ from datetime import date
 from typing import Annotated
 
 from camara.app.cases import paying as paying_cases
+from camara.core.messages import say
 from camara.payments import orders, outbox
 from camara.payments.proposal import propose
 from camara.payments.refunds import refunds_in
@@ -28,7 +29,7 @@ def _about(visit: Visit, portfolio: str, run: int) -> list[dict[str, object]]:
 def _done(run: orders.Run, message: str, warnings: Sequence[str] = ()) -> Done:
     page = run_page.url(portfolio=run.portfolio, run=run.number)
     if run.status == "void":
-        return Done(f"{run} is void: {run.note}. Plan a new one.", page, refused=True)
+        return Done(say("{} is void: {!t}. Plan a new one.", run, run.note), page, refused=True)
     return Done(message, page, _summary(run), warnings)
 
 
@@ -42,8 +43,8 @@ def plan_run(
     """It takes all that is due and may be paid. Someone else must then approve it."""
     plan, warnings = paying_cases.plan_run(visit.caller, portfolio, on)
     if plan.run is None:
-        return Done("There is nothing to pay.", runs.url(portfolio=portfolio), {"run": None})
-    return _done(plan.run, f"Run {plan.run.number} is {plan.run.status}.", warnings)
+        return Done(say("There is nothing to pay."), runs.url(portfolio=portfolio), {"run": None})
+    return _done(plan.run, say("Run {} is {!t}.", plan.run.number, plan.run.status), warnings)
 
 
 @route(
@@ -58,7 +59,7 @@ def plan_run(
 def approve_run(visit: Visit, portfolio: Portfolio, run: Run, code: Code | None = None) -> Done:
     """You approve exactly these orders. Any later change voids the approval."""
     approved = paying_cases.approve_run(visit.caller_with(code), portfolio, run)
-    return _done(approved, f"Run {run} is {approved.status}.")
+    return _done(approved, say("Run {} is {!t}.", run, approved.status))
 
 
 @route(
@@ -73,10 +74,12 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     """The money leaves. However often you ask, it is sent only once."""
     sent = paying_cases.send_run(visit.caller, portfolio, run)
     if sent.run.delivery == "delivered":
-        return _done(sent.run, f"Run {run} is with the bank.", sent.warnings)
+        return _done(sent.run, say("Run {} is with the bank.", run), sent.warnings)
     if sent.run.delivery == "queued":
-        return _done(sent.run, f"The file of run {run} has not left yet.", sent.warnings)
-    return _done(sent.run, f"The file of run {run} is not known to have arrived.", sent.warnings)
+        return _done(sent.run, say("The file of run {} has not left yet.", run), sent.warnings)
+    return _done(
+        sent.run, say("The file of run {} is not known to have arrived.", run), sent.warnings
+    )
 
 
 @route(
@@ -90,7 +93,7 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
 def cancel_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     """Possible until its file has left for the bank."""
     paying_cases.cancel_run(visit.caller, portfolio, run)
-    return Done(f"Run {run} is cancelled.", runs.url(portfolio=portfolio))
+    return Done(say("Run {} is cancelled.", run), runs.url(portfolio=portfolio))
 
 
 @route(
@@ -117,7 +120,7 @@ def resolve_run(
 ) -> Done:
     """Ask the bank first. A file that did arrive and is sent again may be paid twice."""
     resolved = paying_cases.resolve_run(visit.caller, portfolio, run, arrived=fate == "arrived")
-    return _done(resolved, "The bank's answer is recorded.")
+    return _done(resolved, say("The bank's answer is recorded."))
 
 
 @route(
@@ -131,7 +134,7 @@ def reject(visit: Visit, portfolio: Portfolio, order: Folio, reason: Reason) -> 
     """Only on the bank's word that the order will never be paid. Its document is owed again."""
     rejected = paying_cases.reject_order(visit.caller, portfolio, order, reason)
     page = run_page.url(portfolio=portfolio, run=rejected.run)
-    return Done(f"{rejected.payment.folio} is owed again.", page)
+    return Done(say("{} is owed again.", rejected.payment.folio), page)
 
 
 @route(

@@ -9,6 +9,7 @@ from camara.app.cases import bank as bank_cases
 from camara.app.cases import risk as risk_cases
 from camara.core import typed
 from camara.core.calendar import Month
+from camara.core.messages import say
 from camara.core.money import rounded
 from camara.risk import overview
 from camara.risk.collateral.valuing import holdings_of, valuer_of
@@ -52,7 +53,7 @@ def _proposed(visit: Visit, portfolio: str, contract: int) -> list[dict[str, obj
 
 def _assigned(visit: Visit, portfolio: str, line: str, decision: Any) -> Done:
     done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
-    return Done(f"{done}: {done.note}", safety_net.url(portfolio=portfolio))
+    return Done(say("{}: {!t}", done, done.note), safety_net.url(portfolio=portfolio))
 
 
 @route(
@@ -98,7 +99,7 @@ def claim_debt(
 ) -> Done:
     """What it brings in is identified in the reconciliation as the party's payment."""
     amount = risk_cases.record_claim(visit.caller, portfolio, contract, market=against == "market")
-    return Done(f"Recorded a claim for {amount:,}.", safety_net.url(portfolio=portfolio))
+    return Done(say("Recorded a claim for {:,}.", amount), safety_net.url(portfolio=portfolio))
 
 
 @route(
@@ -142,7 +143,7 @@ def give_up(
 ) -> Done:
     """The claim is no longer awaited, so the next layers can be drawn."""
     risk_cases.give_up_claim(visit.caller, portfolio, claim, reinstate=withdrawn)
-    return Done(f"Claim {claim} is no longer awaited.", safety_net.url(portfolio=portfolio))
+    return Done(say("Claim {} is no longer awaited.", claim), safety_net.url(portfolio=portfolio))
 
 
 def _is_awaited(row: Mapping[str, Any]) -> bool:

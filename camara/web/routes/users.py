@@ -7,6 +7,7 @@ from camara.access import users as accounts
 from camara.access.users import Role
 from camara.app.cases import people as people_cases
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.integrations.client_certificates import fingerprint
 from camara.web import shapes
 from camara.web.declarations import (
@@ -38,7 +39,7 @@ def add_user(
     """Only a participant belongs to a party. The user changes the password at the first login."""
     password = accounts.new_password()
     people_cases.add_user(visit.caller, name, role, password, party)
-    return Done(f"Give {name} this password.", users.url(), secret=password)
+    return Done(say("Give {} this password.", name), users.url(), secret=password)
 
 
 @route(
@@ -57,12 +58,12 @@ def reset_user(
 ) -> Done:
     """The user gets a temporary password, and every login and token of theirs ends."""
     if name == visit.user.name:
-        raise RefusedError("Change your own password under your account.")
+        raise RefusedError(say("Change your own password under your account."))
     password = accounts.new_password()
     people_cases.set_password(visit.caller, name, password)
     if authenticator:
         people_cases.remove_authenticator(visit.caller, name)
-    return Done(f"Give {name} this password.", users.url(), secret=password)
+    return Done(say("Give {} this password.", name), users.url(), secret=password)
 
 
 @route(Operation, "/users/{name}/certificate", ADMIN, "Bind a certificate", about=_user)
@@ -77,20 +78,20 @@ def bind_certificate(
     """The account then works only over a connection that presents this certificate."""
     found = fingerprint(certificate.content) if certificate else None
     people_cases.bind_certificate(visit.caller, name, found)
-    return Done(f"The account of {name} is updated.", users.url())
+    return Done(say("The account of {} is updated.", name), users.url())
 
 
 @route(Operation, "/users/{name}/disable", ADMIN, "Disable", about=_user, grave=True)
 def disable_user(visit: Visit, name: Name) -> Done:
     """Every login and token of this user ends."""
     people_cases.set_disabled(visit.caller, name, True)
-    return Done(f"The account of {name} is updated.", users.url())
+    return Done(say("The account of {} is updated.", name), users.url())
 
 
 @route(Operation, "/users/{name}/enable", ADMIN, "Enable", about=_user)
 def enable_user(visit: Visit, name: Name) -> Done:
     people_cases.set_disabled(visit.caller, name, False)
-    return Done(f"The account of {name} is updated.", users.url())
+    return Done(say("The account of {} is updated.", name), users.url())
 
 
 @route(
