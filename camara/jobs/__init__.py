@@ -1,4 +1,1 @@
-"""What is due, the scheduler, and the wiring of settings to the database and to adapters.
-
-Owns the tables `job_run`, `mail` and `award`.
-"""
+"""What is due, and the scheduler that has it done."""

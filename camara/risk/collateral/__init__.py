@@ -1,0 +1,1 @@
+"""What each contract must hold, what it holds, and what that is worth on a day."""

@@ -1,4 +1,1 @@
-"""Credit reports, and the unsecured allowance and risk weight that a party has on a day.
-
-Owns the table `credit_report`.
-"""
+"""Credit reports, and the unsecured allowance and risk weight that a party has on a day."""

@@ -1,0 +1,1 @@
+"""Defaults, the draws that cover them, and how those are repaid or written off."""

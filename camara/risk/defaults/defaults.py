@@ -263,7 +263,7 @@ def record_claim(
     default = in_default(tx, context, portfolio, contract)
     debts = overdue(tx, context, portfolio).get(default.contract, [])
     amount = total(item.open for item in debts) + total(to_restore(tx, default).values())
-    event = say("claimed through the market") if market else say("claimed from the guarantor")
+    event = "claimed through the market" if market else "claimed from the guarantor"
     same = (
         "SELECT FROM default_event WHERE (portfolio, default_number, event, day) = (:p, :n, :e, :d)"
     )

@@ -195,7 +195,7 @@ def _claim(tx: Tx, context: Context, part: DrawPart, letter: Instrument | None) 
             letter.pledging(-part.face),
         )
         post(tx, part.portfolio, context.actor, [entry])
-        kind = say("claimed for another") if part.lender else "drawn"
+        kind = "claimed for another" if part.lender else "drawn"
         change(tx, part.portfolio, letter, kind, -part.face, entry, -part.amount)
         subject = say(
             "Claim {:,} {} from {}, on {}",

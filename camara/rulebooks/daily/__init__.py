@@ -1,1 +1,1 @@
-"""The daily market's statements: issuing, checking and printing them."""
+"""The daily market: its statements, their weekly cycles, and its working-capital fund."""

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from camara import billing
 from camara.billing.issuing import Heading
 from camara.core.money import ZERO, exact, plain, rounded
 from camara.core.text import one_line
@@ -13,7 +14,7 @@ from camara.settlement.periods import Period
 from camara.settlement.statements import Document, Line, Statement
 
 NAMESPACE = "urn:camara:estado-de-cuenta:1"
-SCHEMA = Path(__file__).with_name("statement.xsd")
+SCHEMA = Path(billing.__file__).with_name("statement.xsd")
 
 _ROW, _CELL = (etree.QName(NAMESPACE, name).text for name in ("Fila", "Celda"))
 _KINDS = {"F": "factura", "C": "nota de crédito", "D": "nota de débito"}
