@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from hashlib import sha256
 
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 
 
@@ -34,5 +33,5 @@ def archived(tx: Tx, sha256: str) -> bytes:
     """For a hash that a person gives."""
     content: bytes | None = fetch(tx, sha256.lower())
     if content is None:
-        raise NotFoundError(say("The archive has no file {!r}.", sha256))
+        raise NotFoundError("The archive has no file {!r}.", sha256)
     return content

@@ -11,7 +11,6 @@ from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from camara.access.actions import record
 from camara.access.users import end_logins, user_named
 from camara.core.errors import CredentialsError, RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx
 
 STEP_SECONDS = 30
@@ -36,7 +35,7 @@ def enrolment(tx: Tx, name: str) -> Enrolment:
         new=secrets.token_bytes(_SECRET_BYTES),
     )
     if secret is None:
-        raise RefusedError(say("{} already has an authenticator.", name))
+        raise RefusedError("{} already has an authenticator.", name)
     return Enrolment(b32encode(secret).decode(), _totp(secret).get_provisioning_uri(name, "Cámara"))
 
 
@@ -51,14 +50,14 @@ def use_code(tx: Tx, name: str, code: str) -> None:
             if not row.totp_confirmed:
                 record(tx, name, "enrol authenticator")
             return
-    raise CredentialsError(say("The code is wrong, or has been used. Wait for the next one."))
+    raise CredentialsError("The code is wrong, or has been used. Wait for the next one.")
 
 
 def next_code(tx: Tx, name: str) -> str:
     """What the user's app would show. A sandbox offers it in place of the app."""
     [row] = tx.rows("SELECT * FROM app_user WHERE name = :n", n=user_named(tx, name).name)
     if row.totp_secret is None:
-        raise RefusedError(say("{} has no authenticator.", name))
+        raise RefusedError("{} has no authenticator.", name)
     steps = [step for step in _unused_steps(row.totp_last_step) if step >= _step_now()]
     return _code(row.totp_secret, min(steps, default=row.totp_last_step + 1)).decode()
 

@@ -9,7 +9,6 @@ from typing import Literal
 from camara.access.actions import record
 from camara.access.users import Role, User, user_named
 from camara.core.errors import InputError, NotFoundError
-from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Tx
 
@@ -85,7 +84,7 @@ def forget_expired_logins(tx: Tx) -> None:
 def create_token(tx: Tx, user: User, label: str, days: int) -> str:
     user.require_own_password()
     if not one_line(label) or not 1 <= days <= LONGEST_TOKEN_DAYS:
-        raise InputError(say("A token needs a label, and lasts 1 to {} days.", LONGEST_TOKEN_DAYS))
+        raise InputError("A token needs a label, and lasts 1 to {} days.", LONGEST_TOKEN_DAYS)
     secret = f"camara_{new_secret()}"
     _store(tx, user, secret, one_line(label), timedelta(days=days))
     record(tx, user.name, "create token", label=one_line(label), days=days)
@@ -113,7 +112,7 @@ def tokens(tx: Tx, user: User) -> list[Token]:
 def revoke_token(tx: Tx, user: User, number: int) -> None:
     sql = "DELETE FROM login WHERE name = :name AND label IS NOT NULL "
     if not tx.run(f"{sql} AND number = CAST(:n AS numeric)", name=user.name, n=number):
-        raise NotFoundError(say("{} has no token {}.", user.name, number))
+        raise NotFoundError("{} has no token {}.", user.name, number)
     record(tx, user.name, "revoke token", token=number)
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx, as_json
 from camara.db.wording import keep_wording
 
@@ -22,7 +21,7 @@ def earlier_answer(tx: Tx, name: str, key: str, fingerprint: str) -> dict[str, A
         "SELECT fingerprint, answer FROM answered_write WHERE (name, key) = (:n, :k)", n=name, k=key
     )
     if row and row.fingerprint != fingerprint:
-        raise KeyTakenError(say("This form or key was already sent with other content."))
+        raise KeyTakenError("This form or key was already sent with other content.")
     return dict(row.answer) if row else None
 
 

@@ -10,7 +10,6 @@ from camara.access.actions import record
 from camara.access.users import require_own_party
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx, as_json, columns
 from camara.db.wording import keep_wording
 
@@ -63,18 +62,14 @@ def decide(tx: Tx, context: Context, number: int, *, approve: bool) -> Request |
         Request, f"{_REQUESTS} WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE", n=number
     )
     if request is None:
-        raise NotFoundError(say("There is no request {}.", number))
+        raise NotFoundError("There is no request {}.", number)
     state = "approved" if approve else "declined"
     if request.state == state:
         return None
     if request.state != "pending":
-        raise RefusedError(
-            say("Request {} was {!t} by {}.", number, request.state, request.decided_by)
-        )
+        raise RefusedError("Request {} was {!t} by {}.", number, request.state, request.decided_by)
     if approve and request.requested_by == context.actor:
-        raise RefusedError(
-            say("{} made this request, so someone else must approve it.", context.actor)
-        )
+        raise RefusedError("{} made this request, so someone else must approve it.", context.actor)
     sql = "UPDATE request SET state = :state, decided_by = :user WHERE number = :n"
     tx.run(sql, state=state, user=context.actor, n=number)
     record(tx, context.actor, f"{'approve' if approve else 'decline'} request", request=number)

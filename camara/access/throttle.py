@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from camara.core.errors import CredentialsError, ThrottledError
-from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Database, Tx
 
@@ -24,7 +23,7 @@ def throttled(database: Database, name: str, address: str) -> Iterator[Tx]:
     with database.transaction() as tx:
         tx.lock(f"attempts of {who['name']}")  # Or many guesses at once would all count as first.
         if _too_many(tx, who):
-            raise ThrottledError(say("Too many failed attempts. Wait {} minutes.", MINUTES))
+            raise ThrottledError("Too many failed attempts. Wait {} minutes.", MINUTES)
         try:
             with tx.attempt():
                 yield tx

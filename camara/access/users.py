@@ -13,7 +13,6 @@ from argon2.exceptions import VerificationError
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import CredentialsError, InputError, NotFoundError, RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx
 
 # The actor of scheduled work. No user can have this name.
@@ -48,11 +47,9 @@ class User:
     def require_own_password(self) -> None:
         if self.temporary_password:
             raise RefusedError(
-                say(
-                    "{} must first change the password that someone else chose, in the portal or "
-                    "with `camara users password`.",
-                    self.name,
-                )
+                "{} must first change the password that someone else chose, in the portal or "
+                "with `camara users password`.",
+                self.name,
             )
 
     def require_own_credentials(self) -> None:
@@ -60,12 +57,10 @@ class User:
         self.require_own_password()
         if not self.has_authenticator:
             raise RefusedError(
-                say(
-                    "To approve, {} must first enrol an authenticator: `camara users enrol --user "
-                    "{}`, or log in to the portal.",
-                    self.name,
-                    self.name,
-                )
+                "To approve, {} must first enrol an authenticator: `camara users enrol --user "
+                "{}`, or log in to the portal.",
+                self.name,
+                self.name,
             )
 
 
@@ -73,12 +68,10 @@ def require_own_party(context: Context, party: object) -> None:
     """Refuse a participant who acts for another party."""
     if context.party not in (None, party):
         raise RefusedError(
-            say(
-                "This takes the role {!t}, and {} has {!t}.",
-                Role.TREASURY,
-                context.actor,
-                Role.PARTICIPANT,
-            )
+            "This takes the role {!t}, and {} has {!t}.",
+            Role.TREASURY,
+            context.actor,
+            Role.PARTICIPANT,
         )
 
 
@@ -94,7 +87,7 @@ def users(tx: Tx, name: str | None = None) -> list[User]:
 def user_named(tx: Tx, name: str) -> User:
     for user in users(tx, name.lower()) if _NAME.fullmatch(name.lower()) else ():
         return user
-    raise NotFoundError(say("There is no user named {!r}.", name))
+    raise NotFoundError("There is no user named {!r}.", name)
 
 
 def has_admin(tx: Tx) -> bool:
@@ -117,7 +110,7 @@ def authenticate(tx: Tx, name: str, password: str) -> User:
             return user_named(tx, name)
     except VerificationError:
         pass
-    raise CredentialsError(say("The user name or the password is wrong."))
+    raise CredentialsError("The user name or the password is wrong.")
 
 
 def add_user(
@@ -126,14 +119,12 @@ def add_user(
     user = User(name.strip().lower(), role, party)
     if not _NAME.fullmatch(user.name):
         raise InputError(
-            say(
-                "{!r} cannot be a user name: use 2 to 64 letters, digits, and . _ @ -, beginning "
-                "with a letter.",
-                name,
-            )
+            "{!r} cannot be a user name: use 2 to 64 letters, digits, and . _ @ -, beginning "
+            "with a letter.",
+            name,
         )
     if (role == Role.PARTICIPANT) != (party is not None):
-        raise InputError(say("A participant, and only a participant, belongs to a party."))
+        raise InputError("A participant, and only a participant, belongs to a party.")
     if not tx.run(
         "INSERT INTO app_user (name, role, party, password_hash) "
         "VALUES (:name, :role, :party, :hash) ON CONFLICT DO NOTHING",
@@ -142,7 +133,7 @@ def add_user(
         party=party,
         hash=_hashed(password),
     ):
-        raise RefusedError(say("There is already a user named {}.", user.name))
+        raise RefusedError("There is already a user named {}.", user.name)
     record(tx, actor, "add user", user=user.name, role=role, party=party)
     return user
 
@@ -159,9 +150,7 @@ def refuse_the_chosen_password(tx: Tx, name: str, new: str) -> None:
     """Typing again the password that someone else chose does not make it one's own."""
     with suppress(CredentialsError):
         if authenticate(tx, name, new).temporary_password:
-            raise InputError(
-                say("The new password must differ from the one that someone else chose.")
-            )
+            raise InputError("The new password must differ from the one that someone else chose.")
 
 
 def new_password() -> str:
@@ -185,7 +174,7 @@ def set_disabled(tx: Tx, actor: str, name: str, disabled: bool) -> None:
     if disabled:
         end_logins(tx, name)
     if had_admin and not has_admin(tx):
-        raise RefusedError(say("{} is the only administrator. Add another first.", name))
+        raise RefusedError("{} is the only administrator. Add another first.", name)
     record(tx, actor, "disable user" if disabled else "enable user", user=name)
 
 
@@ -197,9 +186,7 @@ def _change(tx: Tx, name: str, **changes: object) -> None:
 
 def _hashed(password: str) -> str:
     if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise InputError(
-            say("A password has {} to {} characters.", SHORTEST_PASSWORD, LONGEST_PASSWORD)
-        )
+        raise InputError("A password has {} to {} characters.", SHORTEST_PASSWORD, LONGEST_PASSWORD)
     return _HASHER.hash(_encoded(password))
 
 

@@ -11,7 +11,6 @@ from camara import archive
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 
 
@@ -58,5 +57,5 @@ def awards(tx: Tx) -> list[KeptAward]:
 def award_file(tx: Tx, number: int, format: str) -> bytes:
     row = tx.row("SELECT pdf, json, zip FROM award WHERE number = :number", number=number)
     if row is None:
-        raise NotFoundError(say("There is no award {}.", number))
+        raise NotFoundError("There is no award {}.", number)
     return archive.fetch(tx, getattr(row, format))

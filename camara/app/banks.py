@@ -11,7 +11,6 @@ from camara.app.follow_up import follow_up
 from camara.config.settings import Bank, OpenPgp, Settings
 from camara.config.sources import explained
 from camara.core.errors import RefusedError, SetupError
-from camara.core.messages import say
 from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
 from camara.integrations.sftp import RemoteFile, SftpLink, SftpTarget, connect
@@ -23,7 +22,7 @@ from camara.payments.payment_files import FileWriter
 def _bbva(file: PaymentFile) -> tuple[str, bytes]:
     if file.execution_date > file.created_at.date():
         raise RefusedError(
-            say("BBVA's layout has no date, so send this run on {}.", file.execution_date)
+            "BBVA's layout has no date, so send this run on {}.", file.execution_date
         )
     return "txt", write_bbva(file)
 
@@ -39,7 +38,7 @@ def bank_of(settings: Settings, clabe: str) -> str | None:
     names = [name for name, bank in settings.banks.items() if bank.keeps(clabe)]
     if len(names) > 1:
         raise SetupError(
-            say("The banks {} both claim {}. Set their `accounts`.", " and ".join(names), clabe)
+            "The banks {} both claim {}. Set their `accounts`.", " and ".join(names), clabe
         )
     return next(iter(names), None)
 
@@ -48,7 +47,7 @@ def file_writer(settings: Settings) -> FileWriter:
     def write(file: PaymentFile) -> tuple[str, bytes]:
         name = bank_of(settings, file.payer_clabe)
         if name is None:
-            raise SetupError(say("No bank in camara.toml keeps the account {}.", file.payer_clabe))
+            raise SetupError("No bank in camara.toml keeps the account {}.", file.payer_clabe)
         bank = settings.banks[name]
         extension, content = _WRITERS[bank.format](file)
         return f"{extension}.pgp" if bank.pgp else extension, content

@@ -15,7 +15,6 @@ from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
@@ -63,7 +62,7 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
     if coming is None and not done:
         raise rulebook.why_idle()
     if coming and period > coming:
-        raise RefusedError(say("Periods close in order, and the next is {}.", coming))
+        raise RefusedError("Periods close in order, and the next is {}.", coming)
     closed = close_next(tx, context, portfolio, period) if period == coming else None
     if closed is None:
         return None

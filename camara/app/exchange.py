@@ -34,7 +34,7 @@ def sync(installation: Installation, context: Context) -> Sync:
     """Send the outbox, fetch the banks' files and reconcile. One bank's failure stops no other."""
     settings, database, result = installation.settings, installation.database, Sync()
     if not settings.banks:
-        raise SetupError(say("No bank is set up. Add one under [banks] in camara.toml."))
+        raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
     with database.snapshot() as tx:
         clabes = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
     banks = {name: bank_of(settings, clabe) for name, clabe in clabes.items()}

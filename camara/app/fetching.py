@@ -10,7 +10,6 @@ from camara.app.installation import Installation, check_reachable
 from camara.config.settings import Settings
 from camara.core.calendar import Span
 from camara.core.errors import RefusedError, SetupError
-from camara.core.messages import say
 from camara.integrations import market_data
 from camara.integrations.tables import SERIES_IDS
 from camara.registry.contracts import portfolios_with_contracts
@@ -31,7 +30,7 @@ def fetch_prices(
                 if seller.is_metered:
                     nodes[seller.system].add(seller.node)
     if not nodes:
-        raise RefusedError(say("No contract is metered, so there is no node to fetch prices for."))
+        raise RefusedError("No contract is metered, so there is no node to fetch prices for.")
     replies = (
         reply
         for system in sorted(nodes)
@@ -44,7 +43,7 @@ def fetch_indices(installation: Installation, days: Span) -> Sequence[Loaded]:
     banxico = installation.settings.banxico
     url = _allowed(installation.settings, "banxico", banxico.url)
     if banxico.token is None:
-        raise SetupError(say("Banxico needs a token. Set CAMARA_BANXICO__TOKEN."))
+        raise SetupError("Banxico needs a token. Set CAMARA_BANXICO__TOKEN.")
     service = market_data.Service(
         url, banxico.timeout_seconds, token=banxico.token.get_secret_value()
     )
@@ -56,7 +55,7 @@ def _allowed(settings: Settings, section: str, url: str) -> str:
     try:
         host = urlsplit(url).hostname
     except ValueError:
-        raise SetupError(say("The url under [{}] is not an address.", section)) from None
+        raise SetupError("The url under [{}] is not an address.", section) from None
     check_reachable(settings, section, host)
     return url
 

@@ -37,7 +37,7 @@ def find_files(paths: Sequence[Path]) -> Found:
         inside = list(_walk(path, ()))
         data = [each for each in inside if each.suffix.lower() not in _DOCUMENTS]
         if not data:
-            raise InputError(say("The folder {} holds nothing to import.", _shown(path)))
+            raise InputError("The folder {} holds nothing to import.", _shown(path))
         found.sources.extend(map(source_at, data))
         found.passed_over.extend(_shown(each) for each in inside if each not in data)
     return found
@@ -46,10 +46,10 @@ def find_files(paths: Sequence[Path]) -> Found:
 def source_at(path: Path) -> Source:
     if not path.is_file():
         problem = say("is not an ordinary file") if path.exists() else say("does not exist")
-        raise InputError(say("{} {}.", _shown(path), problem))
+        raise InputError("{} {}.", _shown(path), problem)
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(
-            say("{} has more than {} MiB: split it.", _shown(path), MAX_FILE_BYTES // MEBIBYTE)
+            "{} has more than {} MiB: split it.", _shown(path), MAX_FILE_BYTES // MEBIBYTE
         )
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
@@ -70,11 +70,9 @@ def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
         content = file.read(MAX_BANK_FILE_BYTES + 1)
     if len(content) > MAX_BANK_FILE_BYTES:
         raise InputError(
-            say(
-                "{!t}: a bank file may have at most {} MiB",
-                source.name,
-                MAX_BANK_FILE_BYTES // MEBIBYTE,
-            )
+            "{!t}: a bank file may have at most {} MiB",
+            source.name,
+            MAX_BANK_FILE_BYTES // MEBIBYTE,
         )
     return content
 
@@ -94,7 +92,7 @@ def ecd_of(source: Source) -> ecd.DailyStatement | None:
     try:
         return ecd.read_ecd(content)
     except InputError as error:
-        raise InputError(say("{}: {}", source.name, error)) from error
+        raise InputError("{}: {}", source.name, error) from error
 
 
 def upload_of(source: Source) -> Upload:

@@ -29,9 +29,7 @@ from camara.registry.contracts import trust_accounts
 from camara.registry.loading import Loaded, Source, load
 from camara.rulebooks import RULEBOOKS
 from camara.rulebooks.daily.importing import as_table
-from camara.rulebooks.long_term.input_checks import (
-    a_billed_fee_changes_from_a_date,
-)
+from camara.rulebooks.long_term.input_checks import a_billed_fee_changes_from_a_date
 
 _CHECKS = (
     a_used_trust_account_stays,
@@ -50,11 +48,7 @@ class Imported:
 
 
 def import_all(
-    installation: Installation,
-    context: Context,
-    sources: Sequence[Source],
-    *,
-    again: bool = False,
+    installation: Installation, context: Context, sources: Sequence[Source], *, again: bool = False
 ) -> Imported:
     """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
     database, settings = installation.database, installation.settings
@@ -130,5 +124,5 @@ def _bank_file(
     try:
         note = inbox.read(tx, context, reader, inbox.register(tx, source.name, content))
     except InputError as error:
-        raise InputError(say("{}: {}", source.name, error)) from error
+        raise InputError("{}: {}", source.name, error) from error
     return inbox.Received(source.name, "read", note)

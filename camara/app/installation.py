@@ -14,7 +14,6 @@ from camara.config.settings import Mode, Settings
 from camara.context import Context
 from camara.core.calendar import BankCalendar, mexico_city_now
 from camara.core.errors import RefusedError, SetupError
-from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db import addresses, schema
 from camara.db.database import Database, Tx
@@ -133,7 +132,7 @@ def database_url(settings: Settings, *, create: bool = False) -> str:
 def check_reachable(settings: Settings, section: str, host: str | None) -> None:
     if settings.is_sandbox and host not in ("127.0.0.1", "::1", "localhost"):
         raise RefusedError(
-            say("A sandbox calls no outside service. Give [{}] a loopback address.", section)
+            "A sandbox calls no outside service. Give [{}] a loopback address.", section
         )
 
 

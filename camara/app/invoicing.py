@@ -38,9 +38,7 @@ def stamp(installation: Installation, context: Context) -> Stamping:
     check_csd(database, context, csd)
     password = account and account.secret(settings.home)
     if account is None or not password:
-        raise SetupError(
-            say("No PAC is set up. Add one under [pac] in camara.toml, with its password.")
-        )
+        raise SetupError("No PAC is set up. Add one under [pac] in camara.toml, with its password.")
     login = pac.PacAccount(
         account.url, account.username, password, account.timeout_seconds, account.attempts
     )
@@ -106,9 +104,7 @@ def check_with_sat(installation: Installation, context: Context, portfolio: str)
 def load_csd(settings: Settings, files: Cfdi) -> cfdi.Csd:
     password = files.secret(settings.home)
     if not (files.certificate and files.key and password):
-        raise SetupError(
-            say("No CSD is set up. Give its certificate, key and password under [cfdi].")
-        )
+        raise SetupError("No CSD is set up. Give its certificate, key and password under [cfdi].")
     return cfdi.Csd.load(settings.read(files.certificate), settings.read(files.key), password)
 
 

@@ -10,7 +10,6 @@ from camara.config.settings import SETTINGS_FILE, House, Mode, Settings
 from camara.config.sources import read_text, read_toml
 from camara.core.errors import RefusedError, SetupError
 from camara.core.files import whole_file
-from camara.core.messages import say
 from camara.db import backups, schema
 from camara.db.database import Database
 from camara.payments.stop import AFTER_RESTORE
@@ -48,9 +47,7 @@ def restore(settings: Settings, source: Path, *, replace: bool) -> None:
         schema.upgrade(tx, mode)
         used = tx.value("SELECT EXISTS (SELECT FROM input_file UNION ALL SELECT FROM app_user)")
     if used and not replace:
-        raise RefusedError(
-            say("This database holds data. To discard it for the backup, add --replace.")
-        )
+        raise RefusedError("This database holds data. To discard it for the backup, add --replace.")
     same_mode = f"""
         DO $$ BEGIN IF (SELECT mode FROM installation) <> '{mode}' THEN
             RAISE EXCEPTION 'the backup is not of a {mode} database';

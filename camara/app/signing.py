@@ -8,7 +8,6 @@ from camara.audit import checkpoints
 from camara.config.settings import Settings
 from camara.core.errors import RefusedError, SetupError
 from camara.core.files import whole_file
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.signatures import Signer
 from camara.ledger.chain import first_break
@@ -24,11 +23,9 @@ def current_signer(tx: Tx, settings: Settings) -> Signer:
     path = _path(settings, keys[-1].public_key)
     if not path.exists():
         raise SetupError(
-            say(
-                "The signing key {} is not here. Copy it from where it was made or, if it is "
-                "lost, run `camara audit rotate-key --lost`.",
-                path,
-            )
+            "The signing key {} is not here. Copy it from where it was made or, if it is "
+            "lost, run `camara audit rotate-key --lost`.",
+            path,
         )
     return Signer.load(path.read_bytes(), settings.audit.secret(settings.home))
 
@@ -47,13 +44,11 @@ def take_checkpoint(
     signer = current_signer(tx, settings)
     lock_ledger(tx, portfolio)
     if fault := first_break(tx, portfolio):
-        raise RefusedError(
-            say("{} is not signed, as its journal is broken at {!t}.", portfolio, fault)
-        )
+        raise RefusedError("{} is not signed, as its journal is broken at {!t}.", portfolio, fault)
     witness = checkpoints.stored_witness(tx)
     witness.checkpoints = [each for each in witness.checkpoints if each.portfolio == portfolio][-1:]
     for contradiction in checkpoints.contradictions(tx, witness):
-        raise RefusedError(say("{} is not signed: {!t}.", portfolio, contradiction))
+        raise RefusedError("{} is not signed: {!t}.", portfolio, contradiction)
     return checkpoints.sign_head(tx, signer, portfolio, today)
 
 

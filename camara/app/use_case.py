@@ -10,7 +10,6 @@ from camara.access.users import SCHEDULER, Role, User, has_admin
 from camara.app.installation import Installation, Service
 from camara.context import Context
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.contracts import portfolio_named
 from camara.registry.versions import hold_inputs
@@ -41,7 +40,7 @@ ANY_USER: Who = tuple(Role)
 
 
 def _no_second_factor() -> None:
-    raise RefusedError(say("This takes the code of an authenticator."))
+    raise RefusedError("This takes the code of an authenticator.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,15 +97,13 @@ class UseCase(Generic[Arguments, Result]):
         if isinstance(identity, User):
             if identity.role not in self.who:
                 raise RefusedError(
-                    say(
-                        "This takes the role {!t}, and {} has {!t}.",
-                        self.who[0],
-                        identity.name,
-                        identity.role,
-                    )
+                    "This takes the role {!t}, and {} has {!t}.",
+                    self.who[0],
+                    identity.name,
+                    identity.role,
                 )
         elif identity not in self.who or (identity == Machine.FOUNDER and is_founded(caller)):
-            raise RefusedError(say("This takes a user with the role {!t}.", self.who[0]))
+            raise RefusedError("This takes a user with the role {!t}.", self.who[0])
 
 
 def is_founded(caller: Caller) -> bool:

@@ -30,12 +30,10 @@ LARGEST_PESOS = 10**13
 def check_tables(tables: Tables, rules: Rules) -> None:
     tables.faults.raise_if_any()
     for name in set(tables.names()) - {*PASSED_ON, *(spec.name for spec in AUCTION_SPECS)}:
-        raise InputError(
-            say("{}: {} is not one of an auction's tables", tables[name][0].file, name)
-        )
+        raise InputError("{}: {} is not one of an auction's tables", tables[name][0].file, name)
     for name in ("sale_offers", "purchase_bands"):
         if not tables[name]:
-            raise InputError(say("An auction needs the table {}, with at least one row.", name))
+            raise InputError("An auction needs the table {}, with at least one row.", name)
     for check in _CHECKS:
         check(tables)
     tables.faults.raise_if_any()

@@ -8,7 +8,6 @@ from math import prod
 
 from camara.auction.values import Offer
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 MOST_COMBINATIONS = 10_000
 
@@ -27,12 +26,10 @@ def _largest_of_linked(offers: Sequence[Offer], size: Callable[[Offer], Fraction
             groups[offer.exclusive_group].append(offer.id)
     if prod(map(len, groups.values())) > MOST_COMBINATIONS:
         raise InputError(
-            say(
-                "The offers linked to {} can be combined in more than {:,} ways. Link fewer "
-                "exclusive groups.",
-                offers[0].id,
-                MOST_COMBINATIONS,
-            )
+            "The offers linked to {} can be combined in more than {:,} ways. Link fewer "
+            "exclusive groups.",
+            offers[0].id,
+            MOST_COMBINATIONS,
         )
     # An offer in no group goes with the nearest above it that has a rival. So a combination is
     # valued from its few choices, however many offers hang from them.

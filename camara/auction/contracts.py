@@ -11,7 +11,6 @@ from camara.auction.checks import PASSED_ON
 from camara.auction.rows import Tables
 from camara.auction.values import Bond, Offer, leading_product
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.core.money import plain, rounded
 from camara.core.text import inert
 from camara.integrations.tables.specs import spec_named
@@ -32,18 +31,16 @@ def contract_files(award: Award, tables: Tables) -> dict[str, bytes]:
     lacking = [f"{name} for {row['offer']}" for row in sellers for name in _NEEDED if not row[name]]
     if not (sellers and buyers):
         raise RefusedError(
-            say("No contracts are written, as there is no winner or no buyer to sign them.")
+            "No contracts are written, as there is no winner or no buyer to sign them."
         )
     if not auction.name:
-        raise RefusedError(say("No contracts are written until auction_terms names the auction."))
+        raise RefusedError("No contracts are written until auction_terms names the auction.")
     if lacking:
         raise RefusedError(
-            say("No contracts are written until sale_offers gives {}.", ", ".join(lacking[:8]))
+            "No contracts are written until sale_offers gives {}.", ", ".join(lacking[:8])
         )
     if len(sellers) + len(buyers) > _MOST_CONTRACTS:
-        raise RefusedError(
-            say("No contracts are written: a portfolio has at most {}.", _MOST_CONTRACTS)
-        )
+        raise RefusedError("No contracts are written: a portfolio has at most {}.", _MOST_CONTRACTS)
     numbered = [
         {**row, "portfolio": auction.name, "contract": f"{number:03}"}
         for number, row in enumerate([*sellers, *buyers], 1)

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from camara.auction.values import Cells
 from camara.core.errors import Fault, Faults, InputError
-from camara.core.messages import say
 from camara.integrations.tables import Table
 
 MOST_ROWS = 5_000
@@ -54,11 +53,7 @@ class Tables:
                 rows.append(Row(table.file, place, cells, key))
                 if len(rows) > MOST_ROWS:
                     raise InputError(
-                        say(
-                            "{}: an auction's table may have at most {:,} rows",
-                            table.file,
-                            MOST_ROWS,
-                        )
+                        "{}: an auction's table may have at most {:,} rows", table.file, MOST_ROWS
                     )
 
     def names(self) -> list[str]:

@@ -10,7 +10,6 @@ import highspy
 
 from camara.auction.model import Model
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 
 _Status = highspy.HighsModelStatus
 # One thread and a fixed seed make a solve repeatable. With prices of hundreds of millions, the
@@ -69,9 +68,7 @@ class Solver:
         if status in (_Status.kInfeasible, _Status.kObjectiveBound):
             return Answer(True, None, at_least, info.mip_node_count)
         if status not in (_Status.kOptimal, _Status.kTimeLimit):
-            raise RefusedError(
-                say("The solver failed: {}.", self._highs.modelStatusToString(status))
-            )
+            raise RefusedError("The solver failed: {}.", self._highs.modelStatusToString(status))
         solution, chosen = self._highs.getSolution(), None
         if solution.value_valid:
             chosen = [n for n, x in enumerate(solution.col_value[: self._binaries]) if x > 0.5]

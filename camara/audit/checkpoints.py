@@ -64,19 +64,17 @@ def stored_witness(tx: Tx) -> Witness:
 def read_witness(name: str, data: bytes) -> Witness:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
-            say("{}: a checkpoint file may have at most {} MiB", name, MAX_FILE_BYTES >> 20)
+            "{}: a checkpoint file may have at most {} MiB", name, MAX_FILE_BYTES >> 20
         )
     if has_too_many_values(data):
-        raise InputError(say("{}: {}", name, TOO_MANY_VALUES))
+        raise InputError("{}: {}", name, TOO_MANY_VALUES)
     try:
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
         witness = Witness.model_validate_json(text)
     except (ValidationError, ValueError):
-        raise InputError(
-            say("{} is not a file written by `camara audit checkpoint`.", name)
-        ) from None
+        raise InputError("{} is not a file written by `camara audit checkpoint`.", name) from None
     if not witness.checkpoints:
-        raise InputError(say("{} holds no checkpoint, so it can prove nothing.", name))
+        raise InputError("{} holds no checkpoint, so it can prove nothing.", name)
     return witness
 
 

@@ -79,7 +79,7 @@ def search_journal(
     """The first `limit` matching entries that are numbered above `after`."""
     check_order(search.start, search.end)
     if limit is not None and limit < 1:
-        raise InputError(say("A page must hold at least one entry."))
+        raise InputError("A page must hold at least one entry.")
     given = _resolved(tx, portfolio, search)
     where = " AND ".join(
         ["portfolio = :portfolio", "seq > :after", *(_CONDITIONS[n] for n in given)]

@@ -13,7 +13,6 @@ from camara import archive
 from camara.audit.checkpoints import stored_keys
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.core.money import plain
 from camara.db.database import Tx
 from camara.integrations.signatures import Signer
@@ -70,7 +69,7 @@ def write_package(
     tx: Tx, signer: Signer, portfolio: str, days: Span, today: date, target: BinaryIO
 ) -> Written:
     if fault := first_break(tx, portfolio):
-        raise RefusedError(say("No package is signed, as the journal is broken at {!t}.", fault))
+        raise RefusedError("No package is signed, as the journal is broken at {!t}.", fault)
     period = {"portfolio": portfolio, "first": days.start, "last": days.end - DAY}
     # The chain can be checked only unbroken, so any entry between the period's comes along.
     [(first, last)] = tx.rows(
@@ -80,7 +79,7 @@ def write_package(
     )
     if first is None:
         raise RefusedError(
-            say("{} has no entry from {} to {}.", portfolio, period["first"], period["last"])
+            "{} has no entry from {} to {}.", portfolio, period["first"], period["last"]
         )
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as package:
         files = {JOURNAL: _add(package, JOURNAL, _journal(tx, portfolio, first, last))}
@@ -123,7 +122,7 @@ def _files(tx: Tx, period: dict[str, object]) -> Iterator[tuple[str, bytes]]:
             archive.fetch(tx, digest),
         )
         if content is None or archive.digest(content) != digest:
-            raise RefusedError(say("No package is signed, as the archived {} was altered.", path))
+            raise RefusedError("No package is signed, as the archived {} was altered.", path)
         yield path, content
         if folder == "statements":
             yield f"{path.removesuffix('xml')}pdf", rulebook.pdf(content)

@@ -63,13 +63,13 @@ def check_package(path: Path, trusted: set[str], witness: Witness | None) -> Che
                 if JOURNAL in package.namelist():
                     faults += islice(_journal(package, manifest, witness), MAX_LISTED_FAULTS)
         except (*ZIP_ERRORS, KeyError) as error:
-            raise InputError(say("{} is damaged, or is not an audit package.", path)) from error
+            raise InputError("{} is damaged, or is not an audit package.", path) from error
     return Checked(manifest, faults)
 
 
 def _opened(file: BinaryIO, path: Path) -> zipfile.ZipFile:
     if count_members(file) > MAX_FILES:
-        raise InputError(say("{}: a package may hold at most {:,} files", path, MAX_FILES))
+        raise InputError("{}: a package may hold at most {:,} files", path, MAX_FILES)
     package = zipfile.ZipFile(file)
     members = package.infolist()
     if not are_plain(members) or not all(each.filename for each in members):
@@ -79,12 +79,10 @@ def _opened(file: BinaryIO, path: Path) -> zipfile.ZipFile:
         or sum(each.file_size for each in members) > MAX_UNZIPPED_BYTES
     ):
         raise InputError(
-            say(
-                "{}: a package may unzip to at most {} GiB, and its manifest to {} MiB",
-                path,
-                MAX_UNZIPPED_BYTES >> 30,
-                MAX_MANIFEST_BYTES >> 20,
-            )
+            "{}: a package may unzip to at most {} GiB, and its manifest to {} MiB",
+            path,
+            MAX_UNZIPPED_BYTES >> 30,
+            MAX_MANIFEST_BYTES >> 20,
         )
     return package
 

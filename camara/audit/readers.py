@@ -4,7 +4,6 @@ import re
 
 from camara.access.actions import record
 from camara.core.errors import InputError, RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.tables import SPECS
 
@@ -23,7 +22,7 @@ _TABLES = (
 def grant_reader(tx: Tx, actor: str, name: str, password: str | None) -> None:
     """Safe to repeat, which is how a role gets its rights back after an upgrade or a restore."""
     if not re.fullmatch("(?!pg_)[a-z][a-z0-9_]{1,40}", name):
-        raise InputError(say("{!r} cannot be a role: use small letters, digits and _.", name))
+        raise InputError("{!r} cannot be a role: use small letters, digits and _.", name)
     role = tx.row(
         "SELECT shobj_description(oid, 'pg_authid') AS note FROM pg_roles WHERE rolname = :n",
         n=name,
@@ -32,7 +31,7 @@ def grant_reader(tx: Tx, actor: str, name: str, password: str | None) -> None:
         tx.run(f'CREATE ROLE "{name}" LOGIN')
         tx.run(f"COMMENT ON ROLE \"{name}\" IS '{_COMMENT}'")
     elif role.note != _COMMENT:
-        raise RefusedError(say("The role {} exists, and may be able to do more than read.", name))
+        raise RefusedError("The role {} exists, and may be able to do more than read.", name)
     if password:
         tx.set_role_password(name, password)
     views = tx.column(

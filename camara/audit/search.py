@@ -8,7 +8,6 @@ from decimal import Decimal
 
 from camara.core import typed
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.text import folded
 from camara.db.database import Tx
 from camara.registry.parties import parties
@@ -60,7 +59,7 @@ def search(tx: Tx, text: str, party: str | None = None) -> Sequence[Found]:
     letters, amount = folded(text), _amount(text)
     is_a_line = letters[:1] == "B" and letters[1:].isdigit()
     if len(letters) < SHORTEST and amount is None and not is_a_line:
-        raise InputError(say("Type at least {} letters or digits.", SHORTEST))
+        raise InputError("Type at least {} letters or digits.", SHORTEST)
     named = [
         key
         for key, each in parties(tx).items()

@@ -11,7 +11,6 @@ from decimal import Decimal
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 
@@ -50,7 +49,7 @@ def release_period(tx: Tx, context: Context, portfolio: str, period: str) -> Bac
     key = {"portfolio": portfolio, "period": period}
     closed = "SELECT FROM closed_period WHERE (portfolio, period) = (:portfolio, :period)"
     if not tx.rows(closed, **key):
-        raise NotFoundError(say("{} has not closed {}.", portfolio, period))
+        raise NotFoundError("{} has not closed {}.", portfolio, period)
     waiting = next((n for n in backdated_periods(tx, portfolio) if n.period == period), None)
     if waiting is None:
         return None

@@ -10,15 +10,12 @@ from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import hold_inputs
 from camara.settlement.closes import Close, times_closed
 from camara.settlement.periods import Period
-from camara.settlement.statements import (
-    Statement,
-)
+from camara.settlement.statements import Statement
 
 log = structlog.get_logger()
 
@@ -41,7 +38,7 @@ def close_next(
 ) -> Closed | None:
     """Returns nothing when every period up to `through` is closed. December brings its year."""
     if through.days.end > context.today:
-        raise RefusedError(say("{} has not ended: today is {}.", through, context.today))
+        raise RefusedError("{} has not ended: today is {}.", through, context.today)
     input_version = hold_inputs(tx)
     lock_ledger(tx, name)
     rulebook, done = context.rulebook(tx, name), closes(tx, name)
@@ -63,10 +60,8 @@ def _scheduled_day(context: Context, period: Period) -> date:
     scheduled = period.scheduled_on(context.rules, context.calendar)
     if scheduled > context.today:
         raise RefusedError(
-            say(
-                "The statement of {} cannot be backdated to {}, which is still to come.",
-                period,
-                scheduled,
-            )
+            "The statement of {} cannot be backdated to {}, which is still to come.",
+            period,
+            scheduled,
         )
     return scheduled

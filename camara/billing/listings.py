@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.parties import check_known
 
@@ -100,5 +99,5 @@ def statement_hash(tx: Tx, portfolio: str, fuec: str) -> str:
     sql = "SELECT xml FROM statement WHERE (portfolio, fuec) = (:portfolio, :fuec)"
     digest: str | None = tx.value(sql, portfolio=portfolio, fuec=fuec)
     if digest is None:
-        raise NotFoundError(say("There is no statement {}.", fuec))
+        raise NotFoundError("There is no statement {}.", fuec)
     return digest

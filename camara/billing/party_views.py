@@ -8,7 +8,6 @@ from camara.billing.listings import ListedStatement
 from camara.billing.open_items import PAST_DUE
 from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.contracts import accounts_in_use, trust_accounts
 
@@ -63,7 +62,7 @@ def statement_with(tx: Tx, party: str, folio: str) -> ListedStatement:
         folio=folio.upper(),
     )
     if not rows:
-        raise NotFoundError(say("You have no statement with the folio {!r}.", folio))
+        raise NotFoundError("You have no statement with the folio {!r}.", folio)
     return rows[0]
 
 

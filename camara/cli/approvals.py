@@ -8,6 +8,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Party, Portfolio, Reason, UserOption
+from camara.cli.output import listing
 
 if TYPE_CHECKING:
     from camara.access.requests import Request
@@ -23,7 +24,6 @@ Number = Annotated[int, typer.Argument(metavar="REQUEST", help="Its number.")]
 def list_accounts(format: FormatOption = Format.TABLE) -> None:
     """List each party's accounts, when they were verified or refused, and coming changes."""
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.payments.account_changes import Account, accounts_of_parties
 
     with installation() as here, here.database.snapshot() as tx:
@@ -94,7 +94,6 @@ def list_requests(format: FormatOption = Format.TABLE) -> None:
     """List the requests."""
     from camara.access.requests import requests
     from camara.cli.access import installation
-    from camara.cli.output import listing
 
     with installation() as here, here.database.snapshot() as tx:
         columns = ("number", "requested_on", "requested_by", "state", "decided_by", "summary")

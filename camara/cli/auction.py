@@ -8,6 +8,7 @@ import typer
 
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption
+from camara.cli.output import listing, note, print_json
 
 app = group("Award a long-term auction. It needs no database.")
 
@@ -31,7 +32,6 @@ def award(
     """Select the winning offers. Exits with 1 if the time limit stops the solver."""
     from camara.app.auctioning import CONTRACTS, award_files, save
     from camara.app.files import find_files
-    from camara.cli.output import listing, note, print_json
     from camara.config.rules import load_rules
     from camara.config.settings import load_settings
 
@@ -61,7 +61,6 @@ def award(
 
 
 def _show(found: dict[str, Any]) -> None:
-    from camara.cli.output import listing
 
     def offers(outcome: str, *without: str) -> list[dict[str, Any]]:
         chosen = (each for each in found["offers"] if each["outcome"] == outcome)

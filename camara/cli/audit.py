@@ -7,6 +7,7 @@ import typer
 
 from camara.cli.evidence import CheckpointOption, witness_in
 from camara.cli.options import Format, FormatOption, Portfolio
+from camara.cli.output import listing, note, print_json, table
 
 if TYPE_CHECKING:
     from camara.audit.position import Position
@@ -16,7 +17,6 @@ def position(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """Show who owes what, whose the cash is, and whether pesos and products are neutral."""
     from camara.audit import position as positions
     from camara.cli.access import reading
-    from camara.cli.output import listing, print_json
 
     with reading(portfolio) as request:
         found = positions.position(request.tx, request.context, request.portfolio)
@@ -32,7 +32,6 @@ def verify(checkpoint: CheckpointOption = None, format: FormatOption = Format.TA
     """Check every invariant. Exits with 1, naming the first entry at fault, if one fails."""
     from camara.audit import verification
     from camara.cli.access import installation
-    from camara.cli.output import listing, note
 
     with installation() as here, here.database.snapshot() as tx:
         findings = verification.verify(tx, witness_in(checkpoint))
@@ -58,7 +57,6 @@ def neutrality(found: "Position") -> str:
 
 
 def _show_position(found: "Position") -> None:
-    from camara.cli.output import listing, table
 
     closed = (
         f"closed through {found.closed_through}" if found.closed_through else "with nothing closed"

@@ -8,6 +8,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, UserOption
+from camara.cli.output import listing
 
 app = group("Backdated periods, which are not stamped, notified or overdue until released.")
 
@@ -17,7 +18,6 @@ def list_(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the periods that wait, with what releasing each would stamp and collect."""
     from camara.billing.backdated import Backdated, backdated_periods
     from camara.cli.access import reading
-    from camara.cli.output import listing
 
     with reading(portfolio) as request:
         found = backdated_periods(request.tx, request.portfolio)

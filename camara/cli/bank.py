@@ -9,14 +9,8 @@ import typer
 
 from camara.cli import options
 from camara.cli.groups import group
-from camara.cli.options import (
-    Format,
-    FormatOption,
-    Portfolio,
-    Reason,
-    UserOption,
-    day_option,
-)
+from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption, day_option
+from camara.cli.output import listing, note, print_json
 
 if TYPE_CHECKING:
     from camara.payments.reconciliation import Reconciliation
@@ -38,7 +32,6 @@ def sync() -> None:
     """Send the outbox, fetch the bank's files and reconcile. Exits with 1 if a person must act."""
     from camara.app.cases import bank as cases
     from camara.cli.access import perform_unattended
-    from camara.cli.output import note
     from camara.core.text import one_line
 
     result = perform_unattended(cases.sync)
@@ -64,7 +57,6 @@ def reconcile(
 ) -> None:
     """Go from the bank's balance to the ledger's, item by item. Exits with 1 if they disagree."""
     from camara.cli.access import reading
-    from camara.cli.output import listing, print_json
     from camara.payments import reconciliation
 
     with reading(portfolio) as request:
@@ -88,7 +80,6 @@ def lines(
 ) -> None:
     """List the trust account's lines, with what each was or why it waits."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.payments.suggestions import lines_with_suggestions
 
     with reading(portfolio) as request:
@@ -161,7 +152,6 @@ def files(
 ) -> None:
     """List the files received from the bank, and why any is quarantined."""
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.payments import inbox
 
     with installation() as here, here.database.snapshot() as tx:

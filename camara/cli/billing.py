@@ -15,6 +15,7 @@ from camara.cli.options import (
     Reason,
     UserOption,
 )
+from camara.cli.output import listing, note
 
 _LINE_COLUMNS = (
     "ful",
@@ -47,7 +48,6 @@ def ready(
     """List what is still missing before a period can close. Exits with 1 if anything is."""
     from camara.billing.readiness import readiness
     from camara.cli.access import installation, named
-    from camara.cli.output import listing, note
     from camara.settlement.periods import Period
 
     with installation() as here:
@@ -90,7 +90,6 @@ def settle(
     from camara.app.cases import billing as cases
     from camara.app.use_case import Caller, Machine
     from camara.cli.access import installation, named
-    from camara.cli.output import listing, note
     from camara.settlement.periods import Period
 
     last = Period.parse(through)
@@ -123,7 +122,6 @@ def lines(
     """List statement lines. A positive amount is paid to the party."""
     from camara.billing import listings
     from camara.cli.access import reading
-    from camara.cli.output import listing
 
     with reading(portfolio) as request:
         rows = listings.lines(request.tx, request.portfolio, period=period, party=party)
@@ -143,7 +141,6 @@ def statements(
     from camara.app.closing import save_statements
     from camara.billing import listings
     from camara.cli.access import reading
-    from camara.cli.output import listing, note
     from camara.core.messages import counted
 
     with reading(portfolio) as request:
@@ -166,7 +163,6 @@ def reissue(
     """Cancel a document that is not yet due and issue it again, with all that changes with it."""
     from camara.app.cases import billing as cases
     from camara.cli.access import perform
-    from camara.cli.output import listing
     from camara.rulebooks.monthly import reissuing
 
     wrong = reissuing.reissuable(fuf)

@@ -9,6 +9,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, UserOption
+from camara.cli.output import listing, note
 
 if TYPE_CHECKING:
     from camara.invoicing.receiving import Answer
@@ -23,7 +24,6 @@ def stamp(format: FormatOption = Format.TABLE) -> None:
     """Seal and stamp the house's invoices, notes and complements, and cancel those undone."""
     from camara.app.cases import billing as cases
     from camara.cli.access import perform_unattended
-    from camara.cli.output import listing, note
 
     result = perform_unattended(cases.stamp)
     listing(
@@ -57,7 +57,6 @@ def list_(portfolio: Portfolio, save: Save = None, format: FormatOption = Format
     """List each document's CFDI, and the house's complements."""
     from camara.app.invoicing import save_cfdis
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.invoicing.standing import documents_standing, others_issued
 
     with reading(portfolio) as request:
@@ -73,7 +72,6 @@ def uploads(save: Save = None, format: FormatOption = Format.TABLE) -> None:
     """List every file that parties have sent, with the reasons for any rejection."""
     from camara import archive
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.invoicing import standing
 
     with installation() as here, here.database.snapshot() as tx:
@@ -91,7 +89,6 @@ def uploads(save: Save = None, format: FormatOption = Format.TABLE) -> None:
 def complements(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the payment complements that parties owe the house."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.invoicing.standing import complements_owed
 
     with reading(portfolio) as request:
@@ -129,7 +126,6 @@ def notices(
 ) -> None:
     """List the notices to treasury, or to a party."""
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.notices import notices
 
     with installation() as here, here.database.snapshot() as tx:
@@ -137,7 +133,6 @@ def notices(
 
 
 def show_answers(format: Format, answers: Sequence["Answer"]) -> None:
-    from camara.cli.output import listing
     from camara.core.text import one_line
 
     rows = [

@@ -8,14 +8,8 @@ import typer
 
 from camara.cli import options
 from camara.cli.groups import group
-from camara.cli.options import (
-    Format,
-    FormatOption,
-    PartyOption,
-    Portfolio,
-    UserOption,
-    day_option,
-)
+from camara.cli.options import Format, FormatOption, PartyOption, Portfolio, UserOption, day_option
+from camara.cli.output import listing
 
 app = group("Deposits, letters of credit and corporate guarantees.")
 
@@ -36,7 +30,6 @@ def list_(
 ) -> None:
     """List what is held."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.risk import overview
     from camara.risk.collateral import valuing
 

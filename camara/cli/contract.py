@@ -12,6 +12,7 @@ from camara.cli.groups import group
 from camara.cli.novation import Contract, Reference, Start
 from camara.cli.novation import app as novation
 from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption
+from camara.cli.output import listing
 from camara.core import typed
 
 if TYPE_CHECKING:
@@ -36,7 +37,6 @@ Number = Annotated[int, typer.Argument(metavar="AMENDMENT", help="Its number.")]
 def changes(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the changes that have been approved."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.contracts.changes import changes
 
     with reading(portfolio) as request:
@@ -101,7 +101,6 @@ def vote(
 def amendments(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the amendments, with their votes."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.contracts import voting
 
     with reading(portfolio) as request:
@@ -188,7 +187,6 @@ def terminate(
 def penalties(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the penalties for termination, their instalments and their interest."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.contracts.penalties import COLUMNS, penalty_items
 
     with reading(portfolio) as request:

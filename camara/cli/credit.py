@@ -9,6 +9,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Party, PartyOption, UserOption
+from camara.cli.output import listing, print_json
 
 if TYPE_CHECKING:
     from camara.risk.credit.reports import Report
@@ -58,7 +59,6 @@ def show(party: Party, number: Number = None, format: FormatOption = Format.TABL
 def list_reports(party: PartyOption = None, format: FormatOption = Format.TABLE) -> None:
     """List the reports, and say which are in force."""
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.risk.credit.reports import reports
 
     with installation() as here, here.database.snapshot() as tx:
@@ -87,7 +87,6 @@ def certificate(
 
 
 def _print(found: "Report", format: Format, *, steps: bool) -> None:
-    from camara.cli.output import listing, print_json
     from camara.settlement.figures import Step
 
     if format == Format.JSON:
@@ -101,7 +100,6 @@ def _print(found: "Report", format: Format, *, steps: bool) -> None:
 
 
 def _print_workings(found: "Report") -> None:
-    from camara.cli.output import listing
 
     listing(Format.TABLE, _COLUMNS.split(), [found])
     print(

@@ -9,6 +9,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption
+from camara.cli.output import listing
 
 if TYPE_CHECKING:
     from camara.contracts.disputes import Dispute
@@ -36,7 +37,6 @@ def open_(
 def list_(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the disputes, with the stage that each has reached."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.contracts.disputes import COLUMNS, disputes
 
     with reading(portfolio) as request:
@@ -48,7 +48,6 @@ def list_(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 def show(portfolio: Portfolio, number: Number, format: FormatOption = Format.TABLE) -> None:
     """List a dispute's steps."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.contracts.disputes import STEP_COLUMNS, dispute, steps
 
     with reading(portfolio) as request:

@@ -9,15 +9,8 @@ import typer
 
 from camara.cli import options
 from camara.cli.groups import group
-from camara.cli.options import (
-    First,
-    Format,
-    FormatOption,
-    Last,
-    Portfolio,
-    UserOption,
-    days_from,
-)
+from camara.cli.options import First, Format, FormatOption, Last, Portfolio, UserOption, days_from
+from camara.cli.output import listing, note, print_json, table
 
 if TYPE_CHECKING:
     from camara.audit.checkpoints import Witness
@@ -50,7 +43,6 @@ def explain(
     """Show the formula, inputs, postings, CFDI and bank line behind a folio."""
     from camara.audit.explaining import explain as explaining
     from camara.cli.access import installation, named
-    from camara.cli.output import print_json
 
     with installation() as here, here.audit_snapshot() as tx:
         found = explaining.explain(tx, folio, portfolio and named(here, portfolio), every_row=hours)
@@ -72,7 +64,6 @@ def replay(
     """Recompute each statement from the inputs and rules of its day, and show any difference."""
     from camara.audit import replay as replaying
     from camara.cli.access import installation, named
-    from camara.cli.output import listing, note
     from camara.registry.contracts import trust_accounts
 
     with installation() as here, here.audit_snapshot() as tx:
@@ -153,7 +144,6 @@ def check(
 ) -> None:
     """Check an audit package, with no database. Exits with 1 if anything is wrong."""
     from camara.audit.package_check import check_package
-    from camara.cli.output import note
     from camara.core.text import one_line
 
     checked = check_package(
@@ -181,7 +171,6 @@ def log(
     """List who did what. The log is append-only."""
     from camara.access.actions import actions
     from camara.cli.access import installation
-    from camara.cli.output import listing
 
     with installation() as here, here.audit_snapshot() as tx:
         listing(
@@ -199,7 +188,6 @@ def witness_in(file: Path | None) -> "Witness | None":
 
 
 def _show_section(section: "Section") -> None:
-    from camara.cli.output import listing, table
 
     first = section.rows[0]
     if "step" in first:

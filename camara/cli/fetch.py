@@ -7,6 +7,7 @@ import typer
 
 from camara.cli.groups import group
 from camara.cli.options import First, Format, FormatOption, Last, days_from
+from camara.cli.output import listing
 
 app = group("Fetch market data, and import it.")
 
@@ -37,7 +38,6 @@ def indices(first: First, last: Last, format: FormatOption = Format.TABLE) -> No
 
 
 def _show(format: Format, loaded: Sequence[object]) -> None:
-    from camara.cli.output import listing
 
     columns = ("file", "rows", "added", "changed")
     listing(format, columns, loaded, empty="Nothing has been published for those days.")

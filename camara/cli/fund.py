@@ -6,6 +6,7 @@ from camara.cli import risk
 from camara.cli.collateral import Line, assign
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Party, PartyOption, Reason, UserOption
+from camara.cli.output import listing
 from camara.folios import MARKET
 
 app = group("The daily market's working-capital fund, defaults and bad debts.")
@@ -15,7 +16,6 @@ app = group("The daily market's working-capital fund, defaults and bad debts.")
 def status(format: FormatOption = Format.TABLE) -> None:
     """Show what the fund has, what it has advanced, and what is not covered."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.rulebooks.daily import fund
 
     with reading(MARKET) as request:
@@ -27,7 +27,6 @@ def status(format: FormatOption = Format.TABLE) -> None:
 def standing(party: PartyOption = None, format: FormatOption = Format.TABLE) -> None:
     """List each participant's guarantee, its defaults, and the measures that they have brought."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.registry.parties import check_known
     from camara.rulebooks.daily import fund
 
@@ -62,7 +61,6 @@ def bad_debt(party: Party, reason: Reason, user: UserOption = None) -> None:
 def bad_debts(format: FormatOption = Format.TABLE) -> None:
     """List the bad debts, with the price of each and what is still to be charged."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.rulebooks.daily import fund
     from camara.rulebooks.daily.bad_debt import bad_debts as declared
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from camara.cli.options import Format, FormatOption
+from camara.cli.output import listing, note, print_json
 
 _ROWS_SHOWN = 20
 
@@ -20,7 +21,6 @@ def inspect(
     """Say what a file holds, storing nothing and needing no database."""
     from camara.app import inspecting
     from camara.app.files import source_at
-    from camara.cli.output import print_json
     from camara.config.settings import load_settings
 
     found = inspecting.inspect(source_at(file), load_settings())
@@ -47,7 +47,6 @@ def import_(
     from camara.app.cases import inputs as cases
     from camara.app.files import find_files
     from camara.cli.access import perform_unattended
-    from camara.cli.output import listing, note
 
     found = find_files(paths)
     imported = perform_unattended(cases.import_files, found.sources, again=again)
@@ -83,7 +82,6 @@ def templates(
 
 
 def _show_table(found: dict[str, Any], format: Format) -> None:
-    from camara.cli.output import listing
     from camara.core.messages import counted
 
     rows = found["rows"]
@@ -97,7 +95,6 @@ def _show_table(found: dict[str, Any], format: Format) -> None:
 
 
 def _show_statements(found: dict[str, Any], format: Format) -> None:
-    from camara.cli.output import listing
     from camara.core.text import one_line
 
     columns = ("date", "amount", "text")
@@ -117,19 +114,16 @@ def _show_statements(found: dict[str, Any], format: Format) -> None:
 
 
 def _show_statuses(found: dict[str, Any], format: Format) -> None:
-    from camara.cli.output import listing
 
     listing(format, ("level", "id", "code", "outcome", "reason"), found["statuses"])
 
 
 def _show_cfdi(found: dict[str, Any], format: Format) -> None:
-    from camara.cli.output import listing
 
     listing(format, list(found), [found])
 
 
 def _show_daily_statement(found: dict[str, Any], format: Format) -> None:
-    from camara.cli.output import listing, note
     from camara.core.messages import counted
     from camara.core.text import one_line
 

@@ -6,6 +6,7 @@ import typer
 
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption
+from camara.cli.output import listing
 
 if TYPE_CHECKING:
     from camara.jobs.scheduler import Line
@@ -36,7 +37,6 @@ def serve(
 @app.callback(invoke_without_command=True, no_args_is_help=False)
 def show(typed: typer.Context, format: FormatOption = Format.TABLE) -> None:
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.jobs.scheduler import overview
 
     if typed.invoked_subcommand is None:
@@ -47,7 +47,6 @@ def show(typed: typer.Context, format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def run(format: FormatOption = Format.TABLE) -> None:
     """Do what is due or has failed, once, as from cron. Exits with 1 if a job fails."""
-    from camara.cli.output import listing
 
     lines = _run_due(retry_now=True)
     listing(format, _COLUMNS, lines, empty="Nothing is due.")
@@ -63,7 +62,6 @@ def history(
     """List what ran, oldest first."""
     from camara.app import job_runs
     from camara.cli.access import installation
-    from camara.cli.output import listing
 
     with installation() as here, here.database.snapshot() as tx:
         listing(

@@ -7,6 +7,7 @@ from typing import Annotated
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, PartyOption
+from camara.cli.output import listing
 
 app = group("The daily market's operating days and summaries.")
 
@@ -15,7 +16,6 @@ app = group("The daily market's operating days and summaries.")
 def days(format: FormatOption = Format.TABLE) -> None:
     """Show whether each operating day's charges net to zero."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.folios import MARKET
     from camara.rulebooks.daily.days import MarketDay, market_days
 
@@ -32,7 +32,6 @@ def summary(
 ) -> None:
     """Show what each participant was billed, paid and was paid on a day."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.folios import MARKET
     from camara.rulebooks.daily.summary import COLUMNS, daily_summary
 
@@ -46,7 +45,6 @@ def summary(
 def behind(format: FormatOption = Format.TABLE) -> None:
     """List who has not paid, or not sent a CFDI, by its Wednesday."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.folios import MARKET
     from camara.rulebooks.daily import summary
 

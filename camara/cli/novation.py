@@ -12,6 +12,7 @@ from camara.cli import options
 from camara.cli.approvals import show_request
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, UserOption
+from camara.cli.output import listing, note
 from camara.core import typed
 from camara.core.calendar import Month
 
@@ -109,7 +110,6 @@ def balance(
 def status(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List each contract's consent and opening balance."""
     from camara.cli.access import reading
-    from camara.cli.output import listing, note
     from camara.contracts.consents import Joining, find_novation
 
     with reading(portfolio) as request:

@@ -9,11 +9,6 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
 from camara.cli.options import Format
 from camara.core.text import inert, one_line
 
@@ -45,6 +40,11 @@ def table(
     headers: Sequence[str], rows: Sequence[Sequence[object]], footer: Sequence[object] = ()
 ) -> None:
     """As wide as it needs to be: a cut amount or folio is worse than a long line."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     drawn = Table(
         box=box.SIMPLE_HEAD,
         show_edge=False,

@@ -7,13 +7,13 @@ import typer
 
 from camara.cli import options
 from camara.cli.options import Format, FormatOption
+from camara.cli.output import listing
 
 
 def today(format: FormatOption = Format.TABLE) -> None:
     """List what needs treasury today."""
     from camara.app.today import tasks
     from camara.cli.access import installation
-    from camara.cli.output import listing
 
     with installation() as here, here.database.snapshot() as tx:
         found = tasks(tx, here.context())
@@ -29,7 +29,6 @@ def search(
     """Find statements, documents, lines and transfers by folio, name or amount."""
     from camara.audit.search import search as find
     from camara.cli.access import installation
-    from camara.cli.output import listing
 
     with installation() as here, here.database.snapshot() as tx:
         columns = ("kind", "portfolio", "folio", "party", "date", "amount")
@@ -39,7 +38,6 @@ def search(
 def contracts(format: FormatOption = Format.TABLE) -> None:
     """List the public register of contracts."""
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.registry.register import Registered, register
 
     with installation() as here, here.database.snapshot() as tx:

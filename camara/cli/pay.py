@@ -8,14 +8,8 @@ import typer
 
 from camara.cli import options
 from camara.cli.groups import group
-from camara.cli.options import (
-    Format,
-    FormatOption,
-    Portfolio,
-    Reason,
-    UserOption,
-    day_option,
-)
+from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption, day_option
+from camara.cli.output import listing, note, print_json
 from camara.core.errors import RefusedError
 
 if TYPE_CHECKING:
@@ -39,7 +33,6 @@ def plan(
     """Plan a run of what is due, and say why each other document is left out."""
     from camara.app.cases import paying as cases
     from camara.cli.access import perform
-    from camara.cli.output import listing, note, print_json
     from camara.payments.orders import order_rows
 
     planned, warnings = perform(user, cases.plan_run, portfolio, on)
@@ -84,7 +77,6 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Send an approved run to the bank. Repeating this never sends it twice."""
     from camara.app.cases import paying as cases
     from camara.cli.access import perform
-    from camara.cli.output import note
 
     sent = perform(user, cases.send_run, portfolio, run)
     _show(_unless_void(sent.run))
@@ -104,7 +96,6 @@ def status(
 ) -> None:
     """List the orders, and where each stands."""
     from camara.cli.access import reading
-    from camara.cli.output import listing, note
     from camara.payments.orders import order_rows, read_run, runs
     from camara.payments.outbox import why_queued
     from camara.payments.refunds import refunds_in
@@ -198,7 +189,6 @@ def _unless_void(run: "Run") -> "Run":
 
 
 def _show(run: "Run", refunds: Sequence["Refund"] = ()) -> None:
-    from camara.cli.output import listing
     from camara.payments.orders import order_rows
 
     approval = f", approved by {run.approved_by}" if run.approved_by else ""

@@ -8,6 +8,7 @@ import typer
 
 from camara.cli import options
 from camara.cli.options import Format, FormatOption, Portfolio, UserOption
+from camara.cli.output import listing
 
 Year = Annotated[int, typer.Option(min=2000, max=2150, metavar="YYYY", help="The calendar year.")]
 
@@ -37,7 +38,6 @@ def advance(
 def obligations(portfolio: Portfolio, year: Year, format: FormatOption = Format.TABLE) -> None:
     """List the products that each seller owes in a year, with its deferred and missing CELs."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.rulebooks.long_term import products
 
     with reading(portfolio) as request:
@@ -59,7 +59,6 @@ def schedules(
 ) -> None:
     """Write the bilateral transactions from each seller to the house, and on to each buyer."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.risk.defaults.suspensions import redirected
     from camara.rulebooks.long_term import products
     from camara.settlement.long_term.schedules import Transfer

@@ -15,16 +15,8 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO, TextIO, cast
 import typer
 
 from camara.cli.groups import group
-from camara.cli.options import (
-    Format,
-    Party,
-    PartyOption,
-    Portfolio,
-    day,
-    day_option,
-    parser,
-    text,
-)
+from camara.cli.options import Format, Party, PartyOption, Portfolio, day, day_option, parser, text
+from camara.cli.output import listing, note, table
 from camara.core import typed
 
 if TYPE_CHECKING:
@@ -171,7 +163,6 @@ def journal(
     """Search the journal. Each entry that matches is shown whole."""
     from camara.audit.journal_query import Search, search_journal
     from camara.cli.access import auditing
-    from camara.cli.output import note
 
     search = Search(folio, party, account, start, to, amount, actor, known_at)
     with auditing(portfolio) as request:
@@ -224,7 +215,6 @@ def _deliver(report: "Report", format: Shape, output: Path | None) -> None:
 
 
 def _print(report: "Report", format: Format) -> None:
-    from camara.cli.output import listing, table
 
     if format != Format.TABLE:
         named = (dict(zip(report.columns, row, strict=True)) for row in report.rows)

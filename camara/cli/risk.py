@@ -12,14 +12,8 @@ import typer
 from camara.cli import options
 from camara.cli.collateral import Contract, Line, assign
 from camara.cli.groups import group
-from camara.cli.options import (
-    Format,
-    FormatOption,
-    Portfolio,
-    Reason,
-    UserOption,
-    day_option,
-)
+from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption, day_option
+from camara.cli.output import listing, note, print_json, table
 from camara.core import typed
 from camara.core.calendar import Month
 
@@ -73,7 +67,6 @@ def exposure(portfolio: Portfolio, on: On = None, format: FormatOption = Format.
 def calls(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the calls for collateral."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.risk.defaults import monitoring
 
     with reading(portfolio) as request:
@@ -85,7 +78,6 @@ def calls(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 def defaults(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the defaults, with what is advanced, uncovered and still to be restored."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.risk.overview import Standing, standings
 
     with reading(portfolio) as request:
@@ -97,7 +89,6 @@ def defaults(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 def defaulters(format: FormatOption = Format.TABLE) -> None:
     """Print the public list of defaulters."""
     from camara.cli.access import installation
-    from camara.cli.output import listing
     from camara.risk.defaults.defaults import public_list
 
     with installation() as here, here.database.snapshot() as tx:
@@ -122,7 +113,6 @@ def draw(
     from camara.app.cases import risk as cases
     from camara.cli.access import perform
     from camara.cli.approvals import show_request
-    from camara.cli.output import note
     from camara.core.money import rounded
     from camara.risk.defaults.waterfall import Layer
 
@@ -136,7 +126,6 @@ def draw(
 def draws(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List each draw's parts. One that has a reference is still awaited from the bank."""
     from camara.cli.access import reading
-    from camara.cli.output import listing
     from camara.risk.overview import draw_parts
 
     with reading(portfolio) as request:
@@ -231,7 +220,6 @@ def stress(
 ) -> None:
     """Show which layer would pay what, and who would lose how much. It posts nothing."""
     from camara.cli.access import reading
-    from camara.cli.output import listing, print_json, table
     from camara.risk.collateral.valuing import valuer_of
     from camara.risk.defaults.stress import stress as run
 
@@ -263,7 +251,6 @@ def stress(
 
 
 def _with_gaps(format: Format, kind: Any, rows: Sequence[Any]) -> None:
-    from camara.cli.output import listing, note
 
     listing(format, [each.name for each in fields(kind) if each.name != "missing"], rows)
     for gap in dict.fromkeys(line for each in rows for line in each.missing.splitlines()):

@@ -9,6 +9,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, PartyOption, Portfolio
+from camara.cli.output import listing
 
 app = group("Play the parties, at a sandbox's simulated bank and PAC.")
 
@@ -42,7 +43,6 @@ def pay(portfolio: Portfolio, party: PartyOption = None) -> None:
     """Have the parties pay all that they owe, and fetch the bank's statement."""
     from camara.app.exchange import sync
     from camara.cli.access import installation, named
-    from camara.cli.output import listing
     from camara.sandbox.payers import debts, deposit
     from camara.sandbox.services import sandbox_bank, with_bank
 

@@ -8,6 +8,7 @@ import typer
 from camara.cli import options
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, UserOption
+from camara.cli.output import listing
 
 app = group("Named users. Once there is an administrator, only one may change them.")
 tokens = group("Your tokens for the API.")
@@ -40,7 +41,6 @@ def list_(format: FormatOption = Format.TABLE) -> None:
     """List the users."""
     from camara.access.users import users
     from camara.cli.access import installation
-    from camara.cli.output import listing
 
     with installation() as here, here.database.snapshot() as tx:
         columns = ("name", "role", "party", "disabled", "has_authenticator", "certificate")
@@ -140,7 +140,6 @@ def list_tokens(user: UserOption = None, format: FormatOption = Format.TABLE) ->
     """List your tokens."""
     from camara.access import logins
     from camara.cli.access import installation, log_in
-    from camara.cli.output import listing
 
     with installation() as here:
         person, columns = (

@@ -109,14 +109,14 @@ def _passed(
 ) -> tuple[voting.Amendment, Seller | Buyer]:
     found = voting.amendment(tx, context, portfolio.name, number)
     if found.state != voting.CARRIED:
-        raise RefusedError(say("Amendment {} cannot be enacted: it is {!t}.", number, found.state))
+        raise RefusedError("Amendment {} cannot be enacted: it is {!t}.", number, found.state)
     start = Month.of(found.valid_from)
     holder = changes.changeable(tx, context, portfolio, int(found.contract), start)
     if found.after != found.before:
         changes.check_no_later_change(holder, start)
         if changes.terms_of(holder, start) != found.before:
             raise RefusedError(
-                say("Contract {} has changed since the vote. Propose it again.", found.contract)
+                "Contract {} has changed since the vote. Propose it again.", found.contract
             )
     return found, holder
 
@@ -126,11 +126,11 @@ def _amended(
 ) -> dict[str, Decimal]:
     for name, value in given.items():
         if name not in before:
-            raise InputError(say("This contract has no {}. It has: {}.", name, ", ".join(before)))
+            raise InputError("This contract has no {}. It has: {}.", name, ", ".join(before))
         if value < 0:
-            raise InputError(say("{} cannot be {}.", name, plain(value)))
+            raise InputError("{} cannot be {}.", name, plain(value))
     if given.get("reference_value") == 0:
-        raise InputError(say("A buyer leaves by assignment or termination, not by a share of 0."))
+        raise InputError("A buyer leaves by assignment or termination, not by a share of 0.")
     after = {**before, **given}
     if votes.PRICE in before and votes.PRICE not in given:
         after[votes.PRICE] = votes.at_same_unit_prices(before, after, context.rules)

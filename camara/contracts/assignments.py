@@ -51,7 +51,7 @@ def request_assignment(
 ) -> cover.Asked:
     """The assignee gets its contract number now, with nothing in it, to lodge collateral on."""
     if not 0 < percent <= 100:
-        raise InputError(say("A percentage must be above 0 and up to 100."))
+        raise InputError("A percentage must be above 0 and up to 100.")
     plan = _planned(tx, context, name, contract, assignee, start, percent, reason)
     obstacle = cover.rehearse(tx, context, name, plan.inputs, start, plan.new_contract)
     summary = say(
@@ -130,9 +130,9 @@ def _moved_plant(
     if share < 1:
         left = seller_change(assignor.contract, start, "amended", **kept)
         if any(terms[each] and not (given[each] and kept[each]) for each in terms):
-            raise RefusedError(say("That percentage leaves one side with none of a product."))
+            raise RefusedError("That percentage leaves one side with none of a product.")
     elif assignor.begins == start.first_day:
-        raise RefusedError(say("Contract {:03} only begins in {}.", assignor.contract, start))
+        raise RefusedError("Contract {:03} only begins in {}.", assignor.contract, start)
     else:
         left = seller_change(assignor.contract, start, "assigned", assignee=number)
     [signed] = _copied(tx, name, "seller_contracts", assignor, number)

@@ -42,7 +42,7 @@ def contract_of(portfolio: Portfolio, contract: int) -> Seller | Buyer:
     for each in both:
         if each.contract == contract:
             return each
-    raise NotFoundError(say("{} has no contract {:03}.", portfolio.name, contract))
+    raise NotFoundError("{} has no contract {:03}.", portfolio.name, contract)
 
 
 def changeable(
@@ -51,9 +51,9 @@ def changeable(
     """The contract, if it is in force in that month, and the month is still open."""
     found, day = contract_of(portfolio, contract), start.first_day
     if is_closed(tx, portfolio.name, start):
-        raise RefusedError(say("{} is closed, and a closed month keeps its terms.", start))
+        raise RefusedError("{} is closed, and a closed month keeps its terms.", start)
     if portfolio.first_settled is None:
-        raise RefusedError(say("The contracts of {} wait for their novation.", portfolio.name))
+        raise RefusedError("The contracts of {} wait for their novation.", portfolio.name)
     if isinstance(found, Seller):
         in_force = found.begins <= day < found.term(context.rules, CELS).end
         ended = found.ends < date.max
@@ -61,9 +61,9 @@ def changeable(
         in_force = bool(found.reference_value(start))
         ended = contract in terminated(tx, portfolio.name)
     if ended:
-        raise RefusedError(say("Contract {:03} has already been ended.", contract))
+        raise RefusedError("Contract {:03} has already been ended.", contract)
     if not in_force:
-        raise RefusedError(say("Contract {:03} is not in force in {}.", contract, start))
+        raise RefusedError("Contract {:03} is not in force in {}.", contract, start)
     return found
 
 
@@ -72,27 +72,23 @@ def check_no_later_change(contract: Seller | Buyer, start: Month) -> None:
     dated = contract.amendments if isinstance(contract, Seller) else contract.reference_values
     if dated and dated[-1][0] > start.first_day:
         raise RefusedError(
-            say(
-                "Contract {:03} already changes in {}, so another change cannot start before that.",
-                contract.contract,
-                Month.of(dated[-1][0]),
-            )
+            "Contract {:03} already changes in {}, so another change cannot start before that.",
+            contract.contract,
+            Month.of(dated[-1][0]),
         )
 
 
 def check_successor(tx: Tx, contract: Seller | Buyer, party: str) -> None:
     check_known(tx, party)
     if party == contract.party:
-        raise RefusedError(say("Contract {:03} is already held by {}.", contract.contract, party))
+        raise RefusedError("Contract {:03} is already held by {}.", contract.contract, party)
     if (parties(tx)[party].kind == "GEN") != isinstance(contract, Seller):
-        raise RefusedError(
-            say("{} cannot take it: a seller is of kind GEN, and a buyer is not.", party)
-        )
+        raise RefusedError("{} cannot take it: a seller is of kind GEN, and a buyer is not.", party)
 
 
 def check_unchanged(request: Request, content: Cells) -> None:
     if not requests.is_unchanged(request, content):
-        raise RefusedError(say("Its figures have changed since. Decline this, and ask again."))
+        raise RefusedError("Its figures have changed since. Decline this, and ask again.")
 
 
 def is_closed(tx: Tx, name: str, month: Month) -> bool:

@@ -8,7 +8,6 @@ from camara.access.actions import record
 from camara.context import Context
 from camara.contracts.changes import contract_of
 from camara.core.errors import InputError, RefusedError
-from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -68,9 +67,9 @@ def find_novation(tx: Tx, context: Context, name: str) -> Novation | None:
 def under_way(tx: Tx, context: Context, name: str) -> Novation:
     found = find_novation(tx, context, name)
     if found is None:
-        raise RefusedError(say("No novation of {} has been started.", name))
+        raise RefusedError("No novation of {} has been started.", name)
     if not found.is_alive:
-        raise RefusedError(say("The novation of {} is over: it is {!t}.", name, found.state))
+        raise RefusedError("The novation of {} is over: it is {!t}.", name, found.state)
     return found
 
 
@@ -92,17 +91,15 @@ def record_consent(
         if known and int(each.contract) == contract and each.date:
             if (each.consents, each.date, each.reference) == (consents, given_on, reference):
                 return known
-            raise RefusedError(
-                say("Contract {:03} has already answered, on {}.", contract, each.date)
-            )
+            raise RefusedError("Contract {:03} has already answered, on {}.", contract, each.date)
     if given_on > context.today:
-        raise InputError(say("{} is still to come.", given_on))
+        raise InputError("{} is still to come.", given_on)
     # A paper signed in time counts, though it is recorded after the deadline.
     novation = under_way(tx, replace(context, today=given_on), name)
     if isinstance(holder, Seller) and (
         novation.state == AWAITS_BUYERS or given_on < _last(novation.contracts, "buyer")
     ):
-        raise RefusedError(say("A seller answers only once every buyer has consented."))
+        raise RefusedError("A seller answers only once every buyer has consented.")
     answer = {"consents": consents, "given_on": given_on, "reference": reference}
     tx.insert(
         "novation_consent", portfolio=name, novation=novation.number, contract=contract, **answer

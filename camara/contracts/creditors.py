@@ -21,9 +21,9 @@ def record_notice(
     """Returns the first day on which that notice lets the contract end."""
     lock_ledger(tx, name)
     if not isinstance(contract_of(read_portfolio(tx, name), contract), Seller):
-        raise RefusedError(say("Contract {:03} is not a seller's.", contract))
+        raise RefusedError("Contract {:03} is not a seller's.", contract)
     if given_on > context.today:
-        raise InputError(say("{} is still to come.", given_on))
+        raise InputError("{} is still to come.", given_on)
     notice = {"contract": contract, "given_on": given_on, "reference": reference}
     if tx.run(
         "INSERT INTO creditors_notice VALUES (:name, :contract, :given_on, :reference) "
@@ -38,13 +38,9 @@ def record_notice(
 def check_notified(tx: Tx, context: Context, name: str, contract: int, ends_on: date) -> None:
     earliest = _notice_runs_to(tx, context, name, contract)
     if earliest is None:
-        raise RefusedError(
-            say("Record the notice to the creditors of contract {:03} first.", contract)
-        )
+        raise RefusedError("Record the notice to the creditors of contract {:03} first.", contract)
     if ends_on < earliest:
-        raise RefusedError(
-            say("Its creditors have until {}, so it cannot end before that.", earliest)
-        )
+        raise RefusedError("Its creditors have until {}, so it cannot end before that.", earliest)
 
 
 def late_plants(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[str]:

@@ -92,7 +92,7 @@ def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Dispute
     for each in disputes(tx, name, party):
         if each.number == number:
             return each
-    raise NotFoundError(say("{} has no dispute {}.", name, number))
+    raise NotFoundError("{} has no dispute {}.", name, number)
 
 
 def steps(tx: Tx, name: str, number: int, party: str | None = None) -> list[DisputeStep]:
@@ -113,14 +113,14 @@ def open_dispute(
 ) -> Dispute:
     """A participant disputes only its own folios. One already in dispute gives that dispute."""
     if not claim:
-        raise InputError(say("Say what is disputed."))
+        raise InputError("Say what is disputed.")
     owners = [
         each
         for each in tx.rows(_OWNER, folio=folio)
         if context.party in (None, each.party) and portfolio in (None, each.portfolio)
     ]
     if not owners:
-        raise NotFoundError(say("There is no statement, document or line {!r}.", folio))
+        raise NotFoundError("There is no statement, document or line {!r}.", folio)
     name, party = owners[0]
     lock_ledger(tx, name)
     for each in disputes(tx, name, party):
@@ -144,15 +144,15 @@ def advance(
 ) -> Dispute:
     """To a later stage, or to a deadline that the parties have agreed for the same one."""
     if stage not in STAGES:
-        raise InputError(say("Expected one of: {}.", ", ".join(STAGES)))
+        raise InputError("Expected one of: {}.", ", ".join(STAGES))
     lock_ledger(tx, name)
     found = _still_open(dispute(tx, name, number))
     if STAGES.index(stage) < STAGES.index(found.stage):
-        raise RefusedError(say("Dispute {} cannot go back from {!t}.", number, found.stage))
+        raise RefusedError("Dispute {} cannot go back from {!t}.", number, found.stage)
     if stage == found.stage and due_on in (None, found.due_on):
         return found
     if due_on and due_on < context.today:
-        raise InputError(say("{} has already passed.", due_on))
+        raise InputError("{} has already passed.", due_on)
     return _step(tx, context, name, number, stage, remarks, due_on or _due(context, stage))
 
 
@@ -182,7 +182,7 @@ def resolve(
     _still_open(found)
     # An import may lock every ledger, in order, so this one's is taken only after it.
     if correct and not any(each.added + each.changed for each in correct()):
-        raise RefusedError(say("These files change no input, so they would correct nothing."))
+        raise RefusedError("These files change no input, so they would correct nothing.")
     lock_ledger(tx, name)
     _still_open(dispute(tx, name, number))
     version = current_version(tx) if correct else None
@@ -203,7 +203,7 @@ def notify_deadlines(tx: Tx, context: Context, name: str) -> None:
 
 def _still_open(found: Dispute) -> Dispute:
     if not found.is_open:
-        raise RefusedError(say("Dispute {} is over: it is {!t}.", found.number, found.stage))
+        raise RefusedError("Dispute {} is over: it is {!t}.", found.number, found.stage)
     return found
 
 

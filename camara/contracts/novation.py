@@ -33,7 +33,7 @@ def start_novation(tx: Tx, context: Context, name: str) -> Novation:
         return known
     _check_new(tx, name)
     if not (portfolio.sellers and portfolio.buyers):
-        raise RefusedError(say("Import the sellers' and buyers' contracts of {} first.", name))
+        raise RefusedError("Import the sellers' and buyers' contracts of {} first.", name)
     rows = [
         seller_change(s.contract, Month.of(s.offered_cod), "reserved") for s in portfolio.sellers
     ]
@@ -45,25 +45,18 @@ def start_novation(tx: Tx, context: Context, name: str) -> Novation:
 
 
 def set_opening_balance(
-    tx: Tx,
-    context: Context,
-    name: str,
-    contract: int,
-    amount: Decimal,
-    deferred_mwh: Decimal,
+    tx: Tx, context: Context, name: str, contract: int, amount: Decimal, deferred_mwh: Decimal
 ) -> None:
     """A positive amount is owed to the party. It replaces the one given before."""
     lock_ledger(tx, name)
     under_way(tx, context, name)
     holder = changes.contract_of(read_portfolio(tx, name), contract)
     if amount != rounded(amount):
-        raise InputError(say("{} has a fraction of a centavo.", amount))
+        raise InputError("{} has a fraction of a centavo.", amount)
     if deferred_mwh < 0 or (
         deferred_mwh and not (isinstance(holder, Seller) and holder.is_metered)
     ):
-        raise InputError(
-            say("Deferred energy is 0 or more, and only an intermittent plant has any.")
-        )
+        raise InputError("Deferred energy is 0 or more, and only an intermittent plant has any.")
     values = {"contract": contract, "amount": rounded(amount), "deferred_mwh": deferred_mwh}
     tx.run(
         "INSERT INTO opening_balance VALUES (:name, :contract, :amount, :deferred_mwh) "
@@ -113,13 +106,11 @@ def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation
     _check_new(tx, name)
     if novation.state != AGREED:
         awaited = ", ".join(each.contract for each in novation.contracts if not each.consents)
-        raise RefusedError(say("These contracts have not consented: {}.", awaited))
+        raise RefusedError("These contracts have not consented: {}.", awaited)
     if start < Month.of(novation.last_consent):
-        raise RefusedError(
-            say("It cannot start before the last consent, of {}.", novation.last_consent)
-        )
+        raise RefusedError("It cannot start before the last consent, of {}.", novation.last_consent)
     if net := total(each.opening_balance for each in novation.contracts):
-        raise RefusedError(say("The opening balances must net to zero, and they leave {:,}.", net))
+        raise RefusedError("The opening balances must net to zero, and they leave {:,}.", net)
     opening = {c.contract: [c.party, c.opening_balance, c.deferred_mwh] for c in novation.contracts}
     return novation, {"portfolio": name, "start": str(start), "opening": opening}
 
@@ -127,7 +118,7 @@ def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation
 def _check_new(tx: Tx, name: str) -> None:
     changed = tx.value("SELECT true FROM contract_change WHERE portfolio = :p LIMIT 1", p=name)
     if changed or closes(tx, name):
-        raise RefusedError(say("The house already administers {}, so it cannot be novated.", name))
+        raise RefusedError("The house already administers {}, so it cannot be novated.", name)
 
 
 def _opening_item(context: Context, each: Joining, day: date) -> OpenItem:

@@ -136,16 +136,14 @@ def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: dat
 def _check_terms(context: Context, ended: Seller | Buyer, ending: Ending) -> None:
     most = context.rules.contracts.termination.most_instalments
     if not 1 <= ending.instalments <= most:
-        raise InputError(say("A penalty is paid in 1 to {} instalments.", most))
+        raise InputError("A penalty is paid in 1 to {} instalments.", most)
     takers = bool(ending.substitute) + bool(ending.holder)
     if isinstance(ended, Seller) and takers:
-        raise InputError(say("Only a buyer has a substitute or a holder."))
+        raise InputError("Only a buyer has a substitute or a holder.")
     if isinstance(ended, Buyer) and takers != 1:
         raise InputError(
-            say(
-                "The sellers must still be paid for its share. Name either a substitute buyer, or "
-                "a holder who sells it in the market."
-            )
+            "The sellers must still be paid for its share. Name either a substitute buyer, or "
+            "a holder who sells it in the market."
         )
 
 
@@ -154,7 +152,7 @@ def _check_seller(
 ) -> None:
     day = Month.parse(ending.start).first_day
     if seller.begins == day:
-        raise RefusedError(say("Contract {:03} only begins in {}.", seller.contract, ending.start))
+        raise RefusedError("Contract {:03} only begins in {}.", seller.contract, ending.start)
     if ending.at_fault:
         creditors.check_notified(tx, context, portfolio.name, seller.contract, day)
         if ending.instalments > 1:

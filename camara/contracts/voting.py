@@ -13,7 +13,6 @@ from camara.contracts.arithmetic.votes import Tally, tally
 from camara.contracts.changes import is_closed
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
-from camara.core.messages import say
 from camara.core.money import plain, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -93,7 +92,7 @@ def amendment(tx: Tx, context: Context, name: str, number: int) -> Amendment:
     for each in amendments(tx, context, name):
         if each.number == number:
             return each
-    raise NotFoundError(say("{} has no amendment {}.", name, number))
+    raise NotFoundError("{} has no amendment {}.", name, number)
 
 
 def amendments_for(tx: Tx, context: Context, party: str) -> list[tuple[Amendment, list[int]]]:
@@ -119,17 +118,13 @@ def vote(
     buyers = read_portfolio(tx, name).buyers
     own = [b.contract for b in buyers if b.party == party and b.contract in found.weights]
     if not own:
-        raise RefusedError(say("{} has no vote on amendment {}.", party, number))
+        raise RefusedError("{} has no vote on amendment {}.", party, number)
     if own[0] in found.votes:
         if found.votes[own[0]] != in_favour:
-            raise RefusedError(
-                say("{} has already voted the other way, and a vote is final.", party)
-            )
+            raise RefusedError("{} has already voted the other way, and a vote is final.", party)
         return found
     if not found.is_alive or context.today > found.vote_by:
-        raise RefusedError(
-            say("The vote on amendment {} is over: it is {!t}.", number, found.state)
-        )
+        raise RefusedError("The vote on amendment {} is over: it is {!t}.", number, found.state)
     cast = {
         "party": party,
         "in_favour": in_favour,

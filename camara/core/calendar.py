@@ -8,7 +8,6 @@ from functools import cache
 from zoneinfo import ZoneInfo
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 DAY = timedelta(days=1)
 MEXICO_CITY = "America/Mexico_City"
@@ -52,7 +51,7 @@ class Month:
     def parse(cls, text: str) -> "Month":
         found = re.fullmatch(r"((?:19|2[01])[0-9]{2})-(0[1-9]|1[0-2])", text)
         if not found:
-            raise InputError(say("{!r} is not a month: write it as YYYY-MM, such as 2016-11", text))
+            raise InputError("{!r} is not a month: write it as YYYY-MM, such as 2016-11", text)
         return cls(int(found[1]), int(found[2]))
 
     def __str__(self) -> str:

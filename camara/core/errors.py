@@ -10,7 +10,10 @@ _MAX_SHOWN_CHARACTERS = 60
 
 
 class CamaraError(Exception):
-    """Carries a message that names the cause, fit to be shown with no traceback."""
+    """Carries a message that names the cause, given as to `say`, and fit to be shown as it is."""
+
+    def __init__(self, id: str, /, *values: object) -> None:
+        super().__init__(say(id, *values))
 
 
 class InputError(CamaraError):

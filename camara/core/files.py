@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import BinaryIO
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 
 @contextmanager
 def whole_file(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
     """What is written takes the file's name, replacing any other, only if all goes well."""
     if path.exists() and not path.is_file():
-        raise InputError(say("{} is a folder or a device. Name a file.", path))
+        raise InputError("{} is a folder or a device. Name a file.", path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".camara-{secrets.token_hex(8)}.part")
     try:
@@ -28,7 +27,7 @@ def whole_file(path: Path, mode: int = 0o666) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise InputError(say("{} cannot be written: {}.", path, error.strerror)) from error
+        raise InputError("{} cannot be written: {}.", path, error.strerror) from error
     finally:
         if draft.exists():
             draft.unlink()

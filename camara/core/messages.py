@@ -43,7 +43,7 @@ def say(id: str, /, *given: object) -> str:
     is translated too. Any other text, such as the name of a file, never is.
     """
     if not given:
-        return Message(english(id), id)
+        return id if isinstance(id, Message) else Message(english(id), id)
     values = [_value(each, *place) for each, place in zip(given, _parsed(id)[1], strict=True)]
     return Message(english(filled(id, values)), id, values)
 

@@ -7,7 +7,6 @@ from zoneinfo import ZoneInfo
 
 from camara.core.calendar import MEXICO_CITY, Month
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 
 def period(typed: str) -> str:
@@ -24,7 +23,7 @@ def day(typed: str) -> date:
             return date.fromisoformat(typed)
     except ValueError:
         pass
-    raise InputError(say("{!r} is not a date: write it as YYYY-MM-DD", typed))
+    raise InputError("{!r} is not a date: write it as YYYY-MM-DD", typed)
 
 
 def moment(typed: str) -> datetime:
@@ -34,28 +33,25 @@ def moment(typed: str) -> datetime:
         found = datetime.fromisoformat(typed) if typed[10:] else datetime.combine(first, time.max)
     except (ValueError, InputError):
         raise InputError(
-            say(
-                "{!r} is not a time, such as 2020-03-02, 2020-03-02T12:00 or 2020-03-02T18:00Z",
-                typed,
-            )
+            "{!r} is not a time, such as 2020-03-02, 2020-03-02T12:00 or 2020-03-02T18:00Z", typed
         ) from None
     return found if found.tzinfo else found.replace(tzinfo=ZoneInfo(MEXICO_CITY))
 
 
 def pesos(typed: str) -> Decimal:
     if not re.fullmatch(r"\$?([0-9]{1,13}|[0-9]{1,3}(,[0-9]{3}){1,4})(\.[0-9]{1,2})?", typed):
-        raise InputError(say("{!r} is not an amount of pesos, such as 1234.50", typed))
+        raise InputError("{!r} is not an amount of pesos, such as 1234.50", typed)
     return Decimal(typed.lstrip("$").replace(",", ""))
 
 
 def amount(typed: str) -> Decimal:
     """Of any commodity, and with either sign."""
     if not re.fullmatch(r"[-+]?\$?([0-9]{1,24}|[0-9]{1,3}(,[0-9]{3}){1,7})(\.[0-9]{1,3})?", typed):
-        raise InputError(say("{!r} is not an amount, such as 1234.50", typed))
+        raise InputError("{!r} is not an amount, such as 1234.50", typed)
     return Decimal(re.sub("[$,]", "", typed))
 
 
 def percent(typed: str) -> Decimal:
     if not re.fullmatch(r"[-+]?[0-9]{1,4}(\.[0-9]{1,4})? ?%?", typed):
-        raise InputError(say("{!r} is not a percentage, such as -15", typed))
+        raise InputError("{!r} is not a percentage, such as -15", typed)
     return Decimal(typed.rstrip("% "))

@@ -10,7 +10,6 @@ from pathlib import Path
 from camara.config.logs import without_secrets
 from camara.core.errors import InputError, RefusedError, UnavailableError
 from camara.core.files import whole_file
-from camara.core.messages import say
 from camara.db.addresses import libpq_address
 from camara.db.binaries import installed_programs
 from camara.db.database import LOCK_KEY, Database
@@ -39,10 +38,7 @@ def back_up(url: str, target: Path) -> None:
         # pg_dump empties its session's search path, which a pooler would then lend to others.
         if database.is_pooled():
             raise RefusedError(
-                say(
-                    "A backup cannot go through a pooler. Give CAMARA_DATABASE_URL the server "
-                    "itself."
-                )
+                "A backup cannot go through a pooler. Give CAMARA_DATABASE_URL the server itself."
             )
     address, environment = _connection(url)
     with whole_file(target, 0o600) as draft:
@@ -105,4 +101,4 @@ def _running(
             reason = without_secrets(errors.read().decode(errors="replace").strip()).partition(
                 "\n"
             )[0]
-            raise UnavailableError(say("{} failed, and nothing was changed: {}", program, reason))
+            raise UnavailableError("{} failed, and nothing was changed: {}", program, reason)

@@ -16,7 +16,6 @@ from sqlalchemy.exc import DBAPIError, PendingRollbackError
 
 from camara.config.logs import without_secrets
 from camara.core.errors import SetupError, UnavailableError
-from camara.core.messages import say
 from camara.db import addresses
 
 Row: TypeAlias = sa.Row[*tuple[Any, ...]]
@@ -288,7 +287,7 @@ class Database:
             if isinstance(cause, _GONE):
                 raise _unavailable(reason) from error
             if isinstance(cause, _NOT_ALLOWED):
-                raise SetupError(say("The database refused: {}", reason)) from error
+                raise SetupError("The database refused: {}", reason) from error
             raise
 
 
@@ -306,13 +305,11 @@ def _confirmed(driver: psycopg.Connection[Any]) -> Iterator[None]:
     finally:
         driver.remove_notice_handler(note)
     if "SyncRepWaitForLSN" in sources:
-        raise UnavailableError(
-            say("The standby has not confirmed the change, which may yet be lost.")
-        )
+        raise UnavailableError("The standby has not confirmed the change, which may yet be lost.")
 
 
 def _unavailable(reason: str) -> UnavailableError:
-    return UnavailableError(say("The database is not available: {}", reason))
+    return UnavailableError("The database is not available: {}", reason)
 
 
 _LOST = "connection lost"

@@ -16,7 +16,6 @@ import psycopg
 from filelock import FileLock
 
 from camara.core.errors import SetupError, UnavailableError
-from camara.core.messages import say
 from camara.db import binaries
 
 _SUPERUSER = "camara"
@@ -62,7 +61,7 @@ class EmbeddedServer:
             deadline = time.monotonic() + _START_SECONDS
             while not self._answers():
                 if time.monotonic() > deadline:
-                    raise UnavailableError(say("The embedded database is stuck:\n{}", self._log()))
+                    raise UnavailableError("The embedded database is stuck:\n{}", self._log())
                 if self._has_processes():  # It is starting, stopping or recovering.
                     time.sleep(0.1)
                 else:

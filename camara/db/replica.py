@@ -7,7 +7,6 @@ from contextlib import contextmanager
 import structlog
 
 from camara.core.errors import SetupError, UnavailableError
-from camara.core.messages import say
 from camara.db.database import Database, Tx
 
 log = structlog.get_logger()
@@ -55,7 +54,7 @@ class Replica:
     def _reaches(self, identity: str, position: str) -> bool:
         with self._standby.snapshot() as tx:
             if tx.value(f"SELECT {_IDENTITY} WHERE pg_is_in_recovery()") != identity:
-                raise SetupError(say("CAMARA_REPLICA_URL is not a standby of this database."))
+                raise SetupError("CAMARA_REPLICA_URL is not a standby of this database.")
             deadline = time.monotonic() + PATIENCE_SECONDS
             while not tx.value(
                 "SELECT pg_last_wal_replay_lsn() >= CAST(:position AS pg_lsn)", position=position

@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import ClassVar, Literal, Self, cast
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.folios.long_term import DocumentKind
 
 MARKET = "MEM"
@@ -128,7 +127,7 @@ def _printed(operating_day: date) -> str:
 def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re.Match[str]:
     found = pattern.fullmatch(text.strip().upper())
     if not found:
-        raise InputError(say("{!r} is not a {}, such as {}", text, name, example))
+        raise InputError("{!r} is not a {}, such as {}", text, name, example)
     return found
 
 
@@ -136,4 +135,4 @@ def _parts(found: re.Match[str]) -> tuple[date, str]:
     try:
         return date.fromisoformat(found[1]) - DAYS_TO_FUECD, found[2]
     except ValueError:
-        raise InputError(say("{} does not begin with a date", found[0])) from None
+        raise InputError("{} does not begin with a date", found[0]) from None

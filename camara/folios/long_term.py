@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self, cast
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 HOUSE_KEY = "CDEC"
 # The portfolio of surplus-energy agreements. Its folios have 000 where others name an auction.
@@ -37,7 +36,7 @@ class _Stem:
     def _printed(self) -> str:
         auction = _PORTFOLIO.fullmatch(self.portfolio)
         if not auction and self.portfolio != SURPLUS:
-            raise InputError(say("{!r} is not a portfolio, such as SLP-1/2017", self.portfolio))
+            raise InputError("{!r} is not a portfolio, such as SLP-1/2017", self.portfolio)
         return (
             f"{self.annual:d}{self.year:04}{self.month:02}{self.key}"
             f"{auction[1] + auction[2] if auction else '000'}{self.contract:03}"
@@ -45,7 +44,7 @@ class _Stem:
 
     def __post_init__(self) -> None:
         if not FUEC.fullmatch(self._printed()):
-            raise InputError(say("{} does not have the parts of a folio", self._printed()))
+            raise InputError("{} does not have the parts of a folio", self._printed())
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +98,7 @@ class Ful:
 
     def __post_init__(self) -> None:
         if not re.fullmatch("[A-Z][0-9]{4}", self.code) or not 0 <= self.version <= 9999:
-            raise InputError(say("{} does not have the parts of a FUL", self))
+            raise InputError("{} does not have the parts of a FUL", self)
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -116,7 +115,7 @@ class Ful:
 def _matched(pattern: re.Pattern[str], text: str, name: str, example: str) -> re.Match[str]:
     found = pattern.fullmatch(text.strip().upper())
     if not found:
-        raise InputError(say("{!r} is not a {}, such as {}", text, name, example))
+        raise InputError("{!r} is not a {}, such as {}", text, name, example)
     return found
 
 

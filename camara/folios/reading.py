@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import TypeGuard
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.folios import daily, long_term
 from camara.folios.daily import DailyFuf, DailyFul, Fuecd
 from camara.folios.long_term import Fuec, Fuf, Ful
@@ -28,11 +27,9 @@ def parse_folio(text: str) -> AnyFuec | AnyFuf | AnyFul:
         if pattern.fullmatch(text.strip().upper()):
             return kind.parse(text)
     raise InputError(
-        say(
-            "{!r} is not a folio: a statement is like 0202004XXXX117001, a document like "
-            "0202004CDEC117001F, and a line like 0202004XXXX117001-A01010",
-            text,
-        )
+        "{!r} is not a folio: a statement is like 0202004XXXX117001, a document like "
+        "0202004CDEC117001F, and a line like 0202004XXXX117001-A01010",
+        text,
     )
 
 

@@ -8,7 +8,6 @@ from cryptography import x509
 from cryptography.hazmat.primitives.hashes import SHA256
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 MAX_BYTES = 64 * 1024
 
@@ -23,7 +22,7 @@ def fingerprint(content: bytes) -> str:
     try:
         return load(content[:MAX_BYTES]).fingerprint(SHA256()).hex()
     except (ValueError, x509.InvalidVersion):
-        raise InputError(say("That file is not a certificate, as PEM or DER.")) from None
+        raise InputError("That file is not a certificate, as PEM or DER.") from None
 
 
 def read_fingerprint(path: Path) -> str:

@@ -59,24 +59,20 @@ class Pgp:
     def open(self, data: bytes) -> bytes:
         """What the bank signed. It need not be encrypted."""
         if len(_ARMOUR.findall(data)) > 1:
-            raise InputError(
-                say("the file holds several OpenPGP messages: each needs its own file")
-            )
+            raise InputError("the file holds several OpenPGP messages: each needs its own file")
         result = self._decrypt(data)
         if len(result.data) > MAX_OPENED_BYTES:
-            raise InputError(say("the file expands to more than {} MiB", MAX_OPENED_BYTES // 2**20))
+            raise InputError("the file expands to more than {} MiB", MAX_OPENED_BYTES // 2**20)
         if problem := self._problem(result, data):
             raise InputError(problem)
         if _has_tail(data):
-            raise InputError(say("the file was altered: something follows the signed message"))
+            raise InputError("the file was altered: something follows the signed message")
         return bytes(result.data)
 
     def check(self) -> None:
         """Use our key both ways, so that a fault of ours is never blamed on a bank's file."""
         if self._decrypt(self._encrypt(b"trial", [self._own, *self._banks])).data != b"trial":
-            raise SetupError(
-                say("our OpenPGP key cannot decrypt: export it with its secret subkeys")
-            )
+            raise SetupError("our OpenPGP key cannot decrypt: export it with its secret subkeys")
 
     def _problem(self, result: Any, data: bytes) -> str | None:
         """The library's `ok` is true of an unsigned file, and its `valid` of anyone's signature."""
@@ -105,12 +101,12 @@ class Pgp:
                 data, recipients, sign=self._own, passphrase=self._passphrase, armor=False
             )
         except OSError as error:
-            raise SetupError(say("gpg stopped while signing and encrypting: {}", error)) from error
+            raise SetupError("gpg stopped while signing and encrypting: {}", error) from error
         if result.ok and result.returncode == 0 and "[GNUPG:] SIG_CREATED" in result.stderr:
             return bytes(result.data)
         if re.search("passphrase|batchmode", result.stderr, re.IGNORECASE):
-            raise SetupError(say("the passphrase of our OpenPGP key is wrong or missing"))
-        raise SetupError(say("gpg cannot sign and encrypt with these keys: {}", _complaint(result)))
+            raise SetupError("the passphrase of our OpenPGP key is wrong or missing")
+        raise SetupError("gpg cannot sign and encrypt with these keys: {}", _complaint(result))
 
     def _decrypt(self, data: bytes) -> Any:
         # gpg stops reading a bad file at once, which would break a pipe.
@@ -127,17 +123,15 @@ class Pgp:
 def keyring(own_key: bytes, passphrase: str | None, bank_key: bytes) -> Iterator[Pgp]:
     """Our secret key and the bank's public one, armoured or binary, in a temporary keyring."""
     if not (shutil.which("gpg") and shutil.which("gpgconf")):
-        raise SetupError(
-            say("OpenPGP needs the gpg and gpgconf commands: install GnuPG 2.2 or later")
-        )
+        raise SetupError("OpenPGP needs the gpg and gpgconf commands: install GnuPG 2.2 or later")
     if passphrase and re.search("[\r\n\0]", passphrase):
-        raise SetupError(say("the passphrase of our OpenPGP key must be one line"))
+        raise SetupError("the passphrase of our OpenPGP key must be one line")
     with TemporaryDirectory(prefix="pgp", ignore_cleanup_errors=True) as home:
         try:
             gpg = _start(Path(home))
             own, banks = _own_key(gpg, own_key), _bank_keys(gpg, bank_key)
             if own in banks:
-                raise SetupError(say("the bank's OpenPGP key file holds our own key"))
+                raise SetupError("the bank's OpenPGP key file holds our own key")
             # The library sends the passphrase as Latin-1, and gpg expects UTF-8.
             pgp = Pgp(
                 gpg, own, passphrase.encode().decode("latin-1") if passphrase else None, banks
@@ -174,22 +168,18 @@ def _start(home: Path) -> Any:
     try:
         return gnupg.GPG(gnupghome=str(home), options=list(_OPTIONS), env=environment)
     except (OSError, ValueError) as error:
-        raise SetupError(
-            say("gpg cannot be run; GnuPG 2.2 or later is needed: {}", error)
-        ) from error
+        raise SetupError("gpg cannot be run; GnuPG 2.2 or later is needed: {}", error) from error
 
 
 def _own_key(gpg: Any, data: bytes) -> str:
     result = _import(gpg, data, "our")
     keys = gpg.list_keys(secret=True)
     if not keys and result.sec_read:
-        raise SetupError(say("gpg cannot load our secret key: {}", _complaint(result)))
+        raise SetupError("gpg cannot load our secret key: {}", _complaint(result))
     if len(keys) != 1:
-        raise SetupError(
-            say("our OpenPGP key file must hold one secret key, and holds {}", len(keys))
-        )
+        raise SetupError("our OpenPGP key file must hold one secret key, and holds {}", len(keys))
     if problem := _unfitness(keys[0]):
-        raise SetupError(say("our OpenPGP key {!t}", problem))
+        raise SetupError("our OpenPGP key {!t}", problem)
     return str(keys[0]["fingerprint"])
 
 
@@ -199,9 +189,7 @@ def _bank_keys(gpg: Any, data: bytes) -> list[str]:
     keys = [key for key in gpg.list_keys() if key["fingerprint"] in imported]
     if fit := [key["fingerprint"] for key in keys if not _unfitness(key)]:
         return fit
-    raise SetupError(
-        say("the bank's OpenPGP key {!t}", _unfitness(keys[0]) if keys else "is unusable")
-    )
+    raise SetupError("the bank's OpenPGP key {!t}", _unfitness(keys[0]) if keys else "is unusable")
 
 
 def _import(gpg: Any, data: bytes, whose: str) -> Any:
@@ -209,7 +197,7 @@ def _import(gpg: Any, data: bytes, whose: str) -> Any:
         result = gpg.import_keys(data)
         if result.fingerprints:
             return result
-    raise SetupError(say("{!t} OpenPGP key file holds no key that gpg can read", whose))
+    raise SetupError("{!t} OpenPGP key file holds no key that gpg can read", whose)
 
 
 def _unfitness(key: dict[str, Any]) -> str | None:

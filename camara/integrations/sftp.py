@@ -83,9 +83,7 @@ class SftpLink:
                 # SFTPFile.close swallows a refusal, which is how some servers report a full disk.
                 self._client._request(CMD_CLOSE, file.handle)  # type: ignore[attr-defined]
             if not self._holds(path, data):
-                raise UnavailableError(
-                    say("{!t} on the SFTP server differs from what was sent", path)
-                )
+                raise UnavailableError("{!t} on the SFTP server differs from what was sent", path)
         except UnavailableError:
             self.discard(temporary_name)
             raise
@@ -122,7 +120,7 @@ class SftpLink:
     def fetch(self, file: RemoteFile) -> bytes | None:
         """The content, or None if the file is empty, gone or still being written."""
         if file.size > MAX_FILE_BYTES:
-            raise InputError(say("{} is over the limit of {:,} bytes", file.name, MAX_FILE_BYTES))
+            raise InputError("{} is over the limit of {:,} bytes", file.name, MAX_FILE_BYTES)
         if file.size == 0 or self._find(self._downloads, file.name) != file:
             return None
         path = posixpath.join(self._downloads, file.name)
@@ -179,7 +177,7 @@ def connect(target: SftpTarget) -> Iterator[SftpLink]:
         sock = socket.create_connection((target.host, target.port), target.timeout_seconds)
         sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     except _FAILURES as error:
-        raise UnavailableError(say("{}: {!t}", failure, _cause(error))) from None
+        raise UnavailableError("{}: {!t}", failure, _cause(error)) from None
     with sock, closing(paramiko.Transport(sock)) as transport:
         transport.set_log_channel(_SILENT_LOG.name)
         try:
@@ -191,7 +189,7 @@ def connect(target: SftpTarget) -> Iterator[SftpLink]:
                 channel.invoke_subsystem("sftp")
                 link = SftpLink(channel, target)
         except _FAILURES as error:
-            raise UnavailableError(say("{}: {!t}", failure, _cause(error))) from None
+            raise UnavailableError("{}: {!t}", failure, _cause(error)) from None
         yield link
 
 
@@ -227,13 +225,11 @@ def _check_host(transport: paramiko.Transport, pinned: paramiko.PKey, target: Sf
     shown = transport.get_remote_server_key()
     if shown.asbytes() != pinned.asbytes():
         raise SetupError(
-            say(
-                "the host key of {} has changed: the settings pin {}, but the server shows {}. "
-                "Confirm it with the bank before pinning it.",
-                target.host,
-                pinned.fingerprint,
-                shown.fingerprint,
-            )
+            "the host key of {} has changed: the settings pin {}, but the server shows {}. "
+            "Confirm it with the bank before pinning it.",
+            target.host,
+            pinned.fingerprint,
+            shown.fingerprint,
         )
 
 
@@ -249,7 +245,7 @@ def _log_in(transport: paramiko.Transport, key: paramiko.PKey | None, target: Sf
     if not transport.is_authenticated():
         means = "password" if key is None else "key"
         raise SetupError(
-            say("{} refused the SFTP {!t} of user {!r}", target.host, means, target.username)
+            "{} refused the SFTP {!t} of user {!r}", target.host, means, target.username
         )
 
 
@@ -257,28 +253,24 @@ def _host_key(target: SftpTarget) -> paramiko.PKey:
     if found := _PUBLIC_KEY.search(target.host_key):
         with suppress(ValueError, OverflowError, paramiko.SSHException):
             return paramiko.PKey.from_type_string(found[1], base64.b64decode(found[2]))
-    raise SetupError(
-        say("the SFTP host key must be a public key line, such as 'ssh-ed25519 AAAAC3…'")
-    )
+    raise SetupError("the SFTP host key must be a public key line, such as 'ssh-ed25519 AAAAC3…'")
 
 
 def _private_key(target: SftpTarget) -> paramiko.PKey | None:
     path = target.private_key
     if path is None:
         if not target.password:
-            raise SetupError(say("SFTP needs a private key or a password"))
+            raise SetupError("SFTP needs a private key or a password")
         return None
     for kind in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
         try:
             return kind.from_private_key_file(str(path), target.password or None)
         except OSError as error:
-            raise SetupError(
-                say("cannot read the SFTP key {}: {!t}", path, _cause(error))
-            ) from None
+            raise SetupError("cannot read the SFTP key {}: {!t}", path, _cause(error)) from None
         except (ValueError, IndexError, paramiko.SSHException):
             continue
     raise SetupError(
-        say("{} is not an OpenSSH private key, or its passphrase is wrong or missing", path)
+        "{} is not an OpenSSH private key, or its passphrase is wrong or missing", path
     )
 
 

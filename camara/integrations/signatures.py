@@ -7,7 +7,6 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from camara.core.errors import SetupError
-from camara.core.messages import say
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -25,10 +24,10 @@ class Signer:
             key = serialization.load_pem_private_key(pem, secret)
         except (TypeError, ValueError):
             raise SetupError(
-                say("The signing key is damaged, or its password is missing or wrong.")
+                "The signing key is damaged, or its password is missing or wrong."
             ) from None
         if not isinstance(key, Ed25519PrivateKey):
-            raise SetupError(say("The signing key is not an Ed25519 key."))
+            raise SetupError("The signing key is not an Ed25519 key.")
         return cls(key)
 
     @property

@@ -10,7 +10,6 @@ from email.utils import formatdate
 from typing import Literal
 
 from camara.core.errors import InputError, SetupError, UnavailableError
-from camara.core.messages import say
 from camara.core.text import one_line
 
 _FIRST_PERMANENT_CODE = 500
@@ -55,10 +54,10 @@ def connect(server: MailServer) -> Iterator[Callable[[Letter], None]]:
         smtplib.SMTPSenderRefused,
     ) as error:
         raise SetupError(
-            say("The mail server {} refuses our settings: {}", server.host, error)
+            "The mail server {} refuses our settings: {}", server.host, error
         ) from None
     except OSError as error:
-        raise UnavailableError(say("The mail server {} failed: {}", server.host, error)) from None
+        raise UnavailableError("The mail server {} failed: {}", server.host, error) from None
 
 
 def _opened(server: MailServer) -> smtplib.SMTP:
@@ -82,7 +81,7 @@ def _send(smtp: smtplib.SMTP, sender: str, letter: Letter) -> None:
         message.set_content(letter.body or letter.subject, cte="quoted-printable")
         smtp.send_message(message, sender, [letter.to])
     except (ValueError, smtplib.SMTPNotSupportedError) as error:
-        raise InputError(say("it cannot be sent to {!r}: {}", letter.to, error)) from None
+        raise InputError("it cannot be sent to {!r}: {}", letter.to, error) from None
     except smtplib.SMTPRecipientsRefused as error:
         _refuse_if_permanent(*error.recipients[letter.to])
         raise

@@ -6,7 +6,6 @@ import re
 from lxml import etree
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 Element = etree._Element
 
@@ -41,14 +40,12 @@ _TOO_DEEP = "/*" * (MAX_DEPTH + 1)
 def parse_xml(data: bytes, *, max_bytes: int = MAX_BYTES) -> Element:
     """The root element. Comments and processing instructions are gone, so each text is whole."""
     if len(data) > max_bytes:
-        raise InputError(
-            say("the XML file has {:,} bytes, and the limit is {:,}", len(data), max_bytes)
-        )
+        raise InputError("the XML file has {:,} bytes, and the limit is {:,}", len(data), max_bytes)
     text = _without_declaration(_decode(data))
     if not text.strip():
-        raise InputError(say("the XML file is empty"))
+        raise InputError("the XML file is empty")
     if _DOCTYPE.match(text):
-        raise InputError(say("the XML file has a DOCTYPE, which is not allowed: remove it"))
+        raise InputError("the XML file has a DOCTYPE, which is not allowed: remove it")
     _check_markup(text)
     parser = etree.XMLParser(
         encoding="utf-8",
@@ -58,13 +55,13 @@ def parse_xml(data: bytes, *, max_bytes: int = MAX_BYTES) -> Element:
         remove_comments=True,
         remove_pis=True,
     )
-    too_deep = InputError(say("the XML file nests elements more than {} deep", MAX_DEPTH))
+    too_deep = InputError("the XML file nests elements more than {} deep", MAX_DEPTH)
     try:
         root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         if "Excessive depth" in error.msg:
             raise too_deep from None
-        raise InputError(say("the file is not well-formed XML: {}", error.msg)) from None
+        raise InputError("the file is not well-formed XML: {}", error.msg) from None
     if root.xpath(_TOO_DEEP):
         raise too_deep
     return root
@@ -79,9 +76,9 @@ def _check_markup(text: str) -> None:
     """Judged from the text, before any tree is built."""
     attributes = text.count("=")
     if text.count("<") - text.count("</") + attributes > MAX_NODES:
-        raise InputError(say("XML may have at most {:,} elements and attributes", MAX_NODES))
+        raise InputError("XML may have at most {:,} elements and attributes", MAX_NODES)
     if attributes > MAX_ATTRIBUTES and _CROWDED.search(text):
-        raise InputError(say("an XML element may have at most {} attributes", MAX_ATTRIBUTES))
+        raise InputError("an XML element may have at most {} attributes", MAX_ATTRIBUTES)
 
 
 def _decode(data: bytes) -> str:
@@ -127,13 +124,11 @@ def _declared_code_page(data: bytes) -> str | None:
 def _undecodable(error: UnicodeDecodeError, encoding: str) -> InputError:
     line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
     return InputError(
-        say(
-            "line {}: byte 0x{:02X} is not valid {}: save the file as UTF-8, or name its encoding "
-            "in the XML declaration",
-            line,
-            error.object[error.start],
-            encoding.upper(),
-        )
+        "line {}: byte 0x{:02X} is not valid {}: save the file as UTF-8, or name its encoding "
+        "in the XML declaration",
+        line,
+        error.object[error.start],
+        encoding.upper(),
     )
 
 

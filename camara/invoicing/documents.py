@@ -10,7 +10,6 @@ from camara.billing.results import Results
 from camara.config.rules import ChargeType, Rules
 from camara.context import Context
 from camara.core.errors import SetupError
-from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.integrations.cfdi import Concept, Invoice, PaidDocument, Tax, Taxpayer, local_time
@@ -127,7 +126,7 @@ def house_as_taxpayer(context: Context) -> Taxpayer:
     house = context.house
     if not (house.rfc and house.postal_code):
         raise SetupError(
-            say("A CFDI needs the house's rfc and postal_code, under [house] in camara.toml.")
+            "A CFDI needs the house's rfc and postal_code, under [house] in camara.toml."
         )
     return Taxpayer(house.rfc, house.name, house.tax_regime, house.postal_code)
 

@@ -8,7 +8,6 @@ from camara.access.actions import record
 from camara.billing.open_items import RELEASED
 from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx, columns, matching
 from camara.db.wording import keep_wording
 from camara.ledger.journal import lock_ledger
@@ -170,7 +169,7 @@ def retry(tx: Tx, context: Context, portfolio: str, folio: str) -> None:
     """Have a refused CFDI sealed anew, or a cancellation that stands still asked for again."""
     rows = issued(tx, portfolio, folio=folio)
     if not rows:
-        raise NotFoundError(say("The house has queued no CFDI {!r} in {}.", folio, portfolio))
+        raise NotFoundError("The house has queued no CFDI {!r} in {}.", folio, portfolio)
     for row in rows:
         if row.state == "refused":
             move(tx, row, "queued", sealed=None, attempts=0, note="")

@@ -227,7 +227,7 @@ def cfdi_files(tx: Tx, uuid: str, party: str | None) -> CfdiFiles:
         CfdiFiles, f"{sql} AND party = coalesce(:party, party)", uuid=uuid, party=party
     )
     if found is None:
-        raise NotFoundError(say("There is no CFDI {!r}.", uuid))
+        raise NotFoundError("There is no CFDI {!r}.", uuid)
     return found
 
 

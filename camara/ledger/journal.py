@@ -30,7 +30,7 @@ def lock_ledger(tx: Tx, portfolio: str) -> None:
     A use case calls this before it reads anything that it will act on.
     """
     if not tx.run("SELECT FROM ledger WHERE portfolio = :name FOR NO KEY UPDATE", name=portfolio):
-        raise NotFoundError(say("There is no ledger for {}.", portfolio))
+        raise NotFoundError("There is no ledger for {}.", portfolio)
 
 
 def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:

@@ -70,25 +70,17 @@ def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:
         each for each in accounts_of_parties(tx, today) if (each.party, each.role) == (party, role)
     ]
     if not own:
-        raise RefusedError(say("{} has no backup account.", party))
+        raise RefusedError("{} has no backup account.", party)
     return own[-1].clabe
 
 
 def request_change(
-    tx: Tx,
-    context: Context,
-    party: str,
-    clabe: str,
-    *,
-    backup: bool,
-    evidence: bytes | None = None,
+    tx: Tx, context: Context, party: str, clabe: str, *, backup: bool, evidence: bytes | None = None
 ) -> Request:
     """`evidence` is the bank's statement of the account, which shows whose it is (Guide 10.6.4)."""
     check_known(tx, party)
     if not is_clabe(clabe):
-        raise InputError(
-            say("{!r} is not a CLABE: it has 18 digits, the last a check digit.", clabe)
-        )
+        raise InputError("{!r} is not a CLABE: it has 18 digits, the last a check digit.", clabe)
     slot = "backup_clabe" if backup else "clabe"
     now = getattr(parties(tx, context.today)[party], slot)
     summary = say(
@@ -97,7 +89,7 @@ def request_change(
     content = {"party": party, "promotion": False, "accounts": {slot: clabe}}
     if evidence is not None:
         if b"%PDF-" not in evidence[:1024]:
-            raise InputError(say("The account's bank statement must be a PDF."))
+            raise InputError("The account's bank statement must be a PDF.")
         content["evidence"] = archive.keep(tx, evidence)
     return requests.ask(tx, context, ACCOUNT_CHANGE, summary, content)
 
@@ -118,9 +110,7 @@ def apply_change(tx: Tx, context: Context, request: Request) -> None:
         if not requests.is_unchanged(
             request, _promotion(tx, context, parties(tx, context.today)[key])
         ):
-            raise RefusedError(
-                say("The accounts of {} have changed. Decline this, and ask again.", key)
-            )
+            raise RefusedError("The accounts of {} have changed. Decline this, and ask again.", key)
     for slot, clabe in request.content["accounts"].items():
         change_account(tx, request.number, key, slot, clabe, effective_on)
         raise_notice(
@@ -141,7 +131,7 @@ def _promotion(tx: Tx, context: Context, party: Party) -> dict[str, object]:
         today.day,
     ):
         raise RefusedError(
-            say("{} has no backup account tested in the last {} months.", party.key, months)
+            "{} has no backup account tested in the last {} months.", party.key, months
         )
     swapped = {"clabe": party.backup_clabe, "backup_clabe": party.clabe}
     return {"party": party.key, "promotion": True, "accounts": swapped}

@@ -102,7 +102,7 @@ def read_line(tx: Tx, portfolio: str, name: str) -> BankLine:
     if digits.isascii() and digits.isdigit() and len(digits) < 10:
         for line in bank_lines(tx, portfolio, number=int(digits)):
             return line
-    raise NotFoundError(say("{} has no bank line {!r}.", portfolio, name))
+    raise NotFoundError("{} has no bank line {!r}.", portfolio, name)
 
 
 def is_an_excess(folio: str) -> bool:

@@ -52,12 +52,10 @@ def _owner(statement: BankStatement, accounts: dict[str, str]) -> str:
     if len(owners) != 1:
         whose = say("could be {}'s", " or ".join(owners)) if owners else say("is no portfolio's")
         raise InputError(
-            say(
-                "statement {!r} is of the account {!r}, which {!t}",
-                statement.id,
-                statement.account,
-                whose,
-            )
+            "statement {!r} is of the account {!r}, which {!t}",
+            statement.id,
+            statement.account,
+            whose,
         )
     return owners[0]
 
@@ -66,18 +64,18 @@ def _check(statement: BankStatement) -> None:
     name = say("statement {!r}", statement.id)
     if statement.currency not in (PESOS, "MXP"):
         raise InputError(
-            say("{!t} is in {}, and the trust account is in pesos", name, statement.currency)
+            "{!t} is in {}, and the trust account is in pesos", name, statement.currency
         )
     if any(each.amount != rounded(each.amount) for each in statement.movements):
-        raise InputError(say("{!t} has a fraction of a centavo", name))
+        raise InputError("{!t} has a fraction of a centavo", name)
     if statement.is_notification:
         return
     if statement.opening is None or statement.closing is None:
-        raise InputError(say("{!t} lacks its opening or its closing balance", name))
+        raise InputError("{!t} lacks its opening or its closing balance", name)
     if not statement.balanced:
         reached = statement.opening + total(each.amount for each in statement.movements)
         raise InputError(
-            say("{!t} closes at {:,}, but its lines give {:,}", name, statement.closing, reached)
+            "{!t} closes at {:,}, but its lines give {:,}", name, statement.closing, reached
         )
 
 
@@ -87,7 +85,7 @@ def _check_dates(statement: BankStatement, today: date) -> None:
     for day in filter(None, days):
         if not _EARLIEST_DAY <= day <= anniversary(today, 1):
             raise InputError(
-                say("statement {!r} has the date {}, which cannot be right", statement.id, day)
+                "statement {!r} has the date {}, which cannot be right", statement.id, day
             )
 
 

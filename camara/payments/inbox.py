@@ -254,16 +254,14 @@ def dismiss(
     """
     file = stored(tx, number)
     if file.state == "read":
-        raise RefusedError(say("File {} was read, so there is nothing to dismiss.", number))
+        raise RefusedError("File {} was read, so there is nothing to dismiss.", number)
     if file.state != "dismissed":
         if file.promises and not nothing_pending and not is_debited(tx, file.promises):
             raise RefusedError(
-                say(
-                    "File {} accepts orders whose debits no statement shows yet, and a new run "
-                    "would pay them twice. Wait for the statement. If the bank confirms that "
-                    "nothing is pending, say so with --nothing-pending.",
-                    number,
-                )
+                "File {} accepts orders whose debits no statement shows yet, and a new run "
+                "would pay them twice. Wait for the statement. If the bank confirms that "
+                "nothing is pending, say so with --nothing-pending.",
+                number,
             )
         _set_state(
             tx,
@@ -280,7 +278,7 @@ def dismiss(
 def stored(tx: Tx, number: int) -> BankFile:
     file = tx.first(BankFile, f"{_FILES} WHERE number = CAST(:n AS numeric)", n=number)
     if file is None:
-        raise NotFoundError(say("There is no bank file {}.", number))
+        raise NotFoundError("There is no bank file {}.", number)
     return file
 
 

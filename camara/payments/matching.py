@@ -11,7 +11,7 @@ from camara.payments.order_debits import OrderDebits
 from camara.payments.receipts import Receipts, to_operator
 from camara.payments.verdicts import Match, Verdict, waits
 
-_NO_ORDER = waits(say("a debit that fits no order of ours"))
+_NO_ORDER = waits("a debit that fits no order of ours")
 
 
 def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
@@ -43,7 +43,7 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
 
 def _not_yet_stated(line: BankLine) -> Verdict | None:
     """A notification has no balance to prove it by, and may repeat another. So it moves nothing."""
-    return None if line.stated else waits(say("notified, and waiting for the bank's statement"))
+    return None if line.stated else waits("notified, and waiting for the bank's statement")
 
 
 def _fee_or_interest(changes: Changes, line: BankLine) -> Verdict | None:

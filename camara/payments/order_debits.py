@@ -60,7 +60,7 @@ class OrderDebits:
         return (
             take_back(self._changes, line, order)
             if order
-            else waits(say("a return that fits no order of ours"))
+            else waits("a return that fits no order of ours")
         )
 
     def _order_of(self, movement: Movement, statuses: Sequence[str]) -> Order | None:
@@ -96,20 +96,18 @@ class OrderDebits:
 def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
     amount = total(order.payment.amount for order in paid)
     if amount != -line.movement.amount:
-        return waits(say("it names order {}, which is for {:,}", paid[0].id, amount))
+        return waits("it names order {}, which is for {:,}", paid[0].id, amount)
     if len({order.id for order in paid}) < len(paid):
-        return waits(say("it debits one order twice: claim it from the bank"))
+        return waits("it debits one order twice: claim it from the bank")
     for order in paid:
         owed_again = order.status == "rejected" and (
             changes.item(order.payment.folio).free >= order.payment.amount
         )
         if order.status not in IN_TRANSIT and not owed_again:
             return waits(
-                say(
-                    "order {} is {!t}, so this pays it twice: claim it from the bank",
-                    order.id,
-                    order.status,
-                )
+                "order {} is {!t}, so this pays it twice: claim it from the bank",
+                order.id,
+                order.status,
             )
     for order in paid:
         if order.status == "rejected":
@@ -131,12 +129,10 @@ def take_back(changes: Changes, line: BankLine, order: Order) -> Verdict:
     payment, movement = order.payment, line.movement
     if order.status != "settled" or movement.amount != payment.amount:
         return waits(
-            say(
-                "a return of order {}, which is {!t} and for {:,}",
-                order.id,
-                order.status,
-                payment.amount,
-            )
+            "a return of order {}, which is {!t} and for {:,}",
+            order.id,
+            order.status,
+            payment.amount,
         )
     entry = line.match(
         say("Return of order {}", order.id), [(changes.item(payment.folio).account, payment.amount)]

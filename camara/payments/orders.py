@@ -120,7 +120,7 @@ def runs(
 def read_run(tx: Tx, portfolio: str, number: int) -> Run:
     for run in runs(tx, portfolio, number=number) if abs(number) <= _LARGEST_NUMBER else ():
         return run
-    raise NotFoundError(say("{} has no run {}.", portfolio, number))
+    raise NotFoundError("{} has no run {}.", portfolio, number)
 
 
 def open_run(tx: Tx, portfolio: str) -> Run | None:
@@ -162,7 +162,7 @@ def _orders(rows: Iterable[Sequence[Any]]) -> list[Order]:
 def read_order(tx: Tx, portfolio: str, order_id: str) -> Order:
     for order in orders(tx, portfolio, id=order_id.upper()):
         return order
-    raise NotFoundError(say("{} has no order {!r}.", portfolio, order_id))
+    raise NotFoundError("{} has no order {!r}.", portfolio, order_id)
 
 
 def order_rows(shown: Iterable[Run]) -> list[dict[str, object]]:

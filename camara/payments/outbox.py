@@ -122,7 +122,7 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
         return run
     if run.delivery != "unknown":
         raise RefusedError(
-            say("{} is not in doubt: its file is {!t}.", run, run.delivery or "not written")
+            "{} is not in doubt: its file is {!t}.", run, run.delivery or "not written"
         )
     tx.run(
         f"UPDATE bank_outbox SET state = :state WHERE {_THIS_FILE}",
@@ -169,7 +169,7 @@ def _deliver(database: Database, context: Context, channel: BankChannel, file: _
         # A process that stalled on an earlier attempt must find nothing left to hand over.
         channel.recall(file.ticket)
         if channel.can_be_handed_over(file.ticket):
-            raise UnavailableError(say("The bank will not let {} be removed.", file.ticket))
+            raise UnavailableError("The bank will not let {} be removed.", file.ticket)
     with database.snapshot() as tx:
         content = archive.fetch(tx, file.file)
     ticket = channel.prepare(file.name, content)

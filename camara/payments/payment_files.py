@@ -5,7 +5,6 @@ from datetime import date
 
 from camara.context import Context
 from camara.core.errors import SetupError
-from camara.core.messages import say
 from camara.integrations.bank import PaymentFile, Transfer
 from camara.payments.orders import Run
 
@@ -15,9 +14,7 @@ FileWriter = Callable[[PaymentFile], tuple[str, bytes]]
 
 def payment_file(context: Context, run: Run, pay_on: date) -> PaymentFile:
     if not context.house.rfc:
-        raise SetupError(
-            say("The bank needs the house's RFC. Set rfc under [house] in camara.toml.")
-        )
+        raise SetupError("The bank needs the house's RFC. Set rfc under [house] in camara.toml.")
     transfers = tuple(
         Transfer(
             order.id, paid.amount, paid.clabe, paid.name, paid.rfc, paid.concept, order.reference

@@ -45,18 +45,18 @@ class Receipts:
         if movement.amount < 0:
             return None
         if movement.parts:
-            return waits(say("several transfers in one line"))
+            return waits("several transfers in one line")
         folios = self._folios[line.number]
         if unknown := self._unknown(folios):
-            return waits(say("it names {}, which does not exist yet", unknown))
+            return waits("it names {}, which does not exist yet", unknown)
         named = [item for folio in folios for item in changes.named(str(folio))]
         # A folio on which its party never owed anything says nothing of who is paying.
         if named := [item for item in named if item.side == "receivable"]:
             return self._by_folio(line, named)
         if earmark(movement.text):
-            return waits(say("its concept names no collateral or draw that it can be for"))
+            return waits("its concept names no collateral or draw that it can be for")
         if names_the_fund(movement.text) and changes.safety_net.fund:
-            return waits(say("a party sent it for the fund, and may have meant to pay a debt"))
+            return waits("a party sent it for the fund, and may have meant to pay a debt")
         if (
             movement.counterparty_clabe in self._tests
             and movement.amount < changes.context.rules.accounts.test_below_pesos
@@ -68,7 +68,7 @@ class Receipts:
             )
         cited = {folio.portfolio for folio in folios if not may_be_chance(folio)}
         if others := sorted(cited - {changes.portfolio}):
-            return waits(say("its folio is of another portfolio, {}", others[0]))
+            return waits("its folio is of another portfolio, {}", others[0])
         if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:
             return to_operator(
                 changes, line, Verdict(Match.OPERATOR, say("Deposit by the operator"))
@@ -106,7 +106,7 @@ class Receipts:
         owed = total(_debts(self._changes.of_party(party)).values())
         if line.after_restore and line.movement.amount > owed and not _debts(named):
             return waits(
-                say("it is more than {} owes, in books that were restored from a backup", party)
+                "it is more than {} owes, in books that were restored from a backup", party
             )
         return receive(self._changes, line, party, named)
 
@@ -120,15 +120,11 @@ class Receipts:
                 and line.movement.amount > total(_debts(named).values())
             ):
                 return waits(
-                    say(
-                        "{} sent more than {} owes on the folio that it names",
-                        senders[0],
-                        payers[0],
-                    )
+                    "{} sent more than {} owes on the folio that it names", senders[0], payers[0]
                 )
             return self._receive(line, payers[0], named)
         if line.movement.amount != total(_debts(named).values()):
-            return waits(say("it names folios of {}, but is not their sum", " and ".join(payers)))
+            return waits("it names folios of {}, but is not their sum", " and ".join(payers))
         return _collect(self._changes, line, _debts(named), None)
 
 

@@ -77,7 +77,7 @@ def book_opening_balance(tx: Tx, context: Context, portfolio: str) -> Decimal:
     lock_ledger(tx, portfolio)
     first = next(iter(_statements(tx, portfolio)), None)
     if first is None or not first.opening:
-        raise RefusedError(say("No first statement of {} opens with a balance.", portfolio))
+        raise RefusedError("No first statement of {} opens with a balance.", portfolio)
     postings = move(first.opening, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
     entry = Entry(_OPENING, first.opened_on, first.name, say("Opening balance"), postings)
     if post(tx, portfolio, context.actor, [entry]):

@@ -6,7 +6,6 @@ from datetime import date
 from camara.access.actions import record
 from camara.context import Context
 from camara.core.errors import InputError, NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.payments.account_tests import verified_accounts
 from camara.payments.changes import Changes
@@ -53,9 +52,9 @@ def refused_accounts(tx: Tx, today: date) -> dict[str, Refusal]:
 def reinstate_account(tx: Tx, context: Context, clabe: str, reason: str) -> None:
     """Record the bank's word that a refused account can be paid after all."""
     if not reason:
-        raise InputError(say("Give the reason for which the account can be paid."))
+        raise InputError("Give the reason for which the account can be paid.")
     if not tx.rows("SELECT FROM account_refusal WHERE clabe = :clabe", clabe=clabe):
-        raise NotFoundError(say("The bank has refused no account {!r}.", clabe))
+        raise NotFoundError("The bank has refused no account {!r}.", clabe)
     sql = "UPDATE account_refusal SET reinstated_by = :user WHERE clabe = :clabe "
     if tx.run(f"{sql} AND reinstated_by IS NULL", user=context.actor, clabe=clabe):
         record(tx, context.actor, "reinstate account", clabe=clabe, reason=reason)

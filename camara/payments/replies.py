@@ -24,14 +24,12 @@ def take_reply(tx: Tx, context: Context, report: StatusReport) -> str:
         id=report.original_message_id.upper(),
     )
     if sent is None:
-        raise InputError(
-            say("it answers {!r}, which is no file of ours", report.original_message_id)
-        )
+        raise InputError("it answers {!r}, which is no file of ours", report.original_message_id)
     lock_ledger(tx, sent.portfolio)
     run = read_run(tx, sent.portfolio, sent.number)
     if strangers := sorted(set(report.orders) - {order.id for order in run.orders}):
         raise InputError(
-            say("it names the order {!r}, which is not in {}", strangers[0], run.message_id)
+            "it names the order {!r}, which is not in {}", strangers[0], run.message_id
         )
     changes = Changes(tx, context, run.portfolio)
     for order in run.orders:
@@ -56,7 +54,7 @@ def reject_order(tx: Tx, context: Context, portfolio: str, order_id: str, reason
     status = read_run(tx, portfolio, order.run).status_of(order)
     if status not in IN_TRANSIT:
         raise RefusedError(
-            say("Order {} is {!t}. Only one that the bank has can be rejected.", order.id, status)
+            "Order {} is {!t}. Only one that the bank has can be rejected.", order.id, status
         )
     changes = Changes(tx, context, portfolio)
     changes.reject(order, f"{context.actor}: {reason}")

@@ -43,7 +43,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     pay_on = pay_on or context.calendar.on_or_after(context.today)
     if pay_on < context.today or not context.calendar.is_business_day(pay_on):
         raise RefusedError(
-            say("A run cannot pay on {}: it must be a business day, from today on.", pay_on)
+            "A run cannot pay on {}: it must be a business day, from today on.", pay_on
         )
     _lock(tx, portfolio)
     clabe = trust_account(tx, portfolio)
@@ -52,9 +52,7 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     run = open_run(tx, portfolio)
     if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, proposal.payments):
         if run.status == "approved":
-            raise RefusedError(
-                say("{} is approved. Send it or cancel it before planning another.", run)
-            )
+            raise RefusedError("{} is approved. Send it or cancel it before planning another.", run)
         _void(tx, context, run, say("replaced by a newer plan"))
         run = None
     if run is None and proposal.payments:
@@ -69,12 +67,10 @@ def approve_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
     if run.status != "planned":
         return run
     if run.planned_by == context.actor:
-        raise RefusedError(
-            say("{} planned this run, so someone else must approve it.", context.actor)
-        )
+        raise RefusedError("{} planned this run, so someone else must approve it.", context.actor)
     if line := _decided_alone(tx, context, run):
         raise RefusedError(
-            say("{} assigned {}, which this run refunds. Ask someone else.", context.actor, line)
+            "{} assigned {}, which this run refunds. Ask someone else.", context.actor, line
         )
     if fault := what_changed(tx, context, run):
         return _void(tx, context, run, fault)
@@ -100,7 +96,7 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status == "planned":
-        raise RefusedError(say("{} has not been approved.", run))
+        raise RefusedError("{} has not been approved.", run)
     if run.status != "approved":
         return run
     if run.digest != run.approved_digest:
@@ -166,7 +162,7 @@ def _decided_alone(tx: Tx, context: Context, run: Run) -> str | None:
 
 def _withdraw(tx: Tx, context: Context, run: Run) -> Run:
     if not withdraw(tx, run):
-        raise RefusedError(say("{} has been sent, and cannot be cancelled.", run))
+        raise RefusedError("{} has been sent, and cannot be cancelled.", run)
     note = say("withdrawn by {}", context.actor)
     changes = Changes(tx, context, run.portfolio)
     for order in run.orders:

@@ -33,9 +33,7 @@ def request_set_off(tx: Tx, context: Context, portfolio: str, party: str) -> Req
     check_known(tx, party)
     found = _largest(tx, context, portfolio, party)
     if not found.debts:
-        raise RefusedError(
-            say("{} does not have both an overdue debt and something owed to it.", party)
-        )
+        raise RefusedError("{} does not have both an overdue debt and something owed to it.", party)
     summary = say(
         "Set off {:,} for {} in {}: {} against {}",
         total(found.debts.values()),
@@ -52,7 +50,7 @@ def apply_set_off(tx: Tx, context: Context, request: Request) -> None:
     found = _largest(tx, context, portfolio, party)
     if not requests.is_unchanged(request, asdict(found)):
         raise RefusedError(
-            say("What {} owes or is owed has changed. Decline this, and ask again.", party)
+            "What {} owes or is owed has changed. Decline this, and ask again.", party
         )
     changes = Changes(tx, context, portfolio)
     postings = merged(

@@ -30,15 +30,12 @@ def assign(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision
     lock_ledger(tx, portfolio)
     line = read_line(tx, portfolio, name)
     if line.matched:
-        raise RefusedError(say("{} is already matched: {!t}.", line, line.note))
+        raise RefusedError("{} is already matched: {!t}.", line, line.note)
     if line.stated == (decide is as_a_duplicate):
         raise RefusedError(
-            say(
-                "{} is on {} statement. A line on none can only be a duplicate, and no other line "
-                "can.",
-                line,
-                "a" if line.stated else "no",
-            )
+            "{} is on {} statement. A line on none can only be a duplicate, and no other line can.",
+            line,
+            "a" if line.stated else "no",
         )
     line = carry_out(tx, context, portfolio, line, decide)
     record(tx, context.actor, "assign bank line", portfolio, line=line, note=line.note)
@@ -51,7 +48,7 @@ def carry_out(
     changes = Changes(tx, context, portfolio)
     verdict = decide(changes, line)
     if verdict.kind is None:
-        raise RefusedError(say("{} cannot be assigned so: {!t}.", line, verdict.note))
+        raise RefusedError("{} cannot be assigned so: {!t}.", line, verdict.note)
     changes.save()
     line = line.judged(verdict)
     save_matches(tx, portfolio, [line])
@@ -86,9 +83,7 @@ def as_paying(folio: str) -> Decision:
         changes.look_up([folio])
         named = changes.named(folio)
         if not named:
-            raise NotFoundError(
-                say("{} has no document or statement {!r}.", changes.portfolio, folio)
-            )
+            raise NotFoundError("{} has no document or statement {!r}.", changes.portfolio, folio)
         if line.movement.amount > 0:
             pays_it = any(item.side == "receivable" and item.open for item in named)
             if not pays_it and (obstacle := _may_be_something_else(changes, line)):
@@ -101,7 +96,7 @@ def as_paying(folio: str) -> Decision:
                 changes.post(entry)
                 changes.apply(entry, "direct payment", item.folio, amount)
                 return Verdict(Match.DIRECT_PAYMENT, entry.description, item.folio)
-        return waits(say("the house does not owe {:,} on {}", amount, folio))
+        return waits("the house does not owe {:,} on {}", amount, folio)
 
     return decide
 
@@ -135,7 +130,7 @@ def as_undoing(other_name: str) -> Decision:
     def decide(changes: Changes, line: BankLine) -> Verdict:
         other = read_line(changes.tx, changes.portfolio, other_name)
         if not other.stated or other.movement.amount != -line.movement.amount:
-            return waits(say("{} is not a statement's line of the opposite amount", other))
+            return waits("{} is not a statement's line of the opposite amount", other)
         undo = _undo_receipt if other.movement.amount > 0 else _undo_direct_payment
         if other.matched and (obstacle := undo(changes, other, line)):
             return waits(obstacle)
@@ -210,6 +205,6 @@ def back_to_sender(changes: Changes, line: BankLine) -> Verdict:
     """It is refunded by the next run, which a second person approves."""
     sender = line.movement
     if sender.amount < 0 or not is_clabe(sender.counterparty_clabe) or not sender.counterparty_name:
-        return waits(say("it is not a transfer whose sender's name and CLABE the bank gave"))
+        return waits("it is not a transfer whose sender's name and CLABE the bank gave")
     obstacle = _may_be_something_else(changes, line)
     return waits(obstacle) if obstacle else refund(changes, line, SENDER)

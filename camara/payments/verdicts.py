@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from camara.core.messages import say
+
 
 class Match(StrEnum):
     """What a bank line can be."""
@@ -34,5 +36,5 @@ class Verdict:
     subject: str | None = None
 
 
-def waits(note: str) -> Verdict:
-    return Verdict(None, note)
+def waits(why: str, /, *values: object) -> Verdict:
+    return Verdict(None, say(why, *values))

@@ -55,9 +55,7 @@ def trust_account(tx: Tx, portfolio: str) -> str:
     """For whatever moves money, which cannot do without one."""
     if clabe := trust_accounts(tx)[portfolio]:
         return clabe
-    raise RefusedError(
-        say("{} has no trust account yet. Import it in the markets table.", portfolio)
-    )
+    raise RefusedError("{} has no trust account yet. Import it in the markets table.", portfolio)
 
 
 def portfolio_named(tx: Tx, typed: str) -> str:
@@ -67,15 +65,15 @@ def portfolio_named(tx: Tx, typed: str) -> str:
         if folded(name) == folded(typed):
             return name
     known = say("There are: {}.", ", ".join(names)) if names else say("None has been imported yet.")
-    raise NotFoundError(say("There is no portfolio {!r}. {!t}", typed, known))
+    raise NotFoundError("There is no portfolio {!r}. {!t}", typed, known)
 
 
 def read_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio:
     portfolio = find_portfolio(tx, name, version)
     if portfolio is None and name in trust_accounts(tx):
-        raise RefusedError(say("This is only for long-term contracts, and {} has none.", name))
+        raise RefusedError("This is only for long-term contracts, and {} has none.", name)
     if portfolio is None:
-        raise NotFoundError(say("There is no portfolio {!r}.", name))
+        raise NotFoundError("There is no portfolio {!r}.", name)
     return portfolio
 
 

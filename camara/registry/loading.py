@@ -81,7 +81,7 @@ def load(
             ):
                 if table.spec.name not in STORED:
                     raise InputError(
-                        say("{} is an auction's table: award the auction first.", table.file)
+                        "{} is an auction's table: award the auction first.", table.file
                     )
                 _stage(staging, replace(table, spec=STORED[table.spec.name]), source.sha256)
     staged = [spec for spec in STORED.values() if spec.name in staging.tables]

@@ -4,7 +4,6 @@ from dataclasses import dataclass, fields, replace
 from datetime import date
 
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.versions import latest
 
@@ -42,7 +41,7 @@ def parties(tx: Tx, on: date | None = None) -> dict[str, Party]:
 
 def check_known(tx: Tx, key: str | None) -> None:
     if key is not None and not tx.value("SELECT true FROM parties WHERE key = :k LIMIT 1", k=key):
-        raise NotFoundError(say("There is no party {!r}.", key))
+        raise NotFoundError("There is no party {!r}.", key)
 
 
 def change_account(tx: Tx, request: int, party: str, slot: str, clabe: str, day: date) -> None:

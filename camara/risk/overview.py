@@ -77,13 +77,7 @@ def minimums(valuer: Holdings, party: str | None = None) -> Iterator[Minimum]:
                 missing |= dict.fromkeys(map(str, error.gaps))
         minimum, held, least_reserve, reserve = figures
         yield Minimum(
-            f"{contract:03}",
-            key,
-            minimum,
-            held,
-            least_reserve,
-            reserve,
-            joined("\n", missing),
+            f"{contract:03}", key, minimum, held, least_reserve, reserve, joined("\n", missing)
         )
 
 

@@ -83,7 +83,7 @@ def apply_winding_up(tx: Tx, context: Context, request: Request) -> None:
     portfolio = request.content["portfolio"]
     shares = _reserve_shares(tx, context, portfolio)
     if not requests.is_unchanged(request, {"portfolio": portfolio, "shares": shares}):
-        raise RefusedError(say("The amounts have changed. Decline this, and ask again."))
+        raise RefusedError("The amounts have changed. Decline this, and ask again.")
     for party, amount in shares.items():
         if amount:
             item = OpenItem(
@@ -115,7 +115,7 @@ def _release(
 ) -> None:
     if not 0 < amount <= held.balance:
         raise RefusedError(
-            say("{} holds {:,}, so {:,} cannot be released.", held.folio, held.balance, amount)
+            "{} holds {:,}, so {:,} cannot be released.", held.folio, held.balance, amount
         )
     _give_back(tx, context, portfolio, held, amount, folio)
     if not held.is_in_force(context.today):
@@ -123,9 +123,7 @@ def _release(
     in_default = is_unmended(tx, portfolio, held.party)
     debts = overdue(tx, context, portfolio).values()
     if in_default or any(items[0].party == held.party for items in debts):
-        raise RefusedError(
-            say("{} is overdue or in default, so nothing is released to it.", held.party)
-        )
+        raise RefusedError("{} is overdue or in default, so nothing is released to it.", held.party)
     holdings_of(tx, context, portfolio).check_covered(held.contract, [held.purpose])
 
 
@@ -157,7 +155,7 @@ def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decim
     valuer = valuer_of(tx, context, portfolio)
     is_owed = any(item.side == "receivable" for item in open_items(tx, portfolio))
     if valuer.plants or is_owed or open_defaults(tx, portfolio):
-        raise RefusedError(say("{} still has contracts to settle or debts to collect.", portfolio))
+        raise RefusedError("{} still has contracts to settle or debts to collect.", portfolio)
     rows = tx.rows(
         "SELECT party, sum(pesos) FROM instrument_movement m "
         "JOIN instrument i ON (i.portfolio, i.number) = (m.portfolio, m.instrument) "
@@ -166,5 +164,5 @@ def _reserve_shares(tx: Tx, context: Context, portfolio: str) -> dict[str, Decim
         p=portfolio,
     )
     if not rows:
-        raise RefusedError(say("Nobody has contributed to the reserve fund of {}.", portfolio))
+        raise RefusedError("Nobody has contributed to the reserve fund of {}.", portfolio)
     return split(max(funds(tx, portfolio, context.today).reserve, ZERO), dict(map(tuple, rows)))

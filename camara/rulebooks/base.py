@@ -42,7 +42,7 @@ class NoSafetyNet:
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         raise RefusedError(
-            say("{} has no safety net. A late payment only bears interest.", self.portfolio)
+            "{} has no safety net. A late payment only bears interest.", self.portfolio
         )
 
 

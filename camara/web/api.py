@@ -73,7 +73,7 @@ def _page(
     listing: Listing, visit: Visit, values: Mapping[str, Any], after: int, limit: int
 ) -> Response:
     if not 1 <= limit <= MOST_ROWS:
-        raise InputError(say("A page holds 1 to {} rows.", MOST_ROWS))
+        raise InputError("A page holds 1 to {} rows.", MOST_ROWS)
     table = page_of(listing, visit, values, after, limit)
     return as_json({"items": table.rows, "totals": table.totals, "next": table.next_after})
 

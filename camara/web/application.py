@@ -115,7 +115,7 @@ def _failed(request: Request, error: Exception) -> Response:
 def _unrouted(request: Request, error: Exception) -> Response:
     if getattr(error, "status_code", None) == 405:
         return _failed(request, answers.WrongMethodError(request.method))
-    return _failed(request, NotFoundError(say("There is no such page.")))
+    return _failed(request, NotFoundError("There is no such page."))
 
 
 def _front(request: Request) -> Response:
@@ -137,7 +137,7 @@ def _language(request: Request, language: str, next: str = "/") -> Response:
 
 def _static(name: str) -> Response:
     if name not in {each.name for each in STATIC.iterdir()}:
-        raise NotFoundError(say("There is no such page."))
+        raise NotFoundError("There is no such page.")
     return FileResponse(STATIC / name, headers={"Cache-Control": "max-age=86400"})
 
 

@@ -59,9 +59,7 @@ async def _form(request: Request) -> dict[str, Any]:
                 elif value.filename:
                     files[name].append(File(_file_name(value.filename), await value.read()))
     except (HTTPException, FormParserError, ValueError):
-        raise InputError(
-            say("The form is damaged, or has more than {} files.", MOST_FILES)
-        ) from None
+        raise InputError("The form is damaged, or has more than {} files.", MOST_FILES) from None
     return texts | files
 
 
@@ -71,7 +69,7 @@ def _json(body: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError):
         found = None
     if not isinstance(found, dict):
-        raise InputError(say("The body must be a JSON object, or a form."))
+        raise InputError("The body must be a JSON object, or a form.")
     return found
 
 

@@ -59,7 +59,7 @@ def admit(request: Request) -> None:
     """It guards the whole application, so a route that lacks a rule is closed to everyone."""
     rule: Rule | None = getattr(request.scope["endpoint"], "rule", None)
     if rule is None:
-        raise ForbiddenError(say("Your role may not use this."))
+        raise ForbiddenError("Your role may not use this.")
     if getattr(request.scope["endpoint"], "anonymous", False):
         return
     request.state.visit = visit = arrival(request, _login(request, arrival(request)))
@@ -74,7 +74,7 @@ def admit(request: Request) -> None:
     if (pending := visit.login.pending) and pending != rule.step:
         raise StepPendingError(pending)
     if not rule.allows(visit.user):
-        raise ForbiddenError(say("Your role may not use this."))
+        raise ForbiddenError("Your role may not use this.")
 
 
 def has_certificate(visit: Visit, user: User) -> bool:

@@ -9,7 +9,6 @@ from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from camara.core import typed
 from camara.core.errors import FieldsError, InputError
-from camara.core.messages import say
 from camara.registry.parties import parties
 from camara.web.visit import Visit
 
@@ -78,13 +77,13 @@ def parsed(parameters: list[Parameter], given: Mapping[str, Any]) -> dict[str, A
 
 def whole_number(text: str) -> int:
     if not (text.isascii() and text.isdigit() and int(text) <= LARGEST_NUMBER):
-        raise InputError(say("{!r} is not a whole number", text))
+        raise InputError("{!r} is not a whole number", text)
     return int(text)
 
 
 def boolean(text: str) -> bool:
     if text.lower() not in ("true", "false"):
-        raise InputError(say("{!r} is neither true nor false", text))
+        raise InputError("{!r} is neither true nor false", text)
     return text.lower() == "true"
 
 
@@ -117,13 +116,13 @@ def _value(parameter: Parameter, given: object) -> object:
         given = given.strip()
     if given in (None, "", []):
         if parameter.required:
-            raise InputError(say("This is required."))
+            raise InputError("This is required.")
         return parameter.default
     if ask.is_file:
         if not (isinstance(given, list) and all(isinstance(each, File) for each in given)):
-            raise InputError(say("Expected a file."))
+            raise InputError("Expected a file.")
         if ask.widget == "file" and len(given) > 1:
-            raise InputError(say("Expected only one file."))
+            raise InputError("Expected only one file.")
         return given if ask.widget == "files" else given[0]
     return _from_text(ask, given)
 
@@ -131,16 +130,16 @@ def _value(parameter: Parameter, given: object) -> object:
 def _from_text(ask: Ask, given: object) -> object:
     # JSON's fractions are floats, which cannot hold money.
     if not isinstance(given, str | int):
-        raise InputError(say("Expected text, a whole number, true or false."))
+        raise InputError("Expected text, a whole number, true or false.")
     text = str(given)
     if len(text) > LONGEST_TEXT:
-        raise InputError(say("At most {} characters are allowed.", LONGEST_TEXT))
+        raise InputError("At most {} characters are allowed.", LONGEST_TEXT)
     if ask.widget != "password":
         text = " ".join(text.split())
         if not text.isprintable():
-            raise InputError(say("It has a character that cannot be printed."))
+            raise InputError("It has a character that cannot be printed.")
     if ask.choices is not None and text not in ask.choices:
-        raise InputError(say("Expected one of: {}.", ", ".join(ask.choices)))
+        raise InputError("Expected one of: {}.", ", ".join(ask.choices))
     return ask.parse(text)
 
 

@@ -30,7 +30,7 @@ def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: 
         if operation.rule.public:
             return operation.call(visit, values)
         if not KEY.fullmatch(key):
-            raise InputError(say("Send an Idempotency-Key header of 8 to 200 visible characters."))
+            raise InputError("Send an Idempotency-Key header of 8 to 200 visible characters.")
         request = visit.user.name, key, _fingerprint(operation, values)
         if earlier := repeats.earlier_answer(visit.tx, *request):
             # The first may have been cut off after its commit, and before the standby had it.

@@ -12,7 +12,6 @@ from fastapi.responses import RedirectResponse
 
 from camara.access.repeats import kept_answer
 from camara.core.errors import CamaraError, FieldsError, InputError, NotFoundError, RefusedError
-from camara.core.messages import say
 from camara.registry.contracts import trust_accounts
 from camara.web import answers
 from camara.web.api import PAGING
@@ -57,7 +56,7 @@ def writer(operation: Operation) -> Callable[..., Any]:
             if not secrets.compare_digest(
                 token.encode(errors="replace"), visit.form_token.encode()
             ):
-                raise ForbiddenError(say("This form has expired. Check it, and send it again."))
+                raise ForbiddenError("This form has expired. Check it, and send it again.")
             values = parsed(operation.parameters, given | request.path_params)
             done = await run_in_threadpool(perform, operation, visit, values, key)
         except CamaraError as error:
@@ -128,7 +127,7 @@ def _in_path(request: Request, visit: Visit, route: Route) -> dict[str, Any]:
     wanted = [each for each in route.parameters if each.name in route.path_names]
     with suppress(FieldsError):
         return resolved(visit, parsed(wanted, request.path_params))
-    raise NotFoundError(say("There is no such page."))
+    raise NotFoundError("There is no such page.")
 
 
 def _shown(

@@ -37,7 +37,7 @@ class Visit:
     @property
     def user(self) -> User:
         if self.login is None:
-            raise CredentialsError(say("Log in first."))
+            raise CredentialsError("Log in first.")
         return self.login.user
 
     @property
@@ -70,7 +70,7 @@ class Visit:
                     {"code": say("To approve with a token, give the authenticator's code.")}
                 )
             if not self.user.has_authenticator:
-                raise RefusedError(say("Log in to the portal first, to enrol an authenticator."))
+                raise RefusedError("Log in to the portal first, to enrol an authenticator.")
             self.use_code(code)
 
     @property

@@ -47,7 +47,9 @@ Path(folder, "found.json").write_text(json.dumps(found, default=str))
 @pytest.mark.parametrize("scenario", ["cycle", "default", "daily", "auction"])
 def test_a_demo_moves_the_same_money_with_every_message_replaced_by_nonsense(tmp_path, scenario):
     def played(wording):
-        subprocess.run([sys.executable, "-c", DEMO, tmp_path / wording, scenario, wording], check=True)
+        subprocess.run(
+            [sys.executable, "-c", DEMO, tmp_path / wording, scenario, wording], check=True
+        )
         return json.loads((tmp_path / wording / "found.json").read_text())
 
     plain, garbled = played("plain"), played("nonsense")

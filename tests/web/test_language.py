@@ -27,8 +27,13 @@ PACKAGE = CHECKOUT / "camara"
 # These speak only at the command line or in the log, which are in English.
 IN_ENGLISH = ("cli", "config", "db", "migrations", "sandbox")
 # Each call that takes a message, and which of its arguments that is.
-TAKES_A_MESSAGE = {"Done": 0, "waits": 0, "Task": 1, "Verdict": 1, "Entry": 3}
-ERRORS = re.compile("(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken)Error")
+TAKES_A_MESSAGE = {"Done": 0, "Task": 1, "Verdict": 1, "Entry": 3}
+# These take an id and its values.
+SAYS = re.compile(
+    "say|waits|(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken)Error"
+)
+# These may have a translation, though the portal seldom shows one.
+MAY_SAY = re.compile("(Setup|Unavailable)Error")
 
 
 def literals(node):
@@ -52,18 +57,20 @@ def calls(source):
             yield getattr(node.func, "id", ""), node.args
 
 
-def ids_in(source):
+def ids_in(source, says=SAYS):
     for name, arguments in calls(source):
-        if name == "say":
+        if says.fullmatch(name) and not isinstance(arguments[0], ast.JoinedStr):
             yield from literals(arguments[0])
         elif name == "counted":
             yield from (counted(n, noun).id for noun in literals(arguments[1]) for n in (1, 2))
 
 
 def bare_in(source):
-    """Yield the English that is given, with no `say`, to something that the portal shows."""
+    """Yield the English that is given, with no id, to something that the portal shows."""
     for name, arguments in calls(source):
-        if name in TAKES_A_MESSAGE or ERRORS.fullmatch(name):
+        if name in TAKES_A_MESSAGE or (
+            SAYS.fullmatch(name) and isinstance(arguments[0], ast.JoinedStr)
+        ):
             for argument in arguments[TAKES_A_MESSAGE.get(name, 0) :][:1]:
                 yield from filter(has_words, literals(argument))
 
@@ -89,7 +96,14 @@ def labels():
 
 
 def ids():
-    return {*labels(), *(each for source in sources("cli", "sandbox") for each in ids_in(source))}
+    return {
+        *labels(),
+        *(
+            each
+            for source in sources("cli", "sandbox", "app/setup", "audit/package_check")
+            for each in ids_in(source)
+        ),
+    }
 
 
 def test_every_label_and_message_has_its_spanish():
@@ -110,7 +124,9 @@ def test_a_message_that_lacks_either_is_found():
 def test_a_translation_places_every_value_and_is_still_in_use():
     with CATALOGUE.open("rb") as file:
         entries = [each for each in read_po(file) if each.id]
-    used = ids()
+    used = ids() | {
+        n for source in sources() for says in (SAYS, MAY_SAY) for n in ids_in(source, says)
+    }
     for entry in entries:
         places = [{*(n for _, n, _, _ in Formatter().parse(entry.string) if n is not None)}]
         count = sum(name is not None for _, name, _, _ in Formatter().parse(entry.id))

@@ -43,7 +43,7 @@ def explain(
         }
         if len(found) > 1:
             raise RefusedError(
-                say("{} each have a {}. Say which with --portfolio.", " and ".join(found), name)
+                "{} each have a {}. Say which with --portfolio.", " and ".join(found), name
             )
         for owner, subject in found.items():
             sections = gather(Evidence(tx, owner), subject, every_row)

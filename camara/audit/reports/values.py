@@ -59,4 +59,4 @@ def debit_and_credit(amount: Decimal) -> tuple[Decimal | None, Decimal | None]:
 
 def check_order(start: date | None, end: date | None) -> None:
     if start and end and start > end:
-        raise InputError(say("The first day, {}, is after the last, {}.", start, end))
+        raise InputError("The first day, {}, is after the last, {}.", start, end)

@@ -55,7 +55,7 @@ def read_account(rows: Sequence[Row]) -> list[BankStatement]:
         if step != 1:
             problem = say("a line is missing") if step else say("a line is repeated")
             jump = say("from {} to {}", before.reference, row.reference)
-            raise InputError(say("{!t}: MOVIMIENTO goes {}: {!t}", row.place, jump, problem))
+            raise InputError("{!t}: MOVIMIENTO goes {}: {!t}", row.place, jump, problem)
     # A spreadsheet drops the zeros that an account number starts with.
     account = rows[0].account.zfill(_ACCOUNT_DIGITS)
     return [statement_of(account, ordered, list(map(_movement, ordered)))] if ordered else []
@@ -65,7 +65,7 @@ def _numbered(row: Row) -> Row:
     found = _COUNTER.fullmatch(row.reference)
     if not found:
         raise InputError(
-            say("{!t}: MOVIMIENTO {!r} is not a whole number", row.place, row.reference[:40])
+            "{!t}: MOVIMIENTO {!r} is not a whole number", row.place, row.reference[:40]
         )
     return replace(row, reference=str(int(re.sub("[^0-9]", "", found[1]))))
 

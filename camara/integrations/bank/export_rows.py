@@ -70,7 +70,7 @@ class RowReader:
         self._sheet, self._heading, self._map = export.sheet, export.heading, export.columns
         if export.missing:
             raise InputError(
-                say("{!t}: no column {}", self._place(self._heading.row), export.missing[0])
+                "{!t}: no column {}", self._place(self._heading.row), export.missing[0]
             )
         self._positions = {name: self._position(name) for name in self._map.names}
         columns = [Column(self._map.date, _DATE)]
@@ -87,12 +87,12 @@ class RowReader:
 
     def rows(self) -> Iterator[Row]:
         if stray := self.stray_line(self._heading.titles):
-            raise InputError(say("{!t}: this line is above the header", self._place(stray)))
+            raise InputError("{!t}: this line is above the header", self._place(stray))
         for line in self._sheet.lines():
             if line[0] > self._heading.row and not self._is_remark(line):
                 yield self._row(*line)
         if doubt := self._order.doubt():
-            raise InputError(say("column {}: {!t}", self._map.date, doubt))
+            raise InputError("column {}: {!t}", self._map.date, doubt)
 
     def stray_line(self, lines: Iterable[Line]) -> int | None:
         """The first of some rows outside the table that has a line's date and balance."""
@@ -134,7 +134,7 @@ class RowReader:
         debit = self._read(number, cells, columns.debit)
         # No balance comes before the oldest line, to show that its amount was erased.
         if {credit, debit} <= {"", *_NOTHING} and not any(map(_SUMMARY.match, filled(cells))):
-            raise InputError(say("{!t}: this line has no amount", self._place(number)))
+            raise InputError("{!t}: this line has no amount", self._place(number))
         return Row(
             place=self._place(number),
             day=day,
@@ -159,7 +159,7 @@ class RowReader:
                     "it ends in {!r} with no line ending: the file may be cut short", last
                 )
         if problem:
-            raise InputError(say("{}: {}", self._place(number), problem))
+            raise InputError("{}: {}", self._place(number), problem)
 
     def _read(self, number: int, cells: Sequence[Cell], name: str | None) -> str:
         try:
@@ -204,7 +204,7 @@ class RowReader:
     def _fault(self, number: int, cells: Sequence[Cell], name: str | None, why: str) -> InputError:
         value = text_of(self._cell(cells, name))[:40]
         return InputError(
-            say("{!t}, column {}, value {!r}: {!t}", self._place(number), name, value, why)
+            "{!t}, column {}, value {!r}: {!t}", self._place(number), name, value, why
         )
 
 

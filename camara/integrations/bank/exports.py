@@ -71,9 +71,7 @@ def _rows_by_account(
 ) -> dict[tuple[ColumnMap, str], list[Row]]:
     exports = [_choose(found) for sheet in sheets if (found := _candidates(sheet, maps))]
     if not exports:
-        raise InputError(
-            say("the header of the bank's export cannot be read: save it as CSV UTF-8")
-        )
+        raise InputError("the header of the bank's export cannot be read: save it as CSV UTF-8")
     if sheets[0].format == "text":
         exports = exports[:1]
     else:
@@ -100,7 +98,7 @@ def _choose(found: Sequence[Export]) -> Export:
     best = max(found, key=lambda each: len(each.columns.names))
     rivals = (each.columns for each in found if each.columns != best.columns)
     if any(len(each.names) == len(best.columns.names) for each in rivals):
-        raise InputError(say("the header fits two column maps equally, so its bank is in doubt"))
+        raise InputError("the header fits two column maps equally, so its bank is in doubt")
     return best
 
 
@@ -109,6 +107,4 @@ def _check_other_sheets(sheets: Sequence[Sheet], exports: Sequence[Export]) -> N
     for sheet in sheets:
         is_read = any(each.sheet is sheet for each in exports)
         if not is_read and (row := reader.stray_line(top_lines(sheet)[0])):
-            raise InputError(
-                say("sheet {}, row {}: this line has no header above it", sheet.name, row)
-            )
+            raise InputError("sheet {}, row {}: this line has no header above it", sheet.name, row)

@@ -34,9 +34,7 @@ def read_iso20022(data: bytes) -> StatusReport | list[BankStatement]:
     root = Node(parse_xml(data))
     reports, statements = root.descendants(*_REPORTS), root.descendants(*_STATEMENTS)
     if not reports and not statements:
-        raise InputError(
-            say("the file's {} holds no pain.002, camt.053 or camt.054 message", root.name)
-        )
+        raise InputError("the file's {} holds no pain.002, camt.053 or camt.054 message", root.name)
     if not reports:
         return read_statements(statements)
     if len(reports) > 1 or statements:

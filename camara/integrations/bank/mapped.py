@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import pairwise
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.text import one_line, unaccented
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.bank.export_rows import Row
@@ -32,11 +31,9 @@ def _oldest_first(rows: list[Row], newest_first: bool | None) -> list[Row]:
     is_tie = _disorder(best) == _disorder(other) and not breaks(best)
     if is_tie and best[-1].balance != other[-1].balance:
         raise InputError(
-            say(
-                "{!t}: the balances follow both upwards and downwards, so the order of the rows "
-                "is in doubt: set newest_first in the column map",
-                rows[0].place,
-            )
+            "{!t}: the balances follow both upwards and downwards, so the order of the rows "
+            "is in doubt: set newest_first in the column map",
+            rows[0].place,
         )
     return best
 

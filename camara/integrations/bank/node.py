@@ -100,7 +100,7 @@ class Node:
         return -amount if direction.value.upper() == "DBIT" else amount
 
     def fault(self, problem: str) -> InputError:
-        return InputError(say("line {}: {} {!t}", self._element.sourceline, self._place(), problem))
+        return InputError("line {}: {} {!t}", self._element.sourceline, self._place(), problem)
 
     def invalid(self, problem: str) -> InputError:
         return self.fault(say("{!r} {!t}", self.value[:_MAX_SHOWN_CHARACTERS], problem))

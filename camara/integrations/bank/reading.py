@@ -38,13 +38,13 @@ def read_bank_file(
     if is_iso20022(data[:HEAD_BYTES]):
         return read_iso20022(data)
     if len(data) > MAX_BYTES:
-        raise InputError(say("a bank file may have at most {} MiB", MAX_BYTES // 2**20))
+        raise InputError("a bank file may have at most {} MiB", MAX_BYTES // 2**20)
     if is_mt940(data[:HEAD_BYTES]):
         return read_mt940(data)
     if is_bank_table(io.BytesIO(data), maps):
         return read_export(data, maps)
     if not data.strip():
-        raise InputError(say("the bank file is empty"))
+        raise InputError("the bank file is empty")
     if column := lacking_column(data, maps):
-        raise InputError(say("the header has no column {}, which its column map names", column))
-    raise InputError(say("the file is in none of the bank formats that can be read: {!t}", _KNOWN))
+        raise InputError("the header has no column {}, which its column map names", column)
+    raise InputError("the file is in none of the bank formats that can be read: {!t}", _KNOWN)

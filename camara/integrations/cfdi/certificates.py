@@ -17,7 +17,6 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 HASHES: dict[str, hashes.HashAlgorithm] = {
     "sha1": hashes.SHA1(),
@@ -87,9 +86,7 @@ def read_certificates(data: bytes) -> list[Certificate]:
         ders = [base64.b64decode(body) for body in _PEM.findall(data)] or [data]
         return [_certificate(der) for der in ders]
     except (ValueError, IndexError, UnsupportedAlgorithm):
-        raise InputError(
-            say("it is not an X.509 certificate with an RSA key, in DER or PEM")
-        ) from None
+        raise InputError("it is not an X.509 certificate with an RSA key, in DER or PEM") from None
 
 
 class _Item(NamedTuple):

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.money import CENTAVO_PLACES, exact, rounded, total
 from camara.integrations.cfdi import sat
 from camara.integrations.cfdi.csd import Csd
@@ -60,26 +59,24 @@ def seal_complement(complement: Complement, csd: Csd) -> bytes:
 
 def _check(complement: Complement) -> None:
     if complement.form not in _FORMS:
-        raise InputError(say("{!t}: the form of payment must be 03 or 17", complement.folio))
+        raise InputError("{!t}: the form of payment must be 03 or 17", complement.folio)
     if not complement.documents:
-        raise InputError(say("{!t}: a complement needs a document that was paid", complement.folio))
+        raise InputError("{!t}: a complement needs a document that was paid", complement.folio)
     for each in complement.documents:
         for amount in (each.paid, each.balance_before, each.total, each.taxed_base, each.iva):
             centavos(amount, each.fuf)
         if not 0 < each.paid <= each.balance_before <= each.total:
             raise InputError(
-                say(
-                    "{!t}: {} cannot be paid on a balance of {} and a total of {}",
-                    each.fuf,
-                    each.paid,
-                    each.balance_before,
-                    each.total,
-                )
+                "{!t}: {} cannot be paid on a balance of {} and a total of {}",
+                each.fuf,
+                each.paid,
+                each.balance_before,
+                each.total,
             )
         if each.taxed_base + each.iva > each.total:
-            raise InputError(say("{!t}: its taxed base and IVA exceed its total", each.fuf))
+            raise InputError("{!t}: its taxed base and IVA exceed its total", each.fuf)
         if each.iva and not (each.iva_rate and each.taxed_base):
-            raise InputError(say("{!t}: it has IVA, but no rate or no taxed base", each.fuf))
+            raise InputError("{!t}: it has IVA, but no rate or no taxed base", each.fuf)
 
 
 def _taxes_paid(document: PaidDocument) -> list[Tax]:

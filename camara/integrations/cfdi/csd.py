@@ -7,7 +7,6 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 
 from camara.core.errors import InputError, SetupError
-from camara.core.messages import say
 from camara.integrations.cfdi.certificates import HASHES, Certificate, read_certificates
 
 _NUMBER_DIGITS = 20
@@ -39,7 +38,7 @@ class Csd:
             raise SetupError("the certificate is not a CSD: it lacks an RFC or a 20-digit number")
         csd = cls(certificate, _private_key(key, password))
         if not certificate.verifies(csd.sign(certificate.der), certificate.der):
-            raise SetupError(say("the CSD's key does not belong to certificate {}", number))
+            raise SetupError("the CSD's key does not belong to certificate {}", number)
         return csd
 
     def sign(self, data: bytes, algorithm: str = "sha256") -> bytes:
@@ -68,7 +67,7 @@ def _private_key(data: bytes, password: str) -> rsa.RSAPrivateKey:
     try:
         key = load(data, password.encode(errors="surrogateescape"))
     except (ValueError, UnsupportedAlgorithm):
-        raise SetupError(say("the CSD's password is wrong")) from None
+        raise SetupError("the CSD's password is wrong") from None
     if not isinstance(key, rsa.RSAPrivateKey):
         raise SetupError("the CSD's key is not an RSA key")
     return key

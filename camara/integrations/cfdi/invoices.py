@@ -5,7 +5,6 @@ from dataclasses import replace
 from decimal import Decimal
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.money import CENTAVO_PLACES, exact, plain, rounded, total
 from camara.integrations.cfdi.csd import Csd
 from camara.integrations.cfdi.sealing import (
@@ -38,7 +37,7 @@ def seal_invoice(invoice: Invoice, csd: Csd) -> bytes:
     # The SAT refuses a concept whose ValorUnitario or Base is zero.
     concepts = [_checked(each) for each in invoice.concepts if each.amount or each.iva]
     if not concepts:
-        raise InputError(say("{!t}: a CFDI needs a line with an amount", invoice.fuf))
+        raise InputError("{!t}: a CFDI needs a line with an amount", invoice.fuf)
     subtotal = total(each.amount for each in concepts)
     root = comprobante(
         invoice.fuf,
@@ -74,20 +73,16 @@ def _checked(concept: Concept) -> Concept:
     amount, iva = centavos(concept.amount, concept.ful), centavos(concept.iva, concept.ful)
     if concept.iva_rate is None:
         if iva:
-            raise InputError(
-                say("{!t}: it is not subject to IVA, yet its IVA is {}", concept.ful, iva)
-            )
+            raise InputError("{!t}: it is not subject to IVA, yet its IVA is {}", concept.ful, iva)
         return replace(concept, amount=amount, iva=iva)
     rate = iva_rate(concept.iva_rate, concept.ful)
     if not amount or not tax_fits(iva, amount, rate, CENTAVO_PLACES):
         raise InputError(
-            say(
-                "{!t}: an IVA of {} on {} at {} is outside the SAT's tolerance",
-                concept.ful,
-                iva,
-                amount,
-                plain(rate),
-            )
+            "{!t}: an IVA of {} on {} at {} is outside the SAT's tolerance",
+            concept.ful,
+            iva,
+            amount,
+            plain(rate),
         )
     return replace(concept, amount=amount, iva=iva, iva_rate=rate)
 

@@ -8,7 +8,6 @@ from decimal import Decimal
 from lxml import etree
 
 from camara.core.errors import InputError, SetupError
-from camara.core.messages import say
 from camara.core.money import rounded
 from camara.core.text import one_line
 from camara.integrations.cfdi import sat
@@ -86,17 +85,13 @@ def fit(text: str, length: int) -> str:
 def centavos(amount: Decimal, owner: str) -> Decimal:
     """The same amount with exactly two decimals. It is never rounded: that is the caller's work."""
     if amount < 0 or rounded(amount) != amount:
-        raise InputError(
-            say("{!t}: {} is negative, or not a whole number of centavos", owner, amount)
-        )
+        raise InputError("{!t}: {} is negative, or not a whole number of centavos", owner, amount)
     return rounded(amount)
 
 
 def iva_rate(rate: Decimal, owner: str) -> Decimal:
     if rate not in _IVA_RATES:
-        raise InputError(
-            say("{!t}: the SAT's rates of IVA are 0.16, 0.08 and 0, not {}", owner, rate)
-        )
+        raise InputError("{!t}: the SAT's rates of IVA are 0.16, 0.08 and 0, not {}", owner, rate)
     return rounded(rate, FINE_PLACES)
 
 
@@ -118,23 +113,19 @@ def sealed(root: Element, issuer: Taxpayer, issued_at: datetime, csd: Csd) -> by
     root.set("Sello", base64.b64encode(csd.sign(sat.cadena(root, "4.0"))).decode())
     if faults := sat.schema_faults(root):
         causes = " ".join(map(_brief, dict.fromkeys(faults[:5])))
-        raise InputError(
-            say("{!t}: the SAT's schema refuses the CFDI. {}", root.get("Folio"), causes)
-        )
+        raise InputError("{!t}: the SAT's schema refuses the CFDI. {}", root.get("Folio"), causes)
     if csd.rfc != issuer.rfc:
         raise SetupError(
-            say("CSD {} belongs to {}, and the issuer is {}", csd.number, csd.rfc, issuer.rfc)
+            "CSD {} belongs to {}, and the issuer is {}", csd.number, csd.rfc, issuer.rfc
         )
     if not csd.is_valid_at(issued_at):
         raise SetupError(
-            say(
-                "CSD {} is valid from {:%Y-%m-%d} to {:%Y-%m-%d}, and cannot seal a CFDI dated "
-                "{:%Y-%m-%d}",
-                csd.number,
-                csd.valid_from,
-                csd.valid_until,
-                issued_at,
-            )
+            "CSD {} is valid from {:%Y-%m-%d} to {:%Y-%m-%d}, and cannot seal a CFDI dated "
+            "{:%Y-%m-%d}",
+            csd.number,
+            csd.valid_from,
+            csd.valid_until,
+            issued_at,
         )
     return _DECLARATION + etree.tostring(root, encoding="UTF-8", xml_declaration=False)
 

@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.money import total
 from camara.integrations.ecd.values import (
     AMOUNT_TAGS,
@@ -37,11 +36,7 @@ _QUANTITIES = ("CANTIDAD", "POTENCIA", "ENERGIA_FISICA")
 _PRICES = ("PRECIO", "PRECIO_TARIFA")
 _HOURLY_AMOUNTS = ("MONTO_HORARIO", "MONTO")
 # Anything else at these levels could hide a charge, so it is refused and not passed over.
-_HOLDS = {
-    "liquidaciones": "liquidacion",
-    "facturas": "factura",
-    "conceptos": "concepto",
-}
+_HOLDS = {"liquidaciones": "liquidacion", "facturas": "factura", "conceptos": "concepto"}
 
 
 def is_ecd(head: bytes) -> bool:
@@ -51,10 +46,10 @@ def is_ecd(head: bytes) -> bool:
 
 def read_ecd(content: bytes) -> DailyStatement:
     if len(content) > MAX_ECD_BYTES:
-        raise InputError(say("a daily statement may have at most {} MiB", _MAX_MEBIBYTES))
+        raise InputError("a daily statement may have at most {} MiB", _MAX_MEBIBYTES)
     root = parse_xml(content)
     if _name(root) != "estadodecuenta":
-        raise InputError(say("this XML is not a daily statement (ECD)"))
+        raise InputError("this XML is not a daily statement (ECD)")
     return DailyStatement(
         fuecd=_required(root, "FUECD"),
         participant=_required(root, "clv_participante"),
@@ -110,12 +105,10 @@ def _amounts(concept: Element, parts: dict[str, Element], tags: tuple[str, ...])
         text = (parts[tag].text or "").strip()
         if len(parts[tag]) or not _AMOUNT.fullmatch(text):
             raise InputError(
-                say(
-                    "line {}: {} is {}, which is not an amount such as 1234.50",
-                    parts[tag].sourceline,
-                    tag,
-                    _shown(text),
-                )
+                "line {}: {} is {}, which is not an amount such as 1234.50",
+                parts[tag].sourceline,
+                tag,
+                _shown(text),
             )
         found.append(Decimal(text))
     return Amounts(*found)
@@ -155,11 +148,9 @@ def _version(settlement: Element) -> int:
     text = _required(settlement, "num_liq")
     if not re.fullmatch("[0-9]{1,2}", text):
         raise InputError(
-            say(
-                "line {}: num_liq is {}, which is not a version such as 0 or 1",
-                settlement.sourceline,
-                _shown(text),
-            )
+            "line {}: num_liq is {}, which is not a version such as 0 or 1",
+            settlement.sourceline,
+            _shown(text),
         )
     return int(text)
 
@@ -170,12 +161,10 @@ def _date(element: Element, name: str) -> date:
         with suppress(ValueError):
             return date(*map(int, found.groups()))
     raise InputError(
-        say(
-            "line {}: {} is {}, which is not a date such as 2021/12/30",
-            element.sourceline,
-            name,
-            _shown(text),
-        )
+        "line {}: {} is {}, which is not a date such as 2021/12/30",
+        element.sourceline,
+        name,
+        _shown(text),
     )
 
 
@@ -192,12 +181,10 @@ def _listed(parent: Element, name: str) -> list[Element]:
     for child in parts[name]:
         if _name(child) != _HOLDS[name]:
             raise InputError(
-                say(
-                    "line {}: {} cannot hold an element {}",
-                    child.sourceline,
-                    name,
-                    _shown(_name(child)),
-                )
+                "line {}: {} cannot hold an element {}",
+                child.sourceline,
+                name,
+                _shown(_name(child)),
             )
     return list(parts[name])
 
@@ -207,21 +194,17 @@ def _parts(parent: Element) -> dict[str, Element]:
     for child in parent:
         if (name := _name(child)) in parts:
             raise InputError(
-                say(
-                    "line {}: the element {} has {} twice",
-                    child.sourceline,
-                    _name(parent),
-                    _shown(name),
-                )
+                "line {}: the element {} has {} twice",
+                child.sourceline,
+                _name(parent),
+                _shown(name),
             )
         parts[name] = child
     return parts
 
 
 def _missing(element: Element, name: str) -> InputError:
-    return InputError(
-        say("line {}: the element {} lacks {}", element.sourceline, _name(element), name)
-    )
+    return InputError("line {}: the element {} lacks {}", element.sourceline, _name(element), name)
 
 
 def _name(element: Element) -> str:

@@ -33,10 +33,8 @@ def open_http(service: Service) -> httpx.Client:
     except (ValueError, ImportError, OSError, httpx.InvalidURL):
         # The library's message may quote the proxy's password.
         raise SetupError(
-            say(
-                "the environment's proxy or certificates cannot be used: check HTTPS_PROXY, "
-                "ALL_PROXY and SSL_CERT_FILE"
-            )
+            "the environment's proxy or certificates cannot be used: check HTTPS_PROXY, "
+            "ALL_PROXY and SSL_CERT_FILE"
         ) from None
 
 
@@ -70,7 +68,7 @@ def _body(response: httpx.Response) -> bytes:
     for chunk in response.iter_bytes():
         body += chunk
         if len(body) > MAX_REPLY_BYTES:
-            raise UnavailableError(say("the reply is larger than {} MiB", MAX_REPLY_BYTES // 2**20))
+            raise UnavailableError("the reply is larger than {} MiB", MAX_REPLY_BYTES // 2**20)
     return bytes(body)
 
 
@@ -81,13 +79,11 @@ def _address(service: Service) -> httpx.URL:
     except httpx.InvalidURL:
         url = httpx.URL()
     if url.scheme not in ("http", "https") or not url.host or (url.port or 0) > 65535:
-        raise SetupError(say("the service's address is not valid: expected https://host/path"))
+        raise SetupError("the service's address is not valid: expected https://host/path")
     if "?" in service.url or "#" in service.url:
-        raise SetupError(say("the service's address must have no ? or # part"))
+        raise SetupError("the service's address must have no ? or # part")
     if service.token and url.scheme == "http" and not _is_loopback(url.host):
-        raise SetupError(
-            say("the service's address must start with https://, to protect the token")
-        )
+        raise SetupError("the service's address must start with https://, to protect the token")
     return url
 
 

@@ -14,25 +14,23 @@ def failure(answer: Answer, said: str = "") -> CamaraError | TransientError:
     if status in (408, 429) or status >= 500:
         return TransientError(cause, seconds(answer.retry_after))
     if 300 <= status < 400:
-        return SetupError(say("{!t}, a redirect, which is not followed: check its address", cause))
+        return SetupError("{!t}, a redirect, which is not followed: check its address", cause)
     if status in (401, 403, 404):
-        return SetupError(say("{!t}: check its address, and what was asked", cause))
+        return SetupError("{!t}: check its address, and what was asked", cause)
     if said or status != 200:
         return UnavailableError(cause)
     if answer.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
-        return UnavailableError(
-            say("the service sent a web page, not JSON: it may be in maintenance")
-        )
+        return UnavailableError("the service sent a web page, not JSON: it may be in maintenance")
     if answer.json() is None:
-        return UnavailableError(say("the reply is not a JSON object, or was cut short"))
-    return UnavailableError(say("the reply is JSON, but not in this service's form"))
+        return UnavailableError("the reply is not a JSON object, or was cut short")
+    return UnavailableError("the reply is JSON, but not in this service's form")
 
 
 def objects(parent: object, key: str) -> list[Object]:
     """The list under `key`. The services leave a list out when it would be empty."""
     found = (parent.get(key) or []) if isinstance(parent, dict) else None
     if not isinstance(found, list) or not all(isinstance(each, dict) for each in found):
-        raise UnavailableError(say("the reply's {!r} is not a list of objects", key))
+        raise UnavailableError("the reply's {!r} is not a list of objects", key)
     return found
 
 

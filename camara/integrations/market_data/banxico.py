@@ -25,9 +25,9 @@ def fetch_series(service: Service, ids: Sequence[str], days: Span) -> Iterator[R
     """The pages that have values. Series with nothing published for these days give no page."""
     token = (service.token or "").strip()
     if not token:
-        raise SetupError(say("Banxico's service needs a token, and none is set"))
+        raise SetupError("Banxico's service needs a token, and none is set")
     if not _TOKEN.fullmatch(token):
-        raise SetupError(say("Banxico's token has a space or a stray character: copy it again"))
+        raise SetupError("Banxico's token has a space or a stray character: copy it again")
     groups = batches(map(_series_id, ids), MAX_SERIES)
     pages = [_page(group, days) for group in groups if days]
     return fetch(service, pages, {"Bmx-Token": token})
@@ -35,7 +35,7 @@ def fetch_series(service: Service, ids: Sequence[str], days: Span) -> Iterator[R
 
 def _series_id(text: str) -> str:
     if not _SERIES_ID.fullmatch(key := text.strip().upper()):
-        raise SetupError(say("{!r} is not the id of a Banxico series, such as SF43718", text))
+        raise SetupError("{!r} is not the id of a Banxico series, such as SF43718", text)
     return key
 
 
@@ -52,17 +52,15 @@ def _has_values(ids: Sequence[str], days: Span, answer: Answer) -> bool:
     series = objects(body["bmx"], "series")
     found = [key_of(each, "idSerie") for each in series]
     if others := [each for each in found if each not in ids]:
-        raise UnavailableError(say("the reply has series {!r}, which was not asked for", others[0]))
+        raise UnavailableError("the reply has series {!r}, which was not asked for", others[0])
     # A series with nothing published is still listed, so one that is not must not pass for it.
     if missing := [each for each in ids if each not in found]:
-        raise UnavailableError(
-            say("the reply lacks {}: check the id, or try again", ", ".join(missing))
-        )
+        raise UnavailableError("the reply lacks {}: check the id, or try again", ", ".join(missing))
     values = [value for each in series for value in objects(each, "datos")]
     for value in values:
         if not _was_asked(value, days):
             day = key_of(value, "fecha")
-            raise UnavailableError(say("the reply has day {!r}, which was not asked for", day))
+            raise UnavailableError("the reply has day {!r}, which was not asked for", day)
     return any(key_of(value, "dato") != _NO_VALUE for value in values)
 
 
@@ -82,5 +80,5 @@ def _refusal(answer: Answer, error: object) -> CamaraError | TransientError:
         # The count is in whole seconds, so one more is surely past the reset.
         return TransientError(say("the token's limit of queries is used up"), wait + 1)
     if answer.status == 401 or (answer.status < 500 and "token" in message.casefold()):
-        return SetupError(say("the token was refused: check it, or get a new one from Banxico"))
+        return SetupError("the token was refused: check it, or get a new one from Banxico")
     return failure(answer, f"{message} {details.get('detalle') or ''}".strip())

@@ -33,11 +33,9 @@ def fetch_prices(
 ) -> Iterator[Reply]:
     """The pages that have prices, earliest first. Days not yet published give no page."""
     if system not in SYSTEM_ZONES:
-        raise InputError(
-            say("{!r} is not a power system: expected {}", system, ", ".join(SYSTEM_ZONES))
-        )
+        raise InputError("{!r} is not a power system: expected {}", system, ", ".join(SYSTEM_ZONES))
     if market not in ("MTR", "MDA"):
-        raise InputError(say("{!r} is not a market: expected MTR or MDA", market))
+        raise InputError("{!r} is not a market: expected MTR or MDA", market)
     groups = batches(map(_node, nodes), MAX_NODES)
     weeks = [Span(first, first + DAY * MAX_DAYS) & days for first in list(days)[::MAX_DAYS]]
     queries = (_Query(system, market, group, week) for week in weeks for group in groups)
@@ -46,7 +44,7 @@ def fetch_prices(
 
 def _node(text: str) -> str:
     if not _NODE.fullmatch(key := text.strip().upper()):
-        raise InputError(say("{!r} is not a node's key, such as 07APD-230", text))
+        raise InputError("{!r} is not a node's key, such as 07APD-230", text)
     return key
 
 
@@ -89,15 +87,11 @@ class _Query:
             ("market", "proceso", self.market),
         ):
             if key_of(body, key) != asked:
-                raise UnavailableError(say("the reply is for {} {!r}", what, key_of(body, key)))
+                raise UnavailableError("the reply is for {} {!r}", what, key_of(body, key))
         dates = set(map(str, self.days))
         for result in results:
             if (node := key_of(result, "clv_nodo")) not in self.nodes:
-                raise UnavailableError(
-                    say("the reply has node {!r}, which was not asked for", node)
-                )
+                raise UnavailableError("the reply has node {!r}, which was not asked for", node)
             for value in objects(result, "Valores"):
                 if (day := key_of(value, "fecha")) not in dates:
-                    raise UnavailableError(
-                        say("the reply has day {!r}, which was not asked for", day)
-                    )
+                    raise UnavailableError("the reply has day {!r}, which was not asked for", day)

@@ -31,7 +31,7 @@ class Page:
 
 def fetch(service: Service, pages: Iterable[Page], headers: Mapping[str, str]) -> Iterator[Reply]:
     if service.attempts < 1 or service.timeout_seconds <= 0:
-        raise SetupError(say("a service needs at least one attempt, and a timeout above zero"))
+        raise SetupError("a service needs at least one attempt, and a timeout above zero")
     with open_http(service) as http:
         for page in pages:
             try:
@@ -71,9 +71,9 @@ def _wait_seconds(error: TransientError, attempt: int, attempts: int) -> int:
     asked = error.wait_seconds
     if asked is not None and (asked > MAX_WAIT_SECONDS or attempt == attempts):
         minutes = counted(max(-(-asked // 60), 1), "minute")
-        raise UnavailableError(say("{!t}: try again in {!t}", error, minutes))
+        raise UnavailableError("{!t}: try again in {!t}", error, minutes)
     if attempt == attempts:
-        raise UnavailableError(say("{} ({})", error, counted(attempts, "attempt")))
+        raise UnavailableError("{} ({})", error, counted(attempts, "attempt"))
     back_off: int = min(2 ** (attempt - 1), MAX_BACK_OFF_SECONDS)
     return max(asked or 0, back_off)
 

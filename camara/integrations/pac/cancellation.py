@@ -10,7 +10,6 @@ from lxml.builder import ElementMaker
 
 from camara.core.calendar import MEXICO_CITY
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.integrations.cfdi import Csd
 from camara.integrations.pac.values import Motive
 from camara.integrations.pac.verdicts import UUID
@@ -45,16 +44,16 @@ def signed_request(
 
 def _check(uuid: str, motive: Motive, replacement: str | None) -> None:
     if motive not in ("01", "02"):
-        raise InputError(say("the motive for cancelling must be 01 or 02, not {!r}", motive))
+        raise InputError("the motive for cancelling must be 01 or 02, not {!r}", motive)
     if motive == "01" and not replacement:
-        raise InputError(say("motive 01 needs the UUID of the replacement: stamp that first"))
+        raise InputError("motive 01 needs the UUID of the replacement: stamp that first")
     if motive == "02" and replacement:
-        raise InputError(say("motive 02 takes no replacement: use motive 01"))
+        raise InputError("motive 02 takes no replacement: use motive 01")
     for each in (uuid, replacement or uuid):
         if not UUID.fullmatch(each):
-            raise InputError(say("{!r} is not a UUID", each))
+            raise InputError("{!r} is not a UUID", each)
     if replacement and replacement.upper() == uuid.upper():
-        raise InputError(say("a CFDI cannot replace itself"))
+        raise InputError("a CFDI cannot replace itself")
 
 
 def _signature(request: Element, csd: Csd) -> Element:
@@ -72,10 +71,7 @@ def _signature(request: Element, csd: Csd) -> Element:
     )
     value = csd.sign(_canonical(signed_info), "sha1")
     holder = _ds.X509Data(
-        _ds.X509IssuerSerial(
-            _ds.X509IssuerName(csd.issuer),
-            _ds.X509SerialNumber(str(csd.serial)),
-        ),
+        _ds.X509IssuerSerial(_ds.X509IssuerName(csd.issuer), _ds.X509SerialNumber(str(csd.serial))),
         _ds.X509Certificate(b64encode(csd.certificate_der).decode()),
     )
     return _ds.Signature(

@@ -27,7 +27,7 @@ class Channel:
         try:
             self._http = _open(account)
         except SetupError as error:
-            raise SetupError(say("{}: {}", name, error)) from None
+            raise SetupError("{}: {}", name, error) from None
 
     def close(self) -> None:
         self._http.close()
@@ -54,9 +54,7 @@ class Channel:
                 asked = error.wait_seconds or 0
                 # A long wait is the caller's to make: it has other work, and an outbox.
                 if attempt == attempts or asked > MAX_WAIT_SECONDS:
-                    raise UnavailableError(
-                        say("{} ({})", error, counted(attempt, "attempt"))
-                    ) from None
+                    raise UnavailableError("{} ({})", error, counted(attempt, "attempt")) from None
             self.account.sleep(max(asked, min(2 ** (attempt - 1), MAX_WAIT_SECONDS)))
             attempt += 1
 
@@ -74,9 +72,9 @@ def unexpected(answer: Answer, said: str = "") -> SetupError | TransientError:
         say(" and says: {}", said) if said else ""
     )
     if 300 <= answer.status < 400:
-        return SetupError(say("{!t}, a redirect, which is not followed: check the address", cause))
+        return SetupError("{!t}, a redirect, which is not followed: check the address", cause)
     if answer.status in (401, 403, 404, 405):
-        return SetupError(say("{!t}; check the address and the account", cause))
+        return SetupError("{!t}; check the address and the account", cause)
     if answer.status == 200 and not said:
         return TransientError(
             say("the answer is not in the service's form: it may be in maintenance")
@@ -86,14 +84,12 @@ def unexpected(answer: Answer, said: str = "") -> SetupError | TransientError:
 
 def _open(account: PacAccount) -> httpx.Client:
     if account.attempts < 1 or account.timeout_seconds <= 0:
-        raise SetupError(say("there must be at least one attempt, and a timeout above zero"))
+        raise SetupError("there must be at least one attempt, and a timeout above zero")
     if "@" in account.url:
-        raise SetupError(
-            say("the address must hold no user name or password, as addresses are logged")
-        )
+        raise SetupError("the address must hold no user name or password, as addresses are logged")
     http = open_http(Service(account.url, account.timeout_seconds))
     # The environment is trusted for every host but loopback, where alone plain HTTP is safe.
     if http.base_url.scheme == "http" and http.trust_env:
         http.close()
-        raise SetupError(say("the address must start with https://"))
+        raise SetupError("the address must start with https://")
     return http

@@ -67,7 +67,7 @@ class Finkok:
         if code in verdicts.RECEIVED or "already cancelled" in f"{said} {progress}".lower():
             return text_of(result, "Acuse").encode() or etree.tostring(result)
         if "invalid username" in said.lower():
-            raise SetupError(say("the account cannot cancel: {}", said))
+            raise SetupError("the account cannot cancel: {}", said)
         if said.lower().endswith("no encontrado"):
             code = "205"
         raise verdicts.cancel_failure(code, said or f"{code} {progress}".strip())

@@ -41,7 +41,7 @@ def sat_status(
 ) -> SatStatus:
     """Asks once: a payment run asks about many, and must not wait long for a SAT that is down."""
     if not UUID.fullmatch(uuid):
-        raise InputError(say("{!r} is not a UUID", uuid))
+        raise InputError("{!r} is not a UUID", uuid)
     # The expression is that of the QR code, where an RFC's own ampersand is written as an entity.
     issuer, receiver = (rfc.replace("&", "&amp;") for rfc in (issuer_rfc, receiver_rfc))
     expression = f"?re={issuer}&rr={receiver}&tt={total:f}&id={uuid.upper()}"
@@ -61,6 +61,6 @@ def _ask(channel: Channel, expression: str) -> SatStatus:
     if "601" in code:
         return "not understood"
     if state.lower() not in _STATES:
-        raise UnavailableError(say("the answer gives no status: {} {}", code, state))
+        raise UnavailableError("the answer gives no status: {} {}", code, state)
     status, progress = _STATES[state.lower()], text_of(result, "EstatusCancelacion").lower()
     return _OF_VALID.get(progress, status) if status == "valid" else status

@@ -87,7 +87,7 @@ class SwSapien:
         if _TOKEN.fullmatch(token):
             return token
         if verdicts.leading_code(reply.message).startswith("AU"):
-            raise SetupError(say("the account cannot log in: {}", reply.said))
+            raise SetupError("the account cannot log in: {}", reply.said)
         raise TransientError(
             say("logging in gave no token: {!t}", reply.said or "no reason was given")
         )

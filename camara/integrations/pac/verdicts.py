@@ -48,7 +48,7 @@ def leading_code(message: str) -> str:
 def seal_of(xml: bytes) -> str:
     seal = parse_xml(xml).get("Sello")
     if not seal:
-        raise InputError(say("the CFDI has no Sello: it must be sealed before it is stamped"))
+        raise InputError("the CFDI has no Sello: it must be sealed before it is stamped")
     return seal
 
 
@@ -69,7 +69,7 @@ def our_document(text: str, seal: str) -> bytes:
 
 def stamp_failure(code: str, said: str) -> CamaraError | TransientError:
     if code in _BAD_ACCOUNT:
-        return SetupError(say("the account cannot stamp: {}", said))
+        return SetupError("the account cannot stamp: {}", said)
     if not code or code in _PASSING:
         return TransientError(say("no stamp came back: {!t}", said or "no reason was given"))
     return PacRefusedError(say("the CFDI was refused: {}", said), code)
@@ -85,7 +85,7 @@ def cancel_failure(code: str, said: str) -> CamaraError | TransientError:
     if code in _LATER:
         return TryLaterError(f"{_LATER[code]} ({code})", code)
     if code in _BAD_ACCOUNT:
-        return SetupError(say("the account cannot cancel: {}", said))
+        return SetupError("the account cannot cancel: {}", said)
     if code in _FOLIO_REFUSALS:
         return PacRefusedError(say("the SAT refused: {} {!t}", code, _FOLIO_REFUSALS[code]), code)
     if not code or code in _PASSING:

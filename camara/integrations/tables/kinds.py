@@ -83,10 +83,7 @@ def _squeezed(text: str) -> str:
 
 TEXT = Kind("text", "text", free_text)
 DATE = Kind("date", say("a date, such as 2017-06-12 or 12/06/2017 (day first)"), parse_date)
-BOOLEAN = choice(
-    {"true": "verdadero,yes,sí,y,s,t,1", "false": "falso,no,n,f,0"},
-    type="boolean",
-)
+BOOLEAN = choice({"true": "verdadero,yes,sí,y,s,t,1", "false": "falso,no,n,f,0"}, type="boolean")
 PESOS = replace(number("a number, such as 1234.50"), takes_any_unsigned=True)
 QUANTITY = replace(number("a number, 0 or more", lambda x: x >= 0), takes_any_unsigned=True)
 SMALL_QUANTITY = replace(QUANTITY, small=True)

@@ -6,7 +6,6 @@ from fractions import Fraction
 from camara.config.rules import Rules
 from camara.core.calendar import DAY, Month
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.core.money import exact
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
 from camara.settlement.long_term.pricing import PRODUCTS
@@ -16,7 +15,7 @@ def holder(portfolio: Portfolio, contract: int) -> Seller | Buyer:
     for each in holders(portfolio):
         if each.contract == contract:
             return each
-    raise NotFoundError(say("{} has no contract {:03}.", portfolio.name, contract))
+    raise NotFoundError("{} has no contract {:03}.", portfolio.name, contract)
 
 
 def holders(portfolio: Portfolio) -> list[Seller | Buyer]:

@@ -11,7 +11,6 @@ from functools import cached_property
 
 from camara.context import Context
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.core.money import rounded
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
@@ -78,13 +77,11 @@ class Holdings:
             minimum = rounded(self.minimum(contract, purpose).value)
             if (held := rounded(self.held(contract, purpose).value)) < minimum:
                 raise RefusedError(
-                    say(
-                        "Contract {:03} would hold {:,} as {!t}, and its minimum is {:,}.",
-                        contract,
-                        held,
-                        purpose,
-                        minimum,
-                    )
+                    "Contract {:03} would hold {:,} as {!t}, and its minimum is {:,}.",
+                    contract,
+                    held,
+                    purpose,
+                    minimum,
                 )
 
     def _sum(self, name: str, contract: int, kind: str, purpose: Purpose = "guarantee") -> Figure:

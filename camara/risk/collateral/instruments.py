@@ -7,7 +7,6 @@ from typing import Literal
 
 from camara.billing import accounts
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS, Entry, Posting, move
@@ -79,7 +78,7 @@ def instrument(tx: Tx, portfolio: str, name: int | str) -> Instrument:
     for each in instruments(tx, portfolio):
         if str(name).upper() in (str(each.number), each.folio):
             return each
-    raise NotFoundError(say("{} has no collateral {!r}.", portfolio, name))
+    raise NotFoundError("{} has no collateral {!r}.", portfolio, name)
 
 
 def add_instrument(tx: Tx, portfolio: str, **columns: object) -> Instrument:

@@ -54,7 +54,7 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
     def decide(changes: Changes, line: BankLine) -> Verdict:
         tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
         if amount < 0:
-            return waits(say("a debit cannot be a deposit"))
+            return waits("a debit cannot be a deposit")
         number, party = _owner(tx, changes.context, portfolio, contract, purpose)
         deposit = deposit_of(tx, portfolio, number, party, purpose)
         entry = line.match(say("Lodged in {}", deposit.folio), [(deposit.account, amount)])
@@ -116,12 +116,12 @@ def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
 def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[int, str]:
     """Returns the number that it is kept under, and its party."""
     if paper.amount <= 0 or not paper.issuer or not paper.reference:
-        raise InputError(say("It needs an issuer, a reference and an amount above zero."))
+        raise InputError("It needs an issuer, a reference and an amount above zero.")
     if paper.expires_on < context.today:
-        raise RefusedError(say("It expired on {}.", paper.expires_on))
+        raise RefusedError("It expired on {}.", paper.expires_on)
     has_allowance = paper.purpose == "guarantee" and find_portfolio(tx, portfolio)
     if paper.kind == "corporate" and not has_allowance:
-        raise RefusedError(say("A corporate guarantee only backs the unsecured allowance."))
+        raise RefusedError("A corporate guarantee only backs the unsecured allowance.")
     rules, rating = context.rules.collateral, paper.rating or ""
     if (
         paper.kind == "letter"
@@ -129,7 +129,7 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
     ):
         eligible = ", ".join(rules.haircuts[0].rates)
         raise RefusedError(
-            say("A letter's issuer must be rated {}, and this one is {!r}.", eligible, rating)
+            "A letter's issuer must be rated {}, and this one is {!r}.", eligible, rating
         )
     # One paper backs one contract, in whichever portfolio.
     for name in trust_accounts(tx):
@@ -138,9 +138,7 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
                 paper.issuer + paper.reference
             )
             if same and each.balance and each.is_in_force(context.today):
-                raise RefusedError(
-                    say("That paper is already lodged, as {} of {}.", each.folio, name)
-                )
+                raise RefusedError("That paper is already lodged, as {} of {}.", each.folio, name)
     return _owner(tx, context, portfolio, paper.contract, paper.purpose)
 
 
@@ -149,7 +147,7 @@ def _owner(
 ) -> tuple[int, str]:
     number, party = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
     if purpose == "reserve" and not holdings_of(tx, context, portfolio).is_exposed(contract):
-        raise RefusedError(say("{} does not contribute to the reserve fund.", party))
+        raise RefusedError("{} does not contribute to the reserve fund.", party)
     return number, party
 
 

@@ -14,11 +14,7 @@ from camara.core.calendar import Month, Span, anniversary
 from camara.core.money import exact
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
-from camara.registry.contracts import (
-    find_portfolio,
-    portfolios_with_contracts,
-    read_portfolio,
-)
+from camara.registry.contracts import find_portfolio, portfolios_with_contracts, read_portfolio
 from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic import minimums
 from camara.risk.collateral.holders import (

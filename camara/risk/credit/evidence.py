@@ -79,13 +79,11 @@ def statements_of(
         )
     if years[-1].period_end < _months_before(context.today, months):
         raise RefusedError(
-            say(
-                "The last fiscal year of {} ended on {}, over {} months ago. Import its newer "
-                "financial_statements.",
-                name,
-                years[-1].period_end,
-                months,
-            )
+            "The last fiscal year of {} ended on {}, over {} months ago. Import its newer "
+            "financial_statements.",
+            name,
+            years[-1].period_end,
+            months,
         )
     return years, None if found[-1] is years[-1] else found[-1]
 

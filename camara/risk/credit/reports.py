@@ -10,7 +10,6 @@ from camara.access.actions import record
 from camara.context import Context
 from camara.core.calendar import DAY, anniversary
 from camara.core.errors import NotFoundError, RefusedError
-from camara.core.messages import say
 from camara.db.database import Tx, as_json
 from camara.integrations.tables.specs_credit import name_key
 from camara.notices import raise_notice
@@ -65,7 +64,7 @@ def issue_report(tx: Tx, context: Context, party: str, guarantor: str | None = N
             return last
         if last.issued_on > today:
             raise RefusedError(
-                say("{} already has a later credit report, of {}.", party, last.issued_on)
+                "{} already has a later credit report, of {}.", party, last.issued_on
             )
     tx.insert(
         "credit_report",
@@ -106,9 +105,9 @@ def report_of(tx: Tx, today: date, party: str, number: int | None = None) -> Rep
     """With no number, the newest."""
     found = {each.number: each for each in reports(tx, today, party)}
     if not found:
-        raise NotFoundError(say("{} has no credit report.", party))
+        raise NotFoundError("{} has no credit report.", party)
     if number is not None and number not in found:
-        raise NotFoundError(say("{} has no credit report numbered {}.", party, number))
+        raise NotFoundError("{} has no credit report numbered {}.", party, number)
     return found[number or max(found)]
 
 

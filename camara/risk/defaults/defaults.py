@@ -277,7 +277,7 @@ def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Defau
     declare_overdue(tx, context, portfolio)
     default = open_default(tx, portfolio, contract)
     if default is None:
-        raise RefusedError(say("Contract {:03} of {} has no overdue debt.", contract, portfolio))
+        raise RefusedError("Contract {:03} of {} has no overdue debt.", contract, portfolio)
     return default
 
 

@@ -37,11 +37,7 @@ DRAW, PREFIX = "draw", "DISPOSICION-"
 
 
 def request_draw(
-    tx: Tx,
-    context: Context,
-    portfolio: str,
-    contract: int,
-    through: Layer = Layer.OTHER_SIDE,
+    tx: Tx, context: Context, portfolio: str, contract: int, through: Layer = Layer.OTHER_SIDE
 ) -> tuple[Request, Proposal]:
     default, _, proposal = _proposed(tx, context, portfolio, contract, through)
     if not proposal.parts:
@@ -68,7 +64,7 @@ def apply_draw(tx: Tx, context: Context, request: Request) -> None:
         tx, context, portfolio, request.content["contract"], through
     )
     if not requests.is_unchanged(request, _content(default, through, proposal)):
-        raise RefusedError(say("The amounts have changed. Decline this, and ask again."))
+        raise RefusedError("The amounts have changed. Decline this, and ask again.")
     number = 1 + tx.value("SELECT count(*) FROM draw WHERE portfolio = :p", p=portfolio)
     steps = as_json([astuple(step) for step in proposal.uncovered.steps])
     key = {"portfolio": portfolio, "default_number": default.number}

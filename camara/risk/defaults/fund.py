@@ -10,7 +10,7 @@ from camara.payments.verdicts import Match, Verdict, waits
 
 def into_the_fund(changes: Changes, line: BankLine) -> Verdict:
     if line.movement.amount < 0:
-        return waits(say("a debit cannot be a deposit"))
+        return waits("a debit cannot be a deposit")
     entry = line.match(
         say("Put in the working-capital fund"), [(accounts.RESERVE, line.movement.amount)]
     )
@@ -21,5 +21,5 @@ def into_the_fund(changes: Changes, line: BankLine) -> Verdict:
 def by_its_concept(changes: Changes, line: BankLine) -> Verdict:
     """A participant more likely meant to pay a debt than to give money, so a person decides."""
     if Receipts(changes, []).payers(line.movement):
-        return waits(say("it comes from another party"))
+        return waits("it comes from another party")
     return into_the_fund(changes, line)

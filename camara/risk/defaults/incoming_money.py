@@ -53,7 +53,7 @@ def as_cover(number: int) -> Decision:
         tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
         part, default = awaited_part(tx, portfolio, number)
         if amount < 0:
-            return waits(say("a debit cannot be a deposit"))
+            return waits("a debit cannot be a deposit")
         draws.set_part(tx, part, received=amount)
         description, used = say("Cover for {}{}", draws.PREFIX, part.draw), min(amount, part.amount)
         if part.instrument is None:
@@ -117,7 +117,7 @@ def awaited_part(tx: Tx, portfolio: str, number: int) -> tuple[DrawPart, Default
         for part in defaults.parts_of(tx, default):
             if part.number == number and part.received is None:
                 return part, default
-    raise NotFoundError(say("{} awaits no money on claim {}.", portfolio, number))
+    raise NotFoundError("{} awaits no money on claim {}.", portfolio, number)
 
 
 def as_a_market_sale(contract: int, month: Month) -> Decision:
@@ -130,9 +130,7 @@ def as_a_market_sale(contract: int, month: Month) -> Decision:
         party = holder(read_portfolio(tx, portfolio), contract).party
         changes.look_up([fuec := str(Period(month).fuec(portfolio, contract, party))])
         if amount < 0 or contract not in suspended(tx, portfolio, month) or not changes.named(fuec):
-            return waits(
-                say("it must be a credit, for a closed month in which {} was suspended", party)
-            )
+            return waits("it must be a credit, for a closed month in which {} was suspended", party)
         key = {"portfolio": portfolio, "contract": contract, "period": str(month)}
         toward = min(amount, max(tx.value(_COST_LEFT, **key), ZERO))
         debts = [*changes.named(fuec), *changes.of_party(party)]
@@ -165,14 +163,10 @@ def _by_concept(use: str, number: int) -> Decision:
             # Dollars come at the bank's own rate. Any other difference is for a person to look at.
             slack = part.amount * _MOST_RATE_DRIFT if part.face != part.amount else ZERO
             fits = abs(line.movement.amount - part.amount) <= slack
-            return (
-                as_cover(number)(changes, line)
-                if fits
-                else waits(say("another amount was claimed"))
-            )
+            return as_cover(number)(changes, line) if fits else waits("another amount was claimed")
         senders = Receipts(changes, []).payers(line.movement)
         if senders and changes.safety_net.answering_for(number)[1] not in senders:
-            return waits(say("it comes from another party"))
+            return waits("it comes from another party")
         return as_a_deposit(number, "reserve" if use == "reserve" else "guarantee")(changes, line)
 
     return decide

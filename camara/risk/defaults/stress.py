@@ -14,7 +14,6 @@ from fractions import Fraction
 
 from camara.core.calendar import DAY, Month, Span
 from camara.core.errors import InputError, NotFoundError
-from camara.core.messages import say
 from camara.core.money import ZERO, exact, rounded, split, total
 from camara.risk.collateral.holders import holders
 from camara.risk.collateral.valuing import Valuer
@@ -52,9 +51,9 @@ def stress(valuer: Valuer, parties: Sequence[str], price_move: Decimal) -> Stres
     """`price_move` is in percent. With no party named, the two with the largest losses."""
     everyone = holders(valuer.portfolio)
     if price_move < -100:
-        raise InputError(say("Prices cannot fall by more than 100%."))
+        raise InputError("Prices cannot fall by more than 100%.")
     for party in sorted(set(parties) - {each.party for each in everyone}):
-        raise NotFoundError(say("{} has no contract in {}.", party, valuer.portfolio.name))
+        raise NotFoundError("{} has no contract in {}.", party, valuer.portfolio.name)
     losses = {
         each: _losses(valuer, each, 1 + exact(price_move) / 100)
         for each in everyone

@@ -68,7 +68,7 @@ def apply_write_off(tx: Tx, context: Context, request: Request) -> None:
     portfolio = request.content["portfolio"]
     default, debt, losses = _losses(tx, context, portfolio, request.content["contract"])
     if not requests.is_unchanged(request, _content(default, losses)):
-        raise RefusedError(say("The amounts have changed. Decline this, and ask again."))
+        raise RefusedError("The amounts have changed. Decline this, and ask again.")
     changes = Changes(tx, context, portfolio)
     postings = [
         *(Posting(loss.account, loss.amount) for loss in losses),
@@ -123,7 +123,7 @@ def _losses(
     proposal = proposals.propose(holdings_of(tx, context, portfolio), default.contract)
     debt, parts = proposal.debt, defaults.parts_of(tx, default)
     if not debt.total:
-        raise RefusedError(say("Contract {:03} of {} has no overdue debt.", contract, portfolio))
+        raise RefusedError("Contract {:03} of {} has no overdue debt.", contract, portfolio)
     if proposal.stopped or proposal.parts or any(part.received is None for part in parts):
         raise RefusedError(
             proposal.stopped
@@ -131,7 +131,7 @@ def _losses(
         )
     own = (item for item in open_items(tx, portfolio) if item.party == default.party)
     if owed := total(i.free for i in own if i.side != "receivable" and not is_test(i.folio)):
-        raise RefusedError(say("The house owes {} {:,}. Set it off first.", default.party, owed))
+        raise RefusedError("The house owes {} {:,}. Set it off first.", default.party, owed)
     losses = [
         Loss(0, FUND, debt.for_reserve, accounts.RESERVE),
         Loss(0, HOUSE_KEY, debt.for_operator, accounts.OPERATOR_FEE),
@@ -144,7 +144,7 @@ def _losses(
     uncovered = debt.total - total(loss.amount for loss in losses)
     losses += _of_the_uncovered(tx, context, portfolio, uncovered)
     if total(loss.amount for loss in losses) != debt.total:
-        raise RefusedError(say("The payees' documents that would bear it are not all due yet."))
+        raise RefusedError("The payees' documents that would bear it are not all due yet.")
     return default, debt, [loss for loss in losses if loss.amount]
 
 

@@ -40,11 +40,7 @@ def weekly_dates(context: Context, period: Period, issued_on: date) -> Dates:
 
 
 def close_day(
-    tx: Tx,
-    context: Context,
-    close: Close,
-    done: Sequence[Close],
-    dates: Dates,
+    tx: Tx, context: Context, close: Close, done: Sequence[Close], dates: Dates
 ) -> list[Statement]:
     record_close(tx, context, MARKET, close)
     days_rules = Results(tx, MARKET, close.number).rules_for(close.period, context.rules)

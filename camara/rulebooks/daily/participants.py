@@ -5,7 +5,6 @@ a portfolio has a contract. The number of any of its accounts leads there.
 """
 
 from camara.core.errors import NotFoundError
-from camara.core.messages import say
 from camara.db.database import Tx
 from camara.registry.parties import check_known
 
@@ -27,4 +26,4 @@ def number_of(tx: Tx, party: str) -> int:
     for number, each in participants(tx).items():
         if each == party:
             return number
-    raise NotFoundError(say("{} has no account in the daily market.", party))
+    raise NotFoundError("{} has no account in the daily market.", party)

@@ -68,7 +68,7 @@ class DailyRulebook(BaseRulebook):
         return Period.of_day(day) if day else None
 
     def why_idle(self) -> RefusedError:
-        return RefusedError(say("{} has no charges that wait. Import daily_charges.", MARKET))
+        return RefusedError("{} has no charges that wait. Import daily_charges.", MARKET)
 
     def after(self, period: Period) -> Period:
         return period.next

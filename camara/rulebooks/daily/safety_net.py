@@ -41,7 +41,7 @@ class MarketNet:
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         if (first := self.kept_under().get(contract)) is None:
-            raise NotFoundError(say("{} has no account {:03}.", MARKET, contract))
+            raise NotFoundError("{} has no account {:03}.", MARKET, contract)
         return first, self.holders()[first]
 
     def bear(self, default: int, party: str, amount: Decimal) -> None:

@@ -43,7 +43,7 @@ def grant_advance(
     portfolio, period = read_portfolio(tx, name), Period.year(year)
     seller = next((each for each in portfolio.sellers if each.contract == contract), None)
     if seller is None:
-        raise NotFoundError(say("{} has no seller's contract {:03}.", name, contract))
+        raise NotFoundError("{} has no seller's contract {:03}.", name, contract)
     fuec = str(period.fuec(name, contract, seller.party))
     issued_in = tx.value(
         "SELECT close FROM statement WHERE (portfolio, fuec) = (:p, :f)", p=name, f=fuec
@@ -54,7 +54,7 @@ def grant_advance(
     held = {item: item.held for item in keys if item.held and item.held_for == OPERATION}
     if not held:
         raise RefusedError(
-            say("Nothing is held on an annual statement of {} for contract {:03}.", year, contract)
+            "Nothing is held on an annual statement of {} for contract {:03}.", year, contract
         )
 
     results = Results(tx, name, len(closes(tx, name)))
@@ -62,9 +62,7 @@ def grant_advance(
     owed, cels = cel_obligation(seller, rules, year), cels_by_year(tx, name)[contract].get(year, 0)
     if cels < owed:
         raise RefusedError(
-            say(
-                "An advance needs all {:,} CELs of {}, and {:,} were transferred.", owed, year, cels
-            )
+            "An advance needs all {:,} CELs of {}, and {:,} were transferred.", owed, year, cels
         )
     indexation = MarketData(tx, name, version).indexation(
         portfolio, period, rules, context.calendar, gaps

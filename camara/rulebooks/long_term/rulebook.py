@@ -84,8 +84,8 @@ class LongTermRulebook(MonthlyRulebook):
 
     def why_idle(self) -> RefusedError:
         if self.sellers(NEWEST):
-            return RefusedError(say("The contracts of {} wait for their novation.", self.portfolio))
-        return RefusedError(say("{} has no seller yet. Import seller_contracts.", self.portfolio))
+            return RefusedError("The contracts of {} wait for their novation.", self.portfolio)
+        return RefusedError("{} has no seller yet. Import seller_contracts.", self.portfolio)
 
     def calculate(self, close: Close, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
         contracts, calendar = self._contracts(close.input_version), self.context.calendar

@@ -60,7 +60,7 @@ def reissuable(typed: str) -> Fuf:
     with suppress(InputError):
         daily = DailyFuf.parse(typed)
         raise RefusedError(
-            say("{} is the daily market's: load the right amount as its next version.", daily)
+            "{} is the daily market's: load the right amount as its next version.", daily
         )
     return Fuf.parse(typed)
 
@@ -127,10 +127,10 @@ def _documents_of_last_period(tx: Tx, wrong: Fuf, done: Sequence[Close]) -> dict
     )
     found = {row.fuf: row for row in rows}
     if str(wrong) not in found:
-        raise NotFoundError(say("There is no document {}.", wrong))
+        raise NotFoundError("There is no document {}.", wrong)
     if found[str(wrong)].period != str(done[-1].period):
         raise RefusedError(
-            say("A later period is closed, so {} can only be corrected by a note.", wrong)
+            "A later period is closed, so {} can only be corrected by a note.", wrong
         )
     return found
 
@@ -173,12 +173,10 @@ def _refuse_if_due(today: date, documents: Sequence[_Issued]) -> None:
     for document in documents:
         if document.due_on <= today:
             raise RefusedError(
-                say(
-                    "{} would be replaced, but it fell due on {}. Changed inputs will go on the "
-                    "next statement's notes. --same-amounts leaves them out.",
-                    document.fuf,
-                    document.due_on,
-                )
+                "{} would be replaced, but it fell due on {}. Changed inputs will go on the "
+                "next statement's notes. --same-amounts leaves them out.",
+                document.fuf,
+                document.due_on,
             )
 
 
@@ -211,7 +209,7 @@ def _cancel(
     # Set-offs of its earlier issues have been reversed, and so sum to nothing.
     if sum(row.amount for row in applied if row.entry_key != set_off):
         raise RefusedError(
-            say("{} would be replaced, but money has moved on it. A note corrects it.", fuec)
+            "{} would be replaced, but money has moved on it. A note corrects it.", fuec
         )
     for item in (item for item in items_named(tx, name, [fuec]) if item.held):
         postings = unholding(item.party, item.held)

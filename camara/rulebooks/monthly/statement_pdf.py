@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from camara.core.calendar import Month
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.integrations import pdf
 from camara.integrations.pdf import Block, Card, Cell, Column, Noted, Tone
 from camara.integrations.pdf.spanish import long_date, money, month_name, number, weekday_date
@@ -28,7 +27,7 @@ def statement_pdf(xml: bytes, subtitle: Callable[[str, str], str]) -> bytes:
     """Print a statement. `subtitle` words its portfolio and its contract."""
     root = parse_xml(xml)
     if root.tag != f"{{{NAMESPACE}}}EstadoDeCuenta":
-        raise InputError(say("this XML is not a statement of the clearing house"))
+        raise InputError("this XML is not a statement of the clearing house")
     fuec, origin = root.attrib["fuec"], _one(root, "Origen").attrib
     title = f"Estado de cuenta {root.attrib['tipo']}"
     frame = pdf.Frame(
@@ -275,5 +274,5 @@ def _all(parent: Element, name: str) -> list[Element]:
 
 def _one(parent: Element, name: str) -> Element:
     if not (found := _all(parent, name)):
-        raise InputError(say("this statement's XML has no {}", name))
+        raise InputError("this statement's XML has no {}", name)
     return found[0]

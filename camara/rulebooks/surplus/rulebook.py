@@ -3,7 +3,6 @@
 from camara.config.rules import Rules
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.folios import SURPLUS
 from camara.registry.versions import changes_since
 from camara.rulebooks.monthly.rulebook import MonthlyRulebook
@@ -31,7 +30,7 @@ class SurplusRulebook(MonthlyRulebook):
         return min((Month.of(n.term.start) for n in agreements(self.tx, version)), default=None)
 
     def why_idle(self) -> RefusedError:
-        return RefusedError(say("{} has no agreement yet. Import surplus_agreements.", SURPLUS))
+        return RefusedError("{} has no agreement yet. Import surplus_agreements.", SURPLUS)
 
     def calculate(self, close: Close, period: Period, rules: Rules, gaps: Gaps) -> list[Outcome]:
         hours = deliveries(self.tx, period.days, close.input_version)

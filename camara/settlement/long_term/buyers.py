@@ -8,7 +8,6 @@ from fractions import Fraction
 from camara.config.rules import Rules
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.core.money import ZERO, exact, rounded, split, total
 from camara.settlement.charges import PRODUCT_PLACES, Charge, Outcome, charge
 from camara.settlement.figures import given
@@ -73,9 +72,7 @@ def _factors(portfolio: Portfolio, month: Month) -> dict[int, Fraction]:
     values = {buyer.contract: exact(buyer.reference_value(month)) for buyer in portfolio.buyers}
     whole = sum(values.values())
     if not whole:
-        raise RefusedError(
-            say("{} has no buyer in {}. Import buyer_contracts.", portfolio.name, month)
-        )
+        raise RefusedError("{} has no buyer in {}. Import buyer_contracts.", portfolio.name, month)
     return {contract: value / whole for contract, value in values.items()}
 
 

@@ -10,7 +10,6 @@ from typing import Literal
 from camara.config.rules import Rules
 from camara.core.calendar import Month, Span, anniversary
 from camara.core.errors import RefusedError
-from camara.core.messages import say
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 
 
@@ -166,11 +165,7 @@ class Portfolio:
         begun = [rate for start, rate in self.fee_rates if start <= month.first_day]
         if not begun:
             raise RefusedError(
-                say(
-                    "{} has no fee rate for {}. Import it in the portfolios table.",
-                    self.name,
-                    month,
-                )
+                "{} has no fee rate for {}. Import it in the portfolios table.", self.name, month
             )
         return begun[-1]
 

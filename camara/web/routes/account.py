@@ -12,15 +12,7 @@ from camara.access.users import SHORTEST_PASSWORD, authenticate
 from camara.app.cases import people
 from camara.core.errors import CredentialsError, FieldsError, RefusedError
 from camara.core.messages import say
-from camara.web.declarations import (
-    PUBLIC,
-    USERS,
-    Action,
-    Done,
-    Listing,
-    Operation,
-    route,
-)
+from camara.web.declarations import PUBLIC, USERS, Action, Done, Listing, Operation, route
 from camara.web.guard import has_certificate
 from camara.web.parameters import Ask, Code, Number, number
 from camara.web.visit import Visit
@@ -50,7 +42,7 @@ def log_in(
     with throttled(visit.installation.database, name, visit.address) as tx:
         user = authenticate(tx, name, password)
         if not has_certificate(visit, user):
-            raise CredentialsError(say("This account needs its registered digital certificate."))
+            raise CredentialsError("This account needs its registered digital certificate.")
     cookie = logins.start_login(visit.tx, user, visit.installation.settings.portal.login_hours)
     record(visit.tx, user.name, "log in", address=visit.address)
     return Done("", local_path(next), cookie=cookie)
@@ -68,7 +60,7 @@ def give_code(visit: Visit, code: Code, next: Next = "/") -> Done:
     """Type the six digits that your authenticator app shows."""
     assert visit.login
     if not visit.user.has_authenticator:
-        raise RefusedError(say("{} has no authenticator.", visit.user.name))
+        raise RefusedError("{} has no authenticator.", visit.user.name)
     visit.use_code(code)
     logins.note_code_given(visit.tx, visit.login)
     return Done("", local_path(next))

@@ -128,7 +128,7 @@ def reissue(
 ) -> Done:
     """It cancels a document not yet due, and issues it again with all that changes with it."""
     if fuf.portfolio != portfolio:
-        raise NotFoundError(say("There is no document {}.", fuf))
+        raise NotFoundError("There is no document {}.", fuf)
     replaced = billing_cases.reissue(visit.caller, fuf, reason, same_amounts=same_amounts)
     message = say("Reissued {}.", counted(len(replaced), "statement"))
     return Done(message, statements.url(portfolio=portfolio), {"replaced": replaced})

@@ -124,10 +124,7 @@ def lodge_letter(
     paper = lodging.Paper(
         contract, "letter", purpose, amount, currency, issuer, rating, reference, expires_on
     )
-    return requested(
-        risk_cases.request_lodging(visit.caller, portfolio, paper),
-        approvals.url(),
-    )
+    return requested(risk_cases.request_lodging(visit.caller, portfolio, paper), approvals.url())
 
 
 @route(
@@ -151,10 +148,7 @@ def lodge_corporate(
     paper = lodging.Paper(
         contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires_on
     )
-    return requested(
-        risk_cases.request_lodging(visit.caller, portfolio, paper),
-        approvals.url(),
-    )
+    return requested(risk_cases.request_lodging(visit.caller, portfolio, paper), approvals.url())
 
 
 @route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit", needs=Feature.COLLATERAL)
@@ -192,10 +186,7 @@ def release(
 )
 def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     """Once the portfolio has ended, its fund goes back to its contributors."""
-    return requested(
-        risk_cases.request_winding_up(visit.caller, portfolio),
-        approvals.url(),
-    )
+    return requested(risk_cases.request_winding_up(visit.caller, portfolio), approvals.url())
 
 
 @route(

@@ -99,7 +99,7 @@ def resolve_dispute(
 ) -> Done:
     """The next statement carries what the corrected inputs change."""
     if bool(files) == no_change:
-        raise InputError(say("Either send the corrected inputs, or say that nothing changes."))
+        raise InputError("Either send the corrected inputs, or say that nothing changes.")
 
     sources = [Source.holding(each.name, each.content) for each in files] if files else None
     now = contracts_cases.resolve_dispute(visit.caller, portfolio, number, reason, sources)

@@ -43,7 +43,7 @@ def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
     """Each is accepted or rejected by itself, and kept either way."""
     pdfs = {PurePath(f.name).stem: f.content for f in files if f.name.lower().endswith(".pdf")}
     if any(len(pdf) > MAX_PDF_BYTES for pdf in pdfs.values()):
-        raise InputError(say("A PDF may have at most {} MiB.", MAX_PDF_BYTES // 2**20))
+        raise InputError("A PDF may have at most {} MiB.", MAX_PDF_BYTES // 2**20)
     uploads = [
         Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem))
         for each in files

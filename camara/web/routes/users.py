@@ -10,14 +10,7 @@ from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.integrations.client_certificates import fingerprint
 from camara.web import shapes
-from camara.web.declarations import (
-    ADMIN,
-    Action,
-    Done,
-    Listing,
-    Operation,
-    route,
-)
+from camara.web.declarations import ADMIN, Action, Done, Listing, Operation, route
 from camara.web.parameters import Ask, File, Party, flag
 from camara.web.visit import Visit
 
@@ -58,7 +51,7 @@ def reset_user(
 ) -> Done:
     """The user gets a temporary password, and every login and token of theirs ends."""
     if name == visit.user.name:
-        raise RefusedError(say("Change your own password under your account."))
+        raise RefusedError("Change your own password under your account.")
     password = accounts.new_password()
     people_cases.set_password(visit.caller, name, password)
     if authenticator:

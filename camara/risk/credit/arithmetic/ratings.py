@@ -8,7 +8,6 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.config.rules_credit import GRADES, UNRATED, grade_of
 from camara.core.errors import InputError
-from camara.core.messages import say
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,14 +43,10 @@ def rating_rate(rules: Rules, rating: Rating) -> Decimal:
 def risk_weight(rules: Rules, rating: str | None, entity: str = "company") -> Decimal:
     """Guide 6.6.2."""
     if entity not in rules.credit.risk_weights:
-        raise InputError(
-            say("The rule tables have no risk weights for an entity of kind {!r}.", entity)
-        )
+        raise InputError("The rule tables have no risk weights for an entity of kind {!r}.", entity)
     weights = dict(rules.credit.risk_weights[entity])
     if (grade := grade_of(rating or UNRATED)) is None:
-        raise InputError(
-            say("{!r} is not a rating on the global scale, such as BBB- or Baa3.", rating)
-        )
+        raise InputError("{!r} is not a rating on the global scale, such as BBB- or Baa3.", rating)
     column = "unrated" if grade == UNRATED else grade.rstrip("+-")
     return Decimal(weights.get(column, weights["lower"]))
 

@@ -8,7 +8,6 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.config.rules_credit import RatioName
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.money import exact, rounded
 from camara.settlement.figures import Figure, added, given
 
@@ -28,12 +27,10 @@ class Statements:
         if (value := self.lines.get(name)) is None:
             empty = ", ".join(sorted({name, *(n for n, v in self.lines.items() if v is None)}))
             raise InputError(
-                say(
-                    "The financial statements to {} lack {}. Load them again with each amount, "
-                    "and 0 where there is none.",
-                    self.period_end,
-                    empty,
-                )
+                "The financial statements to {} lack {}. Load them again with each amount, "
+                "and 0 where there is none.",
+                self.period_end,
+                empty,
             )
         return given(name, value)
 
