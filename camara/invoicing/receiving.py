@@ -13,7 +13,8 @@ from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.core.text import one_line
 from camara.db.database import Tx, as_json
-from camara.folios import DailyFuf, Fuf, find_folios
+from camara.folios import find_folios
+from camara.folios.reading import AnyFuf
 from camara.integrations.cfdi import MAX_CFDI_BYTES, Cfdi, CfdiPayment, Check, check_cfdi, read_cfdi
 from camara.invoicing import comparing
 from camara.invoicing.comparing import check
@@ -159,7 +160,7 @@ def _document_cited(
     """A note may also mention the invoice that it adjusts, so the FULs decide between them."""
     texts = dict.fromkeys([cfdi.text, *(concept.text for concept in cfdi.concepts)])
     cited = dict.fromkeys(folio for text in texts for folio in find_folios(text))
-    fufs = [each for each in cited if isinstance(each, Fuf | DailyFuf) and not each.by_house]
+    fufs = [each for each in cited if isinstance(each, AnyFuf) and not each.by_house]
     fufs = [each for each in fufs if sender in (None, each.key)]
 
     def found() -> list[FiscalDocument]:

@@ -45,6 +45,8 @@ COLLATERAL = _shape(
     history=_rows("History", party=str, contract=str, days=list[Valuation]),
 )
 
+_CASH = _shape("Cash", **dict.fromkeys([*Funds.__annotations__, "for_payees"], Decimal))
+
 # Pages.
 EXPLANATION, STRESS = Explanation, Stress
 TODAY = _shape("Today", today=date, tasks=list[Task])
@@ -55,7 +57,7 @@ PARTY = _shape(
 )
 POSITION = _shape(
     "Position", portfolio=str, on=date, closed_through=str | None, parties=list[PartyPosition],
-    cash=_shape("Cash", Funds, for_payees=Decimal), unexplained_debits=Decimal, backdated=Decimal,
+    cash=_CASH, unexplained_debits=Decimal, backdated=Decimal,
     residues=dict[str, Decimal], shortfall=Decimal, neutral=bool, months=list[Flow],
     weeks=list[Flow],
 )

@@ -17,7 +17,9 @@ def questions(source):
     """Yield each comparison, or test of a type, that names a rulebook or its folios."""
     for node in ast.walk(ast.parse(source)):
         is_a_test = getattr(getattr(node, "func", None), "id", "") in ("isinstance", "issubclass")
-        if isinstance(node, ast.Compare | ast.MatchValue) or is_a_test:
+        # Whether a market has been opened at all is another question.
+        is_a_lookup = isinstance(node, ast.Compare) and isinstance(node.comparators[0], ast.Call)
+        if (isinstance(node, ast.Compare | ast.MatchValue) or is_a_test) and not is_a_lookup:
             yield from [ast.unparse(node)] if NAMES_A_RULEBOOK.search(ast.unparse(node)) else []
     yield from (found[0] for found in IN_SQL.finditer(source))
 
@@ -45,5 +47,5 @@ def test_one_place_gives_the_use_cases_a_sandboxs_services():
         for path, package, source in modules()
         if package != "sandbox" and re.search(r"camara\.sandbox\.(services|identity)", source)
     }
-    # The other holds the commands that play the bank and the parties.
-    assert wiring == {"cli/access.py", "cli/sandbox.py"}
+    # The others create a sandbox, and play its bank and its parties.
+    assert wiring == {"cli/access.py", "cli/database.py", "cli/sandbox.py"}

@@ -50,7 +50,7 @@ def test_no_function_takes_or_returns_an_untyped_row():
     found = [
         f"{path}: {node.name}"
         for path, package, source in modules()
-        if package != "db" and "import Row" in source
+        if package != "db" and "camara.db.database" in source
         for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.FunctionDef)
         for part in (node.args, node.returns)

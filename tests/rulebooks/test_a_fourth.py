@@ -31,8 +31,8 @@ class Rent(MonthlyRulebook):
     def calculate(self, close, period, rules, gaps):
         rent = given("days", len(period.days)) * given("rent_a_day", 1000)
         return [
-            Outcome(1, "G001", (charge(rules, "monthly_payment", rent, "Lease 1"),)),
-            Outcome(2, "S001", (charge(rules, "monthly_payment", -rent, "Lease 1"),)),
+            Outcome(1, "G001", (charge(rules, "capacity", rent, "Lease 1"),)),
+            Outcome(2, "S001", (charge(rules, "capacity", -rent, "Lease 1"),)),
         ]
 
 
