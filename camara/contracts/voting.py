@@ -16,7 +16,7 @@ from camara.core.errors import NotFoundError, RefusedError
 from camara.core.money import plain, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
-from camara.registry.contracts import read_portfolio, trust_accounts
+from camara.registry.contracts import portfolios_with_contracts, read_portfolio
 
 VOTING, CARRIED, ENACTED = "under vote", "carried", "enacted"
 DEFEATED, LAPSED = "defeated", "lapsed"
@@ -98,11 +98,10 @@ def amendment(tx: Tx, context: Context, name: str, number: int) -> Amendment:
 def amendments_for(tx: Tx, context: Context, party: str) -> list[tuple[Amendment, list[int]]]:
     """Those of its own contracts and those that it votes on, with the contracts that vote."""
     found = []
-    for name in trust_accounts(tx):
-        portfolio = read_portfolio(tx, name)
+    for portfolio in portfolios_with_contracts(tx):
         own = {each.contract for each in portfolio.buyers if each.party == party}
         own |= {each.contract for each in portfolio.sellers if each.party == party}
-        for each in amendments(tx, context, name):
+        for each in amendments(tx, context, portfolio.name):
             if own & {int(each.contract), *each.weights}:
                 found.append((each, sorted(own & each.weights.keys())))
     return found

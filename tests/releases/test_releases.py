@@ -72,3 +72,18 @@ def test_an_upgrade_finds_the_refused_accounts_and_the_debts_with_no_invoice(par
     refused = [each["party"] for each in partial.json("accounts", "list") if each["refused_on"]]
     assert refused == ["G002"]
     assert {each["overdue"] for each in partial.json("position", PORTFOLIO)["parties"]} == {"0.00"}
+
+
+def test_what_a_released_note_said_of_a_line_becomes_its_kind(empty_url, tmp_path):
+    restored(FOLDER / "0.1.0" / "default", empty_url, tmp_path)
+    with closing(World(tmp_path, empty_url)) as world:
+        lines = world.sql("SELECT kind, subject, note FROM bank_line")
+        unopened = world.sql("SELECT folio FROM open_item WHERE fuec IS NULL AND opened_by IS NULL")
+    assert {(kind, note.split()[0]) for kind, _, note in lines} >= {
+        ("receipt", "Receipt:"),
+        ("order", "Settles"),
+        ("deposit", "Lodged"),
+        ("cover", "Cover"),
+    }
+    assert [subject for kind, subject, _ in lines if kind == "cover"] == ["DISPOSICION-1"]
+    assert unopened == []

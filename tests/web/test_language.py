@@ -21,7 +21,9 @@ from camara.web.declarations import Listing
 from camara.web.language import CATALOGUE, catalogue, translated
 from camara.web.navigation import MENU
 from camara.web.routes import ROUTES
+from tests.support.portal import text_of
 from tests.support.shared import CHECKOUT
+from tests.support.treasury import S001, Treasury
 
 PACKAGE = CHECKOUT / "camara"
 # These speak only at the command line or in the log, which are in English.
@@ -181,3 +183,18 @@ def test_every_column_has_one_heading():
     assert [name for name, count in names.items() if count > 1] == []
     listed = {n for each in ROUTES if isinstance(each, Listing) for n in each.columns.split()}
     assert listed - names.keys() == set()
+
+
+def test_what_was_stored_is_shown_and_downloaded_in_the_readers_language(site):
+    treasury = Treasury(site.world)
+    treasury.transfer("S001", "1305000", S001)
+    treasury.sync()
+    site.add("tere", "treasury")
+    tere, lines = site.logged_in("tere"), "/portfolios/SLP-1-2017/bank/lines"
+    assert f"Cobro: paga {S001}" in text_of(tere.get(lines))
+    assert f"Cobro: paga {S001}" in tere.get(lines, params={"format": "csv"}).text
+    assert site.with_token("tere").read(lines).json()["items"][0]["note"] == f"Receipt: pays {S001}"
+
+    refused = tere.submit("/inputs/upload", {"files": ("empty.xml", b"")})
+    assert "empty.xml" in text_of(refused)
+    assert "vacío" in text_of(refused)

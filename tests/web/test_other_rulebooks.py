@@ -40,3 +40,11 @@ def test_no_link_of_the_portfolio_leads_to_an_error(treasurer, portfolio):
 
 def test_closing_says_why_there_is_nothing_to_close(treasurer):
     assert "MEM no tiene cargos pendientes" in text_of(treasurer.get("/portfolios/MEM/close"))
+
+
+def test_no_page_of_a_participants_menu_fails_for_want_of_contracts(treasurer, shared_site):
+    shared_site.add("gil", "participant", "GEN1")
+    gil = shared_site.logged_in("gil")
+    links = html.fromstring(gil.get("/me").text).xpath("//a[starts-with(@href, '/me/')]/@href")
+    assert "/me/amendments" in links
+    assert [each for each in links if gil.get(each).is_error] == []

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 from camara.audit.explaining import risk
 from camara.audit.explaining.inputs import ExplainedLine, input_sections
-from camara.audit.explaining.sections import Evidence, Section, formula
+from camara.audit.explaining.sections import Evidence, Section, citation, formula
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.db.database import Tx
@@ -67,8 +67,9 @@ def _line(evidence: Evidence, ful: str, every_row: bool) -> Iterator[Section]:
         portfolio=evidence.portfolio,
         ful=ful,
     )
+    cited = {"section": citation(line.section)}
     shown = ("ful", "name", "period", "amount", "iva", "fuf", "section", "rules")
-    yield Section("Line", [{name: getattr(line, name) for name in shown}])
+    yield Section("Line", [{name: getattr(line, name) for name in shown} | cited])
     yield formula(line.section, line.steps)
     key = {"period": line.period, "contract": line.contract, "code": line.code, "close": line.close}
     yield evidence.section("Versions", _VERSIONS, **key)

@@ -1,5 +1,6 @@
 """The tables that an explanation is made of, and the ones that several explanations share."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -13,10 +14,17 @@ class Section:
     rows: Sequence[Mapping[str, object]]
 
 
+def citation(section: str) -> str:
+    """Word a citation, so that the regulation's title is translated."""
+    title = re.match("[A-Za-z ]*?(?= [0-9])", section)
+    return say("{!t}{}", title[0], section[title.end() :]) if title else section
+
+
 def formula(section: str, steps: Sequence[Sequence[str]]) -> Section:
     names = ("step", "formula", "numbers", "value")
     return Section(
-        say("Formula ({!t})", section), [dict(zip(names, step, strict=True)) for step in steps]
+        say("Formula ({})", citation(section)),
+        [dict(zip(names, step, strict=True)) for step in steps],
     )
 
 

@@ -7,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 from camara.core.calendar import Span
-from camara.core.messages import say
 from camara.core.money import rounded
 from camara.settlement.charges import CAPACITY, CELS, ENERGY, Charge, Outcome, charge
 from camara.settlement.figures import Figure, added, figure, given, to_centavos
@@ -68,7 +67,7 @@ def _true_up(
     """The seller ends the year with the whole contract price, whatever it was paid by the month."""
     scheduled = to_centavos(pricing.scheduled_value(product, days)).named("scheduled_value")
     amount = scheduled - given("paid_monthly", paid)
-    return charge(pricing.rules, kind, amount, say("Auction Manual {}", section))
+    return charge(pricing.rules, kind, amount, f"Auction Manual {section}")
 
 
 def _penalty(pricing: Pricing, late: Span) -> Charge:
