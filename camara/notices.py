@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from camara.core.messages import keeping_messages
+from camara.core.messages import Message, keeping_messages
 from camara.core.text import one_line
+from camara.core.translation import Translator
 from camara.db.database import Tx, columns
 from camara.db.wording import keep_wording
 from camara.registry.parties import check_known
@@ -33,6 +34,9 @@ class Mail(Notice):
 def raise_notice(
     tx: Tx, today: date, key: str, subject: str, body: str = "", *, party: str | None = None
 ) -> None:
+    """Raise a notice for a party, which is stored and mailed in Spanish, or else for treasury."""
+    if party:
+        subject, body = _in_spanish(subject), _in_spanish(body)
     subject, body = one_line(subject), _tidied(body)
     raised = tx.run(
         "INSERT INTO notice (key, raised_on, party, subject, body) "
@@ -46,6 +50,12 @@ def raise_notice(
     )
     if raised:
         keep_wording(tx, subject, body)
+
+
+def _in_spanish(text: str) -> str:
+    if not isinstance(text, Message):
+        return text
+    return Message(Translator("es")(text), text.id, text.values)
 
 
 @keeping_messages

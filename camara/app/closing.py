@@ -8,7 +8,7 @@ from pathlib import Path
 
 from camara import archive
 from camara.access.actions import record
-from camara.app.rematching import match_again
+from camara.app.follow_up import match_again
 from camara.billing import listings
 from camara.billing.closing import Closed, close_next
 from camara.billing.results import closes

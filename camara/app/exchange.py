@@ -7,8 +7,8 @@ from functools import partial
 import structlog
 
 from camara.app.banks import bank_of, channel_to, file_reader, file_writer
+from camara.app.follow_up import match_again
 from camara.app.installation import Installation
-from camara.app.rematching import match_again
 from camara.context import Context
 from camara.core.errors import SetupError, UnavailableError
 from camara.core.messages import say

@@ -4,6 +4,7 @@ from camara.context import Context
 from camara.contracts import effects as contract_effects
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
+from camara.payments.matching import match_waiting
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral import deposit_interest
 from camara.risk.collateral.valuing import holdings_of
@@ -40,3 +41,11 @@ def daily_round(tx: Tx, context: Context, portfolio: str) -> None:
     deposit_interest.pay_interest(tx, context, portfolio)
     warn_of_expiries(holdings_of(tx, context, portfolio))
     remind_of_renewals(tx, context)
+
+
+def match_again(tx: Tx, context: Context, portfolio: str) -> None:
+    """Try the waiting lines, and give the safety net its part of any that match."""
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    if match_waiting(tx, context, portfolio):
+        follow_up(tx, context, portfolio)

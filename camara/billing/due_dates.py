@@ -5,6 +5,7 @@ from datetime import date
 
 from camara.billing.open_items import OpenItem, items_named
 from camara.context import Context
+from camara.core.messages import say
 from camara.db.database import Tx
 from camara.notices import raise_notice
 
@@ -38,8 +39,8 @@ def note_stamped(tx: Tx, context: Context, portfolio: str, folio: str, day: date
         folio=folio,
     )
     if item.open and due_on > item.due_on:
-        subject = f"{folio} vence el {due_on}"
-        body = "Su CFDI se emitió después del estado de cuenta. El nuevo plazo no causa intereses."
+        subject = say("{} is due on {}", folio, due_on)
+        body = say("Its CFDI was issued after the statement. The new term bears no interest.")
         raise_notice(
             tx, day, f"{portfolio}:moved:{folio}:{due_on}", subject, body, party=item.party
         )

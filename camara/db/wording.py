@@ -1,6 +1,6 @@
 """The id and values of stored messages.
 
-A column holds a message's English, which auditors read and the journal hashes. What it takes to
+A column holds a message's text, which auditors read and the journal hashes. What it takes to
 show it in another language is kept here, once, under the hash of that text.
 """
 
@@ -13,8 +13,8 @@ from camara.db.database import Tx, as_json
 
 
 def keep_wording(tx: Tx, *texts: object) -> None:
-    """Keep those of the texts that have values. Any other is its own id."""
-    messages = {_digest(each): each for each in texts if isinstance(each, Message) and each.values}
+    """Keep the messages among some texts, unless they are their own ids."""
+    messages = {_digest(n): n for n in texts if isinstance(n, Message) and n != n.id}
     if messages:
         tx.run(
             "INSERT INTO wording SELECT digest, message "

@@ -151,8 +151,8 @@ def ask_sat(
             )
             if status == "cancelled":
                 subject, body = (
-                    f"Su CFDI de {row.folio} está cancelado",
-                    "Envíe otro para cobrarlo.",
+                    say("Your CFDI for {} is cancelled", row.folio),
+                    say("Send another, to be paid."),
                 )
                 raise_notice(tx, context.today, f"sat:{row.uuid}", subject, body, party=row.party)
     return []

@@ -33,12 +33,17 @@ def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
         since=context.today - _RECENT,
         soon=context.calendar.add(context.today, 1),
     ):
-        owed = f"Quedan ${row.open:,} por pagar."
+        owed = say("${:,} is left to pay.", row.open)
         if row.due_on >= context.today:
-            yield f"due:{row.folio}", row.party, f"{row.folio} vence el {row.due_on}", owed
+            yield f"due:{row.folio}", row.party, say("{} is due on {}", row.folio, row.due_on), owed
             continue
-        body = f"{owed} Causan intereses, y sus cobros quedan suspendidos."
-        yield f"overdue:{row.folio}", row.party, f"{row.folio} venció el {row.due_on}", body
+        body = say("{} It bears interest, and payments to you are suspended.", owed)
+        yield (
+            f"overdue:{row.folio}",
+            row.party,
+            say("{} fell due on {}", row.folio, row.due_on),
+            body,
+        )
         subject = say("{} has not paid {}", row.party, row.folio)
         yield f"unpaid:{row.folio}", None, subject, say("{:,} was due on {}.", row.open, row.due_on)
 
@@ -55,14 +60,14 @@ def _payments(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
         yield (
             f"paid:{row.cause}",
             row.party,
-            f"Pago de {row.folio}",
-            f"Le transferimos ${row.amount:,} el {row.paid_on}.",
+            say("{} has been paid", row.folio),
+            say("We transferred ${:,} to you on {}.", row.amount, row.paid_on),
         )
 
 
 def _complements(tx: Tx, context: Context, portfolio: str) -> Iterator[_Notice]:
     for owed in complements_owed(tx, context, portfolio):
         if context.today - _RECENT <= owed.due_on < context.today:
-            body = f"Debía enviarse a más tardar el {owed.due_on}, por ${owed.uncovered:,}."
+            body = say("It had to be sent by {}, for ${:,}.", owed.due_on, owed.uncovered)
             key = f"complement:{owed.fuf}:{owed.instalment}"
-            yield key, owed.party, f"Falta su complemento de pago de {owed.fuf}", body
+            yield key, owed.party, say("Your payment complement for {} is missing", owed.fuf), body

@@ -22,7 +22,6 @@ from camara.registry.versions import lock_for_import
 ACCOUNT_CHANGE = "account change"
 
 _ROLES = {"clabe": "main", "backup_clabe": "backup"}
-_ROLES_IN_SPANISH = {"clabe": "principal", "backup_clabe": "de respaldo"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,8 +116,8 @@ def apply_change(tx: Tx, context: Context, request: Request) -> None:
             tx,
             context.today,
             f"account:{request.number}:{slot}",
-            f"Su cuenta {_ROLES_IN_SPANISH[slot]} cambia el {effective_on}",
-            f"La nueva CLABE es {clabe}. Si usted no lo pidió, avise de inmediato a la Cámara.",
+            say("Your {!t} account changes on {}", _ROLES[slot], effective_on),
+            say("The new CLABE is {}. If you did not ask for this, tell the house at once.", clabe),
             party=key,
         )
 

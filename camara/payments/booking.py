@@ -19,7 +19,7 @@ from camara.ledger.entries import PESOS
 from camara.ledger.journal import lock_ledger, post
 from camara.payments.bank_lines import BankLine
 from camara.payments.matching import match_waiting
-from camara.payments.repeated_lines import DATE_DRIFT, Sighting, recognise
+from camara.payments.repeated_lines import DATE_DRIFT, ReportedLine, recognise
 from camara.payments.stop import is_restored
 from camara.registry.contracts import trust_accounts
 
@@ -98,9 +98,9 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
     number = _record(tx, context.today, portfolio, file, statement)
     if number is None or not movements:
         return 0
-    seen = _sightings(statement, movements)
+    seen = _as_reported(statement, movements)
     known = _known_lines(tx, portfolio, [each.date for each in movements])
-    pairs = recognise([sighting for _, sighting in known], seen)
+    pairs = recognise([line for _, line in known], seen)
     source = "notification" if statement.is_notification else "statement"
     _confirm(
         tx,
@@ -157,11 +157,11 @@ def _record(tx: Tx, today: date, portfolio: str, file: str, statement: BankState
     return number
 
 
-def _sightings(statement: BankStatement, movements: Sequence[Movement]) -> list[Sighting]:
+def _as_reported(statement: BankStatement, movements: Sequence[Movement]) -> list[ReportedLine]:
     running = accumulate((each.amount for each in movements), initial=statement.opening or ZERO)
     next(running)
     return [
-        Sighting(
+        ReportedLine(
             each.date,
             each.amount,
             each.bank_reference,
@@ -175,7 +175,7 @@ def _sightings(statement: BankStatement, movements: Sequence[Movement]) -> list[
     ]
 
 
-def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> list[tuple[int, Sighting]]:
+def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> list[tuple[int, ReportedLine]]:
     rows = tx.rows(
         """
         SELECT l.number, CAST(movement ->> 'date' AS date), amount, movement ->> 'bank_reference',
@@ -190,7 +190,7 @@ def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> list[tuple[int
         first=min(days) - DATE_DRIFT,
         last=max(days) + DATE_DRIFT,
     )
-    return [(number, Sighting(*seen)) for number, *seen in rows]
+    return [(number, ReportedLine(*seen)) for number, *seen in rows]
 
 
 def _confirm(

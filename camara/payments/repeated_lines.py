@@ -16,7 +16,7 @@ DATE_DRIFT = timedelta(days=5)
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class ReportedLine:
     """`balance` is the account's after the line, which only a statement tells."""
 
     day: date
@@ -30,7 +30,7 @@ class Sighting:
     notified: bool = False
 
 
-def recognise(known: Sequence[Sighting], seen: Sequence[Sighting]) -> dict[int, int]:
+def recognise(known: Sequence[ReportedLine], seen: Sequence[ReportedLine]) -> dict[int, int]:
     """For each position in `seen` that is not new, its position in `known`."""
     pairs: dict[int, int] = {}
     free = set(range(len(known)))
@@ -52,7 +52,7 @@ def recognise(known: Sequence[Sighting], seen: Sequence[Sighting]) -> dict[int, 
     return pairs
 
 
-def _may_be_one(old: Sighting, new: Sighting) -> bool:
+def _may_be_one(old: ReportedLine, new: ReportedLine) -> bool:
     marks = ("tracking_key", "order_id", "clabe")
     differ = any(_differ(getattr(old, mark), getattr(new, mark)) for mark in marks)
     return not differ and abs(old.day - new.day) <= DATE_DRIFT
@@ -62,7 +62,7 @@ def _differ(one: object, other: object) -> bool:
     return bool(one) and bool(other) and one != other
 
 
-def _same_reference(old: Sighting, new: Sighting) -> bool:
+def _same_reference(old: ReportedLine, new: ReportedLine) -> bool:
     """A notification may bear another day than the statement, and a bank may reuse a reference."""
     if None in (old.balance, new.balance):
         return True
@@ -71,19 +71,21 @@ def _same_reference(old: Sighting, new: Sighting) -> bool:
     )
 
 
-def _same_place(old: Sighting, new: Sighting) -> bool:
+def _same_place(old: ReportedLine, new: ReportedLine) -> bool:
     """In, out and in again gives one balance twice. References or statement numbers tell."""
     if (old.sequence is None) != (new.sequence is None):  # Two formats, each with its references.
         return True
     return old.sequence == new.sequence and not _differ(old.reference, new.reference)
 
 
-def _other_kind_of_file(old: Sighting, new: Sighting) -> bool:
+def _other_kind_of_file(old: ReportedLine, new: ReportedLine) -> bool:
     """Each line is notified once and stated once, perhaps under different references."""
     return not old.notified if new.balance is None else old.balance is None
 
 
-_EVIDENCE: list[tuple[Callable[[Sighting], Hashable], Callable[[Sighting, Sighting], bool]]] = [
+_EVIDENCE: list[
+    tuple[Callable[[ReportedLine], Hashable], Callable[[ReportedLine, ReportedLine], bool]]
+] = [
     (lambda s: (s.reference, s.amount) if s.reference else None, _same_reference),
     (lambda s: (s.tracking_key, s.amount) if s.tracking_key else None, _same_reference),
     (lambda s: None if s.balance is None else (s.day, s.amount, s.balance), _same_place),

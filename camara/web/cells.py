@@ -11,10 +11,11 @@ from zoneinfo import ZoneInfo
 from camara.billing.issuing import XML_CITED
 from camara.core.calendar import MEXICO_CITY
 from camara.core.money import rounded
+from camara.core.translation import Language
 from camara.web.columns import column
 from camara.web.language import day, translated
 from camara.web.routes import named
-from camara.web.visit import Language, Visit
+from camara.web.visit import Visit
 
 _FOLIO = re.compile("[0-9]{7}[A-Z0-9-]{7,}")
 _OTHER_RECORD = re.compile("([A-Z][A-Z0-9]+-B?|B)[0-9]+(-[0-9]+)?|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from hashlib import sha256
-from typing import Literal
 
 from camara.access.authenticators import use_code
 from camara.access.logins import Login
@@ -16,9 +15,8 @@ from camara.app.use_case import Caller
 from camara.context import Context
 from camara.core.errors import CredentialsError, FieldsError, RefusedError
 from camara.core.messages import say
+from camara.core.translation import Language
 from camara.db.database import Tx
-
-Language = Literal["es", "en"]
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,9 +16,11 @@ from camara.config.logs import without_secrets
 from camara.core.errors import Fault, RefusedError
 from camara.core.messages import counted, say
 from camara.core.text import one_line
+from camara.core.translation import CATALOGUE, catalogue
 from camara.db.wording import keep_wording
+from camara.notices import raise_notice
 from camara.web.declarations import Listing
-from camara.web.language import CATALOGUE, catalogue, translated
+from camara.web.language import translated
 from camara.web.navigation import MENU
 from camara.web.routes import ROUTES
 from tests.support.portal import text_of
@@ -167,6 +169,23 @@ def test_a_stored_message_is_translated_and_an_older_text_is_shown_as_it_is(data
         assert "close" in in_spanish(message)
         assert "empty no tiene" in in_spanish(message)
         assert in_spanish("MEM has no run 8.", tx) == "MEM has no run 8."
+
+
+def test_a_text_that_looks_like_an_id_breaks_no_page():
+    assert "{0}" in in_spanish("{} is void")
+
+
+def test_a_partys_notice_is_stored_in_spanish_and_can_be_read_in_english(database):
+    with database.transaction() as tx:
+        subject = say("{} is due on {}", "F1", date(2020, 2, 17))
+        raise_notice(
+            tx, date(2020, 2, 14), "k", subject, say("Send another, to be paid."), party="G001"
+        )
+        [stored] = tx.rows("SELECT subject, body FROM notice")
+        assert stored == ("F1 vence el 2020-02-17", "Envíe otro para cobrarlo.")
+        reader = SimpleNamespace(language="en", has_tx=True, tx=tx)
+        assert translated(reader, stored.subject) == "F1 is due on 17 Feb 2020"
+        assert translated(reader, stored.body) == "Send another, to be paid."
 
 
 def test_cleaning_a_message_cleans_its_values():

@@ -5,9 +5,9 @@ from datetime import date
 
 from camara.app.banks import file_writer
 from camara.app.exchange import sync
+from camara.app.follow_up import match_again
 from camara.app.installation import Service
 from camara.app.invoicing import check_with_sat
-from camara.app.rematching import match_again
 from camara.app.use_case import TREASURY, TREASURY_OR_SCHEDULER, Caller, in_portfolio, use_case
 from camara.core.messages import say
 from camara.payments import outbox, replies, runs, set_off

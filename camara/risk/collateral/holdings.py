@@ -16,7 +16,7 @@ from camara.db.database import Tx
 from camara.ledger.entries import PESOS
 from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.instruments import Instrument, Purpose, instruments
-from camara.risk.collateral.prices import Markets
+from camara.risk.collateral.prices import Prices
 from camara.settlement.figures import Figure, added, figure, given
 
 _UNPAID = """
@@ -35,7 +35,7 @@ class Holdings:
 
     def __init__(self, tx: Tx, context: Context, name: str, on: date) -> None:
         self.tx, self.context, self.name, self.on = tx, context, name, on
-        self.rules, self.markets = context.rules, Markets(tx, context, on)
+        self.rules, self.prices = context.rules, Prices(tx, context, on)
         self.safety_net = context.rulebook(tx, name).safety_net
         self.instruments = instruments(tx, name, on)
 
@@ -68,7 +68,7 @@ class Holdings:
 
     def in_pesos(self, held: Instrument) -> Figure:
         face = given(held.folio.replace("-", "_"), held.balance)
-        return face if held.currency == PESOS else face * self.markets.rate("FIX")
+        return face if held.currency == PESOS else face * self.prices.rate("FIX")
 
     def check_covered(
         self, contract: int, purposes: Sequence[Purpose] = ("guarantee", "reserve")

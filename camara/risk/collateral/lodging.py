@@ -31,7 +31,7 @@ from camara.risk.collateral.instruments import (
     deposit_of,
     instruments,
 )
-from camara.risk.collateral.prices import Markets
+from camara.risk.collateral.prices import Prices
 from camara.risk.collateral.valuing import holdings_of
 
 LODGING = "collateral"
@@ -98,7 +98,7 @@ def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
     columns = asdict(paper) | {"contract": contract, "party": party}
     del columns["amount"]
     lodged = add_instrument(tx, portfolio, **columns)
-    rate = 1 if paper.currency == PESOS else Markets(tx, context, context.today).rate("FIX").value
+    rate = 1 if paper.currency == PESOS else Prices(tx, context, context.today).rate("FIX").value
     entry = Entry(
         Kind.LODGE.key(lodged.folio),
         context.today,
@@ -154,5 +154,7 @@ def _owner(
 def _tell(
     tx: Tx, context: Context, portfolio: str, lodged: Instrument, entry: Entry, amount: Decimal
 ) -> None:
-    subject = f"Recibimos {amount:,} {lodged.currency} como {lodged.folio} de {portfolio}"
+    subject = say(
+        "We received {:,} {} as {} of {}", amount, lodged.currency, lodged.folio, portfolio
+    )
     raise_notice(tx, context.today, f"{portfolio}:{entry.key}", subject, party=lodged.party)

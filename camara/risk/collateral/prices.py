@@ -21,7 +21,7 @@ from camara.settlement.gaps import Gaps, MissingInputsError
 _CURVES = {ENERGY: "energy", CAPACITY: "capacity", CELS: "cel"}
 
 
-class Markets:
+class Prices:
     def __init__(self, tx: Tx, context: Context, on: date) -> None:
         self._tx, self._context, self._on = tx, context, on
 

@@ -56,7 +56,7 @@ class Valuer(Holdings):
         if isinstance(own, Seller):
             if own not in self.plants and not self.unpaid(contract).value:
                 return figure(0)
-            works, udi = self._works[contract], self.markets.rate("UDI")
+            works, udi = self._works[contract], self.prices.rate("UDI")
             # An ended contract's lateness no longer grows.
             on = min(self.on, last_day(own, self.rules) or self.on)
             return minimums.seller_minimum(own.on(on), works, on, udi, self.allowance(own), rules)
@@ -138,7 +138,7 @@ class Valuer(Holdings):
 
     @cached_property
     def volumes(self) -> Volumes:
-        return Volumes(self.tx, self.context, self.portfolio, self.on, self.markets)
+        return Volumes(self.tx, self.context, self.portfolio, self.on, self.prices)
 
     def _buyers_parts(self, buyer: Buyer) -> tuple[Figure, Figure, Figure]:
         """For plants that do not operate yet, for those that do, and the allowance left over."""
@@ -156,7 +156,7 @@ class Valuer(Holdings):
         rules, terms = self.rules.collateral, [each.on(self.on) for each in plants]
         rates = rules.operating_udis if operating else rules.full_udis
         part = minimums.buyers_part(
-            terms, self._share(buyer.contract), self.markets.rate("UDI"), rates
+            terms, self._share(buyer.contract), self.prices.rate("UDI"), rates
         )
         return part.named("by_volume" if operating else "before_allowance")
 

@@ -11,7 +11,7 @@ from camara.core.money import exact
 from camara.db.database import Tx
 from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
-from camara.risk.collateral.prices import Markets, refuse_gaps
+from camara.risk.collateral.prices import Prices, refuse_gaps
 from camara.settlement.charges import CAPACITY, CELS, ENERGY
 from camara.settlement.figures import Figure, given
 from camara.settlement.gaps import Gaps
@@ -25,9 +25,9 @@ class Volumes:
     """A contract's price is taken as it was indexed for the last month closed."""
 
     def __init__(
-        self, tx: Tx, context: Context, portfolio: Portfolio, on: date, markets: Markets
+        self, tx: Tx, context: Context, portfolio: Portfolio, on: date, prices: Prices
     ) -> None:
-        self._rules, self._on, self._markets, self._gaps = context.rules, on, markets, Gaps()
+        self._rules, self._on, self._prices, self._gaps = context.rules, on, prices, Gaps()
         done = [each for each in closes(tx, portfolio.name) if each.issued_on <= on]
         self.last_closed = done[-1].period if done else None
         self._indexation = None
@@ -51,7 +51,7 @@ class Volumes:
         values, gaps = dict.fromkeys(PRODUCTS, Fraction()), Gaps()
         for seller in sellers:
             for product, _, year, volume in self._volumes(seller, days):
-                values[product] += volume * self._markets.price(product, seller.system, year, gaps)
+                values[product] += volume * self._prices.price(product, seller.system, year, gaps)
         refuse_gaps(gaps, self._on)
         return values
 

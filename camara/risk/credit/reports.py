@@ -10,6 +10,7 @@ from camara.access.actions import record
 from camara.context import Context
 from camara.core.calendar import DAY, anniversary
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.db.database import Tx, as_json
 from camara.integrations.tables.specs_credit import name_key
 from camara.notices import raise_notice
@@ -121,8 +122,12 @@ def _announce(tx: Tx, context: Context, report: Report) -> None:
         tx,
         context.today,
         f"credit:{party}:{number}",
-        f"Su reporte de calidad crediticia {number}",
-        f"Su exposición permitida sin garantía líquida es de ${report.allowance:,}, "
-        f"hasta el {report.valid_through}.\nEl reporte y su certificado están en el portal.",
+        say("Your credit report {}", number),
+        say(
+            "Your unsecured allowance is ${:,}, through {}.\nThe report and its certificate are "
+            "in the portal.",
+            report.allowance,
+            report.valid_through,
+        ),
         party=party,
     )

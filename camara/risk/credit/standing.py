@@ -64,22 +64,22 @@ def remind_of_renewals(tx: Tx, context: Context) -> None:
         reached = [days for days in context.rules.credit.renewal_notice_days if left <= days]
         if left < 0:
             stage = "lapsed"
-            spanish = f"Su reporte de calidad crediticia venció el {last_day}"
-            english = say("The credit report of {} lapsed after {}", party, last_day)
+            for_party = say("Your credit report lapsed after {}", last_day)
+            for_treasury = say("The credit report of {} lapsed after {}", party, last_day)
         elif reached:
             stage = str(min(reached))
-            spanish = f"Su reporte de calidad crediticia vence el {last_day}"
-            english = say("The credit report of {} lapses after {}", party, last_day)
+            for_party = say("Your credit report lapses after {}", last_day)
+            for_treasury = say("The credit report of {} lapses after {}", party, last_day)
         else:
             continue
         key = f"credit:{party}:{report.number}:{stage}"
-        body = (
-            "Envíe sus estados financieros y calificaciones para renovarlo.\n"
-            "Sin un reporte vigente no tiene exposición permitida sin garantía líquida."
+        body = say(
+            "Send your financial statements and ratings to renew it.\nWith no report in force, "
+            "you have no unsecured allowance."
         )
-        raise_notice(tx, context.today, key, spanish, body, party=party)
+        raise_notice(tx, context.today, key, for_party, body, party=party)
         body = say("Its unsecured allowance of {:,} ends with it.", report.allowance)
-        raise_notice(tx, context.today, f"{key}:treasury", english, body)
+        raise_notice(tx, context.today, f"{key}:treasury", for_treasury, body)
 
 
 def _last_reports(tx: Tx, on: date) -> list[_LastReport]:

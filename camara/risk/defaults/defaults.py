@@ -127,9 +127,9 @@ def declare(
     raise_notice(tx, context.today, key, subject, f"{default.folio}, {portfolio}")
     if context.rulebook(tx, portfolio).safety_net.escalation:  # That tells of each missed day.
         return default
-    cause = "un adeudo vencido" if kind == "payment" else "garantías insuficientes"
-    subject = f"Su contrato {contract:03} de {portfolio} está en incumplimiento, por {cause}"
-    body = "Mientras no lo subsane, aparece en la lista pública de contrapartes incumplidas."
+    cause = say("an overdue debt") if kind == "payment" else say("a lack of collateral")
+    subject = say("Your contract {:03} of {} is in default, for {}", contract, portfolio, cause)
+    body = say("Until you cure it, you are on the public list of defaulters.")
     raise_notice(tx, context.today, f"{key}:party", subject, body, party=party)
     return default
 
@@ -216,9 +216,12 @@ def cure(tx: Tx, context: Context, default: Default, on: date) -> None:
     suspensions.lift(tx, default.portfolio, default.number, context.today)
     was_real = on >= default.opened_on
     note(tx, context, default, "cured" if was_real else "withdrawn")
-    key, subject = f"{default.portfolio}:{default.folio}:cured", f"Subsanó el {default.folio}"
+    key, subject = (
+        f"{default.portfolio}:{default.folio}:cured",
+        say("You have cured {}", default.folio),
+    )
     if not was_real:
-        subject = f"Se retira el {default.folio}: su pago no estaba vencido"
+        subject = say("{} is withdrawn: your payment was not overdue", default.folio)
     raise_notice(tx, context.today, key, subject, party=default.party)
 
 
@@ -247,9 +250,9 @@ def suspend_if_due(tx: Tx, context: Context, default: Default) -> None:
         tx, default.portfolio, default.contract, start, default.number
     ):
         note(tx, context, default, "deliveries suspended")
-        subject = f"Sus entregas se suspenden desde el {start}"
-        body = (
-            "Su parte se venderá en el mercado por su cuenta, hasta que subsane el incumplimiento."
+        subject = say("Your deliveries are suspended from {}", start)
+        body = say(
+            "Your share will be sold in the market for your account, until you cure the default."
         )
         key = f"{default.portfolio}:{default.folio}:suspended"
         raise_notice(tx, today, key, subject, body, party=default.party)

@@ -154,7 +154,7 @@ def _take(valuer: Holdings, default: Default, draw: int, source: Source, amount:
     held = instrument(tx, portfolio, source.instrument) if source.instrument else None
     face = amount
     if held and held.currency != PESOS:
-        face = min(centavos_up(figure(amount) / valuer.markets.rate("FIX")), held.balance)
+        face = min(centavos_up(figure(amount) / valuer.prices.rate("FIX")), held.balance)
     tx.run(
         "INSERT INTO draw_part SELECT :portfolio, count(*) + 1, :draw, :layer, :instrument, "
         ":lender, :amount, :face, :received FROM draw_part WHERE portfolio = :portfolio",
@@ -235,13 +235,13 @@ def _tell(tx: Tx, context: Context, default: Default, folio: str, proposal: Prop
         by_party[source.lender or default.party] += amount
     days = context.rules.safety_net.restore_business_days
     for party in sorted(by_party.keys() - {FUND, HOUSE_KEY}):
-        subject = (
-            f"Le corresponden ${by_party[party]:,} de un incumplimiento en {default.portfolio}"
-        )
-        body = "Se le reintegran conforme se recupere el adeudo."
+        subject = say("${:,} of a default in {} falls to you", by_party[party], default.portfolio)
+        body = say("It is paid back to you as the debt is recovered.")
         if party == default.party:
-            subject = f"Ejecutamos ${by_party[party]:,} de sus garantías en {default.portfolio}"
-            body = f"Repóngalas a más tardar el {context.calendar.add(context.today, days)}."
+            subject = say(
+                "We drew ${:,} of your collateral in {}", by_party[party], default.portfolio
+            )
+            body = say("Restore it by {}.", context.calendar.add(context.today, days))
         raise_notice(
             tx, context.today, f"{default.portfolio}:{folio}:{party}", subject, body, party=party
         )

@@ -26,9 +26,9 @@ from camara.settlement.gaps import MissingInputsError
 from camara.settlement.long_term.contracts import Buyer, Seller
 
 PREFIX = "LLAMADA-"
-_IN_SPANISH = {
-    "guarantee": "Garantía de Cumplimiento",
-    "reserve": "Contribución al Fondo de Reserva",
+_NAMES = {
+    "guarantee": say("performance guarantee"),
+    "reserve": say("contribution to the reserve fund"),
 }
 
 
@@ -136,8 +136,8 @@ def warn_of_expiries(valuer: Holdings) -> None:
                 key,
                 say("{} of {} expires on {}", each.folio, each.party, each.expires_on),
             )
-            subject = f"Su {each.folio} de {name} vence el {each.expires_on}"
-            body = "Desde el día siguiente no cuenta como garantía. Renuévela antes."
+            subject = say("Your {} of {} expires on {}", each.folio, name, each.expires_on)
+            body = say("From the next day it does not count as collateral. Renew it before then.")
             raise_notice(tx, today, f"{key}:party", subject, body, party=each.party)
 
 
@@ -193,12 +193,12 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
     elif cover and cover.level:
         used = rounded(cover.exposure.value / cover.limit.value * 100, 1)
         title = (
-            "Advertencia urgente" if cover.level == Level.STRONG_WARNING else "Nota de advertencia"
+            say("Urgent warning") if cover.level == Level.STRONG_WARNING else say("Note of warning")
         )
-        subject = f"{title}: su exposición es el {used}% de su {_IN_SPANISH[purpose]}"
-        body = (
-            f"Si pasa del {plain(valuer.rules.exposure.call * 100)}%, deberá "
-            "entregar garantías adicionales."
+        subject = say("{}: your exposure is {}% of your {}", title, used, _NAMES[purpose])
+        body = say(
+            "If it passes {}%, you must give more collateral.",
+            plain(valuer.rules.exposure.call * 100),
         )
         key = f"{portfolio}:warning:{own.contract}:{purpose}:{valuer.on}"
         raise_notice(tx, valuer.on, key, subject, body, party=own.party)
@@ -222,10 +222,13 @@ def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: F
         input_version=current_version(tx),
         lodged_before=_lodged(tx, portfolio.name, own.contract, purpose),
     )
-    subject = f"Aumente su {_IN_SPANISH[purpose]} en ${amount:,}, a más tardar el {due_on}"
-    body = (
-        f"{PREFIX}{number}\nCLABE: {portfolio.clabe}\nConcepto: "
-        f"{concept_of_deposit(purpose, own.contract)}"
+    subject = say("Increase your {} by ${:,}, no later than {}", _NAMES[purpose], amount, due_on)
+    body = say(
+        "{}{}\nCLABE: {}\nConcept: {}",
+        PREFIX,
+        number,
+        portfolio.clabe,
+        concept_of_deposit(purpose, own.contract),
     )
     raise_notice(
         tx, valuer.on, f"{portfolio.name}:{PREFIX}{number}", subject, body, party=own.party

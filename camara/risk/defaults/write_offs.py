@@ -181,7 +181,7 @@ def _keep(tx: Tx, context: Context, default: Default, loss: Loss) -> None:
     defaults.note(tx, context, default, "written off", loss.amount, loss.lender)
     if loss.lender not in (FUND, HOUSE_KEY):
         key = f"{default.portfolio}:{default.folio}:loss:{loss.lender}"
-        subject = (
-            f"Se castigó un adeudo incobrable de {default.portfolio}, y usted absorbe una parte"
+        subject = say(
+            "A bad debt of {} was written off, and you bear a part of it", default.portfolio
         )
         raise_notice(tx, context.today, key, subject, party=loss.lender)

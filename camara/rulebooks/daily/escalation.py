@@ -26,12 +26,12 @@ AND {PAST_DUE} AND (open > 0 OR EXISTS (
     WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND amount > 0 AND applied_on > due_on
 )) ORDER BY 1, 2
 """
-_IN_SPANISH: dict[Measure, str] = {
-    "notice": "Se le notifica su mora",
-    "publication": "Su mora se publica",
-    "doubled margin": "Su Margen Prudencial se duplica",
-    "restriction": "Sólo puede hacer transacciones que no aumenten su responsabilidad estimada",
-    "termination proceedings": "Se inicia la terminación anticipada de su contrato",
+_TOLD: dict[Measure, str] = {
+    "notice": say("You are given notice of your default"),
+    "publication": say("Your default is published"),
+    "doubled margin": say("Your prudential margin is doubled"),
+    "restriction": say("You may make only transactions that do not raise your estimated liability"),
+    "termination proceedings": say("The early termination of your contract begins"),
 }
 
 
@@ -89,16 +89,20 @@ def notify(tx: Tx, context: Context) -> None:
                 "{} missed the payment of {}: default {} in the daily market", party, day, count
             )
             raise_notice(tx, today, key, subject, joined("\n", brought))
-            subject = (
-                f"No pagó el {day}: es su incumplimiento {count} en {rules.window_months} meses"
+            subject = say(
+                "You did not pay on {}: it is your default {} in {} months",
+                day,
+                count,
+                rules.window_months,
             )
             terms = {step.measure for step in rules.escalation if step.months}
-            body = "\n".join(
-                f"{_IN_SPANISH[name]}, hasta el {span.until}."
+            told = (
+                say("{}, through {}.", _TOLD[name], span.until)
                 if name in terms
-                else f"{_IN_SPANISH[name]}."
+                else _TOLD[name] + "."
                 for name, span in brought.items()
             )
+            body = joined("\n", told)
             raise_notice(tx, today, f"{key}:party", subject, body, party=party)
 
 

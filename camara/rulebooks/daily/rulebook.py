@@ -128,18 +128,26 @@ class DailyRulebook(BaseRulebook):
         """Give one notice for each day that has ended, in place of one for each statement."""
         clabe, today = trust_accounts(self.tx)[MARKET], self.context.today
         for row in daily_summary(self.tx, since, today - DAY, released_only=True):
-            body = (
-                f"Estados de cuenta emitidos: {row.statements}\n"
-                f"A su cargo: ${row.to_pay:,}\nA su favor: ${row.to_receive:,}\n"
-                f"Usted pagó: ${row.paid_in:,}\nLe pagamos: ${row.paid_out:,}"
+            body = say(
+                "Statements issued: {}\nFor you to pay: ${:,}\nIn your favour: ${:,}\nYou paid: "
+                "${:,}\nWe paid you: ${:,}",
+                row.statements,
+                row.to_pay,
+                row.to_receive,
+                row.paid_in,
+                row.paid_out,
             )
             if row.to_pay and clabe:
-                body += f"\nPague cada documento a la CLABE {clabe}, con su FUF como concepto."
-            self.tell(f"summary:{row.party}:{row.day}", row.party, f"Resumen del {row.day}", body)
+                body += say(
+                    "\nPay each document to the CLABE {}, with its FUF as the concept.", clabe
+                )
+            self.tell(
+                f"summary:{row.party}:{row.day}", row.party, say("Summary of {}", row.day), body
+            )
         for late in behind(self.tx, self.context):
             if late.lacks == "CFDI":
-                subject = f"Faltan sus CFDI desde el {late.since}"
-                body = "Si llega tarde, su pago pasa al siguiente ciclo."
+                subject = say("Your CFDIs have been missing since {}", late.since)
+                body = say("If it comes late, your payment moves to the next cycle.")
                 self.tell(f"awaited:{late.party}:{late.since}", late.party, subject, body)
 
     def tasks(self) -> Iterable[Task]:

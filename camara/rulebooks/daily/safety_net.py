@@ -47,12 +47,14 @@ class MarketNet:
     def bear(self, default: int, party: str, amount: Decimal) -> None:
         """Charge the loss to the market from today."""
         debt = bad_debt.declare(self.tx, self.context, default, party, amount)
-        subject = (
-            f"Se cargarán ${plain(debt.price_per_mwh)} por MWh comprado, por cuentas incobrables"
+        subject = say(
+            "${} will be charged on each MWh bought, for bad debts", plain(debt.price_per_mwh)
         )
-        body = (
-            f"{debt.folio}: desde el día de operación {debt.declared_on}, y hasta que el Fondo de "
-            f"Capital de Trabajo recupere ${debt.balance:,}."
+        body = say(
+            "{}: from the operating day {}, until the working-capital fund has recovered ${:,}.",
+            debt.folio,
+            debt.declared_on,
+            debt.balance,
         )
         for each in self.holders().values():
             key = f"{MARKET}:{debt.folio}:{each}"

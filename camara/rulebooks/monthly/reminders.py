@@ -3,6 +3,7 @@
 from datetime import date
 
 from camara.billing.open_items import RELEASED
+from camara.core.messages import say
 from camara.invoicing.standing import without_valid_cfdi
 from camara.registry.contracts import trust_accounts
 from camara.rulebooks.base import BaseRulebook
@@ -23,18 +24,21 @@ def announce_statements(rulebook: BaseRulebook, since: date) -> None:
     clabe, awaited = trust_accounts(tx)[portfolio], without_valid_cfdi(tx, portfolio)
     for row in tx.rows(_ISSUED, portfolio=portfolio, since=since):
         if row.net < 0:
-            body = f"Pague ${-row.net:,} a más tardar el {max(row.due_on, row.moved_to)}.\n"
-            body += f"CLABE: {clabe}\n" * bool(clabe) + f"Concepto: {row.fuec}"
+            body = say("Pay ${:,} by {}.\n", -row.net, max(row.due_on, row.moved_to))
+            body += (say("CLABE: {}\n", clabe) if clabe else "") + say("Concept: {}", row.fuec)
         else:
-            body = f"El neto a su favor es de ${row.net:,}, con fecha de pago {row.due_on}."
+            body = say("The net in your favour is ${:,}, to be paid on {}.", row.net, row.due_on)
         if row.to_invoice:
-            body += f"\nEnvíe su CFDI de {', '.join(row.to_invoice)}."
-        subject = f"Estado de cuenta de {row.period}: {row.fuec}"
+            body += say("\nSend your CFDI for {}.", ", ".join(row.to_invoice))
+        subject = say("Statement of {}: {}", row.period, row.fuec)
         rulebook.tell(f"statement:{row.fuec}:{row.close}", row.party, subject, body)
         asked_by = context.calendar.add(row.issued_on, context.rules.deadlines.invoice_asked)
         for fuf in row.to_invoice if context.today > asked_by else ():
             if awaited.get(fuf) == "awaited":
-                late = "Si llega tarde, su pago pasa al siguiente ciclo."
+                late = say("If it comes late, your payment moves to the next cycle.")
                 rulebook.tell(
-                    f"awaited:{fuf}:{row.close}", row.party, f"Falta su CFDI de {fuf}", late
+                    f"awaited:{fuf}:{row.close}",
+                    row.party,
+                    say("Your CFDI for {} is missing", fuf),
+                    late,
                 )
