@@ -125,7 +125,5 @@ def secret(variable: str, prompt: str, *, twice: bool = False) -> str:
     if given := os.environ.get(variable):
         return given
     if not sys.stdin.isatty():
-        raise RefusedError(
-            f"There is no terminal to ask for a password. Set {variable}_FILE or {variable}."
-        )
+        raise RefusedError(f"There is no terminal to ask at. Set {variable}_FILE or {variable}.")
     return str(typer.prompt(prompt, hide_input=True, confirmation_prompt=twice, err=True))

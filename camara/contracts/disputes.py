@@ -33,6 +33,7 @@ class DisputeStep:
     due_on: Day | None
     remarks: str
     actor: str
+    input_version: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,8 +99,8 @@ def dispute(tx: Tx, name: str, number: int, party: str | None = None) -> Dispute
 def steps(tx: Tx, name: str, number: int, party: str | None = None) -> list[DisputeStep]:
     return tx.all(
         DisputeStep,
-        "SELECT step, day AS date, folio, stage AS dispute_stage, due_on, remarks, actor "
-        "FROM dispute_step s "
+        "SELECT step, day AS date, folio, stage AS dispute_stage, due_on, remarks, actor, "
+        "input_version FROM dispute_step s "
         "JOIN dispute d USING (portfolio) WHERE portfolio = :name AND dispute = number "
         "AND number = CAST(:number AS numeric) AND party = coalesce(:party, party) ORDER BY step",
         name=name,

@@ -9,9 +9,9 @@ from camara import archive
 from camara.billing.open_items import postpone
 from camara.context import Context
 from camara.core.errors import InputError
-from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.core.text import one_line
+from camara.core.translation import Translator
 from camara.db.database import Tx, as_json
 from camara.folios import find_folios
 from camara.folios.reading import AnyFuf
@@ -74,7 +74,8 @@ def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[byte
         answer.cfdi = cfdi = read_cfdi(upload.xml)
         answer.checks += check_cfdi(upload.xml, authorities)
     except InputError as error:
-        answer.checks.append(check("file", say("El archivo no es un CFDI legible: {!t}", error)))
+        why = Translator("es")(str(error))
+        answer.checks.append(check("file", f"El archivo no es un CFDI legible: {why}"))
     else:
         seen = tx.row("SELECT * FROM cfdi_received WHERE accepted AND uuid = :u", u=cfdi.uuid)
         # Whether another party's was accepted is not for the sender to learn.

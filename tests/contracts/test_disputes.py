@@ -59,3 +59,10 @@ def test_a_participant_disputes_and_votes_only_as_itself(world):
         assert "Nuevo domicilio" in text_of(own.get("/me/amendments"))
         page = own.submit("/me/amendments/SLP-1-2017/1/vote", vote="for")
         assert "con 75.00% a favor" in text_of(page)
+
+
+def test_a_disputes_history_is_listed(world):
+    opened(world)
+    world.ok("dispute", "open", "0202002G001117001", "--claim", "Too low", "--user", "planner")
+    [step] = world.json("dispute", "show", PORTFOLIO, 1)
+    assert (step["remarks"], step["actor"], step["input_version"]) == ("Too low", "planner", None)

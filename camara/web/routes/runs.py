@@ -26,6 +26,12 @@ def _about(visit: Visit, portfolio: str, run: int) -> list[dict[str, object]]:
     return [_summary(orders.read_run(visit.tx, portfolio, run))]
 
 
+def _standing(run: orders.Run) -> str:
+    if run.status == "planned":
+        return say("Run {} is planned.", run.number)
+    return say("Run {} is approved." if run.status == "approved" else "Run {} is sent.", run.number)
+
+
 def _done(run: orders.Run, message: str, warnings: Sequence[str] = ()) -> Done:
     page = run_page.url(portfolio=run.portfolio, run=run.number)
     if run.status == "void":
@@ -44,7 +50,7 @@ def plan_run(
     plan, warnings = paying_cases.plan_run(visit.caller, portfolio, on)
     if plan.run is None:
         return Done(say("There is nothing to pay."), runs.url(portfolio=portfolio), {"run": None})
-    return _done(plan.run, say("Run {} is {!t}.", plan.run.number, plan.run.status), warnings)
+    return _done(plan.run, _standing(plan.run), warnings)
 
 
 @route(
@@ -59,7 +65,7 @@ def plan_run(
 def approve_run(visit: Visit, portfolio: Portfolio, run: Run, code: Code | None = None) -> Done:
     """You approve exactly these orders. Any later change voids the approval."""
     approved = paying_cases.approve_run(visit.caller_with(code), portfolio, run)
-    return _done(approved, say("Run {} is {!t}.", run, approved.status))
+    return _done(approved, _standing(approved))
 
 
 @route(
