@@ -33,7 +33,9 @@ def test_a_buyers_share_moves_once_it_is_covered_and_closed_months_keep_their_fa
     assert "its minimum is 79,056.00" in approve(world, asked).err
     lodge(world, 5, 79_056)
     carry_out(world, asked)
-    assert "005 in SLP-1/2017 is 30% from 2020-02" in str(world.sql("SELECT subject FROM notice"))
+    assert "005 en SLP-1/2017 es de 30% desde 2020-02" in str(
+        world.sql("SELECT subject FROM notice")
+    )
 
     world.today = "2020-03-09"
     world.load(seller_contracts=table(second_seller(annual_price=7_200_000)))
