@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from camara.app.cases.risk import request_draw
+from camara.app.cases.risk import request_draw, request_lodging
 from camara.app.follow_up import daily_round
 from camara.app.installation import Installation
 from camara.billing import listings
@@ -15,7 +15,7 @@ from camara.folios import HOUSE_KEY
 from camara.ledger.entries import PESOS
 from camara.payments.earmarks import concept_of_deposit
 from camara.risk import overview
-from camara.risk.collateral import lodging
+from camara.risk.collateral.lodging import Paper
 from camara.risk.collateral.valuing import valuer_of
 from camara.risk.defaults import defaults
 from camara.risk.defaults.monitoring import monitor
@@ -62,8 +62,7 @@ def _lodge(stage: Stage) -> None:
     for each in minimums:
         contract, face = int(each.contract), rounded((each.minimum_guarantee or ZERO) * _MARGIN, 0)
         terms = PESOS, _BANK, "AA", f"SBLC-{each.contract}", anniversary(stage.today, 1)
-        paper = lodging.Paper(contract, "letter", "guarantee", face, *terms)
-        stage.agree(partial(lodging.request_lodging, portfolio=stage.portfolio, paper=paper))
+        _lodge_paper(stage, Paper(contract, "letter", "guarantee", face, *terms))
         if each.minimum_contribution:
             amounts = {
                 "guarantee": _IN_CASH,
@@ -75,6 +74,10 @@ def _lodge(stage: Stage) -> None:
             )
     stage.transfer(deposits)
     stage.say(f"Lodged {len(minimums)} letters of credit and {len(deposits)} deposits")
+
+
+def _lodge_paper(stage: Stage, paper: Paper) -> None:
+    stage.agree(lambda planner: request_lodging(planner, stage.portfolio, paper))
 
 
 def _watch(stage: Stage) -> None:
