@@ -16,12 +16,14 @@ def keep_wording(tx: Tx, *texts: object) -> None:
     """Keep the messages among some texts, unless they are their own ids."""
     messages = {_digest(n): n for n in texts if isinstance(n, Message) and n != n.id}
     if messages:
+        # Each list goes as the lines of one text, which the driver sends far faster than an array.
         tx.run(
-            "INSERT INTO wording SELECT digest, message "
-            "FROM unnest(CAST(:digests AS bytea[]), CAST(:messages AS json[])) n (digest, message) "
-            "WHERE NOT EXISTS (SELECT FROM wording w WHERE w.digest = n.digest)",
-            digests=list(messages),
-            messages=[as_json(_stored(each)) for each in messages.values()],
+            "INSERT INTO wording SELECT decode(n.digest, 'hex'), CAST(n.message AS json) "
+            "FROM unnest(string_to_array(:digests, chr(10)), string_to_array(:messages, chr(10))) "
+            "n (digest, message) "
+            "WHERE NOT EXISTS (SELECT FROM wording w WHERE w.digest = decode(n.digest, 'hex'))",
+            digests="\n".join(digest.hex() for digest in messages),
+            messages="\n".join(as_json(_stored(each)) for each in messages.values()),
         )
 
 
