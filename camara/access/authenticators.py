@@ -16,6 +16,7 @@ from camara.db.database import Tx
 STEP_SECONDS = 30
 _SECRET_BYTES = 20
 _DRIFT_STEPS = (0, -1, 1)
+_OF_USER = "SELECT totp_secret, totp_last_step, totp_confirmed FROM app_user WHERE name = :name"
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +42,7 @@ def enrolment(tx: Tx, name: str) -> Enrolment:
 
 def use_code(tx: Tx, name: str, code: str) -> None:
     """Each code serves once. The first confirms the enrolment."""
-    [row] = tx.rows("SELECT * FROM app_user WHERE name = :name FOR NO KEY UPDATE", name=name)
+    [row] = tx.rows(f"{_OF_USER} FOR NO KEY UPDATE", name=name)
     typed = "".join(code.split()).encode(errors="replace")
     for step in _unused_steps(row.totp_last_step) if row.totp_secret else ():
         if secrets.compare_digest(_code(row.totp_secret, step), typed):
@@ -55,7 +56,7 @@ def use_code(tx: Tx, name: str, code: str) -> None:
 
 def next_code(tx: Tx, name: str) -> str:
     """What the user's app would show. A sandbox offers it in place of the app."""
-    [row] = tx.rows("SELECT * FROM app_user WHERE name = :n", n=user_named(tx, name).name)
+    [row] = tx.rows(_OF_USER, name=user_named(tx, name).name)
     if row.totp_secret is None:
         raise RefusedError("{} has no authenticator.", name)
     steps = [step for step in _unused_steps(row.totp_last_step) if step >= _step_now()]

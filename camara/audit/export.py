@@ -25,8 +25,9 @@ _BALANCE_COLUMNS = ("account", "name", "commodity", "balance")
 _DIALECTS = {"beancount": text.beancount, "hledger": text.hledger}
 
 _POSTINGS = """
-SELECT * FROM journal_entry JOIN posting USING (portfolio, seq) WHERE portfolio = :portfolio
-ORDER BY seq, leg
+SELECT seq, effective_on, recorded_at, actor, idempotency_key, cause, description, hash, leg,
+       account, commodity, amount
+FROM journal_entry JOIN posting USING (portfolio, seq) WHERE portfolio = :portfolio ORDER BY seq, leg
 """
 
 

@@ -174,6 +174,6 @@ def _divided(
 
 def _copied(tx: Tx, name: str, table: str, assignor: Seller, number: int) -> list[Cells]:
     columns = ", ".join(each.name for each in spec_named(table).columns if each.name != "portfolio")
-    own = latest(table, "portfolio = :name AND contract = :contract")
-    rows = tx.rows(f"SELECT {columns} FROM {own} t", name=name, contract=assignor.contract)
+    sql = f"SELECT {columns} FROM {latest(table)} t WHERE (portfolio, contract) = (:p, :contract)"
+    rows = tx.rows(sql, p=name, contract=assignor.contract)
     return [row._asdict() | {"contract": number} for row in rows]

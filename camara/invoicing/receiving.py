@@ -77,7 +77,8 @@ def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[byte
         why = Translator("es")(str(error))
         answer.checks.append(check("file", f"El archivo no es un CFDI legible: {why}"))
     else:
-        seen = tx.row("SELECT * FROM cfdi_received WHERE accepted AND uuid = :u", u=cfdi.uuid)
+        sql = "SELECT party, received_on FROM cfdi_received WHERE accepted AND uuid = :u"
+        seen = tx.row(sql, u=cfdi.uuid)
         # Whether another party's was accepted is not for the sender to learn.
         if seen is None or upload.sender not in (None, seen.party):
             (_as_complement if cfdi.type == "P" else _as_document)(tx, context, answer, cfdi)
@@ -185,7 +186,8 @@ def _as_complement(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None
     paid = [(payment, each) for payment in cfdi.payments for each in payment.documents]
     faults = [] if paid else ["No relaciona ningún documento pagado."]
     for payment, each in paid:
-        row = tx.row("SELECT * FROM cfdi_accepted WHERE uuid = :u AND fuf IS NOT NULL", u=each.uuid)
+        sql = "SELECT portfolio, party, fuf FROM cfdi_accepted WHERE uuid = :u AND fuf IS NOT NULL"
+        row = tx.row(sql, u=each.uuid)
         if row is None or (answer.party or row.party) != row.party:
             faults.append(f"El UUID {each.uuid} no es de una factura suya que hayamos aceptado.")
             continue

@@ -131,6 +131,12 @@ def save_matches(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> None:
     )
 
 
+def movement_to_store(movement: Movement) -> dict[str, object]:
+    """Return what `asdict` would, without its copying, which took a tenth of a booking."""
+    cells = {name: getattr(movement, name) for name in Movement.__slots__}
+    return cells | {"parts": [movement_to_store(each) for each in movement.parts]}
+
+
 def stored_movement(stored: Mapping[str, Any]) -> Movement:
     typed: dict[str, Any] = {
         "date": date.fromisoformat(stored["date"]),

@@ -17,7 +17,7 @@ from camara.db.database import Tx, as_json
 from camara.integrations.bank import BankStatement, Movement, is_account_of
 from camara.ledger.entries import PESOS
 from camara.ledger.journal import lock_ledger, post
-from camara.payments.bank_lines import BankLine
+from camara.payments.bank_lines import BankLine, movement_to_store
 from camara.payments.matching import match_waiting
 from camara.payments.repeated_lines import DATE_DRIFT, ReportedLine, recognise
 from camara.payments.stop import is_restored
@@ -122,7 +122,7 @@ def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankSt
             "number": line.number,
             "booked_on": line.movement.date,
             "amount": line.movement.amount,
-            "movement": as_json(asdict(line.movement)),
+            "movement": as_json(movement_to_store(line.movement)),
             source: number,
             "balance": seen[place].balance,
             "after_restore": after_restore,
@@ -145,7 +145,7 @@ def _record(tx: Tx, today: date, portfolio: str, file: str, statement: BankState
         FROM bank_statement WHERE portfolio = :portfolio ON CONFLICT DO NOTHING RETURNING number
         """,
         portfolio=portfolio,
-        fingerprint=sha256(as_json(asdict(statement)).encode()).hexdigest(),
+        fingerprint=_fingerprint(statement),
         file=file,
         name=one_line(statement.id),
         sequence=statement.sequence,
@@ -155,6 +155,11 @@ def _record(tx: Tx, today: date, portfolio: str, file: str, statement: BankState
         closed_on=closed_on,
     )
     return number
+
+
+def _fingerprint(statement: BankStatement) -> str:
+    lines = {"movements": [movement_to_store(each) for each in statement.movements]}
+    return sha256(as_json(asdict(replace(statement, movements=())) | lines).encode()).hexdigest()
 
 
 def _as_reported(statement: BankStatement, movements: Sequence[Movement]) -> list[ReportedLine]:
@@ -213,5 +218,5 @@ def _confirm(
         number=number,
         lines=list(seen),
         balances=[balance for _, balance in seen.values()],
-        movements=[as_json(asdict(movement)) for movement, _ in seen.values()],
+        movements=[as_json(movement_to_store(movement)) for movement, _ in seen.values()],
     )

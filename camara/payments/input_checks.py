@@ -3,7 +3,7 @@
 from camara.core.messages import say
 from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use
 from camara.registry.staging import Staging
-from camara.registry.versions import latest
+from camara.registry.versions import as_of
 
 
 def a_used_trust_account_stays(staging: Staging) -> None:
@@ -16,7 +16,6 @@ def a_used_trust_account_stays(staging: Staging) -> None:
             f"WHERE p.portfolio = s.{name}) "
             f"AND EXISTS (SELECT FROM bank_statement b WHERE b.portfolio = s.{name})",
             say("the portfolio's account has been used, and cannot be changed"),
-            before=staging.version_before,
         )
 
 
@@ -27,7 +26,7 @@ def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:
             "parties",
             slot,
             f"s.key IN (SELECT party FROM open_item) AND NOT EXISTS ("
-            f"    SELECT FROM {latest('parties', 'version <= :before')} p"
+            f"    SELECT FROM {as_of('parties', 'before')} p"
             f"    WHERE p.key = s.key AND p.{slot} IS NOT DISTINCT FROM s.{slot}"
             ") AND NOT EXISTS ("
             "    SELECT FROM account_change c"
@@ -37,8 +36,6 @@ def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:
                 "this party has been billed, so its accounts change only by `camara accounts "
                 "change`"
             ),
-            before=staging.version_before,
-            today=staging.context.today,
         )
 
 
@@ -54,5 +51,4 @@ def a_billed_party_is_verified_only_by_tests(staging: Staging) -> None:
             "this party has been billed, so its accounts are verified only by `camara accounts "
             "test`"
         ),
-        before=staging.version_before,
     )

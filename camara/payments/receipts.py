@@ -103,11 +103,12 @@ class Receipts:
         return None
 
     def _receive(self, line: BankLine, party: str, named: Sequence[OpenItem] = ()) -> Verdict:
-        owed = total(_debts(self._changes.of_party(party)).values())
-        if line.after_restore and line.movement.amount > owed and not _debts(named):
-            return waits(
-                "it is more than {} owes, in books that were restored from a backup", party
-            )
+        if line.after_restore and not _debts(named):
+            owed = total(_debts(self._changes.of_party(party)).values())
+            if line.movement.amount > owed:
+                return waits(
+                    "it is more than {} owes, in books that were restored from a backup", party
+                )
         return receive(self._changes, line, party, named)
 
     def _by_folio(self, line: BankLine, named: Sequence[OpenItem]) -> Verdict:

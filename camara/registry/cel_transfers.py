@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from camara.core.calendar import Span
 from camara.db.database import Tx
-from camara.registry.versions import NEWEST, latest
+from camara.registry.versions import NEWEST, as_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,11 +34,9 @@ def cel_transfers(
     tx: Tx, portfolio: str, days: Span, version: int = NEWEST
 ) -> defaultdict[int, list[CelTransfer]]:
     """Return the transfers of those days, by contract."""
-    # A later version may have moved a transfer to another day, so the days are picked last.
-    current = latest("cel_transfers", "portfolio = :portfolio AND version <= :version")
     rows = tx.rows(
-        f"SELECT reference, contract, date, cels, year FROM {current} t "
-        "WHERE date >= :start AND date < :end ORDER BY date, reference",
+        f"SELECT reference, contract, date, cels, year FROM {as_of('cel_transfers')} t "
+        "WHERE portfolio = :portfolio AND date >= :start AND date < :end ORDER BY date, reference",
         portfolio=portfolio,
         version=version,
         start=days.start,

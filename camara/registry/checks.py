@@ -7,7 +7,7 @@ from camara.registry.cel_transfers import cels_by_year
 from camara.registry.change_checks import CHANGE_CHECKS
 from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, find_portfolio
 from camara.registry.staging import Check, Staging
-from camara.registry.versions import latest
+from camara.registry.versions import as_of, latest
 from camara.settlement.long_term.obligations import cel_years
 
 _SAME_CONTRACT = "c.portfolio = s.portfolio AND c.contract = s.contract"
@@ -53,7 +53,6 @@ def generators_sell_and_others_buy(staging: Staging) -> None:
             "kind",
             f"s.kind {wrong} 'GEN' AND s.key IN ({holders})",
             say("this party is in {!t}, and {!t}", table, problem),
-            before=staging.version_before,
         )
 
 
@@ -98,7 +97,6 @@ def only_a_portfolios_fee_has_dates(staging: Staging) -> None:
             f"s.{column} <> coalesce(({undated}), ({stored} ORDER BY version DESC LIMIT 1), "
             f"({first}))",
             say("valid_from dates only the fee_rate: correct this in a row with no valid_from"),
-            before=staging.version_before,
         )
 
 
@@ -116,11 +114,10 @@ def a_new_account_is_verified_anew(staging: Staging) -> None:
     staging.forbid(
         "parties",
         "accounts_verified_on",
-        f"EXISTS (SELECT FROM {latest('parties', 'version <= :before')} p WHERE p.key = s.key "
+        f"EXISTS (SELECT FROM {as_of('parties', 'before')} p WHERE p.key = s.key "
         "AND p.clabe <> s.clabe AND p.accounts_verified_on >= s.accounts_verified_on) "
         "AND s.key NOT IN (SELECT party FROM account_change)",
         say("the CLABE has changed, so expected a later date, or none"),
-        before=staging.version_before,
     )
 
 

@@ -12,13 +12,12 @@ from camara.core.messages import say
 from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.folios import MARKET, SURPLUS
-from camara.registry.versions import NEWEST, latest
+from camara.registry.versions import NEWEST, STORED, as_of
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller, Terms
 
 # A row of an input table, whose columns are those of its `TableSpec`. None leaves this module.
 _Input: TypeAlias = Row
 
-_OF_PORTFOLIO = "portfolio = :portfolio AND version <= :version"
 _OF_PLANTS = ("cod_extensions", "partial_operation", "seller_changes")
 
 
@@ -90,7 +89,8 @@ def find_portfolio(tx: Tx, name: str, version: int = NEWEST) -> Portfolio | None
     """Return a portfolio's long-term contracts. A market has none."""
 
     def rows(table: str) -> list[_Input]:
-        query = f"SELECT * FROM {latest(table, _OF_PORTFOLIO)} t"
+        names = ", ".join(each.name for each in STORED[table].columns)
+        query = f"SELECT version, {names} FROM {as_of(table)} t WHERE portfolio = :portfolio"
         return list(tx.rows(query, portfolio=name, version=version))
 
     terms = rows("portfolios")
@@ -175,7 +175,7 @@ def _amended(before: Seller, row: _Input) -> Terms:
 
 
 def _buyers(tx: Tx, rows: list[_Input], version: int) -> tuple[Buyer, ...]:
-    parties = tx.rows(f"SELECT key, kind FROM {latest('parties', 'version <= :v')} p", v=version)
+    parties = tx.rows(f"SELECT key, kind FROM {as_of('parties')} p", version=version)
     kinds = {party.key: party.kind for party in parties}
     buyers = []
     for (contract, party), group in groupby(rows, key=lambda row: (row.contract, row.party)):

@@ -10,16 +10,14 @@ from typing import Any
 from camara.config.rules import Rules
 from camara.core.calendar import BankCalendar, Month, Span
 from camara.db.database import Tx
-from camara.registry.versions import latest
+from camara.registry.versions import as_of
 from camara.settlement.gaps import Gaps
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import SERIES, Indexation, IndexMonth, Indices
 from camara.settlement.long_term.output import Hourly, PlantHours
 from camara.settlement.periods import Period
 
-_INDICES = latest(
-    "indices", "series = ANY(:series) AND date >= :start AND date < :end AND version <= :version"
-)
+_INDICES = f"{as_of('indices')} i WHERE series = ANY(:series) AND date >= :start AND date < :end"
 # A day's values come as lists in text, since a row for each hour costs far more to fetch. Rows
 # come oldest version first, so that the newest is the one left in each mapping.
 _READINGS = """
@@ -112,14 +110,14 @@ class MarketData:
 
     def critical_hours(self, year: int) -> defaultdict[str, list[date]]:
         """The day of each, by system."""
-        wanted = latest("critical_hours", "year = :year AND version <= :version")
+        sql = f"SELECT system, date FROM {as_of('critical_hours')} c WHERE year = :year"
         found = defaultdict(list)
-        for row in self._tx.rows(f"SELECT * FROM {wanted} c", year=year, **self._values):
+        for row in self._tx.rows(sql, year=year, **self._values):
             found[row.system].append(row.date)
         return found
 
     def indices(self, series: Collection[str], days: Span) -> dict[tuple[str, date], Decimal]:
-        rows = self._of_indices(f"SELECT series, date, value FROM {_INDICES} i", series, days)
+        rows = self._of_indices(f"SELECT series, date, value FROM {_INDICES}", series, days)
         return {(name, day): value for name, day, value in rows}
 
     def index_months(
@@ -127,7 +125,7 @@ class MarketData:
     ) -> dict[tuple[str, Month], IndexMonth]:
         rows = self._of_indices(
             "SELECT series, min(date), array_agg(CAST(date_part('day', date) AS int)), sum(value) "
-            f"FROM {_INDICES} i GROUP BY series, date_trunc('month', CAST(date AS timestamp))",
+            f"FROM {_INDICES} GROUP BY series, date_trunc('month', CAST(date AS timestamp))",
             series,
             days,
         )

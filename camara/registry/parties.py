@@ -1,10 +1,10 @@
 """The parties, as last loaded."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 from camara.core.errors import NotFoundError
-from camara.db.database import Tx
+from camara.db.database import Tx, columns
 from camara.registry.versions import latest
 
 
@@ -25,10 +25,8 @@ class Party:
 
 def parties(tx: Tx, on: date | None = None) -> dict[str, Party]:
     """Given a day, with the accounts that approved changes give them on it."""
-    columns = ", ".join(each.name for each in fields(Party))
-    found = {
-        row.key: Party(*row) for row in tx.rows(f"SELECT {columns} FROM {latest('parties')} p")
-    }
+    loaded = tx.all(Party, f"SELECT {columns(Party)} FROM {latest('parties')} p")
+    found = {party.key: party for party in loaded}
     if on is not None:
         sql = (
             "SELECT party, slot, clabe FROM account_change "

@@ -47,8 +47,10 @@ class Registered:
 def register(tx: Tx, today: date, containing: str | None = None) -> Iterator[Registered]:
     names = {key: party.name for key, party in parties(tx).items()}
     details = {
-        (row.portfolio, row.contract): {name: getattr(row, name) for name in _DETAILS}
-        for row in tx.rows(f"SELECT * FROM {latest('contract_details')} d")
+        (portfolio, contract): dict(zip(_DETAILS, values, strict=True))
+        for portfolio, contract, *values in tx.rows(
+            f"SELECT portfolio, contract, {', '.join(_DETAILS)} FROM {latest('contract_details')} d"
+        )
     }
     for portfolio in portfolios_with_contracts(tx):
         name = portfolio.name

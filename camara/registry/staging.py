@@ -27,9 +27,14 @@ class Staging:
     tables: set[str] = field(default_factory=set)
 
     def offenders(self, sql: str, **values: object) -> Sequence[Offender]:
-        """Return the first rows of a query that gives `version`, `file_row` and `value`."""
+        """Return the first rows of a query that gives `version`, `file_row` and `value`.
+
+        Any check may use `:before`, the inputs' version before this import, and `:today`.
+        """
         return self.tx.rows(
             f"SELECT * FROM ({sql}) found ORDER BY version, file_row LIMIT {MAX_LISTED_FAULTS}",
+            before=self.version_before,
+            today=self.context.today,
             **values,
         )
 
@@ -43,7 +48,7 @@ class Staging:
     def forbid(
         self, table: str, column: str, condition: str, problem: str, **values: object
     ) -> None:
-        """Refuse each staged row `s` of the table that meets the SQL condition."""
+        """Refuse each staged row `s` of the table that meets a condition, as a CHECK would."""
         if table in self.tables:
             query = f"SELECT version, file_row, {column} AS value FROM staged_{table} s"
             for row in self.offenders(f"{query} WHERE {condition}", **values):

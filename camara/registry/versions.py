@@ -25,10 +25,20 @@ def as_stored(spec: TableSpec) -> TableSpec:
 STORED = {spec.name: as_stored(spec) for spec in SPECS}
 
 
-def latest(table: str, where: str = "true") -> str:
-    """SQL for the newest version of each row. `where` may test the key and `version` only."""
+def latest(table: str) -> str:
+    """Write SQL for the newest version of each row.
+
+    PostgreSQL applies a caller's conditions on the key first, so they still use its index.
+    """
     key = ", ".join(STORED[table].key)
-    return f"(SELECT DISTINCT ON ({key}) * FROM {table} WHERE {where} ORDER BY {key}, version DESC)"
+    return f"(SELECT DISTINCT ON ({key}) * FROM {table} ORDER BY {key}, version DESC)"
+
+
+def as_of(table: str, parameter: str = "version") -> str:
+    """Write SQL for each row as it stood at the version that a parameter gives."""
+    key = ", ".join(STORED[table].key)
+    known = f"{table} WHERE version <= :{parameter}"
+    return f"(SELECT DISTINCT ON ({key}) * FROM {known} ORDER BY {key}, version DESC)"
 
 
 def current_version(tx: Tx) -> int:

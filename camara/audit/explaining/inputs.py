@@ -9,7 +9,7 @@ from camara.audit.explaining.sections import Evidence, Section
 from camara.core.calendar import Month
 from camara.core.messages import say
 from camara.registry.contracts import sellers_of
-from camara.registry.versions import STORED, latest
+from camara.registry.versions import STORED, as_of
 from camara.settlement.periods import Period
 from camara.settlement.surplus.agreements import SUPPLIER_OFFSET
 
@@ -18,15 +18,6 @@ _OF_PORTFOLIO = "portfolio = :portfolio"
 _OF_CONTRACT = "portfolio = :portfolio AND contract = :contract"
 _IN_PERIOD = "date >= :start AND date < :end"
 _SUMMED_UP = {"meter", "prices", "hourly_factors", "surplus_deliveries"}
-
-
-@dataclass(frozen=True, slots=True)
-class _Wanted:
-    """`key` picks rows before their versions are told apart, and `other` afterwards."""
-
-    table: str
-    key: str
-    other: str = "true"
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,12 +62,12 @@ def input_sections(
     }
     files: list[Mapping[str, object]] = []
     tables = []
-    for wanted in _wanted(formulas, is_seller=seller is not None, has_indices=bool(indices)):
-        spec = STORED[wanted.table]
+    for table, wanted in _wanted(formulas, is_seller=seller is not None, has_indices=bool(indices)):
+        spec = STORED[table]
         rows = (
-            f"FROM {latest(spec.name, f'{wanted.key} AND version <= :version')} t "
+            f"FROM {as_of(table)} t "
             f"JOIN (SELECT id, name AS file, sha256, imported_by FROM input_file) f "
-            f"ON f.id = version WHERE {wanted.other}"
+            f"ON f.id = version WHERE {wanted}"
         )
         summary = f"SELECT '{spec.name}' AS table, count(*) AS rows, file, sha256, imported_by "
         summary += f"{rows} GROUP BY id, 3, 4, 5 ORDER BY id"
@@ -91,39 +82,41 @@ def input_sections(
     yield from tables
 
 
-def _wanted(formulas: str, *, is_seller: bool, has_indices: bool) -> Iterator[_Wanted]:
+def _wanted(formulas: str, *, is_seller: bool, has_indices: bool) -> Iterator[tuple[str, str]]:
+    """Yield each table that some formulas read, with the condition on its rows."""
+
     def uses(*names: str) -> bool:
         return any(name in formulas for name in names)
 
     if uses("reported_amount"):
         account = "(SELECT account FROM market_account WHERE number = :contract)"
         of_line = f"(operating_day, account, code) = (:start, {account}, :code)"
-        yield _Wanted("daily_charges", f"{of_line} AND round <= :round")
+        yield ("daily_charges", f"{of_line} AND round <= :round")
     if uses("× offered_price", "× ctcp"):
         of_agreement = f"agreement = mod(:contract, {SUPPLIER_OFFSET})"
-        yield _Wanted("surplus_agreements", of_agreement)
-        yield _Wanted("surplus_deliveries", f"{of_agreement} AND {_IN_PERIOD}")
+        yield ("surplus_agreements", of_agreement)
+        yield ("surplus_deliveries", f"{of_agreement} AND {_IN_PERIOD}")
     if uses("base_", "fee_rate"):
-        yield _Wanted("portfolios", _OF_PORTFOLIO)
+        yield ("portfolios", _OF_PORTFOLIO)
     if uses("FAP"):
-        yield _Wanted("buyer_contracts", _OF_PORTFOLIO)
+        yield ("buyer_contracts", _OF_PORTFOLIO)
     if is_seller:
-        yield _Wanted("seller_contracts", _OF_CONTRACT)
-        yield _Wanted("cod_extensions", _OF_CONTRACT)
-        yield _Wanted("seller_changes", _OF_CONTRACT)
+        yield ("seller_contracts", _OF_CONTRACT)
+        yield ("cod_extensions", _OF_CONTRACT)
+        yield ("seller_changes", _OF_CONTRACT)
     if uses("missing_part_"):
-        yield _Wanted("partial_operation", f"{_OF_CONTRACT} AND date < :end")
+        yield ("partial_operation", f"{_OF_CONTRACT} AND date < :end")
     if has_indices:
-        yield _Wanted("indices", "series || ' ' || to_char(date, 'YYYY-MM-DD') LIKE ANY(:indices)")
+        yield ("indices", "series || ' ' || to_char(date, 'YYYY-MM-DD') LIKE ANY(:indices)")
     if uses("cels_transferred"):
-        yield _Wanted("cel_transfers", _OF_PORTFOLIO, f"contract = :contract AND {_IN_PERIOD}")
+        yield ("cel_transfers", f"{_OF_CONTRACT} AND {_IN_PERIOD}")
     if uses("produced_mwh"):
-        yield _Wanted("meter", f"{_OF_CONTRACT} AND {_IN_PERIOD}")
-        yield _Wanted("prices", f"market = 'MTR' AND node = :node AND {_IN_PERIOD}")
+        yield ("meter", f"{_OF_CONTRACT} AND {_IN_PERIOD}")
+        yield ("prices", f"market = 'MTR' AND node = :node AND {_IN_PERIOD}")
     if uses("hourly_factor"):
         of_zone = f"{_OF_PORTFOLIO} AND price_zone = :zone"
         last_year = f"SELECT max(year) FROM hourly_factors WHERE {of_zone} AND version <= :version"
-        yield _Wanted(
+        yield (
             "hourly_factors",
             f"{of_zone} AND month = ANY(:months) AND year = least(:year, ({last_year}))",
         )

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from camara.audit.explaining.sections import Evidence, Section, formula
 from camara.core.messages import say
 from camara.payments.verdicts import Match
-from camara.registry.versions import latest
 from camara.rulebooks import rulebook_of
 from camara.rulebooks.daily.bad_debt import SECTION
 
@@ -25,11 +24,10 @@ _SHARES = "SELECT 'REPARTO-' || number FROM draw_part WHERE portfolio = :portfol
 _CURVES = f"""
 SELECT DISTINCT ON (curve, system, year) curve, system, as_of, year, price, name AS file,
        file_row AS row
-FROM collateral_call c,
-LATERAL {latest("price_curves", "as_of <= c.made_on AND version <= c.input_version")} p
+FROM collateral_call c JOIN price_curves p ON as_of <= c.made_on AND version <= c.input_version
 JOIN input_file f ON f.id = p.version
 WHERE {_THIS} AND year >= extract(year FROM made_on) AND CAST(steps AS text) LIKE '%at_market%'
-ORDER BY curve, system, year, as_of DESC
+ORDER BY curve, system, year, as_of DESC, version DESC
 """
 _DEBTS = f"""
 SELECT folio, due_on, total, open FROM defaulted_item JOIN open_item USING (portfolio, folio)

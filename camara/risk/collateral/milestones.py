@@ -6,20 +6,20 @@ from camara.db.database import Tx
 from camara.registry.versions import latest
 from camara.risk.collateral.arithmetic.minimums import Milestone, Works, whole_months
 
-_OWN = "portfolio = :portfolio"
-
 
 def works_of(tx: Tx, portfolio: str) -> defaultdict[int, Works]:
     milestones, months = defaultdict(list), Counter[tuple[int, str]]()
     for row in tx.rows(
-        f"SELECT contract, kind, due_on, met_on, penalty FROM {latest('milestones', _OWN)} m",
+        f"SELECT contract, kind, due_on, met_on, penalty FROM {latest('milestones')} m "
+        "WHERE portfolio = :portfolio",
         portfolio=portfolio,
     ):
         milestones[row.contract].append(Milestone(row.kind, row.due_on, row.met_on, row.penalty))
     reached: Counter[int] = Counter()
     for row in tx.rows(
-        f"SELECT contract, authority, offered_cod, new_cod FROM {latest('cod_extensions', _OWN)} e "
-        f"JOIN {latest('seller_contracts', _OWN)} c USING (contract) ORDER BY new_cod",
+        f"SELECT contract, authority, offered_cod, new_cod FROM {latest('cod_extensions')} e "
+        f"JOIN {latest('seller_contracts')} c USING (portfolio, contract) "
+        "WHERE portfolio = :portfolio ORDER BY new_cod",
         portfolio=portfolio,
     ):
         # Counted from the first COD, so that the odd days of several delays add up.

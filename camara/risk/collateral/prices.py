@@ -61,8 +61,7 @@ class Prices:
     def _curves(self) -> dict[tuple[str, str | None, int], Decimal]:
         rows = self._tx.rows(
             "SELECT curve, system, year, price "
-            f"FROM {latest('price_curves', 'as_of BETWEEN :oldest AND :on')} c "
-            "ORDER BY as_of",
+            f"FROM {latest('price_curves')} c WHERE as_of BETWEEN :oldest AND :on ORDER BY as_of",
             on=self._on,
             oldest=self._on - DAY * self._context.rules.exposure.oldest_curve_days,
         )

@@ -9,7 +9,7 @@ from camara.db.database import Tx
 from camara.integrations import pdf
 from camara.integrations.pdf import Block, Card, Column, Tone
 from camara.integrations.pdf.spanish import long_date, money, number
-from camara.registry.versions import latest
+from camara.registry.versions import as_of
 from camara.risk.credit.arithmetic.assessment import Assessment
 from camara.risk.credit.reports import Report
 from camara.risk.credit.wording import called
@@ -21,7 +21,7 @@ _NUMBERS_WIDTH = 70
 
 def certificate(tx: Tx, house: House, report: Report) -> bytes:
     """It names the party as it was registered then, and says so if it no longer holds."""
-    sql = f"SELECT name, rfc FROM {latest('parties', 'key = :key AND version <= :version')} p"
+    sql = f"SELECT name, rfc FROM {as_of('parties')} p WHERE key = :key"
     [party] = tx.rows(sql, key=report.party, version=report.input_version)
     name, found = f"{report.party}-{report.number}", report.findings
     frame = pdf.Frame(

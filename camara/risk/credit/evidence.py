@@ -8,7 +8,7 @@ from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.core.messages import say
-from camara.db.database import Tx
+from camara.db.database import Tx, columns
 from camara.integrations.tables.specs import spec_named
 from camara.integrations.tables.specs_credit import name_key
 from camara.registry.parties import parties
@@ -57,13 +57,11 @@ def statements_of(
     tx: Tx, context: Context, subject: Subject
 ) -> tuple[list[Statements], Statements | None]:
     """The fiscal years, oldest first, and the newest statements of a part of the next."""
-    known = latest("financial_statements", f"{_OF_SUBJECT} AND period_end <= :today")
-    rows = tx.rows(
-        f"SELECT * FROM {known} s ORDER BY period_end", today=context.today, **subject.key
-    )
+    sql = f"SELECT period_end, months, {', '.join(_LINES)} FROM {latest('financial_statements')} s "
+    sql += f"WHERE {_OF_SUBJECT} AND period_end <= :today ORDER BY period_end"
     found = [
-        Statements(row.period_end, row.months, {name: getattr(row, name) for name in _LINES})
-        for row in rows
+        Statements(period_end, months, dict(zip(_LINES, figures, strict=True)))
+        for period_end, months, *figures in tx.rows(sql, today=context.today, **subject.key)
     ]
     years = [each for each in found if each.months == _WHOLE_YEAR]
     name, months = subject.guarantor or subject.party, context.rules.credit.oldest_statements_months
@@ -89,9 +87,9 @@ def statements_of(
 
 
 def rating_of(tx: Tx, context: Context, subject: Subject) -> Rating | None:
-    known = latest("ratings", f"{_OF_SUBJECT} AND rated_on <= :today")
-    sql = f"SELECT rating, basis, agency, rated_on FROM {known} r"
-    return ruling_rating(Rating(*row) for row in tx.rows(sql, today=context.today, **subject.key))
+    sql = f"SELECT {columns(Rating)} FROM {latest('ratings')} r "
+    sql += f"WHERE {_OF_SUBJECT} AND rated_on <= :today"
+    return ruling_rating(tx.all(Rating, sql, today=context.today, **subject.key))
 
 
 def late_payments_of(tx: Tx, context: Context, subject: Subject) -> list[LatePayment]:
@@ -102,8 +100,8 @@ def late_payments_of(tx: Tx, context: Context, subject: Subject) -> list[LatePay
     ]
     in_market = (
         "SELECT party, guarantor, market_folio AS reference, due_on "
-        f"FROM {latest('market_late_payments', 'party = ANY(:parties)')} m "
-        "WHERE (guarantor IS NULL OR (party, guarantor) = (:party, :guarantor)) "
+        f"FROM {latest('market_late_payments')} m WHERE party = ANY(:parties) "
+        "AND (guarantor IS NULL OR (party, guarantor) = (:party, :guarantor)) "
         "AND NOT withdrawn AND due_on >= :since AND due_on < :today"
     )
     found = []

@@ -38,8 +38,8 @@ def standings(tx: Tx, rules: Rules, on: date, parties: Collection[str]) -> dict[
     """The risk weight follows the party's own rating, whoever its report rests on."""
     reports = {row.party: row for row in _last_reports(tx, on) if on <= row.valid_through}
     histories = defaultdict(list)
-    own = latest("ratings", "party = ANY(:parties) AND guarantor IS NULL AND rated_on <= :on")
-    sql = f"SELECT party, rating, basis, agency, rated_on, entity FROM {own} r "
+    sql = f"SELECT party, rating, basis, agency, rated_on, entity FROM {latest('ratings')} r "
+    sql += "WHERE party = ANY(:parties) AND guarantor IS NULL AND rated_on <= :on "
     sql += "ORDER BY rated_on, version, file_row"
     for row in tx.rows(sql, parties=list(parties), on=on):
         histories[row.party].append(row)

@@ -14,7 +14,7 @@ from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.money import rounded, split, total
 from camara.db.database import Tx, as_json
-from camara.registry.versions import current_version, latest
+from camara.registry.versions import as_of, current_version
 from camara.settlement.charges import ENERGY, Charge, iva_on
 from camara.settlement.closes import Close
 from camara.settlement.figures import Figure, given, least, to_centavos
@@ -49,10 +49,7 @@ _LEVY = """
 SELECT accounts, outstanding, balance, purchases_mwh
 FROM bad_debt_levy JOIN bad_debt ON number = debt WHERE close = :close
 """
-_OF_PURCHASES = """
-operating_day >= :start AND operating_day < :end AND code = ANY(:codes)
-AND round <= :last_round AND version <= :version
-"""
+
 _ANY_ROUND = 9
 
 
@@ -178,7 +175,8 @@ def _purchases(
             SELECT account, sum(abs(quantity) * CASE WHEN amount > 0 THEN -1 ELSE 1 END) AS mwh
             FROM (
                 SELECT DISTINCT ON (account, operating_day, code) *
-                FROM {latest("daily_charges", _OF_PURCHASES)} c
+                FROM {as_of("daily_charges")} c WHERE operating_day >= :start
+                AND operating_day < :end AND code = ANY(:codes) AND round <= :last_round
                 ORDER BY account, operating_day, code, round DESC
             ) lines GROUP BY account, operating_day
         ) days WHERE mwh > 0 GROUP BY account

@@ -66,7 +66,6 @@ def a_charge_fills_only_the_cells_of_its_version(staging: Staging) -> None:
         "operating_day",
         "operating_day > :today",
         say("that day is still to come"),
-        today=staging.context.today,
     )
 
 
@@ -89,7 +88,6 @@ def versions_come_in_order(staging: Staging) -> None:
         f"SELECT FROM {_TABLE} o WHERE {_SAME_LINE} AND o.round = s.round "
         "AND o.version <= :before)",
         say("out of order: a later version of this charge is already loaded"),
-        before=staging.version_before,
     )
     days = days_to_carrier(staging.context.rules)
     forbid(
@@ -166,7 +164,7 @@ def what_is_issued_stays(staging: Staging) -> None:
             ))
         )
     """
-    forbid = partial(staging.forbid, _TABLE, "round", before=staging.version_before, days=days)
+    forbid = partial(staging.forbid, _TABLE, "round", days=days)
     problem = say("this version's statement has been issued: load the change as a later version")
     # With no batch, the next version would have nothing to follow.
     batched = f"EXISTS (SELECT FROM market_batch b WHERE {SAME_DAY} AND b.round = s.round)"

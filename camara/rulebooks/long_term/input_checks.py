@@ -28,5 +28,4 @@ def a_billed_fee_changes_from_a_date(staging: Staging) -> None:
             "months are closed at another rate: give the new one's first month in valid_from or, "
             "to bill every closed month again, import with --again"
         ),
-        before=staging.version_before,
     )

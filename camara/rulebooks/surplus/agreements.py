@@ -9,7 +9,7 @@ from camara.core.money import ZERO
 from camara.db.database import Tx
 from camara.folios import SURPLUS
 from camara.registry.staging import Check, Staging
-from camara.registry.versions import latest
+from camara.registry.versions import as_of, latest
 from camara.settlement.surplus.agreements import SUPPLIER_OFFSET, Agreement, Delivery
 
 _AGREEMENTS, _DELIVERIES = "surplus_agreements", "surplus_deliveries"
@@ -29,19 +29,18 @@ def agreements(tx: Tx, version: int) -> tuple[Agreement, ...]:
         )
         for row in tx.rows(
             "SELECT agreement, holder, supplier, first_day, last_day, renewable, efficiency, "
-            f"system, sparse FROM {latest(_AGREEMENTS, 'version <= :v')} a",
-            v=version,
+            f"system, sparse FROM {as_of(_AGREEMENTS)} a",
+            version=version,
         )
     )
 
 
 def deliveries(tx: Tx, days: Span, version: int) -> defaultdict[int, list[Delivery]]:
     """By agreement. An import leaves a cell empty only where it cannot affect the amount."""
-    chosen = latest(_DELIVERIES, "date >= :start AND date < :end AND version <= :version")
     found: defaultdict[int, list[Delivery]] = defaultdict(list)
     for row in tx.rows(
         "SELECT agreement, date, hour, mode, scheduled_mwh, delivered_mwh, offered_price, ctcp "
-        f"FROM {chosen} d",
+        f"FROM {as_of(_DELIVERIES)} d WHERE date >= :start AND date < :end",
         start=days.start,
         end=days.end,
         version=version,
