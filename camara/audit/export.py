@@ -27,7 +27,8 @@ _DIALECTS = {"beancount": text.beancount, "hledger": text.hledger}
 _POSTINGS = """
 SELECT seq, effective_on, recorded_at, actor, idempotency_key, cause, description, hash, leg,
        account, commodity, amount
-FROM journal_entry JOIN posting USING (portfolio, seq) WHERE portfolio = :portfolio ORDER BY seq, leg
+FROM journal_entry JOIN posting USING (portfolio, seq) WHERE portfolio = :portfolio
+ORDER BY seq, leg
 """
 
 
