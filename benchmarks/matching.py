@@ -6,7 +6,7 @@ from functools import partial
 
 from benchmarks.harness import Bench, Figure, timed
 from benchmarks.market import FIRST_DAY, TODAY, TRUST, open_market, settle_rows
-from camara.app.follow_up import follow_up
+from camara.app.follow_up import AFTERMATH
 from camara.app.installation import Installation
 from camara.billing.open_items import open_items
 from camara.core.calendar import DAY
@@ -55,4 +55,4 @@ def _statement(installation: Installation, lines: int) -> BankStatement:
 def _take(installation: Installation, statement: BankStatement) -> None:
     with installation.database.transaction() as tx:
         file = register(tx, "statement", b"Its lines are given as values.")
-        take_statements(tx, installation.context(), file, [statement], follow_up)
+        take_statements(tx, installation.context(), {file: [statement]}, AFTERMATH)

@@ -80,6 +80,9 @@ class Rulebook(Protocol):
     def after(self, period: Period) -> Period:
         """Return the period that follows one."""
 
+    def earliest_day(self) -> date:
+        """Return a day before which the portfolio can have had no trust account."""
+
     def may_close_unattended(self, period: Period) -> bool:
         """Tell whether the scheduler may close a period that is due."""
 

@@ -1,6 +1,7 @@
 import gc
 import os
-from contextlib import closing
+import shutil
+from contextlib import closing, contextmanager
 from functools import partial
 from itertools import cycle
 
@@ -91,3 +92,28 @@ def world(server, tmp_path):
     """An empty sandbox."""
     with server.database() as url, closing(World(tmp_path, url)) as made:
         yield made
+
+
+@pytest.fixture
+def rewind(server, world):
+    """Makes blocks whose effects on the world's books, bank and PAC are gone afterwards."""
+
+    @contextmanager
+    def block():
+        url, today, saved = world.url, world.today, world.folder / "saved home"
+        shutil.copytree(world.home, saved)
+        world.close()
+        try:
+            with server.database(like=url) as copy:
+                world.connect(copy)
+                try:
+                    yield
+                finally:
+                    world.close()
+        finally:
+            shutil.rmtree(world.home)
+            saved.rename(world.home)
+            world.connect(url)
+            world.today = today
+
+    return block

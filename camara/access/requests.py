@@ -22,7 +22,7 @@ class Request:
     content: Mapping[str, Any]
     requested_by: str
     requested_on: date
-    state: Literal["pending", "approved", "declined"]
+    state: Literal["pending", "approved", "declined", "withdrawn"]
     decided_by: str | None
 
     @property
@@ -39,39 +39,74 @@ _REQUESTS = f"SELECT {columns(Request)} FROM request"
 
 
 def ask(
-    tx: Tx, context: Context, kind: str, summary: str, content: Mapping[str, object]
+    tx: Tx,
+    context: Context,
+    kind: str,
+    summary: str,
+    content: Mapping[str, object],
+    *,
+    besides: Mapping[str, object] | None = None,
 ) -> Request:
-    """A participant may ask for its own party. Asking again for what is pending gives that one."""
+    """A participant may ask for its own party. Asking again for what is pending gives that one.
+
+    What is `besides`, such as a reason, is kept with the content and makes it no other request.
+    """
     require_own_party(context, content.get("party"))
     tx.lock("requests")
-    values = {"kind": kind, "content": as_json(content)}
-    same = f"{_REQUESTS} WHERE state = 'pending' AND kind = :kind AND content = :content"
-    if pending := tx.first(Request, same, **values):
+    same = f"{_REQUESTS} WHERE state = 'pending' AND kind = :kind "
+    same += "AND content - CAST(:besides AS text[]) = CAST(:asked AS jsonb)"
+    asked = {"kind": str(kind), "asked": as_json(content), "besides": list(besides or ())}
+    if pending := tx.first(Request, same, **asked):
         return pending
     keep_wording(tx, summary)
+    values = {"kind": str(kind), "content": as_json({**content, **(besides or {})})}
     tx.insert(
         "request", summary=summary, requested_by=context.actor, requested_on=context.today, **values
     )
     record(tx, context.actor, f"request {kind}", summary=summary)
-    return tx.all(Request, same, **values)[0]
+    return tx.all(Request, same, **asked)[0]
+
+
+def like(tx: Tx, kind: str, content: Mapping[str, object]) -> list[Request]:
+    """Return the pending and approved requests that have all of this content."""
+    sql = f"{_REQUESTS} WHERE state IN ('pending', 'approved') AND kind = :kind "
+    sql += "AND content @> CAST(:content AS jsonb) ORDER BY number"
+    return tx.all(Request, sql, kind=str(kind), content=as_json(content))
+
+
+def held_by_requests(tx: Tx, portfolio: str) -> dict[str, int]:
+    """Return each folio that is not to be paid while a request is pending, with that request."""
+    sql = "SELECT jsonb_array_elements_text(content -> 'holds'), number FROM request "
+    sql += "WHERE state = 'pending' AND content ->> 'portfolio' = :portfolio"
+    return dict(map(tuple, tx.rows(sql, portfolio=portfolio)))
+
+
+def withdraw(tx: Tx, context: Context, number: int) -> None:
+    """Take back one's own request, or a colleague's at the same party, while it is pending."""
+    request = _locked(tx, number, context.party)
+    if request.state == "withdrawn":
+        return
+    _check_pending(request)
+    if context.actor != request.requested_by and not _is_by_party(tx, request, context.party):
+        raise RefusedError(
+            "Only {} can withdraw request {}. Treasury can decline it.",
+            request.requested_by,
+            number,
+        )
+    _set_state(tx, context, request, "withdrawn")
+    record(tx, context.actor, "withdraw request", request=number)
 
 
 def decide(tx: Tx, context: Context, number: int, *, approve: bool) -> Request | None:
     """Decide a request and return it, or return nothing if it was already decided that way."""
-    request = tx.first(
-        Request, f"{_REQUESTS} WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE", n=number
-    )
-    if request is None:
-        raise NotFoundError("There is no request {}.", number)
+    request = _locked(tx, number)
     state = "approved" if approve else "declined"
     if request.state == state:
         return None
-    if request.state != "pending":
-        raise RefusedError("Request {} was {!t} by {}.", number, request.state, request.decided_by)
+    _check_pending(request)
     if approve and request.requested_by == context.actor:
         raise RefusedError("{} made this request, so someone else must approve it.", context.actor)
-    sql = "UPDATE request SET state = :state, decided_by = :user WHERE number = :n"
-    tx.run(sql, state=state, user=context.actor, n=number)
+    _set_state(tx, context, request, state)
     record(tx, context.actor, f"{'approve' if approve else 'decline'} request", request=number)
     return request
 
@@ -80,6 +115,42 @@ def is_unchanged(request: Request, content: Mapping[str, object]) -> bool:
     return bool(request.content == json.loads(as_json(content)))
 
 
+def check_same(request: Request, content: Mapping[str, object]) -> None:
+    """Refuse to carry out a request that would no longer do what it showed."""
+    if not json.loads(as_json(content)).items() <= request.content.items():
+        raise RefusedError(
+            "The books have changed since request {}, so it would not do what it shows. Decline "
+            "it, and ask again.",
+            request.number,
+        )
+
+
 def requests(tx: Tx, state: str | None = None) -> Sequence[Request]:
     sql = f"{_REQUESTS} WHERE state = coalesce(:state, state) ORDER BY number"
     return tx.all(Request, sql, state=state)
+
+
+def _locked(tx: Tx, number: int, party: str | None = None) -> Request:
+    """Given a party, another's is not found."""
+    sql = f"{_REQUESTS} WHERE number = CAST(:n AS numeric) FOR NO KEY UPDATE"
+    request = tx.first(Request, sql, n=number)
+    if request is None or party not in (None, request.party):
+        raise NotFoundError("There is no request {}.", number)
+    return request
+
+
+def _is_by_party(tx: Tx, request: Request, party: str | None) -> bool:
+    sql = "SELECT FROM app_user WHERE name = :name AND party = :party"
+    return bool(party and tx.rows(sql, name=request.requested_by, party=party))
+
+
+def _check_pending(request: Request) -> None:
+    if request.state != "pending":
+        raise RefusedError(
+            "Request {} was {!t} by {}.", request.number, request.state, request.decided_by
+        )
+
+
+def _set_state(tx: Tx, context: Context, request: Request, state: str) -> None:
+    sql = "UPDATE request SET state = :state, decided_by = :user WHERE number = :n"
+    tx.run(sql, state=state, user=context.actor, n=request.number)

@@ -7,7 +7,7 @@ from dataclasses import astuple, dataclass, fields
 
 from pydantic import TypeAdapter, ValidationError
 
-from camara.app.follow_up import follow_up
+from camara.app.follow_up import AFTERMATH
 from camara.config.settings import Bank, OpenPgp, Settings
 from camara.config.sources import explained
 from camara.core.errors import RefusedError, SetupError
@@ -105,7 +105,7 @@ def file_reader(settings: Settings) -> Reader:
     maps = (
         _column_map(name, bank.columns) for name, bank in settings.banks.items() if bank.columns
     )
-    return Reader(tuple(maps), unwrap, follow_up)
+    return Reader(AFTERMATH, tuple(maps), unwrap)
 
 
 def _column_map(bank: str, columns: Mapping[str, object]) -> ColumnMap:

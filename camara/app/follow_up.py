@@ -4,6 +4,9 @@ from camara.context import Context
 from camara.contracts import effects as contract_effects
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
+from camara.mending.reversal import net_undue_payments
+from camara.mending.undoing import unmatch_taken_out
+from camara.payments.booking import Aftermath
 from camara.payments.matching import match_waiting
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral import deposit_interest
@@ -18,6 +21,7 @@ from camara.risk.defaults.recoveries import recover, recover_losses
 def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
     """Call it in the transaction that moves money, so that no run can spend what is a lender's."""
     lock_ledger(tx, portfolio)
+    net_undue_payments(tx, context, portfolio)
     take_earmarked(tx, context, portfolio)
     for default in defaults.defaults(tx, portfolio):
         if default.kind != "payment" or default.cured_on:
@@ -29,6 +33,9 @@ def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
             defaults.cure_if_mended(tx, context, default)
     deposit_interest.share_interest(tx, context, portfolio)
     contract_effects.follow_up(tx, context, portfolio)
+
+
+AFTERMATH = Aftermath(follow_up, unmatch_taken_out)
 
 
 def daily_round(tx: Tx, context: Context, portfolio: str) -> None:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from camara.access.actions import record
 from camara.app.banks import file_reader
 from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
-from camara.app.follow_up import follow_up
+from camara.app.follow_up import AFTERMATH
 from camara.app.installation import Installation
-from camara.app.invoicing import receive_all
+from camara.app.invoicing import STAMPING, is_the_houses, receive_all, reload_all
 from camara.billing.holds import release_holds
 from camara.config.settings import Settings
 from camara.context import Context
@@ -20,6 +20,7 @@ from camara.integrations.tables import SERIES_IDS
 from camara.invoicing.receiving import keep, was_accepted
 from camara.ledger.journal import lock_ledger, open_ledger
 from camara.payments import inbox
+from camara.payments.booking import UnplacedError
 from camara.payments.input_checks import (
     a_billed_party_is_verified_only_by_tests,
     a_billed_partys_accounts_change_only_by_approval,
@@ -54,10 +55,14 @@ def import_all(
     database, settings = installation.database, installation.settings
     uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
     others = [source for source in sources if source not in uploads]
+    own = [each for each in uploads.values() if is_the_houses(context, each)]
     with database.transaction() as tx:
+        if own:
+            tx.lock(STAMPING)
         with suppress(_RejectedError), tx.attempt():
             imported = import_files(tx, context, others, again=again, settings=settings)
-            new = [each for each in uploads.values() if not was_accepted(tx, each)]
+            reload_all(tx, context, settings, own)
+            new = [n for n in uploads.values() if n not in own and not was_accepted(tx, n)]
             answers = receive_all(tx, context, settings, new)
             if rejected := [answer for answer in answers if answer.faults]:
                 raise _RejectedError
@@ -81,7 +86,7 @@ def import_files(
     again: bool = False,
     settings: Settings | None = None,
 ) -> Imported:
-    reader = file_reader(settings) if settings else inbox.Reader(follow_up=follow_up)
+    reader = file_reader(settings) if settings else inbox.Reader(AFTERMATH)
     series_ids = settings.banxico.series if settings else None
     contents = [(source, bank_content(source, reader.maps)) for source in sources]
     tables = [_with_charges(context, source) for source, content in contents if content is None]
@@ -106,6 +111,9 @@ def import_files(
     received = [
         _bank_file(tx, context, reader, source, content) for source, content in contents if content
     ]
+    if received:
+        placed = {each.name: each for each in inbox.read_unplaced(tx, context, reader)}
+        received = [placed.pop(each.name, each) for each in received] + list(placed.values())
     if received or any(each.loaded_before is None for each in loaded):
         record(tx, context.actor, "import", files={each.name: each.sha256 for each in sources})
     return Imported(loaded, received)
@@ -121,8 +129,13 @@ def _with_charges(context: Context, source: Source) -> Source:
 def _bank_file(
     tx: Tx, context: Context, reader: inbox.Reader, source: Source, content: bytes
 ) -> inbox.Received:
+    """Read it. One that is sound, but does not fit among the others, is kept waiting."""
+    digest = inbox.register(tx, source.name, content)
     try:
-        note = inbox.read(tx, context, reader, inbox.register(tx, source.name, content))
+        with tx.attempt():
+            note = inbox.read(tx, context, reader, digest)
+    except UnplacedError as error:
+        return replace(inbox.quarantine(tx, reader, digest, error), name=source.name)
     except InputError as error:
         raise InputError("{}: {}", source.name, error) from error
     return inbox.Received(source.name, "read", note)

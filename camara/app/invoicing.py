@@ -18,10 +18,12 @@ from camara.invoicing import outbox, standing
 from camara.invoicing.cancelling import Canceller, to_cancel
 from camara.invoicing.outbox import IssuedCfdi
 from camara.invoicing.receiving import Answer, Upload, receive
+from camara.invoicing.reloading import reload
 from camara.invoicing.stamping import Stamper, check_csd, to_stamp
 from camara.payments.stop import is_restored
 from camara.registry.contracts import trust_accounts
 
+STAMPING = "stamping"
 _FAILURES_OF_A_PAC_THAT_IS_DOWN = 3
 
 
@@ -42,7 +44,7 @@ def stamp(installation: Installation, context: Context) -> Stamping:
     login = pac.PacAccount(
         account.url, account.username, password, account.timeout_seconds, account.attempts
     )
-    with database.turn("stamping") as tx, pac.connect(account.provider, login) as connected:
+    with database.turn(STAMPING) as tx, pac.connect(account.provider, login) as connected:
         ask = _sat(settings)
         stamper = Stamper(database, context, csd, connected)
         canceller = Canceller(database, context, csd, connected, ask)
@@ -89,6 +91,22 @@ def receive_all(
     """In the order of their dates, so that a note comes after the invoice that it names."""
     authorities = [settings.read(path) for path in settings.cfdi.authorities] if uploads else []
     return [receive(tx, context, upload, authorities) for upload in sorted(uploads, key=_when)]
+
+
+def is_the_houses(context: Context, upload: Upload) -> bool:
+    with suppress(InputError):
+        return cfdi.read_cfdi(upload.xml).issuer == context.house.rfc
+    return False
+
+
+def reload_all(tx: Tx, context: Context, settings: Settings, uploads: Sequence[Upload]) -> None:
+    """Take back the house's own CFDIs, which a restored backup lacks."""
+    authorities = [settings.read(path) for path in settings.cfdi.authorities] if uploads else []
+    for upload in sorted(uploads, key=_when):
+        try:
+            reload(tx, context, upload.xml, authorities)
+        except InputError as error:
+            raise InputError("{}: {!t}", upload.name, error) from error
 
 
 def check_with_sat(installation: Installation, context: Context, portfolio: str) -> list[str]:

@@ -17,7 +17,7 @@ from camara.invoicing.outbox import Progress, issued
 from camara.invoicing.standing import without_valid_cfdi
 from camara.payments import inbox
 from camara.payments.account_changes import accounts_of_parties
-from camara.payments.bank_lines import waiting_lines
+from camara.payments.bank_lines import SENDER, waiting_lines
 from camara.payments.funds import funds
 from camara.payments.orders import open_run, runs
 from camara.payments.outbox import why_queued
@@ -134,7 +134,8 @@ def _debts(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     for party in sorted({each.party for each in overdue}):
         own = [each for each in overdue if each.party == party]
         text = say("{} has been overdue since {}.", party, own[0].due_on)
-        yield Task("party", text, portfolio, party, total(each.open for each in own))
+        page = "adjustments" if party == SENDER else "party"
+        yield Task(page, text, portfolio, party, total(each.open for each in own))
 
 
 def _risks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 
+from camara.billing.manual_charges import IS_MANUAL
 from camara.billing.open_items import PAST_DUE
 from camara.context import Context
 from camara.core.calendar import DAY, Span
@@ -34,6 +35,11 @@ AND awaits IS NULL AND NOT EXISTS (
     SELECT FROM interest_billed b
     WHERE (b.portfolio, b.folio, b.entry_key) = (m.portfolio, m.folio, m.entry_key)
 )
+"""
+# Interest that is only to be given back, or billed again as it was, is no arrears.
+_STILL_TO_BILL = f"""
+SELECT party, folio FROM ({_UNBILLED}) unbilled GROUP BY party, folio
+HAVING sum(amount * (paid_on - due_on)) > 0 ORDER BY folio
 """
 _BILLED = f"""
 SELECT folio, a.amount, i.due_on, paid.applied_on, s.contract
@@ -85,6 +91,12 @@ def interest_charges(
     }
 
 
+def bore_interest(tx: Tx, portfolio: str, key: str) -> bool:
+    """Tell whether interest has been billed on what an entry paid."""
+    sql = "SELECT FROM interest_billed WHERE (portfolio, entry_key) = (:p, :key)"
+    return bool(tx.rows(sql, p=portfolio, key=key))
+
+
 def accrued_interest(tx: Tx, context: Context, portfolio: str) -> dict[str, Decimal | None]:
     """By party, what is not yet billed, as if all were paid today. Unknown if a TIIE is missing."""
     rows = tx.rows(
@@ -106,7 +118,7 @@ def in_arrears(tx: Tx, context: Context, portfolio: str) -> dict[str, str]:
     """Each such party, with why. It stays so until the interest on its lateness is paid too."""
     reasons = {
         row.party: say("the interest on {} is not billed yet", row.folio)
-        for row in tx.rows(_UNBILLED, portfolio=portfolio)
+        for row in tx.rows(_STILL_TO_BILL, portfolio=portfolio)
     }
     reasons |= context.rulebook(tx, portfolio).arrears()
     for row in tx.rows(
@@ -116,6 +128,7 @@ def in_arrears(tx: Tx, context: Context, portfolio: str) -> dict[str, str]:
         AND ({PAST_DUE} OR awaits IS DISTINCT FROM 'release' AND EXISTS (
             SELECT FROM statement_line l
             WHERE (l.portfolio, l.fuf) = (i.portfolio, i.folio) AND against = 'reserve'
+            AND NOT {IS_MANUAL}
         )) ORDER BY due_on DESC, folio DESC
         """,
         portfolio=portfolio,

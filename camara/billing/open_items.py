@@ -68,6 +68,24 @@ class Application:
     entry: Entry
 
 
+@dataclass(frozen=True, slots=True)
+class Applied:
+    """An application as it is stored."""
+
+    folio: str
+    entry_key: str
+    kind: str
+    amount: Decimal
+    cause: str
+
+
+# SQL for whether the application `a` is neither reversed nor a reversal.
+STANDS = f"""NOT {Kind.REVERSAL.is_of_sql("a.entry_key")} AND NOT EXISTS (
+    SELECT FROM application r WHERE (r.portfolio, r.folio) = (a.portfolio, a.folio)
+    AND r.entry_key = {Kind.REVERSAL.key_sql("a.entry_key")}
+)"""
+
+_APPLIED = f"SELECT {columns(Applied)} FROM application a WHERE portfolio = :portfolio"
 _ITEMS = f"SELECT {columns(OpenItem)} FROM open_item WHERE portfolio = :portfolio"
 
 
@@ -111,6 +129,23 @@ def items_named(tx: Tx, portfolio: str, folios: Collection[str]) -> list[OpenIte
     """Return the items with any of these folios or FUECs, settled ones too, oldest first."""
     sql = f"{_ITEMS} AND (folio = ANY(:folios) OR fuec = ANY(:folios)) ORDER BY due_on, folio"
     return tx.all(OpenItem, sql, portfolio=portfolio, folios=list(folios))
+
+
+def items_opened_by(tx: Tx, portfolio: str, key: str) -> list[OpenItem]:
+    sql = f"{_ITEMS} AND opened_by = :key ORDER BY folio"
+    return tx.all(OpenItem, sql, portfolio=portfolio, key=key)
+
+
+def applied_by(tx: Tx, portfolio: str, key: str) -> list[Applied]:
+    """Return what an entry applied, whether or not it has been reversed."""
+    sql = f"{_APPLIED} AND entry_key = :key ORDER BY folio"
+    return tx.all(Applied, sql, portfolio=portfolio, key=key)
+
+
+def applied_to(tx: Tx, portfolio: str, folio: str) -> list[Applied]:
+    """Return the applications to an item that still stand."""
+    sql = f"{_APPLIED} AND folio = :folio AND {STANDS} ORDER BY applied_on, entry_key"
+    return tx.all(Applied, sql, portfolio=portfolio, folio=folio)
 
 
 def apply(tx: Tx, portfolio: str, applications: Sequence[Application]) -> None:

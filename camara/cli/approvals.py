@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from camara.access.requests import Request
 
 accounts = group("The parties' bank accounts.")
-approvals = group("Requests that wait for a second person: account changes and set-offs.")
+approvals = group("Requests that wait for a second person.")
 
 Backup = Annotated[bool, typer.Option("--backup", help="The backup account, not the main one.")]
 Number = Annotated[int, typer.Argument(metavar="REQUEST", help="Its number.")]
@@ -112,7 +112,7 @@ def approve(number: Number, user: UserOption = None) -> None:
 
 @approvals.command()
 def decline(number: Number, user: UserOption = None) -> None:
-    """Decline a request, or withdraw your own."""
+    """Decline a request."""
     from camara.app.cases import approvals as cases
     from camara.cli.access import perform
 
@@ -120,6 +120,19 @@ def decline(number: Number, user: UserOption = None) -> None:
     print(f"Request {number} is declined.")
 
 
+@approvals.command()
+def withdraw(number: Number, user: UserOption = None) -> None:
+    """Withdraw your own request, or your party's."""
+    from camara.app.cases import approvals as cases
+    from camara.cli.access import perform
+
+    perform(user, cases.withdraw, number)
+    print(f"Request {number} is withdrawn.")
+
+
 def show_request(request: "Request") -> None:
     print(f"Request {request.number}: {request.summary}.")
+    if request.state == "approved":
+        print(f"{request.decided_by} has approved it already, so it is not asked again.")
+        return
     print(f"Next, someone else runs: camara approvals approve {request.number}")

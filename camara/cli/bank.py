@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from camara.cli import options
+from camara.cli.approvals import show_request
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption, day_option
 from camara.cli.output import listing, note, print_json
@@ -101,14 +102,21 @@ def lines(
 def assign(
     portfolio: Portfolio,
     line: LineName,
+    *,
     party: Annotated[str | None, _target("KEY", "This party paid it, or owes it back.")] = None,
     folio: Annotated[str | None, _target("FOLIO", "It pays this document or statement.")] = None,
     order: Annotated[str | None, _target("ORDER", "It is this order's debit or return.")] = None,
+    run: Annotated[
+        int | None, typer.Option(metavar="NUMBER", help="It is one debit for this whole run.")
+    ] = None,
     undoes: Annotated[str | None, _target("LINE", "It cancels this other line.")] = None,
     operator: Annotated[bool, typer.Option("--operator", help="It is the operator's.")] = False,
     refund: Annotated[bool, typer.Option("--return", help="Send it back in the next run.")] = False,
     duplicate: Annotated[
         bool, typer.Option("--duplicate", help="It repeats a notification.")
+    ] = False,
+    automatic: Annotated[
+        bool, typer.Option("--automatic", help="It was undone by mistake: match it by the rules.")
     ] = False,
     user: UserOption = None,
 ) -> None:
@@ -121,16 +129,59 @@ def assign(
         party and suspense.as_of_party(party),
         folio and suspense.as_paying(folio),
         order and suspense.as_order(order),
+        run is not None and suspense.as_run(run),
         undoes and suspense.as_undoing(undoes),
         operator and suspense.as_the_operators,
         refund and suspense.back_to_sender,
         duplicate and suspense.as_a_duplicate,
+        automatic and suspense.by_the_rules,
     ]
     chosen = [each for each in decisions if callable(each)]
     if len(chosen) != 1:
         raise typer.BadParameter("say what the line is, with exactly one option")
     done = perform(user, cases.assign_line, portfolio, line, chosen[0])
     print(f"{done}: {done.note}.")
+
+
+@app.command()
+def undo(portfolio: Portfolio, line: LineName, reason: Reason, user: UserOption = None) -> None:
+    """Ask to put a matched line back among those that wait. Someone else approves."""
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
+
+    show_request(perform(user, cases.request_undo, portfolio, line, reason))
+
+
+@app.command()
+def statements(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List the bank's statements and notifications, and the opening balance."""
+    from camara.cli.access import reading
+    from camara.mending import withdrawing
+
+    with reading(portfolio) as request:
+        rows = withdrawing.listed(request.tx, request.portfolio)
+    listing(format, withdrawing.COLUMNS.split(), rows, empty="No statements.")
+
+
+@app.command()
+def withdraw(
+    portfolio: Portfolio,
+    statement: Annotated[
+        str,
+        typer.Argument(
+            parser=options.text,
+            metavar="STATEMENT",
+            help="Its number, such as S3, or the bank's name for it, or the word opening.",
+        ),
+    ],
+    reason: Reason,
+    user: UserOption = None,
+) -> None:
+    """Ask to take a statement, or the opening balance, out of the books. Someone else approves."""
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
+
+    show_request(perform(user, cases.request_withdrawal, portfolio, statement, reason))
 
 
 @app.command()
@@ -168,12 +219,25 @@ def files(
 
 
 @app.command()
-def retry(file: FileNumber) -> None:
-    """Read a quarantined file again, once its cause is mended."""
+def retry(
+    file: FileNumber,
+    latest: Annotated[
+        bool,
+        typer.Option(
+            "--latest", help="The bank confirms that it is its last word. This takes --user."
+        ),
+    ] = False,
+    user: UserOption = None,
+) -> None:
+    """Read a quarantined or withdrawn file again, once its cause is mended."""
     from camara.app.cases import bank as cases
-    from camara.cli.access import perform_unattended
+    from camara.cli.access import perform, perform_unattended
 
-    note = perform_unattended(cases.retry_file, file)
+    note = (
+        perform(user, cases.take_as_latest, file)
+        if latest
+        else perform_unattended(cases.retry_file, file)
+    )
     print(f"Read file {file}: {note}.")
 
 
@@ -203,7 +267,8 @@ def resume(portfolio: Portfolio, user: UserOption = None) -> None:
     from camara.app.cases import bank as cases
     from camara.cli.access import perform, reading
 
-    perform(user, cases.resume_payments, portfolio)
+    for warning in perform(user, cases.resume_payments, portfolio):
+        note(warning)
     with reading(portfolio) as request:
         print(f"Payments of {request.portfolio} may be sent.")
 

@@ -15,6 +15,8 @@ COMMANDS = {
     "statements": ("billing.statements", "List statements, or save their XML and PDF."),
     "backdated": ("backdated.app", "Backdated periods, and their release."),
     "reissue": ("billing.reissue", "Cancel a document and issue it again."),
+    "charge": ("adjusting.charge", "Ask for a charge or a credit to a party."),
+    "adjust": ("adjusting.adjust", "Ask for an adjusting entry."),
     "advance": ("plants.advance", "Grant a late seller an advance."),
     "obligations": ("plants.obligations", "List the products that each seller owes."),
     "schedules": ("plants.schedules", "Write the bilateral transactions."),

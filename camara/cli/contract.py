@@ -98,6 +98,16 @@ def vote(
 
 
 @app.command()
+def withdraw(portfolio: Portfolio, number: Number, user: UserOption = None) -> None:
+    """Withdraw a proposed amendment that has not been enacted."""
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
+
+    perform(user, cases.withdraw_amendment, portfolio, number)
+    print(f"Amendment {number} is withdrawn.")
+
+
+@app.command()
 def amendments(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
     """List the amendments, with their votes."""
     from camara.cli.access import reading

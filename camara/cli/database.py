@@ -79,7 +79,9 @@ def restore(
 
     setup.restore(load_settings(), file, replace=replace)
     print(f"Restored {file}. Before paying again, close the periods that the backup lacks.")
-    print("Then run `camara bank sync`, explain what waits, and run `camara bank resume`.")
+    print("Then run `camara bank sync`, and explain what waits.")
+    print("Import the CFDIs that the PAC has stamped since the backup.")
+    print("Last, run `camara bank resume`.")
     verify()
 
 

@@ -61,6 +61,9 @@ def import_(
     if repeated := [each for each in imported.tables if each.loaded_before]:
         names = repeated[0].file + (f" and {len(repeated) - 1} more" if len(repeated) > 1 else "")
         note(f"Already loaded, so left alone: {names}. To undo later corrections, add --again.")
+    if any(each.state == "quarantined" for each in imported.bank_files):
+        note("Such a file is kept waiting, and stops payments. `camara bank files` lists it.")
+        raise typer.Exit(1)
 
 
 def templates(

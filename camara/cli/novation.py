@@ -50,6 +50,16 @@ def start(
 
 
 @app.command()
+def withdraw(portfolio: Portfolio, user: UserOption = None) -> None:
+    """End a novation that is under way."""
+    from camara.app.cases import contracts as cases
+    from camara.cli.access import perform
+
+    perform(user, cases.withdraw_novation, portfolio)
+    print("The novation is withdrawn.")
+
+
+@app.command()
 def consent(
     portfolio: Portfolio,
     contract: Contract,

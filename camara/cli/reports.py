@@ -136,6 +136,17 @@ def neutrality(
     _report(neutrality, portfolio, on, known_at, format, output)
 
 
+@app.command()
+def adjustments(
+    portfolio: Portfolio, on: On = None, known_at: KnownAt = None,
+    format: As = Shape.TABLE, output: Output = None,
+) -> None:  # fmt: skip
+    """Every undo, withdrawal, adjustment and manual charge, with who did it and why."""
+    from camara.audit.reports.adjustments import adjustments
+
+    _report(adjustments, portfolio, on, known_at, format, output)
+
+
 def journal(
     portfolio: Portfolio,
     folio: Annotated[str | None, _named("TEXT", "A FUEC, FUF, FUL or bank line (B12).")] = None,

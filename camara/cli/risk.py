@@ -191,6 +191,16 @@ def claim(
     print(f"Recorded a claim for {amount:,}.")
 
 
+@app.command("withdraw-claim")
+def withdraw_claim(portfolio: Portfolio, contract: Contract, user: UserOption = None) -> None:
+    """Record that the last claim from a guarantor, or through the market, is withdrawn."""
+    from camara.app.cases import risk as cases
+    from camara.cli.access import perform
+
+    perform(user, cases.withdraw_claim, portfolio, contract)
+    print("The claim is withdrawn.")
+
+
 @app.command("write-off")
 def write_off(
     portfolio: Portfolio, contract: Contract, reason: Reason, user: UserOption = None

@@ -16,6 +16,7 @@ from camara.settlement.long_term.contracts import Seller
 
 AWAITS_BUYERS, AWAITS_SELLERS = "awaiting the buyers", "awaiting the sellers"
 AGREED, NOVATED, REFUSED, LAPSED = "agreed", "novated", "refused", "lapsed"
+WITHDRAWN = "withdrawn"
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,17 +52,29 @@ class Novation:
 def find_novation(tx: Tx, context: Context, name: str) -> Novation | None:
     """The latest attempt."""
     row = tx.row(
-        "SELECT number, opened_on, request FROM novation "
+        "SELECT number, request, withdrawn_on FROM novation "
         "WHERE portfolio = :p ORDER BY number DESC LIMIT 1",
         p=name,
     )
     if row is None:
         return None
     contracts = _joining(tx, name, row.number)
+    if row.withdrawn_on:
+        return Novation(row.number, WITHDRAWN, None, contracts)
     state, due_on = (NOVATED, None) if row.request else _standing(context, contracts)
     if due_on and context.today > due_on:
         state = LAPSED
     return Novation(row.number, state, due_on, contracts)
+
+
+def withdraw_novation(tx: Tx, context: Context, name: str) -> None:
+    """End the attempt. Its contracts stay unsettled, as after a refusal, until another is made."""
+    lock_ledger(tx, name)
+    found = find_novation(tx, context, name)
+    if not found or found.state != WITHDRAWN:
+        sql = "UPDATE novation SET withdrawn_on = :today WHERE (portfolio, number) = (:p, :n)"
+        tx.run(sql, today=context.today, p=name, n=under_way(tx, context, name).number)
+        record(tx, context.actor, "withdraw novation", name)
 
 
 def under_way(tx: Tx, context: Context, name: str) -> Novation:

@@ -13,13 +13,15 @@ from camara.contracts.arithmetic.votes import Tally, tally
 from camara.contracts.changes import is_closed
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, RefusedError
+from camara.core.messages import say
 from camara.core.money import plain, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
+from camara.notices import raise_notice
 from camara.registry.contracts import portfolios_with_contracts, read_portfolio
 
 VOTING, CARRIED, ENACTED = "under vote", "carried", "enacted"
-DEFEATED, LAPSED = "defeated", "lapsed"
+DEFEATED, LAPSED, WITHDRAWN = "defeated", "lapsed", "withdrawn"
 COLUMNS = (
     "number contract valid_from proposal new_terms needed_percent in_favour_percent "
     "against_percent vote_by state"
@@ -70,6 +72,7 @@ class _Stored:
     weights: Mapping[str, str]
     vote_by: date
     request: int | None
+    withdrawn_on: date | None
     votes: Mapping[str, bool]
 
 
@@ -78,7 +81,7 @@ def amendments(tx: Tx, context: Context, name: str) -> list[Amendment]:
         _Stored,
         """
         SELECT portfolio, number, contract, starts_on, proposal, before, after, needed, weights,
-               vote_by, request, (
+               vote_by, request, withdrawn_on, (
             SELECT coalesce(jsonb_object_agg(contract, in_favour), '{}') FROM amendment_vote v
             WHERE (v.portfolio, v.amendment) = (a.portfolio, a.number)
         ) AS votes FROM amendment a WHERE portfolio = :p ORDER BY number
@@ -136,6 +139,24 @@ def vote(
     return amendment(tx, context, name, number)
 
 
+def withdraw(tx: Tx, context: Context, name: str, number: int) -> Amendment:
+    """Take back a proposal that has not been enacted, and tell those who vote on it."""
+    lock_ledger(tx, name)
+    found = amendment(tx, context, name, number)
+    if found.state == WITHDRAWN:
+        return found
+    if not found.is_alive:
+        raise RefusedError("Amendment {} cannot be withdrawn: it is {!t}.", number, found.state)
+    sql = "UPDATE amendment SET withdrawn_on = :today WHERE (portfolio, number) = (:p, :n)"
+    tx.run(sql, today=context.today, p=name, n=number)
+    record(tx, context.actor, "withdraw amendment", name, number=number)
+    subject = say("Amendment {} of {} is withdrawn", number, name)
+    for party in {n.party for n in read_portfolio(tx, name).buyers if n.contract in found.weights}:
+        key = f"amendment:{name}:{number}:{party}:withdrawn"
+        raise_notice(tx, context.today, key, subject, party=party)
+    return amendment(tx, context, name, number)
+
+
 def _amendment(tx: Tx, context: Context, row: _Stored) -> Amendment:
     weights = {int(contract): Fraction(text) for contract, text in row.weights.items()}
     votes = {int(contract): each for contract, each in row.votes.items()}
@@ -164,6 +185,8 @@ def _amendment(tx: Tx, context: Context, row: _Stored) -> Amendment:
 def _state(tx: Tx, context: Context, row: _Stored, count: Tally) -> str:
     if row.request is not None:
         return ENACTED
+    if row.withdrawn_on:
+        return WITHDRAWN
     if not count.passed and (count.lost or context.today > row.vote_by):
         return DEFEATED
     if is_closed(tx, row.portfolio, Month.of(row.starts_on)):

@@ -155,10 +155,12 @@ class Tx:
         return self.is_lost or isinstance(cause, _GONE | _NOT_ALLOWED)
 
     @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """A part of the transaction that is undone by itself if it raises."""
-        with self.connection.begin_nested():
+    def attempt(self, *, keep: bool = True) -> Iterator[None]:
+        """A part of the transaction that is undone by itself if it raises, or is a rehearsal."""
+        with self.connection.begin_nested() as part:
             yield
+            if not keep:
+                part.rollback()
 
     @property
     def _driver(self) -> psycopg.Connection[Any]:

@@ -86,6 +86,8 @@ class _Line:
     unit: str
     # The invoice that first billed it.
     first_fuf: str
+    # Only a manual charge says this itself.
+    taxed: bool | None
 
 
 def payment_form(kind: str) -> Literal["03", "17"]:
@@ -106,12 +108,14 @@ def fiscal_document(tx: Tx, context: Context, portfolio: str, fuf: str) -> Fisca
     lines = tx.all(
         _Line,
         """
-        SELECT ful, period, code, version, name, against, amount, iva, quantity, unit, (
+        SELECT ful, period, code, version, name, l.against, l.amount, iva, quantity, unit,
+               coalesce(adjusts, (
             SELECT fuf FROM statement_line first
             WHERE (first.portfolio, first.period, first.contract, first.code)
                 = (l.portfolio, l.period, l.contract, l.code) ORDER BY version LIMIT 1
-        ) AS first_fuf
-        FROM statement_line l WHERE portfolio = :portfolio AND fuf = :fuf ORDER BY ful
+        )) AS first_fuf, taxed
+        FROM statement_line l LEFT JOIN manual_charge USING (portfolio, period, contract, code)
+        WHERE portfolio = :portfolio AND fuf = :fuf ORDER BY ful
         """,
         **key,
     )
@@ -167,6 +171,9 @@ def _concepts(results: Results, context: Context, lines: Sequence[_Line]) -> lis
 
 def _in_catalogue(line: _Line, then: Rules, now: Rules) -> tuple[ChargeType, ChargeType]:
     """The market's own codes are not in it, even where one is spelled like one of ours."""
+    if line.taxed is not None:
+        manual = ChargeType(code=line.code, name=line.name, taxed=line.taxed)
+        return manual, manual
     if line.against in ("market", "fund"):
         unit_key = "MWH" if line.unit.upper() == "MWH" else ""
         reported = ChargeType(code=line.code, name=line.name, unit_key=unit_key)

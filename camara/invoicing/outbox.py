@@ -143,6 +143,10 @@ def issued(
     )
 
 
+def with_uuid(tx: Tx, uuid: str) -> IssuedCfdi | None:
+    return tx.first(IssuedCfdi, f"{_ISSUED} WHERE uuid = :uuid", uuid=uuid)
+
+
 def reread(tx: Tx, row: IssuedCfdi) -> IssuedCfdi:
     return issued(tx, row.portfolio, number=row.number)[0]
 

@@ -41,9 +41,9 @@ class _Payment:
 
 
 def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> bytes:
-    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
     if row.close is None:
-        return cfdi.seal_complement(_complement(tx, context, row, house, party), csd)
+        return cfdi.seal_complement(complement_of(tx, context, row), csd)
+    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
     document = fiscal_document(tx, context, row.portfolio, row.folio)
     if document is None or document.close != row.close:
         raise WaitsError(say("its document has been cancelled"))
@@ -79,9 +79,8 @@ def _replaced(tx: Tx, row: IssuedCfdi) -> list[str]:
     return [str(each.uuid) for each in earlier if each.state == "stamped"]
 
 
-def _complement(
-    tx: Tx, context: Context, row: IssuedCfdi, house: cfdi.Taxpayer, party: cfdi.Taxpayer
-) -> cfdi.Complement:
+def complement_of(tx: Tx, context: Context, row: IssuedCfdi) -> cfdi.Complement:
+    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
     payments = tx.all(
         _Payment,
         f"""

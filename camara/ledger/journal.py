@@ -8,6 +8,7 @@ from camara.db.database import Tx
 from camara.db.wording import keep_wording
 from camara.ledger.day_balances import sum_if_due
 from camara.ledger.entries import Entry, Posting, entry_hash, hashed_postings, hashed_time
+from camara.ledger.kinds import Kind
 
 _ENTRY_COLUMNS = (
     "portfolio", "seq", "effective_on", "recorded_at", "actor", "idempotency_key", "cause",
@@ -77,6 +78,36 @@ def find_entries(tx: Tx, portfolio: str, keys: Iterable[str]) -> dict[str, Entry
         )
         for row in rows
     }
+
+
+def last_seq(tx: Tx, portfolio: str) -> int:
+    return int(tx.value("SELECT last_seq FROM ledger WHERE portfolio = :p", p=portfolio))
+
+
+def seq_of(tx: Tx, portfolio: str, keys: Iterable[str]) -> dict[str, int]:
+    """Return the number of each of those entries that exists."""
+    sql = "SELECT idempotency_key, seq FROM journal_entry "
+    sql += "WHERE portfolio = :p AND idempotency_key = ANY(:keys)"
+    return dict(map(tuple, tx.rows(sql, p=portfolio, keys=list(keys))))
+
+
+def unused_key(tx: Tx, portfolio: str, key: str) -> str:
+    """Return the key, or the next in its series, for what is done again after being reversed."""
+    used = _series(tx, portfolio, key)
+    return f"{key}:{len(used) + 1}" if used else key
+
+
+def standing_entry(tx: Tx, portfolio: str, key: str) -> Entry | None:
+    """Return the last entry in a key's series, unless it has been reversed."""
+    last = next(reversed(_series(tx, portfolio, key)), None)
+    return None if last and find_entries(tx, portfolio, [Kind.REVERSAL.key(last.key)]) else last
+
+
+def _series(tx: Tx, portfolio: str, key: str) -> list[Entry]:
+    found: list[Entry] = []
+    while more := find_entries(tx, portfolio, [f"{key}:{len(found) + 1}" if found else key]):
+        found += more.values()
+    return found
 
 
 def _post_alone(tx: Tx, portfolio: str, actor: str, entry: Entry) -> bool:

@@ -18,6 +18,7 @@ class Kind(StrEnum):
     RELEASE = "release"
     ADVANCE = "advance"
     FORFEIT = "forfeit"
+    ADJUSTMENT = "adjustment"
     # The bank.
     OPENING_BALANCE = "opening-balance"
     BANK = "bank"

@@ -221,7 +221,8 @@ CREATE TABLE amendment (
     weights jsonb NOT NULL,
     proposed_on date NOT NULL,
     vote_by date NOT NULL,
-    request integer
+    request integer,
+    withdrawn_on date
 );
 
 COMMENT ON TABLE amendment IS 'contracts: Proposed amendments, with the votes that each needs.';
@@ -310,6 +311,8 @@ CREATE TABLE bank_line (
     after_restore boolean DEFAULT false NOT NULL,
     kind text,
     subject text,
+    undone integer DEFAULT 0 NOT NULL,
+    by_hand boolean DEFAULT false NOT NULL,
     CONSTRAINT bank_line_check CHECK ((matched = (kind IS NOT NULL)))
 );
 
@@ -846,6 +849,7 @@ CREATE TABLE bank_file (
     note text DEFAULT ''::text NOT NULL,
     accounts text[],
     promises text[],
+    unplaced boolean DEFAULT false NOT NULL,
     CONSTRAINT bank_file_state_check CHECK ((state = ANY (ARRAY['new'::text, 'read'::text, 'quarantined'::text, 'dismissed'::text])))
 );
 
@@ -881,6 +885,25 @@ CREATE TABLE bank_outbox (
 );
 
 COMMENT ON TABLE bank_outbox IS 'payments: The file of each run, and whether the bank may have it.';
+
+CREATE TABLE bank_statement_content (
+    portfolio text NOT NULL COLLATE "C",
+    number integer NOT NULL,
+    created timestamp with time zone,
+    first_day date NOT NULL,
+    last_day date NOT NULL,
+    movements json NOT NULL
+);
+
+COMMENT ON TABLE bank_statement_content IS 'payments: The lines of each statement, and when the bank made it.';
+
+CREATE TABLE bank_statement_withdrawal (
+    portfolio text NOT NULL COLLATE "C",
+    number integer NOT NULL,
+    request integer NOT NULL
+);
+
+COMMENT ON TABLE bank_statement_withdrawal IS 'payments: The statements that two people took out of the books.';
 
 CREATE TABLE buyer_contracts (
     portfolio text NOT NULL COLLATE "C",
@@ -1390,6 +1413,25 @@ CREATE TABLE mail (
 
 COMMENT ON TABLE mail IS 'notices: The outbox of notices that go by e-mail.';
 
+CREATE TABLE manual_charge (
+    portfolio text NOT NULL COLLATE "C",
+    request integer NOT NULL,
+    contract smallint NOT NULL,
+    party text NOT NULL COLLATE "C",
+    amount numeric NOT NULL,
+    taxed boolean NOT NULL,
+    against text NOT NULL,
+    reason text NOT NULL,
+    adjusts text COLLATE "C",
+    approved_on date NOT NULL,
+    period text COLLATE "C",
+    code text COLLATE "C",
+    CONSTRAINT manual_charge_against_check CHECK ((against = ANY (ARRAY['operator'::text, 'reserve'::text]))),
+    CONSTRAINT manual_charge_amount_check CHECK (((amount <> (0)::numeric) AND (min_scale(amount) <= 2)))
+);
+
+COMMENT ON TABLE manual_charge IS 'billing: Charges and credits that two people agreed, and the period that billed each.';
+
 CREATE TABLE market_account (
     number smallint NOT NULL,
     account text NOT NULL COLLATE "C",
@@ -1450,6 +1492,24 @@ CREATE TABLE markets (
 
 COMMENT ON TABLE markets IS 'registry: Input: the trust accounts of the daily market and of surplus energy.';
 
+CREATE TABLE mending (
+    portfolio text NOT NULL COLLATE "C",
+    number integer NOT NULL,
+    kind text NOT NULL,
+    subject text NOT NULL,
+    amount numeric NOT NULL,
+    reason text NOT NULL,
+    effects text NOT NULL,
+    request integer,
+    done_by text NOT NULL,
+    done_on date NOT NULL,
+    done_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL,
+    after_seq bigint NOT NULL,
+    last_seq bigint NOT NULL
+);
+
+COMMENT ON TABLE mending IS 'mending: Each undo, withdrawal, adjustment and manual charge, and each line that the bank took out.';
+
 CREATE TABLE meter (
     portfolio text NOT NULL COLLATE "C",
     contract smallint NOT NULL,
@@ -1501,7 +1561,8 @@ CREATE TABLE novation (
     portfolio text NOT NULL COLLATE "C",
     number integer NOT NULL,
     opened_on date NOT NULL,
-    request integer
+    request integer,
+    withdrawn_on date
 );
 
 COMMENT ON TABLE novation IS 'contracts: Each attempt to bring older contracts into the house.';
@@ -1654,7 +1715,7 @@ CREATE TABLE request (
     state text DEFAULT 'pending'::text NOT NULL,
     decided_by text,
     CONSTRAINT request_check CHECK (((state <> 'approved'::text) OR (decided_by <> requested_by))),
-    CONSTRAINT request_state_check CHECK ((state = ANY (ARRAY['pending'::text, 'approved'::text, 'declined'::text])))
+    CONSTRAINT request_state_check CHECK ((state = ANY (ARRAY['pending'::text, 'approved'::text, 'declined'::text, 'withdrawn'::text])))
 );
 
 COMMENT ON TABLE request IS 'access: What one person asks for, and another must approve.';
@@ -1795,6 +1856,14 @@ CREATE TABLE termination (
 
 COMMENT ON TABLE termination IS 'contracts: Each contract that was ended early, and its penalty.';
 
+CREATE TABLE undue_payment (
+    portfolio text NOT NULL COLLATE "C",
+    debt text NOT NULL COLLATE "C",
+    item text COLLATE "C"
+);
+
+COMMENT ON TABLE undue_payment IS 'mending: Each debt for money that had left before an undo, and the item that it was paid on.';
+
 CREATE TABLE valuation (
     portfolio text NOT NULL COLLATE "C",
     contract smallint NOT NULL,
@@ -1880,11 +1949,14 @@ ALTER TABLE ONLY bank_line
 ALTER TABLE ONLY bank_outbox
     ADD CONSTRAINT bank_outbox_pkey PRIMARY KEY (portfolio, run);
 
+ALTER TABLE ONLY bank_statement_content
+    ADD CONSTRAINT bank_statement_content_pkey PRIMARY KEY (portfolio, number);
+
 ALTER TABLE ONLY bank_statement
     ADD CONSTRAINT bank_statement_pkey PRIMARY KEY (portfolio, number);
 
-ALTER TABLE ONLY bank_statement
-    ADD CONSTRAINT bank_statement_portfolio_fingerprint_key UNIQUE (portfolio, fingerprint);
+ALTER TABLE ONLY bank_statement_withdrawal
+    ADD CONSTRAINT bank_statement_withdrawal_pkey PRIMARY KEY (portfolio, number);
 
 ALTER TABLE ONLY buyer_contracts
     ADD CONSTRAINT buyer_contracts_portfolio_contract_valid_from_version_key UNIQUE NULLS NOT DISTINCT (portfolio, contract, valid_from, version);
@@ -2033,6 +2105,12 @@ ALTER TABLE ONLY login
 ALTER TABLE ONLY mail
     ADD CONSTRAINT mail_pkey PRIMARY KEY (notice);
 
+ALTER TABLE ONLY manual_charge
+    ADD CONSTRAINT manual_charge_pkey PRIMARY KEY (portfolio, request);
+
+ALTER TABLE ONLY manual_charge
+    ADD CONSTRAINT manual_charge_portfolio_period_contract_code_key UNIQUE (portfolio, period, contract, code);
+
 ALTER TABLE ONLY market_account
     ADD CONSTRAINT market_account_account_key UNIQUE (account);
 
@@ -2053,6 +2131,9 @@ ALTER TABLE ONLY market_sale
 
 ALTER TABLE ONLY markets
     ADD CONSTRAINT markets_market_version_key UNIQUE NULLS NOT DISTINCT (market, version);
+
+ALTER TABLE ONLY mending
+    ADD CONSTRAINT mending_pkey PRIMARY KEY (portfolio, number);
 
 ALTER TABLE ONLY meter
     ADD CONSTRAINT meter_portfolio_contract_date_hour_version_key UNIQUE NULLS NOT DISTINCT (portfolio, contract, date, hour, version);
@@ -2156,6 +2237,9 @@ ALTER TABLE ONLY suspension
 ALTER TABLE ONLY termination
     ADD CONSTRAINT termination_pkey PRIMARY KEY (portfolio, contract);
 
+ALTER TABLE ONLY undue_payment
+    ADD CONSTRAINT undue_payment_pkey PRIMARY KEY (portfolio, debt);
+
 ALTER TABLE ONLY valuation
     ADD CONSTRAINT valuation_pkey PRIMARY KEY (portfolio, contract, day);
 
@@ -2168,6 +2252,8 @@ CREATE INDEX application_portfolio_folio_idx ON application USING btree (portfol
 CREATE INDEX bank_line_portfolio_booked_on_idx ON bank_line USING btree (portfolio, booked_on);
 
 CREATE INDEX bank_line_portfolio_number_idx ON bank_line USING btree (portfolio, number) WHERE (NOT matched);
+
+CREATE INDEX bank_statement_portfolio_fingerprint_idx ON bank_statement USING btree (portfolio, fingerprint);
 
 CREATE INDEX cfdi_payment_portfolio_fuf_idx ON cfdi_payment USING btree (portfolio, fuf);
 
@@ -2215,6 +2301,8 @@ CREATE INDEX open_item_portfolio_folio_idx ON open_item USING btree (portfolio, 
 
 CREATE INDEX open_item_portfolio_fuec_idx ON open_item USING btree (portfolio, fuec);
 
+CREATE INDEX open_item_portfolio_opened_by_idx ON open_item USING btree (portfolio, opened_by) WHERE (opened_by IS NOT NULL);
+
 CREATE INDEX open_item_portfolio_party_idx ON open_item USING btree (portfolio, party) WHERE (open > (0)::numeric);
 
 CREATE UNIQUE INDEX party_default_portfolio_contract_kind_idx ON party_default USING btree (portfolio, contract, kind) WHERE ((cured_on IS NULL) AND (written_off_on IS NULL));
@@ -2242,6 +2330,10 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bad_debt_levy 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_calendar FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_statement FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_statement_content FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_statement_withdrawal FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON buyer_contracts FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2319,6 +2411,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON market_sale FO
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON markets FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON mending FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON meter FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON milestones FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2356,6 +2450,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON surplus_agreem
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON surplus_deliveries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON termination FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON undue_payment FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON valuation FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2424,11 +2520,20 @@ ALTER TABLE ONLY bank_outbox
 ALTER TABLE ONLY bank_outbox
     ADD CONSTRAINT bank_outbox_portfolio_run_fkey FOREIGN KEY (portfolio, run) REFERENCES payment_run(portfolio, number);
 
+ALTER TABLE ONLY bank_statement_content
+    ADD CONSTRAINT bank_statement_content_portfolio_number_fkey FOREIGN KEY (portfolio, number) REFERENCES bank_statement(portfolio, number);
+
 ALTER TABLE ONLY bank_statement
     ADD CONSTRAINT bank_statement_file_fkey FOREIGN KEY (file) REFERENCES bank_file(sha256);
 
 ALTER TABLE ONLY bank_statement
     ADD CONSTRAINT bank_statement_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY bank_statement_withdrawal
+    ADD CONSTRAINT bank_statement_withdrawal_portfolio_number_fkey FOREIGN KEY (portfolio, number) REFERENCES bank_statement(portfolio, number);
+
+ALTER TABLE ONLY bank_statement_withdrawal
+    ADD CONSTRAINT bank_statement_withdrawal_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
 ALTER TABLE ONLY calculation
     ADD CONSTRAINT calculation_portfolio_close_fkey FOREIGN KEY (portfolio, close) REFERENCES closed_period(portfolio, close);
@@ -2559,11 +2664,23 @@ ALTER TABLE ONLY login
 ALTER TABLE ONLY mail
     ADD CONSTRAINT mail_notice_fkey FOREIGN KEY (notice) REFERENCES notice(number);
 
+ALTER TABLE ONLY manual_charge
+    ADD CONSTRAINT manual_charge_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY manual_charge
+    ADD CONSTRAINT manual_charge_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
 ALTER TABLE ONLY market_batch
     ADD CONSTRAINT market_batch_account_fkey FOREIGN KEY (account) REFERENCES market_account(account);
 
 ALTER TABLE ONLY market_sale
     ADD CONSTRAINT market_sale_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY mending
+    ADD CONSTRAINT mending_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY mending
+    ADD CONSTRAINT mending_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
 ALTER TABLE ONLY novation_consent
     ADD CONSTRAINT novation_consent_portfolio_novation_fkey FOREIGN KEY (portfolio, novation) REFERENCES novation(portfolio, number);
@@ -2609,6 +2726,12 @@ ALTER TABLE ONLY termination
 
 ALTER TABLE ONLY termination
     ADD CONSTRAINT termination_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
+ALTER TABLE ONLY undue_payment
+    ADD CONSTRAINT undue_payment_portfolio_debt_fkey FOREIGN KEY (portfolio, debt) REFERENCES open_item(portfolio, folio);
+
+ALTER TABLE ONLY undue_payment
+    ADD CONSTRAINT undue_payment_portfolio_item_fkey FOREIGN KEY (portfolio, item) REFERENCES open_item(portfolio, folio);
 
 ALTER TABLE ONLY valuation
     ADD CONSTRAINT valuation_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);

@@ -72,7 +72,7 @@ def awaited_tests(tx: Tx, portfolio: str) -> dict[str, str]:
     return {row.clabe: row.folio for row in tx.rows(sql, p=portfolio)}
 
 
-def note_received(tx: Tx, portfolio: str, folio: str, on: date) -> None:
+def note_received(tx: Tx, portfolio: str, folio: str, on: date | None) -> None:
     sql = "UPDATE account_test SET received_on = :on WHERE (portfolio, folio) = (:p, :folio)"
     tx.run(sql, on=on, p=portfolio, folio=folio)
 

@@ -1,6 +1,6 @@
 """The lines of a trust account, each booked exactly once and then matched."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Any
 from camara.billing import accounts
 from camara.core.errors import NotFoundError
 from camara.core.messages import say
-from camara.db.database import Tx, matching
+from camara.db.database import Tx, columns, matching
 from camara.db.wording import keep_wording
 from camara.integrations.bank import Movement
 from camara.ledger.entries import Entry, Posting, merged
@@ -28,12 +28,15 @@ class BankLine:
     movement: Movement
     kind: Match | None = None
     note: str = ""
-    # False while only a notification has shown it.
-    stated: bool = True
+    subject: str | None = None
+    # The numbers of the statement and the notification that first showed it.
+    statement: int | None = None
+    notification: int | None = None
     # Whether it came while the books, restored from a backup, may have lacked what it pays.
     after_restore: bool = False
-
-    subject: str | None = None
+    # How many of its matches have been reversed, and whether only a person may match it again.
+    undone: int = 0
+    by_hand: bool = False
 
     def __str__(self) -> str:
         return f"B{self.number}"
@@ -41,6 +44,18 @@ class BankLine:
     @property
     def matched(self) -> bool:
         return self.kind is not None
+
+    @property
+    def stated(self) -> bool:
+        return self.statement is not None
+
+    @property
+    def notified(self) -> bool:
+        return self.notification is not None
+
+    @property
+    def match_key(self) -> str:
+        return Kind.MATCH.key(self, self.undone + 1) if self.undone else Kind.MATCH.key(self)
 
     def judged(self, verdict: Verdict) -> "BankLine":
         return replace(self, kind=verdict.kind, note=verdict.note, subject=verdict.subject)
@@ -64,7 +79,10 @@ class BankLine:
         amount = self.movement.amount
         postings = (Posting(account, part.copy_sign(-amount)) for account, part in parts)
         legs = merged([Posting(self.waiting_account, amount), *postings])
-        return Entry(Kind.MATCH.key(self), self.movement.date, str(self), description, legs)
+        return Entry(self.match_key, self.movement.date, str(self), description, legs)
+
+
+_LINES = f"SELECT {columns(BankLine)} FROM bank_line"
 
 
 def bank_lines(
@@ -74,13 +92,25 @@ def bank_lines(
     matched: bool | None = None,
     number: int | None = None,
     amount: list[Decimal] | None = None,
+    subject: list[str] | None = None,
 ) -> list[BankLine]:
-    chosen = {"portfolio": portfolio, "matched": matched, "number": number, "amount": amount}
-    rows = tx.rows(
-        "SELECT number, movement, kind, note, statement IS NOT NULL, after_restore, subject "
-        f"FROM bank_line WHERE {matching(**chosen)} ORDER BY number",
-        **chosen,
-    )
+    chosen: dict[str, object] = {
+        "portfolio": portfolio,
+        "matched": matched,
+        "number": number,
+        "amount": amount,
+    }
+    chosen["subject"] = subject
+    return _lines(tx.rows(f"{_LINES} WHERE {matching(**chosen)} ORDER BY number", **chosen))
+
+
+def lines_between(tx: Tx, portfolio: str, first: date, last: date) -> list[BankLine]:
+    """Return the lines of some days that are on the books."""
+    sql = f"{_LINES} WHERE portfolio = :p AND booked_on BETWEEN :first AND :last AND NOT discarded"
+    return _lines(tx.rows(f"{sql} ORDER BY number", p=portfolio, first=first, last=last))
+
+
+def _lines(rows: Iterable[Sequence[Any]]) -> list[BankLine]:
     return [
         BankLine(number, stored_movement(movement), Match(kind) if kind else None, *rest)
         for number, movement, kind, *rest in rows
@@ -110,7 +140,22 @@ def is_an_excess(folio: str) -> bool:
 
 
 def line_of_refund(tx: Tx, portfolio: str, folio: str) -> BankLine:
-    return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX))
+    return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX).partition("-")[0])
+
+
+def reopen_line(tx: Tx, portfolio: str, line: BankLine, note: str, *, by_hand: bool) -> BankLine:
+    """Have a line wait again, once its match has been reversed."""
+    waiting = replace(line.judged(Verdict(None, note)), undone=line.undone + 1, by_hand=by_hand)
+    save_matches(tx, portfolio, [waiting])
+    tx.run(
+        "UPDATE bank_line SET (undone, by_hand) = (:undone, :by_hand) "
+        "WHERE (portfolio, number) = (:portfolio, :number)",
+        undone=waiting.undone,
+        by_hand=by_hand,
+        portfolio=portfolio,
+        number=line.number,
+    )
+    return waiting
 
 
 def save_matches(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> None:

@@ -1,222 +1,200 @@
-"""Taking in a bank statement or notification: its new lines are booked, and then matched."""
+"""Taking in the bank's statements: the books are brought to what they add up to, and matched."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
-from hashlib import sha256
-from itertools import accumulate
 
 from camara.context import Context
-from camara.core.calendar import anniversary
 from camara.core.errors import InputError
-from camara.core.messages import counted, say
-from camara.core.money import ZERO, rounded, total
-from camara.core.text import one_line
-from camara.db.database import Tx, as_json
-from camara.integrations.bank import BankStatement, Movement, is_account_of
-from camara.ledger.entries import PESOS
-from camara.ledger.journal import lock_ledger, post
-from camara.payments.bank_lines import BankLine, movement_to_store
+from camara.core.messages import counted, joined, say
+from camara.db.database import Tx
+from camara.integrations.bank import BankStatement
+from camara.ledger.journal import lock_ledger
+from camara.notices import raise_notice
+from camara.payments import statements
+from camara.payments.bank_lines import BankLine, lines_between
+from camara.payments.history import History, history_of
+from camara.payments.line_changes import add_lines, confirm_lines, note_notified
 from camara.payments.matching import match_waiting
-from camara.payments.repeated_lines import DATE_DRIFT, ReportedLine, recognise
-from camara.payments.stop import is_restored
+from camara.payments.opening import booked_opening
+from camara.payments.pairing import DATE_DRIFT, NOTIFIED, NOTIFIED_MARKS, SAME_HOURS, pair
+from camara.payments.statement_checks import check_amounts, check_dates, owner_of
+from camara.payments.stretches import Stated, Statement, movements
 from camara.registry.contracts import trust_accounts
 
-FollowUp = Callable[[Tx, Context, str], None]
 
-_EARLIEST_DAY = date(2000, 1, 1)
+class UnplacedError(InputError):
+    """A sound statement does not fit among the others. Another, or a person, may settle that."""
+
+
+@dataclass(frozen=True, slots=True)
+class Aftermath:
+    """What booking sets off in the packages above this one, in the same transaction."""
+
+    follow_up: Callable[[Tx, Context, str], None]
+    # Undoes the matches of some lines, takes them off the books for a reason, and says what it did.
+    take_out: Callable[[Tx, Context, str, Sequence[BankLine], str], Sequence[str]]
 
 
 def take_statements(
-    tx: Tx, context: Context, file: str, statements: Sequence[BankStatement], follow_up: FollowUp
-) -> str:
-    """Returns what the file was, in a few words."""
-    accounts = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
-    owned = [(_owner(statement, accounts), statement) for statement in statements]
-    for statement in statements:
-        _check(statement)
-        _check_dates(statement, context.today)
-    portfolios = sorted({portfolio for portfolio, _ in owned})
-    for portfolio in portfolios:
-        lock_ledger(tx, portfolio)
-    new = sum(_book(tx, context, portfolio, file, statement) for portfolio, statement in owned)
-    for portfolio in portfolios:
-        match_waiting(tx, context, portfolio)
-        follow_up(tx, context, portfolio)
-    return say("{} of {!t}", counted(new, "new line"), ", ".join(portfolios) or "no account")
-
-
-def _owner(statement: BankStatement, accounts: dict[str, str]) -> str:
-    owners = [name for name, clabe in accounts.items() if is_account_of(clabe, statement.account)]
-    if len(owners) != 1:
-        whose = say("could be {}'s", " or ".join(owners)) if owners else say("is no portfolio's")
-        raise InputError(
-            "statement {!r} is of the account {!r}, which {!t}",
-            statement.id,
-            statement.account,
-            whose,
-        )
-    return owners[0]
-
-
-def _check(statement: BankStatement) -> None:
-    name = say("statement {!r}", statement.id)
-    if statement.currency not in (PESOS, "MXP"):
-        raise InputError(
-            "{!t} is in {}, and the trust account is in pesos", name, statement.currency
-        )
-    if any(each.amount != rounded(each.amount) for each in statement.movements):
-        raise InputError("{!t} has a fraction of a centavo", name)
-    if statement.is_notification:
-        return
-    if statement.opening is None or statement.closing is None:
-        raise InputError("{!t} lacks its opening or its closing balance", name)
-    if not statement.balanced:
-        reached = statement.opening + total(each.amount for each in statement.movements)
-        raise InputError(
-            "{!t} closes at {:,}, but its lines give {:,}", name, statement.closing, reached
-        )
-
-
-def _check_dates(statement: BankStatement, today: date) -> None:
-    """Refuse what can only be a placeholder or a slip, such as the year 1 or 9999."""
-    days = statement.opening_date, statement.closing_date, *(n.date for n in statement.movements)
-    for day in filter(None, days):
-        if not _EARLIEST_DAY <= day <= anniversary(today, 1):
-            raise InputError(
-                "statement {!r} has the date {}, which cannot be right", statement.id, day
-            )
-
-
-def _book(tx: Tx, context: Context, portfolio: str, file: str, statement: BankStatement) -> int:
-    movements = [
-        replace(each, amount=rounded(each.amount), text=one_line(each.text))
-        for each in statement.movements
-        if each.amount
-    ]
-    number = _record(tx, context.today, portfolio, file, statement)
-    if number is None or not movements:
-        return 0
-    seen = _as_reported(statement, movements)
-    known = _known_lines(tx, portfolio, [each.date for each in movements])
-    pairs = recognise([line for _, line in known], seen)
-    source = "notification" if statement.is_notification else "statement"
-    _confirm(
-        tx,
-        portfolio,
-        source,
-        number,
-        {known[old][0]: (movements[new], seen[new].balance) for new, old in pairs.items()},
-    )
-
-    last = tx.value(
-        "SELECT coalesce(max(number), 0) FROM bank_line WHERE portfolio = :p", p=portfolio
-    )
-    after_restore = is_restored(tx, portfolio)
-    fresh = [place for place in range(len(movements)) if place not in pairs]
-    lines = [BankLine(each, movements[place]) for each, place in enumerate(fresh, last + 1)]
-    rows = [
-        {
-            "portfolio": portfolio,
-            "number": line.number,
-            "booked_on": line.movement.date,
-            "amount": line.movement.amount,
-            "movement": as_json(movement_to_store(line.movement)),
-            source: number,
-            "balance": seen[place].balance,
-            "after_restore": after_restore,
-        }
-        for line, place in zip(lines, fresh, strict=True)
-    ]
-    tx.insert_all("bank_line", rows)
-    return post(tx, portfolio, context.actor, (line.booking() for line in lines))
-
-
-def _record(tx: Tx, today: date, portfolio: str, file: str, statement: BankStatement) -> int | None:
-    """The statement's number with us, or nothing if the same one came before."""
-    days = [each.date for each in statement.movements]
-    closed_on = statement.closing_date or max(days, default=today)
-    number: int | None = tx.value(
-        """
-        INSERT INTO bank_statement
-        SELECT :portfolio, coalesce(max(number), 0) + 1, :fingerprint, :file, :name, :sequence,
-               :opening, :closing, :opened_on, :closed_on
-        FROM bank_statement WHERE portfolio = :portfolio ON CONFLICT DO NOTHING RETURNING number
-        """,
-        portfolio=portfolio,
-        fingerprint=_fingerprint(statement),
-        file=file,
-        name=one_line(statement.id),
-        sequence=statement.sequence,
-        opening=None if statement.is_notification else statement.opening,
-        closing=None if statement.is_notification else statement.closing,
-        opened_on=statement.opening_date or min(days, default=closed_on),
-        closed_on=closed_on,
-    )
-    return number
-
-
-def _fingerprint(statement: BankStatement) -> str:
-    lines = {"movements": [movement_to_store(each) for each in statement.movements]}
-    return sha256(as_json(asdict(replace(statement, movements=())) | lines).encode()).hexdigest()
-
-
-def _as_reported(statement: BankStatement, movements: Sequence[Movement]) -> list[ReportedLine]:
-    running = accumulate((each.amount for each in movements), initial=statement.opening or ZERO)
-    next(running)
-    return [
-        ReportedLine(
-            each.date,
-            each.amount,
-            each.bank_reference,
-            each.tracking_key,
-            each.order_id,
-            each.counterparty_clabe,
-            None if statement.is_notification else balance,
-            statement.sequence,
-        )
-        for each, balance in zip(movements, running, strict=True)
-    ]
-
-
-def _known_lines(tx: Tx, portfolio: str, days: Sequence[date]) -> list[tuple[int, ReportedLine]]:
-    rows = tx.rows(
-        """
-        SELECT l.number, CAST(movement ->> 'date' AS date), amount, movement ->> 'bank_reference',
-               movement ->> 'tracking_key', movement ->> 'order_id',
-               movement ->> 'counterparty_clabe', balance, sequence, notification IS NOT NULL
-        FROM bank_line l
-        LEFT JOIN bank_statement s ON (s.portfolio, s.number) = (l.portfolio, l.statement)
-        WHERE l.portfolio = :portfolio AND booked_on BETWEEN :first AND :last AND NOT discarded
-        ORDER BY l.number
-        """,
-        portfolio=portfolio,
-        first=min(days) - DATE_DRIFT,
-        last=max(days) + DATE_DRIFT,
-    )
-    return [(number, ReportedLine(*seen)) for number, *seen in rows]
-
-
-def _confirm(
     tx: Tx,
+    context: Context,
+    files: Mapping[str, Sequence[BankStatement]],
+    aftermath: Aftermath,
+    *,
+    latest: bool = False,
+) -> str:
+    """Book the statements of some files, and say what they were in a few words.
+
+    `latest` is a person's word that they are later than any which they contradict.
+    """
+    accounts = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
+    owned = defaultdict(list)
+    for file, content in files.items():
+        for given in content:
+            portfolio = owner_of(given, accounts)
+            check_amounts(given)
+            check_dates(given, context, context.rulebook(tx, portfolio).earliest_day())
+            owned[portfolio].append((file, given))
+    for portfolio in sorted(owned):
+        lock_ledger(tx, portfolio)
+    added = taken_out = 0
+    for portfolio in sorted(owned):
+        new = []
+        for file, given in owned[portfolio]:
+            statement = statements.record_statement(tx, context.today, portfolio, file, given)
+            if statement and given.is_notification:
+                added += _notify(tx, context, portfolio, statement, repeats=given.is_report)
+            elif statement:
+                new.append(statement)
+        if new:
+            more, fewer = _book(tx, context, portfolio, new, aftermath, latest=latest)
+            added, taken_out = added + len(more), taken_out + len(fewer)
+        match_waiting(tx, context, portfolio)
+        aftermath.follow_up(tx, context, portfolio)
+    said = say("{} of {!t}", counted(added, "new line"), ", ".join(sorted(owned)) or "no account")
+    return say("{}, and {:,} taken out", said, taken_out) if taken_out else said
+
+
+def rebook(
+    tx: Tx,
+    context: Context,
     portfolio: str,
-    source: str,
-    number: int,
-    seen: dict[int, tuple[Movement, Decimal | None]],
-) -> None:
-    """Note where known lines were seen again. A statement's word replaces a notification's."""
-    tx.run(
-        f"""
-        UPDATE bank_line l SET {source} = :number, balance = coalesce(c.balance, l.balance),
-            movement = CASE WHEN c.balance IS NULL THEN l.movement ELSE c.movement END
-        FROM unnest(CAST(:lines AS int[]), CAST(:balances AS numeric[]),
-                    CAST(:movements AS jsonb[])) AS c (line, balance, movement)
-        WHERE l.portfolio = :portfolio AND l.number = c.line AND l.{source} IS NULL
-        """,
-        portfolio=portfolio,
-        number=number,
-        lines=list(seen),
-        balances=[balance for _, balance in seen.values()],
-        movements=[as_json(movement_to_store(movement)) for movement, _ in seen.values()],
-    )
+    history: History,
+    days: tuple[date, date],
+    take_out: Callable[[Sequence[BankLine]], None],
+) -> tuple[list[BankLine], list[BankLine]]:
+    """Bring the lines of some days to a history that has every statement of those days.
+
+    Return the lines that are new, and those that were taken out.
+    """
+    first, last = days
+    stated = [
+        n for n in history.lines if first - DATE_DRIFT <= n.movement.date <= last + DATE_DRIFT
+    ]
+    lines = lines_between(tx, portfolio, first - DATE_DRIFT, last + DATE_DRIFT)
+    booked, notified = ([n for n in lines if n.stated == side] for side in (True, False))
+    pairs = pair([each.movement for each in booked], movements(stated), SAME_HOURS)
+    kept = {booked[old].number: stated[new] for new, old in pairs.items()}
+    # A line whose day the bank has changed is booked again, as lateness goes by that day.
+    moved = [
+        each
+        for each in booked
+        if each.number in kept and each.movement.date != kept[each.number].movement.date
+        if first <= each.movement.date <= last or first <= kept[each.number].movement.date <= last
+    ]
+    gone = [n for n in booked if n.number not in kept and first <= n.movement.date <= last]
+    new = [n for at, n in enumerate(stated) if at not in pairs and first <= n.movement.date <= last]
+    new += (kept.pop(each.number) for each in moved)
+
+    announced = pair([each.movement for each in notified], movements(new), NOTIFIED)
+    shown = [(n, kept[n.number]) for n in booked if n.number in kept]
+    shown = [(line, now) for line, now in shown if first <= line.movement.date <= last]
+    shown += ((notified[old], new[place]) for place, old in announced.items())
+    confirm_lines(tx, portfolio, shown)
+    if gone := gone + moved:
+        take_out(gone)
+    fresh = [each for place, each in enumerate(new) if place not in announced]
+    return add_lines(tx, context, portfolio, fresh, "statement"), gone
+
+
+def described(line: BankLine) -> str:
+    return say("{} of {}, for {:,}", line, line.movement.date, line.movement.amount)
+
+
+def _book(
+    tx: Tx,
+    context: Context,
+    portfolio: str,
+    new: Sequence[Statement],
+    aftermath: Aftermath,
+    *,
+    latest: bool,
+) -> tuple[list[BankLine], list[BankLine]]:
+    days = min(each.first_day for each in new), max(each.last_day for each in new)
+    numbers, found = {each.number for each in new}, statements.headings(tx, portfolio)
+    others = [each for each in statements.around(found, *days) if each.number not in numbers]
+    old = list(statements.with_lines(tx, portfolio, others))
+    history = history_of([*old, *new])
+    if history.doubts:
+        _refuse_new_doubts(history, history_of(old), latest=latest)
+    if not any(each.counts and each.first_day < days[0] for each in found):
+        _refuse_before_the_opening(tx, portfolio, history, history_of(old))
+
+    def take_out(lines: Sequence[BankLine]) -> None:
+        why = say("Taken out by the bank, in statement {}", new[-1].name)
+        body = joined("\n", aftermath.take_out(tx, context, portfolio, lines, why))
+        subject = say("The bank has taken {} out of {}", counted(len(lines), "line"), portfolio)
+        raise_notice(tx, context.today, f"{portfolio}:restated:{new[0].number}", subject, body)
+
+    return rebook(tx, context, portfolio, history, days, take_out)
+
+
+def _refuse_new_doubts(now: History, before: History, *, latest: bool) -> None:
+    for leaves_a_gap in (True,) if latest else (True, False):
+        found, known = (
+            [n for n in h.doubts if n.leaves_a_gap == leaves_a_gap] for h in (now, before)
+        )
+        if len(found) <= len(known):
+            continue
+        names = found[-1].one.name, found[-1].other.name
+        if leaves_a_gap:
+            raise UnplacedError(
+                "statements {!r} and {!r} disagree, and to book the later would leave a balance "
+                "that the bank has not stated. Get the other days again, or withdraw what is wrong",
+                *names,
+            )
+        raise UnplacedError(
+            "statements {!r} and {!r} tell the same hours differently, and neither says that it is "
+            "the later. Ask the bank. Then read this file again as the latest, or dismiss it",
+            *names,
+        )
+
+
+def _refuse_before_the_opening(tx: Tx, portfolio: str, now: History, before: History) -> None:
+    """The opening balance stands for all that came before, which would then be booked twice."""
+    opening = booked_opening(tx, portfolio)
+    if opening and before.stretches and now.stretches[0].opening != before.stretches[0].opening:
+        raise UnplacedError(
+            "statement {!r} tells what the opening balance of {:,} already stands for. Withdraw "
+            "that first",
+            now.stretches[0].first.name,
+            opening.postings[0].amount,
+        )
+
+
+def _notify(tx: Tx, context: Context, portfolio: str, told: Statement, *, repeats: bool) -> int:
+    """Book a notification's new lines. Each is notified once, unless it comes in a report."""
+    seen = list(told.movements)
+    lines = lines_between(tx, portfolio, told.first_day - DATE_DRIFT, told.last_day + DATE_DRIFT)
+    evidence = (*NOTIFIED_MARKS, *SAME_HOURS) if repeats else NOTIFIED_MARKS
+    pairs = pair([each.movement for each in lines], seen, evidence)
+    known = [lines[old] for old in pairs.values()]
+    seen = [each for place, each in enumerate(seen) if place not in pairs]
+    taken = set(pairs.values())
+    silent = [each for place, each in enumerate(lines) if not (each.notified or place in taken)]
+    pairs = pair([each.movement for each in silent], seen, NOTIFIED)
+    note_notified(tx, portfolio, [*known, *(silent[old] for old in pairs.values())], told.number)
+    new = [Stated(each, told, None) for place, each in enumerate(seen) if place not in pairs]
+    return len(add_lines(tx, context, portfolio, new, "notification"))

@@ -23,7 +23,7 @@ from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Tx
 from camara.ledger.entries import Entry, move
-from camara.ledger.journal import post
+from camara.ledger.journal import post, unused_key
 from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import BankLine
 from camara.payments.orders import Order, Status, save_orders
@@ -77,7 +77,9 @@ class Changes:
 
     def owe(self, item: OpenItem, line: BankLine | None = None) -> None:
         """Open an item, by the match of a bank line if one is given."""
-        self._new_items.append(replace(item, opened_by=Kind.MATCH.key(line)) if line else item)
+        if line and line.undone and items_named(self.tx, self.portfolio, [item.folio]):
+            item = replace(item, folio=f"{item.folio}-R{line.undone + 1}")
+        self._new_items.append(replace(item, opened_by=line.match_key) if line else item)
 
     def order(self, order: Order) -> Order:
         """The order as these changes leave it."""
@@ -89,20 +91,20 @@ class Changes:
         )
 
     def send(self, order: Order) -> None:
-        self._transit(
-            order, "sent", order.payment.amount, self.context.today, say("Order {} sent", order.id)
-        )
+        key, description = Kind.ORDER.key(order.id, "sent"), say("Order {} sent", order.id)
+        self._transit(order, key, order.payment.amount, self.context.today, description)
         self.mark(order, "sent")
 
     def reject(self, order: Order, reason: str) -> None:
         """The money never left, so what the order paid is owed again."""
-        description = say("Order {} rejected", order.id)
-        self._transit(order, "rejected", -order.payment.amount, self.context.today, description)
+        key, description = Kind.ORDER.key(order.id, "rejected"), say("Order {} rejected", order.id)
+        self._transit(order, key, -order.payment.amount, self.context.today, description)
         self.mark(order, "rejected", reason)
 
-    def take_back_rejection(self, order: Order, on: date) -> None:
+    def take_back_rejection(self, order: Order, line: BankLine) -> None:
+        key = unused_key(self.tx, self.portfolio, paid_after_all(order))
         description = say("Order {} was paid, though it had been rejected", order.id)
-        self._transit(order, "paid-after-all", order.payment.amount, on, description)
+        self._transit(order, key, order.payment.amount, line.movement.date, description)
 
     def save(self) -> None:
         add_items(self.tx, self.portfolio, self._new_items)
@@ -110,12 +112,10 @@ class Changes:
         post(self.tx, self.portfolio, self.context.actor, self._entries)
         save_orders(self.tx, self.portfolio, self._orders.values())
 
-    def _transit(
-        self, order: Order, event: str, amount: Decimal, on: date, description: str
-    ) -> None:
+    def _transit(self, order: Order, key: str, amount: Decimal, on: date, description: str) -> None:
         folio = order.payment.folio
         postings = move(amount, debit=self.item(folio).account, credit=accounts.IN_TRANSIT)
-        entry = Entry(Kind.ORDER.key(order.id, event), on, folio, description, postings)
+        entry = Entry(key, on, folio, description, postings)
         self.post(entry)
         self.apply(entry, "payment" if amount > 0 else "rejection", folio, amount)
 
@@ -125,3 +125,8 @@ class Changes:
                 self._items[item.folio] = item
                 self._by_party[item.party].append(item.folio)
                 self._by_statement[item.fuec].append(item.folio)
+
+
+def paid_after_all(order: Order) -> str:
+    """Return the key of the entry that puts a rejected order in transit again."""
+    return Kind.ORDER.key(order.id, "paid-after-all")

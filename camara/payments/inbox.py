@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
@@ -32,7 +33,7 @@ from camara.integrations.bank import (
     read_bank_file,
 )
 from camara.integrations.bank.spei import is_clabe
-from camara.payments.booking import FollowUp, take_statements
+from camara.payments.booking import Aftermath, UnplacedError, take_statements
 from camara.payments.channel import BankChannel, OfferedFile
 from camara.payments.lost_runs import is_debited, promised_in
 from camara.payments.replies import take_reply
@@ -53,10 +54,9 @@ class Received:
 class Reader:
     """`unwrap` decrypts a file from the named bank and checks its signature, if that bank signs."""
 
+    aftermath: Aftermath
     maps: Sequence[ColumnMap] = ()
     unwrap: Callable[[str | None, bytes], bytes] = lambda _, content: content
-    # What else follows from a portfolio's new lines, done in the same transaction.
-    follow_up: FollowUp = lambda *_: None
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,6 +71,8 @@ class BankFile:
     sha256: str
     plain: str | None
     promises: Sequence[str] | None
+    # Whether it is in quarantine only because it does not fit among the other statements.
+    unplaced: bool
 
     @property
     def file(self) -> str:
@@ -155,11 +157,38 @@ def read_new(database: Database, context: Context, reader: Reader) -> Iterator[R
             except Exception as error:  # Even a bug that one file brings out must stop no other.
                 if isinstance(error, SetupError | UnavailableError) or tx.was_let_down(error):
                     raise
-                received = _quarantine(tx, reader, file, error)
+                received = quarantine(tx, reader, file.sha256, error)
         yield received
+    if waiting:
+        with database.transaction() as tx:
+            placed = read_unplaced(tx, context, reader)
+        yield from placed
 
 
-def _quarantine(tx: Tx, reader: Reader, file: BankFile, error: Exception) -> Received:
+def read_unplaced(tx: Tx, context: Context, reader: Reader) -> list[Received]:
+    """Try again the files that did not fit: all together, as a correction may span several days,
+    and then each alone.
+    """
+    waiting = [each for each in files(tx, "quarantined") if each.unplaced]
+    for group in [waiting, *([each] for each in waiting[1:] and waiting)] if waiting else ():
+        hold_inputs(tx)
+        with suppress(InputError, RefusedError), tx.attempt():
+            contents = {each.sha256: _content(tx, reader, each) for each in group}
+            given = {n: join_pages(each) for n, each in contents.items() if isinstance(each, list)}
+            note = take_statements(tx, context, given, reader.aftermath)
+            for each in group:
+                _set_state(tx, each.sha256, "read", note)
+            placed = [Received(each.name, "read", note) for each in group]
+            break
+    else:
+        return []
+    return placed + read_unplaced(tx, context, reader)
+
+
+def quarantine(tx: Tx, reader: Reader, digest: str, error: Exception) -> Received:
+    [file] = tx.all(BankFile, f"{_FILES} WHERE sha256 = :s", s=digest)
+    sql = "UPDATE bank_file SET unplaced = :unplaced WHERE sha256 = :digest"
+    tx.run(sql, unplaced=isinstance(error, UnplacedError), digest=digest)
     note = one_line(str(error))
     if not isinstance(error, CamaraError):
         log.exception("bank file crashed its reader", file=file.name)
@@ -190,21 +219,20 @@ def _accounts_in(tx: Tx, statements: Sequence[BankStatement]) -> list[str]:
     return named if is_told else []
 
 
-def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
+def read(tx: Tx, context: Context, reader: Reader, digest: str, *, latest: bool = False) -> str:
     """Take in an archived file, unless that was done before. Returns what it was."""
     [file] = tx.all(BankFile, f"{_FILES} WHERE sha256 = :s FOR NO KEY UPDATE", s=digest)
     if file.state == "read":
         return "read before"
-    plain = reader.unwrap(file.bank, archive.fetch(tx, digest))
-    sql = "UPDATE bank_file SET plain = :plain WHERE sha256 = :digest"
-    tx.run(sql, plain=archive.keep(tx, plain), digest=digest)
-    content = read_bank_file(plain, reader.maps)
+    content = _content(tx, reader, file)
     if isinstance(content, StatusReport):
         note = take_reply(tx, context, content)
         sql = "UPDATE bank_file SET answers = upper(:message) WHERE sha256 = :digest"
         tx.run(sql, message=content.original_message_id, digest=digest)
     else:
-        note = take_statements(tx, context, digest, join_pages(content), reader.follow_up)
+        note = take_statements(
+            tx, context, {digest: join_pages(content)}, reader.aftermath, latest=latest
+        )
     _set_state(tx, digest, "read", note)
     # A file that is the beginning of this one was fetched while the bank was still writing it.
     part = say("a part of file {}", file.number)
@@ -218,6 +246,13 @@ def read(tx: Tx, context: Context, reader: Reader, digest: str) -> str:
     ):
         keep_wording(tx, part)
     return note
+
+
+def _content(tx: Tx, reader: Reader, file: BankFile) -> StatusReport | list[BankStatement]:
+    plain = reader.unwrap(file.bank, archive.fetch(tx, file.sha256))
+    sql = "UPDATE bank_file SET plain = :plain WHERE sha256 = :digest"
+    tx.run(sql, plain=archive.keep(tx, plain), digest=file.sha256)
+    return read_bank_file(plain, reader.maps)
 
 
 def files(tx: Tx, state: str | None = None) -> list[BankFile]:
@@ -239,10 +274,23 @@ def problems(tx: Tx) -> list[str]:
     ]
 
 
-def read_again(tx: Tx, context: Context, reader: Reader, number: int) -> str:
-    """Try a quarantined file once its cause is mended, such as a portfolio not yet imported."""
+def read_again(tx: Tx, context: Context, reader: Reader, number: int, *, latest: bool) -> str:
+    """Try a file once its cause is mended, such as a portfolio not yet imported.
+
+    `latest` is a person's word that it is later than the statements that it contradicts.
+    """
     hold_inputs(tx)
-    return read(tx, context, reader, stored(tx, number).sha256)
+    digest = stored(tx, number).sha256
+    note = read(tx, context, reader, digest, latest=latest)
+    if latest:
+        record(tx, context.actor, "take bank file as the latest", None, file=digest)
+    read_unplaced(tx, context, reader)
+    return note
+
+
+def set_aside(tx: Tx, digest: str, note: str) -> None:
+    """Leave a file whose statement was withdrawn, so that only a person can have it read again."""
+    _set_state(tx, digest, "dismissed", note)
 
 
 def dismiss(

@@ -1,6 +1,6 @@
 """Finding what each bank line is. A line that cannot be told for certain waits for a person."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from camara.context import Context
 from camara.core.messages import say
@@ -19,10 +19,18 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
 
     Return whether any matched, in which case the caller owes the safety net its follow-up.
     """
-    lines = bank_lines(tx, portfolio, matched=False)
+    lines = [each for each in bank_lines(tx, portfolio, matched=False) if not each.by_hand]
     if not lines:
         return False
     changes = Changes(tx, context, portfolio)
+    results = judge(changes, lines)
+    changes.save()
+    save_matches(tx, portfolio, results)
+    return any(line.matched for line in results)
+
+
+def judge(changes: Changes, lines: Sequence[BankLine]) -> list[BankLine]:
+    """Return the lines as the rules leave them. The caller saves them, and the changes."""
     debits, receipts = OrderDebits(changes, lines), Receipts(changes, lines)
     rules: list[Callable[[BankLine], Verdict | None]] = [
         _not_yet_stated,
@@ -35,10 +43,8 @@ def match_waiting(tx: Tx, context: Context, portfolio: str) -> bool:
     for line in sorted(lines, key=lambda each: (each.movement.amount > 0, each.movement.date)):
         verdict = next(filter(None, (rule(line) for rule in rules)), _NO_ORDER)
         results.append(line.judged(verdict))
-    changes.save()
     debits.save()
-    save_matches(tx, portfolio, results)
-    return any(line.matched for line in results)
+    return results
 
 
 def _not_yet_stated(line: BankLine) -> Verdict | None:

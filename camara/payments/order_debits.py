@@ -4,16 +4,18 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 
 from camara.billing import accounts
 from camara.core.messages import say
 from camara.core.money import total
 from camara.core.text import folded
+from camara.folios.reading import find_folios
 from camara.integrations.bank import Movement
 from camara.integrations.bank.return_causes import return_cause
 from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
-from camara.payments.orders import IN_TRANSIT, Order, runs, sent_orders_like
+from camara.payments.orders import IN_TRANSIT, Order, Run, orders, read_run, sent_orders_like
 from camara.payments.outbox import mark_delivered
 from camara.payments.refused_accounts import note_refusal
 from camara.payments.verdicts import Match, Verdict, waits
@@ -80,17 +82,38 @@ class OrderDebits:
         return next(iter(alike), None)
 
     def _whole_run(self, movement: Movement) -> list[Order]:
-        """Some banks debit a file as one line, naming only the file."""
+        """Some banks debit a file as one line, which names the file or is only its total."""
         changes = self._changes
-        if not movement.batch_id or movement.order_id:
-            return []
-        for run in runs(changes.tx, changes.portfolio, message_id=movement.batch_id.upper()):
-            waiting = [
-                order for order in map(changes.order, run.orders) if order.status in IN_TRANSIT
-            ]
-            if total(order.payment.amount for order in waiting) == -movement.amount:
+        named, fitting = folded(f"{movement.batch_id} {movement.order_id} {movement.text}"), []
+        for run in self._runs_in_transit:
+            waiting = [each for each in map(changes.order, run.orders) if each.status in IN_TRANSIT]
+            if total(order.payment.amount for order in waiting) != -movement.amount:
+                continue
+            if run.message_id in named:
                 return waiting
-        return []
+            if _says_nothing_else(movement, run):
+                fitting.append(waiting)
+        return fitting[0] if len(fitting) == 1 else []
+
+    @cached_property
+    def _runs_in_transit(self) -> list[Run]:
+        tx, portfolio = self._changes.tx, self._changes.portfolio
+        numbers = {order.run for order in orders(tx, portfolio, status=list(IN_TRANSIT))}
+        return [read_run(tx, portfolio, number) for number in sorted(numbers)]
+
+
+def _says_nothing_else(movement: Movement, run: Run) -> bool:
+    """Tell whether a debit of a run's exact total can be nothing but that run's."""
+    if run.delivery == "queued" or movement.nature != "transfer" or movement.date < run.pay_on:
+        return False
+    payments = [order.payment for order in run.orders]
+    # Some formats cut the file's id short.
+    ids = (movement.batch_id.upper(), movement.order_id.upper())
+    return (
+        all(each in run.message_id for each in ids)
+        and movement.counterparty_clabe in ("", *(each.clabe for each in payments))
+        and not find_folios(movement.text)
+    )
 
 
 def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
@@ -111,7 +134,7 @@ def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
             )
     for order in paid:
         if order.status == "rejected":
-            changes.take_back_rejection(order, line.movement.date)
+            changes.take_back_rejection(order, line)
         changes.mark(
             replace(order, settled_on=line.movement.date, debit=str(line)), "settled", str(line)
         )

@@ -147,6 +147,11 @@ def sent_orders_like(tx: Tx, portfolio: str, ids: list[str], amounts: list[Decim
     return _orders(tx.rows(sql, p=portfolio, ids=ids, amounts=amounts))
 
 
+def orders_debited_by(tx: Tx, portfolio: str, line: str) -> list[Order]:
+    sql = f"{_ORDERS} WHERE (portfolio, debit) = (:p, :line) ORDER BY id"
+    return _orders(tx.rows(sql, p=portfolio, line=line))
+
+
 def troubled_orders(tx: Tx, portfolio: str) -> list[Order]:
     sql = f"{_ORDERS} WHERE portfolio = :p AND (status IN ('rejected', 'returned') OR in_doubt)"
     return _orders(tx.rows(f"{sql} ORDER BY id", p=portfolio))

@@ -81,6 +81,18 @@ def mark_delivered(tx: Tx, portfolio: str, runs: Collection[int]) -> None:
     )
 
 
+def queue_again_if_never_offered(tx: Tx, portfolio: str, runs: Collection[int]) -> None:
+    """Let a file leave after all, if only a wrongly assigned debit said that it had arrived."""
+    tx.run(
+        "UPDATE bank_outbox b SET state = 'queued' WHERE portfolio = :portfolio "
+        "AND run = ANY(:runs) AND (state, offered) = ('delivered', 0) AND NOT EXISTS ("
+        "    SELECT FROM payment_order o WHERE (o.portfolio, o.run) = (b.portfolio, b.run)"
+        "    AND status <> 'sent')",
+        portfolio=portfolio,
+        runs=list(runs),
+    )
+
+
 def withdraw(tx: Tx, run: Run) -> bool:
     """Whether the run's file was still queued, and now never will leave."""
     sql = f"UPDATE bank_outbox SET state = 'withdrawn' WHERE {_THIS_FILE} AND state = 'queued'"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
+from camara.access.requests import held_by_requests
 from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
 from camara.billing.open_items import OpenItem, items_named, open_items
@@ -57,6 +58,8 @@ class _Situation:
     without_cfdi: Mapping[str, str]
     funds: Funds
     refused: Mapping[str, Refusal]
+    # The items that a pending request would take something off, each with that request.
+    disputed: Mapping[str, int]
     # What each item would be paid, and to whom.
     payments: Mapping[str, Payment]
 
@@ -76,6 +79,7 @@ def propose(
         without_valid_cfdi(tx, portfolio, [item.folio for item in owed]),
         cash,
         refused_accounts(tx, today),
+        held_by_requests(tx, portfolio),
         {item.folio: _payment(tx, portfolio, item, payees) for item in owed},
     )
     left_out: list[LeftOut] = []
@@ -176,6 +180,12 @@ def _account_is_not_refused(item: OpenItem, situation: _Situation) -> str | None
     return say("the bank refused the account {}, with cause {}", refusal.clabe, refusal.cause)
 
 
+def _is_not_being_undone(item: OpenItem, situation: _Situation) -> str | None:
+    """What someone has asked to take back does not leave while the second person decides."""
+    number = situation.disputed.get(item.folio)
+    return say("request {} would take it back", number) if number else None
+
+
 def _refund_has_its_cash(item: OpenItem, situation: _Situation) -> str | None:
     """While the account is short, no owner can take its cash out ahead of the others."""
     return _NOT_COLLECTED if item.side == "refund" and situation.funds.shortfall else None
@@ -193,6 +203,7 @@ _Rule = Callable[[OpenItem, _Situation], str | None]
 _OWED_NOW: list[_Rule] = [_is_due, _not_in_arrears, _plant_operates, _is_no_mere_history]
 _RULES: list[_Rule] = [
     *_OWED_NOW,
+    _is_not_being_undone,
     _has_its_cfdi,
     _account_is_verified,
     _account_is_not_refused,

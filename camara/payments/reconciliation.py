@@ -1,35 +1,20 @@
 """From the bank's balance to the ledger's, item by item."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 
-from camara.access.actions import record
 from camara.billing import accounts
-from camara.context import Context
-from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.core.money import ZERO, total
-from camara.db.database import Tx, columns
+from camara.db.database import Tx
 from camara.ledger.balances import balances
-from camara.ledger.entries import Entry, move
-from camara.ledger.journal import find_entries, lock_ledger, post
-from camara.ledger.kinds import Kind
-
-_OPENING = Kind.OPENING_BALANCE.key()
-
-
-@dataclass(frozen=True, slots=True)
-class _Statement:
-    number: int
-    name: str
-    sequence: int | None
-    opening: Decimal
-    closing: Decimal
-    opened_on: date
-    closed_on: date
+from camara.payments.history import history_of
+from camara.payments.opening import booked_opening
+from camara.payments.statements import Heading, headings, with_lines
+from camara.payments.stretches import Stretch
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,45 +44,36 @@ class Reconciliation:
 
 def reconcile(tx: Tx, portfolio: str, on: date = date.max) -> Reconciliation:
     """Against the last statement that closes on or before that day."""
-    statements = [each for each in _statements(tx, portfolio) if each.closed_on <= on]
-    last = statements[-1] if statements else None
-    bank = last.closing if last else ZERO
+    found = [each for each in headings(tx, portfolio) if each.counts and each.closed_on <= on]
     ledger = balances(tx, portfolio, accounts.BANK, on=on).of(accounts.BANK)
-    items = [*_timing(tx, portfolio, on, statements), *_opening(tx, portfolio, on, statements)]
-    # Statements that overlap do not join up either, so a break counts only if money is missing.
-    unexplained = ledger - bank - total(item.amount for item in items)
-    items += _gaps(statements, with_breaks=bool(unexplained))
-    if unexplained := ledger - bank - total(item.amount for item in items):
-        items.append(Item("not explained", unexplained, is_problem=True, stops_payments=True))
-    return Reconciliation(portfolio, on, last.closed_on if last else None, bank, items, ledger)
-
-
-def book_opening_balance(tx: Tx, context: Context, portfolio: str) -> Decimal:
-    """What the account held before its first statement is the operator's, if a person says so."""
-    lock_ledger(tx, portfolio)
-    first = next(iter(_statements(tx, portfolio)), None)
-    if first is None or not first.opening:
-        raise RefusedError("No first statement of {} opens with a balance.", portfolio)
-    postings = move(first.opening, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
-    entry = Entry(_OPENING, first.opened_on, first.name, say("Opening balance"), postings)
-    if post(tx, portfolio, context.actor, [entry]):
-        record(tx, context.actor, "book opening balance", portfolio, amount=first.opening)
-    return Decimal(first.opening)
-
-
-def _statements(tx: Tx, portfolio: str) -> Sequence[_Statement]:
-    return tx.all(
-        _Statement,
-        f"SELECT {columns(_Statement)} FROM bank_statement "
-        "WHERE portfolio = :portfolio AND closing IS NOT NULL ORDER BY closed_on, sequence, number",
-        portfolio=portfolio,
+    items = list(_timing(tx, portfolio, on, found))
+    opening = booked_opening(tx, portfolio)
+    booked = opening.postings[0].amount if opening and opening.effective_on <= on else ZERO
+    if not found:
+        items += [Item(say("opening balance, on a later statement"), booked)] if booked else []
+        return _completed(Reconciliation(portfolio, on, None, ZERO, items, ledger))
+    stated_on, stated = found[-1].closed_on, ledger - total(item.amount for item in items)
+    # The statements' lines are read only if the ledger is not at the one closing balance.
+    if {each.closing for each in found if each.closed_on == stated_on} == {stated}:
+        return Reconciliation(portfolio, on, stated_on, stated, items, ledger)
+    stretches = history_of(with_lines(tx, portfolio, found)).stretches
+    items += _gaps(stretches, booked)
+    return _completed(
+        Reconciliation(portfolio, on, stated_on, stretches[-1].closing, items, ledger)
     )
 
 
-def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) -> Iterator[Item]:
+def _completed(found: Reconciliation) -> Reconciliation:
+    if left := found.ledger - found.bank - total(item.amount for item in found.items):
+        item = Item(say("not explained"), left, is_problem=True, stops_payments=True)
+        return replace(found, items=[*found.items, item])
+    return found
+
+
+def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Heading]) -> Iterator[Item]:
     for line in tx.rows(
         """
-        SELECT * FROM (
+        SELECT number, booked_on, amount, statement, stated FROM (
             SELECT number, booked_on, amount, statement, statement IS NOT NULL
                    AND (statement = ANY(:numbers) OR booked_on < :stated_on) AS stated
             FROM bank_line WHERE portfolio = :portfolio AND NOT discarded
@@ -118,23 +94,19 @@ def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) 
             yield Item(say("{}, notified but on no statement", name), line.amount, passed_over)
 
 
-def _opening(tx: Tx, portfolio: str, on: date, statements: Sequence[_Statement]) -> Iterator[Item]:
-    entry = find_entries(tx, portfolio, [_OPENING]).get(_OPENING)
-    booked = entry.postings[0].amount if entry and entry.effective_on <= on else ZERO
-    if not statements:
-        if booked:
-            yield Item(say("opening balance, on a later statement"), booked)
-    elif missing := statements[0].opening - booked:
-        what = say(
-            "the first statement, {}, opens with money that is not booked", statements[0].name
+def _gaps(stretches: Sequence[Stretch], booked_opening: Decimal) -> Iterator[Item]:
+    first = stretches[0].first
+    if missing := first.opening - booked_opening:
+        what = say("the first statement, {}, opens with money that is not booked", first.name)
+        if booked_opening:
+            what = say(
+                "the first statement, {}, does not open with the opening balance", first.name
+            )
+        yield Item(
+            what, -missing, is_problem=True, stops_payments=missing < 0 and bool(booked_opening)
         )
-        yield Item(what, -missing, is_problem=True)
-
-
-def _gaps(statements: Sequence[_Statement], *, with_breaks: bool) -> Iterator[Item]:
-    for before, after in pairwise(statements):
-        skips = before.sequence is not None and (after.sequence or 0) > before.sequence + 1
-        missing = after.opening - before.closing
-        if skips or (missing and with_breaks):
-            what = say("a statement is missing between {!t} and {!t}", before.name, after.name)
-            yield Item(what, -missing, is_problem=True, stops_payments=bool(missing))
+    for before, after in pairwise(stretches):
+        if missing := after.opening - before.closing:
+            names = before.last.name, after.first.name
+            what = say("a statement is missing between {!t} and {!t}", *names)
+            yield Item(what, -missing, is_problem=True, stops_payments=True)

@@ -8,6 +8,7 @@ from camara.context import Context
 from camara.core.errors import InputError, NotFoundError
 from camara.db.database import Tx
 from camara.payments.account_tests import verified_accounts
+from camara.payments.bank_lines import BankLine
 from camara.payments.changes import Changes
 
 
@@ -32,6 +33,12 @@ def note_refusal(changes: Changes, order_id: str, party: str, clabe: str, cause:
             cause=cause,
             today=changes.context.today,
         )
+
+
+def forget_refusal_by(tx: Tx, portfolio: str, debit: BankLine) -> None:
+    """Forget that a payment with no order came back, when that turns out not to be so."""
+    sql = "DELETE FROM account_refusal WHERE portfolio = :p AND order_id = :line || ':' || party"
+    tx.run(sql, p=portfolio, line=str(debit))
 
 
 def refused_accounts(tx: Tx, today: date) -> dict[str, Refusal]:

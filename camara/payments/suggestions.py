@@ -1,7 +1,7 @@
 """What a waiting bank line may be. A person decides: nothing here is ever acted on by itself."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from decimal import Decimal
@@ -9,11 +9,11 @@ from difflib import get_close_matches
 
 from camara.billing.open_items import open_items
 from camara.core.messages import joined, say
-from camara.core.money import ZERO
+from camara.core.money import ZERO, total
 from camara.core.text import folded
 from camara.db.database import Tx
 from camara.payments.bank_lines import BankLine, bank_lines
-from camara.payments.orders import IN_TRANSIT, orders
+from camara.payments.orders import IN_TRANSIT, Order, orders
 from camara.payments.verdicts import Match
 from camara.registry.parties import parties
 
@@ -50,8 +50,10 @@ def suggestions(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> dict[int, 
 def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[Decimal, list[str]]:
     found: dict[Decimal, list[str]] = defaultdict(list)
     debts: dict[str, Decimal] = defaultdict(lambda: ZERO)
-    for order in orders(tx, portfolio, status=list(IN_TRANSIT)):
+    for order in (in_transit := orders(tx, portfolio, status=list(IN_TRANSIT))):
         found[-order.payment.amount].append(say("--order {} (the same amount)", order.id))
+    for number, amount in _runs_in_transit(in_transit).items():
+        found[-amount].append(say("--run {} (its total)", number))
     for item in open_items(tx, portfolio):
         if item.side == "receivable":
             debts[item.fuec or item.folio] += item.open
@@ -68,12 +70,22 @@ def _by_amount(tx: Tx, portfolio: str, waiting: Sequence[BankLine]) -> Mapping[D
     return found
 
 
+def _runs_in_transit(in_transit: Sequence[Order]) -> dict[int, Decimal]:
+    """Return the total of each run that has several such orders."""
+    runs = Counter(order.run for order in in_transit)
+    return {
+        number: total(each.payment.amount for each in in_transit if each.run == number)
+        for number, count in runs.items()
+        if count > 1
+    }
+
+
 def lines_with_suggestions(tx: Tx, portfolio: str, *, waiting: bool) -> list[dict[str, object]]:
     lines = bank_lines(tx, portfolio, matched=False if waiting else None)
     hints = suggestions(tx, portfolio, lines)
     return [
         asdict(each.movement)
-        | {"line": str(each), "matched": each.matched, "note": each.note}
+        | {"line": str(each), "matched": each.matched, "note": each.note, "kind": each.kind}
         | {"suggestion": hints.get(each.number)}
         for each in lines
     ]

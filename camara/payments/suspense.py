@@ -1,21 +1,24 @@
 """A person's word on a bank line that the product could not match."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from camara.access.actions import record
-from camara.billing.open_items import OpenItem
+from camara.billing.open_items import OpenItem, applied_by, items_opened_by
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
 from camara.core.messages import say
+from camara.core.money import total
 from camara.db.database import Tx
 from camara.integrations.bank.return_causes import return_cause
 from camara.integrations.bank.spei import is_clabe
 from camara.ledger.journal import find_entries, lock_ledger
-from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import SENDER, BankLine, bank_lines, read_line, save_matches
 from camara.payments.changes import Changes
+from camara.payments.line_changes import unbook
+from camara.payments.matching import judge
 from camara.payments.order_debits import settle, take_back
-from camara.payments.orders import read_order
+from camara.payments.orders import IN_TRANSIT, read_order, read_run
 from camara.payments.outbox import mark_delivered
 from camara.payments.receipts import receive, refund, to_operator
 from camara.payments.refused_accounts import note_refusal
@@ -30,7 +33,9 @@ def assign(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision
     lock_ledger(tx, portfolio)
     line = read_line(tx, portfolio, name)
     if line.matched:
-        raise RefusedError("{} is already matched: {!t}.", line, line.note)
+        raise RefusedError(
+            "{} is already matched: {!t}. If that is wrong, undo it first.", line, line.note
+        )
     if line.stated == (decide is as_a_duplicate):
         raise RefusedError(
             "{} is on {} statement. A line on none can only be a duplicate, and no other line can.",
@@ -88,7 +93,7 @@ def as_paying(folio: str) -> Decision:
             pays_it = any(item.side == "receivable" and item.open for item in named)
             if not pays_it and (obstacle := _may_be_something_else(changes, line)):
                 return waits(obstacle)
-            return receive(changes, line, named[0].party, named)
+            return replace(receive(changes, line, named[0].party, named), subject=folio)
         amount = -line.movement.amount
         for item in named:
             if item.side != "receivable" and item.free >= amount:
@@ -124,12 +129,31 @@ def as_order(order_id: str) -> Decision:
     return decide
 
 
+def as_run(number: int) -> Decision:
+    """A debit settles all the orders of a run that are in transit."""
+
+    def decide(changes: Changes, line: BankLine) -> Verdict:
+        run = read_run(changes.tx, changes.portfolio, number)
+        paid = [order for order in run.orders if order.status in IN_TRANSIT]
+        amount = total(order.payment.amount for order in paid)
+        if amount != -line.movement.amount:
+            return waits("the orders of run {} that are in transit come to {:,}", number, amount)
+        mark_delivered(changes.tx, changes.portfolio, [number])
+        return settle(changes, line, paid)
+
+    return decide
+
+
 def as_undoing(other_name: str) -> Decision:
     """Two lines that cancel, such as a deposit and its reversal."""
 
     def decide(changes: Changes, line: BankLine) -> Verdict:
         other = read_line(changes.tx, changes.portfolio, other_name)
-        if not other.stated or other.movement.amount != -line.movement.amount:
+        if (
+            not other.stated
+            or other.kind == Match.TAKEN_OUT
+            or other.movement.amount != -line.movement.amount
+        ):
             return waits("{} is not a statement's line of the opposite amount", other)
         undo = _undo_receipt if other.movement.amount > 0 else _undo_direct_payment
         if other.matched and (obstacle := undo(changes, other, line)):
@@ -146,29 +170,24 @@ def as_undoing(other_name: str) -> Decision:
 
 def _undo_receipt(changes: Changes, receipt: BankLine, reversal: BankLine) -> str | None:
     """Put a receipt back in suspense, so that what it paid is owed again. Or say why not."""
-    tx, key = changes.tx, Kind.MATCH.key(receipt)
+    tx, key = changes.tx, receipt.match_key
     entry = find_entries(tx, changes.portfolio, [key]).get(key)
     if entry is None or receipt.kind != Match.RECEIPT:
         return say("{} is not a receipt", receipt)
     undoing = entry.reversed(reversal.movement.date, say("Reversed by {}", reversal))
-    changes.look_up([receipt.refund_folio])
-    for excess in changes.named(receipt.refund_folio):
+    for excess in items_opened_by(tx, changes.portfolio, key):
         if excess.open < excess.total:
             return say("the excess of {} has been refunded, so assign this to its party", receipt)
         changes.apply(undoing, "reversal", excess.folio, excess.total)
-    for folio, amount in tx.rows(
-        "SELECT folio, amount FROM application WHERE portfolio = :p AND entry_key = :key",
-        p=changes.portfolio,
-        key=key,
-    ):
-        changes.apply(undoing, "receipt", folio, -amount)
+    for each in applied_by(tx, changes.portfolio, key):
+        changes.apply(undoing, each.kind, each.folio, -each.amount)
     changes.post(undoing)
     return None
 
 
 def _undo_direct_payment(changes: Changes, debit: BankLine, back: BankLine) -> str | None:
     """Have what a debit paid with no order owed again. Or say why not."""
-    tx, key = changes.tx, Kind.MATCH.key(debit)
+    tx, key = changes.tx, debit.match_key
     if debit.kind != Match.DIRECT_PAYMENT or debit.subject is None:
         return say("{} is not a payment that was made with no order", debit)
     entry = find_entries(tx, changes.portfolio, [key])[key]
@@ -189,12 +208,14 @@ def _note_refused_account(changes: Changes, debit: BankLine, credit: BankLine) -
 
 def as_a_duplicate(changes: Changes, line: BankLine) -> Verdict:
     """A notified line that no statement will show is taken off the books again."""
-    tx, key = changes.tx, Kind.BANK.key(line)
-    booking = find_entries(tx, changes.portfolio, [key])[key]
-    changes.post(booking.reversed(booking.effective_on, say("A repeated notification")))
-    sql = "UPDATE bank_line SET discarded = true WHERE (portfolio, number) = (:p, :n)"
-    tx.run(sql, p=changes.portfolio, n=line.number)
+    unbook(changes.tx, changes.context, changes.portfolio, line, say("A repeated notification"))
     return Verdict(Match.REPEATED, say("A repeated notification"))
+
+
+def by_the_rules(changes: Changes, line: BankLine) -> Verdict:
+    """A line that was undone by mistake is matched as it would be by itself."""
+    [judged] = judge(changes, [line])
+    return Verdict(judged.kind, judged.note, judged.subject)
 
 
 def as_the_operators(changes: Changes, line: BankLine) -> Verdict:

@@ -24,6 +24,8 @@ class Match(StrEnum):
     COVER = "cover"
     MARKET_SALE = "market sale"
     FUND = "fund"
+    # No statement shows it any longer.
+    TAKEN_OUT = "taken out"
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
 from typing import ClassVar
@@ -76,6 +77,9 @@ class BaseRulebook(Rulebook):
     @property
     def safety_net(self) -> SafetyNet:
         return NoSafetyNet(self.portfolio)
+
+    def earliest_day(self) -> date:
+        return date(2000, 1, 1)
 
     def may_close_unattended(self, period: Period) -> bool:
         return True

@@ -31,6 +31,8 @@ class Charge:
     quantity: Decimal | None = None
     unit: str = ""
     against: Against = "parties"
+    # Whether it goes on a note of the house's, though it corrects no line.
+    is_note: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -139,6 +139,8 @@ def documents(fuec: Fuec, lines: Iterable[Line], dates: Dates) -> tuple[Document
 
 def _document_for(fuec: Fuec, line: Line) -> Fuf:
     """Whoever is paid issues the invoice, and then every note on its lines (Guide 9.4.10)."""
+    if line.charge.is_note:
+        return fuec.document("C" if line.amount > 0 else "D", by_house=True)
     if line.before is None:
         return fuec.document("F", by_house=line.amount < 0)
     kind: DocumentKind = "D" if (line.amount > 0) == line.before.first_positive else "C"

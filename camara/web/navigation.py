@@ -18,7 +18,7 @@ MENU = [
     (
         None,
         "position closing statements cfdis runs reconciliation collateral safety_net contracts "
-        "contract_changes disputes reports journal",
+        "contract_changes disputes adjustments reports journal",
     ),
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (

@@ -3,6 +3,8 @@ from itertools import permutations
 import pytest
 
 from camara.sandbox.bank import Answer, Mishap
+from camara.sandbox.identity import HOUSE
+from camara.sandbox.pac.store import Store
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
 from tests.support.service import eventually, serving
@@ -203,3 +205,48 @@ def test_both_are_safe_while_the_service_runs(world, backup):
         2,
     )
     assert "restored from a backup" in world.ok("jobs")
+
+
+def stamped_by_the_house(world):
+    """Writes what the PAC's portal would give, and returns the folder."""
+    records = Store(world.home / "sandbox" / "pac").records()
+    (folder := world.folder / "from the PAC").mkdir(exist_ok=True)
+    for record in (each for each in records if each.issuer == HOUSE.rfc):
+        (folder / f"{record.uuid}.xml").write_text(record.xml, encoding="utf-8")
+    return folder
+
+
+def test_cfdis_stamped_since_the_backup_take_their_place(world, backup):
+    treasury = Treasury(world)
+    world.ok("db", "backup", backup)
+    treasury.collect()
+    world.ok("cfdi", "stamp")
+    listed = "SELECT folio, uuid, state FROM cfdi_issued ORDER BY 1"
+    before, folder = world.sql(listed), stamped_by_the_house(world)
+    world.ok("db", "restore", backup, "--replace")
+
+    assert "the books have no such payment" in world.refused("import", folder)
+    world.run("bank", "sync")
+    assert "4 CFDIs wait to be stamped" in treasury.as_approver("bank", "resume").err
+    for _ in range(2):
+        world.ok("import", folder)
+    world.ok("cfdi", "stamp")
+    assert world.sql(listed) == before
+    assert len(list(stamped_by_the_house(world).iterdir())) == len(before) == 4
+    world.ok("verify")
+
+
+def test_a_cfdi_that_was_stamped_again_or_altered_is_not_taken(world, backup):
+    treasury = Treasury(world)
+    world.ok("db", "backup", backup)
+    world.ok("cfdi", "stamp")
+    first, _ = sorted(stamped_by_the_house(world).iterdir())
+    world.ok("db", "restore", backup, "--replace")
+    altered = world.folder / "altered.xml"
+    altered.write_text(first.read_text().replace("2020-01", "2020-02"))
+    assert "does not fit the books" in world.refused("import", altered)
+    world.today = "2020-02-18"
+    world.run("bank", "sync")
+    treasury.as_approver("bank", "resume")
+    world.ok("cfdi", "stamp")
+    assert "has been stamped again" in world.refused("import", first)

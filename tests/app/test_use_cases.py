@@ -44,6 +44,7 @@ def test_a_participant_acts_only_where_it_has_a_part(world):
     assert allowed(world, User("gina", Role.PARTICIPANT, "G001")) - OWN == {
         "accounts.request_change",
         "accounts.request_promotion",
+        "approvals.withdraw",
         "billing.receive_cfdis",
         "contracts.open_dispute",
         "contracts.vote",

@@ -268,7 +268,7 @@ def test_a_line_with_an_impossible_date_is_quarantined_and_later_files_are_read(
 
 def test_a_file_that_brings_out_a_bug_is_quarantined_too(treasury, world):
     at_the_bank(world, "1.xml", statement("A", 0, 5, entry(5)))
-    with patch("camara.payments.booking.recognise", side_effect=ZeroDivisionError):
+    with patch("camara.payments.booking.pair", side_effect=ZeroDivisionError):
         assert "An unexpected ZeroDivisionError" in world.refused("bank", "sync")
     world.ok("bank", "retry", 1)
     assert list(treasury.waiting()) == ["B1"]

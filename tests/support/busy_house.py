@@ -46,6 +46,7 @@ def busy_house(site):
         "period": "2020-03",
         "order": treasury.orders()[0]["order"],
         "line": next(iter(treasury.waiting())),
+        "bank_statement": "S1",
         "name": "planner",
         "language": "en",
         "account": "Assets:Bank",

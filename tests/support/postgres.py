@@ -6,6 +6,7 @@ import tempfile
 from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 
@@ -29,9 +30,9 @@ class Server:
             schema.upgrade(tx, "sandbox")
 
     @contextmanager
-    def database(self, *, empty=False):
+    def database(self, *, empty=False, like=None):
         name = f"test_{next(self._numbers)}"
-        template = "template0" if empty else "sandbox"
+        template = "template0" if empty else urlsplit(like).path[1:] if like else "sandbox"
         self._run(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
         try:
             yield self._url_of(name)

@@ -44,17 +44,6 @@ class Net(Treasury):
     def deposit(self, party, amount, word="GARANTIA"):
         self.sends(party, amount, f"{word} {CONTRACTS[party]:03}")
 
-    def ask(self, group, command, *arguments):
-        return self.world.run(group, command, PORTFOLIO, *arguments, "--user", "planner")
-
-    def approve(self):
-        [(number,)] = self.world.sql("SELECT max(number) FROM request")
-        return self.world.run("approvals", "approve", number, "--user", "approver")
-
-    def agree(self, *request):
-        for step in (lambda: self.ask(*request), self.approve):
-            assert (result := step()).status == 0, result.err
-
     def letter(self, party, amount, *options, expires="2020-12-31"):
         terms = ("--issuer", "BANCO", "--rating", "A+", "--reference", f"{party} {amount}")
         self.agree(

@@ -5,7 +5,9 @@ from decimal import Decimal
 from itertools import count
 
 from camara.core.calendar import Month
+from camara.integrations.cfdi import read_cfdi
 from camara.sandbox.book import clabe_of
+from camara.sandbox.pac.store import Store
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, TRUST
 
@@ -16,6 +18,36 @@ STRANGER = {
     "payer_name": "OTRA EMPRESA",
     "payer_rfc": "OTR150101AA1",
 }
+
+
+_BOOKS = {
+    "balances": "SELECT account, commodity, sum(amount) FROM posting GROUP BY 1, 2 "
+    "HAVING sum(amount) <> 0",
+    "open": "SELECT party, side, CASE WHEN fuec IS NOT NULL THEN folio END, sum(open) "
+    "FROM open_item WHERE open > 0 GROUP BY 1, 2, 3",
+    "orders": "SELECT folio, amount, replace(status, 'accepted', 'sent') FROM payment_order",
+    "lines": "SELECT number, kind, discarded FROM bank_line",
+    "collateral": "SELECT party, purpose, kind, balance FROM instrument WHERE balance > 0",
+    "draws": "SELECT number, received, owed FROM draw_part",
+    "losses": "SELECT number, owed FROM default_loss",
+    "defaults": "SELECT party, cured_on IS NULL FROM party_default "
+    "WHERE cured_on IS NULL OR cured_on >= opened_on",
+    "tests": "SELECT folio, received_on FROM account_test",
+    "sales": "SELECT sum(amount), sum(gain) FROM market_sale HAVING sum(amount) <> 0",
+}
+
+
+def _valid_cfdis(world):
+    """Yield what each says, with the invoices that it pays given by their folios."""
+    records = Store(world.home / "sandbox" / "pac").records()
+    folios = {record.uuid.upper(): record.folio for record in records}
+    for record in (each for each in records if each.state == "valid"):
+        paid = [
+            (str(payment.paid_on), folios[each.uuid], each.instalment, each.paid)
+            for payment in read_cfdi(record.xml.encode()).payments
+            for each in payment.documents
+        ]
+        yield record.type, record.receiver, record.total, "" if paid else record.folio, paid
 
 
 class Treasury:
@@ -65,6 +97,36 @@ class Treasury:
 
     def as_approver(self, command, subcommand, *arguments):
         return self.world.run(command, subcommand, PORTFOLIO, *arguments, "--user", "approver")
+
+    def ask(self, *command):
+        """The planner asks. The portfolio goes after the command's own words."""
+        words = 1 if command[0] in ("adjust", "charge") else 2
+        return self.world.run(*command[:words], PORTFOLIO, *command[words:], "--user", "planner")
+
+    def approve(self):
+        [(number,)] = self.world.sql("SELECT max(number) FROM request")
+        return self.world.run("approvals", "approve", number, "--user", "approver")
+
+    def agree(self, *request):
+        """Returns what the request showed."""
+        asked = self.ask(*request)
+        assert asked.status == 0, asked.err
+        assert (approved := self.approve()).status == 0, approved.err
+        return asked.out
+
+    def assign(self, line, *how):
+        assert (result := self.ask("bank", "assign", line, *how)).status == 0, result.err
+
+    def undo(self, line):
+        return self.agree("bank", "undo", line, "--reason", "A slip")
+
+    def books(self):
+        """The balances, what is open, the orders, and the CFDIs that are valid at the PAC."""
+        self.world.run("cfdi", "stamp")
+        self.world.ok("verify")
+        return {name: sorted(self.world.sql(query), key=str) for name, query in _BOOKS.items()} | {
+            "cfdis": sorted(_valid_cfdis(self.world))
+        }
 
     def orders(self):
         return self.world.json("pay", "status", PORTFOLIO)

@@ -69,10 +69,13 @@ class World:
     init = ("init", "--sandbox")
 
     def __init__(self, folder, url, today="2026-12-21"):
-        self.folder, self.home, self.url, self.today = folder, folder / "home", url, today
-        self.database, self._pool = Database(url), _LeftOpen(url)
+        self.folder, self.home, self.today = folder, folder / "home", today
+        self.connect(url)
         self._imports = count(1)
         self.ok(*self.init)
+
+    def connect(self, url):
+        self.url, self.database, self._pool = url, Database(url), _LeftOpen(url)
 
     def close(self):
         self.database.close()

@@ -34,7 +34,7 @@ IN_ENGLISH = ("cli", "config", "db", "migrations", "sandbox")
 TAKES_A_MESSAGE = {"Done": 0, "Task": 1, "Verdict": 1, "Entry": 3}
 # These take an id and its values.
 SAYS = re.compile(
-    "say|waits|(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken)Error"
+    "say|waits|(Input|NotFound|Refused|Credentials|Throttled|Forbidden|KeyTaken|Unplaced)Error"
 )
 # These may have a translation, though the portal seldom shows one.
 MAY_SAY = re.compile("(Setup|Unavailable)Error")

@@ -3,12 +3,16 @@
 from collections.abc import Callable
 
 from camara.access import requests
+from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
-from camara.app.use_case import TREASURY, in_house
+from camara.app.use_case import TREASURY, TREASURY_OR_PARTY, Caller, in_house, use_case
 from camara.context import Context
 from camara.contracts import effects
 from camara.db.database import Tx
-from camara.payments import account_changes, set_off
+from camara.mending import adjustments, charging, undoing, withdrawing
+from camara.mending.log import Act
+from camara.payments import account_changes, inbox, set_off
+from camara.payments.matching import match_waiting
 from camara.risk import releasing
 from camara.risk.collateral import lodging
 from camara.risk.defaults import draws, write_offs
@@ -21,14 +25,28 @@ _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
     releasing.WINDING_UP: releasing.apply_winding_up,
     draws.DRAW: draws.apply_draw,
     write_offs.WRITE_OFF: write_offs.apply_write_off,
+    Act.UNDO: undoing.apply_undo,
+    Act.WITHDRAWAL: withdrawing.apply_withdrawal,
+    Act.ADJUSTMENT: adjustments.apply_adjustment,
+    Act.CHARGE: charging.apply_charge,
     **effects.EFFECTS,
 }
 
 
-def _approve(tx: Tx, context: Context, number: int) -> None:
-    if request := requests.decide(tx, context, number, approve=True):
+@use_case(TREASURY, approves=True)
+def approve(caller: Caller, number: int) -> None:
+    context = caller.context
+    with caller.transaction() as tx:
+        request = requests.decide(tx, context, number, approve=True)
+        if request is None:
+            return
         _EFFECTS[request.kind](tx, context, request)
+        if request.kind == Act.WITHDRAWAL:
+            inbox.read_unplaced(tx, context, file_reader(caller.installation.settings))
         if portfolio := request.content.get("portfolio"):
+            # What was undone may be what a waiting line lacked.
+            if request.kind in (Act.UNDO, Act.WITHDRAWAL):
+                match_waiting(tx, context, portfolio)
             follow_up(tx, context, portfolio)
 
 
@@ -36,5 +54,5 @@ def _decline(tx: Tx, context: Context, number: int) -> None:
     requests.decide(tx, context, number, approve=False)
 
 
-approve = in_house(_approve, TREASURY, approves=True)
+withdraw = in_house(requests.withdraw, TREASURY_OR_PARTY)
 decline = in_house(_decline, TREASURY)

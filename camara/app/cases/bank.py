@@ -5,12 +5,36 @@ from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
 from camara.app.installation import Service
 from camara.app.use_case import TREASURY, UNATTENDED, Caller, in_house, in_portfolio, use_case
-from camara.payments import inbox, reconciliation, stop, suspense
+from camara.context import Context
+from camara.core.messages import say
+from camara.db.database import Tx
+from camara.invoicing.stamping import to_stamp
+from camara.mending import undoing, withdrawing
+from camara.payments import inbox, opening, stop
 
-assign_line = in_portfolio(suspense.assign, TREASURY, then=follow_up)
-book_opening_balance = in_portfolio(reconciliation.book_opening_balance, TREASURY)
-resume_payments = in_portfolio(stop.resume_payments, TREASURY)
+assign_line = in_portfolio(undoing.assign_line, TREASURY, then=follow_up)
+book_opening_balance = in_portfolio(opening.book_opening_balance, TREASURY)
+request_undo = in_portfolio(undoing.request_undo, TREASURY)
+request_withdrawal = in_portfolio(withdrawing.request_withdrawal, TREASURY)
 dismiss_file = in_house(inbox.dismiss, TREASURY)
+
+
+def _resume_payments(tx: Tx, context: Context, portfolio: str) -> list[str]:
+    """Lift the stop, and return what to know before stamping starts again with it."""
+    was_stopped = stop.is_restored(tx, portfolio)
+    stop.resume_payments(tx, context, portfolio)
+    if not was_stopped or not (waiting := len(to_stamp(tx, portfolio))):
+        return []
+    return [
+        say(
+            "{:,} CFDIs wait to be stamped. If the PAC has stamped any since the backup, import "
+            "those at once, or they will be stamped twice.",
+            waiting,
+        )
+    ]
+
+
+resume_payments = in_portfolio(_resume_payments, TREASURY)
 
 
 @use_case(UNATTENDED, needs=[Service.BANK])
@@ -20,7 +44,15 @@ def sync(caller: Caller) -> exchange.Sync:
 
 @use_case(UNATTENDED)
 def retry_file(caller: Caller, number: int) -> str:
+    return _read_again(caller, number, latest=False)
+
+
+@use_case(TREASURY)
+def take_as_latest(caller: Caller, number: int) -> str:
+    return _read_again(caller, number, latest=True)
+
+
+def _read_again(caller: Caller, number: int, *, latest: bool) -> str:
     with caller.transaction() as tx:
-        return inbox.read_again(
-            tx, caller.context, file_reader(caller.installation.settings), number
-        )
+        reader = file_reader(caller.installation.settings)
+        return inbox.read_again(tx, caller.context, reader, number, latest=latest)

@@ -12,6 +12,7 @@ from camara.context import Context
 from camara.db.database import Tx
 from camara.invoicing import outbox
 from camara.invoicing.receiving import Answer, Upload
+from camara.mending import adjustments, charging
 from camara.rulebooks.long_term import advances
 from camara.rulebooks.monthly import reissuing
 from camara.settlement.periods import Period
@@ -19,6 +20,9 @@ from camara.settlement.periods import Period
 close_period = in_portfolio(closing.close_period, UNATTENDED)
 reissue = in_house(reissuing.reissue, TREASURY)
 grant_advance = in_portfolio(advances.grant_advance, TREASURY)
+request_charge = in_portfolio(charging.request_charge, TREASURY)
+request_adjustment = in_portfolio(adjustments.request_adjustment, TREASURY)
+request_reversal = in_portfolio(adjustments.request_reversal, TREASURY)
 retry_cfdi = in_portfolio(outbox.retry, TREASURY)
 
 

@@ -20,6 +20,7 @@ from camara.registry.contracts import portfolio_named
 from camara.registry.loading import Loaded, Source
 
 propose_amendment = in_portfolio(amendments.propose, TREASURY)
+withdraw_amendment = in_portfolio(voting.withdraw, TREASURY)
 vote = in_portfolio(voting.vote, TREASURY_OR_PARTY)
 request_enactment = in_portfolio(amendments.request_enactment, TREASURY)
 request_assignment = in_portfolio(assignments.request_assignment, TREASURY)
@@ -37,6 +38,7 @@ def _start_novation(
 
 
 start_novation = in_house(_start_novation, TREASURY)
+withdraw_novation = in_portfolio(consents.withdraw_novation, TREASURY)
 record_consent = in_portfolio(consents.record_consent, TREASURY)
 set_opening_balance = in_portfolio(novation.set_opening_balance, TREASURY)
 request_novation = in_portfolio(novation.request_novation, TREASURY)

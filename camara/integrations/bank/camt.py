@@ -1,7 +1,7 @@
-"""Statements (camt.053) and notifications (camt.054): their accounts, balances and pages."""
+"""Statements (camt.053), reports (.052) and notifications (.054): accounts, balances and pages."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from camara.core.messages import say
@@ -18,6 +18,7 @@ class _Page:
     id: str
     account: str
     number: int
+    created: datetime | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,9 +43,9 @@ def read_statements(messages: list[Node]) -> list[BankStatement]:
 
 
 def _pages(message: Node) -> list[_Page]:
-    nodes = message.all("Stmt") + message.all("Ntfctn")
+    nodes = message.all("Stmt") + message.all("Ntfctn") + message.all("Rpt")
     if not nodes:
-        raise message.fault(say("has no Stmt or Ntfctn"))
+        raise message.fault(say("has no Stmt, Ntfctn or Rpt"))
     message_page = message.count("GrpHdr/MsgPgntn/PgNb") or 1
     message_id = message.text("GrpHdr/MsgId")
     return [
@@ -52,7 +53,9 @@ def _pages(message: Node) -> list[_Page]:
             node=node,
             id=node.text("Id") or message_id,
             account=node.text("Acct/Id/IBAN", "Acct/Id/Othr/Id", "Acct/Id/PrtryAcct/Id"),
-            number=node.count("StmtPgntn/PgNb", "NtfctnPgntn/PgNb") or message_page,
+            number=node.count("StmtPgntn/PgNb", "NtfctnPgntn/PgNb", "RptPgntn/PgNb")
+            or message_page,
+            created=node.moment("CreDtTm") or message.moment("GrpHdr/CreDtTm"),
         )
         for node in nodes
     ]
@@ -79,7 +82,9 @@ def _statement(pages: list[_Page]) -> BankStatement:
         closing_date=closing.day,
         sequence=first.node.count("ElctrncSeqNb", "LglSeqNb"),
         movements=tuple(read_entry(entry, account, last_day) for entry in entries),
-        is_notification=first.node.name == "Ntfctn",
+        is_notification=first.node.name != "Stmt",
+        is_report=first.node.name == "Rpt",
+        created=first.created,
     )
 
 

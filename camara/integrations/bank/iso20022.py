@@ -13,6 +13,8 @@ from camara.integrations.xml import parse_xml, peek_text
 # Messages are known by their element, since banks change or misspell the namespace.
 _REPORTS = ("CstmrPmtStsRpt", "pain.002.001.02", "pain.002.001.01")
 _STATEMENTS = (
+    "BkToCstmrAcctRpt",
+    "BkToCstmrAcctRptV01",
     "BkToCstmrStmt",
     "BkToCstmrStmtV01",
     "BkToCstmrDbtCdtNtfctn",
@@ -20,7 +22,7 @@ _STATEMENTS = (
 )
 _MESSAGE_TAG = rf"(?:{'|'.join(map(re.escape, _REPORTS + _STATEMENTS))})[\s/>]"
 # A signed header can push the message itself out of the head, but it names what follows.
-_HEADER_TAG = r"(?:MsgDefIdr|MessageIdentifier)>\s*(?:camt\.05[34]|pain\.002)"
+_HEADER_TAG = r"(?:MsgDefIdr|MessageIdentifier)>\s*(?:camt\.05[234]|pain\.002)"
 _SIGN = re.compile(rf"<(?:[\w.-]+:)?(?:{_MESSAGE_TAG}|{_HEADER_TAG})")
 _NOT_MARKUP = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 
@@ -34,7 +36,9 @@ def read_iso20022(data: bytes) -> StatusReport | list[BankStatement]:
     root = Node(parse_xml(data))
     reports, statements = root.descendants(*_REPORTS), root.descendants(*_STATEMENTS)
     if not reports and not statements:
-        raise InputError("the file's {} holds no pain.002, camt.053 or camt.054 message", root.name)
+        raise InputError(
+            "the file's {} holds no pain.002, camt.052, .053 or .054 message", root.name
+        )
     if not reports:
         return read_statements(statements)
     if len(reports) > 1 or statements:

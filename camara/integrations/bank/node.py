@@ -3,9 +3,11 @@
 import re
 import sys
 from contextlib import suppress
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
+from zoneinfo import ZoneInfo
 
+from camara.core.calendar import MEXICO_CITY
 from camara.core.errors import InputError
 from camara.core.messages import say
 from camara.core.money import rounded
@@ -82,6 +84,13 @@ class Node:
                 return date.fromisoformat(written[1])
         raise node.invalid(say("is not a date written as YYYY-MM-DD"))
 
+    def moment(self, path: str) -> datetime | None:
+        """The time, if it is a readable one. With no zone, it is Mexico City's."""
+        with suppress(ValueError, OverflowError):
+            found = datetime.fromisoformat(self.text(path))
+            return found.replace(tzinfo=found.tzinfo or ZoneInfo(MEXICO_CITY)).astimezone(UTC)
+        return None
+
     @property
     def currency(self) -> str:
         return currency_code(self._element.get("Ccy", ""))
@@ -112,7 +121,7 @@ class Node:
             position = 1 + len(list(element.itersiblings(str(element.tag), preceding=True)))
             name = Node(element).name
             steps.append(f"{name}[{position}]" if position > 1 or name == "Ntry" else name)
-            if name in ("Stmt", "Ntfctn", "CstmrPmtStsRpt"):
+            if name in ("Stmt", "Ntfctn", "Rpt", "CstmrPmtStsRpt"):
                 break
         return "/".join(reversed(steps))
 

@@ -20,7 +20,7 @@ from camara.integrations.xml import MAX_BYTES
 
 HEAD_BYTES = 8 * 1024
 
-_KNOWN = say("pain.002, camt.053, camt.054, MT940, Banorte's export, or one with a column map")
+_KNOWN = say("pain.002, camt.052, .053, .054, MT940, Banorte's export, or one with a column map")
 
 
 def is_bank_file(head: bytes) -> bool:

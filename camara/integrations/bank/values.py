@@ -99,7 +99,8 @@ class BankStatement:
     """The booked lines of one account: a statement, or a notification, which has no balances.
 
     If its figures are in several currencies, `currency` names them all, as in `EUR+SEK`.
-    `is_continuation` marks a later page of a statement, with balances of its own.
+    `is_continuation` marks a later page of a statement, with balances of its own. `is_report` marks
+    a notification that may tell the day so far again. `created` is when the bank made it.
     """
 
     id: str
@@ -113,6 +114,8 @@ class BankStatement:
     movements: tuple[Movement, ...]
     is_notification: bool
     is_continuation: bool = False
+    is_report: bool = False
+    created: datetime | None = None
 
     @property
     def balanced(self) -> bool | None:

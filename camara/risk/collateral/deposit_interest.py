@@ -12,15 +12,19 @@ from camara.core.money import ZERO, split, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, Posting, merged
-from camara.ledger.journal import post
+from camara.ledger.journal import post, standing_entry, unused_key
 from camara.ledger.kinds import Kind
 from camara.payments.verdicts import Match
 
 _DAYS_OF_A_FIRST_PERIOD = 31
 
-# Each line of interest that has not been shared, with the days that it was earned in.
+_KEY = Kind.DEPOSIT_INTEREST.key_sql("'B' || number")
+_EXISTS = (
+    "EXISTS (SELECT FROM journal_entry WHERE portfolio = l.portfolio AND idempotency_key = {})"
+)
+# Each line of interest that may have to be shared, with the days that it was earned in.
 _LINES = f"""
-SELECT * FROM (
+SELECT number, amount, booked_on, since FROM (
     SELECT portfolio, number, amount, booked_on, coalesce((
         SELECT max(booked_on) FROM bank_line b WHERE b.portfolio = l.portfolio
         AND b.booked_on < l.booked_on AND b.kind = '{Match.INTEREST}'
@@ -28,11 +32,7 @@ SELECT * FROM (
     FROM bank_line l WHERE portfolio = :portfolio AND kind = '{Match.INTEREST}'
 ) l WHERE amount > 0 AND booked_on > (
     SELECT min(moved_on) FROM instrument_movement WHERE portfolio = :portfolio
-) AND NOT EXISTS (
-    SELECT FROM journal_entry
-    WHERE portfolio = l.portfolio
-    AND idempotency_key = {Kind.DEPOSIT_INTEREST.key_sql("'B' || number")}
-) ORDER BY number
+) AND (NOT {_EXISTS.format(_KEY)} OR {_EXISTS.format(Kind.REVERSAL.key_sql(_KEY))}) ORDER BY number
 """
 _PESO_DAYS = """
 SELECT account, sum(amount * (CAST(:end AS date) - greatest(effective_on, :start))) AS weight
@@ -46,6 +46,9 @@ def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
     """By each deposit's part in the account's daily balances. The rest stays the operator's."""
     deposits = [accounts.of(each, "%") for each in (accounts.GUARANTEE, accounts.CONTRIBUTION)]
     for line in tx.rows(_LINES, portfolio=portfolio, days=_DAYS_OF_A_FIRST_PERIOD):
+        cause = f"B{line.number}"
+        if standing_entry(tx, portfolio, key := Kind.DEPOSIT_INTEREST.key(cause)):
+            continue
         days = {"start": line.since, "end": line.booked_on}
         rows = tx.rows(
             _PESO_DAYS, portfolio=portfolio, bank=accounts.BANK, deposits=deposits, **days
@@ -61,15 +64,24 @@ def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
         weights[accounts.OPERATOR_FUNDS] = max(whole - total(weights.values()), ZERO)
         shares = (Posting(name, -part) for name, part in split(line.amount, weights).items())
         if postings := merged([Posting(accounts.OPERATOR_FUNDS, line.amount), *shares]):
-            cause = f"B{line.number}"
             entry = Entry(
-                Kind.DEPOSIT_INTEREST.key(cause),
+                unused_key(tx, portfolio, key),
                 line.booked_on,
                 cause,
                 say("Interest on deposits"),
                 postings,
             )
             post(tx, portfolio, context.actor, [entry])
+
+
+def shares_since(tx: Tx, portfolio: str, day: date) -> list[str]:
+    """Return the keys of the entries that shared the interest which came after a day."""
+    sql = "SELECT 'B' || number FROM bank_line WHERE (portfolio, kind) = (:p, :kind) "
+    lines = tx.column(
+        f"{sql} AND booked_on > :day", p=portfolio, kind=Match.INTEREST.value, day=day
+    )
+    entries = (standing_entry(tx, portfolio, Kind.DEPOSIT_INTEREST.key(each)) for each in lines)
+    return [each.key for each in entries if each]
 
 
 def pay_interest(tx: Tx, context: Context, portfolio: str) -> None:

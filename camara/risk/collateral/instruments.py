@@ -1,6 +1,6 @@
 """Deposits, letters of credit and corporate guarantees, and each change to what they hold."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Literal
@@ -8,7 +8,7 @@ from typing import Literal
 from camara.billing import accounts
 from camara.core.errors import NotFoundError
 from camara.core.money import ZERO
-from camara.db.database import Tx
+from camara.db.database import Tx, columns
 from camara.ledger.entries import PESOS, Entry, Posting, move
 
 Kind = Literal["deposit", "letter", "corporate"]
@@ -53,6 +53,15 @@ class Instrument:
         return move(amount, debit=accounts.PAPER, credit=self.account, commodity=self.currency)
 
 
+@dataclass(frozen=True, slots=True)
+class InstrumentMovement:
+    instrument: int
+    kind: str
+    amount: Decimal
+    # The default during which it moved, if it counts toward what that must restore.
+    during: int | None
+
+
 def instruments(tx: Tx, portfolio: str, on: date = date.max) -> list[Instrument]:
     """With their balances at the end of that day."""
     rows = tx.rows(
@@ -81,9 +90,9 @@ def instrument(tx: Tx, portfolio: str, name: int | str) -> Instrument:
     raise NotFoundError("{} has no collateral {!r}.", portfolio, name)
 
 
-def add_instrument(tx: Tx, portfolio: str, **columns: object) -> Instrument:
+def add_instrument(tx: Tx, portfolio: str, **cells: object) -> Instrument:
     number = 1 + tx.value("SELECT count(*) FROM instrument WHERE portfolio = :p", p=portfolio)
-    tx.insert("instrument", portfolio=portfolio, number=number, balance=ZERO, **columns)
+    tx.insert("instrument", portfolio=portfolio, number=number, balance=ZERO, **cells)
     return instrument(tx, portfolio, number)
 
 
@@ -92,8 +101,8 @@ def deposit_of(tx: Tx, portfolio: str, contract: int, party: str, purpose: Purpo
     for each in instruments(tx, portfolio):
         if (each.contract, each.kind, each.purpose) == (contract, "deposit", purpose):
             return each
-    columns = {"contract": contract, "party": party, "purpose": purpose}
-    return add_instrument(tx, portfolio, kind="deposit", currency=PESOS, **columns)
+    cells = {"contract": contract, "party": party, "purpose": purpose}
+    return add_instrument(tx, portfolio, kind="deposit", currency=PESOS, **cells)
 
 
 def change(
@@ -106,25 +115,37 @@ def change(
     pesos: Decimal | None = None,
 ) -> None:
     """The caller posts the entry. The database refuses to take a balance below zero."""
-    key = {"portfolio": portfolio, "instrument": changed.number, "amount": amount}
-    tx.run(
-        "UPDATE instrument SET balance = balance + :amount "
-        "WHERE (portfolio, number) = (:portfolio, :instrument)",
-        **key,
-    )
     default = tx.value(
         "SELECT number FROM party_default WHERE (portfolio, contract, kind) = (:p, :c, 'payment') "
         "AND cured_on IS NULL AND written_off_on IS NULL",
         p=portfolio,
         c=changed.contract,
     )
-    tx.insert(
-        "instrument_movement",
-        entry_key=entry.key,
-        kind=kind,
-        pesos=amount if pesos is None else pesos,
-        moved_on=entry.effective_on,
-        cause=entry.cause,
-        during=default if kind in _OWN_MOVEMENTS else None,
-        **key,
+    moved = InstrumentMovement(
+        changed.number, kind, amount, default if kind in _OWN_MOVEMENTS else None
     )
+    _move(tx, portfolio, moved, amount if pesos is None else pesos, entry)
+
+
+def movements_by(tx: Tx, portfolio: str, key: str) -> list[InstrumentMovement]:
+    sql = f"SELECT {columns(InstrumentMovement)} FROM instrument_movement "
+    sql += "WHERE (portfolio, entry_key) = (:p, :key) ORDER BY instrument"
+    return tx.all(InstrumentMovement, sql, p=portfolio, key=key)
+
+
+def take_back(
+    tx: Tx, portfolio: str, moved: InstrumentMovement, amount: Decimal, reversal: Entry
+) -> None:
+    """Undo that much of a movement of cash. The caller posts the reversal."""
+    _move(tx, portfolio, replace(moved, amount=-amount), -amount, reversal)
+
+
+def _move(tx: Tx, portfolio: str, moved: InstrumentMovement, pesos: Decimal, entry: Entry) -> None:
+    row = {"portfolio": portfolio, **asdict(moved)}
+    tx.run(
+        "UPDATE instrument SET balance = balance + :amount "
+        "WHERE (portfolio, number) = (:portfolio, :instrument)",
+        **row,
+    )
+    dated = {"entry_key": entry.key, "moved_on": entry.effective_on, "cause": entry.cause}
+    tx.insert("instrument_movement", pesos=pesos, **dated, **row)

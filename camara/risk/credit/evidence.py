@@ -8,7 +8,7 @@ from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.core.messages import say
-from camara.db.database import Tx, columns
+from camara.db.database import Tx
 from camara.integrations.tables.specs import spec_named
 from camara.integrations.tables.specs_credit import name_key
 from camara.registry.parties import parties
@@ -87,7 +87,7 @@ def statements_of(
 
 
 def rating_of(tx: Tx, context: Context, subject: Subject) -> Rating | None:
-    sql = f"SELECT {columns(Rating)} FROM {latest('ratings')} r "
+    sql = f"SELECT rating AS grade, basis, agency, rated_on FROM {latest('ratings')} r "
     sql += f"WHERE {_OF_SUBJECT} AND rated_on <= :today"
     return ruling_rating(tx.all(Rating, sql, today=context.today, **subject.key))
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Literal
 
 from camara.billing import accounts
+from camara.billing.open_items import STANDS
 from camara.context import Context
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
@@ -24,6 +25,10 @@ from camara.settlement.long_term.contracts import Seller
 
 PREFIX = "INCUMPLIMIENTO-"
 LINE_REFUSED = "credit line refused"
+_CLAIMS, _WITHDRAWN = (
+    ("claimed from the guarantor", "claimed through the market"),
+    "claim withdrawn",
+)
 # A payment that was made in time, and only reported late by the bank, was never a default.
 _REAL = "(cured_on IS NULL OR cured_on >= opened_on)"
 _REASONS = {"payment": say("an unpaid debt"), "collateral": say("too little collateral")}
@@ -206,7 +211,7 @@ def cure_if_mended(tx: Tx, context: Context, default: Default) -> None:
     contracts = find_portfolio(tx, portfolio)
     ended = contracts and has_ended(contracts, default.contract, context.rules, context.today)
     if ended or not to_restore(tx, default):
-        in_time = not parts and _was_paid_in_time(tx, default)
+        in_time = not parts and was_paid_in_time(tx, default)
         cure(tx, context, default, default.opened_on - DAY if in_time else context.today)
 
 
@@ -266,13 +271,28 @@ def record_claim(
     default = in_default(tx, context, portfolio, contract)
     debts = overdue(tx, context, portfolio).get(default.contract, [])
     amount = total(item.open for item in debts) + total(to_restore(tx, default).values())
-    event = "claimed through the market" if market else "claimed from the guarantor"
-    same = (
-        "SELECT FROM default_event WHERE (portfolio, default_number, event, day) = (:p, :n, :e, :d)"
-    )
-    if not tx.rows(same, p=portfolio, n=default.number, e=event, d=context.today):
+    event, events = _CLAIMS[market], [_CLAIMS[market], _WITHDRAWN]
+    sql = "SELECT event FROM default_event WHERE (portfolio, default_number, day) = (:p, :n, :day) "
+    sql += "AND event = ANY(:events) ORDER BY id DESC LIMIT 1"
+    if tx.value(sql, p=portfolio, n=default.number, day=context.today, events=events) != event:
         note(tx, context, default, event, amount)
     return amount
+
+
+def withdraw_claim(tx: Tx, context: Context, portfolio: str, contract: int) -> None:
+    """Record that the last claim on a contract's debt was made by mistake, or given up."""
+    lock_ledger(tx, portfolio)
+    contract, _ = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
+    for default in (n for n in reversed(defaults(tx, portfolio)) if n.contract == contract):
+        sql = (
+            "SELECT event, amount FROM default_event WHERE (portfolio, default_number) = (:p, :n) "
+        )
+        sql += "AND event = ANY(:events) ORDER BY id DESC LIMIT 1"
+        if last := tx.row(sql, p=portfolio, n=default.number, events=[*_CLAIMS, _WITHDRAWN]):
+            if last.event != _WITHDRAWN:
+                note(tx, context, default, _WITHDRAWN, last.amount)
+            return
+    raise RefusedError("No claim is on record for contract {:03} of {}.", contract, portfolio)
 
 
 def in_default(tx: Tx, context: Context, portfolio: str, contract: int) -> Default:
@@ -311,11 +331,11 @@ def public_list(tx: Tx, context: Context) -> list[Listed]:
     return [Listed(known[key].rfc, known[key].name, why, day) for key, why, day in listed]
 
 
-def _was_paid_in_time(tx: Tx, default: Default) -> bool:
+def was_paid_in_time(tx: Tx, default: Default) -> bool:
     return not tx.rows(
         "SELECT FROM defaulted_item JOIN open_item USING (portfolio, folio) "
-        "JOIN application USING (portfolio, folio) "
-        "WHERE portfolio = :p AND default_number = :default AND applied_on > due_on",
+        f"JOIN application a USING (portfolio, folio) WHERE {STANDS} "
+        "AND portfolio = :p AND default_number = :default AND applied_on > due_on",
         p=default.portfolio,
         default=default.number,
     )

@@ -15,7 +15,7 @@ from camara.core.money import total
 from camara.db.database import Tx, as_json
 from camara.folios import HOUSE_KEY
 from camara.ledger.entries import PESOS, Entry, move
-from camara.ledger.journal import lock_ledger, post
+from camara.ledger.journal import lock_ledger, post, unused_key
 from camara.ledger.kinds import Kind
 from camara.notices import raise_notice
 from camara.payments.changes import Changes
@@ -97,7 +97,7 @@ def spend(
         changes, amount = Changes(tx, context, portfolio), total(paid.values())
         postings = move(amount, debit=deposit.account, credit=debt.items[0].account)
         entry = Entry(
-            Kind.DRAW.key(part.number),
+            unused_key(tx, part.portfolio, Kind.DRAW.key(part.number)),
             context.today,
             cause,
             say("Paid from {}", deposit.folio),
@@ -113,7 +113,7 @@ def spend(
 def advance(tx: Tx, context: Context, part: DrawPart, amount: Decimal, out_of: str) -> Entry:
     postings = move(amount, debit=out_of, credit=part.advanced_account)
     entry = Entry(
-        Kind.DRAW.key(part.number),
+        unused_key(tx, part.portfolio, Kind.DRAW.key(part.number)),
         context.today,
         f"{PREFIX}{part.draw}",
         say("Advanced to the payees"),
@@ -124,7 +124,7 @@ def advance(tx: Tx, context: Context, part: DrawPart, amount: Decimal, out_of: s
     return entry
 
 
-def set_part(tx: Tx, part: DrawPart, **changes: Decimal) -> None:
+def set_part(tx: Tx, part: DrawPart, **changes: Decimal | None) -> None:
     columns = ", ".join(f"{name} = :{name}" for name in changes)
     sql = f"UPDATE draw_part SET {columns} WHERE (portfolio, number) = (:portfolio, :number)"
     tx.run(sql, portfolio=part.portfolio, number=part.number, **changes)

@@ -36,7 +36,9 @@ _MOST_RATE_DRIFT = Decimal("0.1")
 def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
     """A line that does not fit what its concept names goes on waiting for a person."""
     has_fund = context.rulebook(tx, portfolio).safety_net.fund
-    for line in (each for each in waiting_lines(tx, portfolio) if each.movement.amount > 0):
+    for line in waiting_lines(tx, portfolio):
+        if line.by_hand or line.movement.amount < 0:
+            continue
         found, text = earmark(line.movement.text), line.movement.text
         if (found or (has_fund and names_the_fund(text))) and not line.movement.parts:
             decision = _by_concept(*found) if found else fund.by_its_concept
@@ -149,10 +151,21 @@ def as_a_market_sale(contract: int, month: Month) -> Decision:
             changes.apply(entry, "market sale", folio, share)
         if back:
             changes.owe(refund, line)
-        tx.insert("market_sale", line=str(line), amount=amount, gain=amount - toward, **key)
+        tx.insert("market_sale", line=entry.key, amount=amount, gain=amount - toward, **key)
         return Verdict(Match.MARKET_SALE, entry.description, party)
 
     return decide
+
+
+def take_back_sale(tx: Tx, portfolio: str, line: BankLine) -> None:
+    """Cancel the record of a sale whose match is reversed. Version 0.1.0 kept it by its line."""
+    tx.run(
+        "INSERT INTO market_sale SELECT portfolio, :reversal, contract, period, -amount, -gain "
+        "FROM market_sale WHERE portfolio = :portfolio AND line = ANY(:names)",
+        portfolio=portfolio,
+        reversal=Kind.REVERSAL.key(line.match_key),
+        names=[line.match_key, *[str(line)] * (not line.undone)],
+    )
 
 
 def _by_concept(use: str, number: int) -> Decision:

@@ -28,16 +28,22 @@ from camara.risk.defaults.defaults import Claim, Default, DrawPart
 from camara.risk.defaults.sources import FUND
 from camara.risk.defaults.waterfall import Layer, in_reverse
 
+PREFIX = "REINTEGRO-"
+
+
+def still_covered(tx: Tx, default: Default) -> Decimal:
+    """Return what the payees still lack of the debts that others have advanced money for."""
+    sql = (
+        "SELECT folio FROM defaulted_item WHERE (portfolio, default_number) = (:p, :n) AND covered"
+    )
+    folios = tx.column(sql, p=default.portfolio, n=default.number)
+    return debt_of(tx, default.portfolio, items_named(tx, default.portfolio, folios)).for_payees
+
 
 def recover(tx: Tx, context: Context, default: Default) -> None:
     portfolio, parts = default.portfolio, [p for p in defaults.parts_of(tx, default) if p.owed]
     if parts:
-        sql = (
-            "SELECT folio FROM defaulted_item WHERE (portfolio, "
-            "default_number) = (:p, :n) AND covered"
-        )
-        covered = items_named(tx, portfolio, tx.column(sql, p=portfolio, n=default.number))
-        surplus = total(part.owed for part in parts) - debt_of(tx, portfolio, covered).for_payees
+        surplus = total(part.owed for part in parts) - still_covered(tx, default)
         for part, amount in _in_reverse(surplus, parts).items():
             _repay(tx, context, default, part, amount, part.advanced_account)
     for purpose, lacking in defaults.to_restore(tx, default).items():
@@ -82,7 +88,7 @@ def _repay(
     description = say("Repaid from {}", default.folio)
     if claim.layer == Layer.OTHER_SIDE:
         item = OpenItem(
-            f"REINTEGRO-{number}", None, str(claim.lender), "refund", context.today, amount, amount
+            f"{PREFIX}{number}", None, str(claim.lender), "refund", context.today, amount, amount
         )
         open_other_item(tx, context, portfolio, item, out_of, description)
         return

@@ -6,6 +6,7 @@ from datetime import date
 
 from camara.billing.interest import bill_interest
 from camara.billing.issuing import heading_of, issue
+from camara.billing.manual_charges import ManualCharge, bill_manual_charges
 from camara.billing.results import Results, record_close
 from camara.context import Context
 from camara.db.database import Tx
@@ -50,9 +51,11 @@ def close_day(
     if not close.revision:
         gaps = Gaps()
         awaited = accounts_awaited(tx, context.rules, close.period.day, last_day(done))
-        interest = bill_interest(tx, of_the_day, MARKET, close, gaps, [numbers[n] for n in awaited])
+        but = [numbers[each] for each in awaited]
+        interest = bill_interest(tx, of_the_day, MARKET, close, gaps, but)
         gaps.refuse_if_any(f"{MARKET} {close.period}")
-        for account, charge in interest_by_account(of_the_day, interest, numbers):
+        manual = bill_manual_charges(tx, of_the_day, MARKET, close, but)
+        for account, charge in own_charges(of_the_day, interest, manual, numbers):
             placed[account].append(place_own(close, account, charge))
     for account, charge in bad_debt_charges(tx, of_the_day, close, sorted(placed)).items():
         placed[account].append(place_own(close, account, charge))
@@ -76,14 +79,18 @@ def close_day(
     return statements
 
 
-def interest_by_account(
-    context: Context, by_number: Mapping[int, Charge], numbers: Mapping[str, int]
+def own_charges(
+    context: Context,
+    interest: Mapping[int, Charge],
+    manual: Sequence[tuple[ManualCharge, Charge]],
+    numbers: Mapping[str, int],
 ) -> Iterator[tuple[str, Charge]]:
-    """Under a code of its own, since the long-term one may mean something else to CENACE."""
+    """Yield each with its account. Interest takes a code that means nothing else to CENACE."""
     own = context.rules.daily.interest
     for account, number in numbers.items():
-        if (charge := by_number.get(number)) and charge.amount:
+        if (charge := interest.get(number)) and charge.amount:
             yield account, replace(charge, code=own.code, name=own.name)
+        yield from ((account, each) for asked, each in manual if asked.contract == number)
 
 
 def _record_days(

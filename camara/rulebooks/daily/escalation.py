@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from camara.billing.open_items import PAST_DUE
+from camara.billing.open_items import PAST_DUE, STANDS
 from camara.config.rules_market import MarketDefaults, Measure
 from camara.context import Context
 from camara.core.calendar import DAY, Month
@@ -24,6 +24,7 @@ WHERE portfolio = :market AND fuec IS NOT NULL AND total > 0
 AND {PAST_DUE} AND (open > 0 OR EXISTS (
     SELECT FROM application a
     WHERE (a.portfolio, a.folio) = (i.portfolio, i.folio) AND amount > 0 AND applied_on > due_on
+    AND {STANDS}
 )) ORDER BY 1, 2
 """
 _TOLD: dict[Measure, str] = {

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from camara.billing.interest import interest_charges
+from camara.billing.manual_charges import billed_manual_charges
 from camara.context import Context
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.rulebooks.base import differences
 from camara.rulebooks.daily.bad_debt import billed_bad_debt
 from camara.rulebooks.daily.batches import account_numbers
-from camara.rulebooks.daily.closing import interest_by_account
+from camara.rulebooks.daily.closing import own_charges
 from camara.rulebooks.daily.drafting import place_own, place_reported
 from camara.settlement.closes import Close
 from camara.settlement.gaps import Gaps
@@ -22,7 +23,8 @@ def compare(tx: Tx, context: Context, close: Close) -> Iterator[str]:
         gaps = Gaps()
         interest = interest_charges(tx, context, MARKET, close, gaps)
         gaps.refuse_if_any(f"{MARKET} {close.period}")
-        own += interest_by_account(context, interest, account_numbers(tx))
+        manual = billed_manual_charges(tx, context, MARKET, close)
+        own += own_charges(context, interest, manual, account_numbers(tx))
     placed += (place_own(close, account, charge) for account, charge in own)
     rows = tx.rows(
         "SELECT ful, fuf, amount, iva FROM issued_line "

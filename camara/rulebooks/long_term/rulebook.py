@@ -65,6 +65,10 @@ class LongTermRulebook(MonthlyRulebook):
     def claims(cls, portfolio: str) -> bool:
         return True
 
+    def earliest_day(self) -> date:
+        """A portfolio is no older than its auction, whose year ends its name."""
+        return date(int(self.portfolio[-4:]), 1, 1)
+
     @property
     def safety_net(self) -> SafetyNet:
         return ContractsNet(self.tx, self.portfolio)

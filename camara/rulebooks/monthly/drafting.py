@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING
 from camara.billing.holds import hold
 from camara.billing.interest import bill_interest
 from camara.billing.issuing import Heading, heading_of
+from camara.billing.manual_charges import ManualCharge, bill_manual_charges
 from camara.billing.results import record_close
 from camara.core.money import ZERO, total
 from camara.ledger.entries import Entry
 from camara.rulebooks.monthly.neutrality import product_entry, rounding_entries
-from camara.settlement.charges import Outcome
+from camara.settlement.charges import Charge, Outcome
 from camara.settlement.closes import Close
 from camara.settlement.gaps import Gaps
 from camara.settlement.periods import Period
@@ -66,10 +67,22 @@ def draft(
         else each
         for each in outcomes
     ]
+    outcomes = _with_manual(outcomes, bill_manual_charges(tx, context, portfolio, close))
     statements = list(drafter.statements(outcomes, dates))
     heading = heading_of(tx, context, portfolio, close, dates)
     rounding = rounding_entries(close, statements, drafter.products)
     return Draft(heading, statements, [*drafter.products, *rounding])
+
+
+def _with_manual(
+    outcomes: Sequence[Outcome], manual: Sequence[tuple[ManualCharge, Charge]]
+) -> list[Outcome]:
+    """Add the manual charges, also to a contract that has nothing else to be billed."""
+    found = {each.contract: each for each in outcomes}
+    for asked, charge in manual:
+        own = found.get(asked.contract, Outcome(asked.contract, asked.party, ()))
+        found[asked.contract] = replace(own, charges=(*own.charges, charge))
+    return list(found.values())
 
 
 def _more_to_hold(now: Outcome, before: Outcome | None, corrections: Sequence[Line]) -> Decimal:

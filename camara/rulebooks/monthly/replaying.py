@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from camara.billing.calendars import with_calendar_of
 from camara.billing.interest import interest_charges
+from camara.billing.manual_charges import billed_manual_charges
 from camara.billing.results import closes
 from camara.core.messages import say
 from camara.rulebooks.base import differences
@@ -27,6 +28,9 @@ def compare(rulebook: "MonthlyRulebook", close: Close, period: Period) -> Iterat
         gaps, then = Gaps(), with_calendar_of(tx, context, name, own[-1].number)
         charges += interest_charges(tx, then, name, own[-1], gaps).items()
         gaps.refuse_if_any(f"{name} {period}")
+        charges += (
+            (n.contract, each) for n, each in billed_manual_charges(tx, then, name, own[-1])
+        )
     parties = {each.contract: each.party for each in outcomes}
 
     def line(contract: int, code: str) -> str:

@@ -78,10 +78,7 @@ def a_delivery_is_an_hour_of_its_agreement(staging: Staging) -> None:
     staging.forbid(_DELIVERIES, "agreement", f"NOT EXISTS ({own})", problem)
     outside = f"EXISTS ({own} AND (date < first_day OR date > last_day))"
     staging.forbid(_DELIVERIES, "date", outside, say("expected a day within the agreement's term"))
-    today = staging.context.today
-    staging.forbid(
-        _DELIVERIES, "date", "date > :today", say("that day is still to come"), today=today
-    )
+    staging.forbid(_DELIVERIES, "date", "date > :today", say("that day is still to come"))
     for row in staging.tx.rows(
         f"SELECT s.version, s.file_row, hour AS value, date, system FROM staged_{_DELIVERIES} s "
         f"JOIN {latest(_AGREEMENTS)} a USING (agreement) WHERE hour > 23"

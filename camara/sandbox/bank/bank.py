@@ -73,6 +73,10 @@ class Bank:
         """Books a fee, even if it overdraws the account."""
         return self._book(clabe, Kind.FEE, -to_centavos(amount), text)
 
+    def take_back(self, clabe: str, amount: Decimal, text: str) -> str:
+        """Books a debit that no order asked for, such as the reversal of a deposit."""
+        return self._book(clabe, Kind.GIVEN_BACK, -to_centavos(amount), text)
+
     def pay_interest(self, clabe: str, amount: Decimal) -> str:
         return self._book(clabe, Kind.INTEREST, to_centavos(amount), "PAGO DE INTERESES")
 

@@ -17,6 +17,8 @@ _COLUMNS = "request requested_on requested_by summary file state decided_by"
 
 def requested(request: Request, goes_to: str) -> Done:
     message = say("Request {} waits for approval.", request.number)
+    if request.state == "approved":
+        message = say("Request {} is approved.", request.number)
     return Done(message, goes_to, {"request": request.number}, [request.summary])
 
 
@@ -42,7 +44,14 @@ def decline_request(visit: Visit, request: Number) -> Done:
     return Done(say("Request {} is declined.", request), approvals.url())
 
 
-def _is_pending(row: Mapping[str, Any]) -> bool:
+@route(Operation, "/approvals/{request}/withdraw", TREASURY, "Withdraw", about=_about)
+def withdraw_request(visit: Visit, request: Number) -> Done:
+    """Only whoever made a request can withdraw it."""
+    approvals_cases.withdraw(visit.caller, request)
+    return Done(say("Request {} is withdrawn.", request), approvals.url())
+
+
+def is_pending(row: Mapping[str, Any]) -> bool:
     return bool(row["state"] == "pending")
 
 
@@ -54,7 +63,9 @@ def _is_pending(row: Mapping[str, Any]) -> bool:
     columns=_COLUMNS,
     newest_first=True,
     empty="No requests.",
-    actions=[Action(approve_request, _is_pending), Action(decline_request, _is_pending)],
+    actions=[
+        Action(each, is_pending) for each in (approve_request, decline_request, withdraw_request)
+    ],
 )
 def approvals(visit: Visit) -> Iterable[object]:
     """Whoever makes a request cannot approve it."""

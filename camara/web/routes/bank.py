@@ -8,12 +8,15 @@ from typing import Annotated, Any
 from camara.app.cases import bank as bank_cases
 from camara.core.errors import FieldsError
 from camara.core.messages import say
+from camara.mending import withdrawing
 from camara.payments import inbox, stop, suspense
 from camara.payments.reconciliation import reconcile
 from camara.payments.suggestions import lines_with_suggestions
+from camara.payments.verdicts import Match
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
-from camara.web.parameters import Ask, Folio, Number, Portfolio, Reason, day, flag
+from camara.web.parameters import Ask, Folio, Number, Portfolio, Reason, day, flag, whole_number
+from camara.web.routes.approvals import approvals, requested
 from camara.web.visit import Visit
 
 # What a line can be, and whether that needs a party, folio, order or line to be named.
@@ -21,21 +24,25 @@ _NAMING: dict[str, Callable[[str], suspense.Decision]] = {
     "folio": suspense.as_paying,
     "party": suspense.as_of_party,
     "order": suspense.as_order,
+    "run": lambda typed: suspense.as_run(whole_number(typed)),
     "undoes": suspense.as_undoing,
 }
 _PLAIN: dict[str, suspense.Decision] = {
     "operator": suspense.as_the_operators,
     "return": suspense.back_to_sender,
     "duplicate": suspense.as_a_duplicate,
+    "automatic": suspense.by_the_rules,
 }
 _MEANINGS = {
     "folio": say("It pays a document or statement."),
     "party": say("A party paid it, or owes it back."),
     "order": say("It is an order's debit or return."),
+    "run": say("It is one debit for a whole run."),
     "undoes": say("It cancels another bank line."),
     "operator": say("It is the operator's."),
     "return": say("It must go back to its sender."),
     "duplicate": say("It repeats a notification."),
+    "automatic": say("It was undone by mistake: match it by the rules."),
 }
 _LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion"
 
@@ -76,14 +83,20 @@ def opening(visit: Visit, portfolio: Portfolio) -> Done:
 @route(Operation, "/portfolios/{portfolio}/bank/resume", TREASURY, "Resume payments")
 def resume(visit: Visit, portfolio: Portfolio) -> Done:
     """It lifts the stop that a restore puts on payments, once the bank has been reconciled."""
-    bank_cases.resume_payments(visit.caller, portfolio)
+    warnings = bank_cases.resume_payments(visit.caller, portfolio)
     return Done(
-        say("Payments of {} may be sent.", portfolio), reconciliation.url(portfolio=portfolio)
+        say("Payments of {} may be sent.", portfolio),
+        reconciliation.url(portfolio=portfolio),
+        warnings=warnings,
     )
 
 
+def _can_be_undone(row: Mapping[str, Any]) -> bool:
+    return bool(row["matched"] and row.get("kind") != Match.TAKEN_OUT)
+
+
 def _line(visit: Visit, portfolio: str, line: str) -> list[dict[str, object]]:
-    rows = lines_with_suggestions(visit.tx, portfolio, waiting=True)
+    rows = lines_with_suggestions(visit.tx, portfolio, waiting=False)
     return [{n: row[n] for n in _LINE_COLUMNS.split()} for row in rows if row["line"] == line]
 
 
@@ -100,7 +113,7 @@ def assign(
         Ask(
             "Which one",
             parse=str.upper,
-            hint="For the first four: the folio, the party's key, the order or the line.",
+            hint="For the first five: the folio, the party's key, the order, the run or the line.",
         ),
     ]
     | None = None,
@@ -116,6 +129,21 @@ def assign(
 
 
 @route(
+    Operation,
+    "/portfolios/{portfolio}/bank/lines/{line}/undo",
+    TREASURY,
+    "Undo",
+    about=_line,
+    gives=shapes.REQUESTED,
+)
+def undo_match(visit: Visit, portfolio: Portfolio, line: Folio, reason: Reason) -> Done:
+    """The request shows all that undoing it takes. Once someone else approves, it waits again."""
+    return requested(
+        bank_cases.request_undo(visit.caller, portfolio, line, reason), approvals.url()
+    )
+
+
+@route(
     Listing,
     "/portfolios/{portfolio}/bank/lines",
     STAFF,
@@ -123,7 +151,7 @@ def assign(
     columns=_LINE_COLUMNS,
     newest_first=True,
     empty="No lines.",
-    actions=[Action(assign, lambda row: not row["matched"])],
+    actions=[Action(assign, lambda row: not row["matched"]), Action(undo_match, _can_be_undone)],
 )
 def bank_lines(
     visit: Visit,
@@ -133,10 +161,56 @@ def bank_lines(
     return lines_with_suggestions(visit.tx, portfolio, waiting=waiting)
 
 
+def _statement(visit: Visit, portfolio: str, bank_statement: str) -> list[dict[str, object]]:
+    found = withdrawing.listed(visit.tx, portfolio)
+    return [asdict(each) for each in found if each.bank_statement == bank_statement]
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/bank/statements/{bank_statement}/withdraw",
+    TREASURY,
+    "Withdraw",
+    about=_statement,
+    gives=shapes.REQUESTED,
+)
+def withdraw_statement(
+    visit: Visit,
+    portfolio: Portfolio,
+    bank_statement: Annotated[str, Ask("Bank statement")],
+    reason: Reason,
+) -> Done:
+    """The request shows all that it takes. Once someone else approves, the books are as if it had
+    never come.
+    """
+    asked = bank_cases.request_withdrawal(visit.caller, portfolio, bank_statement, reason)
+    return requested(asked, approvals.url())
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/bank/statements",
+    STAFF,
+    "The bank's statements",
+    columns=withdrawing.COLUMNS,
+    newest_first=True,
+    empty="No statements.",
+    actions=[Action(withdraw_statement, lambda row: row["state"] == "booked")],
+)
+def bank_statements(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """A notification has no balances."""
+    return withdrawing.listed(visit.tx, portfolio)
+
+
 @route(Operation, "/bank-files/{number}/retry", TREASURY, "Read again")
-def retry_file(visit: Visit, number: Number) -> Done:
-    """For a quarantined file whose cause has been mended."""
-    return Done(bank_cases.retry_file(visit.caller, number), bank_files.url())
+def retry_file(
+    visit: Visit,
+    number: Number,
+    latest: Annotated[bool, flag("The bank confirms that this file is its last word")] = False,
+) -> Done:
+    """For a quarantined file whose cause has been mended, or one withdrawn by mistake."""
+    read = bank_cases.take_as_latest if latest else bank_cases.retry_file
+    return Done(read(visit.caller, number), bank_files.url())
 
 
 @route(Operation, "/bank-files/{number}/dismiss", TREASURY, "Dismiss", grave=True)
@@ -165,7 +239,10 @@ def _is_quarantined(row: Mapping[str, Any]) -> bool:
     columns="number name received_at state note file",
     newest_first=True,
     empty="No files.",
-    actions=[Action(retry_file, _is_quarantined), Action(dismiss_file, _is_quarantined)],
+    actions=[
+        Action(retry_file, lambda row: row["state"] != "read"),
+        Action(dismiss_file, _is_quarantined),
+    ],
 )
 def bank_files(visit: Visit) -> Iterable[object]:
     return inbox.files(visit.tx)

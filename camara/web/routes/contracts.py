@@ -141,6 +141,21 @@ def enact_amendment(visit: Visit, portfolio: Portfolio, number: Number) -> Done:
 
 
 @route(
+    Operation,
+    f"{CHANGES}/amendments/{{number}}/withdraw",
+    TREASURY,
+    "Withdraw",
+    about=_amendment,
+    grave=True,
+)
+def withdraw_amendment(visit: Visit, portfolio: Portfolio, number: Number) -> Done:
+    """The buyers are told, and their votes count for nothing."""
+    contracts_cases.withdraw_amendment(visit.caller, portfolio, number)
+    message = say("Amendment {} of {} is withdrawn", number, portfolio)
+    return Done(message, amendments.url(portfolio=portfolio))
+
+
+@route(
     Listing,
     f"{CHANGES}/amendments",
     STAFF,
@@ -151,6 +166,7 @@ def enact_amendment(visit: Visit, portfolio: Portfolio, number: Number) -> Done:
     actions=[
         Action(record_vote, _is_alive),
         Action(enact_amendment, lambda row: row["state"] == voting.CARRIED),
+        Action(withdraw_amendment, _is_alive),
     ],
     buttons=[propose_amendment],
 )

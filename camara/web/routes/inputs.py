@@ -47,6 +47,11 @@ def upload_inputs(
         for each in imported.tables
         if each.loaded_before
     ]
+    warnings += (
+        say("{} is kept waiting among the bank's files: {!t}.", each.name, each.note)
+        for each in imported.bank_files
+        if each.state == "quarantined"
+    )
     others = [{"file": each.name, "note": each.note} for each in imported.bank_files]
     others += ({"file": name, "note": "accepted"} for name in imported.cfdis)
     message = say("Read {}.", counted(len(files), "file"))

@@ -91,6 +91,13 @@ def complete_novation(visit: Visit, portfolio: Portfolio, start: Start) -> Done:
     return requested(asked, approvals.url())
 
 
+@route(Operation, f"{CHANGES}/novation/withdraw", TREASURY, "Withdraw", grave=True)
+def withdraw_novation(visit: Visit, portfolio: Portfolio) -> Done:
+    """The consents given so far count for no later novation."""
+    contracts_cases.withdraw_novation(visit.caller, portfolio)
+    return Done(say("The novation is {!t}.", "withdrawn"), novation.url(portfolio=portfolio))
+
+
 @route(
     Listing,
     f"{CHANGES}/novation",
@@ -98,7 +105,13 @@ def complete_novation(visit: Visit, portfolio: Portfolio, start: Start) -> Done:
     "Novation",
     columns="contract party role consents date reference opening_balance deferred_mwh state due_on",
     empty="No novation.",
-    buttons=[start_novation, record_consent, set_opening_balance, complete_novation],
+    buttons=[
+        start_novation,
+        record_consent,
+        set_opening_balance,
+        complete_novation,
+        withdraw_novation,
+    ],
 )
 def novation(visit: Visit, portfolio: Portfolio) -> Iterator[Mapping[str, object]]:
     """Older contracts join as a portfolio of their own, if every party consents."""

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from camara.access.requests import requests
 from camara.app.cases import accounts as accounts_cases
+from camara.app.cases import approvals as approvals_cases
 from camara.billing import listings, party_views
+from camara.core.messages import say
 from camara.core.money import total
 from camara.invoicing import standing
 from camara.notices import notices
@@ -23,9 +25,9 @@ from camara.web.declarations import (
     Page,
     route,
 )
-from camara.web.parameters import Ask, File, Folio
+from camara.web.parameters import Ask, File, Folio, Number
 from camara.web.routes import invoices
-from camara.web.routes.approvals import request_rows, requested
+from camara.web.routes.approvals import is_pending, request_rows, requested
 from camara.web.routes.billing import Format, statement_attachment
 from camara.web.routes.parties import Backup, Clabe, accounts_of
 from camara.web.visit import Visit
@@ -158,17 +160,42 @@ def my_notices(visit: Visit) -> Iterable[object]:
     return notices(visit.tx, visit.party)
 
 
+_REQUEST_COLUMNS = "request requested_on summary state"
+
+
 @route(Page, "/me/accounts", PARTICIPANT, "Bank accounts", gives=shapes.MY_ACCOUNTS)
 def my_accounts(visit: Visit) -> Mapping[str, object]:
     """The accounts that you are paid to, and your requests to change them."""
+    return {"accounts": accounts_of(visit, visit.party), "requests": _own_requests(visit)}
+
+
+def _own_requests(visit: Visit) -> list[dict[str, object]]:
     own = (
         each
         for each in requests(visit.tx)
         if each.party == visit.party and each.kind == account_changes.ACCOUNT_CHANGE
     )
-    shown = ("request", "requested_on", "summary", "state")
-    rows = [{name: row[name] for name in shown} for row in request_rows(own)]
-    return {"accounts": accounts_of(visit, visit.party), "requests": rows}
+    return [{name: row[name] for name in _REQUEST_COLUMNS.split()} for row in request_rows(own)]
+
+
+@route(Operation, "/me/requests/{request}/withdraw", PARTICIPANT, "Withdraw")
+def withdraw_my_request(visit: Visit, request: Number) -> Done:
+    """Your accounts stay as they are."""
+    approvals_cases.withdraw(visit.caller, request)
+    return Done(say("Request {} is withdrawn.", request), my_accounts.url())
+
+
+@route(
+    Listing,
+    "/me/requests",
+    PARTICIPANT,
+    "Your requests",
+    columns=_REQUEST_COLUMNS,
+    empty="No requests.",
+    actions=[Action(withdraw_my_request, is_pending)],
+)
+def my_requests(visit: Visit) -> Iterable[object]:
+    return _own_requests(visit)
 
 
 @route(Operation, "/me/accounts/change", PARTICIPANT, "Change an account", gives=shapes.REQUESTED)

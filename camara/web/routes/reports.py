@@ -33,11 +33,11 @@ _REPORTS = "/portfolios/{portfolio}/reports"
 _LEDGER = " ".join(ledgers.COLUMNS)
 
 
-def _scope(visit: Visit, portfolio: str, on: date | None, known_at: datetime | None) -> Scope:
+def scope_of(visit: Visit, portfolio: str, on: date | None, known_at: datetime | None) -> Scope:
     return Scope(portfolio, on or visit.context.today, known_at)
 
 
-def _rows(report: Report, next_after: int | None = None) -> Rows:
+def rows_of(report: Report, next_after: int | None = None) -> Rows:
     rows = (dict(zip(report.columns, row, strict=True)) for row in report.rows)
     return Rows(
         rows, [dict(zip(report.columns, r, strict=True)) for r in report.totals], next_after
@@ -57,7 +57,7 @@ def trial_balance(
     visit: Visit, portfolio: Portfolio, on: On | None = None, known_at: KnownAt | None = None
 ) -> Rows:
     """Each account's debits, credits and balance."""
-    return _rows(balances.trial_balance(visit.tx, _scope(visit, portfolio, on, known_at)))
+    return rows_of(balances.trial_balance(visit.tx, scope_of(visit, portfolio, on, known_at)))
 
 
 @route(Listing, f"{_REPORTS}/account", STAFF, "Ledger of an account", columns=_LEDGER)
@@ -70,8 +70,8 @@ def account_ledger(
     known_at: KnownAt | None = None,
 ) -> Rows:
     """The postings of an account and those under it, with a running balance."""
-    scope = _scope(visit, portfolio, on, known_at)
-    return _rows(ledgers.account_ledger(visit.tx, scope, account, start))
+    scope = scope_of(visit, portfolio, on, known_at)
+    return rows_of(ledgers.account_ledger(visit.tx, scope, account, start))
 
 
 @route(Listing, f"{_REPORTS}/party", STAFF, "A party's statement of account", columns=_LEDGER)
@@ -84,8 +84,8 @@ def party_ledger(
     known_at: KnownAt | None = None,
 ) -> Rows:
     """A positive balance is what the party owes."""
-    scope = _scope(visit, portfolio, on, known_at)
-    return _rows(ledgers.party_statement(visit.tx, scope, party, start))
+    scope = scope_of(visit, portfolio, on, known_at)
+    return rows_of(ledgers.party_statement(visit.tx, scope, party, start))
 
 
 @route(Listing, f"{_REPORTS}/ageing", STAFF, "Ageing", columns=" ".join(ages.COLUMNS))
@@ -93,7 +93,7 @@ def ageing(
     visit: Visit, portfolio: Portfolio, on: On | None = None, known_at: KnownAt | None = None
 ) -> Rows:
     """What is open on each document, by how long it has been due."""
-    return _rows(ages.ageing(visit.tx, _scope(visit, portfolio, on, known_at)))
+    return rows_of(ages.ageing(visit.tx, scope_of(visit, portfolio, on, known_at)))
 
 
 @route(Listing, f"{_REPORTS}/iva", STAFF, "IVA summary", columns=" ".join(iva.COLUMNS))
@@ -101,7 +101,7 @@ def iva_summary(
     visit: Visit, portfolio: Portfolio, on: On | None = None, known_at: KnownAt | None = None
 ) -> Rows:
     """By month, what the house invoiced and was invoiced, and the IVA on it."""
-    return _rows(iva.iva_summary(visit.tx, _scope(visit, portfolio, on, known_at)))
+    return rows_of(iva.iva_summary(visit.tx, scope_of(visit, portfolio, on, known_at)))
 
 
 @route(Listing, f"{_REPORTS}/neutrality", STAFF, "Neutrality", columns=" ".join(residues.COLUMNS))
@@ -109,7 +109,7 @@ def neutrality(
     visit: Visit, portfolio: Portfolio, on: On | None = None, known_at: KnownAt | None = None
 ) -> Rows:
     """What came in, went out and is left of each charge and product."""
-    return _rows(residues.neutrality(visit.tx, _scope(visit, portfolio, on, known_at)))
+    return rows_of(residues.neutrality(visit.tx, scope_of(visit, portfolio, on, known_at)))
 
 
 @route(
@@ -137,4 +137,4 @@ def journal(
     """Each entry that matches is shown whole. A debit is positive."""
     search = Search(folio, party, account, start, end, amount, actor, known_at)
     page = search_journal(visit.tx, portfolio, search, after=after, limit=limit)
-    return _rows(page.report, page.next_after)
+    return rows_of(page.report, page.next_after)

@@ -102,6 +102,13 @@ def claim_debt(
     return Done(say("Recorded a claim for {:,}.", amount), safety_net.url(portfolio=portfolio))
 
 
+@route(Operation, f"{_PATH}/{{contract}}/withdraw-claim", TREASURY, "Withdraw the claim")
+def withdraw_claim(visit: Visit, portfolio: Portfolio, contract: Contract) -> Done:
+    """For the last claim from a guarantor, or through the market."""
+    risk_cases.withdraw_claim(visit.caller, portfolio, contract)
+    return Done(say("The claim is withdrawn."), safety_net.url(portfolio=portfolio))
+
+
 @route(
     Operation,
     f"{_PATH}/{{contract}}/write-off",
@@ -190,7 +197,7 @@ def _is_owing(row: Mapping[str, Any]) -> bool:
     columns="folio contract party state overdue advanced awaited uncovered to_restore",
     newest_first=True,
     empty="No defaults.",
-    actions=[Action(each, _is_owing) for each in (draw, claim_debt, write_off)],
+    actions=[Action(each, _is_owing) for each in (draw, claim_debt, withdraw_claim, write_off)],
     buttons=[draw_parts, stress_test, market_sale],
 )
 def safety_net(visit: Visit, portfolio: Portfolio) -> Iterable[object]:

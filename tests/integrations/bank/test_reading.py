@@ -58,7 +58,7 @@ def test_a_prefixed_message_is_found_behind_a_long_header(encoding):
     ("text", "message"),
     [
         (" ", "is empty"),
-        ("<Document><BkToCstmrAcctRpt/></Document>", "none of the bank formats"),
+        ("<Document><CstmrCdtTrfInitn/></Document>", "none of the bank formats"),
         (MESSAGE[:-20], "not well-formed"),
         ("<BkToCstmrStmt/>", "has no Stmt"),
         ("<CstmrPmtStsRpt/>", "has no OrgnlGrpInfAndSts/OrgnlMsgId"),

@@ -1,0 +1,63 @@
+"""What must hold of a statement or notification, taken by itself, before it is booked."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from camara.context import Context
+from camara.core.calendar import anniversary
+from camara.core.errors import InputError
+from camara.core.messages import say
+from camara.core.money import rounded, total
+from camara.integrations.bank import BankStatement, is_account_of
+from camara.ledger.entries import PESOS
+
+
+def owner_of(statement: BankStatement, accounts: Mapping[str, str]) -> str:
+    """Return the portfolio whose account a statement is of."""
+    owners = [name for name, clabe in accounts.items() if is_account_of(clabe, statement.account)]
+    if len(owners) != 1:
+        whose = say("could be {}'s", " or ".join(owners)) if owners else say("is no portfolio's")
+        raise InputError(
+            "statement {!r} is of the account {!r}, which {!t}",
+            statement.id,
+            statement.account,
+            whose,
+        )
+    return owners[0]
+
+
+def check_amounts(statement: BankStatement) -> None:
+    name = say("statement {!r}", statement.id)
+    if statement.currency not in (PESOS, "MXP"):
+        raise InputError(
+            "{!t} is in {}, and the trust account is in pesos", name, statement.currency
+        )
+    if any(each.amount != rounded(each.amount) for each in statement.movements):
+        raise InputError("{!t} has a fraction of a centavo", name)
+    if statement.is_notification:
+        return
+    if statement.opening is None or statement.closing is None:
+        raise InputError("{!t} lacks its opening or its closing balance", name)
+    if not statement.balanced:
+        reached = statement.opening + total(each.amount for each in statement.movements)
+        raise InputError(
+            "{!t} closes at {:,}, but its lines give {:,}", name, statement.closing, reached
+        )
+
+
+def check_dates(statement: BankStatement, context: Context, earliest: date) -> None:
+    """Refuse a statement of the future, or from before its account can have existed.
+
+    A balance may bear the next business day, as SPEI's ends at 18:00, and a line its value date.
+    """
+    balances = [] if statement.is_notification else [statement.opening_date, statement.closing_date]
+    limits = (
+        (balances, context.calendar.add(context.today, 1)),
+        ([each.date for each in statement.movements], anniversary(context.today, 1)),
+    )
+    for days, latest in limits:
+        for day in filter(None, days):
+            if not earliest <= day <= latest:
+                raise InputError(
+                    "statement {!r} has the date {}, which cannot be right", statement.id, day
+                )
