@@ -3,10 +3,12 @@
 from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from math import inf
 
 from camara.billing.open_items import OpenItem, applied_by, items_named, items_opened_by, spread
 from camara.db.database import Tx
 from camara.folios import find_folios
+from camara.ledger.journal import seq_of
 from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import SENDER, BankLine, read_line
 from camara.payments.verdicts import Match
@@ -30,7 +32,8 @@ def misapplied(
 ) -> list[tuple[BankLine, list[str]]]:
     """Apply a party's receipts since a day again, on paper, in the order in which they came.
 
-    Return those that come out otherwise, each with the documents that it should pay.
+    Return those that come out otherwise, each with the documents that it should pay. So does one
+    that was applied out of turn, since complements number a document's instalments as posted.
     """
     paid = {} if party == SENDER else _receipts(tx, portfolio, party, since)
     folios = {*reopened, *(folio for each in paid.values() for folio in each)}
@@ -43,17 +46,21 @@ def misapplied(
     owed_since: dict[str, date] = dict(
         map(tuple, tx.rows(_OWED_SINCE, portfolio=portfolio, folios=list(room)))
     )
-    found = []
+    found, posted = [], seq_of(tx, portfolio, (line.match_key for line in paid))
+    last_paid: dict[str, float] = {}
     for line, before in paid.items():
         day = line.movement.date
         known = [n for n in debts if owed_since[n.folio] <= day or n.folio in before]
         now = spread(
             line.movement.amount, ((n.folio, room[n.folio]) for n in _in_turn(line, known))
         )
+        turn: float = posted[line.match_key]
+        if now != before or any(last_paid.get(folio, 0) > turn for folio in now):
+            found.append((line, list(now)))
+            turn = inf
         for folio, amount in now.items():
             room[folio] -= amount
-        if now != before:
-            found.append((line, list(now)))
+            last_paid[folio] = turn
     return found
 
 

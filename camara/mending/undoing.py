@@ -54,9 +54,9 @@ def unmatch_taken_out(
 
 
 def assign_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision) -> BankLine:
-    """Decide a waiting line. If it had been undone, mend what came of its being elsewhere."""
+    """Decide a waiting line. If it was undone, or undoes another, mend what came in between."""
     line = assign(tx, context, portfolio, name, decide)
-    if line.undone:
+    if line.undone or line.kind == Match.CANCELLED:
         why, before = say("Applied again, after {}", line), last_seq(tx, portfolio)
         later = Unmatching(tx, context, portfolio, why)
         later.make_room_for(line)

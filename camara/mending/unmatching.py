@@ -24,7 +24,8 @@ from camara.payments.receipts import receive
 from camara.payments.suspense import Decision, as_paying, carry_out
 from camara.payments.verdicts import Match, Verdict
 from camara.risk.collateral.deposit_interest import shares_since
-from camara.risk.defaults import defaults, incoming_money, rewinding
+from camara.risk.collateral.instruments import instrument
+from camara.risk.defaults import defaults, incoming_money, monitoring, rewinding
 
 
 class Unmatching(Reversal):
@@ -54,9 +55,19 @@ class Unmatching(Reversal):
     def make_room_for(self, line: BankLine) -> None:
         """Put a line that has just been matched in its place among those that came after it."""
         if line.kind == Match.DEPOSIT:
-            self._share_interest_again(line.movement.date)
-        if line.kind == Match.RECEIPT:
+            self._after_a_deposit(line)
+        if line.kind == Match.CANCELLED:
+            other = read_line(self.tx, self.portfolio, str(line.subject))
+            seq = seq_of(self.tx, self.portfolio, [other.match_key]).get(other.match_key)
+            if seq and other.movement.amount > 0:
+                party, folios = _paid_by(self.tx, self.portfolio, other)
+                self.parties, self.reopened = {party}, set(folios)
+                self._settle(other.movement.date, seq)
+        if line.kind in (Match.RECEIPT, Match.OWED_BACK):
             self._leaving = {line.number}
+            self.reopened |= {
+                n.folio for n in items_opened_by(self.tx, self.portfolio, line.match_key)
+            }
             self.parties.add(_paid_by(self.tx, self.portfolio, line)[0])
             self._settle(line.movement.date, last_seq(self.tx, self.portfolio))
 
@@ -77,7 +88,10 @@ class Unmatching(Reversal):
                     self._rewind([repaid])
                 self.effects += rewinding.reconsider(tx, self.context, default, since)
 
-    def _share_interest_again(self, since: date) -> None:
+    def _after_a_deposit(self, line: BankLine) -> None:
+        """Mend what counted on a deposit's being there, or missing, since its day."""
+        since, held = line.movement.date, instrument(self.tx, self.portfolio, str(line.subject))
+        self.effects += monitoring.reconsider(self.tx, self.context, self.portfolio, held, since)
         for key in shares_since(self.tx, self.portfolio, since):
             self.reverse(key)
             self.effects.append(say("the bank's interest is shared again among the deposits"))
@@ -181,7 +195,7 @@ class Unmatching(Reversal):
 
     def _of_a_deposit(self, line: BankLine) -> None:
         self.reverse(line.match_key)
-        self._share_interest_again(line.movement.date)
+        self._after_a_deposit(line)
 
     def _of_cover(self, line: BankLine) -> None:
         tx, portfolio = self.tx, self.portfolio

@@ -77,8 +77,9 @@ def _side(own: Stretch, start: int, paired_to: int, other: Stretch) -> _Side:
         last_day = other.last.last_day
         end = start + len([*takewhile(lambda n: n.movement.date <= last_day, own.lines[start:])])
     if any(n.opening == closing and n.closed_on >= closed_on for n in own.statements):
-        balance = own.balance_at(paired_to)
-        for place in range(paired_to, end):
+        first = max(paired_to, start + 1)
+        balance = own.balance_at(first)
+        for place in range(first, end):
             line = own.lines[place]
             if balance == closing == line.statement.opening and line.movement.date >= closed_on:
                 goes_on, end = True, place

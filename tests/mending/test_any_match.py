@@ -1,4 +1,4 @@
-"""For every kind of match, deciding, undoing and deciding again is as if decided rightly at first."""
+"""For every kind of match, to decide, undo and decide again is as to decide rightly at first."""
 
 import os
 import random
@@ -20,7 +20,7 @@ FOR_A_CREDIT = [
     ("bank", "assign", "{}", "--folio", C001),
     ("bank", "assign", "{}", "--operator"),
     ("bank", "assign", "{}", "--return"),
-    ("collateral", "deposit", "{}", 4),
+    ("collateral", "deposit", 4, "{}"),
 ]
 FOR_A_DEBIT = [
     ("bank", "assign", "{}", "--party", "G001"),
@@ -55,7 +55,7 @@ def a_debit(net, dice):
 
 
 def meanwhile(net, dice):
-    """Days pass, the buyers pay in their own ways, the bank pays interest, and CFDIs are stamped."""
+    """Days pass, the buyers pay in their ways, the bank pays interest, and CFDIs are stamped."""
     for day in ("2020-02-17", "2020-02-19"):
         net.world.today = day
         if dice.random() < 0.5:
@@ -81,13 +81,16 @@ def test_any_wrong_decision_leaves_no_trace_once_it_is_mended(net, rewind, seed)
         decide(net, line, right)
         meanwhile(net, random.Random(seed))
         net.jobs("2020-02-20")
+        net.jobs("2020-02-21")
         expected = net.books()
     decide(net, line, wrong)
     meanwhile(net, random.Random(seed))
+    net.jobs("2020-02-20")
     net.undo(line)
     decide(net, line, right)
-    net.jobs("2020-02-20")
-    assert net.books() == expected, (wrong, right)
+    net.jobs("2020-02-21")
+    for name, found in net.books().items():
+        assert found == expected[name], (name, wrong, right)
 
 
 AUTOMATIC = ("bank", "assign", "{}", "--automatic")
@@ -156,7 +159,7 @@ def a_repeated_notification(net):
 
 def a_deposit(net):
     net.deposit("C001", 10_000)
-    return "collateral", "deposit", "{}", 4
+    return "collateral", "deposit", 4, "{}"
 
 
 def cover(net):
@@ -164,7 +167,7 @@ def cover(net):
     net.only_these_pay("S001", "C002")
     net.agree("risk", "draw", 4)
     net.sends("CDEC", 20_000, "COBERTURA 001")
-    return "risk", "cover", "{}", 1
+    return "risk", "cover", 1, "{}"
 
 
 def a_market_sale(net):

@@ -173,6 +173,16 @@ def test_interest_and_a_default_that_a_slip_caused_are_taken_back(treasury, worl
     world.ok("verify")
 
 
+def test_a_transfer_made_again_pays_what_the_banks_reversal_of_the_first_reopens(treasury, world):
+    treasury.transfer("S001", 1_305_000, S001)
+    world.bank.take_back(TRUST, Decimal(1_305_000), "DEVOLUCION")
+    treasury.transfer("S001", 1_305_000, S001)
+    world.run("bank", "sync")
+    treasury.assign("B2", "--undoes", "B1")
+    assert sorted(treasury.open()) == sorted([C001, G001, G002])
+    world.ok("verify")
+
+
 @pytest.fixture
 def net(world):
     return Net(world)

@@ -1,7 +1,7 @@
 """Taking a statement, the opening balance, or one's own request out again."""
 
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 from camara.sandbox.book import clabe_of
@@ -13,7 +13,7 @@ from tests.support.treasury import C001, S001, entry, notification
 MONDAY, REASON = date(2020, 2, 17), ("--reason", "The bank says so")
 BY_S001 = Line(MONDAY, Decimal(1_305_000), S001, "REF1")
 BY_C001 = Line(MONDAY, Decimal(439_350), C001, "REF2")
-DAY = telling("A", 0, BY_S001, BY_C001, created=datetime(2020, 2, 17, 12))
+DAY = telling("A", 0, BY_S001, BY_C001, created=datetime(2020, 2, 17, 12, tzinfo=UTC))
 
 
 def cash(world):
@@ -49,7 +49,9 @@ def test_a_statement_withdrawn_by_mistake_is_read_again_only_by_a_person(treasur
 
 def test_withdrawing_a_wrong_correction_brings_back_what_it_took_out(treasury, world):
     treasury.receive_file(DAY.camt())
-    treasury.receive_file(telling("B", 0, BY_S001, created=datetime(2020, 2, 17, 20)).camt())
+    treasury.receive_file(
+        telling("B", 0, BY_S001, created=datetime(2020, 2, 17, 20, tzinfo=UTC)).camt()
+    )
     assert "is on no statement" in treasury.ask("bank", "undo", "B2", *REASON).err
     assert "B3 of 2020-02-17, for 439,350.00 is booked" in treasury.agree(
         "bank", "withdraw", "B", *REASON

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from itertools import accumulate, pairwise
+from itertools import accumulate, combinations, groupby, pairwise
 
 import pytest
 
@@ -23,6 +23,22 @@ TEXTS = [(S001, ""), (C001, ""), ("PAGO", book.CLABES["S001"]), ("RENTA", ""), (
 
 
 def true_history(dice):
+    """Return a history in which no day comes back to one of its own balances.
+
+    Such a day, cut in pieces that lack references, can truly be read in more than one way.
+    """
+    while True:
+        lines = any_history(dice)
+        days = (list(own) for _, own in groupby(lines, key=lambda line: line.day))
+        if not any(0 in _sums([line.amount for line in own]) for own in days):
+            return lines
+
+
+def _sums(amounts):
+    return (sum(each) for size in (2, 3, 4) for each in combinations(amounts, size))
+
+
+def any_history(dice):
     """Lines of five days. Many are equal, some are taken back, and some days have none."""
     lines, has_references = [], dice.random() < 0.6
     for day in sorted(FIRST_DAY + timedelta(dice.randrange(5)) for _ in range(dice.randint(3, 12))):
@@ -30,6 +46,8 @@ def true_history(dice):
         amount = dice.choice([Decimal(400_000), Decimal(dice.randint(1, 90_000_000)) / 100])
         if has_references and lines and dice.random() < 0.15:
             amount, text, clabe = -Decimal(dice.randint(1, 90_000)) / 100, "CARGO", ""
+        elif has_references and lines and dice.random() < 0.15:
+            amount, text, clabe = -lines[-1].amount, "REVERSO", ""
         reference = f"{dice.getrandbits(96):024X}" * has_references
         lines.append(Line(day, amount, text, reference, clabe))
     return lines

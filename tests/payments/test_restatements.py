@@ -1,7 +1,7 @@
 """When the bank tells a day again, its last word stands, and nothing is booked twice."""
 
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from decimal import Decimal
 
 import pytest
@@ -12,7 +12,7 @@ from tests.support.tellings import Line, telling
 from tests.support.treasury import C001, G001, G002, S001
 
 FRIDAY, MONDAY, PAY_DAY = date(2020, 2, 14), date(2020, 2, 17), date(2020, 2, 24)
-NOON, NIGHT = datetime(2020, 2, 17, 12), datetime(2020, 2, 17, 20)
+NOON, NIGHT = datetime(2020, 2, 17, 12, tzinfo=UTC), datetime(2020, 2, 17, 20, tzinfo=UTC)
 BY_S001 = Line(MONDAY, Decimal(1_305_000), S001, "2020021700000000000001")
 BY_C001 = Line(MONDAY, Decimal(439_350), C001, "2020021711111111111112")
 BOTH = BY_S001.amount + BY_C001.amount
@@ -68,6 +68,15 @@ def test_downloads_that_overlap_and_have_no_references(treasury, world, kind, am
     world.ok("verify")
 
 
+def test_a_day_that_nets_to_zero_is_not_taken_for_its_own_continuation(treasury, world):
+    back = replace(BY_S001, amount=-BY_S001.amount, text="REVERSO", reference="BACK")
+    whole = telling("W", 0, BY_S001.without_reference(), back.without_reference())
+    first, second = telling("1", 0, BY_S001), telling("2", BY_S001.amount, back)
+    receive(treasury, first.camt(), second.camt(), replace(whole, number=None).mt940())
+    receive(treasury, replace(first, name="3", created=NIGHT).camt())
+    assert len(world.json("bank", "lines", PORTFOLIO)) == 2
+
+
 def test_a_report_moves_no_money(treasury, world):
     receive(treasury, DAY.camt(report=True))
     assert set(treasury.waiting().values()) == {"notified, and waiting for the bank's statement"}
@@ -87,6 +96,12 @@ def test_a_line_that_the_bank_takes_out_is_reversed_with_what_followed(treasury,
     [notice] = (each for each in world.json("notices") if "taken 1 line" in each["subject"])
     assert f"C001 owes 439,350.00 again on {C001}" in notice["body"]
     assert [row["act"] for row in world.json("report", "adjustments", PORTFOLIO)] == ["restatement"]
+
+
+def test_a_day_that_is_told_again_with_no_lines_loses_them_all(treasury, world):
+    receive(treasury, DAY.camt(), telling("B", 0, on=MONDAY, created=NIGHT).camt())
+    assert cash(world) == 0
+    world.ok("verify")
 
 
 def test_a_corrected_amount_replaces_its_line(treasury, world):

@@ -87,3 +87,22 @@ def test_what_a_released_note_said_of_a_line_becomes_its_kind(empty_url, tmp_pat
     }
     assert [subject for kind, subject, _ in lines if kind == "cover"] == ["DISPOSICION-1"]
     assert unopened == []
+
+
+@pytest.mark.parametrize("copy", ["FIRST", "AGAIN"])
+def test_books_that_a_release_left_doubled_are_mended_by_withdrawing_either_copy(
+    copy, empty_url, tmp_path
+):
+    with closing(World(tmp_path, empty_url, "2020-02-24")) as world:
+        world.refused("db", "restore", FOLDER / "doubled-by-0.1.0" / "backup.dump")
+        assert world.balance(PORTFOLIO, "Assets:Bank") == 2 * 1_744_350
+        for number, name in enumerate((copy, "FUTURE"), 1):
+            world.ok("bank", "withdraw", PORTFOLIO, name, "--reason", "A copy", "--user", "planner")
+            world.ok("approvals", "approve", number, "--user", "approver")
+        assert world.balance(PORTFOLIO, "Assets:Bank") == 1_744_350
+        for account in ("Liabilities:Refund", "Assets:Receivable"):
+            assert world.balance(PORTFOLIO, account) == 0
+        world.ok("verify")
+        world.run("bank", "sync")
+        world.ok("bank", "resume", PORTFOLIO, "--user", "planner")
+        assert "stopped" not in world.ok("today")

@@ -43,6 +43,15 @@ class Dues:
         self._bills = []
         # Deposits less debts, and the most that this has ever been, which is what is refunded.
         self._surplus, self._refundable = Counter(), Counter()
+        self._undue, self._repaid = Counter(), Counter()
+
+    def misled(self, party, amount):
+        """The house was told of money that is not this party's, and may send it that much."""
+        self._undue[party] += amount
+
+    def repaid(self, party, amount):
+        """The party pays back what the house says that it was sent unduly."""
+        self._repaid[party] += amount
 
     def billed(self, bill):
         if bill.net > 0:
@@ -71,11 +80,11 @@ class Dues:
         kept = [each for each in payments if not each.returned]
         return [
             f"{what}: paid {paid:,} of {due:,}"
-            for what, (paid, due) in self._paid_and_due(kept, documents=False).items()
+            for what, (paid, due) in self._paid_and_due(kept, at_the_end=True).items()
             if paid != due
         ]
 
-    def _paid_and_due(self, payments, *, documents=True):
+    def _paid_and_due(self, payments, *, at_the_end=False):
         """A payment that names none of its payee's documents can only be a refund."""
         paid = Counter()
         for each in payments:
@@ -84,9 +93,11 @@ class Dues:
         for bill in self._bills:
             on = {fuf: paid.pop((bill.party, fuf), 0) for fuf in bill.documents}
             found[f"{bill.party}'s statement due on {bill.due}"] = sum(on.values()), bill.net
-            if documents:
+            if not at_the_end:
                 found |= {fuf: (on[fuf], total) for fuf, total in bill.documents.items()}
-        for party in sorted({*self._refundable, *(party for party, _ in paid)}):
+        for party in sorted({*self._refundable, *self._repaid, *(party for party, _ in paid)}):
             refunded = sum(amount for (payee, _), amount in paid.items() if payee == party)
-            found[f"refunds to {party}"] = refunded, self._refundable[party]
+            # What a slip sends is allowed on the way, and must be back in the end.
+            most = self._refundable[party] + (0 if at_the_end else self._undue[party])
+            found[f"refunds to {party}"] = refunded - self._repaid[party], most
         return found

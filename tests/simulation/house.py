@@ -7,6 +7,7 @@ from datetime import datetime, time
 from functools import cache
 from unittest.mock import patch
 
+from camara.access.users import Role, User
 from camara.app.files import find_files
 from camara.app.importing import import_files
 from camara.app.installation import Installation
@@ -23,6 +24,7 @@ from tests.simulation.mortal import IN_A_TRANSACTION, Killed, Mortal
 from tests.simulation.portfolio import FIRST_MONTH
 
 FORMATS = ["pain.001.001.03", "pain.001.001.09", "bbva"]
+PLANNER, APPROVER = (User(name, Role.TREASURY) for name in ("planner", "approver"))
 _SHARE_OF_STEPS_DOOMED = 0.2
 
 

@@ -13,17 +13,24 @@ from camara.audit.verification import verify
 from camara.billing import accounts, listings
 from camara.billing.closing import close_next
 from camara.billing.open_items import open_items
+from camara.invoicing.outbox import issued
 from camara.ledger.balances import balances
 from camara.payments.bank_lines import bank_lines
 from camara.payments.orders import orders
+from camara.payments.stop import is_restored, why_stopped
+from camara.sandbox.identity import HOUSE
+from camara.sandbox.pac.store import Store
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates
+from tests.simulation.clerk import Clerk
 from tests.simulation.dice import Dice
 from tests.simulation.dues import Dues, bills_of
 from tests.simulation.house import House
 from tests.simulation.mischief import ON_DELIVERY, ON_EXECUTION, Mischief
 from tests.simulation.outsiders import Outsiders
 from tests.simulation.portfolio import MONTHS, STRANGER, Portfolio
+from tests.simulation.restores import Restored, Restores, pac_folder
+from tests.simulation.retelling import Retelling
 from tests.simulation.treasurer import Treasurer
 from tests.support.little_book import PORTFOLIO, TRUST
 
@@ -39,7 +46,15 @@ class SeedFailedError(AssertionError):
 
 class Simulation:
     def __init__(
-        self, seed, home, url, *, float_=None, on_delivery=ON_DELIVERY, on_execution=ON_EXECUTION
+        self,
+        seed,
+        home,
+        url,
+        *,
+        float_=None,
+        on_delivery=ON_DELIVERY,
+        on_execution=ON_EXECUTION,
+        restores=True,
     ):
         self.house = house = House(seed, home, url)
         self._dice, self._agenda = Dice(seed, "simulation"), defaultdict(list)
@@ -49,14 +64,19 @@ class Simulation:
         self._dues = Dues([*parties.values(), STRANGER])
         self._outsiders = Outsiders(house, parties, self._dues, self._agenda)
         self._mischief = Mischief(house, on_delivery, on_execution)
-        self._treasurer = Treasurer(house, self._outsiders, self._mischief)
+        clerk = Clerk(house, self._outsiders, parties, self._dues)
+        self._treasurer = Treasurer(house, self._outsiders, self._mischief, clerk=clerk)
+        self._retelling = Retelling(house, parties, self._dues)
+        self._restores, self._at_work = Restores(house, url, ever=restores), False
 
     def run(self):
         house = self.house
         try:
-            with house.running(self._portfolio.tables()):
-                house.after_each_step = self._check_the_bank
+            with house.running(self._portfolio.tables()), self._retelling.listening():
+                house.after_each_step = self._after_a_step
                 self._storm()
+                self._drain()
+                self._outsiders.stray()  # To be sent back, which shows that the portfolio pays.
                 self._drain()
                 self._check_the_end()
         except Exception as error:
@@ -106,7 +126,38 @@ class Simulation:
             if any(getattr(event, "func", None) != self._close for event in events):
                 if not house.calm:
                     self._mischief.begin_day()
-                self._treasurer.work()
+                    self._retelling.begin_day()
+                self._work()
+
+    def _work(self):
+        try:
+            self._at_work = True
+            self._treasurer.work()
+        except Restored:
+            self._recover()
+        finally:
+            self._at_work = False
+
+    def _recover(self):
+        """Follow the manual, while nothing else goes wrong."""
+        house, context = self.house, self.house.context()
+        house.calm = True
+        if month := self._restores.lost_close:
+            close = partial(
+                close_next, context=context, name=PORTFOLIO, through=month, backdate=True
+            )
+            house.transact("close again", close, month)
+        self._treasurer.reconcile_after_a_restore()
+        self._restores.load_cfdis()
+        self._outsiders.invoice_again()
+        self._treasurer.resume()
+        assert not house.read(is_restored, PORTFOLIO), "payments do not resume"
+        house.stamp()
+        house.calm = False
+
+    def _after_a_step(self):
+        self._check_the_bank()
+        self._restores.after_a_step(may_restore=self._at_work)
 
     def _close(self, month):
         house = self.house
@@ -116,6 +167,7 @@ class Simulation:
             house.note("a corrected price", factor)
             house.load(self._portfolio.corrected(factor))
         context = house.context()
+        self._restores.before_a_close(month)
         house.transact("close", lambda tx: close_next(tx, context, PORTFOLIO, month), month)
         house.stamp()
         lines = house.read(lambda tx: list(listings.lines(tx, PORTFOLIO, period=str(month))))
@@ -147,6 +199,12 @@ class Simulation:
         in_ledger = house.read(balances, PORTFOLIO).of(accounts.BANK)
         at_bank = house.bank.balance(TRUST)
         assert in_ledger == at_bank, f"the ledger has {in_ledger:,}, and the bank {at_bank:,}"
+        assert not house.read(why_stopped, PORTFOLIO)
+        house.stamp()
+        at_pac = Store(pac_folder(house)).records()
+        valid = {n.uuid for n in at_pac if (n.issuer, n.state) == (HOUSE.rfc, "valid")}
+        stray = valid - {each.uuid for each in house.read(issued, PORTFOLIO, state=["stamped"])}
+        assert not stray, f"the PAC has valid CFDIs that the books do not: {stray}"
         faults = [fault for finding in house.read(verify) for fault in finding.faults]
         assert not faults, faults
         house.note("the end", f"with {at_bank} at the bank")

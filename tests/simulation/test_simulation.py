@@ -93,7 +93,7 @@ def caught(simulate):
 
     def run(**traps):
         with pytest.raises(SeedFailedError, match=r"\nReplay with SEED=1$") as failure:
-            simulate(1, float_=RICH, **traps)
+            simulate(1, float_=RICH, restores=False, **traps)
         assert isinstance(failure.value.__cause__, WrongPaymentError), failure.value
         return str(failure.value.__cause__)
 

@@ -2,21 +2,20 @@
 
 from functools import partial
 
-from camara.access.users import Role, User
 from camara.app.banks import file_writer
 from camara.app.cases import paying
 from camara.app.exchange import sync
 from camara.app.use_case import Caller
-from camara.payments import outbox, suspense
-from camara.payments.bank_lines import waiting_lines
+from camara.payments import outbox
 from camara.payments.gate import Remedy, why_held
 from camara.payments.orders import IN_TRANSIT, open_run, runs
 from camara.payments.refused_accounts import refused_accounts, reinstate_account
 from camara.payments.replies import reject_order
 from camara.payments.runs import approve_run, plan_run, send_run
+from camara.payments.stop import resume_payments
 from tests.simulation.dice import Dice
+from tests.simulation.house import APPROVER, PLANNER
 from tests.simulation.mortal import IN_A_SYNC
-from tests.simulation.portfolio import STRANGER
 from tests.support.little_book import PORTFOLIO
 
 WHIMS = [
@@ -29,12 +28,15 @@ WHIMS = [
     "cancel too late",
     None,
 ]
-PLANNER, APPROVER = (User(name, Role.TREASURY) for name in ("planner", "approver"))
+
+
+# A debit can be explained only once the credit that it hangs on has been.
+_ROUNDS_OF_EXPLAINING = 2
 
 
 class Treasurer:
-    def __init__(self, house, outsiders, mischief, portfolio=PORTFOLIO):
-        self._portfolio = portfolio
+    def __init__(self, house, outsiders, mischief, portfolio=PORTFOLIO, clerk=None):
+        self._portfolio, self._clerk = portfolio, clerk
         self._house, self._outsiders, self._mischief = house, outsiders, mischief
         self._dice = Dice(house.seed, "treasurer")
         self._whims = self._dice.deck(WHIMS)
@@ -48,7 +50,8 @@ class Treasurer:
             self._ask_the_bank()
         problems = self.sync()
         if self._house.calm or self._dice.chance(0.8):
-            self._assign_lines()
+            if self._clerk:
+                self._clerk.work()
             self._ask_the_bank()
         self._clear_the_way()
         run = self._next_run()
@@ -70,19 +73,26 @@ class Treasurer:
         for name in result.delivered:
             house.note("delivered", name)
         for file in result.received:
-            assert file.state == "read", file
-            house.note("read", f"{file.name}: {file.note}")
+            house.note(file.state, f"{file.name}: {file.note}")
         return result.problems
 
-    def _assign_lines(self):
+    def reconcile_after_a_restore(self):
+        """The bank is asked for all that it holds back, and no file of the backup's may leave."""
         house = self._house
-        for line in house.read(waiting_lines, self._portfolio):
-            owner = self._outsiders.owners.get(line.movement.bank_reference)
-            if owner == STRANGER.key:
-                self._decide("return a line", suspense.assign, str(line), suspense.back_to_sender)
-            elif owner:
-                decision = suspense.as_of_party(owner)
-                self._decide("assign a line", suspense.assign, str(line), decision)
+        self._taken_up = None
+        self._mischief.stop()
+        self.sync()
+        self._ask_the_bank()
+        for run in house.read(partial(runs, delivery=["queued"]), self._portfolio):
+            house.transact("cancel a restored run", partial(self._cancel, run), run)
+        for _ in range(_ROUNDS_OF_EXPLAINING):
+            self._clerk.work()
+        self._clerk.dismiss_replies()
+        self.sync()
+
+    def resume(self):
+        context = self._house.context(APPROVER.name)
+        self._house.transact("resume", lambda tx: resume_payments(tx, context, self._portfolio))
 
     def _ask_the_bank(self):
         house, bank = self._house, self._house.bank

@@ -15,10 +15,10 @@ from camara.risk.defaults import draws, incoming_money, write_offs
 from camara.sandbox.invoicers import Invoicers
 from tests.simulation.dice import Dice
 from tests.simulation.dues import bills_of
+from tests.simulation.house import APPROVER, PLANNER
 from tests.simulation.layers import OPERATOR, PURPOSES, Layers, Part
 from tests.simulation.outsiders import HOUSES_ACCOUNT
 from tests.simulation.portfolio import FIRST_MONTH, STRANGER
-from tests.simulation.treasurer import APPROVER, PLANNER
 from tests.support import little_book as book
 
 SELLERS, BUYERS = ["G001", "G002"], ["S001", "C001", "C002", "C003"]
@@ -35,8 +35,6 @@ class Trust:
         self._prices = {key: self._dice.pesos(1_000_000, 20_000_000) for key in SELLERS}
         self._weights = {key: self._dice.choice([3, 7, 11, 13]) for key in BUYERS}
         self._in_dollars = set()
-        # The treasurer finds no line here that it must assign.
-        self.owners = {}
 
     def rows(self):
         fee, own = self._dice.choice(["0", "0.0037", "0.01"]), {"portfolio": self.name}

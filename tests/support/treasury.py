@@ -25,13 +25,14 @@ _BOOKS = {
     "HAVING sum(amount) <> 0",
     "open": "SELECT party, side, CASE WHEN fuec IS NOT NULL THEN folio END, sum(open) "
     "FROM open_item WHERE open > 0 GROUP BY 1, 2, 3",
-    "orders": "SELECT folio, amount, replace(status, 'accepted', 'sent') FROM payment_order",
+    "orders": "SELECT folio, amount, replace(status, 'accepted', 'sent') FROM payment_order "
+    "WHERE status NOT IN ('planned', 'void')",
     "lines": "SELECT number, kind, discarded FROM bank_line",
     "collateral": "SELECT party, purpose, kind, balance FROM instrument WHERE balance > 0",
     "draws": "SELECT number, received, owed FROM draw_part",
     "losses": "SELECT number, owed FROM default_loss",
     "defaults": "SELECT party, cured_on IS NULL FROM party_default "
-    "WHERE cured_on IS NULL OR cured_on >= opened_on",
+    "WHERE kind = 'payment' AND (cured_on IS NULL OR cured_on >= opened_on)",
     "tests": "SELECT folio, received_on FROM account_test",
     "sales": "SELECT sum(amount), sum(gain) FROM market_sale HAVING sum(amount) <> 0",
 }

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.context import Context
-from camara.core.calendar import BankCalendar
+from camara.core.calendar import DAY, BankCalendar
 from camara.core.messages import say
 from camara.core.money import plain, rounded
 from camara.db.database import Tx, as_json, columns, matching
@@ -18,7 +18,7 @@ from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic.exposure import Level
 from camara.risk.collateral.holders import holders
 from camara.risk.collateral.holdings import Holdings
-from camara.risk.collateral.instruments import Purpose
+from camara.risk.collateral.instruments import Instrument, Purpose
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults import defaults
 from camara.settlement.figures import Figure, greatest, to_centavos
@@ -162,7 +162,12 @@ def _watch(valuer: Valuer, own: Seller | Buyer) -> None:
     _call(valuer, own, "guarantee", found.get("guarantee"))
     _call(valuer, own, "reserve", found.get("reserve"))
     # Whoever has never lodged anything is first called, like anyone else who is short.
-    has_lodged = {each.purpose for each in valuer.instruments if each.contract == contract}
+    has_lodged = {
+        each.purpose
+        for each in valuer.instruments
+        if each.contract == contract
+        if each.kind != "deposit" or each.balance or _lodged(tx, portfolio, contract, each.purpose)
+    }
     beyond = any(each.level == Level.DEFAULT and p in has_lodged for p, each in found.items())
     if beyond or defaults.missed_call(tx, portfolio, contract, valuer.on):
         defaults.declare(tx, context, portfolio, contract, own.party, "collateral")
@@ -183,8 +188,7 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
         is_safe = all(each.value <= 0 for each in shortfalls) and not (cover and cover.level)
         if not is_safe and _lodged_since(tx, call) < call.amount:
             return
-        sql = "UPDATE collateral_call SET met_on = :on WHERE (portfolio, number) = (:p, :n)"
-        tx.run(sql, on=valuer.on, p=portfolio, n=call.number)
+        _meet(tx, call, valuer.on)
     if cover and cover.level >= Level.CALL:
         lacking = formulas.to_return_to_safety(cover.exposure, cover.limit, valuer.rules.exposure)
         shortfalls.append(lacking.named("to_return_to_safety"))
@@ -241,6 +245,29 @@ def move_calls(tx: Tx, portfolio: str, calendar: BankCalendar) -> None:
         if not calendar.is_business_day(call.due_on):
             sql = "UPDATE collateral_call SET due_on = :day WHERE (portfolio, number) = (:p, :n)"
             tx.run(sql, day=calendar.on_or_after(call.due_on), p=portfolio, n=call.number)
+
+
+def reconsider(
+    tx: Tx, context: Context, portfolio: str, deposit: Instrument, since: date
+) -> list[str]:
+    """Withdraw a default that was declared while a deposit was wrongly in or out of the books.
+
+    The next valuation declares it again if it is due. Say what was withdrawn.
+    """
+    for call in open_calls(tx, portfolio, deposit.contract):
+        if _lodged_since(tx, call) >= call.amount:
+            _meet(tx, call, max(since, call.made_on))
+    default = defaults.open_default(tx, portfolio, deposit.contract, "collateral")
+    is_missed = defaults.missed_call(tx, portfolio, deposit.contract, context.today)
+    if default is None or default.opened_on < since or is_missed:
+        return []
+    defaults.cure(tx, context, default, default.opened_on - DAY)
+    return [say("{} of {} is withdrawn", default.folio, default.party)]
+
+
+def _meet(tx: Tx, call: CollateralCall, on: date) -> None:
+    sql = "UPDATE collateral_call SET met_on = :on WHERE (portfolio, number) = (:p, :n)"
+    tx.run(sql, on=on, p=call.portfolio, n=call.number)
 
 
 def _lodged_since(tx: Tx, call: CollateralCall) -> Decimal:
