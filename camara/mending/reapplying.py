@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from math import inf
 
+from camara.billing import accounts
 from camara.billing.open_items import OpenItem, applied_by, items_named, items_opened_by, spread
 from camara.db.database import Tx
 from camara.folios import find_folios
@@ -14,11 +15,9 @@ from camara.payments.bank_lines import SENDER, BankLine, read_line
 from camara.payments.verdicts import Match
 
 _RECEIPTS = f"""
-SELECT cause FROM application JOIN open_item USING (portfolio, folio)
-WHERE portfolio = :portfolio AND party = :party AND kind = 'receipt' AND applied_on >= :since
-UNION SELECT split_part(opened_by, ':', 2) FROM open_item
-WHERE portfolio = :portfolio AND party = :party AND side = 'refund' AND due_on >= :since
-AND {Kind.MATCH.is_of_sql("opened_by")}
+SELECT DISTINCT cause FROM journal_entry JOIN posting USING (portfolio, seq)
+WHERE portfolio = :portfolio AND account = ANY(:accounts)
+AND {Kind.MATCH.is_of_sql("idempotency_key")} AND (effective_on >= :day OR seq > :seq)
 """
 _OWED_SINCE = """
 SELECT folio, coalesce(issued_on, i.due_on)
@@ -28,9 +27,9 @@ WHERE portfolio = :portfolio AND folio = ANY(:folios)
 
 
 def misapplied(
-    tx: Tx, portfolio: str, party: str, since: date, reopened: Collection[str]
+    tx: Tx, portfolio: str, party: str, since: tuple[date, int], reopened: Collection[str]
 ) -> list[tuple[BankLine, list[str]]]:
-    """Apply a party's receipts since a day again, on paper, in the order in which they came.
+    """Apply a party's receipts since a day or an entry again, on paper, in the order of their days.
 
     Return those that come out otherwise, each with the documents that it should pay. So does one
     that was applied out of turn, since complements number a document's instalments as posted.
@@ -65,10 +64,11 @@ def misapplied(
 
 
 def _receipts(
-    tx: Tx, portfolio: str, party: str, since: date
+    tx: Tx, portfolio: str, party: str, since: tuple[date, int]
 ) -> dict[BankLine, dict[str, Decimal]]:
     """Return what each paid, but for those that also paid for another party."""
-    names = tx.column(_RECEIPTS, portfolio=portfolio, party=party, since=since)
+    own = [accounts.of(each, party) for each in (accounts.RECEIVABLE, accounts.REFUND)]
+    names = tx.column(_RECEIPTS, portfolio=portfolio, accounts=own, day=since[0], seq=since[1])
     lines = sorted(
         (read_line(tx, portfolio, name) for name in names),
         key=lambda line: (line.movement.date, line.number),

@@ -40,7 +40,8 @@ class Unmatching(Reversal):
         self._leaving = {line.number for line in lines}
         matched = [line for line in lines if line.matched]
         keys = [line.match_key for line in matched]
-        seq = min(seq_of(self.tx, self.portfolio, keys).values(), default=0)
+        now = last_seq(self.tx, self.portfolio)
+        seq = min(seq_of(self.tx, self.portfolio, keys).values(), default=now)
         for line in reversed(matched):
             self._undo(line.number, by_hand=by_hand)
         if matched:
@@ -77,7 +78,7 @@ class Unmatching(Reversal):
         for line, decision in sorted(self._to_decide, key=lambda each: each[0].number):
             self._decide(line, decision)
         for party in sorted(self.parties):
-            later = misapplied(tx, portfolio, party, since, self.reopened)
+            later = misapplied(tx, portfolio, party, (since, seq), self.reopened)
             for line, _ in reversed(later):
                 self._undo(line.number)
             for line, folios in later:

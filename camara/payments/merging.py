@@ -46,6 +46,9 @@ def _opens_at(old: Stretch, new: Stretch) -> int | None:
 def _agreeing(old: Stretch, new: Stretch, _: list[Doubt]) -> Stretch | None:
     """Merge two that have lines in common, if that keeps every line of both, and each once."""
     may_be_next = old.is_continued_by(new) or new.is_continued_by(old)
+    comes_after = new.is_continued_by(old) and new.last.rank < old.first.rank
+    if comes_after and _opens_at(new, old) == len(new.lines) and not shares_marks(new, old):
+        return None
     evidence = LIKENESS if may_be_next else SAME_HOURS
     shared = len(pair(movements(old.lines), movements(new.lines), evidence))
     is_marked = shares_marks(old, new) and not old.is_continued_by(new)

@@ -86,7 +86,12 @@ class Stretch:
         return self.closing - total(each.movement.amount for each in self.lines[place:])
 
     def is_continued_by(self, other: "Stretch") -> bool:
-        return self.closing == other.opening and self.last.closed_on <= other.first.starts_on
+        last, first = self.last, other.first
+        if self.closing != other.opening or last.closed_on > first.starts_on:
+            return False
+        # One that is made later, and says that nothing moved that day, takes the other back.
+        is_later = bool(last.created and first.created and last.created > first.created)
+        return not (is_later and not last.movements and last.closed_on == first.starts_on)
 
     def earlier_openings(self, other: "Stretch") -> Iterator[int]:
         """Yield each place before the end at which another may open, the latest first."""

@@ -8,7 +8,7 @@ from camara.sandbox.bank import Cut
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, TRUST
 from tests.support.portal import site_of, text_of
-from tests.support.safety_net import Net
+from tests.support.safety_net import Net, curves
 from tests.support.treasury import C001, G001, G002, S001
 
 REASON = ("--reason", "Wrong party")
@@ -181,6 +181,18 @@ def test_a_transfer_made_again_pays_what_the_banks_reversal_of_the_first_reopens
     treasury.assign("B2", "--undoes", "B1")
     assert sorted(treasury.open()) == sorted([C001, G001, G002])
     world.ok("verify")
+
+
+def test_a_default_that_a_wrong_deposit_brought_on_is_withdrawn(net):
+    line = given_to(net, "--operator", amount=1)
+    net.undo(line)
+    assert net.ask("collateral", "deposit", 4, line).status == 0
+    net.world.load(curves=curves(900, "2020-02-17"))
+    net.jobs("2020-02-17")
+    listed = [row["rfc"] for row in net.world.json("risk", "defaulters")]
+    assert listed == [book.RFCS["C001"]], "whoever has lodged anything is held to its limit"
+    assert "of C001 is withdrawn" in net.undo(line)
+    assert net.world.json("risk", "defaulters") == []
 
 
 @pytest.fixture

@@ -3,15 +3,18 @@ from collections import Counter
 
 import pytest
 
-from camara.payments import outbox, runs
+from camara.payments import booking, outbox, runs
 from camara.payments.changes import Changes
+from camara.payments.history import History
 from camara.payments.orders import orders
+from camara.payments.stretches import Stretch
 from camara.sandbox.bank import Cut, Mishap
-from tests.simulation import mischief, treasurer
+from tests.simulation import mischief, retelling, treasurer
 from tests.simulation.dues import WrongPaymentError
 from tests.simulation.house import FORMATS
 from tests.simulation.mortal import AT_THE_RENAME, IN_A_SYNC
 from tests.simulation.outsiders import HABITS, WORDINGS
+from tests.simulation.retelling import WAYS
 from tests.simulation.simulation import RICH, SeedFailedError, Simulation
 from tests.support.little_book import PORTFOLIO
 
@@ -38,6 +41,11 @@ EVERY_KIND = [
     "resolve as lost",
     "reject on the bank's word",
     "the operator's shortfall",
+    *(f"a statement is {way}" for way in WAYS),
+    "a reversed receipt",
+    "undo a slip",
+    "a restore",
+    "a CFDI is loaded again",
 ]
 
 
@@ -130,3 +138,15 @@ def test_cancelling_a_run_that_the_bank_already_has_is_caught(caught, monkeypatc
     monkeypatch.setattr(runs, "withdraw", withdraw)
     monkeypatch.setattr(treasurer, "WHIMS", ["cancel too late"])
     assert "is due" in caught(on_delivery=[None], on_execution=["delay"])
+
+
+def test_booking_a_day_again_under_its_new_number_is_caught(simulate, monkeypatch):
+    """Version 0.1.0 took a statement with another number to hold other lines."""
+
+    def history_of(statements):
+        return History([Stretch.of(each) for each in statements])
+
+    monkeypatch.setattr(booking, "history_of", history_of)
+    monkeypatch.setattr(retelling, "WAYS", ["restated"])
+    with pytest.raises(SeedFailedError, match="does not drain.*not explained"):
+        simulate(1, restores=False)
