@@ -148,5 +148,5 @@ def test_booking_a_day_again_under_its_new_number_is_caught(simulate, monkeypatc
 
     monkeypatch.setattr(booking, "history_of", history_of)
     monkeypatch.setattr(retelling, "WAYS", ["restated"])
-    with pytest.raises(SeedFailedError, match="does not drain.*not explained"):
+    with pytest.raises(SeedFailedError, match=r"does not drain.*not explained"):
         simulate(1, restores=False)
