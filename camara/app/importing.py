@@ -26,6 +26,7 @@ from camara.payments.input_checks import (
     a_billed_partys_accounts_change_only_by_approval,
     a_used_trust_account_stays,
 )
+from camara.payments.statements import is_withdrawn
 from camara.registry.contracts import trust_accounts
 from camara.registry.loading import Loaded, Source, load
 from camara.rulebooks import RULEBOOKS
@@ -131,6 +132,9 @@ def _bank_file(
 ) -> inbox.Received:
     """Read it. One that is sound, but does not fit among the others, is kept waiting."""
     digest = inbox.register(tx, source.name, content)
+    if is_withdrawn(tx, digest) and inbox.is_set_aside(tx, digest):
+        note = say("withdrawn, and left out. `camara bank retry` reads it again")
+        return inbox.Received(source.name, "dismissed", note)
     try:
         with tx.attempt():
             note = inbox.read(tx, context, reader, digest)

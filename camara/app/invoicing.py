@@ -11,7 +11,7 @@ from camara.app.installation import Installation
 from camara.config.settings import Cfdi, Settings
 from camara.context import Context
 from camara.core.errors import InputError, SetupError, UnavailableError
-from camara.core.messages import say
+from camara.core.messages import counted, joined, say
 from camara.db.database import Tx
 from camara.integrations import cfdi, pac
 from camara.invoicing import outbox, standing
@@ -102,11 +102,16 @@ def is_the_houses(context: Context, upload: Upload) -> bool:
 def reload_all(tx: Tx, context: Context, settings: Settings, uploads: Sequence[Upload]) -> None:
     """Take back the house's own CFDIs, which a restored backup lacks."""
     authorities = [settings.read(path) for path in settings.cfdi.authorities] if uploads else []
+    faults = []
     for upload in sorted(uploads, key=_when):
         try:
-            reload(tx, context, upload.xml, authorities)
+            with tx.attempt():
+                reload(tx, context, upload.xml, authorities)
         except InputError as error:
-            raise InputError("{}: {!t}", upload.name, error) from error
+            faults.append(say("{}: {!t}", upload.name, error))
+    if faults:
+        last = say("None of the {} was loaded.", counted(len(uploads), "CFDI"))
+        raise InputError(joined("\n", [*faults, last]))
 
 
 def check_with_sat(installation: Installation, context: Context, portfolio: str) -> list[str]:

@@ -20,7 +20,7 @@ app = group("The exchange with the bank, and reconciliation.")
 
 LineName = Annotated[str, typer.Argument(metavar="LINE", help="Such as B12.")]
 FileNumber = Annotated[
-    int, typer.Argument(metavar="FILE", help="Its number in `camara bank files`.")
+    int, typer.Argument(metavar="NUMBER", help="The file's, in `camara bank files`.")
 ]
 
 
@@ -124,6 +124,7 @@ def assign(
     from camara.app.cases import bank as cases
     from camara.cli.access import perform
     from camara.payments import suspense
+    from camara.risk.defaults import incoming_money
 
     decisions = [
         party and suspense.as_of_party(party),
@@ -134,7 +135,7 @@ def assign(
         operator and suspense.as_the_operators,
         refund and suspense.back_to_sender,
         duplicate and suspense.as_a_duplicate,
-        automatic and suspense.by_the_rules,
+        automatic and incoming_money.by_the_rules,
     ]
     chosen = [each for each in decisions if callable(each)]
     if len(chosen) != 1:

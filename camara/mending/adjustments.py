@@ -25,6 +25,7 @@ from camara.ledger.journal import last_seq, lock_ledger, post, standing_entry
 from camara.ledger.kinds import Kind
 from camara.mending.log import Act, Mending, checked_reason, note_mending, summary_of
 from camara.mending.reversal import Reversal
+from camara.mending.unmatching import Unmatching
 from camara.payments.account_tests import is_test
 from camara.payments.funds import funds
 from camara.registry.parties import parties
@@ -118,8 +119,8 @@ def _post(
     amount, on = rounded(asked.amount), asked.on or context.today
     if amount <= 0 or amount != asked.amount:
         raise InputError("The amount must be above zero, in whole centavos.")
-    if not context.rulebook(tx, portfolio).earliest_day() <= on <= context.today:
-        raise InputError("An adjustment cannot be dated {}.", on)
+    if on > context.today or (on < context.today and not balances(tx, portfolio, on=on).amounts):
+        raise InputError("{} is still to come, or before the books begin.", on)
     debit, credit = (_side(tx, portfolio, each) for each in (asked.debit, asked.credit))
     if debit == credit:
         raise InputError("The two sides of an adjustment must differ.")
@@ -136,28 +137,32 @@ def _post(
                 )
             apply(tx, portfolio, [Application(item.folio, "adjustment", amount, entry)])
     post(tx, portfolio, context.actor, [entry])
-    _check_not_overdrawn(tx, context, portfolio, debit)
+    _check_not_overdrawn(tx, context, portfolio, debit, on)
     return entry
 
 
 def _reverse(tx: Tx, context: Context, portfolio: str, entry: Entry, reason: str) -> Reversal:
-    undone = Reversal(tx, context, portfolio, say("Undone: {}", reason))
-    undone.reverse(entry.key)
+    undone = Unmatching(tx, context, portfolio, say("Undone: {}", reason))
+    undone.reverse_and_reapply(entry)
     debit, credit = (each.account for each in reversed(entry.postings))
     undone.effects += [say("debit {}", debit), say("credit {}", credit)]
-    _check_not_overdrawn(tx, context, portfolio, debit)
+    _check_not_overdrawn(tx, context, portfolio, debit, context.today)
     return undone
 
 
-def _check_not_overdrawn(tx: Tx, context: Context, portfolio: str, debited: str | OpenItem) -> None:
+def _check_not_overdrawn(
+    tx: Tx, context: Context, portfolio: str, debited: str | OpenItem, on: date
+) -> None:
     """Refuse to give away cash that the fund or a depositor lacks, as it would be the payees'."""
+    if isinstance(debited, OpenItem):
+        return
     if debited == accounts.RESERVE:
         left = funds(tx, portfolio, context.today).reserve
-    elif isinstance(debited, str) and debited.startswith(accounts.DEPOSIT_INTEREST):
+    elif debited.startswith(accounts.DEPOSIT_INTEREST):
         left = -balances(tx, portfolio, debited).of(debited)
     else:
         return
-    if left < 0:
+    if (left := min(left, -balances(tx, portfolio, debited, on=on).of(debited))) < 0:
         raise RefusedError("That is {:,} more than {} has.", -left, debited)
 
 

@@ -27,7 +27,7 @@ from camara.ledger.entries import Entry, move
 from camara.ledger.journal import find_entries, post, unused_key
 from camara.ledger.kinds import Kind
 from camara.notices import raise_notice
-from camara.payments.bank_lines import SENDER
+from camara.payments.bank_lines import SENDER, BankLine
 from camara.payments.changes import Changes
 from camara.payments.orders import runs
 from camara.payments.runs import cancel_run
@@ -157,6 +157,19 @@ class Reversal:
             raise_notice(
                 tx, self.context.today, f"{portfolio}:{debt.folio}", subject, body, party=party
             )
+
+
+def undue_debts_of(tx: Tx, portfolio: str, line: BankLine) -> list[OpenItem]:
+    """Return the debts for refunds of a line that had left before it was undone."""
+    folios = tx.column(
+        "SELECT debt FROM undue_payment u "
+        "JOIN open_item i ON (i.portfolio, i.folio) = (u.portfolio, item) "
+        "JOIN journal_entry e ON (e.portfolio, idempotency_key) = (u.portfolio, opened_by) "
+        "WHERE u.portfolio = :portfolio AND cause = :line",
+        portfolio=portfolio,
+        line=str(line),
+    )
+    return items_named(tx, portfolio, folios)
 
 
 def net_undue_payments(tx: Tx, context: Context, portfolio: str) -> None:

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from camara.access import requests
 from camara.access.requests import Request
+from camara.billing.open_items import applied_to
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Tx
 from camara.ledger.journal import last_seq, lock_ledger
+from camara.ledger.kinds import Kind
 from camara.mending.log import Act, Mending, checked_reason, note_mending, summary_of
-from camara.mending.unmatching import Unmatching
+from camara.mending.reversal import undue_debts_of
+from camara.mending.unmatching import Unmatching, paid_by
 from camara.payments.bank_lines import BankLine, read_line
 from camara.payments.booking import described
 from camara.payments.suspense import Decision, assign
@@ -56,6 +59,8 @@ def unmatch_taken_out(
 def assign_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision) -> BankLine:
     """Decide a waiting line. If it was undone, or undoes another, mend what came in between."""
     line = assign(tx, context, portfolio, name, decide)
+    if line.undone and line.kind == Match.RECEIPT:
+        _check_not_given_twice(tx, portfolio, line)
     if line.undone or line.kind == Match.CANCELLED:
         why, before = say("Applied again, after {}", line), last_seq(tx, portfolio)
         later = Unmatching(tx, context, portfolio, why)
@@ -64,6 +69,21 @@ def assign_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Dec
             done = Mending(Act.REAPPLICATION, str(line), line.movement.amount, why, later.effects)
             note_mending(tx, context, portfolio, done, before)
     return read_line(tx, portfolio, name)
+
+
+def _check_not_given_twice(tx: Tx, portfolio: str, line: BankLine) -> None:
+    """Refuse to credit a line to a party that was refunded it, and has been let off that debt."""
+    party, _ = paid_by(tx, portfolio, line)
+    for debt in undue_debts_of(tx, portfolio, line):
+        for applied in applied_to(tx, portfolio, debt.folio) if debt.party == party else ():
+            if Kind.ADJUSTMENT.is_of(applied.entry_key):
+                raise RefusedError(
+                    "{} was already refunded to {}, and that debt, {}, was adjusted away. Reverse "
+                    "the adjustment first, or the same money would go out twice.",
+                    line,
+                    party,
+                    debt.folio,
+                )
 
 
 def _matched_line(tx: Tx, portfolio: str, name: str) -> BankLine:

@@ -10,6 +10,7 @@ from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.db.database import Tx
+from camara.ledger.entries import Entry
 from camara.ledger.journal import find_entries, last_seq, seq_of, standing_entry
 from camara.ledger.kinds import Kind
 from camara.mending.reapplying import misapplied
@@ -61,7 +62,7 @@ class Unmatching(Reversal):
             other = read_line(self.tx, self.portfolio, str(line.subject))
             seq = seq_of(self.tx, self.portfolio, [other.match_key]).get(other.match_key)
             if seq and other.movement.amount > 0:
-                party, folios = _paid_by(self.tx, self.portfolio, other)
+                party, folios = paid_by(self.tx, self.portfolio, other)
                 self.parties, self.reopened = {party}, set(folios)
                 self._settle(other.movement.date, seq)
         if line.kind in (Match.RECEIPT, Match.OWED_BACK):
@@ -69,8 +70,14 @@ class Unmatching(Reversal):
             self.reopened |= {
                 n.folio for n in items_opened_by(self.tx, self.portfolio, line.match_key)
             }
-            self.parties.add(_paid_by(self.tx, self.portfolio, line)[0])
+            self.parties.add(paid_by(self.tx, self.portfolio, line)[0])
             self._settle(line.movement.date, last_seq(self.tx, self.portfolio))
+
+    def reverse_and_reapply(self, entry: Entry) -> None:
+        """Reverse an entry of no bank line, and apply again the receipts that came after it."""
+        seq = seq_of(self.tx, self.portfolio, [entry.key])[entry.key]
+        self.reverse(entry.key)
+        self._settle(entry.effective_on, seq)
 
     def _settle(self, since: date, seq: int) -> None:
         """Mend what hangs on the debts of the parties that were touched, since a day and entry."""
@@ -136,7 +143,7 @@ class Unmatching(Reversal):
             self.reverse(used.entry_key)
             return
         line = read_line(tx, portfolio, used.cause)
-        _, paid = _paid_by(tx, portfolio, line)
+        _, paid = paid_by(tx, portfolio, line)
         self._undo(line.number)
         if line.kind == Match.RECEIPT and line.number not in self._leaving:
             self._to_decide.append((line, _as_received(party, paid, line.subject)))
@@ -163,7 +170,8 @@ class Unmatching(Reversal):
 
     def _save(self, order: Order) -> None:
         save_orders(self.tx, self.portfolio, [order])
-        self.effects.append(say("order {} is {!t} again", order.id, order.status))
+        state = say("in transit") if order.status == "sent" else order.status
+        self.effects.append(say("order {} is {!t} again", order.id, state))
 
     def _of_a_pair(self, line: BankLine) -> None:
         """Part two lines that cancelled each other. One matched before that is so again."""
@@ -181,7 +189,7 @@ class Unmatching(Reversal):
         self.effects.append(say("{} and {} no longer cancel each other", line, other))
 
     def _as_before(self, line: BankLine) -> Decision:
-        party, folios = _paid_by(self.tx, self.portfolio, line)
+        party, folios = paid_by(self.tx, self.portfolio, line)
         return as_paying(folios[0]) if line.movement.amount < 0 else _as_received(party, folios)
 
     def _of_interest(self, line: BankLine) -> None:
@@ -226,7 +234,7 @@ class Unmatching(Reversal):
                 carry_out(self.tx, self.context, self.portfolio, waiting, decision)
 
 
-def _paid_by(tx: Tx, portfolio: str, line: BankLine) -> tuple[str, list[str]]:
+def paid_by(tx: Tx, portfolio: str, line: BankLine) -> tuple[str, list[str]]:
     """Return the party of a line's last match, and the folios that it paid."""
     folios = [each.folio for each in applied_by(tx, portfolio, line.match_key)]
     items = items_named(tx, portfolio, folios) + items_opened_by(tx, portfolio, line.match_key)

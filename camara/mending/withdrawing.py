@@ -69,6 +69,8 @@ def request_withdrawal(tx: Tx, context: Context, portfolio: str, name: str, reas
             portfolio,
         )
     effects = [*undone.effects, say("the ledger's cash changes by {:,}", amount)]
+    if heading and _leaves_a_gap(tx, portfolio, heading):
+        effects.append(say("a statement will be missing, which stops payments until it comes"))
     more = {"reason": reason, "holds": sorted(undone.reduced)}
     same, summary = _same(portfolio, heading, undone, amount), summary_of(what, reason, effects)
     return requests.ask(tx, context, Act.WITHDRAWAL, summary, same, besides=more)
@@ -134,6 +136,15 @@ def _withdraw(
     added, gone = rebook(tx, context, portfolio, history, days, undone.take_out)
     undone.effects += (say("{} is booked", described(line)) for line in added)
     return undone, total(n.movement.amount for n in added) - total(n.movement.amount for n in gone)
+
+
+def _leaves_a_gap(tx: Tx, portfolio: str, heading: Heading) -> bool:
+    near = statements.around(
+        statements.headings(tx, portfolio), heading.first_day, heading.last_day
+    )
+    found = list(statements.with_lines(tx, portfolio, near))
+    others = [each for each in found if each.number != heading.number]
+    return len(history_of(others).stretches) > len(history_of(found).stretches)
 
 
 def _same(

@@ -85,8 +85,8 @@ def _cash_below_zero(tx: Tx, context: Context, run: Run) -> str | None:
         return cash.told_short(run.portfolio)
     if cash.operator_must_deposit:
         return say(
-            "The operator must first deposit {:,} in the trust account, to cover the rounding of "
-            "IVA and the bank's fees.",
+            "The operator must first deposit {:,} in the trust account, to cover what it bears, "
+            "such as the rounding of IVA, the bank's fees and credits.",
             cash.operator_must_deposit,
         )
     return None

@@ -293,6 +293,10 @@ def set_aside(tx: Tx, digest: str, note: str) -> None:
     _set_state(tx, digest, "dismissed", note)
 
 
+def is_set_aside(tx: Tx, digest: str) -> bool:
+    return bool(tx.value("SELECT state = 'dismissed' FROM bank_file WHERE sha256 = :s", s=digest))
+
+
 def dismiss(
     tx: Tx, context: Context, number: int, reason: str, *, nothing_pending: bool = False
 ) -> None:

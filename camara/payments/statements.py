@@ -136,6 +136,12 @@ def around(found: Sequence[Heading], first: date, last: date) -> list[Heading]:
     return [each for each in found if each.last_day >= first and each.first_day <= last]
 
 
+def is_withdrawn(tx: Tx, file: str) -> bool:
+    """Tell whether two people took a statement of this file out of the books."""
+    sql = "SELECT FROM bank_statement JOIN bank_statement_withdrawal USING (portfolio, number)"
+    return bool(tx.rows(f"{sql} WHERE file = :file", file=file))
+
+
 def note_withdrawn(tx: Tx, portfolio: str, number: int, request: int) -> None:
     tx.insert("bank_statement_withdrawal", portfolio=portfolio, number=number, request=request)
 

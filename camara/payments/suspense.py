@@ -16,7 +16,6 @@ from camara.ledger.journal import find_entries, lock_ledger
 from camara.payments.bank_lines import SENDER, BankLine, bank_lines, read_line, save_matches
 from camara.payments.changes import Changes
 from camara.payments.line_changes import unbook
-from camara.payments.matching import judge
 from camara.payments.order_debits import settle, take_back
 from camara.payments.orders import IN_TRANSIT, read_order, read_run
 from camara.payments.outbox import mark_delivered
@@ -210,12 +209,6 @@ def as_a_duplicate(changes: Changes, line: BankLine) -> Verdict:
     """A notified line that no statement will show is taken off the books again."""
     unbook(changes.tx, changes.context, changes.portfolio, line, say("A repeated notification"))
     return Verdict(Match.REPEATED, say("A repeated notification"))
-
-
-def by_the_rules(changes: Changes, line: BankLine) -> Verdict:
-    """A line that was undone by mistake is matched as it would be by itself."""
-    [judged] = judge(changes, [line])
-    return Verdict(judged.kind, judged.note, judged.subject)
 
 
 def as_the_operators(changes: Changes, line: BankLine) -> Verdict:

@@ -225,7 +225,9 @@ def test_cfdis_stamped_since_the_backup_take_their_place(world, backup):
     before, folder = world.sql(listed), stamped_by_the_house(world)
     world.ok("db", "restore", backup, "--replace")
 
-    assert "the books have no such payment" in world.refused("import", folder)
+    refusal = world.refused("import", folder)
+    assert refusal.count("the books have no such payment") == 2
+    assert "None of the 4 CFDIs was loaded" in refusal
     world.run("bank", "sync")
     assert "4 CFDIs wait to be stamped" in treasury.as_approver("bank", "resume").err
     for _ in range(2):
@@ -234,6 +236,15 @@ def test_cfdis_stamped_since_the_backup_take_their_place(world, backup):
     assert world.sql(listed) == before
     assert len(list(stamped_by_the_house(world).iterdir())) == len(before) == 4
     world.ok("verify")
+
+
+def test_resuming_warns_of_a_period_whose_cfdis_the_pac_may_have(world, backup):
+    treasury = Treasury(world)
+    world.ok("db", "backup", backup)
+    world.today = "2020-03-06"
+    world.ok("db", "restore", backup, "--replace")
+    world.run("bank", "sync")
+    assert "2020-02 is due, and not closed" in treasury.as_approver("bank", "resume").err
 
 
 def test_a_cfdi_that_was_stamped_again_or_altered_is_not_taken(world, backup):

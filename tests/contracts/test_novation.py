@@ -42,3 +42,13 @@ def test_old_contracts_join_with_every_consent_and_balances_that_net_to_zero(wor
     assert billed(world, "2020-11")[1] == "1030000.00"
     assert world.json("obligations", PORTFOLIO, "--year", 2020)[0]["energy_mwh"] == "1464.000"
     check_books(world)
+
+
+def test_a_novation_that_was_withdrawn_takes_no_consent_and_can_start_again(world):
+    world.today = "2020-10-20"
+    world.add_treasury()
+    contract(world, "novation start", world.write(**tables()))
+    consent(world, 3, "2020-08-03")
+    assert contract(world, "novation withdraw").status == 0
+    assert consent(world, 4, "2020-08-03").status == 1
+    assert "awaiting the buyers" in contract(world, "novation start").out

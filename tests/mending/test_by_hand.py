@@ -56,7 +56,7 @@ def test_what_an_adjustment_may_not_do_is_refused_and_nothing_is_stored(treasury
         (FUNDS, S001): "has a CFDI",
         (FUNDS, FUNDS): "must differ",
         (FUNDS, FEE, 0): "above zero",
-        (FUNDS, FEE, 1, "--on", "2020-02-18"): "cannot be dated",
+        (FUNDS, FEE, 1, "--on", "2020-02-18"): "still to come",
         (RESERVE, FUNDS): "100.00 more than Liabilities:Reserve has",
         ("DEVOLUCION-B1", FUNDS, 51): "no more than the 50.00",
         (FUNDS, "DEVOLUCION-B1", 1): "can only reduce",
@@ -174,3 +174,40 @@ def test_the_daily_market_bills_one_on_the_accounts_next_day(world):
     assert world.balance("MEM", FEE) == -50
     for command in ("cfdi", "stamp"), ("replay",), ("verify",):
         world.ok(*command)
+
+
+@pytest.fixture
+def let_off(treasury, world, adjusting):
+    """G001 was refunded its B3 of 700, which was then undone, and the debt adjusted away."""
+    treasury.collect()
+    treasury.transfer("G001", 700)
+    treasury.sync()
+    treasury.pay()
+    treasury.undo("B3")
+    treasury.agree(*adjusting(FUNDS, "INDEBIDO-1", 700))
+
+
+@pytest.mark.usefixtures("let_off")
+def test_a_line_is_not_refunded_again_to_a_party_that_was_let_off_its_first_refund(treasury):
+    for how in (["--automatic"], ["--party", "G001"]):
+        assert "Reverse the adjustment first" in treasury.ask("bank", "assign", "B3", *how).err
+    treasury.agree("adjust", "--reverse", 2, *REASON)
+    treasury.assign("B3", "--automatic")
+    assert treasury.open() == {}
+
+
+@pytest.mark.usefixtures("let_off")
+def test_reversing_a_write_off_applies_what_the_party_has_paid_since(treasury, world):
+    treasury.assign("B3", "--operator")
+    treasury.transfer("G001", 700, "INDEBIDO-1")
+    treasury.sync()
+    treasury.agree("adjust", "--reverse", 2, *REASON)
+    assert treasury.open() == {}
+    world.ok("verify")
+
+
+def test_a_backdated_adjustment_needs_the_money_and_the_books_of_its_own_day(treasury, adjusting):
+    treasury.agree(*adjusting(FUNDS, RESERVE))
+    early = treasury.ask(*adjusting(RESERVE, FEE, 100, "--on", "2020-02-11"))
+    assert "100.00 more than" in early.err
+    assert "before the books" in treasury.ask(*adjusting(FUNDS, FEE, 1, "--on", "2019-01-01")).err

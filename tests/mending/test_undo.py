@@ -195,6 +195,15 @@ def test_a_default_that_a_wrong_deposit_brought_on_is_withdrawn(net):
     assert net.world.json("risk", "defaulters") == []
 
 
+def test_a_deposit_that_was_undone_by_mistake_is_lodged_again_by_the_rules(net):
+    net.deposit("C001", 10_000)
+    held, [(number,)] = net.held(), net.world.sql("SELECT max(number) FROM bank_line")
+    net.undo(f"B{number}")
+    assert net.held() != held
+    net.assign(f"B{number}", "--automatic")
+    assert net.held() == held
+
+
 @pytest.fixture
 def net(world):
     return Net(world)

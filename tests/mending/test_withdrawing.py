@@ -8,7 +8,7 @@ from camara.sandbox.book import clabe_of
 from tests.support.little_book import PORTFOLIO
 from tests.support.portal import site_of
 from tests.support.tellings import Line, telling
-from tests.support.treasury import C001, S001, entry, notification
+from tests.support.treasury import C001, S001, entry, notification, statement
 
 MONDAY, REASON = date(2020, 2, 17), ("--reason", "The bank says so")
 BY_S001 = Line(MONDAY, Decimal(1_305_000), S001, "REF1")
@@ -130,3 +130,19 @@ def test_a_claim_on_a_guarantor_is_withdrawn(treasury, world):
         assert treasury.ask("risk", *step).status == 0
     events = [each for (each,) in world.sql("SELECT event FROM default_event ORDER BY id")]
     assert events[-3:] == ["claimed from the guarantor", "claim withdrawn", events[-3]]
+
+
+def test_a_withdrawal_says_that_it_leaves_a_gap_and_a_plain_import_does_not_undo_it(
+    treasury, world
+):
+    days = [date(2020, 2, day) for day in (12, 13, 14)]
+    files = [
+        statement(f"D{n}", 10 * n, 10 * n + 10, entry(10, reference=f"R{n}", day=day), day=day)
+        for n, day in enumerate(days)
+    ]
+    for text in files:
+        treasury.receive_file(text)
+    assert "missing" not in treasury.ask("bank", "withdraw", "S3", "--reason", "Wrong").out
+    assert "stops payments" in treasury.agree("bank", "withdraw", "S2", "--reason", "Wrong")
+    assert "withdrawn, and left out" in treasury.receive_file(files[1]).err
+    assert world.balance(PORTFOLIO, "Assets:Bank") == 20

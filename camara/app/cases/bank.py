@@ -5,6 +5,7 @@ from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
 from camara.app.installation import Service
 from camara.app.use_case import TREASURY, UNATTENDED, Caller, in_house, in_portfolio, use_case
+from camara.billing.closing import next_period
 from camara.context import Context
 from camara.core.messages import say
 from camara.db.database import Tx
@@ -23,15 +24,25 @@ def _resume_payments(tx: Tx, context: Context, portfolio: str) -> list[str]:
     """Lift the stop, and return what to know before stamping starts again with it."""
     was_stopped = stop.is_restored(tx, portfolio)
     stop.resume_payments(tx, context, portfolio)
-    if not was_stopped or not (waiting := len(to_stamp(tx, portfolio))):
-        return []
-    return [
-        say(
-            "{:,} CFDIs wait to be stamped. If the PAC has stamped any since the backup, import "
-            "those at once, or they will be stamped twice.",
-            waiting,
+    warnings = []
+    if was_stopped and (waiting := len(to_stamp(tx, portfolio))):
+        warnings.append(
+            say(
+                "{:,} CFDIs wait to be stamped. If the PAC has stamped any since the backup, "
+                "import those at once, or they will be stamped twice.",
+                waiting,
+            )
         )
-    ]
+    period = next_period(tx, context, portfolio) if was_stopped else None
+    if period and period.scheduled_on(context.rules, context.calendar) <= context.today:
+        warnings.append(
+            say(
+                "{} is due, and not closed. If it was closed since the backup, close it again and "
+                "import its CFDIs before any stamping, or they will be stamped twice.",
+                period,
+            )
+        )
+    return warnings
 
 
 resume_payments = in_portfolio(_resume_payments, TREASURY)

@@ -18,6 +18,7 @@ from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import BankLine, waiting_lines
 from camara.payments.changes import Changes
 from camara.payments.earmarks import earmark, names_the_fund
+from camara.payments.matching import judge
 from camara.payments.receipts import Receipts
 from camara.payments.suspense import Decision, carry_out
 from camara.payments.verdicts import Match, Verdict, waits
@@ -35,15 +36,29 @@ _MOST_RATE_DRIFT = Decimal("0.1")
 
 def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
     """A line that does not fit what its concept names goes on waiting for a person."""
-    has_fund = context.rulebook(tx, portfolio).safety_net.fund
+    has_fund = bool(context.rulebook(tx, portfolio).safety_net.fund)
     for line in waiting_lines(tx, portfolio):
-        if line.by_hand or line.movement.amount < 0:
-            continue
-        found, text = earmark(line.movement.text), line.movement.text
-        if (found or (has_fund and names_the_fund(text))) and not line.movement.parts:
-            decision = _by_concept(*found) if found else fund.by_its_concept
+        if not line.by_hand and (decision := _earmarked(line, has_fund=has_fund)):
             with suppress(NotFoundError, RefusedError), tx.attempt():
                 carry_out(tx, context, portfolio, line, decision)
+
+
+def by_the_rules(changes: Changes, line: BankLine) -> Verdict:
+    """A line that was undone by mistake is matched as it would be by itself."""
+    [judged] = judge(changes, [line])
+    decide = _earmarked(line, has_fund=bool(changes.safety_net.fund))
+    if decide and not judged.matched:
+        return decide(changes, line)
+    return Verdict(judged.kind, judged.note, judged.subject)
+
+
+def _earmarked(line: BankLine, *, has_fund: bool) -> Decision | None:
+    movement = line.movement
+    if movement.amount < 0 or movement.parts:
+        return None
+    if found := earmark(movement.text):
+        return _by_concept(*found)
+    return fund.by_its_concept if has_fund and names_the_fund(movement.text) else None
 
 
 def as_cover(number: int) -> Decision:

@@ -13,6 +13,7 @@ from camara.payments import inbox, stop, suspense
 from camara.payments.reconciliation import reconcile
 from camara.payments.suggestions import lines_with_suggestions
 from camara.payments.verdicts import Match
+from camara.risk.defaults.incoming_money import by_the_rules
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, Folio, Number, Portfolio, Reason, day, flag, whole_number
@@ -31,7 +32,7 @@ _PLAIN: dict[str, suspense.Decision] = {
     "operator": suspense.as_the_operators,
     "return": suspense.back_to_sender,
     "duplicate": suspense.as_a_duplicate,
-    "automatic": suspense.by_the_rules,
+    "automatic": by_the_rules,
 }
 _MEANINGS = {
     "folio": say("It pays a document or statement."),
