@@ -1,11 +1,12 @@
 """What every use case needs to know besides its own arguments."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from decimal import Decimal
 
 from camara.config.rules import Rules
-from camara.config.settings import House
+from camara.config.settings import Controls, House
 from camara.core.calendar import BankCalendar, mexico_city_now
 from camara.db.database import Tx
 from camara.rulebook import Rulebook
@@ -24,6 +25,9 @@ class Context:
     now: Callable[[], datetime] = mexico_city_now
     # The hour after which the bank that keeps a CLABE takes no file, if it has one.
     cut_off: Callable[[str], time | None] = lambda _: None
+    controls: Controls = field(default_factory=Controls)
+    # The most that the bank that keeps a CLABE takes in one transfer, if it has a limit.
+    transfer_limit: Callable[[str], Decimal | None] = lambda _: None
     # The party whose user is acting. Such a user may act for no other.
     party: str | None = None
 

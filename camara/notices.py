@@ -89,6 +89,12 @@ def mail_to_send(tx: Tx, today: date, treasury: str) -> list[Mail]:
     return tx.all(Mail, f"SELECT {columns(Mail)} {queued} ORDER BY number")
 
 
+def unmailed_since(tx: Tx) -> date | None:
+    sql = "SELECT min(raised_on) FROM mail JOIN notice ON number = notice WHERE state = 'queued'"
+    since: date | None = tx.value(sql)
+    return since
+
+
 def note_mailed(tx: Tx, mail: Mail, refusal: str) -> None:
     sql = "UPDATE mail SET state = :state, note = :note WHERE notice = :notice"
     tx.run(sql, state="refused" if refusal else "sent", note=refusal, notice=mail.number)

@@ -12,7 +12,7 @@ from typing import ClassVar, Protocol
 from camara.core.errors import RefusedError
 from camara.core.tasks import Task
 from camara.settlement.closes import Close
-from camara.settlement.gaps import Want
+from camara.settlement.gaps import DoubtfulInput, Want
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates, Statement
 
@@ -89,6 +89,9 @@ class Rulebook(Protocol):
     @abstractmethod
     def wants(self, periods: Sequence[Period], done: Sequence[Close], version: int) -> list[Want]:
         """List what the next periods lack. It may write, so its transaction must not be kept."""
+
+    def doubts(self, done: Sequence[Close]) -> Iterable[DoubtfulInput]:
+        """List the inputs that look wrong, among those that no close has billed."""
 
     @abstractmethod
     def dates(self, period: Period, issued_on: date) -> Dates:

@@ -3,6 +3,7 @@
 import secrets
 import time
 from base64 import b32encode
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.hashes import SHA1
@@ -10,13 +11,18 @@ from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
 from camara.access.actions import record
 from camara.access.users import end_logins, user_named
+from camara.access.vault import Vault
 from camara.core.errors import CredentialsError, RefusedError
-from camara.db.database import Tx
+from camara.db.database import Row, Tx
 
 STEP_SECONDS = 30
 _SECRET_BYTES = 20
 _DRIFT_STEPS = (0, -1, 1)
-_OF_USER = "SELECT totp_secret, totp_last_step, totp_confirmed FROM app_user WHERE name = :name"
+_OF_USER = """
+SELECT totp_secret, totp_key, totp_last_step, totp_confirmed FROM app_user WHERE name = :name
+"""
+# Held to choose or change the key, so that all secrets are under one.
+_KEY_LOCK = "authenticator key"
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,25 +33,27 @@ class Enrolment:
     uri: str
 
 
-def enrolment(tx: Tx, name: str) -> Enrolment:
+def enrolment(tx: Tx, vault: Vault, name: str) -> Enrolment:
     """The same each time it is asked for, until a first code confirms it. Then never again."""
-    secret = tx.value(
-        "UPDATE app_user SET totp_secret = coalesce(totp_secret, :new) "
-        "WHERE name = :name AND NOT totp_confirmed RETURNING totp_secret",
-        name=name,
-        new=secrets.token_bytes(_SECRET_BYTES),
-    )
-    if secret is None:
+    key = _key_in_use(tx, vault)
+    [row] = tx.rows(f"{_OF_USER} FOR NO KEY UPDATE", name=name)
+    if row.totp_confirmed:
         raise RefusedError("{} already has an authenticator.", name)
+    if row.totp_secret:
+        secret = vault.open(row.totp_key, name, row.totp_secret)
+    else:
+        _store(tx, vault, key, name, secret := secrets.token_bytes(_SECRET_BYTES))
     return Enrolment(b32encode(secret).decode(), _totp(secret).get_provisioning_uri(name, "Cámara"))
 
 
-def use_code(tx: Tx, name: str, code: str) -> None:
+def use_code(tx: Tx, vault: Vault, name: str, code: str) -> None:
     """Each code serves once. The first confirms the enrolment."""
     [row] = tx.rows(f"{_OF_USER} FOR NO KEY UPDATE", name=name)
     typed = "".join(code.split()).encode(errors="replace")
     for step in _unused_steps(row.totp_last_step) if row.totp_secret else ():
-        if secrets.compare_digest(_code(row.totp_secret, step), typed):
+        if secrets.compare_digest(
+            _code(vault.open(row.totp_key, name, row.totp_secret), step), typed
+        ):
             sql = "UPDATE app_user SET totp_last_step = :step, totp_confirmed = true "
             tx.run(f"{sql} WHERE name = :name", step=step, name=name)
             if not row.totp_confirmed:
@@ -54,21 +62,64 @@ def use_code(tx: Tx, name: str, code: str) -> None:
     raise CredentialsError("The code is wrong, or has been used. Wait for the next one.")
 
 
-def next_code(tx: Tx, name: str) -> str:
+def next_code(tx: Tx, vault: Vault, name: str) -> str:
     """What the user's app would show. A sandbox offers it in place of the app."""
-    [row] = tx.rows(_OF_USER, name=user_named(tx, name).name)
+    name = user_named(tx, name).name
+    [row] = tx.rows(_OF_USER, name=name)
     if row.totp_secret is None:
         raise RefusedError("{} has no authenticator.", name)
     steps = [step for step in _unused_steps(row.totp_last_step) if step >= _step_now()]
-    return _code(row.totp_secret, min(steps, default=row.totp_last_step + 1)).decode()
+    secret = vault.open(row.totp_key, name, row.totp_secret)
+    return _code(secret, min(steps, default=row.totp_last_step + 1)).decode()
 
 
 def remove_authenticator(tx: Tx, actor: str, name: str) -> None:
     """For a lost phone. The user enrols another at the next login."""
-    sql = "UPDATE app_user SET totp_secret = NULL, totp_confirmed = false, totp_last_step = 0 "
-    tx.run(f"{sql} WHERE name = :name", name=user_named(tx, name).name)
+    tx.run(
+        "UPDATE app_user SET totp_secret = NULL, totp_key = NULL, totp_confirmed = false, "
+        "totp_last_step = 0 WHERE name = :name",
+        name=user_named(tx, name).name,
+    )
     end_logins(tx, name)
     record(tx, actor, "remove authenticator", user=name)
+
+
+def seal_clear_secrets(tx: Tx, vault: Vault) -> None:
+    """Encrypt what an earlier version stored, and see that a new installation has its key."""
+    key = _key_in_use(tx, vault)
+    for row in (each for each in _stored(tx) if each.totp_key is None):
+        _store(tx, vault, key, row.name, row.totp_secret)
+
+
+def rotate_key(tx: Tx, actor: str, vault: Vault, *, lost: bool) -> str:
+    """Put every secret under a new key. If the old one is lost, everyone must enrol again."""
+    tx.lock(_KEY_LOCK)
+    rows = _stored(tx)
+    opened = {} if lost else {n.name: vault.open(n.totp_key, n.name, n.totp_secret) for n in rows}
+    key = vault.new_key()
+    for row in rows:
+        if lost:
+            remove_authenticator(tx, actor, row.name)
+        else:
+            _store(tx, vault, key, row.name, opened[row.name])
+    record(tx, actor, "rotate authenticator key", lost=lost)
+    return key
+
+
+def _key_in_use(tx: Tx, vault: Vault) -> str:
+    tx.lock(_KEY_LOCK)
+    key: str | None = tx.value("SELECT max(totp_key) FROM app_user")
+    return key or vault.newest_key()
+
+
+def _stored(tx: Tx) -> Sequence[Row]:
+    sql = "SELECT name, totp_secret, totp_key FROM app_user WHERE totp_secret IS NOT NULL"
+    return tx.rows(f"{sql} ORDER BY name FOR NO KEY UPDATE")
+
+
+def _store(tx: Tx, vault: Vault, key: str, name: str, secret: bytes) -> None:
+    sql = "UPDATE app_user SET totp_secret = :sealed, totp_key = :key WHERE name = :name"
+    tx.run(sql, sealed=vault.seal(key, name, secret), key=key, name=name)
 
 
 def _step_now() -> int:

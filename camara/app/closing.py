@@ -1,9 +1,10 @@
 """Closing a portfolio's periods one after another, for real or as a rehearsal."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from pathlib import Path
 
 from camara import archive
@@ -11,15 +12,19 @@ from camara.access.actions import record
 from camara.app.follow_up import match_again
 from camara.billing import listings
 from camara.billing.closing import Closed, close_next
+from camara.billing.comparison import Compared, compare
+from camara.billing.doubting import open_doubts
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
+from camara.core.messages import say
 from camara.core.money import total
-from camara.db.database import Database, Tx
+from camara.db.database import Database, Tx, as_json
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import hold_inputs
 from camara.rulebooks import rulebook_of
+from camara.settlement.gaps import DoubtfulInput
 from camara.settlement.periods import Period
 
 
@@ -34,6 +39,25 @@ class Summary:
     to_pay: Decimal
 
 
+@dataclass(frozen=True, slots=True)
+class Preview:
+    """What closing would issue. `digest` names it, so that the close can be bound to it."""
+
+    summaries: Sequence[Summary]
+    lines: Sequence[listings.ListedLine]
+    # The contracts of the last period, beside the periods before.
+    contracts: Sequence[Compared]
+    doubts: Sequence[DoubtfulInput]
+    digest: str
+
+
+class StalePreviewError(RefusedError):
+    def __init__(self) -> None:
+        super().__init__(
+            say("What would be issued has changed since the preview, so nothing was closed.")
+        )
+
+
 def settle(
     database: Database,
     context: Context,
@@ -45,15 +69,26 @@ def settle(
     """Each period is a transaction of its own, so one that cannot close keeps those before it."""
     while True:
         with database.transaction() as tx:
-            closed = close_next(tx, context, portfolio, through, backdate=backdate)
-            if closed is None:
-                return
-            record(tx, context.actor, "close period", portfolio, period=closed.period)
-            match_again(tx, context, portfolio)
+            closed = _close(tx, context, portfolio, through, backdate=backdate)
+        if closed is None:
+            return
         yield _summary(closed)
 
 
-def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Summary | None:
+def settle_as_seen(
+    tx: Tx, context: Context, portfolio: str, through: Period, seen: str, *, backdate: bool = False
+) -> Sequence[Summary]:
+    """Close all the periods just as a preview showed them, or none."""
+    with tx.attempt():
+        done = _close_all(tx, context, portfolio, through, backdate=backdate)
+        if done.summaries and done.digest != seen.upper():
+            raise StalePreviewError
+    return done.summaries
+
+
+def close_period(
+    tx: Tx, context: Context, portfolio: str, period: Period, seen: str | None = None
+) -> Summary | None:
     """Returns nothing if it is closed already, so that asking twice never closes the next."""
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
@@ -63,36 +98,70 @@ def close_period(tx: Tx, context: Context, portfolio: str, period: Period) -> Su
         raise rulebook.why_idle()
     if coming and period > coming:
         raise RefusedError("Periods close in order, and the next is {}.", coming)
-    closed = close_next(tx, context, portfolio, period) if period == coming else None
-    if closed is None:
+    if period != coming:
         return None
-    record(tx, context.actor, "close period", portfolio, period=period)
-    match_again(tx, context, portfolio)
-    return _summary(closed)
+    with tx.attempt():
+        doubts = open_doubts(tx, context, portfolio, period) if seen else []
+        closed = _close(tx, context, portfolio, period)
+        if closed and seen and _preview(tx, context, portfolio, [closed], doubts).digest != seen:
+            raise StalePreviewError
+    return _summary(closed) if closed else None
 
 
 def rehearse(
     database: Database,
     context: Context,
     portfolio: str,
-    through: Month | Period,
+    through: Period,
     *,
     backdate: bool = False,
-) -> list[listings.ListedLine]:
-    """The lines that settling would issue. It really is done, and then undone."""
+) -> Preview:
+    """Show what settling would issue. It really is done, and then undone."""
     with database.transaction(keep=False) as tx:
-        closed = iter(lambda: close_next(tx, context, portfolio, through, backdate=backdate), None)
-        numbers = [each.number for each in closed]
-        return list(listings.lines(tx, portfolio, after_close=numbers[0] - 1)) if numbers else []
+        return _close_all(tx, context, portfolio, through, backdate=backdate)
 
 
-def preview(
-    database: Database, context: Context, portfolio: str, period: Period
-) -> tuple[Summary | None, list[listings.ListedLine]]:
-    """A rehearsal of just one period."""
+def preview(database: Database, context: Context, portfolio: str, period: Period) -> Preview:
+    """Rehearse just the next period."""
     with database.transaction(keep=False) as tx:
-        summary = close_period(tx, context, portfolio, period)
-        return summary, list(listings.lines(tx, portfolio, period=str(period)))
+        hold_inputs(tx)
+        doubts = open_doubts(tx, context, portfolio, period)
+        closed = close_next(tx, context, portfolio, period)
+        return _preview(tx, context, portfolio, [closed] if closed else [], doubts)
+
+
+def _close(
+    tx: Tx, context: Context, portfolio: str, through: Month | Period, *, backdate: bool = False
+) -> Closed | None:
+    if closed := close_next(tx, context, portfolio, through, backdate=backdate):
+        record(tx, context.actor, "close period", portfolio, period=closed.period)
+        match_again(tx, context, portfolio)
+    return closed
+
+
+def _close_all(
+    tx: Tx, context: Context, portfolio: str, through: Period, *, backdate: bool
+) -> Preview:
+    hold_inputs(tx)
+    doubts = open_doubts(tx, context, portfolio, through)
+    closed = iter(lambda: _close(tx, context, portfolio, through, backdate=backdate), None)
+    return _preview(tx, context, portfolio, list(closed), doubts)
+
+
+def _preview(
+    tx: Tx,
+    context: Context,
+    portfolio: str,
+    closed: Sequence[Closed],
+    doubts: Sequence[DoubtfulInput],
+) -> Preview:
+    if not closed:
+        return Preview((), (), (), (), "")
+    lines = list(listings.lines(tx, portfolio, after_close=closed[0].number - 1))
+    shown = [(each.ful, each.party, each.amount, each.iva, each.due) for each in lines]
+    digest = sha256(as_json([shown, [each.doubt for each in doubts]]).encode()).hexdigest()
+    contracts = compare(tx, context.rules, portfolio, closed[-1].period)
+    return Preview(list(map(_summary, closed)), lines, contracts, doubts, digest[:12].upper())
 
 
 def save_statements(

@@ -9,10 +9,13 @@ import structlog
 from camara.app.banks import bank_of, channel_to, file_reader, file_writer
 from camara.app.follow_up import match_again
 from camara.app.installation import Installation
+from camara.config.logs import without_secrets
 from camara.context import Context
 from camara.core.errors import SetupError, UnavailableError
 from camara.core.messages import say
+from camara.core.text import one_line
 from camara.payments import inbox, outbox
+from camara.payments.bank_contact import keep_outages
 from camara.payments.funds import funds
 from camara.payments.reconciliation import Reconciliation, reconcile
 from camara.payments.stop import note_synced, why_stopped
@@ -39,6 +42,7 @@ def sync(installation: Installation, context: Context) -> Sync:
         clabes = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
     banks = {name: bank_of(settings, clabe) for name, clabe in clabes.items()}
     with outbox.sole_exchange(database):
+        unreached = {}
         for name in settings.banks:
             portfolios = {each: clabe for each, clabe in clabes.items() if banks[each] == name}
             try:
@@ -46,6 +50,9 @@ def sync(installation: Installation, context: Context) -> Sync:
             except (UnavailableError, SetupError) as error:
                 log.warning("bank exchange failed", bank=name, reason=str(error))
                 result.problems.append(say("Bank {}: {!t}", name, error))
+                unreached[name] = one_line(without_secrets(str(error)))
+        with database.transaction() as tx:
+            keep_outages(tx, context.today, unreached)
     with database.snapshot() as tx:
         result.reconciliations = [reconcile(tx, portfolio) for portfolio in banks]
         result.problems += inbox.problems(tx) + outbox.problems(tx, context)

@@ -1,6 +1,6 @@
 """Importing files of any kind, all or nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -10,6 +10,7 @@ from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
 from camara.app.follow_up import AFTERMATH
 from camara.app.installation import Installation
 from camara.app.invoicing import STAMPING, is_the_houses, receive_all, reload_all
+from camara.billing.doubting import open_doubts
 from camara.billing.holds import release_holds
 from camara.config.settings import Settings
 from camara.context import Context
@@ -24,6 +25,7 @@ from camara.payments.booking import UnplacedError
 from camara.payments.input_checks import (
     a_billed_party_is_verified_only_by_tests,
     a_billed_partys_accounts_change_only_by_approval,
+    a_billed_partys_identity_changes_only_by_approval,
     a_used_trust_account_stays,
 )
 from camara.payments.statements import is_withdrawn
@@ -32,11 +34,13 @@ from camara.registry.loading import Loaded, Source, load
 from camara.rulebooks import RULEBOOKS
 from camara.rulebooks.daily.importing import as_table
 from camara.rulebooks.long_term.input_checks import a_billed_fee_changes_from_a_date
+from camara.settlement.gaps import DoubtfulInput
 
 _CHECKS = (
     a_used_trust_account_stays,
     a_billed_partys_accounts_change_only_by_approval,
     a_billed_party_is_verified_only_by_tests,
+    a_billed_partys_identity_changes_only_by_approval,
 )
 # Only these can say that a plant has begun to operate.
 _OF_OPERATION = {"seller_contracts", "partial_operation", "cod_extensions"}
@@ -47,6 +51,8 @@ class Imported:
     tables: Sequence[Loaded]
     bank_files: Sequence[inbox.Received]
     cfdis: Sequence[str] = ()
+    # The doubtful inputs that it brought, by portfolio.
+    doubts: Sequence[tuple[str, DoubtfulInput]] = ()
 
 
 def import_all(
@@ -62,17 +68,29 @@ def import_all(
             tx.lock(STAMPING)
         with suppress(_RejectedError), tx.attempt():
             imported = import_files(tx, context, others, again=again, settings=settings)
+            doubts = list(_doubts_in(tx, context, imported.tables))
             reload_all(tx, context, settings, own)
             new = [n for n in uploads.values() if n not in own and not was_accepted(tx, n)]
             answers = receive_all(tx, context, settings, new)
             if rejected := [answer for answer in answers if answer.faults]:
                 raise _RejectedError
-            return replace(imported, cfdis=[each.name for each in uploads.values()])
+            return replace(imported, cfdis=[each.name for each in uploads.values()], doubts=doubts)
         for answer in rejected:
             keep(tx, context, answer)
     raise InputError(
         joined("\n", (say("{}: {}", each.upload.name, " ".join(each.faults)) for each in rejected))
     )
+
+
+def _doubts_in(
+    tx: Tx, context: Context, loaded: Sequence[Loaded]
+) -> Iterator[tuple[str, DoubtfulInput]]:
+    """Yield what is doubtful in the tables that an import has changed."""
+    changed = {each.table for each in loaded if each.added + each.changed}
+    for portfolio in trust_accounts(tx) if changed else ():
+        yield from (
+            (portfolio, n) for n in open_doubts(tx, context, portfolio) if n.table in changed
+        )
 
 
 class _RejectedError(Exception):

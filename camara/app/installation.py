@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, ExitStack, closing, contextmanage
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, auto
+from typing import TYPE_CHECKING
 
 from camara.config.rules import Rules, load_rules
 from camara.config.settings import Mode, Settings
@@ -20,6 +21,9 @@ from camara.db.database import Database, Tx
 from camara.db.embedded import EmbeddedServer
 from camara.db.replica import Replica
 from camara.rulebook import Rulebook
+
+if TYPE_CHECKING:
+    from camara.access.vault import Vault
 
 
 class Service(Enum):
@@ -53,6 +57,12 @@ class Installation:
             raise SetupError("This sandbox was opened without its simulated services.")
         return self.simulator(replace(self, simulated=self.simulated | lacking), lacking)
 
+    @property
+    def vault(self) -> "Vault":
+        from camara.access.vault import Vault  # Slow to load.
+
+        return Vault.of(self.settings)
+
     def audit_snapshot(self) -> AbstractContextManager[Tx]:
         """On the standby if one can serve it. Only for what is shown, never for what is stored."""
         return (self.replica or self.database).snapshot()
@@ -70,6 +80,8 @@ class Installation:
             self.settings.is_sandbox,
             self.now,
             self.settings.cut_off,
+            self.settings.controls,
+            self.settings.transfer_limit,
         )
 
     def now(self) -> datetime:

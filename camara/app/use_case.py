@@ -25,6 +25,8 @@ class Machine(Enum):
     OPERATOR = auto()
     # The same, for as long as there is no administrator.
     FOUNDER = auto()
+    # The same, unless the controls ask for a login.
+    IMPORTER = auto()
     SCHEDULER = auto()
 
 
@@ -35,6 +37,7 @@ TREASURY_OR_PARTY: Who = (Role.TREASURY, Role.PARTICIPANT)
 TREASURY_OR_SCHEDULER: Who = (Role.TREASURY, Machine.SCHEDULER)
 # What moves no money out by itself, and so may run from a script.
 UNATTENDED: Who = (Role.TREASURY, Machine.OPERATOR, Machine.SCHEDULER)
+IMPORTS_AND_CLOSES: Who = (Role.TREASURY, Machine.IMPORTER, Machine.SCHEDULER)
 ADMIN: Who = (Role.ADMIN, Machine.FOUNDER)
 ANY_USER: Who = tuple(Role)
 
@@ -94,6 +97,7 @@ class UseCase(Generic[Arguments, Result]):
     def admit(self, caller: Caller) -> None:
         """Refuse a caller whom this is not for."""
         identity = caller.identity
+
         if isinstance(identity, User):
             if identity.role not in self.who:
                 raise RefusedError(
@@ -102,8 +106,14 @@ class UseCase(Generic[Arguments, Result]):
                     identity.name,
                     identity.role,
                 )
-        elif identity not in self.who or (identity == Machine.FOUNDER and is_founded(caller)):
+        elif identity not in self.who or _must_log_in(caller):
             raise RefusedError("This takes a user with the role {!t}.", self.who[0])
+
+
+def _must_log_in(caller: Caller) -> bool:
+    if caller.identity == Machine.IMPORTER:
+        return caller.installation.settings.controls.login_for_imports_and_closes
+    return caller.identity == Machine.FOUNDER and is_founded(caller)
 
 
 def is_founded(caller: Caller) -> bool:

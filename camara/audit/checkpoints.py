@@ -61,6 +61,11 @@ def stored_witness(tx: Tx) -> Witness:
     return Witness(keys=stored_keys(tx), checkpoints=[Checkpoint(**row._asdict()) for row in rows])
 
 
+def last_signed_on(tx: Tx) -> dict[str, date]:
+    """Return the day of each portfolio's last checkpoint."""
+    return dict(map(tuple, tx.rows("SELECT portfolio, max(day) FROM checkpoint GROUP BY 1")))
+
+
 def read_witness(name: str, data: bytes) -> Witness:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(

@@ -96,7 +96,10 @@ def residues(ledger: Balances) -> dict[str, Decimal]:
 
 
 def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list[PartyPosition]:
-    contracts, names = find_portfolio(tx, portfolio), {k: p.name for k, p in parties(tx).items()}
+    contracts, names = (
+        find_portfolio(tx, portfolio),
+        {k: p.name for k, p in parties(tx, context.today).items()},
+    )
     sums: dict[tuple[str, str], Decimal] = defaultdict(lambda: ZERO)
     for item in open_items(tx, portfolio):
         if item.is_overdue(context.today):

@@ -37,7 +37,12 @@ class Heading:
 
 
 def heading_of(tx: Tx, context: Context, portfolio: str, close: Close, dates: Dates) -> Heading:
-    clabe, known = trust_accounts(tx)[portfolio], parties(tx, dates.house_pays)
+    """Name each party as it is on the day of issue, with its account on the day of payment."""
+    clabe, when_paid = trust_accounts(tx)[portfolio], parties(tx, dates.house_pays)
+    known = {
+        key: replace(when_paid[key], name=party.name, rfc=party.rfc)
+        for key, party in parties(tx, dates.issued_on).items()
+    }
     return Heading(
         portfolio, clabe, context.house, known, close.input_version, context.rules.digest
     )

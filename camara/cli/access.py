@@ -78,6 +78,13 @@ def perform_unattended(
         return case(Caller(here, Machine.OPERATOR), *arguments, **options)
 
 
+def importer(here: Installation, name: str | None, case: UseCase[..., Any]) -> Caller:
+    """Log a user in if one is named, or if a control asks for it. Only then is CAMARA_USER read."""
+    if name or here.settings.controls.login_for_imports_and_closes:
+        return caller_for(here, name or os.environ.get("CAMARA_USER"), case)
+    return Caller(here, Machine.IMPORTER)
+
+
 def caller_for(here: Installation, name: str | None, case: UseCase[..., Any]) -> Caller:
     """Log a user in for a use case. Until there is an administrator, nobody needs to be one."""
 
@@ -109,7 +116,7 @@ def log_in(here: Installation, name: str | None) -> User:
 def give_code(here: Installation, user: User) -> None:
     code = secret("CAMARA_CODE", "The authenticator's code")
     with throttled(here.database, user.name, _ADDRESS) as tx:
-        use_code(tx, user.name, code)
+        use_code(tx, here.vault, user.name, code)
 
 
 def can_ask_for(variable: str) -> bool:

@@ -66,6 +66,30 @@ def change(
 
 
 @accounts.command()
+def cancel(party: Party, backup: Backup = False, user: UserOption = None) -> None:
+    """Call off an approved change of account before it takes effect."""
+    from camara.app.cases import accounts as cases
+    from camara.cli.access import perform
+
+    print(
+        f"The change to {perform(user, cases.cancel_change, party, backup=backup)} is called off."
+    )
+
+
+@accounts.command("tests")
+def list_tests(party: Party, format: FormatOption = Format.TABLE) -> None:
+    """Say how far each test of a party's accounts has come."""
+    from camara.cli.access import installation
+    from camara.payments.account_tests import tests_of
+    from camara.registry.parties import check_known
+
+    with installation() as here, here.database.snapshot() as tx:
+        check_known(tx, party)
+        columns = ("folio", "portfolio", "clabe", "progress")
+        listing(format, columns, tests_of(tx, party), empty="No tests.")
+
+
+@accounts.command()
 def promote(party: Party, user: UserOption = None) -> None:
     """Ask to swap the main account for a recently tested backup, at once."""
     from camara.app.cases import accounts as cases

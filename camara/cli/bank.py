@@ -118,30 +118,31 @@ def assign(
     automatic: Annotated[
         bool, typer.Option("--automatic", help="It was undone by mistake: match it by the rules.")
     ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what it would do, and keep nothing.")
+    ] = False,
     user: UserOption = None,
 ) -> None:
     """Say what a waiting line is, with one of the options."""
+    from camara.access.requests import Request
     from camara.app.cases import bank as cases
-    from camara.cli.access import perform
-    from camara.payments import suspense
-    from camara.risk.defaults import incoming_money
+    from camara.app.identifying import Meaning, effects_of
+    from camara.cli.access import installation, named, perform
 
-    decisions = [
-        party and suspense.as_of_party(party),
-        folio and suspense.as_paying(folio),
-        order and suspense.as_order(order),
-        run is not None and suspense.as_run(run),
-        undoes and suspense.as_undoing(undoes),
-        operator and suspense.as_the_operators,
-        refund and suspense.back_to_sender,
-        duplicate and suspense.as_a_duplicate,
-        automatic and incoming_money.by_the_rules,
-    ]
-    chosen = [each for each in decisions if callable(each)]
+    naming = {"party": party, "folio": folio, "order": order, "run": run, "undoes": undoes}
+    plain = {"operator": operator, "return": refund, "duplicate": duplicate, "automatic": automatic}
+    chosen = [Meaning(kind, str(each)) for kind, each in naming.items() if each not in (None, "")]
+    chosen += (Meaning(kind) for kind, is_chosen in plain.items() if is_chosen)
     if len(chosen) != 1:
         raise typer.BadParameter("say what the line is, with exactly one option")
-    done = perform(user, cases.assign_line, portfolio, line, chosen[0])
-    print(f"{done}: {done.note}.")
+    if dry_run:
+        with installation() as here, here.database.transaction(keep=False) as tx:
+            for effect in effects_of(tx, here.context(), named(here, portfolio), line, chosen[0]):
+                print(f"{effect}.")
+        note("A dry run: nothing was stored.")
+        return
+    done = perform(user, cases.identify_line, portfolio, line, chosen[0])
+    show_request(done) if isinstance(done, Request) else print(f"{done}: {done.note}.")
 
 
 @app.command()

@@ -1,7 +1,9 @@
 """`camara settle`, `camara lines` and `camara statements`."""
 
+from dataclasses import fields
+from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,6 +18,9 @@ from camara.cli.options import (
     UserOption,
 )
 from camara.cli.output import listing, note
+
+if TYPE_CHECKING:
+    from camara.app.closing import Preview
 
 _LINE_COLUMNS = (
     "ful",
@@ -46,6 +51,7 @@ def ready(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List what is still missing before a period can close. Exits with 1 if anything is."""
+    from camara.billing.doubting import open_doubts
     from camara.billing.readiness import readiness
     from camara.cli.access import installation, named
     from camara.settlement.periods import Period
@@ -53,6 +59,7 @@ def ready(
     with installation() as here:
         name = named(here, portfolio)
         with here.database.transaction(keep=False) as tx:
+            doubts = open_doubts(tx, here.context(), name)
             found = readiness(tx, here.context(), name, Period.parse(through) if through else None)
     if found.wants or format != Format.TABLE:
         listing(format, ("period", "blocks", "table", "subject", "missing"), found.wants)
@@ -60,6 +67,8 @@ def ready(
     if not found.periods:
         say(f"{name} has nothing to close through {through}.")
         return
+    for doubt in (each for each in doubts if each.day < found.periods[-1].days.end):
+        note(f"In doubt: {doubt.problem}")
     span = " to ".join(dict.fromkeys(str(found.periods[end]) for end in (0, -1)))
     say(f"{name} {span} {'is ready to' if found.ready else 'cannot'} close.")
     if not found.ready:
@@ -83,13 +92,20 @@ def settle(
         bool,
         typer.Option("--dry-run", help="Show the lines that would be issued, and keep nothing."),
     ] = False,
+    preview: Annotated[
+        str | None,
+        typer.Option(
+            parser=options.key, metavar="CODE", help="Close only what that dry run showed."
+        ),
+    ] = None,
+    user: options.ControlledUser = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Close each open period in order. December brings the annual statement."""
     from camara.app import closing
     from camara.app.cases import billing as cases
-    from camara.app.use_case import Caller, Machine
-    from camara.cli.access import installation, named
+    from camara.billing.doubting import billed_in_doubt, open_doubts
+    from camara.cli.access import importer, installation, named
     from camara.settlement.periods import Period
 
     last = Period.parse(through)
@@ -98,16 +114,22 @@ def settle(
         nothing = f"{name} has nothing to close through {through}."
         if dry_run:
             rehearsed = closing.rehearse(here.database, context, name, last, backdate=backdate)
-            listing(format, _line_columns(format), rehearsed, empty=nothing)
-            note("A dry run: nothing was stored.")
+            _show_preview(rehearsed, format, nothing)
             return
+        caller = importer(here, user, cases.settle)
+        with here.database.snapshot() as tx:
+            doubts = open_doubts(tx, context, name, last)
         done: list[closing.Summary] = []
         try:
-            done += cases.settle(Caller(here, Machine.OPERATOR), name, last, backdate=backdate)
+            done += cases.settle(caller, name, last, backdate=backdate, seen=preview)
         except BaseException:
             if done:  # These are closed for good, whatever stopped the next.
                 listing(format, _CLOSE_COLUMNS, done)
             raise
+        finally:
+            end = Period.parse(done[-1].period).days.end if done else date.min
+            for doubt in (each for each in doubts if each.day < end):
+                note(billed_in_doubt(doubt))
         listing(format, _CLOSE_COLUMNS, done, empty=nothing)
         if not context.is_sandbox and any(each.issued < context.today for each in done):
             note("Nothing backdated is stamped, notified or overdue: see `camara backdated`.")
@@ -169,6 +191,20 @@ def reissue(
     replaced = perform(user, cases.reissue, wrong, reason, same_amounts=same_amounts)
     columns = ("fuec", "net_before", "net_now", "due")
     listing(Format.TABLE, columns, replaced, empty="It was already reissued today, and stands.")
+
+
+def _show_preview(preview: "Preview", format: Format, nothing: str) -> None:
+    from camara.billing.comparison import Compared
+
+    listing(format, _line_columns(format), preview.lines, empty=nothing)
+    if preview.contracts and format == Format.TABLE:
+        print(f"\nEach contract in {preview.summaries[-1].period}, before IVA\n")
+        listing(format, [each.name for each in fields(Compared)], preview.contracts)
+    for doubt in preview.doubts:
+        note(f"In doubt: {doubt.problem}")
+    note("A dry run: nothing was stored.")
+    if preview.digest:
+        note(f"To close just this, replace --dry-run with --preview {preview.digest}.")
 
 
 def _line_columns(format: Format) -> tuple[str, ...]:

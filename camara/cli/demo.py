@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 def demo(
     scenario: Annotated[
-        Literal["cycle", "default", "daily", "auction"], typer.Option(help="What to show.")
+        Literal["cycle", "default", "daily", "auction", "mishaps"],
+        typer.Option(help="What to show."),
     ] = "cycle",
 ) -> None:
     """Take a generated portfolio through the whole cycle, in a sandbox of its own."""

@@ -169,13 +169,14 @@ def log(
     format: FormatOption = Format.TABLE,
 ) -> None:
     """List who did what. The log is append-only."""
-    from camara.access.actions import actions
+    from camara.audit.action_log import told_actions
     from camara.cli.access import installation
 
     with installation() as here, here.audit_snapshot() as tx:
-        listing(
-            format, ("done_at", "actor", "action", "portfolio", "detail"), actions(tx, actor, since)
-        )
+        columns = ["done_at", "actor", "action", "portfolio", "detail", "sentence"]
+        if format == Format.TABLE:
+            columns = ["done_at", "actor", "portfolio", "sentence"]
+        listing(format, columns, told_actions(tx, actor, since, for_staff=True))
 
 
 def witness_in(file: Path | None) -> "Witness | None":

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from camara.cli import options
 from camara.cli.options import Format, FormatOption
 from camara.cli.output import listing, note, print_json
 
@@ -41,21 +42,26 @@ def import_(
             "with no date correct every closed month.",
         ),
     ] = False,
+    user: options.ControlledUser = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Load tables, bank files and CFDIs, recognised by their content. All or nothing."""
     from camara.app.cases import inputs as cases
     from camara.app.files import find_files
-    from camara.cli.access import perform_unattended
+    from camara.cli.access import importer, installation
 
     found = find_files(paths)
-    imported = perform_unattended(cases.import_files, found.sources, again=again)
+    with installation() as here:
+        caller = importer(here, user, cases.import_files)
+        imported = cases.import_files(caller, found.sources, again=again)
     if imported.tables or format != Format.TABLE:
         listing(format, ("file", "table", "rows", "added", "changed"), imported.tables)
     for file in imported.bank_files:
         note(f"{file.name}: {file.note}")
     for name in imported.cfdis:
         note(f"{name}: accepted")
+    for portfolio, doubt in imported.doubts:
+        note(f"Loaded, but doubtful. {doubt.problem} See `camara doubts list {portfolio}`.")
     for name in found.passed_over:
         note(f"Passed over {name}, which is not a table.")
     if repeated := [each for each in imported.tables if each.loaded_before]:

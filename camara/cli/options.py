@@ -89,6 +89,10 @@ UserOption = Annotated[
         help="Who you are. The password is asked for, or read from CAMARA_PASSWORD or its _FILE.",
     ),
 ]
+ControlledUser = Annotated[
+    str | None,
+    typer.Option("--user", metavar="NAME", help="Who you are, if the controls ask for a login."),
+]
 First = Annotated[
     date, typer.Option("--from", parser=day, metavar="YYYY-MM-DD", help="The first day.")
 ]

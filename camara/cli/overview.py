@@ -1,4 +1,4 @@
-"""`camara today`, `camara search` and `camara contracts`."""
+"""`camara search` and `camara contracts`."""
 
 from dataclasses import fields
 from typing import Annotated
@@ -8,16 +8,6 @@ import typer
 from camara.cli import options
 from camara.cli.options import Format, FormatOption
 from camara.cli.output import listing
-
-
-def today(format: FormatOption = Format.TABLE) -> None:
-    """List what needs treasury today."""
-    from camara.app.today import tasks
-    from camara.cli.access import installation
-
-    with installation() as here, here.database.snapshot() as tx:
-        found = tasks(tx, here.context())
-    listing(format, ("portfolio", "task", "amount"), found, empty="Nothing needs you today.")
 
 
 def search(

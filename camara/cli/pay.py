@@ -1,6 +1,7 @@
 """`camara pay`: payment runs."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,11 +16,15 @@ from camara.core.errors import RefusedError
 if TYPE_CHECKING:
     from camara.payments.orders import Run
     from camara.payments.refunds import Refund
+    from camara.payments.run_review import Remark
 
 app = group("Payment runs: one person plans, another approves, and then it is sent.")
 
 RunNumber = Annotated[int, typer.Argument(metavar="RUN", min=1, help="The run's number.")]
 
+Held = Annotated[
+    str, typer.Argument(parser=options.key, metavar="ORDER", help="An order's id, or its folio.")
+]
 _ORDER_COLUMNS = ("run", "order", "folio", "party", "name", "clabe", "amount", "status", "note")
 
 
@@ -36,7 +41,7 @@ def plan(
     from camara.payments.orders import order_rows
 
     planned, warnings = perform(user, cases.plan_run, portfolio, on)
-    refunds = _refunds(planned.run) if planned.run else []
+    review = _review(planned.run) if planned.run else _Review()
     run = planned.run
     if format == Format.JSON:
         number, orders = (run.number, order_rows([run])) if run else (None, [])
@@ -45,13 +50,14 @@ def plan(
                 "run": number,
                 "orders": orders,
                 "left_out": list(planned.left_out),
-                "refunds": refunds,
+                "refunds": review.refunds,
+                "remarks": review.remarks,
             }
         )
     elif format == Format.CSV:
         listing(format, _ORDER_COLUMNS, order_rows([run] if run else []))
     else:
-        _show(run, refunds) if run else print("There is nothing to pay.")
+        _show(run, review) if run else print("There is nothing to pay.")
         if planned.left_out:
             print("\nLeft out\n")
             listing(format, ("folio", "party", "amount", "reason"), planned.left_out)
@@ -68,8 +74,7 @@ def approve(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> No
     from camara.cli.access import perform
 
     approved = perform(user, cases.approve_run, portfolio, run)
-    refunds = _refunds(approved)
-    _show(_unless_void(approved), refunds)
+    _show(_unless_void(approved), _review(approved))
 
 
 @app.command()
@@ -79,7 +84,7 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     from camara.cli.access import perform
 
     sent = perform(user, cases.send_run, portfolio, run)
-    _show(_unless_void(sent.run))
+    _show(_unless_void(sent.run), _review(sent.run))
     for warning in sent.warnings:
         note(warning)
     if sent.run.delivery != "delivered":
@@ -98,7 +103,6 @@ def status(
     from camara.cli.access import reading
     from camara.payments.orders import order_rows, read_run, runs
     from camara.payments.outbox import why_queued
-    from camara.payments.refunds import refunds_in
 
     with reading(portfolio) as request:
         tx, name = request.tx, request.portfolio
@@ -108,7 +112,7 @@ def status(
             else runs(tx, name, status=["planned", "approved", "sent"])
         )
         if run and format == Format.TABLE:
-            _show(found[0], refunds_in(tx, found[0]))
+            _show(found[0], _review(found[0]))
         else:
             listing(format, _ORDER_COLUMNS, order_rows(found), empty="No runs.")
         for each in (each for each in found if each.delivery == "queued"):
@@ -123,6 +127,27 @@ def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> Non
 
     cancelled = perform(user, cases.cancel_run, portfolio, run)
     print(f"{cancelled} is cancelled.")
+
+
+@app.command()
+def hold(portfolio: Portfolio, order: Held, reason: Reason, user: UserOption = None) -> None:
+    """Keep one payment out of every run. A run that has it is planned again without it."""
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
+
+    run = perform(user, cases.hold_back, portfolio, order, reason)
+    print(f"It is held back, until `camara pay release {portfolio} {order}`.")
+    if run:
+        _show(run, _review(run))
+
+
+@app.command()
+def release(portfolio: Portfolio, order: Held, user: UserOption = None) -> None:
+    """Let the next run pay what was held back."""
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
+
+    print(f"{perform(user, cases.release, portfolio, order)} may be paid again.")
 
 
 @app.command()
@@ -174,12 +199,30 @@ def set_off(portfolio: Portfolio, party: options.Party, user: UserOption = None)
     show_request(asked)
 
 
-def _refunds(run: "Run") -> list["Refund"]:
+@dataclass(frozen=True, slots=True)
+class _Review:
+    """What an approver is shown besides the orders."""
+
+    remarks: list["Remark"] = field(default_factory=list)
+    refunds: list["Refund"] = field(default_factory=list)
+    approvers: Sequence[str] = ()
+    approvals_lacking: int = 0
+
+
+def _review(run: "Run") -> _Review:
     from camara.cli.access import reading
     from camara.payments.refunds import refunds_in
+    from camara.payments.run_approvals import approvals_lacking, approvers_of
+    from camara.payments.run_review import remarks_on
 
     with reading(run.portfolio) as request:
-        return refunds_in(request.tx, run)
+        tx, context = request.tx, request.context
+        return _Review(
+            remarks_on(tx, context, run),
+            refunds_in(tx, run),
+            approvers_of(tx, run),
+            approvals_lacking(tx, context, run),
+        )
 
 
 def _unless_void(run: "Run") -> "Run":
@@ -188,18 +231,24 @@ def _unless_void(run: "Run") -> "Run":
     return run
 
 
-def _show(run: "Run", refunds: Sequence["Refund"] = ()) -> None:
+def _show(run: "Run", review: _Review) -> None:
     from camara.payments.orders import order_rows
 
-    approval = f", approved by {run.approved_by}" if run.approved_by else ""
+    approval = f", approved by {' and '.join(review.approvers)}" if review.approvers else ""
+    if run.status == "planned" and (review.approvers or review.approvals_lacking > 1):
+        approval += f". Approvals that it still needs: {review.approvals_lacking}"
     standing = f"{run.status}: {run.note}" if run.note else run.status
     if run.delivery == "queued":
         print(f"{run} is queued, and has not left. It pays {run.total:,}.")
     else:
         print(f"{run} is {standing}. It pays {run.total:,} on {run.pay_on}.")
     print(f"Planned by {run.planned_by}{approval}.\n")
+    if review.remarks:
+        print("Look at these first\n")
+        listing(Format.TABLE, ("concern", "party", "name", "amount", "remark"), review.remarks)
+        print()
     listing(Format.TABLE, _ORDER_COLUMNS[1:], order_rows([run]))
-    if refunds:
+    if review.refunds:
         print("\nMoney that this run sends back\n")
         columns = ("folio", "party", "amount", "line", "date", "text", "owed_nothing")
-        listing(Format.TABLE, columns, refunds)
+        listing(Format.TABLE, columns, review.refunds)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +12,15 @@ from camara.cli.options import Format, PartyOption, Portfolio
 from camara.cli.output import listing
 
 app = group("Play the parties, at a sandbox's simulated bank and PAC.")
+
+
+OrderId = Annotated[
+    str, typer.Argument(parser=options.key, metavar="ORDER", help="As `camara pay status` has it.")
+]
+
+
+def _text(name: str, help: str) -> Any:
+    return typer.Option(name, parser=options.text, metavar="TEXT", help=help)
 
 
 @app.command()
@@ -74,17 +83,84 @@ def deposit(
     portfolio: Portfolio,
     party: Annotated[
         str,
-        typer.Argument(parser=options.key, metavar="PARTY", help="Who pays. CDEC is the operator."),
+        typer.Argument(
+            parser=options.key,
+            metavar="PARTY",
+            help="Who pays. CDEC is the operator, and OTHER a stranger.",
+        ),
     ],
     amount: Annotated[Decimal, typer.Argument(parser=options.pesos, metavar="AMOUNT")],
     concept: Annotated[
         str, typer.Option(parser=options.text, metavar="TEXT", help="The transfer's text.")
     ] = "PAGO",
+    clabe: Annotated[str | None, _text("--clabe", "From this account, not the party's.")] = None,
+    name: Annotated[str | None, _text("--name", "Under this name, not the party's.")] = None,
+    rfc: Annotated[str | None, _text("--rfc", "Under this RFC, not the party's.")] = None,
 ) -> None:
     """Make one transfer to the trust account. `camara bank sync` then fetches it."""
     from camara.cli.access import installation, named
     from camara.sandbox import payers
 
     with installation() as here:
-        payers.deposit(here, named(here, portfolio), [payers.Deposit(party, amount, concept)])
+        own = payers.STRANGER if party == "OTHER" else payers.payer_named(here, party)
+        payer = payers.Payer(name or own.name, rfc or own.rfc, clabe or own.clabe)
+        payers.deposit(here, named(here, portfolio), [payers.Deposit(payer, amount, concept)])
     print(f"{party} transferred {amount:,.2f}.")
+
+
+@app.command()
+def reject(
+    portfolio: Portfolio,
+    order: OrderId,
+    cause: Annotated[str, _text("--cause", "ISO 20022's. AC04 is a closed account.")] = "AC06",
+) -> None:
+    """Have the bank reject an order of a run that is not yet sent."""
+    from camara.cli.access import installation, named
+    from camara.sandbox import mishaps
+
+    with installation() as here:
+        mishaps.reject_order(here, named(here, portfolio), order, cause.upper())
+    print(f"The bank will reject {order} when its run is sent.")
+
+
+@app.command("return")
+def return_(
+    portfolio: Portfolio,
+    order: OrderId,
+    cause: Annotated[str, _text("--cause", "SPEI's. 03 is a cancelled account.")] = "14",
+) -> None:
+    """Have the payee's bank send a paid order back. `camara bank sync` then fetches it."""
+    from camara.cli.access import installation, named
+    from camara.sandbox import mishaps
+
+    with installation() as here:
+        mishaps.return_order(here, named(here, portfolio), order, cause)
+    print(f"The bank has returned {order}.")
+
+
+@app.command()
+def restate(
+    portfolio: Portfolio,
+    without: Annotated[
+        str | None, _text("--without", "Leave out this deposit, such as B4.")
+    ] = None,
+) -> None:
+    """Have the bank send its last statement again. `camara bank sync` then fetches it."""
+    from camara.cli.access import installation, named
+    from camara.sandbox import mishaps
+
+    with installation() as here:
+        mishaps.restate(here, named(here, portfolio), without)
+    print("The bank has sent its last statement again, under the next number.")
+
+
+@app.command()
+def refuse(count: Annotated[int, typer.Option(min=1, max=100, help="How many.")] = 1) -> None:
+    """Have the PAC refuse the next CFDI that it is asked to stamp."""
+    from camara.cli.access import installation
+    from camara.core.messages import counted
+    from camara.sandbox import mishaps
+
+    with installation() as here:
+        mishaps.refuse_stamps(here, count)
+    print(f"The PAC will refuse the next {counted(count, 'CFDI')}.")

@@ -74,7 +74,7 @@ def enrol(user: UserOption = None) -> None:
         person = log_in(here, user)
         person.require_own_password()
         with here.database.transaction() as tx:
-            found = enrolment(tx, person.name)
+            found = enrolment(tx, here.vault, person.name)
         print(f"Give your app this key: {found.key}\nOr this address: {found.uri}")
         if not can_ask_for("CAMARA_CODE"):
             print("Then run this again, with the code that it shows in CAMARA_CODE.")
@@ -103,6 +103,57 @@ def remove_authenticator(name: Name, user: UserOption = None) -> None:
 
     perform(user, cases.remove_authenticator, name)
     print(f"Removed the authenticator of {name}.")
+
+
+@app.command("rotate-key")
+def rotate_key(
+    lost: Annotated[
+        bool, typer.Option("--lost", help="The old key is gone, so everyone must enrol again.")
+    ] = False,
+    user: UserOption = None,
+) -> None:
+    """Encrypt the authenticators' secrets with a new key."""
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
+
+    key = perform(user, cases.rotate_authenticator_key, lost=lost)
+    print(f"The authenticators' key is now {key}. Copy its file to every other server.")
+
+
+@app.command("lock-outs")
+def lock_outs(format: FormatOption = Format.TABLE) -> None:
+    """List the users and addresses that have failed too often to be let in."""
+    from camara.access import throttle
+    from camara.cli.access import installation
+
+    with installation() as here, here.database.snapshot() as tx:
+        columns = ("name", "address", "attempts", "ends_at")
+        listing(format, columns, throttle.lock_outs(tx), empty="Nobody is locked out.")
+
+
+@app.command()
+def unlock(
+    locked: Annotated[
+        str, typer.Argument(metavar="NAME", parser=options.text, help="A user, or an address.")
+    ],
+    user: UserOption = None,
+) -> None:
+    """Lift a lock-out."""
+    from camara.app.cases import people as cases
+    from camara.cli.access import perform
+
+    perform(user, cases.lift_lock_out, locked)
+    print(f"{locked} may try again.")
+
+
+@app.command()
+def failures(format: FormatOption = Format.TABLE) -> None:
+    """List the wrong passwords and codes."""
+    from camara.access import throttle
+    from camara.cli.access import installation
+
+    with installation() as here, here.database.snapshot() as tx:
+        listing(format, ("failed_at", "name", "address"), throttle.failures(tx), empty="None.")
 
 
 @app.command()

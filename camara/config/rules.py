@@ -16,7 +16,7 @@ from camara.config.rules_credit import Credit
 from camara.config.rules_daily import Daily, Surplus
 from camara.config.rules_market import MarketDefaults
 from camara.config.rules_risk import Collateral, Exposure, SafetyNet
-from camara.config.sources import Days, Rate, Section, Years, explained, overlaid, read_toml
+from camara.config.sources import Days, Factor, Rate, Section, Years, explained, overlaid, read_toml
 
 
 class IvaChange(Section):
@@ -109,6 +109,27 @@ class Runs(Section):
     approval_business_days: Days
 
 
+class Doubts(Section):
+    above_capacity: Factor
+    times_mean_output: Annotated[Decimal, Field(ge=1)]
+    index_jump: Factor
+
+
+class Review(Section):
+    unusual_change: Factor
+    unusual_price: Factor
+    unusual_corrections: Factor
+    unusual_payment: Factor
+    earlier_runs: PositiveInt
+
+
+class Today(Section):
+    decide_business_days: Days
+    debit_business_days: Days
+    stamp_business_days: Days
+    forecast_days: Days
+
+
 class Invoicing(Section):
     product_key: str
     unit_key: str
@@ -139,6 +160,9 @@ class Rules(Section):
     interest: Interest
     accounts: Accounts
     runs: Runs
+    doubts: Doubts
+    review: Review
+    today: Today
     invoicing: Invoicing
     collateral: Collateral
     exposure: Exposure

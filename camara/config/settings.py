@@ -2,6 +2,7 @@
 
 import os
 from datetime import date, time
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -25,6 +26,10 @@ def _in_mexico_city(hour: time) -> time:
 
 
 Hour = Annotated[time, AfterValidator(_in_mexico_city)]
+
+
+Pesos = Annotated[Decimal, Field(ge=0, lt=10**13, decimal_places=2)]
+TransferLimit = Annotated[Pesos, Field(ge=1000)]
 
 
 class House(Section):
@@ -74,6 +79,7 @@ class Bank(WithPassword):
     # The beginnings of the CLABEs of the trust accounts that it keeps. None given means all.
     accounts: tuple[str, ...] = ()
     cut_off: Hour | None = None
+    transfer_limit: TransferLimit | None = None
 
     def keeps(self, clabe: str) -> bool:
         return not self.accounts or clabe.startswith(self.accounts)
@@ -82,6 +88,20 @@ class Bank(WithPassword):
 class Payments(Section):
     # For the banks that have no cut-off of their own, a sandbox's included.
     cut_off: Hour | None = None
+
+
+class Controls(Section):
+    """Each is off unless it is set. `camara init` sets them all for a new production house."""
+
+    # A run of more than this takes `large_run_approvers`, besides its planner.
+    large_run: Pesos | None = None
+    large_run_approvers: Annotated[int, Field(ge=2, le=5)] = 2
+    # Identifying a debit of more than this takes a second person.
+    large_debit: Pesos | None = None
+    second_person_for_identity: bool = False
+    login_for_imports_and_closes: bool = False
+    # More than this goes as several orders, at the banks that have no limit of their own.
+    transfer_limit: TransferLimit | None = None
 
 
 class Cfdi(WithPassword):
@@ -138,6 +158,8 @@ class Audit(WithPassword):
 
 
 class Portal(Section):
+    # The folder of the keys that encrypt the authenticators' secrets.
+    authenticator_keys: Path = Path("authenticator-keys")
     idle_minutes: Annotated[int, Field(ge=1, le=1440)] = 30
     login_hours: Annotated[int, Field(ge=1, le=168)] = 12
     upload_mebibytes: Annotated[int, Field(ge=1, le=512)] = 64
@@ -162,6 +184,7 @@ class Settings(Section):
     house: House = House()
     banks: dict[str, Bank] = Field(default_factory=dict)
     payments: Payments = Payments()
+    controls: Controls = Controls()
     cfdi: Cfdi = Cfdi()
     pac: Pac | None = None
     cenace: Cenace = Cenace()
@@ -187,6 +210,11 @@ class Settings(Section):
         own = (bank.cut_off for bank in self.banks.values() if bank.keeps(clabe))
         usual = None if self.is_sandbox else _USUAL_CUT_OFF
         return next(filter(None, own), self.payments.cut_off or usual)
+
+    def transfer_limit(self, clabe: str) -> Decimal | None:
+        """Return the most that one transfer from a trust account may be for."""
+        own = (bank.transfer_limit for bank in self.banks.values() if bank.keeps(clabe))
+        return next(filter(None, own), self.controls.transfer_limit)
 
     @property
     def is_sandbox(self) -> bool:

@@ -9,6 +9,7 @@ from camara.contracts.changes import contract_of
 from camara.core.calendar import DAY, anniversary
 from camara.core.errors import InputError, RefusedError
 from camara.core.messages import say
+from camara.core.tasks import Do, Task
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.registry.contracts import read_portfolio
@@ -43,7 +44,7 @@ def check_notified(tx: Tx, context: Context, name: str, contract: int, ends_on: 
         raise RefusedError("Its creditors have until {}, so it cannot end before that.", earliest)
 
 
-def late_plants(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[str]:
+def late_plants(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[Task]:
     """What must be done of each. The notice is asked for in time to run out with the limit."""
     terms, today = context.rules.contracts.termination, context.today
     for seller in portfolio.sellers:
@@ -55,9 +56,12 @@ def late_plants(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[str]
             continue
         earliest = _notice_runs_to(tx, context, portfolio.name, seller.contract)
         if earliest is None:
-            yield say("Notify the creditors of contract {}: it must operate by {}.", number, limit)
+            text = say("Notify the creditors of contract {}: it must operate by {}.", number, limit)
+            due_on = limit - DAY * terms.creditors_notice_days
+            yield Task(Do.END_LATE_PLANT, text, due_on, portfolio.name, number)
         elif today >= max(limit, earliest):
-            yield say("Terminate contract {}: it did not operate by {}.", number, limit)
+            text = say("Terminate contract {}: it did not operate by {}.", number, limit)
+            yield Task(Do.END_LATE_PLANT, text, max(limit, earliest), portfolio.name, number)
 
 
 def _notice_runs_to(tx: Tx, context: Context, name: str, contract: int) -> date | None:

@@ -17,6 +17,7 @@ from camara.contracts import (
     voting,
 )
 from camara.core.messages import say
+from camara.core.tasks import Do, Task
 from camara.db.database import Tx
 from camara.notices import raise_notice
 from camara.registry.contracts import find_portfolio
@@ -46,34 +47,34 @@ def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
     for seller in (each for each in sellers if each.contract not in unbilled):
         forfeits.pay_debts(tx, context, contracts, seller)
         forfeits.return_rest(tx, context, contracts, seller)
-    for what in creditors.late_plants(tx, context, contracts):
+    for what in (each.task for each in creditors.late_plants(tx, context, contracts)):
         raise_notice(tx, context.today, f"late-plant:{portfolio}:{what}", what, portfolio)
 
 
-def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[tuple[str, str]]:
-    """The name of the portfolio's page on which each is done, and what it is."""
+def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     for each in voting.amendments(tx, context, portfolio):
         if each.state == voting.CARRIED:
-            yield (
-                "amendments",
-                say("Enact amendment {}, which the buyers have passed.", each.number),
-            )
+            text = say("Enact amendment {}, which the buyers have passed.", each.number)
+            yield Task(Do.ENACT_AMENDMENT, text, each.valid_from, portfolio, str(each.number))
     joining = consents.find_novation(tx, context, portfolio)
     if joining and joining.state == consents.AGREED:
-        yield "novation", say("Complete the novation by {}.", joining.due_on)
+        text = say("Complete the novation by {}.", joining.due_on)
+        yield Task(Do.COMPLETE_NOVATION, text, joining.due_on or context.today, portfolio)
     for row in disputes.disputes(tx, portfolio):
-        if row.due_on and row.due_on < context.today:
-            yield (
-                "disputes",
-                say("Dispute {} has been past its deadline since {}.", row.number, row.due_on),
+        if row.due_on:
+            text = say(
+                "Dispute {} has been past its deadline since {}."
+                if row.due_on < context.today
+                else "Answer dispute {} by {}.",
+                row.number,
+                row.due_on,
             )
-        elif row.due_on:
-            yield "disputes", say("Answer dispute {} by {}.", row.number, row.due_on)
-    contracts = find_portfolio(tx, portfolio)
-    for what in creditors.late_plants(tx, context, contracts) if contracts else ():
-        yield "contract_changes", what
+            yield Task(Do.ANSWER_DISPUTE, text, row.due_on, portfolio, str(row.number))
+    if contracts := find_portfolio(tx, portfolio):
+        yield from creditors.late_plants(tx, context, contracts)
     gaps = Gaps()
     for ended in penalties.terminations(tx, portfolio):
         penalties.unbilled_interest(tx, context, ended, gaps)
     for gap in gaps.found():
-        yield "penalties", say("Load the TIIE of {}, for a penalty's interest.", gap.missing)
+        text = say("Load the TIIE of {}, for a penalty's interest.", gap.missing)
+        yield Task(Do.IMPORT, text, context.today, portfolio)

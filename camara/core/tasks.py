@@ -1,15 +1,68 @@
 """Something that waits for treasury, as Today lists it."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
+from enum import StrEnum, auto
+
+
+class Do(StrEnum):
+    """What a task asks for. The portal and the command line each know where that is done."""
+
+    IMPORT = auto()
+    CONFIRM_INPUT = auto()
+    CLOSE = auto()
+    RELEASE_PERIOD = auto()
+    BALANCE_DAY = auto()
+    CHASE_CELS = auto()
+
+    STAMP = auto()
+    RETRY_CFDI = auto()
+    CHASE_CFDI = auto()
+    CHASE_COMPLEMENT = auto()
+
+    SYNC = auto()
+    READ_FILE = auto()
+    IDENTIFY = auto()
+    RECONCILE = auto()
+    RESUME = auto()
+    COLLECT = auto()
+    RECOVER = auto()
+    DEPOSIT = auto()
+    COVER_SHORTFALL = auto()
+    WATCH_CASH = auto()
+
+    PLAN_RUN = auto()
+    APPROVE_RUN = auto()
+    SEND_RUN = auto()
+    CANCEL_RUN = auto()
+    RESOLVE_RUN = auto()
+    TRACE_ORDERS = auto()
+    PAY_AGAIN = auto()
+    RELEASE_PAYMENT = auto()
+    TEST_ACCOUNT = auto()
+    MEND_ACCOUNT = auto()
+
+    DECIDE_DEFAULT = auto()
+    WATCH_CALL = auto()
+    RELEASE_COLLATERAL = auto()
+    MIND_FUND = auto()
+    ENACT_AMENDMENT = auto()
+    COMPLETE_NOVATION = auto()
+    ANSWER_DISPUTE = auto()
+    END_LATE_PLANT = auto()
+
+    DECIDE_REQUEST = auto()
+    RUN_JOBS = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """`kind` and `subject` say where it is done."""
+    """`subject` is the run, line, party or the like that it is about."""
 
-    kind: str
+    do: Do
     task: str
+    due_on: date
     portfolio: str | None = None
     subject: str = ""
     amount: Decimal | None = None

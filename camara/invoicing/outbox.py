@@ -1,7 +1,8 @@
 """The house's CFDIs, queued from what has been issued and collected. Nothing here needs a PAC."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from decimal import Decimal
 from enum import StrEnum
 
 from camara.access.actions import record
@@ -44,6 +45,14 @@ class IssuedCfdi:
     cancellation: str | None
     requests: int
     not_before: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Unstamped:
+    is_complement: bool
+    # The day of its document, or of its payment.
+    since: date
+    amount: Decimal
 
 
 _ISSUED = f"SELECT {columns(IssuedCfdi)} FROM cfdi_issued c"
@@ -140,6 +149,26 @@ def issued(
     where = matching(portfolio=portfolio, **chosen) + f" AND {IS_OBSOLETE}" * only_obsolete
     return tx.all(
         IssuedCfdi, f"{_ISSUED} WHERE {where} ORDER BY number", portfolio=portfolio, **chosen
+    )
+
+
+def unstamped(tx: Tx, portfolio: str) -> list[Unstamped]:
+    """List what the next stamping would stamp, queued yet or not, the oldest first."""
+    waits = "coalesce(c.state, 'queued') IN ('queued', 'sealed')"
+    return tx.all(
+        Unstamped,
+        f"""
+        SELECT false AS is_complement, issued_on AS since, abs(d.amount + d.iva) AS amount
+        FROM document d JOIN statement s USING (portfolio, fuec, close)
+        LEFT JOIN cfdi_issued c ON (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
+        WHERE d.portfolio = :portfolio AND by_house AND {RELEASED} AND {waits}
+        UNION ALL
+        SELECT true, min(paid_on), sum(amount)
+        FROM (SELECT *, {_REVERSALS.format("p")} AS reversals FROM {COLLECTED} p) paid
+        LEFT JOIN cfdi_issued c USING (portfolio, entry_key, party, reversals)
+        WHERE {waits} GROUP BY entry_key, party ORDER BY since
+        """,
+        portfolio=portfolio,
     )
 
 

@@ -85,7 +85,7 @@ def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[byte
         if not (seen and upload.sender not in (None, seen.party) and answer.faults):
             fault = f"El UUID {cfdi.uuid} ya fue aceptado el {seen.received_on}." if seen else None
             answer.checks.append(check("uuid", fault))
-        issuer = parties(tx)[answer.party].rfc if answer.party else None
+        issuer = parties(tx, context.today)[answer.party].rfc if answer.party else None
         answer.checks += comparing.of_parties(cfdi, issuer, house.rfc)
     keep(tx, context, answer)
     return answer
@@ -122,7 +122,7 @@ def keep(tx: Tx, context: Context, answer: Answer) -> None:
     )
     if answer.faults:
         # A file that only cites a party's folio is no reason to write to that party.
-        if cfdi and answer.party and cfdi.issuer == parties(tx)[answer.party].rfc:
+        if cfdi and answer.party and cfdi.issuer == parties(tx, context.today)[answer.party].rfc:
             subject, body = f"CFDI rechazado: {cfdi.uuid or upload.name}", "\n".join(answer.faults)
             raise_notice(tx, context.today, f"cfdi:{number}", subject, body, party=answer.party)
         return
@@ -181,7 +181,9 @@ def _as_complement(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None
         "SELECT uuid FROM cfdi_accepted "
         "WHERE fuf IS NULL AND uuid = ANY(:uuids) AND party = ANY(:own)",
         uuids=list(cfdi.relations.get(REPLACES, ())),
-        own=[party.key for party in parties(tx).values() if party.rfc == cfdi.issuer],
+        own=[
+            party.key for party in parties(tx, context.today).values() if party.rfc == cfdi.issuer
+        ],
     )
     paid = [(payment, each) for payment in cfdi.payments for each in payment.documents]
     faults = [] if paid else ["No relaciona ningún documento pagado."]

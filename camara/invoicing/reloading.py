@@ -34,7 +34,9 @@ def reload(tx: Tx, context: Context, xml: bytes, authorities: Sequence[bytes]) -
     if with_uuid(tx, str(cfdi.uuid)):
         return
     row = (_of_a_payment if cfdi.type == "P" else _of_a_document)(tx, context, cfdi)
-    _refuse_faults([*comparing.of_parties(cfdi, context.house.rfc, parties(tx)[row.party].rfc)])
+    _refuse_faults(
+        [*comparing.of_parties(cfdi, context.house.rfc, parties(tx, context.today)[row.party].rfc)]
+    )
     if row.state not in _UNSTAMPED:
         raise InputError(
             "{} has been stamped again, as {}. Cancel this one, {}, in the PAC's portal.",

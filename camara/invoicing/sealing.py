@@ -43,7 +43,7 @@ class _Payment:
 def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> bytes:
     if row.close is None:
         return cfdi.seal_complement(complement_of(tx, context, row), csd)
-    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
+    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx, context.today)[row.party])
     document = fiscal_document(tx, context, row.portfolio, row.folio)
     if document is None or document.close != row.close:
         raise WaitsError(say("its document has been cancelled"))
@@ -80,7 +80,7 @@ def _replaced(tx: Tx, row: IssuedCfdi) -> list[str]:
 
 
 def complement_of(tx: Tx, context: Context, row: IssuedCfdi) -> cfdi.Complement:
-    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx)[row.party])
+    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx, context.today)[row.party])
     payments = tx.all(
         _Payment,
         f"""

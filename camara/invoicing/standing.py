@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.open_items import RELEASED
+from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, UnavailableError
@@ -118,6 +119,22 @@ def without_valid_cfdi(
     return {row.folio: row.state for row in rows if row.state not in ("accepted", "stamped")}
 
 
+def awaited_from_parties(tx: Tx, portfolio: str, among: list[str]) -> dict[str, tuple[str, date]]:
+    """Return the documents that lack their party's CFDI, each with its period and day of issue."""
+    rows = tx.rows(
+        f"SELECT folio, period, issued_on FROM ({_STANDING} AND d.fuf = ANY(:among)) standing "
+        "JOIN statement USING (fuec) WHERE portfolio = :portfolio AND NOT by_house "
+        "AND state NOT IN ('accepted', 'backdated')",
+        portfolio=portfolio,
+        among=among,
+    )
+    return {folio: (period, issued_on) for folio, period, issued_on in rows}
+
+
+def complement_due_on(rules: Rules, paid_on: date) -> date:
+    return (Month.of(paid_on) + 1).first_day.replace(day=rules.invoicing.complement_day)
+
+
 def accepted_uuid(tx: Tx, portfolio: str, fuf: str) -> str | None:
     """The last accepted under that FUF, even if its document has been reissued since."""
     sql = "SELECT uuid FROM cfdi_accepted WHERE (portfolio, fuf) = (:p, :fuf) ORDER BY number DESC"
@@ -134,7 +151,7 @@ def ask_sat(
     which = "t.status IN ('not found', 'not understood')" if in_doubt else "r.uuid IS NOT NULL"
     with database.snapshot() as tx:
         rows = tx.rows(f"{_STANDING} {_TO_BE_PAID} AND {which}", portfolio=portfolio)
-        known = parties(tx)
+        known = parties(tx, context.today)
     for place, row in enumerate(rows):
         try:
             status = ask(row.uuid, known[row.party].rfc, context.house.rfc, row.cfdi_total)
@@ -192,9 +209,7 @@ def complements_owed(
         without=list(without),
     )
     for row in rows:
-        due_on = (Month.of(row.paid_on) + 1).first_day.replace(
-            day=context.rules.invoicing.complement_day
-        )
+        due_on = complement_due_on(context.rules, row.paid_on)
         before = row.reached - min(row.amount, row.beyond)
         of_payment = row.kind, row.instalment, row.paid_on, before, row.reached - before
         yield ComplementOwed(row.folio, row.party, row.uuid, *of_payment, due_on)

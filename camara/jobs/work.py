@@ -16,6 +16,8 @@ from camara.app.holidays import observe_holidays
 from camara.app.installation import Installation
 from camara.app.use_case import Caller, Machine
 from camara.audit.checkpoints import Witness, stored_keys
+from camara.billing.closing import next_period
+from camara.billing.doubting import open_doubts
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import DAY, Span
@@ -28,6 +30,8 @@ from camara.notices import raise_notice
 from camara.payments.bank_lines import waiting_lines
 from camara.payments.orders import open_run, orders, troubled_orders
 from camara.payments.refunds import refunds_in
+from camara.payments.run_approvals import approvers_of
+from camara.payments.run_review import Concern, remarks_on
 from camara.registry.contracts import trust_accounts
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral.instruments import instruments
@@ -123,6 +127,11 @@ class Work:
             )
 
     def _close(self, portfolio: str, period: Period, tx: Tx) -> str:
+        hold_inputs(tx)
+        is_next = period == next_period(tx, self.context, portfolio)
+        if is_next and (doubts := open_doubts(tx, self.context, portfolio, period)):
+            waits = say("{} waits for a person to correct or confirm its inputs.", period)
+            raise ProblemsError([joined(" ", [waits, *(each.problem for each in doubts)])])
         closed = billing.close_period(self._caller(tx), portfolio, period)
         return counted(closed.statements, "statement") if closed else say("closed by a person")
 
@@ -207,13 +216,16 @@ class Work:
         hold_inputs(tx)
         lock_ledger(tx, portfolio)
         run = open_run(tx, portfolio)
-        if run and (run.status == "approved" or run.planned_by != SCHEDULER):
+        if run and (approvers_of(tx, run) or run.planned_by != SCHEDULER):
             return say("run {} is open", run.number)
         plan = paying.plan_from_the_books(self._caller(tx), portfolio)
         if plan.run is None:
             return say("nothing to pay")
         run = plan.run
         body = say("It pays {:,} in {}.\n", run.total, counted(len(run.orders), "order"))
+        for remark in remarks_on(tx, self.context, run):
+            if remark.concern != Concern.REFUND:
+                body += say("{}, {:,}: {!t}\n", remark.party, remark.amount, remark.remark)
         for each in refunds_in(tx, run):
             body += say(
                 "It sends {:,} of bank line {} back to {}.\n", each.amount, each.line, each.party

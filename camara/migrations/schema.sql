@@ -167,6 +167,14 @@ CREATE TABLE account_change (
 
 COMMENT ON TABLE account_change IS 'registry: Approved changes to the accounts of parties.';
 
+CREATE TABLE account_change_cancellation (
+    request integer NOT NULL,
+    cancelled_by text NOT NULL,
+    cancelled_on date NOT NULL
+);
+
+COMMENT ON TABLE account_change_cancellation IS 'registry: The approved changes of account that were called off before their day.';
+
 CREATE TABLE account_refusal (
     portfolio text NOT NULL COLLATE "C",
     order_id text NOT NULL COLLATE "C",
@@ -260,6 +268,7 @@ CREATE TABLE app_user (
     totp_confirmed boolean DEFAULT false NOT NULL,
     totp_last_step bigint DEFAULT 0 NOT NULL,
     certificate text,
+    totp_key text,
     CONSTRAINT app_user_check CHECK (((role = 'participant'::text) = (party IS NOT NULL)))
 );
 
@@ -828,6 +837,14 @@ CREATE TABLE bank_calendar (
 
 COMMENT ON TABLE bank_calendar IS 'billing: The bank calendars of closes, by their hash.';
 
+CREATE TABLE bank_contact (
+    bank text NOT NULL,
+    failed_since date NOT NULL,
+    problem text NOT NULL
+);
+
+COMMENT ON TABLE bank_contact IS 'payments: The banks that could not be reached at the last attempt, whoever made it.';
+
 CREATE TABLE bank_download (
     bank text NOT NULL,
     name text NOT NULL,
@@ -1005,6 +1022,15 @@ CREATE TABLE commodity (
 );
 
 COMMENT ON TABLE commodity IS 'ledger: Each currency and product, with its decimal places.';
+
+CREATE TABLE confirmed_input (
+    doubt text NOT NULL,
+    reason text NOT NULL,
+    confirmed_by text NOT NULL,
+    confirmed_on date NOT NULL
+);
+
+COMMENT ON TABLE confirmed_input IS 'registry: The doubtful inputs that a person has found to be right.';
 
 CREATE TABLE contract_change (
     portfolio text NOT NULL COLLATE "C",
@@ -1261,6 +1287,27 @@ CREATE TABLE hourly_factors (
 
 COMMENT ON TABLE hourly_factors IS 'registry: Input: the hourly adjustment factors of each price zone.';
 
+CREATE TABLE identity_change (
+    number integer NOT NULL,
+    party text NOT NULL COLLATE "C",
+    name text NOT NULL,
+    rfc text NOT NULL,
+    effective_on date NOT NULL,
+    loaded_name text NOT NULL,
+    loaded_rfc text NOT NULL
+);
+
+COMMENT ON TABLE identity_change IS 'registry: A party''s legal name and RFC from a day on, and the loaded ones that they replace.';
+
+ALTER TABLE identity_change ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME identity_change_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
 CREATE TABLE indices (
     series text NOT NULL COLLATE "C",
     date date NOT NULL,
@@ -1389,7 +1436,8 @@ COMMENT ON TABLE login IS 'access: Open sessions and API tokens, by the hash of 
 CREATE TABLE login_failure (
     name text NOT NULL,
     address text NOT NULL,
-    failed_at timestamp with time zone DEFAULT now() NOT NULL
+    failed_at timestamp with time zone DEFAULT now() NOT NULL,
+    lifted boolean DEFAULT false NOT NULL
 );
 
 COMMENT ON TABLE login_failure IS 'access: Wrong passwords and codes, which slow further attempts.';
@@ -1634,6 +1682,16 @@ CREATE TABLE party_default (
 
 COMMENT ON TABLE party_default IS 'risk: Each default, until it is cured or written off.';
 
+CREATE TABLE payment_hold (
+    portfolio text NOT NULL COLLATE "C",
+    folio text NOT NULL COLLATE "C",
+    reason text NOT NULL,
+    held_by text NOT NULL,
+    held_on date NOT NULL
+);
+
+COMMENT ON TABLE payment_hold IS 'payments: The items that a person keeps out of every run for now.';
+
 CREATE TABLE payment_stop (
     portfolio text NOT NULL COLLATE "C",
     synced boolean DEFAULT false NOT NULL
@@ -1736,6 +1794,16 @@ CREATE TABLE rule_table (
 
 COMMENT ON TABLE rule_table IS 'registry: The rule tables that anything was calculated with, by their hash.';
 
+CREATE TABLE run_approval (
+    portfolio text NOT NULL COLLATE "C",
+    run integer NOT NULL,
+    approver text NOT NULL,
+    digest text NOT NULL,
+    approved_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL
+);
+
+COMMENT ON TABLE run_approval IS 'payments: Each person who has approved a run, and the orders that they saw.';
+
 CREATE TABLE sat_status (
     uuid text NOT NULL,
     status text NOT NULL,
@@ -1793,6 +1861,18 @@ CREATE TABLE signing_key (
 );
 
 COMMENT ON TABLE signing_key IS 'audit: The keys that have signed checkpoints.';
+
+CREATE VIEW standing_account_change AS
+ SELECT request,
+    party,
+    slot,
+    clabe,
+    effective_on
+   FROM account_change
+  WHERE (NOT (request IN ( SELECT account_change_cancellation.request
+           FROM account_change_cancellation)));
+
+COMMENT ON VIEW standing_account_change IS 'registry: The changes of account that were not called off.';
 
 CREATE TABLE summed_entries (
     portfolio text NOT NULL COLLATE "C",
@@ -1883,6 +1963,9 @@ CREATE TABLE wording (
 
 COMMENT ON TABLE wording IS 'db: The id and values of each message that a text column holds in English, by the hash of that text.';
 
+ALTER TABLE ONLY account_change_cancellation
+    ADD CONSTRAINT account_change_cancellation_pkey PRIMARY KEY (request);
+
 ALTER TABLE ONLY account_change
     ADD CONSTRAINT account_change_pkey PRIMARY KEY (request, slot);
 
@@ -1930,6 +2013,9 @@ ALTER TABLE ONLY bad_debt
 
 ALTER TABLE ONLY bank_calendar
     ADD CONSTRAINT bank_calendar_pkey PRIMARY KEY (digest);
+
+ALTER TABLE ONLY bank_contact
+    ADD CONSTRAINT bank_contact_pkey PRIMARY KEY (bank);
 
 ALTER TABLE ONLY bank_download
     ADD CONSTRAINT bank_download_pkey PRIMARY KEY (bank, name, size, modified);
@@ -2003,6 +2089,9 @@ ALTER TABLE ONLY collateral_call
 ALTER TABLE ONLY commodity
     ADD CONSTRAINT commodity_pkey PRIMARY KEY (code);
 
+ALTER TABLE ONLY confirmed_input
+    ADD CONSTRAINT confirmed_input_pkey PRIMARY KEY (doubt);
+
 ALTER TABLE ONLY contract_change
     ADD CONSTRAINT contract_change_pkey PRIMARY KEY (portfolio, request);
 
@@ -2056,6 +2145,9 @@ ALTER TABLE ONLY financial_statements
 
 ALTER TABLE ONLY hourly_factors
     ADD CONSTRAINT hourly_factors_portfolio_price_zone_year_month_hour_version_key UNIQUE NULLS NOT DISTINCT (portfolio, price_zone, year, month, hour, version);
+
+ALTER TABLE ONLY identity_change
+    ADD CONSTRAINT identity_change_pkey PRIMARY KEY (number);
 
 ALTER TABLE ONLY indices
     ADD CONSTRAINT indices_series_date_version_key UNIQUE NULLS NOT DISTINCT (series, date, version);
@@ -2168,11 +2260,11 @@ ALTER TABLE ONLY parties
 ALTER TABLE ONLY party_default
     ADD CONSTRAINT party_default_pkey PRIMARY KEY (portfolio, number);
 
-ALTER TABLE ONLY payment_order
-    ADD CONSTRAINT payment_order_pkey PRIMARY KEY (portfolio, id);
+ALTER TABLE ONLY payment_hold
+    ADD CONSTRAINT payment_hold_pkey PRIMARY KEY (portfolio, folio);
 
 ALTER TABLE ONLY payment_order
-    ADD CONSTRAINT payment_order_portfolio_run_folio_key UNIQUE (portfolio, run, folio);
+    ADD CONSTRAINT payment_order_pkey PRIMARY KEY (portfolio, id);
 
 ALTER TABLE ONLY payment_run
     ADD CONSTRAINT payment_run_message_id_key UNIQUE (message_id);
@@ -2206,6 +2298,9 @@ ALTER TABLE ONLY request
 
 ALTER TABLE ONLY rule_table
     ADD CONSTRAINT rule_table_pkey PRIMARY KEY (digest);
+
+ALTER TABLE ONLY run_approval
+    ADD CONSTRAINT run_approval_pkey PRIMARY KEY (portfolio, run, approver);
 
 ALTER TABLE ONLY sat_status
     ADD CONSTRAINT sat_status_pkey PRIMARY KEY (uuid);
@@ -2307,6 +2402,10 @@ CREATE INDEX open_item_portfolio_party_idx ON open_item USING btree (portfolio, 
 
 CREATE UNIQUE INDEX party_default_portfolio_contract_kind_idx ON party_default USING btree (portfolio, contract, kind) WHERE ((cured_on IS NULL) AND (written_off_on IS NULL));
 
+CREATE INDEX payment_order_portfolio_folio_idx ON payment_order USING btree (portfolio, folio);
+
+CREATE INDEX payment_order_portfolio_run_idx ON payment_order USING btree (portfolio, run);
+
 CREATE INDEX posting_portfolio_account_commodity_idx ON posting USING btree (portfolio, account, commodity);
 
 CREATE INDEX wording_digest_idx ON wording USING btree (digest);
@@ -2314,6 +2413,8 @@ CREATE INDEX wording_digest_idx ON wording USING btree (digest);
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON account FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON account_change FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON account_change_cancellation FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON action FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2381,6 +2482,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON financial_stat
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON hourly_factors FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON identity_change FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON indices FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON input_change FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2439,6 +2542,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON ratings FOR EA
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON rule_table FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON run_approval FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON seller_changes FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON seller_contracts FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2462,6 +2567,9 @@ CREATE CONSTRAINT TRIGGER entries_have_postings AFTER UPDATE ON ledger DEFERRABL
 CREATE TRIGGER extend_chain AFTER INSERT ON journal_entry REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION extend_chain();
 
 CREATE TRIGGER moved_only_by_entries BEFORE DELETE OR UPDATE OR TRUNCATE ON ledger FOR EACH STATEMENT WHEN ((pg_trigger_depth() = 0)) EXECUTE FUNCTION refuse_change();
+
+ALTER TABLE ONLY account_change_cancellation
+    ADD CONSTRAINT account_change_cancellation_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
 ALTER TABLE ONLY account_change
     ADD CONSTRAINT account_change_request_fkey FOREIGN KEY (request) REFERENCES request(number);
@@ -2700,6 +2808,9 @@ ALTER TABLE ONLY opening_balance
 ALTER TABLE ONLY party_default
     ADD CONSTRAINT party_default_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
 
+ALTER TABLE ONLY payment_hold
+    ADD CONSTRAINT payment_hold_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
+
 ALTER TABLE ONLY payment_order
     ADD CONSTRAINT payment_order_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
 
@@ -2717,6 +2828,9 @@ ALTER TABLE ONLY penalty_item
 
 ALTER TABLE ONLY penalty_item
     ADD CONSTRAINT penalty_item_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
+
+ALTER TABLE ONLY run_approval
+    ADD CONSTRAINT run_approval_portfolio_run_fkey FOREIGN KEY (portfolio, run) REFERENCES payment_run(portfolio, number);
 
 ALTER TABLE ONLY suspension
     ADD CONSTRAINT suspension_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);

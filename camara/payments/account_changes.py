@@ -6,7 +6,9 @@ from datetime import date
 
 from camara import archive
 from camara.access import requests
+from camara.access.actions import record
 from camara.access.requests import Request
+from camara.access.users import require_own_party
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
@@ -16,7 +18,16 @@ from camara.integrations.bank.spei import is_clabe
 from camara.notices import raise_notice
 from camara.payments.account_tests import verified_accounts
 from camara.payments.refused_accounts import refused_accounts
-from camara.registry.parties import Party, change_account, check_known, parties
+from camara.registry.contracts import trust_accounts
+from camara.registry.parties import (
+    AccountChange,
+    Party,
+    account_changes,
+    cancel_account_change,
+    change_account,
+    check_known,
+    parties,
+)
 from camara.registry.versions import lock_for_import
 
 ACCOUNT_CHANGE = "account change"
@@ -39,11 +50,7 @@ class Account:
 def accounts_of_parties(tx: Tx, today: date) -> Iterator[Account]:
     verified = verified_accounts(tx, today)
     refused = {clabe: each.refused_on for clabe, each in refused_accounts(tx, today).items()}
-    coming = tx.rows(
-        "SELECT party, slot, clabe, effective_on FROM account_change WHERE effective_on > :today "
-        "ORDER BY request",
-        today=today,
-    )
+    coming = _coming(tx, today)
     for key, party in parties(tx, today).items():
         rows: list[tuple[str, str, date | None]] = [
             (slot, getattr(party, slot), None) for slot in _ROLES
@@ -59,6 +66,11 @@ def accounts_of_parties(tx: Tx, today: date) -> Iterator[Account]:
                 day,
                 refused.get(clabe),
             )
+
+
+def coming_accounts(tx: Tx, today: date) -> dict[str, AccountChange]:
+    """Return the approved changes of main accounts that wait for their day, by party."""
+    return {each.party: each for each in _coming(tx, today) if each.slot == "clabe"}
 
 
 def account_to_test(tx: Tx, today: date, party: str, *, backup: bool) -> str:
@@ -80,7 +92,9 @@ def request_change(
     check_known(tx, party)
     if not is_clabe(clabe):
         raise InputError("{!r} is not a CLABE: it has 18 digits, the last a check digit.", clabe)
+    require_own_party(context, party)
     slot = "backup_clabe" if backup else "clabe"
+    _check_new_account(tx, context, party, slot, clabe)
     now = getattr(parties(tx, context.today)[party], slot)
     summary = say(
         "Change the {!t} account of {} from {!t} to {}", _ROLES[slot], party, now or "none", clabe
@@ -90,7 +104,34 @@ def request_change(
         if b"%PDF-" not in evidence[:1024]:
             raise InputError("The account's bank statement must be a PDF.")
         content["evidence"] = archive.keep(tx, evidence)
+    tx.lock("requests")
+    for other in _pending(tx):
+        accounts = other.content["accounts"]
+        if other.party == party and accounts == content["accounts"]:
+            return other
+        if other.party == party and slot in accounts:
+            raise RefusedError(
+                "Request {} to change that account still waits. Withdraw it first.", other.number
+            )
     return requests.ask(tx, context, ACCOUNT_CHANGE, summary, content)
+
+
+def cancel_change(tx: Tx, context: Context, party: str, *, backup: bool) -> str:
+    """Call off an approved change before its day, and return the CLABE that it would bring."""
+    check_known(tx, party)
+    require_own_party(context, party)
+    lock_for_import(tx)
+    slot = "backup_clabe" if backup else "clabe"
+    waiting = [n for n in _coming(tx, context.today) if (n.party, n.slot) == (party, slot)]
+    if not waiting:
+        raise RefusedError("No change of the {!t} account of {} is coming.", _ROLES[slot], party)
+    for each in waiting:
+        cancel_account_change(tx, each.request, context.actor, context.today)
+        record(tx, context.actor, "cancel account change", party=party, clabe=each.clabe)
+        subject = say("The change of your {!t} account is called off", _ROLES[slot])
+        body = say("It was to be {}. If you did not ask for this, tell the house.", each.clabe)
+        raise_notice(tx, context.today, f"account:{each.request}:off", subject, body, party=party)
+    return waiting[-1].clabe
 
 
 def request_promotion(tx: Tx, context: Context, key: str) -> Request:
@@ -111,6 +152,8 @@ def apply_change(tx: Tx, context: Context, request: Request) -> None:
         ):
             raise RefusedError("The accounts of {} have changed. Decline this, and ask again.", key)
     for slot, clabe in request.content["accounts"].items():
+        if not request.content["promotion"]:
+            _check_new_account(tx, context, key, slot, clabe)
         change_account(tx, request.number, key, slot, clabe, effective_on)
         raise_notice(
             tx,
@@ -120,6 +163,34 @@ def apply_change(tx: Tx, context: Context, request: Request) -> None:
             say("The new CLABE is {}. If you did not ask for this, tell the house at once.", clabe),
             party=key,
         )
+
+
+def _coming(tx: Tx, today: date) -> list[AccountChange]:
+    return [each for each in account_changes(tx) if each.effective_on > today]
+
+
+def _pending(tx: Tx) -> list[Request]:
+    return [each for each in requests.requests(tx, "pending") if each.kind == ACCOUNT_CHANGE]
+
+
+def _check_new_account(tx: Tx, context: Context, key: str, slot: str, clabe: str) -> None:
+    """Parties with one RFC are one company, and may share an account."""
+    known = parties(tx, context.today)
+    if clabe in trust_accounts(tx).values():
+        raise RefusedError("{} is an account of the house itself.", clabe)
+    for each in accounts_of_parties(tx, context.today):
+        if (each.party, each.role) == (key, _ROLES[slot]) and each.from_day:
+            raise RefusedError(
+                "That account already changes to {} on {}. Call that change off first.",
+                each.clabe,
+                each.from_day,
+            )
+        if each.clabe == clabe and each.party == key:
+            raise RefusedError("{} is already the {!t} account of {}.", clabe, each.role, key)
+        if each.clabe == clabe and known[each.party].rfc != known[key].rfc:
+            # A participant is not told whose it is.
+            whose = say("another party") if context.party else each.party
+            raise RefusedError("{} is an account of {!t}.", clabe, whose)
 
 
 def _promotion(tx: Tx, context: Context, party: Party) -> dict[str, object]:

@@ -28,12 +28,34 @@ class AccountTest:
     received_on: date | None
     total: Decimal
     paid_on: date | None
+    # That of its latest order, if a run has taken it up.
+    order_status: str | None
+
+    @property
+    def is_finished(self) -> bool:
+        return bool(self.received_on and self.paid_on)
+
+    @property
+    def progress(self) -> str:
+        if self.is_finished:
+            return say("The account is verified.")
+        ours = say("The house's transfer waits for a run.")
+        if self.paid_on:
+            ours = say("The house's transfer is paid.")
+        elif self.order_status:
+            ours = say("The house's transfer is {!t}.", self.order_status)
+        if self.received_on:
+            return say("{!t} The party's transfer has come.", ours)
+        return say("{!t} The party must still send a few pesos from this account.", ours)
 
 
 _TESTS = """
 SELECT portfolio, folio, t.party, clabe, received_on, i.total, (
     SELECT max(paid_on) FROM payment_made m WHERE (m.portfolio, m.folio) = (t.portfolio, t.folio)
-) AS paid_on FROM account_test t JOIN open_item i USING (portfolio, folio)
+) AS paid_on, (
+    SELECT status FROM payment_order o WHERE (o.portfolio, o.folio) = (t.portfolio, t.folio)
+    AND status <> 'void' ORDER BY id DESC LIMIT 1
+) AS order_status FROM account_test t JOIN open_item i USING (portfolio, folio)
 """
 
 
@@ -59,6 +81,16 @@ def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str)
         tx.insert("account_test", folio=item.folio, **key)
         record(tx, context.actor, "test account", portfolio, party=party, clabe=clabe)
     return tx.all(AccountTest, unfinished, **key)[0]
+
+
+def tests_of(tx: Tx, party: str) -> list[AccountTest]:
+    return tx.all(
+        AccountTest, f"{_TESTS} WHERE t.party = :party ORDER BY due_on, folio", party=party
+    )
+
+
+def test_under_way(tx: Tx, party: str, clabe: str) -> AccountTest | None:
+    return next((n for n in tests_of(tx, party) if n.clabe == clabe and not n.is_finished), None)
 
 
 def clabe_under_test(tx: Tx, portfolio: str, folio: str) -> str:
@@ -96,6 +128,6 @@ def verified_accounts(tx: Tx, today: date) -> Mapping[tuple[str, str], date]:
 
 # An import's date cannot vouch for an account that came by a change.
 _NEW_ACCOUNTS = """
-SELECT party, clabe FROM account_change c JOIN request r ON r.number = c.request
+SELECT party, clabe FROM standing_account_change c JOIN request r ON r.number = c.request
 WHERE r.content ->> 'promotion' = 'false'
 """

@@ -13,8 +13,9 @@ from camara.core.calendar import DAY
 from camara.core.messages import say
 from camara.db.database import Tx
 from camara.payments.funds import funds
-from camara.payments.orders import Run
+from camara.payments.orders import Run, by_folio
 from camara.payments.proposal import propose
+from camara.payments.run_approvals import approvals_lacking
 from camara.payments.stop import why_stopped
 from camara.registry.contracts import trust_accounts
 
@@ -62,9 +63,12 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
     pay_on = day_of_payment(context, run)
     proposal = propose(tx, context, run.portfolio, pay_on, taken_back=queued)
     reasons = {each.folio: each.reason for each in proposal.left_out}
+    sums, limit = by_folio(payments), context.transfer_limit(run.clabe)
     for payment in payments:
+        if limit and payment.amount > limit:
+            return say("an order is above the bank's limit of {:,} for one transfer", limit)
         now = proposal.payable.get(payment.folio)
-        if now is None or now.amount < payment.amount:
+        if now is None or now.amount < sums[payment.folio]:
             reason = reasons.get(payment.folio, say("less is owed now"))
             return say("{!t} cannot be paid: {!t}", payment.folio, reason)
         if replace(now, amount=payment.amount) != payment:
@@ -76,6 +80,12 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
 
 def _books_in_doubt(tx: Tx, _: Context, run: Run) -> str | None:
     return why_stopped(tx, run.portfolio)
+
+
+def _too_few_approvers(tx: Tx, context: Context, run: Run) -> str | None:
+    """The control may have been set since the run was approved."""
+    lacking = approvals_lacking(tx, context, run)
+    return say("a run of its amount now takes more approvers") if lacking else None
 
 
 def _cash_below_zero(tx: Tx, context: Context, run: Run) -> str | None:
@@ -111,6 +121,7 @@ def _is_past_cut_off(context: Context, run: Run) -> bool:
 _CHECKS: list[tuple[Remedy, Callable[[Tx, Context, Run], str | None]]] = [
     (Remedy.MEND, _books_in_doubt),
     (Remedy.PLAN_AGAIN, what_changed),
+    (Remedy.PLAN_AGAIN, _too_few_approvers),
     (Remedy.MEND, _cash_below_zero),
     (Remedy.WAIT, _bank_has_closed),
 ]

@@ -268,10 +268,11 @@ def contents(tx: Tx) -> Iterator[tuple[str, bytes]]:
 
 
 def problems(tx: Tx) -> list[str]:
-    rows = files(tx, "quarantined")
-    return [
-        say("File {}, {}, is quarantined: {!t}", row.number, row.name, row.note) for row in rows
-    ]
+    return list(map(problem_of, files(tx, "quarantined")))
+
+
+def problem_of(file: BankFile) -> str:
+    return say("File {}, {}, is quarantined: {!t}", file.number, file.name, file.note)
 
 
 def read_again(tx: Tx, context: Context, reader: Reader, number: int, *, latest: bool) -> str:

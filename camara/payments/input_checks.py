@@ -29,7 +29,7 @@ def a_billed_partys_accounts_change_only_by_approval(staging: Staging) -> None:
             f"    SELECT FROM {as_of('parties', 'before')} p"
             f"    WHERE p.key = s.key AND p.{slot} IS NOT DISTINCT FROM s.{slot}"
             ") AND NOT EXISTS ("
-            "    SELECT FROM account_change c"
+            "    SELECT FROM standing_account_change c"
             f"    WHERE (c.party, c.slot, c.clabe) = (s.key, '{slot}', s.{slot})"
             "    AND effective_on <= :today)",
             say(
@@ -52,3 +52,25 @@ def a_billed_party_is_verified_only_by_tests(staging: Staging) -> None:
             "test`"
         ),
     )
+
+
+def a_billed_partys_identity_changes_only_by_approval(staging: Staging) -> None:
+    """Under that control, an import may only repeat the name and RFC that hold today."""
+    if not staging.context.controls.second_person_for_identity:
+        return
+    for column in ("name", "rfc"):
+        staging.forbid(
+            "parties",
+            column,
+            f"s.key IN (SELECT party FROM open_item) AND NOT EXISTS ("
+            f"    SELECT FROM {as_of('parties', 'before')} p"
+            f"    WHERE p.key = s.key AND p.{column} = s.{column}"
+            ") AND NOT EXISTS (SELECT FROM ("
+            "    SELECT name, rfc FROM identity_change WHERE party = s.key"
+            "    AND effective_on <= :today ORDER BY effective_on DESC, number DESC LIMIT 1"
+            ") c WHERE (c.name, c.rfc) = (s.name, s.rfc))",
+            say(
+                "this party has been billed, so its name and RFC change only by `camara parties "
+                "change`"
+            ),
+        )

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from camara.core.errors import NotFoundError
 from camara.core.messages import say
-from camara.core.money import total
+from camara.core.money import ZERO, total
 from camara.db.database import Tx, as_json, columns, matching
 from camara.db.wording import keep_wording
 
@@ -155,6 +155,36 @@ def orders_debited_by(tx: Tx, portfolio: str, line: str) -> list[Order]:
 def troubled_orders(tx: Tx, portfolio: str) -> list[Order]:
     sql = f"{_ORDERS} WHERE portfolio = :p AND (status IN ('rejected', 'returned') OR in_doubt)"
     return _orders(tx.rows(f"{sql} ORDER BY id", p=portfolio))
+
+
+def last_orders_to(tx: Tx, before: Run, parties: list[str], runs: int) -> list[Order]:
+    """Return each party's orders in the last so many runs, before one, that were sent to it."""
+    sql = f"""{_ORDERS} WHERE portfolio = :p AND id IN (
+        SELECT id FROM (
+            SELECT id, dense_rank() OVER (PARTITION BY party ORDER BY run DESC) AS nth
+            FROM payment_order o JOIN bank_outbox USING (portfolio, run)
+            WHERE portfolio = :p AND party = ANY(:parties) AND run < :run AND state <> 'withdrawn'
+        ) ranked WHERE nth <= :runs
+    ) ORDER BY id"""
+    return _orders(tx.rows(sql, p=before.portfolio, run=before.number, parties=parties, runs=runs))
+
+
+def failed_orders(tx: Tx, portfolio: str, folios: list[str]) -> list[Order]:
+    """Return the orders for these items that the bank turned back, and that no later one pays."""
+    sql = f"""{_ORDERS} o WHERE portfolio = :p AND folio = ANY(:folios)
+        AND status IN ('rejected', 'returned') AND run = (
+            SELECT max(run) FROM payment_order JOIN bank_outbox USING (portfolio, run)
+            WHERE (portfolio, folio) = (o.portfolio, o.folio) AND state <> 'withdrawn'
+        ) ORDER BY id"""
+    return _orders(tx.rows(sql, p=portfolio, folios=folios))
+
+
+def by_folio(payments: Iterable[Payment]) -> dict[str, Decimal]:
+    """Sum what is paid on each item, which may be split over several orders."""
+    sums: dict[str, Decimal] = {}
+    for each in payments:
+        sums[each.folio] = sums.get(each.folio, ZERO) + each.amount
+    return sums
 
 
 def _orders(rows: Iterable[Sequence[Any]]) -> list[Order]:

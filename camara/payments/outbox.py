@@ -99,6 +99,13 @@ def withdraw(tx: Tx, run: Run) -> bool:
     return bool(tx.run(sql, portfolio=run.portfolio, run=run.number))
 
 
+def file_date(tx: Tx, run: Run) -> date:
+    """Return the day on which the bank was asked to pay a run that has been sent."""
+    sql = f"SELECT dated FROM bank_outbox WHERE {_THIS_FILE}"
+    dated: date | None = tx.value(sql, portfolio=run.portfolio, run=run.number)
+    return dated or run.pay_on
+
+
 def why_queued(tx: Tx, context: Context, run: Run) -> tuple[str, bool]:
     """Say why a run's file has not left and what to do, and whether that takes a person."""
     hold, still = why_held(tx, context, run), say("{} has not left yet.", run)

@@ -17,7 +17,8 @@ from camara.invoicing.standing import without_valid_cfdi
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
 from camara.payments.bank_lines import SENDER, line_of_refund
 from camara.payments.funds import Funds, funds
-from camara.payments.orders import Payment
+from camara.payments.holding import HeldBack, held_back
+from camara.payments.orders import Payment, by_folio
 from camara.payments.refused_accounts import Refusal, refused_accounts
 from camara.registry.contracts import sellers_of
 from camara.registry.parties import Party, parties
@@ -60,6 +61,7 @@ class _Situation:
     refused: Mapping[str, Refusal]
     # The items that a pending request would take something off, each with that request.
     disputed: Mapping[str, int]
+    held_back: Mapping[str, HeldBack]
     # What each item would be paid, and to whom.
     payments: Mapping[str, Payment]
 
@@ -80,6 +82,7 @@ def propose(
         cash,
         refused_accounts(tx, today),
         held_by_requests(tx, portfolio),
+        {each.folio: each for each in held_back(tx, portfolio)},
         {item.folio: _payment(tx, portfolio, item, payees) for item in owed},
     )
     left_out: list[LeftOut] = []
@@ -120,7 +123,7 @@ def _before(
     items, cash = open_items(tx, portfolio), funds(tx, portfolio, today)
     if not queued:
         return items, cash
-    taken = {payment.folio: payment.amount for payment in queued}
+    taken = by_folio(queued)
     reopened = [
         replace(item, open=item.open + taken[item.folio])
         for item in items_named(tx, portfolio, taken)
@@ -186,6 +189,12 @@ def _is_not_being_undone(item: OpenItem, situation: _Situation) -> str | None:
     return say("request {} would take it back", number) if number else None
 
 
+def _is_not_held_back(item: OpenItem, situation: _Situation) -> str | None:
+    """What a person holds back keeps its share of the cash until it is released."""
+    hold = situation.held_back.get(item.folio)
+    return say("{} holds it back: {}", hold.held_by, hold.reason) if hold else None
+
+
 def _refund_has_its_cash(item: OpenItem, situation: _Situation) -> str | None:
     """While the account is short, no owner can take its cash out ahead of the others."""
     return _NOT_COLLECTED if item.side == "refund" and situation.funds.shortfall else None
@@ -203,6 +212,7 @@ _Rule = Callable[[OpenItem, _Situation], str | None]
 _OWED_NOW: list[_Rule] = [_is_due, _not_in_arrears, _plant_operates, _is_no_mere_history]
 _RULES: list[_Rule] = [
     *_OWED_NOW,
+    _is_not_held_back,
     _is_not_being_undone,
     _has_its_cfdi,
     _account_is_verified,

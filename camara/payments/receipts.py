@@ -33,7 +33,9 @@ class Receipts:
         self._tests = awaited_tests(changes.tx, changes.portfolio)
         # An account that a party has left, or has yet to take up, is still its own.
         for party in (
-            party for day in (None, date.max) for party in parties(changes.tx, day).values()
+            party
+            for day in (date.min, changes.context.today, date.max)
+            for party in parties(changes.tx, day).values()
         ):
             self._keys.add(party.key)
             for mark in filter(None, (party.clabe, party.backup_clabe, party.rfc)):

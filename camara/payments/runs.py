@@ -3,7 +3,7 @@
 import re
 import secrets
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -15,20 +15,23 @@ from camara.billing.open_items import items_named
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.messages import say
-from camara.core.money import ZERO
+from camara.core.money import ZERO, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
 from camara.ledger.kinds import Kind
+from camara.payments import holding
 from camara.payments.changes import Changes
 from camara.payments.gate import Remedy, day_of_payment, what_changed, why_held
 from camara.payments.orders import Payment, Run, open_run, read_run, set_run_status
 from camara.payments.outbox import withdraw
 from camara.payments.payment_files import FileWriter, payment_file
 from camara.payments.proposal import LeftOut, propose
+from camara.payments.run_approvals import add_approval
 from camara.registry.contracts import trust_account
 from camara.registry.versions import hold_inputs
 
 _LARGEST_REFERENCE = 9_999_999
+_MOST_PARTS = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,19 +52,32 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
     clabe = trust_account(tx, portfolio)
     release_holds(tx, context.actor, portfolio, context.today)
     proposal = propose(tx, context, portfolio, pay_on)
+    limit = context.transfer_limit(clabe)
+    payments = [part for each in proposal.payments for part in _within_limit(each, limit)]
     run = open_run(tx, portfolio)
-    if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, proposal.payments):
+    if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, payments):
         if run.status == "approved":
             raise RefusedError("{} is approved. Send it or cancel it before planning another.", run)
         _void(tx, context, run, say("replaced by a newer plan"))
         run = None
-    if run is None and proposal.payments:
-        run = _create(tx, context, portfolio, clabe, pay_on, proposal.payments)
+    if run is None and payments:
+        run = _create(tx, context, portfolio, clabe, pay_on, payments)
     return Plan(run, proposal.left_out, proposal.funds.operator_must_deposit if run else ZERO)
 
 
+def hold_back(tx: Tx, context: Context, portfolio: str, name: str, reason: str) -> Run | None:
+    """Keep an item out of every run. Return the open run, which is planned again without it."""
+    _lock(tx, portfolio)
+    folio, run = holding.hold(tx, context, portfolio, name, reason), open_run(tx, portfolio)
+    if run is None or all(order.payment.folio != folio for order in run.orders):
+        return run
+    _void(tx, context, run, say("{} held back {}", context.actor, folio))
+    pay_on = context.calendar.on_or_after(max(run.pay_on, context.today))
+    return plan_run(tx, context, portfolio, pay_on).run
+
+
 def approve_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
-    """The run comes back void if it no longer holds."""
+    """The run comes back void if it no longer holds, and planned while it needs more approvers."""
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status != "planned":
@@ -74,16 +90,7 @@ def approve_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
         )
     if fault := what_changed(tx, context, run):
         return _void(tx, context, run, fault)
-    tx.run(
-        "UPDATE payment_run SET approved_by = :approver, approved_digest = :digest "
-        "WHERE (portfolio, number) = (:portfolio, :number)",
-        approver=context.actor,
-        digest=run.digest,
-        portfolio=portfolio,
-        number=number,
-    )
-    set_run_status(tx, run, "approved")
-    record(tx, context.actor, "approve run", portfolio, run=number, digest=run.digest)
+    add_approval(tx, context, run)
     return read_run(tx, portfolio, number)
 
 
@@ -143,6 +150,21 @@ def cancel_run(tx: Tx, context: Context, portfolio: str, number: int) -> Run:
         if run.status == "void"
         else _void(tx, context, run, say("cancelled by {}", context.actor))
     )
+
+
+def _within_limit(payment: Payment, limit: Decimal | None) -> list[Payment]:
+    """Split a payment into as many transfers of the bank's limit as it holds, and the rest."""
+    if limit is None:
+        return [payment]
+    whole, rest = divmod(payment.amount, limit)
+    if whole >= _MOST_PARTS:
+        raise RefusedError(
+            "{} would take over {:,} transfers of {:,}. Check the bank's transfer_limit.",
+            payment.folio,
+            _MOST_PARTS,
+            limit,
+        )
+    return [replace(payment, amount=rounded(n)) for n in (*[limit] * int(whole), rest) if n]
 
 
 def _decided_alone(tx: Tx, context: Context, run: Run) -> str | None:

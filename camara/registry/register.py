@@ -45,7 +45,7 @@ class Registered:
 
 
 def register(tx: Tx, today: date, containing: str | None = None) -> Iterator[Registered]:
-    names = {key: party.name for key, party in parties(tx).items()}
+    names = {key: party.name for key, party in parties(tx, today).items()}
     details = {
         (portfolio, contract): dict(zip(_DETAILS, values, strict=True))
         for portfolio, contract, *values in tx.rows(

@@ -17,6 +17,8 @@ from camara.db.database import Tx
 from camara.notices import raise_notice
 from camara.registry.staging import Check
 from camara.rulebook import Escalation, Rulebook, SafetyNet, WorkingFund
+from camara.settlement.closes import Close
+from camara.settlement.gaps import DoubtfulInput
 from camara.settlement.periods import Period
 
 
@@ -83,6 +85,9 @@ class BaseRulebook(Rulebook):
 
     def may_close_unattended(self, period: Period) -> bool:
         return True
+
+    def doubts(self, done: Sequence[Close]) -> Iterable[DoubtfulInput]:
+        return ()
 
     def arrears(self) -> Mapping[str, str]:
         return {}

@@ -33,7 +33,7 @@ class Invoicers:
         if not installation.settings.is_sandbox:
             raise RefusedError("This is a production installation, which has no simulated PAC.")
         self._settings, self._context = with_identity(installation).settings, installation.context()
-        self._tx, self._portfolio, self._parties = tx, portfolio, parties(tx)
+        self._tx, self._portfolio, self._parties = tx, portfolio, parties(tx, self._context.today)
         self._pac, self._csds = sandbox_pac(self._settings), dict[str, cfdi.Csd]()
 
     def awaited(self, party: str | None = None) -> list[str]:

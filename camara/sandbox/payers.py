@@ -4,22 +4,35 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache, partial
 
 from camara.app.installation import Installation
 from camara.billing.open_items import open_items
-from camara.core.errors import NotFoundError
 from camara.core.money import ZERO
 from camara.folios import HOUSE_KEY
 from camara.registry.contracts import trust_account
-from camara.registry.parties import Party, parties
+from camara.registry.parties import check_known, parties
 from camara.rulebooks import rulebook_of
 from camara.sandbox.book import clabe_of
-from camara.sandbox.services import sandbox_bank, transfer_in
+from camara.sandbox.services import bank_refusals, sandbox_bank
+
+_OPERATORS = clabe_of("012", 1)
+
+
+@dataclass(frozen=True, slots=True)
+class Payer:
+    name: str
+    rfc: str
+    clabe: str
+
+
+STRANGER = Payer("TESORERIA DEL GRUPO", "TGR150101AA1", clabe_of("072", 77))
 
 
 @dataclass(frozen=True, slots=True)
 class Deposit:
-    party: str
+    # A party's key, or anyone else.
+    party: str | Payer
     amount: Decimal
     concept: str
 
@@ -44,16 +57,28 @@ def debts(
     return [Deposit(party, amount, concept) for (party, concept), amount in owed.items()]
 
 
-def deposit(installation: Installation, portfolio: str, deposits: Collection[Deposit]) -> None:
-    """The party `CDEC` is the house's operator."""
-    bank, house = sandbox_bank(installation), installation.settings.house
+def payer_named(installation: Installation, key: str) -> Payer:
+    """The key `CDEC` is the house's operator."""
+    if key == HOUSE_KEY:
+        return Payer(installation.settings.house.name, installation.settings.house.rfc, _OPERATORS)
     with installation.database.snapshot() as tx:
-        clabe, payers = trust_account(tx, portfolio), parties(tx)
-    own_account = clabe_of("012", 1)
-    payers[HOUSE_KEY] = Party(
-        HOUSE_KEY, house.name, "", house.rfc, "", "", None, None, own_account, None, None
-    )
+        check_known(tx, key)
+        party = parties(tx, installation.context().today)[key]
+    return Payer(party.name, party.rfc, party.clabe)
+
+
+def deposit(installation: Installation, portfolio: str, deposits: Collection[Deposit]) -> None:
+    bank, named = sandbox_bank(installation), cache(partial(payer_named, installation))
+    with installation.database.snapshot() as tx:
+        clabe = trust_account(tx, portfolio)
     for each in deposits:
-        if each.party not in payers:
-            raise NotFoundError(f"There is no party {each.party!r}.")
-        transfer_in(bank, clabe, payers[each.party], each.amount, each.concept)
+        payer = named(each.party) if isinstance(each.party, str) else each.party
+        with bank_refusals():
+            bank.deposit(
+                clabe,
+                each.amount,
+                each.concept,
+                payer_clabe=payer.clabe,
+                payer_name=payer.name[:140],
+                payer_rfc=payer.rfc,
+            )

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from decimal import Decimal
 from pathlib import Path
 
 from filelock import FileLock
@@ -13,7 +12,6 @@ from camara.app.installation import Installation, Service
 from camara.config import settings
 from camara.core.errors import InputError, RefusedError
 from camara.registry.contracts import trust_accounts
-from camara.registry.parties import Party
 from camara.sandbox import pac
 from camara.sandbox.bank import Bank, BankError, serve
 from camara.sandbox.bank.keys import new_host_key, public_line
@@ -79,18 +77,12 @@ def sandbox_bank(installation: Installation) -> Bank:
     return bank
 
 
-def transfer_in(bank: Bank, clabe: str, payer: Party, amount: Decimal, concept: str) -> None:
+@contextmanager
+def bank_refusals() -> Iterator[None]:
     try:
-        bank.deposit(
-            clabe,
-            amount,
-            concept,
-            payer_clabe=payer.clabe,
-            payer_name=payer.name[:140],
-            payer_rfc=payer.rfc,
-        )
+        yield
     except BankError as error:
-        raise InputError(f"The sandbox bank refused the transfer: {error}") from error
+        raise InputError(f"The sandbox bank refused: {error}") from error
 
 
 def _client_key(folder: Path) -> Path:

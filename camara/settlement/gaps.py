@@ -47,6 +47,20 @@ class Want:
     blocks: bool = True
 
 
+@dataclass(frozen=True, slots=True)
+class DoubtfulInput:
+    """An input that is loaded, and looks wrong. `doubt` is the name by which it is confirmed."""
+
+    doubt: str
+    table: str
+    subject: str
+    # The first day whose close would bill it.
+    day: date
+    problem: str
+    confirmed_by: str | None = None
+    reason: str | None = None
+
+
 class Gaps:
     def __init__(self) -> None:
         self._places: dict[tuple[str, str], set[str]] = defaultdict(set)

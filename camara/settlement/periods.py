@@ -63,6 +63,20 @@ class Period:
             return Period(self.last_month, annual=True)
         return Period(self.last_month + 1)
 
+    @property
+    def previous(self) -> "Period":
+        """The last one of the same length."""
+        if self.day_number:
+            return Period.of_day(self.day - DAY)
+        return self.year_before if self.annual else Period(self.last_month - 1)
+
+    @property
+    def year_before(self) -> "Period":
+        """For a day, the same day of the week."""
+        if self.day_number:
+            return Period.of_day(self.day - DAY * 7 * 52)
+        return Period(self.last_month - 12, self.annual)
+
     def through(self, last: "Period") -> Iterator["Period"]:
         period = self
         while period <= last:

@@ -51,8 +51,9 @@ def writer(operation: Operation) -> Callable[..., Any]:
         done = await run_in_threadpool(perform, operation, visit, values, key)
         if done.refused:
             return error(409, "refused", done.message, [{"problem": w} for w in done.warnings])
+        told = {"message": done.message, "warnings": done.warnings, "failed": done.failed}
         secret = {"secret": done.secret} if done.secret else {}
-        return as_json({"message": done.message, "warnings": done.warnings, **done.data, **secret})
+        return as_json({**told, **done.data, **secret})
 
     return write
 

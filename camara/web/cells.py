@@ -12,6 +12,7 @@ from camara.billing.issuing import XML_CITED
 from camara.core.calendar import MEXICO_CITY
 from camara.core.money import rounded
 from camara.core.translation import Language
+from camara.payments.run_review import Concern
 from camara.web.columns import column
 from camara.web.language import day, translated
 from camara.web.routes import named
@@ -26,7 +27,7 @@ _TONES = {
     "waiting": "planned pending queued awaited sealed cancelling new warning",
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words.split()}
-_TONE |= {"strong warning": "waiting", "written off": "bad"}
+_TONE |= {"strong warning": "waiting", "written off": "bad"} | dict.fromkeys(Concern, "waiting")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +44,8 @@ def cell(visit: Visit, name: str, row: Mapping[str, Any], scope: Mapping[str, An
         return Cell("")
     if kind == "status":
         return Cell(translated(visit, str(value)), badge=_TONE.get(value, "plain"))
+    if name == "short_by":
+        return Cell(money(value), badge="bad") if Decimal(value) else Cell("")
     if kind == "boolean":
         return Cell(translated(visit, "yes" if value else "no"))
     if kind == "message":

@@ -117,6 +117,8 @@ class Done:
     warnings: Sequence[str] = ()
     # It did not do what was asked, and yet what it found must be stored.
     refused: bool = False
+    # A part of it failed, as its warnings tell, and the rest was done.
+    failed: bool = False
     # Shown once, and never kept.
     secret: str | None = None
     # The browser's new cookie.
@@ -162,6 +164,8 @@ class Listing(Route):
     """Its function gives rows, oldest first, with the columns as attributes or as keys."""
 
     columns: str = ""
+    # The columns that the API and downloads have, and a page leaves out.
+    only_in_files: str = ""
     empty: str = say("Nothing to show.")
     newest_first: bool = False
     actions: Sequence[Action] = ()

@@ -12,12 +12,13 @@ _MARKET = "Daily market"
 MENU = [
     (
         "",
-        "today overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
-        "my_collateral my_credit my_amendments my_disputes users",
+        "today calendar overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
+        "my_collateral my_credit my_amendments my_disputes users lock_outs login_failures",
     ),
     (
         None,
-        "position closing statements cfdis runs reconciliation collateral safety_net contracts "
+        "position forecast closing statements cfdis runs reconciliation collateral safety_net "
+        "contracts "
         "contract_changes disputes adjustments reports journal",
     ),
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),

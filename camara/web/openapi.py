@@ -101,7 +101,7 @@ def _answer(route: Route, shapes: Mapping[str, Schema]) -> Schema:
     if isinstance(route, Download):
         return {"*/*": {"schema": _FILE}}
     if isinstance(route, Operation):
-        answer = _object(message=_TEXT, warnings=_array(_TEXT))
+        answer = _object(message=_TEXT, warnings=_array(_TEXT), failed={"type": "boolean"})
         answer["properties"] |= shapes.get(route.name, {}).get("properties", {})
         return _json(answer)
     if not isinstance(route, Listing):

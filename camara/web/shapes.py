@@ -6,9 +6,11 @@ from decimal import Decimal
 from typing import Any
 
 from camara.app.closing import Summary
+from camara.app.identifying import Candidate
 from camara.audit.cash_flow import Flow
 from camara.audit.explaining.explain import Explanation
 from camara.audit.position import PartyPosition
+from camara.billing.comparison import Compared
 from camara.billing.listings import ListedLine, ListedStatement
 from camara.billing.party_views import Balance
 from camara.core.tasks import Task
@@ -17,6 +19,7 @@ from camara.payments.account_changes import Account
 from camara.payments.funds import Funds
 from camara.payments.reconciliation import Item
 from camara.payments.refunds import Refund
+from camara.payments.run_review import Remark
 from camara.registry.parties import Party
 from camara.risk.credit.reports import Report
 from camara.risk.defaults.monitoring import Valuation
@@ -24,7 +27,7 @@ from camara.risk.defaults.stress import Stress
 from camara.risk.overview import Exposure, Minimum
 from camara.rulebooks.daily.fund import Fund
 from camara.rulebooks.monthly.reissuing import Replaced
-from camara.settlement.gaps import Want
+from camara.settlement.gaps import DoubtfulInput, Want
 
 
 def _shape(name: str, /, *bases: type, **fields: object) -> Any:
@@ -49,11 +52,23 @@ _CASH = _shape("Cash", **dict.fromkeys([*Funds.__annotations__, "for_payees"], D
 
 # Pages.
 EXPLANATION, STRESS = Explanation, Stress
-TODAY = _shape("Today", today=date, tasks=list[Task])
+TODAY = _shape(
+    "Today", today=date,
+    tasks=_rows("Task", **Task.__annotations__, kind=str, link=str),
+)
+IDENTIFYING = _shape(
+    "Identifying", line=dict[str, object], candidates=list[Candidate], meaning=str | None,
+    target=str | None, effects=list[str] | None, second_person=bool,
+)
 FUND = _shape("WorkingFund", Fund, ledger=str | None)
-RUN_PAGE = _shape("RunPage", RUN, finished=bool, held_back=str | None, refunds=list[Refund])
+RUN_PAGE = _shape(
+    "RunPage", RUN, finished=bool, held_back=str | None, refunds=list[Refund],
+    remarks=list[Remark], approvers=list[str], approvals_lacking=int,
+)
+_TESTS = _rows("AccountTest", folio=str, portfolio=str, clabe=str, progress=str)
 PARTY = _shape(
-    "PartyPage", party=Party, accounts=list[Account], balances=list[Balance], billed_in=list[str]
+    "PartyPage", party=Party, accounts=list[Account], balances=list[Balance], billed_in=list[str],
+    tests=_TESTS, identities=_rows("ComingIdentity", name=str, rfc=str, from_day=date),
 )
 POSITION = _shape(
     "Position", portfolio=str, on=date, closed_through=str | None, parties=list[PartyPosition],
@@ -67,7 +82,8 @@ RECONCILIATION = _shape(
 )
 CLOSING = _shape(
     "Closing", period=str | None, scheduled_on=date | None, ready=bool, idle=str | None,
-    wants=list[Want], summary=Summary | None, lines=list[ListedLine],
+    wants=list[Want], summary=Summary | None, lines=list[ListedLine], contracts=list[Compared],
+    doubts=list[DoubtfulInput], preview=str | None,
 )
 CREDIT = _shape(
     "Credit", party=str, report=Report | None, labels=dict[str, str],
@@ -84,7 +100,7 @@ MY_HOME = _shape(
     complements=list[ComplementOwed],
 )
 MY_ACCOUNTS = _shape(
-    "MyAccounts", accounts=list[Account],
+    "MyAccounts", accounts=list[Account], tests=_TESTS,
     requests=_rows("MyRequest", request=int, requested_on=date, summary=str, state=str),
 )
 _MY_STANDING = _shape(

@@ -29,7 +29,7 @@ def page_of(
     listing: Listing, visit: Visit, values: Mapping[str, Any], after: int, limit: int
 ) -> Table:
     """The API reads oldest first, so that rows added meanwhile shift no page."""
-    columns = listing.columns.split()
+    columns = [n for n in listing.columns.split() if n not in listing.only_in_files.split()]
     if pages_itself(listing):
         found = _rows(listing, visit, {**values, "after": after, "limit": limit})
         return Table(columns, list(_cells(listing, found)), (), found.next_after)

@@ -58,7 +58,7 @@ class Visit:
 
     def use_code(self, code: str) -> None:
         with throttled(self.installation.database, self.user.name, self.address) as tx:
-            use_code(tx, self.user.name, code)
+            use_code(tx, self.installation.vault, self.user.name, code)
 
     def _confirm(self, code: str | None) -> None:
         """Check a token's code, as a token proves no second factor. A browser gave its own."""

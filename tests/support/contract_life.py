@@ -64,7 +64,7 @@ def follow_up(world):
         lock_ledger(tx, PORTFOLIO)
         for _ in range(2):
             effects.follow_up(tx, context, PORTFOLIO)
-        return [task for _, task in effects.tasks(tx, context, PORTFOLIO)]
+        return [each.task for each in effects.tasks(tx, context, PORTFOLIO)]
 
 
 def billed(world, period, code="A0101"):

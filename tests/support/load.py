@@ -24,7 +24,7 @@ def with_busy_portfolio():
 
 def token_of(world, name, role):
     with world.database.transaction() as tx:
-        add_person(tx, name, Role(role))
+        add_person(tx, world.installation.vault, name, Role(role))
         return {"Authorization": f"Bearer {create_token(tx, user_named(tx, name), 'test', 1)}"}
 
 

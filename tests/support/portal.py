@@ -36,14 +36,16 @@ class Site:
     def add(self, name, role, party=None):
         """A user who has been through the first login."""
         with self.world.database.transaction() as tx:
-            self.people[name] = add_person(tx, name, Role(role), party)
+            self.people[name] = add_person(
+                tx, self.world.installation.vault, name, Role(role), party
+            )
         return self.people[name]
 
     def code(self, name):
         """An unused code, without waiting for the clock."""
         with self.world.database.transaction() as tx:
             tx.run("UPDATE app_user SET totp_last_step = 0 WHERE name = :name", name=name)
-            return next_code(tx, name)
+            return next_code(tx, self.world.installation.vault, name)
 
     def visitor(self, **headers):
         self._clients.append(Visitor(self.url, headers))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from camara.access import requests
+from camara.app import identifying
 from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
 from camara.app.use_case import TREASURY, TREASURY_OR_PARTY, Caller, in_house, use_case
@@ -11,7 +12,7 @@ from camara.contracts import effects
 from camara.db.database import Tx
 from camara.mending import adjustments, charging, undoing, withdrawing
 from camara.mending.log import Act
-from camara.payments import account_changes, inbox, set_off
+from camara.payments import account_changes, identity_changes, inbox, set_off
 from camara.payments.matching import match_waiting
 from camara.risk import releasing
 from camara.risk.collateral import lodging
@@ -19,6 +20,8 @@ from camara.risk.defaults import draws, write_offs
 
 _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
     account_changes.ACCOUNT_CHANGE: account_changes.apply_change,
+    identity_changes.IDENTITY_CHANGE: identity_changes.apply_identity_change,
+    identifying.LARGE_DEBIT: identifying.apply_identification,
     set_off.SET_OFF: set_off.apply_set_off,
     lodging.LODGING: lodging.apply_lodging,
     releasing.RELEASE: releasing.apply_release,

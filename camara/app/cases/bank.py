@@ -1,6 +1,6 @@
 """The exchange with the banks, and what a person decides about their files and lines."""
 
-from camara.app import exchange
+from camara.app import exchange, identifying
 from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
 from camara.app.installation import Service
@@ -14,6 +14,7 @@ from camara.mending import undoing, withdrawing
 from camara.payments import inbox, opening, stop
 
 assign_line = in_portfolio(undoing.assign_line, TREASURY, then=follow_up)
+identify_line = in_portfolio(identifying.identify, TREASURY, then=follow_up)
 book_opening_balance = in_portfolio(opening.book_opening_balance, TREASURY)
 request_undo = in_portfolio(undoing.request_undo, TREASURY)
 request_withdrawal = in_portfolio(withdrawing.request_withdrawal, TREASURY)

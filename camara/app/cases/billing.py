@@ -6,7 +6,15 @@ from dataclasses import replace
 from camara.access.users import Role
 from camara.app import closing, invoicing
 from camara.app.installation import Service
-from camara.app.use_case import TREASURY, UNATTENDED, Caller, in_house, in_portfolio, use_case
+from camara.app.use_case import (
+    IMPORTS_AND_CLOSES,
+    TREASURY,
+    UNATTENDED,
+    Caller,
+    in_house,
+    in_portfolio,
+    use_case,
+)
 from camara.billing import backdated
 from camara.context import Context
 from camara.db.database import Tx
@@ -17,7 +25,7 @@ from camara.rulebooks.long_term import advances
 from camara.rulebooks.monthly import reissuing
 from camara.settlement.periods import Period
 
-close_period = in_portfolio(closing.close_period, UNATTENDED)
+close_period = in_portfolio(closing.close_period, IMPORTS_AND_CLOSES)
 reissue = in_house(reissuing.reissue, TREASURY)
 grant_advance = in_portfolio(advances.grant_advance, TREASURY)
 request_charge = in_portfolio(charging.request_charge, TREASURY)
@@ -26,12 +34,17 @@ request_reversal = in_portfolio(adjustments.request_reversal, TREASURY)
 retry_cfdi = in_portfolio(outbox.retry, TREASURY)
 
 
-@use_case(UNATTENDED)
+@use_case(IMPORTS_AND_CLOSES)
 def settle(
-    caller: Caller, portfolio: str, through: Period, *, backdate: bool
+    caller: Caller, portfolio: str, through: Period, *, backdate: bool, seen: str | None = None
 ) -> Iterator[closing.Summary]:
-    database = caller.installation.database
-    return closing.settle(database, caller.context, portfolio, through, backdate=backdate)
+    database, context = caller.installation.database, caller.context
+    if seen is None:
+        return closing.settle(database, context, portfolio, through, backdate=backdate)
+    with caller.transaction() as tx:
+        return iter(
+            closing.settle_as_seen(tx, context, portfolio, through, seen, backdate=backdate)
+        )
 
 
 def _release_periods(

@@ -10,7 +10,7 @@ from camara.app.installation import Service
 from camara.app.invoicing import check_with_sat
 from camara.app.use_case import TREASURY, TREASURY_OR_SCHEDULER, Caller, in_portfolio, use_case
 from camara.core.messages import say
-from camara.payments import outbox, replies, runs, set_off
+from camara.payments import holding, outbox, replies, runs, set_off
 from camara.payments.orders import Run, read_run
 from camara.payments.stop import why_stopped
 
@@ -23,6 +23,8 @@ class Sent:
 
 approve_run = in_portfolio(runs.approve_run, TREASURY, approves=True)
 cancel_run = in_portfolio(runs.cancel_run, TREASURY, then=match_again)
+hold_back = in_portfolio(runs.hold_back, TREASURY)
+release = in_portfolio(holding.release, TREASURY)
 resolve_run = in_portfolio(outbox.resolve, TREASURY)
 reject_order = in_portfolio(replies.reject_order, TREASURY)
 request_set_off = in_portfolio(set_off.request_set_off, TREASURY)

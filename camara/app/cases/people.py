@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Concatenate
 
-from camara.access import authenticators, logins, users
+from camara.access import authenticators, logins, throttle, users
 from camara.access.users import Role, User
 from camara.app.use_case import (
     ADMIN,
@@ -41,6 +41,14 @@ set_password = _by_administrator(users.set_password)
 set_disabled = _by_administrator(users.set_disabled)
 bind_certificate = _by_administrator(users.bind_certificate)
 remove_authenticator = _by_administrator(authenticators.remove_authenticator)
+lift_lock_out = _by_administrator(throttle.lift)
+
+
+@use_case(ADMIN)
+def rotate_authenticator_key(caller: Caller, *, lost: bool) -> str:
+    with caller.transaction() as tx:
+        vault = caller.installation.vault
+        return authenticators.rotate_key(tx, caller.context.actor, vault, lost=lost)
 
 
 @use_case(ANY_USER)

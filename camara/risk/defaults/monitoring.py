@@ -18,11 +18,11 @@ from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic.exposure import Level
 from camara.risk.collateral.holders import holders
 from camara.risk.collateral.holdings import Holdings
-from camara.risk.collateral.instruments import Instrument, Purpose
+from camara.risk.collateral.instruments import Instrument, Purpose, instruments
 from camara.risk.collateral.valuing import Valuer
 from camara.risk.defaults import defaults
 from camara.settlement.figures import Figure, greatest, to_centavos
-from camara.settlement.gaps import MissingInputsError
+from camara.settlement.gaps import Gap, MissingInputsError
 from camara.settlement.long_term.contracts import Buyer, Seller
 
 PREFIX = "LLAMADA-"
@@ -99,6 +99,22 @@ def monitor(tx: Tx, context: Context, portfolio: str) -> list[str]:
         except MissingInputsError as error:
             problems.append(str(error))
     return list(dict.fromkeys(problems))
+
+
+def unvalued(tx: Tx, context: Context, portfolio: str) -> list[Gap]:
+    """Return the inputs that today's valuation lacks, if the portfolio holds any collateral."""
+    is_watched = context.calendar.is_business_day(context.today) and instruments(tx, portfolio)
+    if not is_watched or (contracts := find_portfolio(tx, portfolio)) is None:
+        return []
+    valuer, gaps = Valuer(tx, context, contracts, context.today), list[Gap]()
+    sql = "SELECT contract FROM valuation WHERE (portfolio, day) = (:p, :today)"
+    valued = tx.column(sql, p=portfolio, today=context.today)
+    for own in (each for each in holders(contracts) if each.contract not in valued):
+        try:
+            covers(valuer, own.contract)
+        except MissingInputsError as error:
+            gaps += error.gaps
+    return list(dict.fromkeys(gaps))
 
 
 def calls(tx: Tx, portfolio: str, party: str | None = None) -> list[CollateralCall]:

@@ -85,6 +85,11 @@ def first_waiting_day(tx: Tx, rules: Rules, last_closed: date | None) -> date | 
     return day
 
 
+def waiting_days(tx: Tx) -> list[date]:
+    """Return the operating days that have charges which no statement has carried."""
+    return tx.column("SELECT DISTINCT operating_day FROM market_batch WHERE close IS NULL")
+
+
 def has_charges_from(tx: Tx, day: date) -> bool:
     """Whether the market's systems have reported on that day or a later one."""
     query = "SELECT true FROM market_batch WHERE operating_day >= :day AND round = 0 LIMIT 1"

@@ -9,7 +9,7 @@ from functools import partial
 from camara.context import Context
 from camara.core.messages import say
 from camara.core.money import ZERO, total
-from camara.core.tasks import Task
+from camara.core.tasks import Do, Task
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.payments.earmarks import concept_of_deposit
@@ -80,7 +80,7 @@ def standing(tx: Tx, context: Context, party: str | None = None) -> Iterator[Par
 
 
 def tasks(tx: Tx, context: Context) -> Iterator[Task]:
-    task = partial(Task, "market_fund", portfolio=MARKET)
+    task = partial(Task, Do.MIND_FUND, due_on=context.today, portfolio=MARKET)
     cash = {e.contract: e.balance for e in instruments(tx, MARKET) if e.kind == "deposit"}
     beyond_cash = total(
         max(amount - cash.get(number, ZERO), ZERO)

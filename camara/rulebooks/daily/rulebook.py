@@ -7,7 +7,7 @@ from camara.billing.interest import bill_interest
 from camara.core.calendar import DAY
 from camara.core.errors import RefusedError
 from camara.core.messages import say
-from camara.core.tasks import Task
+from camara.core.tasks import Do, Task
 from camara.folios import MARKET
 from camara.integrations.ecd import read_ecd
 from camara.registry.contracts import trust_accounts
@@ -20,14 +20,17 @@ from camara.rulebooks.daily.batches import (
     first_waiting_day,
     has_charges_from,
     queue_charges,
+    waiting_days,
 )
 from camara.rulebooks.daily.billed import documents
+from camara.rulebooks.daily.days import market_days
+from camara.rulebooks.daily.doubts import unbalanced_days
 from camara.rulebooks.daily.input_checks import DAILY_CHECKS
 from camara.rulebooks.daily.safety_net import MarketNet
 from camara.rulebooks.daily.summary import behind, daily_summary
 from camara.settlement.closes import Close, times_closed
 from camara.settlement.daily import cycle
-from camara.settlement.gaps import Gaps, Want
+from camara.settlement.gaps import DoubtfulInput, Gaps, Want
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates, Statement
 
@@ -98,6 +101,9 @@ class DailyRulebook(BaseRulebook):
             wants += gaps.wants(str(periods[0]))
         return wants
 
+    def doubts(self, done: Sequence[Close]) -> Iterable[DoubtfulInput]:
+        return unbalanced_days(self.tx)
+
     def dates(self, period: Period, issued_on: date) -> Dates:
         return closing.weekly_dates(self.context, period, issued_on)
 
@@ -151,4 +157,10 @@ class DailyRulebook(BaseRulebook):
                 self.tell(f"awaited:{late.party}:{late.since}", late.party, subject, body)
 
     def tasks(self) -> Iterable[Task]:
-        return fund.tasks(self.tx, self.context)
+        yield from fund.tasks(self.tx, self.context)
+        waiting = set(map(str, waiting_days(self.tx)))
+        for each in (n for n in market_days(self.tx) if not n.neutral and n.day not in waiting):
+            day = date.fromisoformat(each.day)
+            text = say("The market day {} does not net to zero. Import what it lacks.", day)
+            due_on = self.dates(Period.of_day(day), day).house_pays
+            yield Task(Do.BALANCE_DAY, text, due_on, MARKET, each.day, abs(each.net + each.iva))

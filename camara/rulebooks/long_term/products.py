@@ -9,7 +9,9 @@ from camara.billing.results import Results, closes
 from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.calendar import DAY, Month, Span
+from camara.core.messages import say
 from camara.core.money import ZERO, rounded
+from camara.core.tasks import Do, Task
 from camara.db.database import Tx
 from camara.registry.cel_transfers import CelTransfer, cel_transfers, cels_by_day, cels_by_year
 from camara.registry.contracts import find_portfolio, sellers_of
@@ -87,6 +89,28 @@ def transfers_in_doubt(tx: Tx, context: Context, name: str) -> list[CelTransfer]
     last_year = obligations(tx, context.rules, name, year - 1)
     short = {int(each.contract) for each in last_year if each.cels_delivered < each.cels_owed}
     return [each for each in unsaid if each.contract in short]
+
+
+def missing_cels(tx: Tx, context: Context, name: str) -> Iterator[Task]:
+    """Yield the sellers short of a year's minimum, from its December until the next January closes.
+
+    What is missing by then can only be reported to the regulator (Auction Manual 4.9.4).
+    """
+    done = closes(tx, name)
+    year = (Month.of(context.today) + 1).year - 1
+    if not done or not Period(Month(year, 1)) <= done[-1].period <= Period.year(year):
+        return
+    due_on = Span.year(year).end + DAY * (context.rules.deferral.cel_declaration_days - 1)
+    for each in obligations(tx, context.rules, name, year):
+        if each.cels_missing:
+            text = say(
+                "{} lacks {:,} CELs of its minimum for {}, on contract {}.",
+                each.party,
+                each.cels_missing,
+                year,
+                each.contract,
+            )
+            yield Task(Do.CHASE_CELS, text, due_on, name, str(year), yours=False)
 
 
 def schedules(tx: Tx, rules: Rules, name: str, period: Period) -> Iterator[Transfer]:

@@ -10,9 +10,10 @@ from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.core.messages import say
-from camara.core.tasks import Task
+from camara.core.tasks import Do, Task
 from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
+from camara.registry.doubts import Unbilled, doubtful_indices, doubtful_prices, doubtful_readings
 from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
 from camara.risk.collateral.holders import holder, holders
@@ -21,13 +22,14 @@ from camara.rulebooks.base import Feature
 from camara.rulebooks.long_term import input_checks
 from camara.rulebooks.long_term.calculation import Calculator
 from camara.rulebooks.long_term.corrections import touched_periods
-from camara.rulebooks.long_term.products import transfers_in_doubt
+from camara.rulebooks.long_term.products import missing_cels, transfers_in_doubt
 from camara.rulebooks.monthly.rulebook import MonthlyRulebook
 from camara.settlement.charges import Outcome
 from camara.settlement.closes import Close
-from camara.settlement.gaps import Gaps, Want
+from camara.settlement.gaps import DoubtfulInput, Gaps, Want
 from camara.settlement.long_term.buyers import allocation_factors, buyers_side
 from camara.settlement.long_term.contracts import Portfolio, Seller
+from camara.settlement.long_term.indexation import SERIES
 from camara.settlement.periods import Period
 
 
@@ -125,6 +127,18 @@ class LongTermRulebook(MonthlyRulebook):
                 missing = say("{}: until then, days stand in", name)
                 yield Want(name, "critical_hours", system, missing, blocks=False)
 
+    def doubts(self, done: Sequence[Close]) -> Iterator[DoubtfulInput]:
+        contracts, rules = self._contracts(NEWEST), self.context.rules
+        if contracts.first_month is None:
+            return
+        first = contracts.first_month.first_day
+        unbilled = Unbilled(first, 0, first)
+        if done:
+            unbilled = Unbilled(done[-1].period.days.end, done[-1].input_version, first)
+        yield from doubtful_readings(self.tx, rules, contracts, unbilled)
+        yield from doubtful_prices(self.tx, contracts, unbilled)
+        yield from doubtful_indices(self.tx, rules, (*SERIES, "TIIE28"), unbilled)
+
     def announce(self, since: date) -> None:
         super().announce(since)
         for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
@@ -139,15 +153,15 @@ class LongTermRulebook(MonthlyRulebook):
             self.tell(f"early-cels:{each.reference}", None, subject, body)
 
     def tasks(self) -> Iterator[Task]:
+        rules = self.context.rules
         for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
             text = say(
                 "CEL transfer {} of {} may be for {}", each.reference, each.day, each.year - 1
             )
-            yield Task(
-                "inputs",
-                say("{!t}. Import the transfer again, with its year.", text),
-                self.portfolio,
-            )
+            text = say("{!t}. Import the transfer again, with its year.", text)
+            due_on = Period.year(each.year - 1).scheduled_on(rules, self.context.calendar)
+            yield Task(Do.IMPORT, text, due_on, self.portfolio)
+        yield from missing_cels(self.tx, self.context, self.portfolio)
 
 
 def _systems_with_a_partial_year(portfolio: Portfolio, year: Period, rules: Rules) -> set[str]:

@@ -89,6 +89,19 @@ class Bank:
         with self.store.transaction() as state:
             state.books.blocked_payees = sorted(set(state.books.blocked_payees) - {clabe})
 
+    def reject_order(self, end_to_end_id: str, code: str = "AC06") -> None:
+        """Makes the bank reject this order when it comes, with an ISO 20022 reason."""
+        if not re.fullmatch("[A-Z]{2}[A-Z0-9]{2}", code):
+            raise BankError(f"a reason is four characters, such as AC04, not {code!r}")
+        with self.store.transaction() as state:
+            state.books.doomed_orders[end_to_end_id] = code
+
+    def restate(self, clabe: str, without: str | None = None) -> None:
+        """Writes the last statement again, less the deposit with that reference."""
+        with self.store.transaction() as state:
+            told = state.books.restate(state.books.account(clabe), without)
+            self._send(state, Answer.STATEMENT, f"camt053-{clabe}.xml", camt.write_statement(told))
+
     def refuse_duplicates(self, refuse: bool) -> None:
         """Makes the bank reject a repeated MsgId, with DU01, instead of paying it again."""
         with self.store.transaction() as state:

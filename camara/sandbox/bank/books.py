@@ -1,6 +1,6 @@
 """The bank's books: accounts, their movements, and the transfers that it has paid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 
@@ -64,6 +64,8 @@ class Account:
     notifications_sent: int = 0
     # How many of the unreported movements a notification has shown.
     notified: int = 0
+    last_statement: "Statement | None" = None
+    restatements: int = 0
 
 
 @dataclass
@@ -85,6 +87,9 @@ class Statement:
     opening_centavos: int
     closing_centavos: int
     movements: list[Movement]
+    opened_on: date | None = None
+    # The account's restatements so far. Each makes what follows it a second later.
+    revision: int = 0
 
 
 @dataclass(frozen=True)
@@ -101,6 +106,8 @@ class Books:
     accounts: dict[str, Account] = field(default_factory=dict)
     transfers: list[Transfer] = field(default_factory=list)
     blocked_payees: list[str] = field(default_factory=list)
+    # The cause with which each of these orders will be rejected.
+    doomed_orders: dict[str, str] = field(default_factory=dict)
     message_ids: list[str] = field(default_factory=list)
     refuses_duplicates: bool = False
     movements_booked: int = 0
@@ -168,14 +175,38 @@ class Books:
     def cut_statement(self, account: Account) -> Statement:
         movements, account.unreported, account.notified = account.unreported, [], 0
         account.statements_cut += 1
-        return Statement(
+        account.last_statement = Statement(
             holder=account.holder,
             number=account.statements_cut,
             day=self.today,
             opening_centavos=account.balance_centavos - sum(m.centavos for m in movements),
             closing_centavos=account.balance_centavos,
             movements=movements,
+            opened_on=movements[0].day,
+            revision=account.restatements,
         )
+        return account.last_statement
+
+    def restate(self, account: Account, without: str | None) -> Statement:
+        """Tell the last statement again under the next number, less a deposit that never was."""
+        last = account.last_statement
+        if last is None:
+            raise BankError("the account has had no statement")
+        gone = [n for n in last.movements if n.reference == without and n.kind == Kind.RECEIVED]
+        if without is not None and not gone:
+            raise BankError("only a deposit on the last statement can be taken out")
+        centavos = sum(each.centavos for each in gone)
+        account.balance_centavos -= centavos
+        account.statements_cut += 1
+        account.restatements += 1
+        account.last_statement = replace(
+            last,
+            number=account.statements_cut,
+            closing_centavos=last.closing_centavos - centavos,
+            movements=[each for each in last.movements if each not in gone],
+            revision=account.restatements,
+        )
+        return account.last_statement
 
     def _returnable(self, key: str) -> Transfer:
         """An order that was paid twice can come back twice, the older payment first."""

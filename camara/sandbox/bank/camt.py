@@ -29,7 +29,7 @@ def write_statement(statement: Statement) -> bytes:
     root = document("camt.053.001.02")
     name = f"{statement.holder.clabe}-{statement.number:06d}"
     body = _add_body(add(root, "BkToCstmrStmt"), "Stmt", name, statement)
-    _add_balance(body, "OPBD", statement.opening_centavos, statement.movements[0].day)
+    _add_balance(body, "OPBD", statement.opening_centavos, statement.opened_on or statement.day)
     _add_balance(body, "CLBD", statement.closing_centavos, statement.day)
     for movement in statement.movements:
         _add_entry(body, movement)
@@ -50,7 +50,8 @@ def _add_body(message: Element, tag: str, name: str, report: Statement | Notific
     body = add(message, tag)
     add(body, "Id", name)
     add(body, "ElctrncSeqNb", str(report.number))
-    add(body, "CreDtTm", timestamp(report.day))
+    revision = report.revision if isinstance(report, Statement) else 0
+    add(body, "CreDtTm", timestamp(report.day, revision))
     account = add(body, "Acct")
     add(account, "Id/Othr/Id", report.holder.clabe)
     add(account, "Ccy", "MXN")

@@ -80,4 +80,10 @@ def _funds(books: Books, order: Order) -> Reason | None:
     return None
 
 
-_CHECKS = (_payer, _amount, _payee, _concept, _funds)
+def _as_asked(books: Books, order: Order) -> Reason | None:
+    """Nobody has asked for this order to be rejected."""
+    code = books.doomed_orders.get(order.end_to_end_id)
+    return Reason(code, "Rejected for a rehearsal") if code else None
+
+
+_CHECKS = (_payer, _amount, _payee, _concept, _funds, _as_asked)

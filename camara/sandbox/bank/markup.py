@@ -33,9 +33,9 @@ def add_header(message: Element, message_id: str, day: date) -> None:
     add(header, "CreDtTm", timestamp(day))
 
 
-def timestamp(day: date) -> str:
+def timestamp(day: date, seconds_later: int = 0) -> str:
     """Noon in Mexico City: the bank has no clock, so that the same calls give the same files."""
-    return f"{day}T12:00:00-06:00"
+    return f"{day}T12:{seconds_later // 60:02}:{seconds_later % 60:02}-06:00"
 
 
 def serialized(root: Element) -> bytes:

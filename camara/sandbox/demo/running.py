@@ -13,7 +13,7 @@ from camara.app.setup import initialise
 from camara.config.settings import load_settings
 from camara.core.errors import RefusedError
 from camara.db.embedded import EmbeddedServer
-from camara.sandbox.demo import auction, cycle, daily, default
+from camara.sandbox.demo import auction, cycle, daily, default, mishaps
 from camara.sandbox.demo.stage import Report, Summary
 from camara.sandbox.identity import HOUSE
 from camara.sandbox.services import simulate
@@ -24,6 +24,7 @@ _SCENARIOS = {
     "default": default.play,
     "daily": daily.play,
     "auction": auction.play,
+    "mishaps": mishaps.play,
 }
 
 

@@ -81,7 +81,9 @@ class Stage:
 
     def open(self, folder: str) -> None:
         with self.database.transaction() as tx:
-            self.people = {user[0]: add_person(tx, *user) for user in _USERS}
+            self.people = {
+                user[0]: add_person(tx, self.installation.vault, *user) for user in _USERS
+            }
         self.load(folder)
         deposit(self.installation, self.portfolio, [Deposit(HOUSE_KEY, _OPERATORS_FLOAT, "GASTOS")])
 
@@ -127,6 +129,10 @@ class Stage:
         request = ask(planner)
         approvals.approve(approver, request.number)
         return request
+
+    @property
+    def planner(self) -> Caller:
+        return self._treasury(self.installation)[0]
 
     def _treasury(self, installation: Installation) -> list[Caller]:
         """Return the planner and the approver, whose codes a demo takes as given."""

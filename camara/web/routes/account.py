@@ -68,7 +68,7 @@ def give_code(visit: Visit, code: Code, next: Next = "/") -> Done:
 
 def _enrolment(visit: Visit) -> list[dict[str, object]]:
     with visit.writing() as writing:
-        found = authenticators.enrolment(writing.tx, visit.user.name)
+        found = authenticators.enrolment(writing.tx, visit.installation.vault, visit.user.name)
     return [{"qr": found.uri, "setup_key": found.key}]
 
 

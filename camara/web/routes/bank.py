@@ -1,39 +1,27 @@
 """The bank: reconciliation, suspense and its files."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from datetime import date
 from typing import Annotated, Any
 
+from camara.access.requests import Request
 from camara.app.cases import bank as bank_cases
+from camara.app.identifying import NAMING, Meaning, candidates, effects_of, takes_a_second_person
 from camara.core.errors import FieldsError
 from camara.core.messages import say
 from camara.mending import withdrawing
-from camara.payments import inbox, stop, suspense
+from camara.payments import inbox, stop
+from camara.payments.bank_lines import read_line
 from camara.payments.reconciliation import reconcile
 from camara.payments.suggestions import lines_with_suggestions
 from camara.payments.verdicts import Match
-from camara.risk.defaults.incoming_money import by_the_rules
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, Folio, Number, Portfolio, Reason, day, flag, whole_number
 from camara.web.routes.approvals import approvals, requested
 from camara.web.visit import Visit
 
-# What a line can be, and whether that needs a party, folio, order or line to be named.
-_NAMING: dict[str, Callable[[str], suspense.Decision]] = {
-    "folio": suspense.as_paying,
-    "party": suspense.as_of_party,
-    "order": suspense.as_order,
-    "run": lambda typed: suspense.as_run(whole_number(typed)),
-    "undoes": suspense.as_undoing,
-}
-_PLAIN: dict[str, suspense.Decision] = {
-    "operator": suspense.as_the_operators,
-    "return": suspense.back_to_sender,
-    "duplicate": suspense.as_a_duplicate,
-    "automatic": by_the_rules,
-}
 _MEANINGS = {
     "folio": say("It pays a document or statement."),
     "party": say("A party paid it, or owes it back."),
@@ -45,6 +33,15 @@ _MEANINGS = {
     "duplicate": say("It repeats a notification."),
     "automatic": say("It was undone by mistake: match it by the rules."),
 }
+_WHAT_IT_IS = Ask("What it is", "radio", choices=_MEANINGS)
+Target = Annotated[
+    str,
+    Ask(
+        "Which one",
+        parse=str.upper,
+        hint="For the first five: the folio, the party's key, the order, the run or the line.",
+    ),
+]
 _LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion"
 
 
@@ -68,7 +65,8 @@ def sync(visit: Visit, portfolio: Portfolio) -> Done:
     message = say(
         "Files sent: {}. Files received: {}.", len(result.delivered), len(result.received)
     )
-    return Done(message, reconciliation.url(portfolio=portfolio), warnings=result.problems)
+    goes_to = reconciliation.url(portfolio=portfolio)
+    return Done(message, goes_to, warnings=result.problems, failed=bool(result.problems))
 
 
 @route(Operation, "/portfolios/{portfolio}/bank/opening", TREASURY, "Book the opening balance")
@@ -101,31 +99,65 @@ def _line(visit: Visit, portfolio: str, line: str) -> list[dict[str, object]]:
     return [{n: row[n] for n in _LINE_COLUMNS.split()} for row in rows if row["line"] == line]
 
 
+def _meaning(kind: str, target: str | None) -> Meaning:
+    if (kind in NAMING) != bool(target):
+        raise FieldsError(
+            {"target": say("Leave this empty.") if target else say("This is required.")}
+        )
+    return Meaning(kind, str(whole_number(target)) if target and kind == "run" else target)
+
+
 @route(
-    Operation, "/portfolios/{portfolio}/bank/lines/{line}/assign", TREASURY, "Identify", about=_line
+    Page,
+    "/portfolios/{portfolio}/bank/lines/{line}/identify",
+    TREASURY,
+    "Identify",
+    gives=shapes.IDENTIFYING,
+)
+def identify(
+    visit: Visit,
+    portfolio: Portfolio,
+    line: Folio,
+    meaning: Annotated[str, _WHAT_IT_IS] | None = None,
+    target: Target | None = None,
+) -> Mapping[str, object]:
+    """Choose what this bank line is. You will see the effect before anything is posted."""
+    context, found = visit.context, read_line(visit.tx, portfolio, line)
+    effects, second_person = None, False
+    if meaning:
+        chosen = _meaning(meaning, target)
+        with visit.writing(keep=False) as rehearsal:
+            effects = effects_of(rehearsal.tx, context, portfolio, line, chosen)
+        second_person = takes_a_second_person(context, found, chosen)
+    return {
+        "line": _line(visit, portfolio, str(found))[0],
+        "candidates": candidates(visit.tx, context, portfolio, found),
+        "meaning": meaning,
+        "target": target,
+        "effects": effects,
+        "second_person": second_person,
+    }
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/bank/lines/{line}/assign",
+    TREASURY,
+    "Post it so",
+    about=_line,
+    gives=shapes.REQUESTED,
 )
 def assign(
     visit: Visit,
     portfolio: Portfolio,
     line: Folio,
-    meaning: Annotated[str, Ask("What it is", "radio", choices=_MEANINGS)],
-    target: Annotated[
-        str,
-        Ask(
-            "Which one",
-            parse=str.upper,
-            hint="For the first five: the folio, the party's key, the order, the run or the line.",
-        ),
-    ]
-    | None = None,
+    meaning: Annotated[str, _WHAT_IT_IS],
+    target: Target | None = None,
 ) -> Done:
     """Say what this bank line is, and it is posted so."""
-    if (meaning in _NAMING) != bool(target):
-        raise FieldsError(
-            {"target": say("Leave this empty.") if target else say("This is required.")}
-        )
-    decision = _NAMING[meaning](target) if target else _PLAIN[meaning]
-    done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
+    done = bank_cases.identify_line(visit.caller, portfolio, line, _meaning(meaning, target))
+    if isinstance(done, Request):
+        return requested(done, approvals.url())
     return Done(say("{}: {!t}", done, done.note), reconciliation.url(portfolio=portfolio))
 
 
@@ -152,7 +184,7 @@ def undo_match(visit: Visit, portfolio: Portfolio, line: Folio, reason: Reason) 
     columns=_LINE_COLUMNS,
     newest_first=True,
     empty="No lines.",
-    actions=[Action(assign, lambda row: not row["matched"]), Action(undo_match, _can_be_undone)],
+    actions=[Action(identify, lambda row: not row["matched"]), Action(undo_match, _can_be_undone)],
 )
 def bank_lines(
     visit: Visit,

@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, fields
 from decimal import Decimal
-from functools import partial
 from typing import Annotated
 
 from camara import archive
 from camara.app import closing as closing_periods
 from camara.app.cases import billing as billing_cases
+from camara.app.closing import Preview, StalePreviewError
 from camara.billing import listings
 from camara.billing.backdated import backdated_periods
 from camara.billing.closing import next_period
+from camara.billing.doubting import billed_in_doubt, open_doubts
 from camara.billing.readiness import readiness
 from camara.core.errors import NotFoundError
 from camara.core.messages import counted, say
@@ -44,6 +45,9 @@ Year = Annotated[
     int, Ask("Year", "integer", lambda text: periods.Period.parse(text).last_month.year)
 ]
 
+Seen = Annotated[
+    str, Ask("Preview", "hidden", str.upper, "The closing page's `preview`, to close only that.")
+]
 LINE_COLUMNS = "ful fuf party description amount iva due"
 
 
@@ -60,24 +64,27 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     """What the next period still lacks or, if it is ready, the lines that it would issue."""
     context = visit.context
     if not next_period(visit.tx, context, portfolio):
-        nothing = dict.fromkeys(("period", "scheduled_on", "summary"))
+        nothing = dict.fromkeys(("period", "scheduled_on", "summary", "preview"))
         idle = str(context.rulebook(visit.tx, portfolio).why_idle())
-        return nothing | {"ready": False, "idle": idle, "wants": [], "lines": []}
+        empty = {name: list[object]() for name in ("wants", "lines", "contracts", "doubts")}
+        return nothing | empty | {"ready": False, "idle": idle}
     with visit.writing(keep=False) as rehearsal:
         found = readiness(rehearsal.tx, context, portfolio)
     period = found.periods[0]
-    preview = partial(
-        closing_periods.preview, visit.installation.database, context, portfolio, period
-    )
-    summary, lines = preview() if found.ready else (None, [])
+    shown = Preview((), (), (), open_doubts(visit.tx, context, portfolio, period), "")
+    if found.ready:
+        shown = closing_periods.preview(visit.installation.database, context, portfolio, period)
     return {
         "period": str(period),
         "scheduled_on": period.scheduled_on(context.rules, context.calendar),
         "ready": found.ready,
         "idle": None,
         "wants": found.wants,
-        "summary": summary,
-        "lines": lines,
+        "summary": next(iter(shown.summaries), None),
+        "lines": shown.lines,
+        "contracts": shown.contracts,
+        "doubts": shown.doubts,
+        "preview": shown.digest or None,
     }
 
 
@@ -88,9 +95,17 @@ def closing(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     "Close the period",
     gives=shapes.CLOSED,
 )
-def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
+def close_period(
+    visit: Visit, portfolio: Portfolio, period: Period, preview: Seen | None = None
+) -> Done:
     """It issues the statements and posts them. Afterwards only a note can change an amount."""
-    closed = billing_cases.close_period(visit.caller, portfolio, periods.Period.parse(period))
+    asked = periods.Period.parse(period)
+    doubts = open_doubts(visit.tx, visit.context, portfolio, asked)
+    try:
+        closed = billing_cases.close_period(visit.caller, portfolio, asked, preview)
+    except StalePreviewError as error:
+        again = [say("Check the new preview.")]
+        return Done(str(error), closing.url(portfolio=portfolio), warnings=again, refused=True)
     issued = statements.url(portfolio=portfolio, period=period)
     if closed is None:
         return Done(say("{} was already closed.", period), issued)
@@ -98,6 +113,7 @@ def close_period(visit: Visit, portfolio: Portfolio, period: Period) -> Done:
         say("{} is closed, with {}.", period, counted(closed.statements, "statement")),
         issued,
         asdict(closed),
+        list(map(billed_in_doubt, doubts)),
     )
 
 

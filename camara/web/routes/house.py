@@ -1,12 +1,11 @@
-"""The whole house at a glance: today's tasks, search, notices, jobs and the log."""
+"""The whole house at a glance: portfolios, search, notices, jobs and the log."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated
 
-from camara.access.actions import actions
 from camara.app import job_runs
-from camara.app.today import tasks
 from camara.audit import position as positions
+from camara.audit.action_log import told_actions
 from camara.audit.cash_flow import monthly_flows, weekly_dues
 from camara.audit.search import search as find
 from camara.core.messages import counted, say
@@ -29,13 +28,6 @@ from camara.web.declarations import (
 )
 from camara.web.parameters import Ask, First, Party, Portfolio
 from camara.web.visit import Visit
-
-
-@route(Page, "/today", TREASURY, "Today", gives=shapes.TODAY)
-def today(visit: Visit) -> Mapping[str, object]:
-    """What needs you today, and how each portfolio stands."""
-    context = visit.context
-    return {"today": context.today, "tasks": tasks(visit.tx, context)}
 
 
 @route(
@@ -110,7 +102,9 @@ def run_jobs(visit: Visit) -> Done:
         for line in lines
         if line.state == "failed"
     ]
-    return Done(say("Ran {}.", counted(len(lines), "job")), jobs.url(), warnings=failed)
+    return Done(
+        say("Ran {}.", counted(len(lines), "job")), jobs.url(), warnings=failed, failed=bool(failed)
+    )
 
 
 @route(
@@ -143,11 +137,12 @@ def jobs(visit: Visit) -> Iterable[object]:
     "/log",
     Rule(STAFF.roles | ADMIN.roles),
     "Log of actions",
-    columns="done_at actor action portfolio detail",
+    columns="done_at actor action portfolio detail sentence",
+    only_in_files="action detail",
     newest_first=True,
 )
 def log(
     visit: Visit, actor: Annotated[str, Ask("User")] | None = None, since: First | None = None
 ) -> Iterable[object]:
     """Who did what. Nothing in it can be changed."""
-    return actions(visit.tx, actor, since)
+    return told_actions(visit.tx, actor, since, for_staff=STAFF.allows(visit.user))

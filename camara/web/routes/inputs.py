@@ -1,9 +1,10 @@
-"""Uploading inputs."""
+"""Uploading inputs, and confirming those that look wrong."""
 
 from collections.abc import Iterable
 from typing import Annotated
 
 from camara.app.cases import inputs as inputs_cases
+from camara.billing.doubting import doubts_of
 from camara.core.messages import counted, say
 from camara.integrations.tables import READABLE, write_template
 from camara.integrations.tables.specs import spec_named
@@ -13,6 +14,7 @@ from camara.web import shapes
 from camara.web.declarations import (
     STAFF,
     TREASURY,
+    Action,
     Attachment,
     Done,
     Download,
@@ -20,7 +22,7 @@ from camara.web.declarations import (
     Operation,
     route,
 )
-from camara.web.parameters import Ask, File, flag
+from camara.web.parameters import Ask, File, Portfolio, Reason, flag
 from camara.web.visit import Visit
 
 
@@ -52,6 +54,7 @@ def upload_inputs(
         for each in imported.bank_files
         if each.state == "quarantined"
     )
+    warnings += (say("Loaded, but doubtful. {!t}", each.problem) for _, each in imported.doubts)
     others = [{"file": each.name, "note": each.note} for each in imported.bank_files]
     others += ({"file": name, "note": "accepted"} for name in imported.cfdis)
     message = say("Read {}.", counted(len(files), "file"))
@@ -81,3 +84,45 @@ def template(
 def inputs(visit: Visit) -> Iterable[object]:
     """Inputs are never overwritten. A correction is a new version."""
     return input_files(visit.tx)
+
+
+DoubtKey = Annotated[str, Ask("Doubt", parse=str.upper)]
+_DOUBTS = "/portfolios/{portfolio}/doubts"
+
+
+def _doubt(visit: Visit, portfolio: str, doubt: str) -> list[dict[str, object]]:
+    found = doubts_of(visit.tx, visit.context, portfolio)
+    return [{"problem": each.problem} for each in found if each.doubt == doubt]
+
+
+@route(Operation, f"{_DOUBTS}/{{doubt}}/confirm", TREASURY, "Confirm", about=_doubt)
+def confirm_doubt(visit: Visit, portfolio: Portfolio, doubt: DoubtKey, reason: Reason) -> Done:
+    """You vouch that this input is right, and the scheduler may bill it."""
+    inputs_cases.confirm_doubt(visit.caller, portfolio, doubt, reason)
+    return Done(say("The input is confirmed."), doubts.url(portfolio=portfolio))
+
+
+@route(Operation, f"{_DOUBTS}/{{doubt}}/reopen", TREASURY, "Take back", about=_doubt)
+def reopen_doubt(visit: Visit, portfolio: Portfolio, doubt: DoubtKey) -> Done:
+    """The input is doubtful again."""
+    inputs_cases.reopen_doubt(visit.caller, portfolio, doubt)
+    return Done(say("The input is doubtful again."), doubts.url(portfolio=portfolio))
+
+
+@route(
+    Listing,
+    _DOUBTS,
+    STAFF,
+    "Doubtful inputs",
+    columns="doubt table problem confirmed_by reason",
+    only_in_files="doubt",
+    empty="No input is in doubt.",
+    buttons=[upload_inputs],
+    actions=[
+        Action(confirm_doubt, lambda row: not row["confirmed_by"]),
+        Action(reopen_doubt, lambda row: row["confirmed_by"]),
+    ],
+)
+def doubts(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """The scheduler closes no period on one of these until it is corrected or confirmed."""
+    return doubts_of(visit.tx, visit.context, portfolio)

@@ -100,7 +100,8 @@ def stamp(visit: Visit, portfolio: Portfolio) -> Done:
     """It seals and stamps the house's invoices, notes and complements, in every portfolio."""
     result = billing_cases.stamp(visit.caller)
     message = say("Stamped or cancelled {}.", counted(len(result.done), "CFDI"))
-    return Done(message, cfdis.url(portfolio=portfolio), warnings=result.problems)
+    goes_to = cfdis.url(portfolio=portfolio)
+    return Done(message, goes_to, warnings=result.problems, failed=bool(result.problems))
 
 
 @route(

@@ -29,7 +29,7 @@ from camara.web.parameters import Ask, File, Folio, Number
 from camara.web.routes import invoices
 from camara.web.routes.approvals import is_pending, request_rows, requested
 from camara.web.routes.billing import Format, statement_attachment
-from camara.web.routes.parties import Backup, Clabe, accounts_of
+from camara.web.routes.parties import Backup, Clabe, accounts_of, tests_of
 from camara.web.visit import Visit
 
 
@@ -60,7 +60,7 @@ def my_home(visit: Visit) -> Mapping[str, object]:
         if not row.by_house and row.state not in ("accepted", "backdated")
     ]
     return {
-        "name": parties(visit.tx)[visit.party].name,
+        "name": parties(visit.tx, visit.context.today)[visit.party].name,
         "today": visit.context.today,
         "you_owe": total(each.amount for each in debts),
         "you_are_owed": total(each.amount for each in credits),
@@ -166,7 +166,11 @@ _REQUEST_COLUMNS = "request requested_on summary state"
 @route(Page, "/me/accounts", PARTICIPANT, "Bank accounts", gives=shapes.MY_ACCOUNTS)
 def my_accounts(visit: Visit) -> Mapping[str, object]:
     """The accounts that you are paid to, and your requests to change them."""
-    return {"accounts": accounts_of(visit, visit.party), "requests": _own_requests(visit)}
+    return {
+        "accounts": accounts_of(visit, visit.party),
+        "tests": tests_of(visit, visit.party),
+        "requests": _own_requests(visit),
+    }
 
 
 def _own_requests(visit: Visit) -> list[dict[str, object]]:
@@ -217,6 +221,13 @@ def change_my_account(
         visit.caller, visit.party, clabe, backup=backup, evidence=evidence.content
     )
     return requested(asked, my_accounts.url())
+
+
+@route(Operation, "/me/accounts/cancel", PARTICIPANT, "Call off a change")
+def cancel_my_account_change(visit: Visit, backup: Backup = False) -> Done:
+    """Your accounts stay as they are."""
+    clabe = accounts_cases.cancel_change(visit.caller, visit.party, backup=backup)
+    return Done(say("The change to {} is called off.", clabe), my_accounts.url())
 
 
 @route(

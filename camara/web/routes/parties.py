@@ -8,19 +8,20 @@ from camara.app.cases import accounts as accounts_cases
 from camara.app.cases import paying as paying_cases
 from camara.billing import party_views
 from camara.core.messages import say
-from camara.payments import account_changes
+from camara.payments import account_changes, account_tests
 from camara.registry import parties as registry
 from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.register import register
 from camara.rulebooks.base import Feature
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, Page, route
-from camara.web.parameters import Ask, Party, Portfolio, Reason, flag
+from camara.web.parameters import Ask, First, Party, Portfolio, Reason, flag
 from camara.web.routes.approvals import approvals, requested
 from camara.web.routes.billing import advance, obligations, schedules
 from camara.web.visit import Visit
 
 Clabe = Annotated[str, Ask("New CLABE", "digits", lambda text: text.replace(" ", ""), "18 digits.")]
+_MOST_TESTS = 4
 Backup = Annotated[bool, flag("It is the backup account")]
 ChosenPortfolio = Annotated[
     str, Ask("Portfolio", "select", look_up=lambda visit: {n: n for n in trust_accounts(visit.tx)})
@@ -32,15 +33,21 @@ def accounts_of(visit: Visit, party: str) -> list[account_changes.Account]:
     return [each for each in found if each.party == party]
 
 
+def tests_of(visit: Visit, party: str) -> list[dict[str, object]]:
+    shown = ("folio", "portfolio", "clabe", "progress")
+    found = account_tests.tests_of(visit.tx, party)[-_MOST_TESTS:]
+    return [{name: getattr(each, name) for name in shown} for each in found]
+
+
 def _party(visit: Visit, party: str) -> list[dict[str, object]]:
     registry.check_known(visit.tx, party)
-    return [{"party": party, "name": registry.parties(visit.tx)[party].name}]
+    return [{"party": party, "name": registry.parties(visit.tx, visit.context.today)[party].name}]
 
 
 @route(Listing, "/parties", STAFF, "Parties", columns="party name party_kind rfc email")
 def parties(visit: Visit) -> Iterable[object]:
     """To add or correct one, upload the parties table."""
-    found = registry.parties(visit.tx).values()
+    found = registry.parties(visit.tx, visit.context.today).values()
     return [asdict(each) | {"party": each.key, "party_kind": each.kind} for each in found]
 
 
@@ -52,6 +59,11 @@ def party_page(visit: Visit, party: Party) -> Mapping[str, object]:
         "accounts": accounts_of(visit, party),
         "balances": party_views.balances_of(visit.tx, visit.context, party),
         "billed_in": party_views.portfolios_of(visit.tx, party),
+        "tests": tests_of(visit, party),
+        "identities": [
+            {"name": each.name, "rfc": each.rfc, "from_day": each.effective_on}
+            for each in registry.coming_identities(visit.tx, party, visit.context.today)
+        ],
     }
 
 
@@ -67,6 +79,37 @@ def change_account(visit: Visit, party: Party, clabe: Clabe, backup: Backup = Fa
     """It takes effect some business days after its approval, and is paid to once it is tested."""
     asked = accounts_cases.request_change(visit.caller, party, clabe, backup=backup)
     return requested(asked, approvals.url())
+
+
+@route(Operation, "/parties/{party}/accounts/cancel", TREASURY, "Call off a change", about=_party)
+def cancel_account_change(visit: Visit, party: Party, backup: Backup = False) -> Done:
+    """The account stays as it is, and the party is told."""
+    clabe = accounts_cases.cancel_change(visit.caller, party, backup=backup)
+    return Done(say("The change to {} is called off.", clabe), party_page.url(party=party))
+
+
+@route(
+    Operation,
+    "/parties/{party}/identity",
+    TREASURY,
+    "Change the name or RFC",
+    about=_party,
+    gives=shapes.REQUESTED,
+)
+def change_identity(
+    visit: Visit,
+    party: Party,
+    from_day: First,
+    name: Annotated[str, Ask("New legal name", hint="Exactly as the SAT has it.")] | None = None,
+    rfc: Annotated[str, Ask("New RFC")] | None = None,
+) -> Done:
+    """From that day, its CFDIs and its payments go by the new ones."""
+    asked = accounts_cases.change_identity(
+        visit.caller, party, name=name, rfc=rfc, from_day=from_day
+    )
+    if asked:
+        return requested(asked, approvals.url())
+    return Done(say("The change holds from {}.", from_day), party_page.url(party=party))
 
 
 @route(

@@ -5,16 +5,20 @@ from datetime import date
 from typing import Annotated
 
 from camara.app.cases import paying as paying_cases
-from camara.core.messages import say
+from camara.core.messages import counted, say
 from camara.payments import orders, outbox
+from camara.payments.holding import held_back
 from camara.payments.proposal import propose
 from camara.payments.refunds import refunds_in
+from camara.payments.run_approvals import approvals_lacking, approvers_of
+from camara.payments.run_review import remarks_on
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
 from camara.web.parameters import Ask, Code, Folio, Portfolio, Reason, day, number
 from camara.web.visit import Visit
 
 Run = Annotated[int, number("Run")]
+_MOST_REASONS = 3
 
 
 def _summary(run: orders.Run) -> dict[str, object]:
@@ -32,11 +36,13 @@ def _standing(run: orders.Run) -> str:
     return say("Run {} is approved." if run.status == "approved" else "Run {} is sent.", run.number)
 
 
-def _done(run: orders.Run, message: str, warnings: Sequence[str] = ()) -> Done:
+def _done(
+    run: orders.Run, message: str, warnings: Sequence[str] = (), *, failed: bool = False
+) -> Done:
     page = run_page.url(portfolio=run.portfolio, run=run.number)
     if run.status == "void":
         return Done(say("{} is void: {!t}. Plan a new one.", run, run.note), page, refused=True)
-    return Done(message, page, _summary(run), warnings)
+    return Done(message, page, _summary(run), warnings, failed=failed)
 
 
 @route(Operation, "/portfolios/{portfolio}/runs/plan", TREASURY, "Plan a run", gives=shapes.RUN)
@@ -49,7 +55,9 @@ def plan_run(
     """It takes all that is due and may be paid. Someone else must then approve it."""
     plan, warnings = paying_cases.plan_run(visit.caller, portfolio, on)
     if plan.run is None:
-        return Done(say("There is nothing to pay."), runs.url(portfolio=portfolio), {"run": None})
+        why = [say("{}: {!t}", each.folio, each.reason) for each in plan.left_out[:_MOST_REASONS]]
+        goes_to = (left_out if why else runs).url(portfolio=portfolio)
+        return Done(say("There is nothing to pay."), goes_to, {"run": None}, why)
     return _done(plan.run, _standing(plan.run), warnings)
 
 
@@ -65,6 +73,10 @@ def plan_run(
 def approve_run(visit: Visit, portfolio: Portfolio, run: Run, code: Code | None = None) -> Done:
     """You approve exactly these orders. Any later change voids the approval."""
     approved = paying_cases.approve_run(visit.caller_with(code), portfolio, run)
+    if approved.status == "planned":
+        lacking = counted(approvals_lacking(visit.tx, visit.context, approved), "approval")
+        more = [say("A run of this amount needs {} more.", lacking)]
+        return _done(approved, say("Your approval of run {} is recorded.", run), more)
     return _done(approved, _standing(approved))
 
 
@@ -79,13 +91,20 @@ def approve_run(visit: Visit, portfolio: Portfolio, run: Run, code: Code | None 
 def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
     """The money leaves. However often you ask, it is sent only once."""
     sent = paying_cases.send_run(visit.caller, portfolio, run)
+    rejected = [each for each in sent.run.orders if each.status in ("rejected", "returned")]
+    if sent.run.delivery == "delivered" and rejected:
+        told = [say("Order {} was {!t}: {!t}", n.id, n.status, n.note) for n in rejected]
+        message = say("Run {} is with the bank.", run)
+        return _done(sent.run, message, [*told, *sent.warnings], failed=True)
     if sent.run.delivery == "delivered":
         return _done(sent.run, say("Run {} is with the bank.", run), sent.warnings)
-    if sent.run.delivery == "queued":
-        return _done(sent.run, say("The file of run {} has not left yet.", run), sent.warnings)
-    return _done(
-        sent.run, say("The file of run {} is not known to have arrived.", run), sent.warnings
+    message = say(
+        "The file of run {} has not left yet."
+        if sent.run.delivery == "queued"
+        else "The file of run {} is not known to have arrived.",
+        run,
     )
+    return _done(sent.run, message, sent.warnings, failed=True)
 
 
 @route(
@@ -143,13 +162,46 @@ def reject(visit: Visit, portfolio: Portfolio, order: Folio, reason: Reason) -> 
     return Done(say("{} is owed again.", rejected.payment.folio), page)
 
 
+@route(Operation, "/portfolios/{portfolio}/held/{folio}/hold", TREASURY, "Hold back")
+def hold_payment(visit: Visit, portfolio: Portfolio, folio: Folio, reason: Reason) -> Done:
+    """No run pays this until it is released. A run that has it is planned again, by you."""
+    run = paying_cases.hold_back(visit.caller, portfolio, folio, reason)
+    goes_to = held_payments.url(portfolio=portfolio)
+    if run:
+        goes_to = run_page.url(portfolio=portfolio, run=run.number)
+    return Done(say("{} is held back.", folio), goes_to)
+
+
+@route(Operation, "/portfolios/{portfolio}/held/{folio}/release", TREASURY, "Release")
+def release_payment(visit: Visit, portfolio: Portfolio, folio: Folio) -> Done:
+    """The next run that is planned pays it."""
+    paying_cases.release(visit.caller, portfolio, folio)
+    return Done(say("{} may be paid again.", folio), runs.url(portfolio=portfolio))
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/held",
+    STAFF,
+    "Held back",
+    columns="folio party amount due_on reason held_by held_on",
+    empty="No payment is held back.",
+    actions=[Action(release_payment)],
+)
+def held_payments(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    return held_back(visit.tx, portfolio)
+
+
 @route(
     Listing,
     "/portfolios/{portfolio}/runs/{run}/orders",
     STAFF,
     "Orders",
     columns="folio party name clabe amount status order note",
-    actions=[Action(reject, lambda row: row["status"] in orders.IN_TRANSIT)],
+    actions=[
+        Action(reject, lambda row: row["status"] in orders.IN_TRANSIT),
+        Action(hold_payment, lambda row: row["status"] in ("planned", "approved")),
+    ],
 )
 def run_orders(visit: Visit, portfolio: Portfolio, run: Run) -> Iterable[object]:
     return orders.order_rows([orders.read_run(visit.tx, portfolio, run)])
@@ -160,10 +212,14 @@ def run_page(visit: Visit, portfolio: Portfolio, run: Run) -> Mapping[str, objec
     found = orders.read_run(visit.tx, portfolio, run)
     settled = all(order.status not in orders.IN_TRANSIT for order in found.orders)
     is_queued = found.delivery == "queued"
+    lacking = approvals_lacking(visit.tx, visit.context, found)
     return _summary(found) | {
         "finished": found.status == "sent" and settled,
         "held_back": outbox.why_queued(visit.tx, visit.context, found)[0] if is_queued else None,
         "refunds": refunds_in(visit.tx, found),
+        "remarks": remarks_on(visit.tx, visit.context, found),
+        "approvers": approvers_of(visit.tx, found),
+        "approvals_lacking": lacking if found.status == "planned" else 0,
     }
 
 
@@ -188,7 +244,7 @@ def left_out(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     columns="run pay_on status total planned_by approved_by note",
     newest_first=True,
     empty="No runs.",
-    buttons=[plan_run, left_out],
+    buttons=[plan_run, left_out, held_payments],
 )
 def runs(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     """One person plans a run, and another approves it."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated
 
+from camara.access import throttle
 from camara.access import users as accounts
 from camara.access.users import Role
 from camara.app.cases import people as people_cases
@@ -85,6 +86,41 @@ def disable_user(visit: Visit, name: Name) -> Done:
 def enable_user(visit: Visit, name: Name) -> Done:
     people_cases.set_disabled(visit.caller, name, False)
     return Done(say("The account of {} is updated.", name), users.url())
+
+
+@route(Operation, "/users/lock-outs/lift", ADMIN, "Lift the lock-out")
+def lift_lock_out(visit: Visit, locked: Annotated[str, Ask("User or address")]) -> Done:
+    """First make sure that the failed attempts were the user's own."""
+    people_cases.lift_lock_out(visit.caller, locked)
+    return Done(say("{} may try again.", locked), lock_outs.url())
+
+
+@route(
+    Listing,
+    "/users/lock-outs",
+    ADMIN,
+    "Lock-outs",
+    columns="locked address attempts ends_at",
+    empty="Nobody is locked out.",
+    actions=[Action(lift_lock_out)],
+)
+def lock_outs(visit: Visit) -> Iterable[object]:
+    """The users and addresses that have failed too often to be let in."""
+    return throttle.lock_outs(visit.tx)
+
+
+@route(
+    Listing,
+    "/users/failures",
+    ADMIN,
+    "Failed logins",
+    columns="failed_at name address",
+    newest_first=True,
+    empty="No failed logins.",
+)
+def login_failures(visit: Visit) -> Iterable[object]:
+    """Wrong passwords and codes. A name that is no user's is not shown."""
+    return throttle.failures(visit.tx)
 
 
 @route(

@@ -1,0 +1,112 @@
+"""What the approver of a run should look at before the rest."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from statistics import median_low
+
+from camara.billing.open_items import items_named
+from camara.context import Context
+from camara.core.messages import say
+from camara.core.money import total
+from camara.db.database import Tx
+from camara.payments.account_tests import is_test
+from camara.payments.orders import Order, Payment, Run, last_orders_to
+
+
+class Concern(StrEnum):
+    """The gravest comes first."""
+
+    NEW_ACCOUNT = "new account"
+    EARLIER_RETURN = "earlier return"
+    REFUND = "refund"
+    UNUSUAL_AMOUNT = "unusual amount"
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    concern: Concern
+    party: str
+    name: str
+    amount: Decimal
+    remark: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Payee:
+    """What a run pays into one account, and that party's orders in the runs before."""
+
+    context: Context
+    payments: Sequence[Payment]
+    earlier: Sequence[Order]
+    refunds: Collection[str]
+
+    def remark(self, concern: Concern, payments: Sequence[Payment], text: str) -> Remark:
+        first = payments[0]
+        return Remark(concern, first.party, first.name, total(n.amount for n in payments), text)
+
+
+def remarks_on(tx: Tx, context: Context, run: Run) -> list[Remark]:
+    """Compare a run that is not yet sent with those before it."""
+    if run.status not in ("planned", "approved"):
+        return []
+    by_account: dict[tuple[str, str], list[Payment]] = defaultdict(list)
+    for payment in (order.payment for order in run.orders if not is_test(order.payment.folio)):
+        by_account[payment.party, payment.clabe].append(payment)
+    parties = sorted({party for party, _ in by_account})
+    past: dict[str, list[Order]] = defaultdict(list)
+    for order in last_orders_to(tx, run, parties, context.rules.review.earlier_runs):
+        if not is_test(order.payment.folio):
+            past[order.payment.party].append(order)
+    items = items_named(tx, run.portfolio, [order.payment.folio for order in run.orders])
+    refunds = {item.folio for item in items if item.side == "refund"}
+    payees = [
+        _Payee(context, payments, past.get(party, ()), refunds)
+        for (party, _), payments in by_account.items()
+    ]
+    return [remark for find in _FINDERS for payee in payees for remark in find(payee)]
+
+
+def _new_account(payee: _Payee) -> Iterator[Remark]:
+    clabe = payee.payments[0].clabe
+    paid_to = [each.payment.clabe for each in payee.earlier if each.status == "settled"]
+    if not paid_to:
+        text = say("This is the first payment to the account {}.", clabe)
+    elif paid_to[-1] != clabe:
+        text = say("It goes to {}, and the last payment went to {}.", clabe, paid_to[-1])
+    else:
+        return
+    yield payee.remark(Concern.NEW_ACCOUNT, payee.payments, text)
+
+
+def _earlier_return(payee: _Payee) -> Iterator[Remark]:
+    """A return matters while its item is being paid again, or no later run has paid the party."""
+    folios = {each.folio for each in payee.payments}
+    for order in (each for each in payee.earlier if each.status in ("rejected", "returned")):
+        if order.payment.folio in folios or order.run == payee.earlier[-1].run:
+            text = say("Order {} was {!t}: {!t}", order.id, order.status, order.note)
+            yield payee.remark(Concern.EARLIER_RETURN, payee.payments, text)
+
+
+def _refund(payee: _Payee) -> Iterator[Remark]:
+    if back := [each for each in payee.payments if each.folio in payee.refunds]:
+        folios = ", ".join(dict.fromkeys(each.folio for each in back))
+        yield payee.remark(Concern.REFUND, back, say("It pays no invoice: {}.", folios))
+
+
+def _unusual_amount(payee: _Payee) -> Iterator[Remark]:
+    by_run: dict[int, Decimal] = defaultdict(Decimal)
+    for order in (each for each in payee.earlier if each.status == "settled"):
+        by_run[order.run] += order.payment.amount
+    billed = [each for each in payee.payments if each.folio not in payee.refunds]
+    if not (by_run and billed):
+        return
+    usual, amount = median_low(by_run.values()), total(each.amount for each in billed)
+    if abs(amount - usual) > usual * payee.context.rules.review.unusual_payment:
+        text = say("A run usually pays this party about {:,}.", usual)
+        yield payee.remark(Concern.UNUSUAL_AMOUNT, billed, text)
+
+
+_FINDERS = (_new_account, _earlier_return, _refund, _unusual_amount)

@@ -1,0 +1,103 @@
+"""Today: what needs treasury, the month's calendar, and the cash to come."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Annotated
+
+from camara.app.today import tasks
+from camara.audit import forecast as cash_forecast
+from camara.billing.month_calendar import month_calendar
+from camara.core.calendar import Month
+from camara.core.tasks import Do, Task
+from camara.web import shapes
+from camara.web.declarations import STAFF, TREASURY, Listing, Page, route
+from camara.web.parameters import Ask, Portfolio
+from camara.web.visit import Visit
+
+FORECAST_COLUMNS = "date due_in due_out estimated_in estimated_out balance short_by"
+# For each task, the route at which it is done, and its `kind` in the API.
+PLACES = {
+    Do.IMPORT: ("upload_inputs", "inputs"),
+    Do.CONFIRM_INPUT: ("doubts", "inputs"),
+    Do.CLOSE: ("closing", "close"),
+    Do.RELEASE_PERIOD: ("backdated", "backdated"),
+    Do.BALANCE_DAY: ("market_days", "market_days"),
+    Do.CHASE_CELS: ("obligations", "obligations"),
+    Do.STAMP: ("stamp", "cfdis"),
+    Do.RETRY_CFDI: ("retry_cfdi", "cfdis"),
+    Do.CHASE_CFDI: ("cfdis", "cfdis"),
+    Do.CHASE_COMPLEMENT: ("complements", "cfdis"),
+    Do.SYNC: ("sync", "run"),
+    Do.READ_FILE: ("bank_files", "bank files"),
+    Do.IDENTIFY: ("identify", "bank"),
+    Do.RECONCILE: ("reconciliation", "bank"),
+    Do.RESUME: ("reconciliation", "bank"),
+    Do.COLLECT: ("party_page", "party"),
+    Do.RECOVER: ("adjustments", "adjustments"),
+    Do.DEPOSIT: ("position", "position"),
+    Do.COVER_SHORTFALL: ("position", "position"),
+    Do.WATCH_CASH: ("forecast", "position"),
+    Do.PLAN_RUN: ("plan_run", "runs"),
+    Do.APPROVE_RUN: ("run_page", "run"),
+    Do.SEND_RUN: ("run_page", "run"),
+    Do.CANCEL_RUN: ("run_page", "run"),
+    Do.RESOLVE_RUN: ("run_page", "run"),
+    Do.TRACE_ORDERS: ("run_page", "run"),
+    Do.PAY_AGAIN: ("run_page", "run"),
+    Do.RELEASE_PAYMENT: ("held_payments", "runs"),
+    Do.TEST_ACCOUNT: ("party_page", "party"),
+    Do.MEND_ACCOUNT: ("party_page", "party"),
+    Do.DECIDE_DEFAULT: ("safety_net", "safety_net"),
+    Do.WATCH_CALL: ("collateral", "collateral"),
+    Do.RELEASE_COLLATERAL: ("collateral", "collateral"),
+    Do.MIND_FUND: ("market_fund", "market_fund"),
+    Do.ENACT_AMENDMENT: ("amendments", "amendments"),
+    Do.COMPLETE_NOVATION: ("novation", "novation"),
+    Do.ANSWER_DISPUTE: ("disputes", "disputes"),
+    Do.END_LATE_PLANT: ("contract_changes", "contract_changes"),
+    Do.DECIDE_REQUEST: ("approvals", "approvals"),
+    Do.RUN_JOBS: ("jobs", "jobs"),
+}
+# Where a task goes that is about no one line, or no one portfolio.
+_WIDER = {"identify": "reconciliation", "sync": "jobs"}
+
+
+@route(Page, "/today", TREASURY, "Today", gives=shapes.TODAY)
+def today(visit: Visit) -> Mapping[str, object]:
+    """What needs you today, and how each portfolio stands."""
+    found = tasks(visit.tx, visit.installation.database, visit.context)
+    return {"today": visit.context.today, "tasks": list(map(_placed, found))}
+
+
+@route(Listing, "/calendar", STAFF, "Calendar", columns="date portfolio event periods")
+def calendar(
+    visit: Visit,
+    month: Annotated[Month, Ask("Month", parse=Month.parse, hint="YYYY-MM.")] | None = None,
+) -> Iterable[object]:
+    """The month's statement days, deadlines and paydays."""
+    return month_calendar(visit.tx, visit.context, month or Month.of(visit.context.today))
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/forecast",
+    STAFF,
+    "Cash forecast",
+    columns=FORECAST_COLUMNS,
+    empty="No money is expected to move.",
+)
+def forecast(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """What is not yet billed is estimated from the last period. Overdue debts are not counted."""
+    return cash_forecast.forecast(visit.tx, visit.context, portfolio)
+
+
+def _placed(task: Task) -> dict[str, object]:
+    from camara.web.routes import named  # It imports this module.
+
+    name, kind = PLACES[task.do]
+    values = {
+        n: task.portfolio if n == "portfolio" else task.subject for n in named(name).path_names
+    }
+    link = named(name if all(values.values()) else _WIDER[name])
+    shown = {each.name: getattr(task, each.name) for each in fields(task)}
+    return shown | {"kind": kind, "link": link.url(**{n: values[n] for n in link.path_names})}
