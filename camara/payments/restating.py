@@ -31,10 +31,19 @@ class _Side:
     rest: tuple[Stated, ...]
     goes_on: bool
 
+    def own(self, shared: Collection[int]) -> list[Stated]:
+        return [line for place, line in enumerate(self.told) if place not in shared]
+
+    def tells_any(self, lines: Iterable[Stated]) -> bool:
+        """Tell whether any of its statements covers the day of any of these lines."""
+        days = {each.movement.date for each in lines}
+        return any(
+            n.first_day <= day <= n.last_day for n in self.stretch.statements for day in days
+        )
+
     def created(self, shared: Collection[int], day: date) -> datetime | None:
         """Return when the bank last said what only this side says, or else told that day."""
-        own = [line for place, line in enumerate(self.told) if place not in shared]
-        if lines := own or self.told:
+        if lines := self.own(shared) or self.told:
             return _latest(each.created for each in lines)
         return _latest(
             n.created for n in self.stretch.statements if n.first_day <= day <= n.closed_on
@@ -91,6 +100,12 @@ def _side(own: Stretch, start: int, paired_to: int, other: Stretch) -> _Side:
 def _last_word(first: _Side, second: _Side, doubts: list[Doubt]) -> _Side:
     """Choose the one made later or, with no such times, the one that contains the other."""
     pairs = pair(movements(first.told), movements(second.told), SAME_HOURS)
+    only_first, only_second = first.own(set(pairs.values())), second.own(pairs)
+    # However late it was made, a statement takes nothing out of a day that it does not tell.
+    if only_first and not only_second and not second.tells_any(only_first):
+        return first
+    if only_second and not only_first and not first.tells_any(only_second):
+        return second
     day = next((each.movement.date for each in (*first.told, *second.told)), date.min)
     one, other = first.created(set(pairs.values()), day), second.created(pairs, day)
     if one and other and one != other:

@@ -195,3 +195,21 @@ def test_a_debit_of_a_runs_total_that_names_a_folio_is_for_a_person(treasury, wo
     assert "--run 1 (its total)" in line["suggestion"]
     treasury.assign("B3", "--run", 1)
     assert treasury.statuses() == [("G001", "settled"), ("G002", "settled")]
+
+
+def test_a_later_statement_takes_nothing_out_of_a_day_that_it_does_not_tell(treasury, world):
+    """The 13th nets to zero, so the 12th closes at the very balance that the 14th opens with."""
+
+    def day(number, opening, *amounts):
+        on, made = date(2020, 2, number), datetime(2020, 2, number, 18, tzinfo=UTC)
+        lines = (Line(on, Decimal(n), "PAGO", f"R{number}X{opening}X{n}") for n in amounts)
+        return telling(f"D{number}X{opening}", opening, *lines, created=made)
+
+    first, last = day(12, 0, 80, 1800, 30), day(14, 1910, 60, -2)
+    parts = day(13, 1910, -1800, -80), day(13, 30, 80), day(13, 110, 1800)
+    lines = (line.without_reference() for each in (parts[-1], last) for line in each.lines)
+    overlapping = telling("AGAIN", 110, *lines).mt940()
+    for text in (*(each.camt() for each in (first, *parts, last)), overlapping):
+        treasury.receive_file(text)
+    assert world.sql("SELECT count(*) FROM bank_line WHERE NOT discarded") == [(3 + 4 + 2,)]
+    assert cash(world) == 1910 + 60 - 2

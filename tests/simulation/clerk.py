@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from camara import archive
 from camara.access.requests import requests
 from camara.app.cases import approvals, bank
 from camara.app.use_case import Caller
@@ -9,6 +10,7 @@ from camara.billing.open_items import open_items
 from camara.payments import inbox, statements, suspense
 from camara.payments.bank_lines import SENDER, bank_lines, waiting_lines
 from camara.payments.orders import orders
+from camara.payments.reconciliation import reconcile
 from camara.payments.verdicts import Match
 from tests.simulation.dice import Dice
 from tests.simulation.house import APPROVER, PLANNER
@@ -18,27 +20,31 @@ from tests.support.little_book import PORTFOLIO
 
 
 class Clerk:
-    def __init__(self, house, outsiders, parties, dues):
+    def __init__(self, house, outsiders, parties, dues, *, slips=True):
         self._house, self._outsiders, self._parties, self._dues = house, outsiders, parties, dues
-        self._dice = Dice(house.seed, "clerk")
+        self._dice, self._may_slip = Dice(house.seed, "clerk"), slips
         # The bank's references of the lines that were wrongly assigned.
         self._slips = set()
 
     def work(self):
         house = self._house
-        self._withdraw_false_statements()
+        self.withdraw_false_statements()
         for line in house.read(bank_lines, PORTFOLIO, matched=True):
             is_wrong = line.movement.bank_reference in self._slips and not line.by_hand
             if is_wrong and (house.calm or self._dice.chance(0.5)):
                 self._agree("undo a slip", bank.request_undo, str(line))
+        self.explain_all(house.read(waiting_lines, PORTFOLIO))
+        self.chase()
+
+    def explain_all(self, lines):
         # Credits go first, so that the refunds which a lost run paid are owed.
-        for waiting in sorted(
-            house.read(waiting_lines, PORTFOLIO), key=lambda line: line.movement.amount < 0
-        ):
-            [line] = house.read(bank_lines, PORTFOLIO, number=waiting.number)
+        for waiting in sorted(lines, key=lambda line: line.movement.amount < 0):
+            [line] = self._house.read(bank_lines, PORTFOLIO, number=waiting.number)
             if not line.matched:
                 self._explain(line)
-        self._outsiders.repay(house.read(open_items, PORTFOLIO))
+
+    def chase(self):
+        self._outsiders.repay(self._house.read(open_items, PORTFOLIO))
 
     def dismiss_replies(self):
         """They answer runs that the restored books lack, and the bank has nothing pending."""
@@ -48,17 +54,21 @@ class Clerk:
                     "dismiss a reply", bank.dismiss_file, file.number, "lost", nothing_pending=True
                 )
 
-    def _withdraw_false_statements(self):
+    def withdraw_false_statements(self):
+        """Asked about a file that does not fit, the bank names each one that it sent by mistake."""
         house = self._house
         standing = {
             n.statement for n in house.read(bank_lines, PORTFOLIO) if n.kind != Match.TAKEN_OUT
         }
+        is_stuck = any(file.unplaced for file in house.read(inbox.files, "quarantined"))
+        is_stuck = is_stuck or house.read(reconcile, PORTFOLIO).problems
         for each in house.read(statements.headings, PORTFOLIO):
-            is_false = each.name.startswith(FALSE) and each.number in standing
-            if is_false and (house.calm or self._dice.chance(0.4)):
+            is_false = each.name.startswith(FALSE) and each.withdrawn_by is None
+            matters = is_stuck or each.number in standing
+            if is_false and matters and (house.calm or self._dice.chance(0.4)):
                 self._agree("withdraw a statement", bank.request_withdrawal, each.folio)
-        for file in house.read(inbox.files, "quarantined"):
-            if file.unplaced and house.calm and FALSE in file.note:
+        for file in house.read(inbox.files, "quarantined") if house.calm else ():
+            if file.unplaced and FALSE.encode() in house.read(archive.fetch, file.sha256):
                 self._do("dismiss a false file", bank.dismiss_file, file.number, "false")
 
     def _explain(self, line):
@@ -68,12 +78,16 @@ class Clerk:
             self._pair(line, "a reversed receipt", lambda other: other.bank_reference == deposit)
         elif movement.tracking_key and self._is_of_a_lost_run(movement):
             self._explain_lost(line)
-        elif owner and not self._house.calm and not line.undone and self._dice.chance(0.5):
+        elif owner and self._is_careless and not line.undone and self._dice.chance(0.5):
             self._slip(line, owner)
         elif owner == STRANGER.key:
             self._assign("return a line", line, suspense.back_to_sender)
         elif owner or (line.after_restore and (owner := self._party_of(movement))):
             self._assign("assign a line", line, suspense.as_of_party(owner))
+
+    @property
+    def _is_careless(self):
+        return self._may_slip and not self._house.calm
 
     def _slip(self, line, owner):
         wrong = self._dice.choice([key for key in (*self._parties, None) if key != owner])
@@ -84,7 +98,7 @@ class Clerk:
 
     def _is_of_a_lost_run(self, movement):
         paid = (n for n in self._house.bank.payments() if n.tracking_key == movement.tracking_key)
-        known = {order.id[-8:] for order in self._house.read(orders, PORTFOLIO)}
+        known = {n.id[-8:] for n in self._house.read(orders, PORTFOLIO) if n.status != "void"}
         return any(each.file_name.partition(".")[0][-8:] not in known for each in paid)
 
     def _explain_lost(self, line):

@@ -10,7 +10,7 @@ from unittest.mock import patch
 from camara.access.users import Role, User
 from camara.app.files import find_files
 from camara.app.importing import import_files
-from camara.app.installation import Installation
+from camara.app.installation import Installation, Service
 from camara.app.invoicing import stamp
 from camara.config.rules import load_rules
 from camara.config.settings import Settings
@@ -29,6 +29,9 @@ _SHARE_OF_STEPS_DOOMED = 0.2
 
 
 class House:
+    # The bank is served for the whole run, and so need not be for each use case.
+    simulated = frozenset({Service.BANK})
+
     def __init__(self, seed, home, url):
         self.seed, self.trail, self.reached = seed, [], Counter()
         self.today, self.calm = FIRST_MONTH.first_day, False

@@ -9,7 +9,7 @@ from tests.support import little_book as book
 
 FIRST_MONTH = Month(2020, 1)
 # Those after the first three are closed only if something waits for one more statement.
-MONTHS = [FIRST_MONTH + number for number in range(6)]
+MONTHS = [FIRST_MONTH + number for number in range(8)]
 
 
 @dataclass(frozen=True)

@@ -25,12 +25,12 @@ class Restores:
         # The steps left until the backup, and then until the restore. A third of seeds have none.
         self._countdown = [self._dice.randint(1, 45), self._dice.randint(1, 25)]
         self._is_over = house.seed % 3 == 0 or not ever
-        self.lost_close = None
+        self.last_close = None
 
     def before_a_close(self, month):
+        self.last_close = month
         if not self._is_over and (self._file.exists() or self._dice.chance(0.2)):
             self._back_up()
-            self.lost_close = month
 
     def after_a_step(self, *, may_restore):
         if self._is_over or self._house.calm:
@@ -43,7 +43,7 @@ class Restores:
             self._back_up()
         elif may_restore:
             self._is_over = True
-            self._house.note("a restore", f"which lacks {self.lost_close or 'no close'}")
+            self._house.note("a restore")
             self._house.database.close()
             backups.restore(self._url, self._file, after=(), then=AFTER_RESTORE)
             raise Restored

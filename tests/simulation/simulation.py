@@ -13,6 +13,7 @@ from camara.audit.verification import verify
 from camara.billing import accounts, listings
 from camara.billing.closing import close_next
 from camara.billing.open_items import open_items
+from camara.core.calendar import Month
 from camara.invoicing.outbox import issued
 from camara.ledger.balances import balances
 from camara.payments.bank_lines import bank_lines
@@ -25,6 +26,7 @@ from camara.settlement.statements import Dates
 from tests.simulation.clerk import Clerk
 from tests.simulation.dice import Dice
 from tests.simulation.dues import Dues, bills_of
+from tests.simulation.follower import Follower
 from tests.simulation.house import House
 from tests.simulation.mischief import ON_DELIVERY, ON_EXECUTION, Mischief
 from tests.simulation.outsiders import Outsiders
@@ -45,6 +47,8 @@ class SeedFailedError(AssertionError):
 
 
 class Simulation:
+    slips = True
+
     def __init__(
         self,
         seed,
@@ -64,7 +68,7 @@ class Simulation:
         self._dues = Dues([*parties.values(), STRANGER])
         self._outsiders = Outsiders(house, parties, self._dues, self._agenda)
         self._mischief = Mischief(house, on_delivery, on_execution)
-        clerk = Clerk(house, self._outsiders, parties, self._dues)
+        self._clerk = clerk = Clerk(house, self._outsiders, parties, self._dues, slips=self.slips)
         self._treasurer = Treasurer(house, self._outsiders, self._mischief, clerk=clerk)
         self._retelling = Retelling(house, parties, self._dues)
         self._restores, self._at_work = Restores(house, url, ever=restores), False
@@ -132,17 +136,20 @@ class Simulation:
     def _work(self):
         try:
             self._at_work = True
-            self._treasurer.work()
+            self._treasury_works()
         except Restored:
             self._recover()
         finally:
             self._at_work = False
 
+    def _treasury_works(self):
+        self._treasurer.work()
+
     def _recover(self):
         """Follow the manual, while nothing else goes wrong."""
         house, context = self.house, self.house.context()
         house.calm = True
-        if month := self._restores.lost_close:
+        if month := self._restores.last_close:
             close = partial(
                 close_next, context=context, name=PORTFOLIO, through=month, backdate=True
             )
@@ -159,7 +166,7 @@ class Simulation:
         self._check_the_bank()
         self._restores.after_a_step(may_restore=self._at_work)
 
-    def _close(self, month):
+    def _close(self, month, close=None):
         house = self.house
         if month != MONTHS[0] and not house.calm and self._dice.chance(0.25):
             # The deepest cut turns the statements round: sellers pay, and buyers are paid.
@@ -168,8 +175,11 @@ class Simulation:
             house.load(self._portfolio.corrected(factor))
         context = house.context()
         self._restores.before_a_close(month)
-        house.transact("close", lambda tx: close_next(tx, context, PORTFOLIO, month), month)
-        house.stamp()
+        if close:
+            close(Period(month))
+        else:
+            house.transact("close", lambda tx: close_next(tx, context, PORTFOLIO, month), month)
+            house.stamp()
         lines = house.read(lambda tx: list(listings.lines(tx, PORTFOLIO, period=str(month))))
         assert lines, f"{month} has no statements"
         dates = Dates.counted(house.today, house.today, context.rules.deadlines, house.calendar)
@@ -208,3 +218,46 @@ class Simulation:
         faults = [fault for finding in house.read(verify) for fault in finding.faults]
         assert not faults, faults
         house.note("the end", f"with {at_bank} at the bank")
+
+
+class LedByToday(Simulation):
+    """The same storm, met by a treasury that has no plan of its own. Today must end empty."""
+
+    # A slip that nobody has noticed is no task.
+    slips = False
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        self._follower = Follower(
+            self.house, self._outsiders, self._treasurer, self._clerk, self._close_as_told
+        )
+
+    def _schedule(self, month):
+        house = self.house
+        day = Period(month).scheduled_on(house.installation.rules, house.calendar)
+        self._agenda[day].append(partial(house.note, "statement day"))
+
+    def _treasury_works(self):
+        self._follower.work()
+
+    def _close_as_told(self, period, close):
+        """No restore comes between a close and the parties' hearing of it."""
+        at_work, self._at_work = self._at_work, False
+        self._close(Month.parse(period), close)
+        self._at_work = at_work
+
+    def _drain(self):
+        house = self.house
+        house.calm = True
+        house.note("the faults stop")
+        self._mischief.stop()
+        while Month.of(house.today) <= MONTHS[-1]:
+            self._play()
+            house.move_to(house.calendar.add(house.today, 1))
+            self._follower.work()
+            listed = self._follower.today()
+            if not (listed or self._agenda):
+                assert not self._loose_ends(), f"Today is empty, but {self._loose_ends()}"
+                house.note("Today is empty")
+                return
+        raise AssertionError(f"Today is never empty: {listed}, {self._loose_ends()}")

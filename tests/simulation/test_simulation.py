@@ -3,19 +3,20 @@ from collections import Counter
 
 import pytest
 
+from camara.core.tasks import Do
 from camara.payments import booking, outbox, runs
 from camara.payments.changes import Changes
 from camara.payments.history import History
 from camara.payments.orders import orders
 from camara.payments.stretches import Stretch
 from camara.sandbox.bank import Cut, Mishap
-from tests.simulation import mischief, retelling, treasurer
+from tests.simulation import follower, mischief, retelling, treasurer
 from tests.simulation.dues import WrongPaymentError
 from tests.simulation.house import FORMATS
 from tests.simulation.mortal import AT_THE_RENAME, IN_A_SYNC
 from tests.simulation.outsiders import HABITS, WORDINGS
 from tests.simulation.retelling import WAYS
-from tests.simulation.simulation import RICH, SeedFailedError, Simulation
+from tests.simulation.simulation import RICH, LedByToday, SeedFailedError, Simulation
 from tests.support.little_book import PORTFOLIO
 
 QUICK = (0, 1, 2, 5)
@@ -63,9 +64,9 @@ def played():
 
 @pytest.fixture
 def simulate(server, tmp_path_factory):
-    def run(seed, **options):
+    def run(seed, kind=Simulation, **options):
         with server.database() as url:
-            return Simulation(seed, tmp_path_factory.mktemp("seed"), url, **options).run()
+            return kind(seed, tmp_path_factory.mktemp("seed"), url, **options).run()
 
     return run
 
@@ -84,6 +85,31 @@ def outcome(simulate, played):
 @pytest.mark.parametrize("seed", chosen_seeds())
 def test_the_banks_books_show_everyone_paid_what_was_due_exactly_once(outcome, seed):
     outcome(seed)
+
+
+@pytest.mark.parametrize("seed", chosen_seeds((0, 1, 2)))
+def test_a_treasury_that_does_only_what_today_says_pays_everyone_and_empties_it(simulate, seed):
+    assert simulate(seed, LedByToday).reached["Today is empty"] == 2
+
+
+def test_a_task_that_outlives_its_cause_is_caught(simulate, monkeypatch):
+    def remembering(*arguments, honest=follower.tasks, seen=set()):  # noqa: B006
+        found = honest(*arguments)
+        seen.update(each for each in found if each.do == Do.CLOSE)
+        return [*found, *seen]
+
+    monkeypatch.setattr(follower, "tasks", remembering)
+    with pytest.raises(SeedFailedError, match=r"OutlivedError.*Close 2020-01"):
+        simulate(0, LedByToday)
+
+
+def test_a_task_that_today_leaves_out_is_caught(simulate, monkeypatch):
+    def forgetful(*arguments, honest=follower.tasks):
+        return [each for each in honest(*arguments) if each.do != Do.IDENTIFY]
+
+    monkeypatch.setattr(follower, "tasks", forgetful)
+    with pytest.raises(SeedFailedError, match="no known folio or payer"):
+        simulate(0, LedByToday)
 
 
 def test_a_seed_gives_the_same_trail_twice(outcome, simulate):

@@ -94,14 +94,22 @@ class Treasurer:
         context = self._house.context(APPROVER.name)
         self._house.transact("resume", lambda tx: resume_payments(tx, context, self._portfolio))
 
+    def has_arrived(self, run):
+        return run.message_id in map(_stem, self._house.bank.files_received())
+
+    def never_paid(self, run):
+        """Return the orders in transit that the bank says it has dealt with, and not paid."""
+        bank = self._house.bank
+        if not self.has_arrived(run) or run.message_id in map(_stem, bank.files_waiting()):
+            return []
+        paid = {each.concept for each in bank.payments() if _stem(each.file_name) == run.message_id}
+        return [n for n in run.orders if n.status in IN_TRANSIT and n.payment.concept not in paid]
+
     def _ask_the_bank(self):
-        house, bank = self._house, self._house.bank
-        received = set(map(_stem, bank.files_received()))
-        waiting = set(map(_stem, bank.files_waiting()))
-        paid = {(_stem(each.file_name), each.concept) for each in bank.payments()}
+        house = self._house
         for run in house.read(partial(runs, delivery=["unknown", "delivered"]), self._portfolio):
-            arrived = run.message_id in received
             if run.delivery == "unknown":
+                arrived = self.has_arrived(run)
                 resolve = partial(
                     outbox.resolve,
                     context=house.context(APPROVER.name),
@@ -110,11 +118,8 @@ class Treasurer:
                     arrived=arrived,
                 )
                 house.transact(f"resolve as {'arrived' if arrived else 'lost'}", resolve, run)
-            if arrived and run.message_id not in waiting:
-                for order in run.orders:
-                    is_paid = (run.message_id, order.payment.concept) in paid
-                    if order.status in IN_TRANSIT and not is_paid:
-                        self._decide("reject on the bank's word", reject_order, order.id, "unpaid")
+            for order in self.never_paid(run):
+                self._decide("reject on the bank's word", reject_order, order.id, "unpaid")
 
     def _clear_the_way(self):
         """Takes back what the gate will never let out, and reinstates the refused accounts."""

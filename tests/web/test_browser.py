@@ -12,7 +12,7 @@ from camara.sandbox.invoicers import Invoicers
 from tests.support import little_book as book
 from tests.support.browser import DESKTOP, PHONE, Window, chromium
 from tests.support.little_book import PORTFOLIO
-from tests.support.treasury import G001, G002, Treasury
+from tests.support.treasury import G001, G002, S001, Treasury
 from tests.support.world import PASSWORD
 
 
@@ -177,3 +177,89 @@ def test_an_auditor_goes_from_a_balance_to_a_meter_hour_and_to_the_bank_line(sit
     expect(eva.page.get_by_role("heading", level=1)).to_have_text("B3")
     [paid] = (each for each in world.bank.payments() if each.concept == G001)
     eva.sees(f"-{paid.amount:,}", "EMPRESA G001", "camt053")
+
+
+@pytest.fixture
+def ana(site, window):
+    site.add("ana", "treasury")
+    opened = window()
+    opened.log_in("ana")
+    return opened
+
+
+def test_a_close_on_a_stale_preview_is_refused_and_shows_the_new_one(site, world, ana):
+    site.refresh("2020-02-10")
+    world.load(**book.tables())
+    ana.choose_in_menu("Hoy")
+    ana.follow("Cierre 2020-01")
+    ana.sees("$1,740,000.00")
+    world.load(sellers=book.table(book.second_seller(annual_price=3_000_000)))
+    ana.press("Cerrar el periodo")
+    ana.sees("cambió desde la vista previa", role="alert")
+    ana.sees(f"${(12_000_000 + 3_000_000) // 12 * 116 // 100:,}.00")
+    assert world.sql("SELECT * FROM statement") == []
+    ana.press("Cerrar el periodo")
+    ana.sees("Se cerró 2020-01", role="status")
+    assert world.sql("SELECT sum(net) FROM statement WHERE net > 0") == [(1_450_000,)]
+
+
+def test_a_reading_in_kwh_is_flagged_at_upload_and_at_the_close_until_confirmed(site, world, ana):
+    january = "2020-01-01", "2020-01-31"
+    site.refresh("2020-02-10")
+    solar = book.table(book.seller(source="intermittent"), book.second_seller())
+    world.load(
+        **book.tables(seller_contracts=solar), prices=book.prices(*january, 500), f=book.factors()
+    )
+    meter = book.meter(*january, 1).replace("2020-01-15,13,1,", "2020-01-15,13,1000,")
+    ana.follow("Cargar insumos")
+    ana.attach("Archivos", {"medicion.csv": meter.encode()})
+    ana.press("Cargar insumos")
+    ana.sees("marca 1,000 MWh el 15 ene 2020, hora 13", role="status")
+    expect(ana.main.locator(".notice.good")).to_have_count(0)
+    ana.choose_in_menu("Cierre")
+    ana.sees("Estos insumos parecen erróneos", "Hay insumos en duda")
+
+    ana.choose_in_menu("Hoy")
+    expect(ana.main).not_to_contain_text("Cierre 2020-01")
+    ana.follow("Corrija o confirme un insumo")
+    ana.follow("Confirmar")
+    ana.field("Motivo").fill("Lo confirmó el CENACE")
+    ana.press("Confirmar")
+    ana.choose_in_menu("Hoy")
+    ana.follow("Cierre 2020-01")
+    ana.sees("Está listo")
+
+
+def test_a_line_given_to_the_wrong_party_is_undone_and_given_to_the_right_one(site, world, window):
+    treasury = Treasury(world)
+    treasury.transfer(None, 439_350)
+    treasury.sync()
+    site.refresh()
+    ana, beto = window(PHONE), window()
+    for name, person in (("ana", ana), ("beto", beto)):
+        site.add(name, "treasury")
+        person.log_in(name)
+
+    ana.follow("Identifique el movimiento B1")
+    expect(ana.main.get_by_role("listitem").first).to_contain_text("EMPRESA C001")
+    ana.sees("debe $439,350.00", "no debe nada")
+    ana.follow("EMPRESA G001")
+    ana.sees("La próxima corrida envía 439,350.00 a EMPRESA G001", role="status")
+    assert list(treasury.waiting()) == ["B1"]
+    ana.press("Registrarlo así")
+    ana.follow("Movimientos bancarios")
+    ana.follow("Deshacer")
+    ana.field("Motivo").fill("Es de C001")
+    ana.press("Deshacer")
+
+    beto.choose_in_menu("Hoy")
+    beto.follow("Es de C001")
+    beto.follow("Aprobar")
+    beto.press("Aprobar")
+    ana.choose_in_menu("Hoy")
+    ana.follow("Identifique el movimiento B1")
+    ana.follow("EMPRESA C001")
+    ana.sees("pasa de 439,350.00 a 0.00", role="status")
+    ana.press("Registrarlo así")
+    assert treasury.open().keys() == {G001, G002, S001}
+    world.ok("verify")
