@@ -3,7 +3,6 @@
 import secrets
 import time
 from base64 import b32encode
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.hashes import SHA1
@@ -13,7 +12,7 @@ from camara.access.actions import record
 from camara.access.users import end_logins, user_named
 from camara.access.vault import Vault
 from camara.core.errors import CredentialsError, RefusedError
-from camara.db.database import Row, Tx
+from camara.db.database import Tx, columns
 
 STEP_SECONDS = 30
 _SECRET_BYTES = 20
@@ -31,6 +30,14 @@ class Enrolment:
 
     key: str
     uri: str
+
+
+@dataclass(frozen=True, slots=True)
+class _Secret:
+    name: str
+    totp_secret: bytes
+    # None for one that an earlier version stored in clear.
+    totp_key: str | None
 
 
 def enrolment(tx: Tx, vault: Vault, name: str) -> Enrolment:
@@ -95,7 +102,11 @@ def rotate_key(tx: Tx, actor: str, vault: Vault, *, lost: bool) -> str:
     """Put every secret under a new key. If the old one is lost, everyone must enrol again."""
     tx.lock(_KEY_LOCK)
     rows = _stored(tx)
-    opened = {} if lost else {n.name: vault.open(n.totp_key, n.name, n.totp_secret) for n in rows}
+    opened = {
+        each.name: vault.open(each.totp_key or "", each.name, each.totp_secret)
+        for each in rows
+        if not lost
+    }
     key = vault.new_key()
     for row in rows:
         if lost:
@@ -112,9 +123,9 @@ def _key_in_use(tx: Tx, vault: Vault) -> str:
     return key or vault.newest_key()
 
 
-def _stored(tx: Tx) -> Sequence[Row]:
-    sql = "SELECT name, totp_secret, totp_key FROM app_user WHERE totp_secret IS NOT NULL"
-    return tx.rows(f"{sql} ORDER BY name FOR NO KEY UPDATE")
+def _stored(tx: Tx) -> list[_Secret]:
+    sql = f"SELECT {columns(_Secret)} FROM app_user WHERE totp_secret IS NOT NULL"
+    return tx.all(_Secret, f"{sql} ORDER BY name FOR NO KEY UPDATE")
 
 
 def _store(tx: Tx, vault: Vault, key: str, name: str, secret: bytes) -> None:

@@ -113,6 +113,7 @@ class Doubts(Section):
     above_capacity: Factor
     times_mean_output: Annotated[Decimal, Field(ge=1)]
     index_jump: Factor
+    rate_jump: Factor
 
 
 class Review(Section):

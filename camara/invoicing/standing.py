@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from camara import archive
 from camara.billing.open_items import RELEASED
 from camara.config.rules import Rules
 from camara.context import Context
@@ -12,10 +13,10 @@ from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, UnavailableError
 from camara.core.messages import say
 from camara.db.database import Database, Tx, columns
+from camara.integrations.cfdi import read_cfdi
 from camara.integrations.pac import SatStatus
 from camara.invoicing.outbox import IS_OBSOLETE
 from camara.notices import raise_notice
-from camara.registry.parties import parties
 
 # Gives the SAT's word on a CFDI, from its UUID, its two RFCs and its total.
 AskSat = Callable[[str, str, str, Decimal], SatStatus]
@@ -151,10 +152,11 @@ def ask_sat(
     which = "t.status IN ('not found', 'not understood')" if in_doubt else "r.uuid IS NOT NULL"
     with database.snapshot() as tx:
         rows = tx.rows(f"{_STANDING} {_TO_BE_PAID} AND {which}", portfolio=portfolio)
-        known = parties(tx, context.today)
+        # A party's RFC may have changed since it issued the CFDI.
+        issuers = {row.uuid: read_cfdi(archive.fetch(tx, row.xml)).issuer for row in rows}
     for place, row in enumerate(rows):
         try:
-            status = ask(row.uuid, known[row.party].rfc, context.house.rfc, row.cfdi_total)
+            status = ask(row.uuid, issuers[row.uuid], context.house.rfc, row.cfdi_total)
         except UnavailableError as error:
             left = ", ".join(each.folio for each in rows[place:])
             return [say("The check with the SAT was not made for {}: {!t}", left, error)]

@@ -11,7 +11,7 @@ from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.messages import counted, say
 from camara.core.money import exact, plain, rounded
-from camara.db.database import Row, Tx, as_json
+from camara.db.database import Tx, as_json
 from camara.registry.versions import latest
 from camara.settlement.gaps import DoubtfulInput
 from camara.settlement.long_term.contracts import Portfolio, Seller
@@ -22,7 +22,7 @@ SELECT contract, month, count(DISTINCT date) AS days, max(mwh + avoided_mwh) AS 
        max(version) AS version, count(*) FILTER (WHERE too_high) AS too_high,
        (array_agg(date ORDER BY mwh + avoided_mwh DESC, date, hour))[1] AS day,
        (array_agg(hour ORDER BY mwh + avoided_mwh DESC, date, hour))[1] AS hour,
-       max(version) FILTER (WHERE too_high) AS too_high_in
+       coalesce(max(version) FILTER (WHERE too_high), 0) AS too_high_in
 FROM unnest(CAST(:contracts AS smallint[]), CAST(:limits AS numeric[])) AS plant (contract, most),
      unnest(CAST(:months AS date[])) AS month,
 LATERAL (
@@ -68,6 +68,22 @@ class Unbilled:
         return day >= self.start or (day >= self.earliest and version > self.after_version)
 
 
+@dataclass(frozen=True, slots=True)
+class _PlantMonth:
+    contract: int
+    month: date
+    days: int
+    highest: Decimal
+    version: int
+    # How many hours are above the limit.
+    too_high: int
+    # When the highest was.
+    day: date
+    hour: int
+    # The last version that brought one of those above the limit.
+    too_high_in: int
+
+
 def doubt(table: str, subject: str, day: date, problem: str, *facts: object) -> DoubtfulInput:
     """Name a doubt by its facts, so that a confirmation holds for those alone."""
     key = sha256(as_json([table, subject, day, *facts]).encode()).hexdigest()[:_KEY_LENGTH]
@@ -85,7 +101,7 @@ def doubtful_readings(
     capacities: dict[int, Decimal | None] = dict(map(tuple, tx.rows(sql, p=portfolio.name)))
     limits = [_most_in_an_hour(rules, each, capacities.get(n)) for n, each in sellers.items()]
     asked = {"contracts": list(sellers), "limits": limits, "months": list(months)}
-    for row in tx.rows(_READINGS, portfolio=portfolio.name, **asked):
+    for row in tx.all(_PlantMonth, _READINGS, portfolio=portfolio.name, **asked):
         seller, month = sellers[row.contract], Month.of(row.month)
         contract, operating = f"{row.contract:03}", month.days & seller.operating
         if row.too_high and unbilled.has(row.month, row.too_high_in):
@@ -110,14 +126,14 @@ def doubtful_prices(tx: Tx, portfolio: Portfolio, unbilled: Unbilled) -> Iterato
 
 
 def doubtful_indices(
-    tx: Tx, rules: Rules, series: Collection[str], unbilled: Unbilled
+    tx: Tx, series: Collection[str], jump: Decimal, unbilled: Unbilled
 ) -> Iterator[DoubtfulInput]:
     """Compare each value with the one before it, which for a monthly index is a month old."""
     months = [month for name, month in _changed(tx, "indices", "", unbilled) if name in series]
     if not months:
         return
     start = (Month.of(min(months)) - 1).first_day
-    for row in tx.rows(_JUMPS, series=list(series), start=start, jump=rules.doubts.index_jump):
+    for row in tx.rows(_JUMPS, series=list(series), start=start, jump=jump):
         if unbilled.has(row.date, row.version):
             values = plain(row.before), plain(row.value)
             problem = say("{} jumps from {} to {} on {}.", row.series, *values, row.date)
@@ -167,7 +183,7 @@ def _mean_hour_mwh(seller: Seller) -> Decimal:
     return rounded(yearly / (365 * 24), 3)
 
 
-def _too_high(row: Row, seller: Seller, plant_mw: Decimal | None) -> str:
+def _too_high(row: _PlantMonth, seller: Seller, plant_mw: Decimal | None) -> str:
     reading = say(
         "Contract {:03} reads {:,f} MWh on {}, hour {}",
         seller.contract,

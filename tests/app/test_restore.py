@@ -190,6 +190,7 @@ def test_a_lost_payment_that_came_back_is_owed_again_but_not_to_that_account(
     world.ok("verify")
 
 
+@pytest.mark.slow
 def test_both_are_safe_while_the_service_runs(world, backup):
     treasury = Treasury(world)
     treasury.collect()

@@ -1,6 +1,7 @@
 """Each task comes with its cause, has its deadline and amount, and goes with its cause."""
 
 import shlex
+from decimal import Decimal
 from unittest.mock import patch
 
 import pytest
@@ -12,8 +13,8 @@ from camara.sandbox.book import clabe_of
 from camara.web.routes import named
 from camara.web.routes.today import PLACES
 from tests.support import little_book as book
-from tests.support.little_book import PORTFOLIO
 from tests.support import market
+from tests.support.little_book import PORTFOLIO
 from tests.support.portal import site_of
 from tests.support.today import listed, told
 from tests.support.treasury import C001, S001, Treasury, entry, statement
@@ -52,7 +53,7 @@ def test_missing_inputs_are_listed_before_statement_day_and_a_failed_close_is_no
 
 
 def test_the_operators_deposit_is_asked_for_until_it_is_made(treasury, world):
-    world.bank.charge_fee(book.TRUST, 100, "COMISION")
+    world.bank.charge_fee(book.TRUST, Decimal(100), "COMISION")
     treasury.sync()
     assert listed(world, "deposit") == [("2020-02-24", "100.00")]
     world.ok("sandbox", "deposit", PORTFOLIO, "CDEC", 100)
@@ -228,7 +229,11 @@ def test_a_market_day_that_does_not_net_to_zero_is_listed_before_and_after_its_c
     world.today = "2021-06-08"
     market.opened(world)
     day = "2021-06-01"
-    world.load(charges=market.charges(("GEN1001", day, 0, "A0101", 900), ("SUM1001", day, 0, "A0203", -700)))
+    world.load(
+        charges=market.charges(
+            ("GEN1001", day, 0, "A0101", 900), ("SUM1001", day, 0, "A0203", -700)
+        )
+    )
     assert "The charges of 2021-06-01 net to 200.00" in told(world, "confirm_input")
     world.run("jobs", "run")
     assert world.sql("SELECT * FROM closed_period") == []

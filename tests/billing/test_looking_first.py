@@ -102,6 +102,8 @@ def test_a_doubt_of_a_later_month_holds_up_no_close(solar):
         ({"prices": book.prices(*JANUARY, 0)}, "Every price of the node 01ABC-230 in 2020-01"),
         ({"indices": "series,date,value\nINPP,2021-01-01,110"}, None),
         ({"indices": "series,date,value\nINPP,2021-01-01,111"}, "INPP jumps from 100 to 111"),
+        ({"indices": "series,date,value\nTIIE28,2020-01-15,8.25"}, None),
+        ({"indices": "series,date,value\nTIIE28,2020-01-15,72.5"}, "TIIE28 jumps"),
         ({"indices": "series,date,value\nFIX,2020-01-15,2"}, "FIX jumps from 20 to 2 on"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
@@ -146,8 +148,8 @@ def compared(world, month):
 def test_the_preview_splits_each_change_into_volume_price_and_corrections(solar):
     solar.ok("settle", PORTFOLIO, "--through", "2020-01")
     solar.today = "2020-03-06"
-    # The peso weights put 30% of a price on inflation, so 10% of it adds 3%.
-    solar.load(meter=book.meter(*FEBRUARY, 2), indices="series,date,value\nINPP,2020-02-01,110")
+    # The peso weights put 30% of a price on last month's inflation, so 10% of it adds 3%.
+    solar.load(meter=book.meter(*FEBRUARY, 2), indices="series,date,value\nINPP,2020-01-01,110")
     solar.load(meter=reading(2))
     rows, per_mwh = compared(solar, Month(2020, 2)), Decimal(12_000_000) / 8784
     solar_plant, firm_plant = rows["001"], rows["002"]

@@ -46,6 +46,7 @@ def kill_postgres(world):
             os.kill(pid, signal.SIGKILL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", MOMENTS)
 @pytest.mark.parametrize("victim", ["the service", "PostgreSQL"])
 def test_kill_9_in_mid_run_loses_nothing_and_pays_nothing_twice(treasury, victim, moment):

@@ -145,6 +145,7 @@ def test_each_notice_is_mailed_once_and_one_bad_address_stops_no_other(world, ma
     )
 
 
+@pytest.mark.slow
 def test_three_services_do_each_job_once_and_catch_up_in_order_after_a_weeks_downtime(world):
     world.load(**book.tables())
     book.settle(world, "2020-10")

@@ -70,6 +70,7 @@ def meanwhile(net, dice):
         net.world.run("cfdi", "stamp")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SLIPS", "6"))))
 def test_any_wrong_decision_leaves_no_trace_once_it_is_mended(net, rewind, seed):
     dice = random.Random(seed)

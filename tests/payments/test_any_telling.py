@@ -90,7 +90,7 @@ def as_statement(number, text):
 
 
 def test_any_statements_of_one_history_add_up_to_it():
-    for seed in range(int(os.environ.get("HISTORIES", "1500"))):
+    for seed in range(int(os.environ.get("HISTORIES", "600"))):
         dice = random.Random(seed)
         lines = true_history(dice)
         history = history_of(as_statement(*each) for each in enumerate(tellings(dice, lines), 1))

@@ -22,9 +22,9 @@ def approve_as(world, name, run=1):
     return world.run("pay", "approve", PORTFOLIO, run, "--user", name)
 
 
-def test_the_controls_are_on_only_in_a_new_production_installation(world, server, tmp_path):
+def test_the_controls_are_on_only_in_a_new_production_installation(world, empty_url, tmp_path):
     assert load_settings(world.home).controls == Controls()
-    with server.database() as url, closing(Production(tmp_path / "new", url)) as new:
+    with closing(Production(tmp_path / "new", url := empty_url)) as new:
         controls = load_settings(new.home).controls
         assert all(controls.model_dump().values())
         new.add_treasury()

@@ -32,6 +32,7 @@ def test_the_demo_runs_twice_and_never_touches_the_real_database(world):
         camara("db", "stop", CAMARA_HOME=world.home / "demo")
 
 
+@pytest.mark.slow
 def test_a_demo_across_new_year_also_settles_and_pays_the_year(tmp_path):
     steps = []
     summary = run_demo(tmp_path / "demo", date(2028, 3, 1), lambda _, text: steps.append(text))
@@ -50,6 +51,19 @@ def test_the_auctions_demo_goes_from_offers_to_a_paid_month(tmp_path):
     assert [each.faults for each in summary.findings if each.faults] == []
     assert all(each.paid_in or each.paid_out for each in summary.position.parties)
     assert {party.owes + party.is_owed for party in summary.position.parties} == {0}
+
+
+@pytest.mark.slow
+def test_the_demo_of_mishaps_mends_each_and_ends_reconciled(tmp_path):
+    said = []
+    found = run_demo(
+        tmp_path / "demo", date(2026, 12, 21), lambda _, text: said.append(text), "mishaps"
+    )
+    for step in ("A slip", "Approved: Undo B", "is taken out", "was returned"):
+        assert any(step in each for each in said), step
+    assert found.position.cash.bank == found.bank_balance
+    assert not any(each.owes or each.is_owed for each in found.position.parties)
+    assert not any(each.faults for each in found.findings)
 
 
 def test_a_folder_that_the_demo_did_not_make_is_left_alone(tmp_path):

@@ -47,11 +47,13 @@ def simulate(server, tmp_path_factory):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", chosen_seeds(QUICK))
 def test_the_layers_pay_in_order_and_are_repaid_in_reverse_to_the_centavo(simulate, reached, seed):
     reached[seed] = simulate(seed)
 
 
+@pytest.mark.slow
 def test_the_quick_set_reaches_every_turn_of_a_default(simulate, reached):
     found = sum((reached.get(seed) or simulate(seed) for seed in QUICK), Counter())
     assert [kind for kind in EVERY_KIND if not found[kind]] == []
@@ -68,6 +70,7 @@ def caught(simulate):
     return run
 
 
+@pytest.mark.slow
 def test_a_run_that_takes_collateral_for_collected_cash_is_caught(caught, monkeypatch):
     def funds(*arguments, honest=proposal.funds):
         return replace(honest(*arguments), collateral=ZERO)
@@ -77,6 +80,7 @@ def test_a_run_that_takes_collateral_for_collected_cash_is_caught(caught, monkey
     assert "is its sellers'" in caught(WrongPaymentError)
 
 
+@pytest.mark.slow
 def test_repaying_the_layers_in_the_order_that_they_paid_is_caught(caught, monkeypatch):
     def forwards(amount, tiers, honest=recoveries.in_reverse):
         return honest(amount, {(-layer, rank): tier for (layer, rank), tier in tiers.items()})

@@ -82,16 +82,22 @@ def outcome(simulate, played):
     return of
 
 
-@pytest.mark.parametrize("seed", chosen_seeds())
+def mostly_slow(seeds):
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (n > 0)) for n, seed in enumerate(seeds)]
+
+
+@pytest.mark.parametrize("seed", mostly_slow(chosen_seeds()))
 def test_the_banks_books_show_everyone_paid_what_was_due_exactly_once(outcome, seed):
     outcome(seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", chosen_seeds((0, 1, 2)))
 def test_a_treasury_that_does_only_what_today_says_pays_everyone_and_empties_it(simulate, seed):
     assert simulate(seed, LedByToday).reached["Today is empty"] == 2
 
 
+@pytest.mark.slow
 def test_a_task_that_outlives_its_cause_is_caught(simulate, monkeypatch):
     def remembering(*arguments, honest=follower.tasks, seen=set()):  # noqa: B006
         found = honest(*arguments)
@@ -103,6 +109,7 @@ def test_a_task_that_outlives_its_cause_is_caught(simulate, monkeypatch):
         simulate(0, LedByToday)
 
 
+@pytest.mark.slow
 def test_a_task_that_today_leaves_out_is_caught(simulate, monkeypatch):
     def forgetful(*arguments, honest=follower.tasks):
         return [each for each in honest(*arguments) if each.do != Do.IDENTIFY]
@@ -112,10 +119,12 @@ def test_a_task_that_today_leaves_out_is_caught(simulate, monkeypatch):
         simulate(0, LedByToday)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_trail_twice(outcome, simulate):
     assert simulate(1).trail == outcome(1).trail != outcome(0).trail
 
 
+@pytest.mark.slow
 def test_the_quick_set_reaches_every_kind_of_fault(outcome):
     reached = sum((outcome(seed).reached for seed in QUICK), Counter())
     assert [kind for kind in EVERY_KIND if not reached[kind]] == []
@@ -134,6 +143,7 @@ def caught(simulate):
     return run
 
 
+@pytest.mark.slow
 def test_offering_again_a_file_of_unknown_fate_is_caught(caught, monkeypatch):
     def deliver(database, *arguments, honest=outbox.deliver):
         with database.transaction() as tx:
@@ -144,6 +154,7 @@ def test_offering_again_a_file_of_unknown_fate_is_caught(caught, monkeypatch):
     assert "paid" in caught(on_delivery=["after the rename"], on_execution=[Mishap.LOSE])
 
 
+@pytest.mark.slow
 def test_reopening_an_order_that_the_bank_is_slow_to_answer_is_caught(caught, monkeypatch):
     def plan_run(tx, context, portfolio):
         changes = Changes(tx, context, portfolio)
@@ -157,6 +168,7 @@ def test_reopening_an_order_that_the_bank_is_slow_to_answer_is_caught(caught, mo
     assert "is due" in caught(on_delivery=[None], on_execution=["delay"])
 
 
+@pytest.mark.slow
 def test_cancelling_a_run_that_the_bank_already_has_is_caught(caught, monkeypatch):
     def withdraw(tx, run):
         return tx.run("UPDATE bank_outbox SET state = 'withdrawn' WHERE run = :n", n=run.number)
@@ -166,6 +178,7 @@ def test_cancelling_a_run_that_the_bank_already_has_is_caught(caught, monkeypatc
     assert "is due" in caught(on_delivery=[None], on_execution=["delay"])
 
 
+@pytest.mark.slow
 def test_booking_a_day_again_under_its_new_number_is_caught(simulate, monkeypatch):
     """Version 0.1.0 took a statement with another number to hold other lines."""
 

@@ -47,6 +47,7 @@ def busy_house(site):
         "order": treasury.orders()[0]["order"],
         "line": next(iter(treasury.waiting())),
         "bank_statement": "S1",
+        "doubt": "00000000",
         "name": "planner",
         "language": "en",
         "account": "Assets:Bank",

@@ -8,6 +8,8 @@ from camara.sandbox.identity import HOUSE
 from tests.support.world import World
 
 _SETTINGS = """
+[controls]
+
 [house]
 name = "{house.name}"
 rfc = "{house.rfc}"

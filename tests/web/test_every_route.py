@@ -23,12 +23,12 @@ READERS = [
     ("/me(/.*)?", {"participant"}),
     ("/(search|cfdis/{uuid}/.*)", STAFF | {"participant"}),
     ("/(log|metrics)", STAFF | {"admin"}),
-    ("/(today|inputs/template|portfolios/{portfolio}/close)", {"treasury"}),
+    ("/(today|inputs/template|portfolios/{portfolio}/close|.*/identify)", {"treasury"}),
     ("/verification/against", STAFF),
 ]
 AREAS = (
     "/(portfolios|parties|approvals|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
-    "verification|market|auctions)(/.*)?"
+    "verification|calendar|market|auctions)(/.*)?"
 )
 
 

@@ -87,7 +87,7 @@ def test_bank_lines_and_files_are_identified_read_again_and_dismissed(site, worl
     do(ana, "/bank-files/3/retry")
     assert [each["state"] for each in world.json("bank", "files")] == ["read", "dismissed", "read"]
 
-    do(ana, "/parties/G002/accounts/change", clabe=other)
+    do(ana, "/parties/G002/accounts/change", clabe=clabe_of("072", 5))
     do(ana, "/approvals/1/decline")
     assert world.sql("SELECT state FROM request") == [("declined",)]
     do(ana, "/parties/G002/accounts/test", portfolio=PORTFOLIO)

@@ -29,9 +29,13 @@ def site(shared_site):
 
 def test_today_lists_what_needs_treasury_with_its_amounts(site):
     assert [(each["task"], each["amount"]) for each in site.world.json("today")] == [
-        ("Identify 1 bank line.", "123.45"),
+        ("Identify the bank line B2, a credit: no known folio or payer.", "123.45"),
         ("C001 has been overdue since 2020-02-17.", "439350.00"),
-        ("No valid CFDI yet for 2 documents to be paid.", None),
+        ("Stamp 2 invoices.", "1744350.00"),
+        ("Stamp 1 payment complement.", "1305000.00"),
+        ("G001 has yet to send a valid CFDI for 1 document.", "1160000.00"),
+        ("G002 has yet to send a valid CFDI for 1 document.", "580000.00"),
+        ("As things stand, the cash falls short on 2020-02-24.", f"{1_740_000 - 1_305_000}.00"),
     ]
 
 

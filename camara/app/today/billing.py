@@ -79,9 +79,9 @@ def _to_stamp(desk: Desk) -> Iterator[Task]:
     context, waiting = desk.context, unstamped(desk.tx, desk.portfolio)
     task = partial(desk.task, Do.STAMP, yours=not is_restored(desk.tx, desk.portfolio))
     if documents := [each for each in waiting if not each.is_complement]:
-        text = say(
-            "Stamp {}. None falls due until it is stamped.", counted(len(documents), "invoice")
-        )
+        text = say("Stamp {}.", counted(len(documents), "invoice"))
+        if any(item.awaits == "stamp" for item in desk.items):
+            text = say("{!t} None falls due until it is stamped.", text)
         due_on = context.calendar.add(documents[0].since, context.rules.today.stamp_business_days)
         yield task(text, due_on, amount=total(each.amount for each in documents))
     if payments := [each for each in waiting if each.is_complement]:

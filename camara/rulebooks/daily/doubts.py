@@ -11,12 +11,14 @@ from camara.settlement.gaps import DoubtfulInput
 # Each version of a charge is its whole new amount, so a day stands at the last of each.
 _UNBALANCED = """
 SELECT day, carried_on, sum(amount) AS net FROM (
-    SELECT operating_day AS day, min(coalesce(statement_day, operating_day)) AS carried_on
-    FROM market_batch WHERE close IS NULL GROUP BY 1
+    SELECT operating_day AS day, coalesce(statement_day, operating_day) AS carried_on,
+           max(round) AS last_round
+    FROM market_batch WHERE close IS NULL GROUP BY 1, 2
 ) waiting, LATERAL (
-    SELECT DISTINCT ON (account, code) amount FROM daily_charges WHERE operating_day = day
+    SELECT DISTINCT ON (account, code) amount FROM daily_charges
+    WHERE operating_day = day AND round <= last_round
     ORDER BY account, code, round DESC, version DESC
-) charge GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 1
+) charge GROUP BY 1, 2 HAVING sum(amount) <> 0 ORDER BY 2, 1
 """
 
 

@@ -137,7 +137,8 @@ class LongTermRulebook(MonthlyRulebook):
             unbilled = Unbilled(done[-1].period.days.end, done[-1].input_version, first)
         yield from doubtful_readings(self.tx, rules, contracts, unbilled)
         yield from doubtful_prices(self.tx, contracts, unbilled)
-        yield from doubtful_indices(self.tx, rules, (*SERIES, "TIIE28"), unbilled)
+        yield from doubtful_indices(self.tx, SERIES, rules.doubts.index_jump, unbilled)
+        yield from doubtful_indices(self.tx, ["TIIE28"], rules.doubts.rate_jump, unbilled)
 
     def announce(self, since: date) -> None:
         super().announce(since)

@@ -228,6 +228,10 @@ def test_the_scheduler_closes_each_day_on_its_date_and_sends_the_summary(world):
         return [row["fuec"] for row in world.json("statements", "MEM")]
 
     assert statements_on("2021-12-12") == []
+    sale_alone = world.json("doubts", "list", "MEM")[0]["doubt"]
+    world.ok(
+        "doubts", "confirm", "MEM", sale_alone, "--reason", "SUM1 is late", "--user", "planner"
+    )
     assert statements_on("2021-12-13") == ["20211213GEN1AAA"]
     world.load(daily_charges=charges(PURCHASE))
     assert statements_on("2021-12-14") == ["20211213GEN1AAA", "20211213SUM1AAA"]

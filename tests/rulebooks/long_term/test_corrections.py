@@ -156,6 +156,7 @@ def totals(world):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("TEST_SEEDS", 3))))
 def test_after_any_corrections_each_periods_total_is_that_of_settling_afresh(
     world, server, tmp_path, seed
