@@ -73,7 +73,8 @@ def forecast(tx: Tx, context: Context, portfolio: str) -> list[CashDay]:
     for dates, money_in, money_out in _unbilled(tx, context, portfolio, end):
         days[dates.party_pays].estimated_in += money_in
         days[dates.house_pays].estimated_out += money_out
-        for_payees[dates.party_pays] += min(money_in, money_out)
+        # The house is neutral, so only the timing of an estimate can leave the payees short.
+        for_payees[dates.party_pays] += money_out
         for_payees[dates.house_pays] -= money_out
     balance, left = cash.bank - cash.in_transit, cash.for_payees - cash.shortfall
     for day, each in sorted(days.items()):
