@@ -13,6 +13,7 @@ from camara.context import Context
 from camara.core.messages import joined, say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
+from camara.db.wording import recall
 from camara.ledger.journal import lock_ledger
 from camara.mending.undoing import assign_line
 from camara.payments import suspense
@@ -83,11 +84,11 @@ def effects_of(tx: Tx, context: Context, portfolio: str, name: str, meaning: Mea
     with tx.attempt(keep=False):
         line = assign_line(tx, context, portfolio, name, meaning.decision)
         follow_up(tx, context, portfolio)
+        found: list[str] = [recall(tx, line.note) or line.note]  # Its wording is undone too.
         after, cash_after = open_items(tx, portfolio), funds(tx, portfolio, context.today)
     names = {key: party.name for key, party in parties(tx, context.today).items()}
     names[SENDER] = line.movement.counterparty_name
     was, now = ({item.folio: item.open for item in items} for items in (before, after))
-    found = [line.note]
     for folio, item in {item.folio: item for item in (*before, *after)}.items():
         if (old := was.get(folio, ZERO)) != (new := now.get(folio, ZERO)):
             found.append(_change(item, names.get(item.party, item.party), old, new))

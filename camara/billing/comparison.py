@@ -113,6 +113,6 @@ def _what_stands_out(row: Compared, limits: Review) -> Iterator[str]:
         else:
             yield say("{:+.0%} on the period before", own / row.last_period - 1)
     if row.last_period and abs(row.by_price or ZERO) > abs(row.last_period) * limits.unusual_price:
-        yield say("its prices have moved")
+        yield say("its mean price has moved")
     if abs(row.by_corrections) > abs(own) * limits.unusual_corrections:
         yield say("its corrections are large")

@@ -191,7 +191,7 @@ def _too_high(row: _PlantMonth, seller: Seller, plant_mw: Decimal | None) -> str
         row.day,
         row.hour,
     )
-    against = say("its contract comes to {:,f} in a mean hour", _mean_hour_mwh(seller))
+    against = say("its contract comes to {:,f} MWh in a mean hour", _mean_hour_mwh(seller))
     if plant_mw:
         against = say("its plant has {:,f} MW", plant_mw)
     hours = counted(row.too_high, "hour")

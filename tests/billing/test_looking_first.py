@@ -92,7 +92,7 @@ def test_a_doubt_of_a_later_month_holds_up_no_close(solar):
     ("tables", "problem"),
     [
         ({"meter": reading(10)}, None),
-        ({"meter": reading("10.1")}, "its contract comes to 1.003 in a mean hour"),
+        ({"meter": reading("10.1")}, "its contract comes to 1.003 MWh in a mean hour"),
         ({"meter": reading("2.1"), "details": 2}, None),
         ({"meter": reading("2.2"), "details": 2}, "its plant has 2 MW"),
         ({"meter": reading(40), "details": 50}, None),

@@ -244,7 +244,7 @@ def test_a_line_given_to_the_wrong_party_is_undone_and_given_to_the_right_one(si
     expect(ana.main.get_by_role("listitem").first).to_contain_text("EMPRESA C001")
     ana.sees("debe $439,350.00", "no debe nada")
     ana.follow("EMPRESA G001")
-    ana.sees("La próxima corrida envía 439,350.00 a EMPRESA G001", role="status")
+    ana.sees("Cobro: ", "La próxima corrida envía 439,350.00 a EMPRESA G001", role="status")
     assert list(treasury.waiting()) == ["B1"]
     ana.press("Registrarlo así")
     ana.follow("Movimientos bancarios")

@@ -223,7 +223,7 @@ def change_my_account(
     return requested(asked, my_accounts.url())
 
 
-@route(Operation, "/me/accounts/cancel", PARTICIPANT, "Call off a change")
+@route(Operation, "/me/accounts/cancel", PARTICIPANT, "Call off the change of account")
 def cancel_my_account_change(visit: Visit, backup: Backup = False) -> Done:
     """Your accounts stay as they are."""
     clabe = accounts_cases.cancel_change(visit.caller, visit.party, backup=backup)

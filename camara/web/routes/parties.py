@@ -81,7 +81,13 @@ def change_account(visit: Visit, party: Party, clabe: Clabe, backup: Backup = Fa
     return requested(asked, approvals.url())
 
 
-@route(Operation, "/parties/{party}/accounts/cancel", TREASURY, "Call off a change", about=_party)
+@route(
+    Operation,
+    "/parties/{party}/accounts/cancel",
+    TREASURY,
+    "Call off the change of account",
+    about=_party,
+)
 def cancel_account_change(visit: Visit, party: Party, backup: Backup = False) -> Done:
     """The account stays as it is, and the party is told."""
     clabe = accounts_cases.cancel_change(visit.caller, party, backup=backup)

@@ -72,7 +72,7 @@ def today(visit: Visit) -> Mapping[str, object]:
 @route(Listing, "/calendar", STAFF, "Calendar", columns="date portfolio event periods")
 def calendar(
     visit: Visit,
-    month: Annotated[Month, Ask("Month", parse=Month.parse, hint="YYYY-MM.")] | None = None,
+    month: Annotated[Month, Ask("Month, as YYYY-MM", parse=Month.parse)] | None = None,
 ) -> Iterable[object]:
     """The month's statement days, deadlines and paydays."""
     return month_calendar(visit.tx, visit.context, month or Month.of(visit.context.today))
