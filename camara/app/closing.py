@@ -54,7 +54,10 @@ class Preview:
 class StalePreviewError(RefusedError):
     def __init__(self) -> None:
         super().__init__(
-            say("What would be issued has changed since the preview, so nothing was closed.")
+            say(
+                "What would be issued has changed since the preview, or that is not its code. "
+                "Nothing was closed."
+            )
         )
 
 

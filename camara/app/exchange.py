@@ -1,6 +1,6 @@
 """The exchange with each bank in the settings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -14,11 +14,16 @@ from camara.context import Context
 from camara.core.errors import SetupError, UnavailableError
 from camara.core.messages import say
 from camara.core.text import one_line
+from camara.db.database import Tx
 from camara.payments import inbox, outbox
 from camara.payments.bank_contact import keep_outages
+from camara.payments.bank_lines import bank_lines, waiting_lines
+from camara.payments.booking import described
 from camara.payments.funds import funds
+from camara.payments.orders import orders
 from camara.payments.reconciliation import Reconciliation, reconcile
 from camara.payments.stop import note_synced, why_stopped
+from camara.payments.verdicts import Match
 from camara.registry.contracts import trust_accounts
 
 log = structlog.get_logger()
@@ -31,6 +36,8 @@ class Sync:
     reconciliations: list[Reconciliation] = field(default_factory=list)
     # What a person must look at.
     problems: list[str] = field(default_factory=list)
+    # The bad news that this exchange brought. It stops nothing.
+    setbacks: list[str] = field(default_factory=list)
 
 
 def sync(installation: Installation, context: Context) -> Sync:
@@ -40,6 +47,7 @@ def sync(installation: Installation, context: Context) -> Sync:
         raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
     with database.snapshot() as tx:
         clabes = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
+        known = _setbacks(tx, clabes)
     banks = {name: bank_of(settings, clabe) for name, clabe in clabes.items()}
     with outbox.sole_exchange(database):
         unreached = {}
@@ -55,6 +63,7 @@ def sync(installation: Installation, context: Context) -> Sync:
             keep_outages(tx, context.today, unreached)
     with database.snapshot() as tx:
         result.reconciliations = [reconcile(tx, portfolio) for portfolio in banks]
+        result.setbacks = [text for key, text in _setbacks(tx, clabes).items() if key not in known]
         result.problems += inbox.problems(tx) + outbox.problems(tx, context)
         for portfolio in banks:
             cash = funds(tx, portfolio, context.today)
@@ -65,6 +74,21 @@ def sync(installation: Installation, context: Context) -> Sync:
             say("{}: {} ({:,})", each.portfolio, item.what, item.amount) for item in each.problems
         )
     return result
+
+
+def _setbacks(tx: Tx, portfolios: Iterable[str]) -> dict[tuple[str, str], str]:
+    """Return the orders that were turned back, and the lines that wait or were taken out."""
+    found = {}
+    for name in portfolios:
+        for order in orders(tx, name, status=["rejected", "returned"]):
+            found[name, order.id] = say(
+                "Order {} was {!t}: {!t}", order.id, order.status, order.note
+            )
+        for line in waiting_lines(tx, name):
+            found[name, str(line)] = say("{}: {!t} waits for a person.", name, described(line))
+        for line in bank_lines(tx, name, kind=Match.TAKEN_OUT):
+            found[name, f"-{line}"] = say("{}: the bank took out {!t}.", name, described(line))
+    return found
 
 
 def _exchange(

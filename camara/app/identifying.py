@@ -10,6 +10,7 @@ from camara.access.requests import Request
 from camara.app.follow_up import follow_up
 from camara.billing.open_items import OpenItem, open_items
 from camara.context import Context
+from camara.core.errors import RefusedError
 from camara.core.messages import joined, say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
@@ -108,7 +109,18 @@ def identify(
     effects = joined("; ", effects_of(tx, context, portfolio, name, meaning))
     summary = say("Identify {} in {}: {!t}", described(line), portfolio, effects)
     content = {"portfolio": portfolio, "line": str(line), "meaning": astuple(meaning)}
-    return requests.ask(tx, context, LARGE_DEBIT, summary, content)
+    asked = requests.ask(tx, context, LARGE_DEBIT, summary, content)
+    for other in requests.like(tx, LARGE_DEBIT, {"portfolio": portfolio, "line": str(line)}):
+        if other.state == "pending" and other != asked:
+            raise RefusedError(
+                "Request {} for {} still waits. Withdraw it first.", other.number, line
+            )
+    return asked
+
+
+def is_identified(tx: Tx, request: Request) -> bool:
+    """Tell whether the line of a request has been matched in some other way."""
+    return read_line(tx, request.content["portfolio"], request.content["line"]).matched
 
 
 def apply_identification(tx: Tx, context: Context, request: Request) -> None:

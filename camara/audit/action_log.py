@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from camara.access.actions import Action, actions
-from camara.core.messages import joined, say
+from camara.core.messages import counted, joined, say
 from camara.db.database import Tx
 
 
@@ -71,7 +71,7 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "change identity": lambda d: say("Changed the legal name or RFC of {}.", d["party"]),
     "close period": lambda d: say("Closed {}.", d["period"]),
     "confirm input": lambda _: say("Confirmed a doubtful input."),
-    "create token": lambda d: say("Created a token that lasts {} days.", d["days"]),
+    "create token": lambda d: say("Created a token that lasts {}.", counted(d["days"], "day")),
     "credit report": lambda d: say("Issued credit report {} of {}.", d["number"], d["party"]),
     "date run": lambda d: say("Wrote the file of run {} again, for another day.", d["run"]),
     "decline request": lambda d: say("Declined request {}.", d["request"]),

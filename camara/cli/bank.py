@@ -40,6 +40,8 @@ def sync() -> None:
         print(f"Sent {name}")
     for file in result.received:
         print(one_line(f"{file.state.capitalize()} {file.name}: {file.note}"))
+    for setback in result.setbacks:
+        print(one_line(setback))
     for each in result.reconciliations:
         print(_verdict(each))
     for problem in result.problems:

@@ -13,7 +13,7 @@ from camara.core.tasks import Do, Task
 # Where each task is done. `{0}` is its portfolio, and `{1}` its subject.
 COMMANDS = {
     Do.IMPORT: "import PATH",
-    Do.CONFIRM_INPUT: "doubts confirm {0} {1} --reason TEXT",
+    Do.CONFIRM_INPUT: "doubts list {0}",
     Do.CLOSE: "settle {0} --through {1} --dry-run",
     Do.RELEASE_PERIOD: "backdated list {0}",
     Do.BALANCE_DAY: "market days",
@@ -50,7 +50,7 @@ COMMANDS = {
     Do.COMPLETE_NOVATION: "contract novation complete {0}",
     Do.ANSWER_DISPUTE: "dispute show {0} {1}",
     Do.END_LATE_PLANT: "contract changes {0}",
-    Do.DECIDE_REQUEST: "approvals approve {1}",
+    Do.DECIDE_REQUEST: "approvals list",
     Do.RUN_JOBS: "jobs",
 }
 
@@ -102,6 +102,8 @@ def forecast(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 
 
 def _command(task: Task) -> str:
+    if task.do == Do.TEST_ACCOUNT and not task.yours:
+        return f"camara accounts tests {task.subject}"
     # `--through` takes a year's close as its December.
     is_a_year = task.do == Do.CLOSE and "-" not in task.subject
     subject = f"{task.subject}-12" if is_a_year else task.subject

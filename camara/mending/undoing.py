@@ -17,6 +17,7 @@ from camara.mending.reversal import undue_debts_of
 from camara.mending.unmatching import Unmatching, paid_by
 from camara.payments.bank_lines import BankLine, read_line
 from camara.payments.booking import described
+from camara.payments.matching import match_waiting
 from camara.payments.suspense import Decision, assign
 from camara.payments.verdicts import Match
 from camara.registry.versions import hold_inputs
@@ -68,6 +69,7 @@ def assign_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Dec
         if later.effects:
             done = Mending(Act.REAPPLICATION, str(line), line.movement.amount, why, later.effects)
             note_mending(tx, context, portfolio, done, before)
+    match_waiting(tx, context, portfolio)  # Such as the return of an order that this settles.
     return read_line(tx, portfolio, name)
 
 

@@ -16,7 +16,7 @@ from camara.core.messages import say
 from camara.db.database import Tx
 from camara.integrations.bank.spei import is_clabe
 from camara.notices import raise_notice
-from camara.payments.account_tests import verified_accounts
+from camara.payments.account_tests import call_off_tests, verified_accounts
 from camara.payments.refused_accounts import refused_accounts
 from camara.registry.contracts import trust_accounts
 from camara.registry.parties import (
@@ -123,10 +123,14 @@ def cancel_change(tx: Tx, context: Context, party: str, *, backup: bool) -> str:
     lock_for_import(tx)
     slot = "backup_clabe" if backup else "clabe"
     waiting = [n for n in _coming(tx, context.today) if (n.party, n.slot) == (party, slot)]
+    asked = [n for n in _pending(tx) if n.party == party and slot in n.content["accounts"]]
+    if asked and not waiting:
+        raise RefusedError("Request {} is not approved. Withdraw or decline it.", asked[0].number)
     if not waiting:
         raise RefusedError("No change of the {!t} account of {} is coming.", _ROLES[slot], party)
     for each in waiting:
         cancel_account_change(tx, each.request, context.actor, context.today)
+        call_off_tests(tx, context, party, each.clabe)
         record(tx, context.actor, "cancel account change", party=party, clabe=each.clabe)
         subject = say("The change of your {!t} account is called off", _ROLES[slot])
         body = say("It was to be {}. If you did not ask for this, tell the house.", each.clabe)

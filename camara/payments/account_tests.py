@@ -8,11 +8,12 @@ from decimal import Decimal
 
 from camara.access.actions import record
 from camara.billing import accounts
-from camara.billing.open_items import OpenItem, open_other_item
+from camara.billing.open_items import Application, OpenItem, apply, items_named, open_other_item
 from camara.context import Context
 from camara.core.messages import say
 from camara.db.database import Tx
-from camara.ledger.journal import lock_ledger
+from camara.ledger.journal import find_entries, lock_ledger, post
+from camara.ledger.kinds import Kind
 from camara.registry.parties import parties
 
 _PREFIX = "PRUEBA-"
@@ -49,13 +50,20 @@ class AccountTest:
         return say("{!t} The party must still send a few pesos from this account.", ours)
 
 
-_TESTS = """
+# The tests that were not called off.
+_STANDING = """(
+    SELECT * FROM account_test s WHERE NOT EXISTS (
+        SELECT FROM application a
+        WHERE (a.portfolio, a.folio, kind) = (s.portfolio, s.folio, 'reversal')
+    )
+)"""
+_TESTS = f"""
 SELECT portfolio, folio, t.party, clabe, received_on, i.total, (
     SELECT max(paid_on) FROM payment_made m WHERE (m.portfolio, m.folio) = (t.portfolio, t.folio)
 ) AS paid_on, (
     SELECT status FROM payment_order o WHERE (o.portfolio, o.folio) = (t.portfolio, t.folio)
     AND status <> 'void' ORDER BY id DESC LIMIT 1
-) AS order_status FROM account_test t JOIN open_item i USING (portfolio, folio)
+) AS order_status FROM {_STANDING} t JOIN open_item i USING (portfolio, folio)
 """
 
 
@@ -83,6 +91,17 @@ def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str)
     return tx.all(AccountTest, unfinished, **key)[0]
 
 
+def call_off_tests(tx: Tx, context: Context, party: str, clabe: str) -> None:
+    """Send nothing more to an account that is not to be a party's after all."""
+    for test in (each for each in tests_of(tx, party) if each.clabe == clabe):
+        lock_ledger(tx, test.portfolio)
+        for item in (n for n in items_named(tx, test.portfolio, [test.folio]) if n.open):
+            [entry] = find_entries(tx, test.portfolio, [Kind.ITEM.key(item.folio)]).values()
+            undoing = entry.reversed(context.today, say("The test is called off"))
+            post(tx, test.portfolio, context.actor, [undoing])
+            apply(tx, test.portfolio, [Application(item.folio, "reversal", item.open, undoing)])
+
+
 def tests_of(tx: Tx, party: str) -> list[AccountTest]:
     return tx.all(
         AccountTest, f"{_TESTS} WHERE t.party = :party ORDER BY due_on, folio", party=party
@@ -100,7 +119,7 @@ def clabe_under_test(tx: Tx, portfolio: str, folio: str) -> str:
 
 def awaited_tests(tx: Tx, portfolio: str) -> dict[str, str]:
     """Each test whose transfer in has not come, by the CLABE that it must come from."""
-    sql = "SELECT clabe, folio FROM account_test WHERE portfolio = :p AND received_on IS NULL"
+    sql = f"SELECT clabe, folio FROM {_STANDING} t WHERE portfolio = :p AND received_on IS NULL"
     return {row.clabe: row.folio for row in tx.rows(sql, p=portfolio)}
 
 

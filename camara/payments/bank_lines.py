@@ -93,8 +93,10 @@ def bank_lines(
     number: int | None = None,
     amount: list[Decimal] | None = None,
     subject: list[str] | None = None,
+    kind: Match | None = None,
 ) -> list[BankLine]:
     chosen: dict[str, object] = {
+        "kind": kind and str(kind),
         "portfolio": portfolio,
         "matched": matched,
         "number": number,

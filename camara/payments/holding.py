@@ -47,7 +47,8 @@ def hold(tx: Tx, context: Context, portfolio: str, name: str, reason: str) -> st
         )
     if tx.run(
         "INSERT INTO payment_hold VALUES (:p, :folio, :reason, :user, :today) "
-        "ON CONFLICT DO NOTHING",
+        "ON CONFLICT (portfolio, folio) DO UPDATE SET (reason, held_by) = (:reason, :user) "
+        "WHERE payment_hold.reason <> :reason",
         p=portfolio,
         folio=item.folio,
         reason=reason,
@@ -61,11 +62,13 @@ def hold(tx: Tx, context: Context, portfolio: str, name: str, reason: str) -> st
 def release(tx: Tx, context: Context, portfolio: str, name: str) -> str:
     """Let the next run pay an item again, and return its folio."""
     lock_ledger(tx, portfolio)
-    folio = _item(tx, portfolio, name).folio
+    item = _item(tx, portfolio, name)
     sql = "DELETE FROM payment_hold WHERE (portfolio, folio) = (:p, :folio)"
-    if tx.run(sql, p=portfolio, folio=folio):
-        record(tx, context.actor, "release payment", portfolio, folio=folio)
-    return folio
+    if tx.run(sql, p=portfolio, folio=item.folio):
+        record(tx, context.actor, "release payment", portfolio, folio=item.folio)
+    elif not item.free:
+        raise RefusedError("{} is not held back, and nothing is left to pay on it.", item.folio)
+    return item.folio
 
 
 def _item(tx: Tx, portfolio: str, name: str) -> OpenItem:

@@ -14,7 +14,7 @@ from camara.folios import find_folios
 from camara.folios.reading import AnyFuec, AnyFuf, may_be_chance
 from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
-from camara.payments.bank_lines import BankLine
+from camara.payments.bank_lines import SENDER, BankLine
 from camara.payments.changes import Changes
 from camara.payments.earmarks import earmark, names_the_fund
 from camara.payments.verdicts import Match, Verdict, waits
@@ -71,7 +71,8 @@ class Receipts:
         cited = {folio.portfolio for folio in folios if not may_be_chance(folio)}
         if others := sorted(cited - {changes.portfolio}):
             return waits("its folio is of another portfolio, {}", others[0])
-        if changes.context.house.rfc and movement.counterparty_rfc == changes.context.house.rfc:
+        is_ours = movement.counterparty_rfc == (changes.context.house.rfc or None)
+        if is_ours and not self._owners.get(movement.counterparty_clabe):
             return to_operator(
                 changes, line, Verdict(Match.OPERATOR, say("Deposit by the operator"))
             )
@@ -165,7 +166,8 @@ def _collect(
         )
         changes.owe(item, line)
         parts.append((item.account, excess))
-        notes.append(say("{:,} to be refunded to {}", excess, party))
+        to = say("its sender") if party == SENDER else party
+        notes.append(say("{:,} to be refunded to {!t}", excess, to))
     entry = line.match(say("Receipt: {}", joined("; ", notes)), parts)
     changes.post(entry)
     for folio, amount in paid.items():

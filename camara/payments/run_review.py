@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import StrEnum
 from statistics import median_low
@@ -10,10 +10,11 @@ from statistics import median_low
 from camara.billing.open_items import items_named
 from camara.context import Context
 from camara.core.messages import say
-from camara.core.money import total
+from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.payments.account_tests import is_test
-from camara.payments.orders import Order, Payment, Run, last_orders_to
+from camara.payments.orders import Order, Payment, Run, by_folio, last_orders_to
+from camara.payments.proposal import Proposal, propose
 
 
 class Concern(StrEnum):
@@ -23,6 +24,8 @@ class Concern(StrEnum):
     EARLIER_RETURN = "earlier return"
     REFUND = "refund"
     UNUSUAL_AMOUNT = "unusual amount"
+    PAID_IN_PART = "paid in part"
+    MORE_TO_PAY = "more to pay"
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +69,28 @@ def remarks_on(tx: Tx, context: Context, run: Run) -> list[Remark]:
         _Payee(context, payments, past.get(party, ()), refunds)
         for (party, _), payments in by_account.items()
     ]
-    return [remark for find in _FINDERS for payee in payees for remark in find(payee)]
+    remarks = [remark for find in _FINDERS for payee in payees for remark in find(payee)]
+    return remarks + _left_unpaid(tx, context, run)
+
+
+def more_to_pay(proposal: Proposal, run: Run) -> list[Payment]:
+    """Return what a run planned now would pay beyond this one."""
+    planned = by_folio(order.payment for order in run.orders)
+    more = (replace(n, amount=n.amount - planned.get(n.folio, ZERO)) for n in proposal.payments)
+    return [each for each in more if each.amount > 0]
+
+
+def _left_unpaid(tx: Tx, context: Context, run: Run) -> list[Remark]:
+    proposal = propose(tx, context, run.portfolio, max(run.pay_on, context.today))
+    remarks = []
+    for folio, lacking in proposal.uncovered.items():
+        if due := proposal.payable.get(folio):
+            text = say("This much of {} stays unpaid, as not enough has been collected.", folio)
+            remarks.append(Remark(Concern.PAID_IN_PART, due.party, due.name, lacking, text))
+    for each in more_to_pay(proposal, run):
+        text = say("This much more of {} can now be paid, by a new plan.", each.folio)
+        remarks.append(Remark(Concern.MORE_TO_PAY, each.party, each.name, each.amount, text))
+    return remarks
 
 
 def _new_account(payee: _Payee) -> Iterator[Remark]:
@@ -98,7 +122,7 @@ def _refund(payee: _Payee) -> Iterator[Remark]:
 
 def _unusual_amount(payee: _Payee) -> Iterator[Remark]:
     by_run: dict[int, Decimal] = defaultdict(Decimal)
-    for order in (each for each in payee.earlier if each.status == "settled"):
+    for order in payee.earlier:
         by_run[order.run] += order.payment.amount
     billed = [each for each in payee.payments if each.folio not in payee.refunds]
     if not (by_run and billed):

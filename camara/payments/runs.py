@@ -14,7 +14,7 @@ from camara.billing.holds import release_holds
 from camara.billing.open_items import items_named
 from camara.context import Context
 from camara.core.errors import RefusedError
-from camara.core.messages import say
+from camara.core.messages import counted, say
 from camara.core.money import ZERO, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -26,7 +26,7 @@ from camara.payments.orders import Payment, Run, open_run, read_run, set_run_sta
 from camara.payments.outbox import withdraw
 from camara.payments.payment_files import FileWriter, payment_file
 from camara.payments.proposal import LeftOut, propose
-from camara.payments.run_approvals import add_approval
+from camara.payments.run_approvals import add_approval, approvals_lacking
 from camara.registry.contracts import trust_account
 from camara.registry.versions import hold_inputs
 
@@ -103,7 +103,8 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
     _lock(tx, portfolio)
     run = read_run(tx, portfolio, number)
     if run.status == "planned":
-        raise RefusedError("{} has not been approved.", run)
+        lacking = counted(approvals_lacking(tx, context, run), "approval")
+        raise RefusedError("{} has not been approved. It needs {} more.", run, lacking)
     if run.status != "approved":
         return run
     if run.digest != run.approved_digest:

@@ -80,7 +80,8 @@ def identity_changes(tx: Tx, loaded: Mapping[str, Identity]) -> Iterator[Identit
 
 def coming_identities(tx: Tx, key: str, today: date) -> list[IdentityChange]:
     loaded = {key: parties(tx, date.min)[key].identity}
-    return [each for each in identity_changes(tx, loaded) if each.effective_on > today]
+    last_of_day = {each.effective_on: each for each in identity_changes(tx, loaded)}
+    return [each for day, each in last_of_day.items() if day > today]
 
 
 def add_identity(tx: Tx, key: str, new: Identity, day: date) -> int:

@@ -266,3 +266,18 @@ def test_a_failure_is_never_green_and_every_task_links_to_a_page(treasury, world
         tasks = site.with_token("ana").read("/today").json()["tasks"]
         assert {"retry_cfdi", "pay_again", "identify"} <= {each["do"] for each in tasks}
         assert {ana.get(each["link"]).status_code for each in tasks} == {200}
+
+
+def test_an_exchange_that_brings_bad_news_is_not_green(treasury, world):
+    treasury.collect()
+    treasury.pay()
+    with site_of(world) as site:
+        site.add("ana", "treasury")
+        ana, sync = site.logged_in("ana"), "/portfolios/SLP-1-2017/bank/sync"
+        for mishap in (
+            ("return", PORTFOLIO, treasury.orders()[0]["order"]),
+            ("deposit", PORTFOLIO, "S001", "7", "--concept", "GARANTIA 999"),
+        ):
+            assert "notice good" in ana.submit(sync).text
+            world.ok("sandbox", *mishap)
+            assert "notice good" not in ana.submit(sync).text

@@ -239,3 +239,91 @@ def test_the_sandbox_restates_a_day_and_pays_from_any_account(treasury, world, w
     assert world.balance(PORTFOLIO, "Assets:Bank") == world.bank.balance(TRUST)
     assert world.bank.balance(TRUST) == 10 + 1 + (0 if without else 700)
     world.ok("verify")
+
+
+def test_changes_of_a_name_and_of_an_rfc_both_hold_in_any_order(treasury, world):
+    change = "parties", "change", "C001", *AS_PLANNER
+    world.ok(*change, "--name", "FUTURA", "--from", "2020-04-01")
+    world.ok(*change, "--rfc", "OTR200101AB1", "--from", "2020-05-01")
+    set_controls(world, second_person_for_identity=True)
+    world.ok(*change, "--rfc", "FUT200101AB1", "--from", "2020-03-01")
+    world.ok(*change, "--name", "PRIMERA", "--from", "2020-03-01")
+    for number in (1, 2):
+        world.ok("approvals", "approve", number, "--user", "approver")
+    assert [names(world, "--on", f"2020-0{month}-02")["C001"] for month in (3, 4, 5)] == [
+        ("PRIMERA", "FUT200101AB1"),
+        ("FUTURA", "FUT200101AB1"),
+        ("FUTURA", "OTR200101AB1"),
+    ]
+
+
+def test_a_party_cannot_take_the_houses_rfc_and_anothers_is_pointed_out(treasury, world):
+    set_controls(world, second_person_for_identity=True)
+    change = "parties", "change", "S001", "--from", "2020-02-17", *AS_PLANNER, "--rfc"
+    ours = load_settings(world.home).house.rfc
+    assert "the house itself" in world.refused(*change, ours)
+    assert "also that of C001" in world.ok(*change, book.RFCS["C001"])
+    world.bank.deposit(
+        TRUST, Decimal(1_305_000), "X", payer_clabe=CLABES["S001"], payer_name="S", payer_rfc=ours
+    )
+    treasury.sync()
+    assert S001 not in treasury.open()
+
+
+def test_the_approver_is_told_that_a_run_pays_short_and_that_more_has_come(treasury, world):
+    treasury.transfer("S001", 1_305_000)
+    treasury.sync()
+    world.today = "2020-02-24"
+    short = [n["amount"] for n in treasury.plan()["remarks"] if n["concern"] == "paid in part"]
+    assert short == ["290000.00", "145000.00"]  # A quarter of each seller's invoice.
+    treasury.transfer("C001", 435_000)
+    treasury.sync()
+    assert "more to pay" in world.ok("pay", "status", PORTFOLIO, 1)
+    assert "A new plan would pay 435,000.00 more" in told(world, "approve_run")
+
+
+def test_calling_off_a_change_of_account_calls_off_its_test(treasury, world):
+    treasury.transfer(None, 100)
+    treasury.sync()
+    treasury.assign("B1", "--operator")
+    world.ok("accounts", "change", "G001", NEW, *AS_PLANNER)
+    assert "Withdraw or decline" in world.refused("accounts", "cancel", "G001", *AS_PLANNER)
+    treasury.approve()
+    world.ok("accounts", "test", PORTFOLIO, "G001", *AS_PLANNER)
+    number = treasury.approved()
+    world.ok("accounts", "cancel", "G001", *AS_PLANNER)
+    assert "is void" in treasury.send(number).err
+    assert treasury.plan()["orders"] == []
+    assert world.json("accounts", "tests", "G001") == []
+    world.ok("verify")
+
+
+def test_a_line_has_one_request_at_a_time(treasury, world):
+    set_controls(world, large_debit=1000)
+    world.bank.take_back(TRUST, Decimal(1001), "CARGO")
+    world.run("bank", "sync")
+    treasury.assign("B1", "--operator")
+    assert "still waits" in treasury.ask("bank", "assign", "B1", "--party", "G001").err
+    set_controls(world)
+    treasury.assign("B1", "--party", "G001")
+    assert "Decline request 1" in told(world, "decide_request")
+
+
+def test_a_return_follows_its_debit_as_soon_as_that_is_assigned_again(treasury, world):
+    treasury.collect()
+    treasury.pay()
+    world.ok("sandbox", "return", PORTFOLIO, treasury.orders()[0]["order"])
+    assert "was returned" in treasury.sync()
+    treasury.undo("B3")
+    treasury.assign("B3", "--automatic")
+    assert treasury.waiting() == {}
+
+
+def test_a_payment_that_came_back_is_not_yours_while_it_cannot_be_paid(treasury, world):
+    treasury.collect()
+    treasury.pay()
+    world.ok("sandbox", "return", PORTFOLIO, treasury.orders()[0]["order"], "--cause", "03")
+    treasury.sync()
+    [task] = (each for each in world.json("today") if each["do"] == "pay_again")
+    assert not task["yours"]
+    assert "For now, the bank refused the account" in task["task"]

@@ -13,6 +13,7 @@ from camara.core.tasks import Do, Task
 from camara.db.database import Database, Tx
 from camara.payments.funds import Funds, funds
 from camara.payments.orders import Run, open_run
+from camara.payments.proposal import Proposal, propose
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Desk:
     @cached_property
     def run(self) -> Run | None:
         return open_run(self.tx, self.portfolio)
+
+    @cached_property
+    def proposal(self) -> Proposal:
+        pay_on = self.context.calendar.on_or_after(self.today)
+        return propose(self.tx, self.context, self.portfolio, pay_on)
 
     @property
     def next_payday(self) -> date:

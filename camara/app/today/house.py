@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from camara.access.requests import requests
+from camara.app.identifying import LARGE_DEBIT, is_identified
 from camara.app.today.desk import to_decide_by
 from camara.audit.checkpoints import last_signed_on
 from camara.context import Context
@@ -26,9 +27,12 @@ def _first_steps(tx: Tx, context: Context) -> Iterator[Task]:
 def _requests(tx: Tx, context: Context) -> Iterator[Task]:
     for each in requests(tx, "pending"):
         amount = each.content.get("amount")
+        has_lapsed = each.kind == LARGE_DEBIT and is_identified(tx, each)
         yield Task(
             Do.DECIDE_REQUEST,
-            each.summary,
+            say("Decline request {}, as its bank line has been matched since.", each.number)
+            if has_lapsed
+            else each.summary,
             to_decide_by(context, each.requested_on),
             subject=str(each.number),
             amount=None if amount is None else abs(Decimal(amount)),
@@ -57,7 +61,9 @@ def _new_accounts(tx: Tx, context: Context) -> Iterator[Task]:
             test = test_under_way(tx, party, change.clabe)
             news = say("The account of {} changes on {}.", party, change.effective_on)
             text = joined(" ", [news, test.progress if test else say("Start its test.")])
-            yield Task(Do.TEST_ACCOUNT, text, change.effective_on, subject=party, yours=not test)
+            # Any portfolio's account can send the test.
+            through = test.portfolio if test else next(iter(trust_accounts(tx)), None)
+            yield Task(Do.TEST_ACCOUNT, text, change.effective_on, through, party, yours=not test)
 
 
 def _routine(tx: Tx, context: Context) -> Iterator[Task]:

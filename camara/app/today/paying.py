@@ -1,6 +1,7 @@
 """The tasks of paying: each run's next step, and why a payee is not being paid."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from camara.app.today.desk import Desk, by_party
@@ -14,18 +15,23 @@ from camara.payments.gate import Remedy, what_changed, why_held
 from camara.payments.holding import held_back
 from camara.payments.orders import IN_TRANSIT, Run, failed_orders, orders, read_run, runs
 from camara.payments.outbox import file_date, why_queued
-from camara.payments.proposal import propose
 from camara.payments.refused_accounts import refused_accounts
 from camara.payments.run_approvals import approvers_of
+from camara.payments.run_review import more_to_pay
 from camara.registry.parties import parties
 
 
 def _next_run(desk: Desk) -> Iterator[Task]:
     if desk.run:
-        yield (_to_send if desk.run.status == "approved" else _to_approve)(desk, desk.run)
+        task = (_to_send if desk.run.status == "approved" else _to_approve)(desk, desk.run)
+        more = total(each.amount for each in more_to_pay(desk.proposal, desk.run))
+        if more and task.do != Do.CANCEL_RUN:
+            text = say("{!t} A new plan would pay {:,} more.", task.task, more)
+            task = replace(task, task=text)
+        yield task
         return
     pay_on = desk.context.calendar.on_or_after(desk.today)
-    if due := propose(desk.tx, desk.context, desk.portfolio, pay_on).payments:
+    if due := desk.proposal.payments:
         text = say("Plan a run for {}.", counted(len(due), "payment"))
         due_on = min(
             (desk.to_pay[n.folio].due_on for n in due if n.folio in desk.to_pay), default=pay_on
@@ -40,6 +46,9 @@ def _to_approve(desk: Desk, run: Run) -> Task:
     if desk.context.actor in (run.planned_by, *approvers_of(desk.tx, run)):
         text = say("Run {} waits for someone else's approval.", run.number)
         return task(Do.APPROVE_RUN, text, yours=False)
+    if given := approvers_of(desk.tx, run):
+        text = say("Run {} needs another approval, after {}.", run.number, ", ".join(given))
+        return task(Do.APPROVE_RUN, text)
     return task(Do.APPROVE_RUN, say("Approve run {}.", run.number))
 
 
@@ -108,7 +117,10 @@ def _failed(desk: Desk) -> Iterator[Task]:
             order.note,
         )
         due_on = desk.to_pay[payment.folio].due_on
-        yield desk.task(Do.PAY_AGAIN, text, due_on, order.run, payment.amount)
+        can_be_paid = any(each.folio == payment.folio for each in desk.proposal.payments)
+        for each in (n for n in desk.proposal.left_out if n.folio == payment.folio):
+            text = text if can_be_paid else say("{!t} For now, {!t}.", text, each.reason)
+        yield desk.task(Do.PAY_AGAIN, text, due_on, order.run, payment.amount, yours=can_be_paid)
 
 
 def _held_back(desk: Desk) -> Iterator[Task]:

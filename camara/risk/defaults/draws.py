@@ -42,7 +42,12 @@ def request_draw(
     default, _, proposal = _proposed(tx, context, portfolio, contract, through)
     if not proposal.parts:
         raise RefusedError(
-            proposal.stopped or say("Nothing is left to draw for contract {:03}.", contract)
+            proposal.stopped
+            or say(
+                "Nothing is left to draw for contract {:03}, which owes {:,}.",
+                contract,
+                proposal.debt.total,
+            )
         )
     by_layer: dict[Layer, Decimal] = defaultdict(Decimal)
     for source, amount in proposal.parts.items():

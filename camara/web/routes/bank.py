@@ -42,6 +42,7 @@ Target = Annotated[
         hint="For the first five: the folio, the party's key, the order, the run or the line.",
     ),
 ]
+_MOST_SETBACKS = 10
 _LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion"
 
 
@@ -66,7 +67,8 @@ def sync(visit: Visit, portfolio: Portfolio) -> Done:
         "Files sent: {}. Files received: {}.", len(result.delivered), len(result.received)
     )
     goes_to = reconciliation.url(portfolio=portfolio)
-    return Done(message, goes_to, warnings=result.problems, failed=bool(result.problems))
+    warnings = [*result.problems, *result.setbacks[:_MOST_SETBACKS]]
+    return Done(message, goes_to, warnings=warnings, failed=bool(result.problems))
 
 
 @route(Operation, "/portfolios/{portfolio}/bank/opening", TREASURY, "Book the opening balance")
