@@ -8,6 +8,7 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.config.settings import Controls, House
 from camara.core.calendar import BankCalendar, mexico_city_now
+from camara.core.errors import ShadowError
 from camara.db.database import Tx
 from camara.rulebook import Rulebook
 
@@ -30,6 +31,17 @@ class Context:
     transfer_limit: Callable[[str], Decimal | None] = lambda _: None
     # The party whose user is acting. Such a user may act for no other.
     party: str | None = None
+    # Whether the installation only runs beside another system, so that nothing may leave it.
+    is_shadow: bool = False
+
+    @property
+    def mark(self) -> str:
+        """What every PDF must say of itself."""
+        return "OPERACIÓN EN PARALELO · SIN VALIDEZ · NO PAGAR" if self.is_shadow else ""
+
+    def refuse_in_shadow(self) -> None:
+        if self.is_shadow:
+            raise ShadowError
 
     def rulebook(self, tx: Tx, portfolio: str) -> Rulebook:
         return self.open_rulebook(tx, self, portfolio)

@@ -28,14 +28,14 @@ class Result:
     tables: Tables
     rules: Rules
 
-    def files(self) -> tuple[dict[str, bytes], str | None]:
+    def files(self, mark: str = "") -> tuple[dict[str, bytes], str | None]:
         """By name, with why the contracts are not among them, if they are not."""
         from camara.auction.report_pdf import report_pdf  # Slow to load.
 
         text = json.dumps(self.report, default=lambda n: f"{n:f}", ensure_ascii=False, indent=1)
         files = {
             "report.json": text.encode(),
-            "report.pdf": report_pdf(self.award, self.rules),
+            "report.pdf": report_pdf(self.award, self.rules, mark),
             "model.mps": self.award.standing.selection.mps,
         }
         if self.award.status != "awarded":

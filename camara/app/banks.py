@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from camara.app.follow_up import AFTERMATH
 from camara.config.settings import Bank, OpenPgp, Settings
 from camara.config.sources import explained
-from camara.core.errors import RefusedError, SetupError
+from camara.core.errors import RefusedError, SetupError, ShadowError
 from camara.integrations import pgp
 from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
 from camara.integrations.sftp import RemoteFile, SftpLink, SftpTarget, connect
@@ -66,8 +66,8 @@ class _SftpChannel:
     def prepare(self, name: str, content: bytes) -> str:
         """Encrypt a file only as it leaves, so that an auditor can read the archived one."""
         if self.keys:
-            with _keyring(self.settings, self.keys) as keyring:
-                content = keyring.protect(content)
+            with keyring(self.settings, self.keys) as keys:
+                content = keys.protect(content)
         ticket = f".{name}.{secrets.token_hex(4)}.part"
         self.link.stage(ticket, content)
         return ticket
@@ -99,7 +99,7 @@ def file_reader(settings: Settings) -> Reader:
         bank = settings.banks.get(name or "")
         if bank is None or bank.pgp is None:
             return content
-        with _keyring(settings, bank.pgp) as keys:
+        with keyring(settings, bank.pgp) as keys:
             return keys.open(content)
 
     maps = (
@@ -118,6 +118,8 @@ def _column_map(bank: str, columns: Mapping[str, object]) -> ColumnMap:
 
 
 def sftp_target(settings: Settings, bank: Bank) -> SftpTarget:
+    if settings.is_shadow:
+        raise ShadowError
     return SftpTarget(
         host=bank.host,
         port=bank.port,
@@ -131,7 +133,7 @@ def sftp_target(settings: Settings, bank: Bank) -> SftpTarget:
     )
 
 
-def _keyring(settings: Settings, keys: OpenPgp) -> AbstractContextManager[pgp.Pgp]:
+def keyring(settings: Settings, keys: OpenPgp) -> AbstractContextManager[pgp.Pgp]:
     return pgp.keyring(
         settings.read(keys.key), keys.secret(settings.home), settings.read(keys.bank_key)
     )

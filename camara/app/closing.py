@@ -14,6 +14,8 @@ from camara.billing import listings
 from camara.billing.closing import Closed, close_next
 from camara.billing.comparison import Compared, compare
 from camara.billing.doubting import open_doubts
+from camara.billing.history import takeover_of
+from camara.billing.history_payments import count_close_as_paid
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
@@ -21,6 +23,7 @@ from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.core.money import total
 from camara.db.database import Database, Tx, as_json
+from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import hold_inputs
 from camara.rulebooks import rulebook_of
@@ -136,7 +139,13 @@ def preview(database: Database, context: Context, portfolio: str, period: Period
 def _close(
     tx: Tx, context: Context, portfolio: str, through: Month | Period, *, backdate: bool = False
 ) -> Closed | None:
+    hold_inputs(tx)
+    lock_ledger(tx, portfolio)
+    before = balances(tx, portfolio) if takeover_of(tx, portfolio) else None
     if closed := close_next(tx, context, portfolio, through, backdate=backdate):
+        if before and closed.is_history:
+            fuecs = [str(each.fuec) for each in closed.statements]
+            count_close_as_paid(tx, context, portfolio, fuecs, before)
         record(tx, context.actor, "close period", portfolio, period=closed.period)
         match_again(tx, context, portfolio)
     return closed
@@ -168,13 +177,17 @@ def _preview(
 
 
 def save_statements(
-    tx: Tx, portfolio: str, statements: Iterable[listings.ListedStatement], folder: Path
+    tx: Tx,
+    portfolio: str,
+    statements: Iterable[listings.ListedStatement],
+    folder: Path,
+    mark: str = "",
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for statement in statements:
         xml = archive.fetch(tx, statement.xml)
         (folder / f"{statement.fuec}.xml").write_bytes(xml)
-        (folder / f"{statement.fuec}.pdf").write_bytes(rulebook_of(portfolio).pdf(xml))
+        (folder / f"{statement.fuec}.pdf").write_bytes(rulebook_of(portfolio).pdf(xml, mark))
 
 
 def _summary(closed: Closed) -> Summary:

@@ -1,6 +1,6 @@
 """The exchange with each bank in the settings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -24,7 +24,7 @@ from camara.payments.orders import orders
 from camara.payments.reconciliation import Reconciliation, reconcile
 from camara.payments.stop import note_synced, why_stopped
 from camara.payments.verdicts import Match
-from camara.registry.contracts import trust_accounts
+from camara.registry.bank_accounts import TrustAccount, bank_accounts
 
 log = structlog.get_logger()
 
@@ -46,26 +46,32 @@ def sync(installation: Installation, context: Context) -> Sync:
     if not settings.banks:
         raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
     with database.snapshot() as tx:
-        clabes = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
-        known = _setbacks(tx, clabes)
-    banks = {name: bank_of(settings, clabe) for name, clabe in clabes.items()}
+        accounts = bank_accounts(tx)
+        portfolios = sorted({each.portfolio for each in accounts})
+        known = _setbacks(tx, portfolios)
+    banks = {each: bank_of(settings, each.clabe) for each in accounts}
     with outbox.sole_exchange(database):
         unreached = {}
         for name in settings.banks:
-            portfolios = {each: clabe for each, clabe in clabes.items() if banks[each] == name}
             try:
-                _exchange(installation, context, name, portfolios, result)
+                kept = [each for each in accounts if banks[each] == name]
+                _exchange(installation, context, name, kept, result)
             except (UnavailableError, SetupError) as error:
                 log.warning("bank exchange failed", bank=name, reason=str(error))
                 result.problems.append(say("Bank {}: {!t}", name, error))
                 unreached[name] = one_line(without_secrets(str(error)))
         with database.transaction() as tx:
             keep_outages(tx, context.today, unreached)
+            reached = {n for n in accounts if banks[n] and banks[n] not in unreached}
+            missed = {n.portfolio for n in accounts if banks[n] in unreached}
+            note_synced(tx, {each.portfolio for each in reached} - missed)
     with database.snapshot() as tx:
-        result.reconciliations = [reconcile(tx, portfolio) for portfolio in banks]
-        result.setbacks = [text for key, text in _setbacks(tx, clabes).items() if key not in known]
+        result.reconciliations = [reconcile(tx, portfolio) for portfolio in portfolios]
+        result.setbacks = [
+            text for key, text in _setbacks(tx, portfolios).items() if key not in known
+        ]
         result.problems += inbox.problems(tx) + outbox.problems(tx, context)
-        for portfolio in banks:
+        for portfolio in portfolios:
             cash = funds(tx, portfolio, context.today)
             why = why_stopped(tx, portfolio) or (cash.shortfall and cash.told_short(portfolio))
             result.problems += [why] if why else []
@@ -95,22 +101,20 @@ def _exchange(
     installation: Installation,
     context: Context,
     name: str,
-    portfolios: Mapping[str, str],
+    accounts: Sequence[TrustAccount],
     result: Sync,
 ) -> None:
     database, settings = installation.database, installation.settings
     reader, write = file_reader(settings), file_writer(settings)
     with channel_to(settings, settings.banks[name]) as channel:
-        fetch = partial(
-            inbox.fetch, database, context, reader, name, channel, [*portfolios.values()]
-        )
+        clabes = [each.clabe for each in accounts]
+        fetch = partial(inbox.fetch, database, context, reader, name, channel, clabes)
         # Replies come first: one may show that a file thought lost did arrive.
         result.received += fetch()
-        for portfolio in portfolios:
+        for portfolio in sorted({each.portfolio for each in accounts}):
             with database.transaction() as tx:
                 match_again(tx, context, portfolio)
-                note_synced(tx, [portfolio])
         before = len(result.delivered)
-        result.delivered += outbox.deliver(database, context, channel, portfolios, write)
+        result.delivered += outbox.deliver(database, context, channel, clabes, write)
         if len(result.delivered) > before:
             result.received += fetch()

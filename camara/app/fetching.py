@@ -1,8 +1,8 @@
 """Fetching prices from CENACE and series from Banxico, and importing the replies as files."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Literal
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from camara.app.importing import import_files
@@ -19,10 +19,22 @@ from camara.registry.loading import Loaded, Source
 def fetch_prices(
     installation: Installation, market: Literal["MTR", "MDA"], days: Span
 ) -> Sequence[Loaded]:
-    """Those of every metered contract's node."""
+    return _import(installation, price_replies(installation, market, days))
+
+
+def fetch_indices(installation: Installation, days: Span) -> Sequence[Loaded]:
+    return _import(installation, index_replies(installation, days))
+
+
+def price_replies(
+    installation: Installation, market: Literal["MTR", "MDA"], days: Span, **options: Any
+) -> Iterator[market_data.Reply]:
+    """Ask for the prices of every metered contract's node. `options` are those of the service."""
     settings, nodes = installation.settings, defaultdict[str, set[str]](set)
     service = market_data.Service(
-        _allowed(settings, "cenace", settings.cenace.url), settings.cenace.timeout_seconds
+        _allowed(settings, "cenace", settings.cenace.url),
+        settings.cenace.timeout_seconds,
+        **options,
     )
     with installation.database.snapshot() as tx:
         for portfolio in portfolios_with_contracts(tx):
@@ -31,24 +43,25 @@ def fetch_prices(
                     nodes[seller.system].add(seller.node)
     if not nodes:
         raise RefusedError("No contract is metered, so there is no node to fetch prices for.")
-    replies = (
+    return (
         reply
         for system in sorted(nodes)
         for reply in market_data.fetch_prices(service, system, market, sorted(nodes[system]), days)
     )
-    return _import(installation, replies)
 
 
-def fetch_indices(installation: Installation, days: Span) -> Sequence[Loaded]:
+def index_replies(
+    installation: Installation, days: Span, **options: Any
+) -> Iterator[market_data.Reply]:
     banxico = installation.settings.banxico
     url = _allowed(installation.settings, "banxico", banxico.url)
     if banxico.token is None:
         raise SetupError("Banxico needs a token. Set CAMARA_BANXICO__TOKEN.")
     service = market_data.Service(
-        url, banxico.timeout_seconds, token=banxico.token.get_secret_value()
+        url, banxico.timeout_seconds, token=banxico.token.get_secret_value(), **options
     )
     ids = [each.upper() for each in banxico.series or SERIES_IDS]
-    return _import(installation, market_data.fetch_series(service, ids, days))
+    return market_data.fetch_series(service, ids, days)
 
 
 def _allowed(settings: Settings, section: str, url: str) -> str:

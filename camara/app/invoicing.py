@@ -1,7 +1,7 @@
 """The house's CSD, its PAC and the SAT, as the settings give them."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -35,17 +35,12 @@ class Stamping:
 
 def stamp(installation: Installation, context: Context) -> Stamping:
     """Stamp and cancel all that is due. What a PAC that is down leaves undone stays queued."""
+    context.refuse_in_shadow()
     settings, database, result = installation.settings, installation.database, Stamping()
-    csd, account = load_csd(settings, settings.cfdi), settings.pac
+    csd = load_csd(settings, settings.cfdi)
     check_csd(database, context, csd)
-    password = account and account.secret(settings.home)
-    if account is None or not password:
-        raise SetupError("No PAC is set up. Add one under [pac] in camara.toml, with its password.")
-    login = pac.PacAccount(
-        account.url, account.username, password, account.timeout_seconds, account.attempts
-    )
-    with database.turn(STAMPING) as tx, pac.connect(account.provider, login) as connected:
-        ask = _sat(settings)
+    with connect_pac(settings) as connected, database.turn(STAMPING) as tx:
+        ask = sat_of(settings)
         stamper = Stamper(database, context, csd, connected)
         canceller = Canceller(database, context, csd, connected, ask)
         for portfolio in trust_accounts(tx):
@@ -116,12 +111,25 @@ def reload_all(tx: Tx, context: Context, settings: Settings, uploads: Sequence[U
 
 def check_with_sat(installation: Installation, context: Context, portfolio: str) -> list[str]:
     """Returns the checks that were not made."""
-    ask = _sat(installation.settings)
+    ask = sat_of(installation.settings)
+    if context.is_shadow:
+        return [say("This is a shadow installation, so no run can be sent.")]
     if ask is None:
         return [
             say("The SAT was not asked whether any CFDI is cancelled: sat_status_url is not set.")
         ]
     return standing.ask_sat(installation.database, context, portfolio, ask)
+
+
+def connect_pac(settings: Settings) -> AbstractContextManager[pac.Pac]:
+    account = settings.pac
+    password = account and account.secret(settings.home)
+    if account is None or not password:
+        raise SetupError("No PAC is set up. Add one under [pac] in camara.toml, with its password.")
+    login = pac.PacAccount(
+        account.url, account.username, password, account.timeout_seconds, account.attempts
+    )
+    return pac.connect(account.provider, login)
 
 
 def load_csd(settings: Settings, files: Cfdi) -> cfdi.Csd:
@@ -131,20 +139,18 @@ def load_csd(settings: Settings, files: Cfdi) -> cfdi.Csd:
     return cfdi.Csd.load(settings.read(files.certificate), settings.read(files.key), password)
 
 
-def save_cfdis(tx: Tx, portfolio: str, folder: Path) -> int:
+def save_cfdis(tx: Tx, portfolio: str, folder: Path, mark: str = "") -> int:
     """Each as it was issued or accepted, with its PDF, drawn now if its sender gave none."""
     folder.mkdir(parents=True, exist_ok=True)
     files = standing.archived(tx, portfolio)
     for row in files:
         xml, stem = archive.fetch(tx, row.xml), f"{row.folio}_{row.uuid}"
         (folder / f"{stem}.xml").write_bytes(xml)
-        (folder / f"{stem}.pdf").write_bytes(
-            archive.fetch(tx, row.pdf) if row.pdf else cfdi.cfdi_pdf(xml)
-        )
+        (folder / f"{stem}.pdf").write_bytes(standing.printed(tx, row, mark))
     return len(files)
 
 
-def _sat(settings: Settings) -> standing.AskSat | None:
+def sat_of(settings: Settings) -> standing.AskSat | None:
     url = settings.cfdi.sat_status_url
     return partial(pac.sat_status, url) if url else None
 

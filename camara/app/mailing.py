@@ -3,6 +3,7 @@
 from hashlib import sha256
 
 from camara.app.installation import Installation, check_reachable
+from camara.config.settings import Mail, Settings
 from camara.context import Context
 from camara.core.errors import InputError
 from camara.core.messages import say
@@ -17,15 +18,11 @@ def send_mail(installation: Installation, context: Context) -> int:
     mail = settings.mail
     if mail is None:
         return 0
-    check_reachable(settings, "mail", mail.host)
+    server, sent = mail_server(settings, mail), 0
     with database.transaction() as tx:
         queued = mail_to_send(tx, context.today, mail.treasury or context.house.email)
     if not queued:
         return 0
-    password, sent = mail.secret(settings.home), 0
-    server = smtp.MailServer(
-        mail.host, mail.port, mail.security, mail.sender, mail.username, password
-    )
     with smtp.connect(server) as send:
         for row in queued:
             identity, note = sha256(row.key.encode()).hexdigest()[:32], ""
@@ -42,3 +39,9 @@ def send_mail(installation: Installation, context: Context) -> int:
                         tx, context.today, f"mail:{row.address}:{context.today}", subject, note
                     )
     return sent
+
+
+def mail_server(settings: Settings, mail: Mail) -> smtp.MailServer:
+    check_reachable(settings, "mail", mail.host)
+    login = mail.username, mail.secret(settings.home)
+    return smtp.MailServer(mail.host, mail.port, mail.security, mail.sender, *login)

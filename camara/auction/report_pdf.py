@@ -51,7 +51,7 @@ _ROUNDS = {"round": "Ronda", "cuts": "Reducciones", "surplus": "Excedente", "sta
 _WORDED = {"product", "kind", "fate"}
 
 
-def report_pdf(award: Award, rules: Rules) -> bytes:
+def report_pdf(award: Award, rules: Rules, mark: str = "") -> bytes:
     found = report(award, rules, spanish=True)
     title = f"Subasta {found['auction'] or 'de largo plazo'}"
 
@@ -72,7 +72,8 @@ def report_pdf(award: Award, rules: Rules) -> bytes:
         *_section("Ofertas de compra, ajustadas y reducidas", _BANDS, found["bands"]),
         *_section("Garantías de seriedad", _BONDS, found["bonds"]),
     ]
-    return pdf.render(pdf.Frame(title, "Cámara de Compensación", SPANISH[award.status]), blocks)
+    frame = pdf.Frame(title, "Cámara de Compensación", SPANISH[award.status], mark)
+    return pdf.render(frame, blocks)
 
 
 def _result(found: Record) -> Block:

@@ -71,6 +71,7 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "change identity": lambda d: say("Changed the legal name or RFC of {}.", d["party"]),
     "close period": lambda d: say("Closed {}.", d["period"]),
     "confirm input": lambda _: say("Confirmed a doubtful input."),
+    "date CFDI": lambda d: say("Said that the CFDI {} came on {}.", d["uuid"], d["on"]),
     "create token": lambda d: say("Created a token that lasts {}.", counted(d["days"], "day")),
     "credit report": lambda d: say("Issued credit report {} of {}.", d["number"], d["party"]),
     "date run": lambda d: say("Wrote the file of run {} again, for another day.", d["run"]),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from camara.billing.open_items import IS_HISTORY
 from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.kinds import Kind
@@ -39,9 +40,10 @@ SELECT folio, uuid FROM (
 ) c JOIN archived_file ON sha256 = xml
 WHERE replace(upper(encode(content, 'escape')), '\\000', '') !~ ('TIMBREFISCALDIGITAL[^>]*' || uuid)
 """
-_OF_ANOTHER_FOLIO = """
-SELECT folio FROM cfdi_issued
-JOIN archived_file ON sha256 = xml WHERE position(convert_to(folio, 'UTF8') IN content) = 0
+# Another system's CFDI may go by a folio of its own.
+_OF_ANOTHER_FOLIO = f"""
+SELECT folio FROM cfdi_issued s JOIN archived_file ON sha256 = xml
+WHERE position(convert_to(folio, 'UTF8') IN content) = 0 AND NOT {IS_HISTORY}
 """
 
 

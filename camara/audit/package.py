@@ -5,12 +5,12 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
 from hashlib import sha256
 from typing import BinaryIO
 
 from camara import archive
 from camara.audit.checkpoints import stored_keys
+from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.errors import RefusedError
 from camara.core.money import plain
@@ -66,7 +66,7 @@ class Written:
 
 
 def write_package(
-    tx: Tx, signer: Signer, portfolio: str, days: Span, today: date, target: BinaryIO
+    tx: Tx, signer: Signer, portfolio: str, days: Span, context: Context, target: BinaryIO
 ) -> Written:
     if fault := first_break(tx, portfolio):
         raise RefusedError("No package is signed, as the journal is broken at {!t}.", fault)
@@ -83,14 +83,14 @@ def write_package(
         )
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as package:
         files = {JOURNAL: _add(package, JOURNAL, _journal(tx, portfolio, first, last))}
-        for name, content in _files(tx, period):
+        for name, content in _files(tx, period, context.mark):
             files[name] = _add(package, name, [content])
         manifest = {
             "format": 1,
             "portfolio": portfolio,
             "from": period["first"],
             "to": period["last"],
-            "made_on": today,
+            "made_on": context.today,
             "first_seq": first,
             "last_seq": last,
             "opening_balances": _balances_before(tx, portfolio, first),
@@ -113,7 +113,7 @@ def _add(package: zipfile.ZipFile, name: str, chunks: Iterable[bytes]) -> str:
     return digest.hexdigest()
 
 
-def _files(tx: Tx, period: dict[str, object]) -> Iterator[tuple[str, bytes]]:
+def _files(tx: Tx, period: dict[str, object], mark: str) -> Iterator[tuple[str, bytes]]:
     rulebook = rulebook_of(str(period["portfolio"]))
     for path, digest in tx.rows(_FILES, **period):
         folder, _, name = path.partition("/")
@@ -125,7 +125,7 @@ def _files(tx: Tx, period: dict[str, object]) -> Iterator[tuple[str, bytes]]:
             raise RefusedError("No package is signed, as the archived {} was altered.", path)
         yield path, content
         if folder == "statements":
-            yield f"{path.removesuffix('xml')}pdf", rulebook.pdf(content)
+            yield f"{path.removesuffix('xml')}pdf", rulebook.pdf(content, mark)
 
 
 def _journal(tx: Tx, portfolio: str, first: int, last: int) -> Iterator[bytes]:

@@ -33,6 +33,8 @@ PLEDGED = "Liabilities:Pledged"
 # The house is neutral when each of these is zero.
 CLEARING = "Equity:Clearing"
 CLEARING_IVA = f"{CLEARING}:IVA"
+# What was paid in history passes through this, and a takeover leaves it empty.
+TAKEOVER = f"{CLEARING}:Takeover"
 PRODUCTS = "Assets:Products"
 
 # Under each is one account per operating day, which is zero if the day's charges net to zero.
@@ -46,6 +48,11 @@ OF_SIDE = {"receivable": RECEIVABLE, "payable": PAYABLE, "refund": REFUND}
 
 def of(account: str, party: str) -> str:
     return f"{account}:{party}"
+
+
+def bank(key: str) -> str:
+    """Name the ledger account of a trust account. A portfolio's first has no key."""
+    return of(BANK, key) if key else BANK
 
 
 def for_charge(code: str, against: Against, period: str) -> tuple[str, str]:

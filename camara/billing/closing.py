@@ -6,6 +6,7 @@ from datetime import date
 
 import structlog
 
+from camara.billing.history import takeover_of
 from camara.billing.results import closes
 from camara.context import Context
 from camara.core.calendar import Month
@@ -26,6 +27,7 @@ class Closed:
     period: Period
     issued_on: date
     statements: Sequence[Statement]
+    is_history: bool
 
 
 def next_period(tx: Tx, context: Context, portfolio: str) -> Period | None:
@@ -48,12 +50,21 @@ def close_next(
     if period is None or period.days.end > through.days.end:
         return None
 
-    issued_on = _scheduled_day(context, period) if backdate else context.today
-    dates = replace(rulebook.dates(period, issued_on), is_backdated=issued_on < context.today)
-    close = Close(len(done) + 1, period, issued_on, input_version, times_closed(period, done))
+    taken = takeover_of(tx, name)
+    if is_history := bool(taken and taken.covers(period)):
+        issued_on = min(period.scheduled_on(context.rules, context.calendar), context.today)
+    else:
+        issued_on = _scheduled_day(context, period) if backdate else context.today
+    dates = replace(
+        rulebook.dates(period, issued_on),
+        is_backdated=issued_on < context.today,
+        is_history=is_history,
+    )
+    number, revision = len(done) + 1, times_closed(period, done)
+    close = Close(number, period, issued_on, input_version, revision, is_history=is_history)
     issued = rulebook.close(close, done, dates)
     log.info("period closed", portfolio=name, period=str(period))
-    return Closed(close.number, period, issued_on, issued)
+    return Closed(close.number, period, issued_on, issued, is_history)
 
 
 def _scheduled_day(context: Context, period: Period) -> date:

@@ -37,8 +37,9 @@ def release_holds(tx: Tx, actor: str, portfolio: str, today: date) -> None:
     """Make payable what no longer has a reason to be held. The caller has locked the ledger."""
     sellers = {seller.contract: seller for seller in sellers_of(tx, portfolio)}
     for item in tx.rows(
-        "SELECT folio, i.party, held, held_for, contract, issued_on, close "
-        "FROM open_item i JOIN statement USING (portfolio, fuec, contract) "
+        "SELECT folio, i.party, held, held_for, contract, coalesce(close, 0) AS close, "
+        "coalesce(issued_on, i.due_on) AS issued_on "
+        "FROM open_item i LEFT JOIN statement USING (portfolio, fuec, contract) "
         "WHERE portfolio = :portfolio AND open > 0 AND held > 0 ORDER BY folio",
         portfolio=portfolio,
     ):

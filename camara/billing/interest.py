@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from camara.billing.manual_charges import IS_MANUAL
-from camara.billing.open_items import PAST_DUE
+from camara.billing.open_items import PAID_LATE_IN_HISTORY, PAST_DUE
 from camara.context import Context
 from camara.core.calendar import DAY, Span
 from camara.core.messages import say
@@ -24,6 +24,9 @@ from camara.settlement.interest import TIIE, LatePayment, late_interest, rate_da
 _UNBILLED = f"""
 SELECT m.folio, m.amount, i.due_on, m.paid_on, m.entry_key, i.party, i.contract FROM (
     SELECT portfolio, folio, amount, paid_on, entry_key FROM payment_made
+    UNION ALL
+    SELECT portfolio, folio, amount, applied_on, entry_key FROM application
+    WHERE kind = '{PAID_LATE_IN_HISTORY}'
     UNION ALL
     SELECT portfolio, folio, r.amount, o.applied_on, r.entry_key
     FROM interest_billed JOIN application o USING (portfolio, folio, entry_key)
@@ -57,7 +60,7 @@ def bill_interest(
 ) -> dict[int, Charge]:
     """Each contract's charge on a close. A reissue bills the same payments as its first close."""
     key = {"portfolio": portfolio, "period": str(close.period)}
-    if not close.revision:
+    if not (close.revision or close.is_history):
         tx.run(
             "INSERT INTO interest_billed SELECT :portfolio, folio, entry_key, :period "
             f"FROM ({_UNBILLED}) unbilled WHERE paid_on <= :issued_on "

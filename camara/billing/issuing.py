@@ -5,7 +5,15 @@ from dataclasses import dataclass, replace
 
 from camara import archive
 from camara.billing import accounts
-from camara.billing.open_items import Application, Awaited, OpenItem, add_items, apply, spread
+from camara.billing.open_items import (
+    SET_OFF_IN_HISTORY,
+    Application,
+    Awaited,
+    OpenItem,
+    add_items,
+    apply,
+    spread,
+)
 from camara.config.settings import House
 from camara.context import Context
 from camara.core.messages import say
@@ -38,7 +46,10 @@ class Heading:
 
 def heading_of(tx: Tx, context: Context, portfolio: str, close: Close, dates: Dates) -> Heading:
     """Name each party as it is on the day of issue, with its account on the day of payment."""
-    clabe, when_paid = trust_accounts(tx)[portfolio], parties(tx, dates.house_pays)
+    clabe, when_paid = (
+        trust_accounts(tx, dates.party_pays)[portfolio],
+        parties(tx, dates.house_pays),
+    )
     known = {
         key: replace(when_paid[key], name=party.name, rfc=party.rfc)
         for key, party in parties(tx, dates.issued_on).items()
@@ -92,7 +103,12 @@ def note_cancelled(
 
 
 def _awaited(context: Context, statement: Statement, document: Document) -> Awaited | None:
-    """Say what a document waits for. A sandbox plays a backdated one as if stamped on its day."""
+    """Say what a document waits for. A sandbox plays a backdated one as if stamped on its day.
+
+    So does a shadow installation with every one, since the system beside it stamps them.
+    """
+    if statement.dates.is_history or context.is_shadow:
+        return None
     if statement.dates.is_backdated:
         return None if context.is_sandbox else "release"
     return "stamp" if document.fuf.by_house and document.total < 0 else None
@@ -153,9 +169,10 @@ def _set_off(statement: Statement, items: Sequence[OpenItem]) -> list[Applicatio
         say("Set-off"),
         postings,
     )
+    kind = SET_OFF_IN_HISTORY if statement.dates.is_history else "set-off"
     # Notes are used up first, which most often leaves just an invoice to be paid.
     return [
-        Application(folio, "set-off", part, entry)
+        Application(folio, kind, part, entry)
         for side in sides
         for folio, part in spread(amount, ((i.folio, i.total) for i in reversed(side))).items()
     ]

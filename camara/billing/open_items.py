@@ -20,8 +20,16 @@ Awaited = Literal["stamp", "release"]
 
 # SQL for `OpenItem.is_overdue`, but for whether anything is still open.
 PAST_DUE = "side = 'receivable' AND awaits IS NULL AND due_on < :today"
-# SQL for whether the statement `s` may be told of: it is not backdated, or has been released.
-RELEASED = """NOT EXISTS (
+# The kinds of application that came before a takeover, and so take no payment complement.
+PAID_IN_HISTORY, SET_OFF_IN_HISTORY = "history", "history set-off"
+# Its interest is still to be billed.
+PAID_LATE_IN_HISTORY = "history, late"
+# SQL for whether the statement or document `s` is history.
+IS_HISTORY = """EXISTS (
+    SELECT FROM closed_period h WHERE (h.portfolio, h.close) = (s.portfolio, s.close) AND is_history
+)"""
+# SQL for whether the statement `s` may be told of: it is no history, and awaits no release.
+RELEASED = f"""NOT {IS_HISTORY} AND NOT EXISTS (
     SELECT FROM open_item i WHERE (i.portfolio, i.fuec, awaits) = (s.portfolio, s.fuec, 'release')
 )"""
 

@@ -8,8 +8,8 @@ from camara.billing.listings import ListedStatement
 from camara.billing.open_items import PAST_DUE
 from camara.context import Context
 from camara.core.errors import NotFoundError
-from camara.db.database import Tx
-from camara.registry.contracts import accounts_in_use, trust_accounts
+from camara.db.database import Tx, as_json
+from camara.registry.contracts import trust_accounts
 
 _STATEMENTS = """
 SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
@@ -76,12 +76,14 @@ def balances_of(tx: Tx, context: Context, party: str) -> list[Balance]:
                side = 'receivable' AS owed_by_party,
                min(due_on) AS due, sum(open) AS amount, sum(held) AS held,
                bool_or({PAST_DUE}) AS is_overdue,
-               CASE WHEN side = 'receivable' THEN min(clabe) END AS clabe
-        FROM open_item LEFT JOIN {accounts_in_use()} p USING (portfolio)
+               CASE WHEN side = 'receivable' THEN nullif(CAST(:clabes AS jsonb) ->> portfolio, '')
+               END AS clabe
+        FROM open_item
         WHERE party = :party AND open > 0 AND folio NOT LIKE 'PRUEBA-%'
         AND awaits IS DISTINCT FROM 'release' GROUP BY 1, 2, side ORDER BY due, 2
         """,
         gross=[name for name in trust_accounts(tx) if context.rulebook(tx, name).pays_gross],
+        clabes=as_json(trust_accounts(tx, context.today)),
         today=context.today,
         party=party,
     )

@@ -20,8 +20,8 @@ from camara.settlement.statements import Billed
 
 def closes(tx: Tx, portfolio: str) -> list[Close]:
     rows = tx.rows(
-        "SELECT close, period, issued_on, input_version, revision, edition FROM closed_period "
-        "WHERE portfolio = :p ORDER BY close",
+        "SELECT close, period, issued_on, input_version, revision, edition, is_history "
+        "FROM closed_period WHERE portfolio = :p ORDER BY close",
         p=portfolio,
     )
     return [
@@ -32,6 +32,7 @@ def closes(tx: Tx, portfolio: str) -> list[Close]:
             r.input_version,
             r.revision,
             Edition(r.edition),
+            r.is_history,
         )
         for r in rows
     ]
@@ -56,6 +57,7 @@ def record_close(
         input_version=close.input_version,
         closed_by=context.actor,
         edition=int(close.edition),
+        is_history=close.is_history,
         calendar=keep_calendar(tx, context.calendar, years),
     )
 
@@ -163,6 +165,7 @@ class Results:
                 "products": as_json({unit: n for unit, n in each.products.items() if n}),
                 "facts": as_json(each.facts),
                 "withheld": each.withheld,
+                "calculated": as_json(each.calculated),
             }
             for each in outcomes
         ]

@@ -33,10 +33,10 @@ class Request:
 
 
 def installation() -> AbstractContextManager[Installation]:
-    return opened(load_settings(), _simulate)
+    return opened(load_settings(), simulator)
 
 
-def _simulate(
+def simulator(
     here: Installation, needs: Collection[Service]
 ) -> AbstractContextManager[Installation]:
     from camara.sandbox.services import simulate  # Slow to load.

@@ -129,8 +129,10 @@ def approve(number: Number, user: UserOption = None) -> None:
     """Approve someone else's request, which carries it out."""
     from camara.app.cases import approvals as cases
     from camara.cli.access import perform
+    from camara.cli.output import progress_bar
 
-    perform(user, cases.approve, number)
+    with progress_bar("History") as progress:
+        perform(user, cases.approve, number, progress)
     print(f"Request {number} is approved.")
 
 

@@ -28,6 +28,9 @@ def _target(metavar: str, help: str) -> Any:
     return typer.Option(parser=options.key, metavar=metavar, help=help)
 
 
+Clabe = Annotated[str, typer.Argument(parser=options.text, metavar="CLABE", help="Its 18 digits.")]
+
+
 @app.command()
 def sync() -> None:
     """Send the outbox, fetch the bank's files and reconcile. Exits with 1 if a person must act."""
@@ -56,6 +59,9 @@ def reconcile(
     on: Annotated[
         date | None, day_option("At the end of this day, if not as things stand.")
     ] = None,
+    account: Annotated[
+        str | None, typer.Option(parser=options.key, metavar="CLABE", help="Only this account.")
+    ] = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Go from the bank's balance to the ledger's, item by item. Exits with 1 if they disagree."""
@@ -63,7 +69,7 @@ def reconcile(
     from camara.payments import reconciliation
 
     with reading(portfolio) as request:
-        found = reconciliation.reconcile(request.tx, request.portfolio, on or date.max)
+        found = reconciliation.reconcile(request.tx, request.portfolio, on or date.max, account)
     if format == Format.JSON:
         print_json(asdict(found) | {"on": on, "reconciled": not found.problems})
     else:
@@ -73,6 +79,39 @@ def reconcile(
         listing(format, ("what", "amount", "is_problem"), [bank, *found.items, ledger])
     if found.problems:
         raise typer.Exit(1)
+
+
+@app.command()
+def accounts(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
+    """List the portfolio's trust accounts, each with its balance in the ledger."""
+    from camara.cli.access import reading
+    from camara.payments.trust_accounts import listed
+
+    with reading(portfolio) as request:
+        rows = listed(request.tx, request.context.today, request.portfolio)
+    listing(format, ("clabe", "pays", "pays_from", "balance"), rows)
+
+
+@app.command()
+def add(portfolio: Portfolio, clabe: Clabe, user: UserOption = None) -> None:
+    """Ask to add a trust account, whose statements are then read and reconciled."""
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+
+    show_request(perform(user, cases.request_account, portfolio, clabe.replace(" ", ""), None))
+
+
+@app.command()
+def change(
+    portfolio: Portfolio, clabe: Clabe, first: options.First, user: UserOption = None
+) -> None:
+    """Ask to collect and pay through another account from a day on. The parties are told."""
+    from camara.app.cases import bank as cases
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+
+    show_request(perform(user, cases.request_account, portfolio, clabe.replace(" ", ""), first))
 
 
 @app.command()

@@ -131,7 +131,7 @@ def settle(
             for doubt in (each for each in doubts if each.day < end):
                 note(billed_in_doubt(doubt))
         listing(format, _CLOSE_COLUMNS, done, empty=nothing)
-        if not context.is_sandbox and any(each.issued < context.today for each in done):
+        if here.settings.mode == "production" and any(each.issued < context.today for each in done):
             note("Nothing backdated is stamped, notified or overdue: see `camara backdated`.")
 
 
@@ -170,7 +170,7 @@ def statements(
         columns = ("fuec", "period", "party", "issued", "due", "net", "open")
         listing(format, columns, rows, empty="No statements.")
         if save:
-            save_statements(request.tx, request.portfolio, rows, save)
+            save_statements(request.tx, request.portfolio, rows, save, request.context.mark)
             note(f"Wrote {counted(len(rows), 'statement')} to {save}.")
 
 

@@ -1,6 +1,8 @@
 """`camara cfdi` and `camara notices`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -41,15 +43,22 @@ def stamp(format: FormatOption = Format.TABLE) -> None:
 @app.command()
 def receive(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="XML files, or folders.")],
+    received_on: Annotated[
+        date | None, options.day_option("The day that they came another way. It takes a login.")
+    ] = None,
+    user: UserOption = None,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Check parties' CFDIs, and accept or reject each. Exits with 1 if any is rejected."""
     from camara.app.cases import billing as cases
     from camara.app.files import find_files, upload_of
-    from camara.cli.access import perform_unattended
+    from camara.cli.access import perform, perform_unattended
 
-    answers = perform_unattended(cases.receive_cfdis, [*map(upload_of, find_files(paths).sources)])
-    show_answers(format, answers)
+    uploads = [replace(upload_of(n), received_on=received_on) for n in find_files(paths).sources]
+    if received_on:
+        show_answers(format, perform(user, cases.receive_cfdis, uploads))
+    else:
+        show_answers(format, perform_unattended(cases.receive_cfdis, uploads))
 
 
 @app.command("list")
@@ -64,7 +73,7 @@ def list_(portfolio: Portfolio, save: Save = None, format: FormatOption = Format
         columns = ("folio", "party", "by_house", "total", "state", "uuid", "note")
         listing(format, columns, [*documents_standing(tx, name), *others_issued(tx, name)])
         if save:
-            save_cfdis(tx, name, save)
+            save_cfdis(tx, name, save, request.context.mark)
 
 
 @app.command()

@@ -3,6 +3,9 @@
 COMMANDS = {
     "demo": ("demo.demo", "See it all work, on generated data."),
     "init": ("database.init", "Create the settings and the schema."),
+    "doctor": ("doctor.doctor", "Try every connection, key and control."),
+    "takeover": ("takeover.takeover", "Ask to take over a running portfolio."),
+    "compare": ("takeover.compare", "Compare another system's lines with ours."),
     "today": ("today.today", "List what needs treasury today."),
     "calendar": ("today.calendar", "List the month's deadlines and paydays."),
     "forecast": ("today.forecast", "Show the cash to come, day by day."),

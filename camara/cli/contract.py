@@ -9,9 +9,9 @@ import typer
 from camara.cli import options
 from camara.cli.approvals import show_request
 from camara.cli.groups import group
-from camara.cli.novation import Contract, Reference, Start
+from camara.cli.novation import Contract, Reference
 from camara.cli.novation import app as novation
-from camara.cli.options import Format, FormatOption, Portfolio, Reason, UserOption
+from camara.cli.options import Format, FormatOption, Portfolio, Reason, Start, UserOption
 from camara.cli.output import listing
 from camara.core import typed
 

@@ -80,7 +80,7 @@ def certificate(
 
     with installation() as here, here.database.snapshot() as tx:
         context = here.context()
-        content = drawn(tx, context.house, report_of(tx, context.today, party, number))
+        content = drawn(tx, context, report_of(tx, context.today, party, number))
     with whole_file(file) as written:
         written.write(content)
     print(f"Wrote {file}.")

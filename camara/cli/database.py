@@ -15,14 +15,19 @@ def init(
     sandbox: Annotated[
         bool, typer.Option("--sandbox", help="With a test identity and a simulated bank and PAC.")
     ] = False,
+    shadow: Annotated[
+        bool, typer.Option("--shadow", help="To run beside another system. Nothing can leave it.")
+    ] = False,
 ) -> None:
     """Create the settings and the schema in CAMARA_HOME. Safe to repeat."""
     from camara.app.setup import initialise
     from camara.config.settings import SETTINGS_FILE, House, Mode, load_settings
     from camara.sandbox.identity import HOUSE, make_identity
 
+    if sandbox and shadow:
+        raise typer.BadParameter("give --sandbox or --shadow, not both")
     settings = load_settings()
-    mode: Mode = "sandbox" if sandbox else "production"
+    mode: Mode = "sandbox" if sandbox else "shadow" if shadow else "production"
     made = initialise(settings, mode, HOUSE if sandbox else House())
     if sandbox:
         make_identity(load_settings())
@@ -31,7 +36,8 @@ def init(
         return
     print(f"Set up a {mode} installation in {settings.home}.")
     if not sandbox:
-        print(f"Give the house's identity and its bank in {settings.home / SETTINGS_FILE}.")
+        what = "identity" if shadow else "identity and its bank"
+        print(f"Give the house's {what} in {settings.home / SETTINGS_FILE}.")
     print("Next: camara import FOLDER")
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def demo(
     scenario: Annotated[
-        Literal["cycle", "default", "daily", "auction", "mishaps"],
+        Literal["cycle", "default", "daily", "auction", "mishaps", "takeover"],
         typer.Option(help="What to show."),
     ] = "cycle",
 ) -> None:

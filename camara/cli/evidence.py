@@ -129,7 +129,7 @@ def package(
         with here.database.transaction() as tx:
             signer = current_signer(tx, here.settings)
         with here.database.snapshot() as tx, whole_file(file) as target:
-            written = write_package(tx, signer, name, days, here.context().today, target)
+            written = write_package(tx, signer, name, days, here.context(), target)
     print(f"Wrote {file}: {written.entries:,} entries and {written.files:,} files.")
     print(f"It is signed by the key {written.public_key}.")
 

@@ -76,12 +76,13 @@ def templates(
     folder: Annotated[Path, typer.Argument(help="Where to write them.")],
     format: Annotated[Literal["xlsx", "csv"], typer.Option("--format")] = "xlsx",
     auction: Annotated[bool, typer.Option("--auction", help="Those of an auction.")] = False,
+    takeover: Annotated[bool, typer.Option("--takeover", help="Those of a takeover.")] = False,
 ) -> None:
     """Write each input table empty, to be filled in. A file that is there already is kept."""
-    from camara.integrations.tables import AUCTION_SPECS, SPECS, write_template
+    from camara.integrations.tables import AUCTION_SPECS, SPECS, TAKEOVER_SPECS, write_template
 
     folder.mkdir(parents=True, exist_ok=True)
-    for spec in AUCTION_SPECS if auction else SPECS:
+    for spec in (*AUCTION_SPECS * auction, *TAKEOVER_SPECS * takeover) or SPECS:
         path = folder / f"{spec.name}.{format}"
         if path.exists():
             print(f"Kept {path}")

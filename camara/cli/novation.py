@@ -11,10 +11,9 @@ import typer
 from camara.cli import options
 from camara.cli.approvals import show_request
 from camara.cli.groups import group
-from camara.cli.options import Format, FormatOption, Portfolio, UserOption
+from camara.cli.options import Format, FormatOption, Portfolio, Start, TakeoverFolder, UserOption
 from camara.cli.output import listing, note
 from camara.core import typed
-from camara.core.calendar import Month
 
 if TYPE_CHECKING:
     from camara.contracts.consents import Novation
@@ -22,10 +21,7 @@ if TYPE_CHECKING:
 app = group("Bring older contracts into the house, as a portfolio of their own.")
 
 Contract = Annotated[int, typer.Argument(metavar="CONTRACT", help="Its number.")]
-Start = Annotated[
-    Month,
-    typer.Option("--from", parser=options.month, metavar="YYYY-MM", help="From its first day."),
-]
+
 Reference = Annotated[
     str, typer.Option(parser=options.text, metavar="TEXT", help="Of the signed paper.")
 ]
@@ -131,13 +127,25 @@ def status(portfolio: Portfolio, format: FormatOption = Format.TABLE) -> None:
 
 
 @app.command()
-def complete(portfolio: Portfolio, start: Start, user: UserOption = None) -> None:
+def complete(
+    portfolio: Portfolio,
+    start: Start,
+    folder: TakeoverFolder = None,
+    history: Annotated[
+        bool, typer.Option(help="Count the year so far, if its readings are loaded.")
+    ] = True,
+    user: UserOption = None,
+) -> None:
     """Ask to novate the contracts, once everyone has consented."""
-    from camara.app.cases import contracts as cases
+    from camara.app.cases import takeovers as cases
+    from camara.app.files import find_files
+    from camara.app.taking_over import Asked
     from camara.cli.access import perform
+    from camara.cli.output import progress_bar
 
-    asked = perform(user, cases.request_novation, portfolio, start)
-    show_request(asked)
+    with progress_bar("History") as progress:
+        asked = Asked(start, find_files([folder] if folder else []).sources, progress=progress)
+        show_request(perform(user, cases.request_novation, portfolio, asked, with_history=history))
 
 
 def _standing(novation: "Novation") -> str:

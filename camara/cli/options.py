@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -97,3 +98,10 @@ First = Annotated[
     date, typer.Option("--from", parser=day, metavar="YYYY-MM-DD", help="The first day.")
 ]
 Last = Annotated[date, typer.Option("--to", parser=day, metavar="YYYY-MM-DD", help="The last day.")]
+Start = Annotated[
+    Month, typer.Option("--from", parser=month, metavar="YYYY-MM", help="From its first day.")
+]
+TakeoverFolder = Annotated[
+    Path | None,
+    typer.Argument(metavar="[FOLDER]", help="What was billed, what is open, cash and CFDIs."),
+]

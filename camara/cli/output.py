@@ -3,7 +3,8 @@
 import csv
 import json
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -126,3 +127,25 @@ def _for_people(cell: object) -> str:
     if isinstance(cell, Decimal | int):
         return f"{Decimal(cell):,f}"
     return "" if cell is None else one_line(str(cell))
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Give a function to tell how much is done, and of how much. Only a terminal gets the bar."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console)
+    task = bar.add_task(label)
+
+    def tell(done: int, of: int) -> None:
+        if console.is_terminal and of:
+            bar.start()
+            bar.update(task, completed=done, total=of)
+
+    try:
+        yield tell
+    finally:
+        if bar.live.is_started:
+            bar.stop()

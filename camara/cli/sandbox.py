@@ -1,5 +1,7 @@
 """`camara sandbox`: playing the other side of the simulated bank."""
 
+import signal
+import threading
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,6 +16,7 @@ from camara.cli.output import listing
 app = group("Play the parties, at a sandbox's simulated bank and PAC.")
 
 
+_SECONDS_BETWEEN_LOOKS = 2
 OrderId = Annotated[
     str, typer.Argument(parser=options.key, metavar="ORDER", help="As `camara pay status` has it.")
 ]
@@ -164,3 +167,39 @@ def refuse(count: Annotated[int, typer.Option(min=1, max=100, help="How many.")]
     with installation() as here:
         mishaps.refuse_stamps(here, count)
     print(f"The PAC will refuse the next {counted(count, 'CFDI')}.")
+
+
+@app.command()
+def transfer(
+    source: Annotated[str, typer.Argument(parser=options.key, metavar="FROM", help="A CLABE.")],
+    to: Annotated[str, typer.Argument(parser=options.key, metavar="TO", help="Another.")],
+    amount: Annotated[Decimal, typer.Argument(parser=options.pesos, metavar="AMOUNT")],
+) -> None:
+    """Move money between two trust accounts, as treasury would in the bank's own site."""
+    from camara.cli.access import installation
+    from camara.sandbox.services import bank_refusals, sandbox_bank
+
+    with installation() as here, bank_refusals():
+        sandbox_bank(here).move(source, to, amount)
+    print(f"Transferred {amount:,.2f}.")
+
+
+@app.command()
+def serve(
+    bank_port: Annotated[int, typer.Option(min=0, max=65535, help="Of its SFTP server.")] = 8022,
+    pac_port: Annotated[int, typer.Option(min=0, max=65535, help="It is the SAT's too.")] = 8044,
+) -> None:
+    """Run the simulated bank and PAC as servers, on loopback, and print the settings for them."""
+    from camara.cli.access import installation
+    from camara.cli.output import note
+    from camara.sandbox.rehearsal import serving
+    from camara.sandbox.services import opened_bank
+
+    stop = threading.Event()
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, lambda *_: stop.set())
+    with installation() as here, serving(here, bank_port, pac_port) as settings:
+        print(settings, flush=True)
+        note(f"Add these to camara.toml in {here.settings.home}. Ctrl-C stops the servers.")
+        while not stop.wait(_SECONDS_BETWEEN_LOOKS):
+            opened_bank(here)  # A new day has come, or a new account.

@@ -14,6 +14,7 @@ from camara.core.tasks import Do, Task
 COMMANDS = {
     Do.IMPORT: "import PATH",
     Do.CONFIRM_INPUT: "doubts list {0}",
+    Do.TAKE_OVER: "takeover {0} --from YYYY-MM FOLDER --dry-run",
     Do.CLOSE: "settle {0} --through {1} --dry-run",
     Do.RELEASE_PERIOD: "backdated list {0}",
     Do.BALANCE_DAY: "market days",
@@ -29,6 +30,7 @@ COMMANDS = {
     Do.RESUME: "bank resume {0}",
     Do.COLLECT: "position {0}",
     Do.RECOVER: "report adjustments {0}",
+    Do.TRANSFER: "bank accounts {0}",
     Do.DEPOSIT: "position {0}",
     Do.COVER_SHORTFALL: "position {0}",
     Do.WATCH_CASH: "forecast {0}",

@@ -14,7 +14,7 @@ from camara.core.errors import SetupError
 
 SETTINGS_FILE = "camara.toml"
 
-Mode = Literal["sandbox", "production"]
+Mode = Literal["sandbox", "production", "shadow"]
 
 _USUAL_CUT_OFF = time(17, 30)
 
@@ -220,6 +220,15 @@ class Settings(Section):
     def is_sandbox(self) -> bool:
         return self.mode == "sandbox"
 
+    @property
+    def is_shadow(self) -> bool:
+        return self.mode == "shadow"
+
+    def sealed_off(self) -> "Settings":
+        """Return these without a PAC, the SAT or a mail server, whatever they name."""
+        cfdi = self.cfdi.model_copy(update={"sat_status_url": None})
+        return self.model_copy(update={"pac": None, "mail": None, "cfdi": cfdi})
+
 
 class _Environment(BaseSettings, Settings):
     model_config = SettingsConfigDict(
@@ -240,7 +249,8 @@ def load_settings(home: Path | None = None) -> Settings:
             # The mode guards real data, so no stray variable may change it.
             variables = EnvSettingsSource(_Environment)() | {"mode": values.get("mode")}
             values = overlaid(values, variables)
-        return Settings.model_validate(values | {"home": folder})
+        settings = Settings.model_validate(values | {"home": folder})
+        return settings.sealed_off() if settings.is_shadow else settings
     except ValidationError as error:
         raise explained(error, f"{folder / SETTINGS_FILE} or the CAMARA_ variables") from None
     except SettingsError as error:

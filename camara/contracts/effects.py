@@ -11,7 +11,6 @@ from camara.contracts import (
     creditors,
     disputes,
     forfeits,
-    novation,
     penalties,
     terminations,
     voting,
@@ -26,7 +25,6 @@ from camara.settlement.gaps import Gaps
 EFFECTS: dict[str, Callable[[Tx, Context, Request], None]] = {
     amendments.AMENDMENT: amendments.apply_amendment,
     assignments.ASSIGNMENT: assignments.apply_assignment,
-    novation.NOVATION: novation.apply_novation,
     terminations.TERMINATION: terminations.apply_termination,
 }
 

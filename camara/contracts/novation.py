@@ -3,11 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
-from camara.access import requests
 from camara.access.actions import record
 from camara.access.requests import Request
-from camara.billing import accounts
-from camara.billing.open_items import OpenItem, open_other_item
+from camara.billing.open_items import OpenItem
 from camara.billing.results import closes
 from camara.context import Context
 from camara.contracts import changes
@@ -23,7 +21,6 @@ from camara.registry.contracts import read_portfolio
 from camara.settlement.long_term.contracts import Seller
 
 NOVATION = "novation"
-OPENING = f"{accounts.CLEARING}:Opening"
 
 
 def start_novation(tx: Tx, context: Context, name: str) -> Novation:
@@ -68,28 +65,31 @@ def set_opening_balance(
     record(tx, context.actor, "set opening balance", name, **values)
 
 
-def request_novation(tx: Tx, context: Context, name: str, start: Month) -> Request:
-    novation, content = _agreed(tx, context, name, start)
-    owed = total(max(each.opening_balance, Decimal(0)) for each in novation.contracts)
-    summary = say(
-        "Novate {} from {}, with opening balances of {:,} on each side", name, start, owed
-    )
-    return requests.ask(tx, context, NOVATION, summary, content)
+def has_readings_before(tx: Tx, name: str, start: Month) -> bool:
+    """Tell whether any of the year so far has been loaded."""
+    sql = "SELECT FROM meter WHERE portfolio = :p AND date >= :january AND date < :start LIMIT 1"
+    return bool(tx.rows(sql, p=name, january=date(start.year, 1, 1), start=start.first_day))
 
 
-def apply_novation(tx: Tx, context: Context, request: Request) -> None:
-    name, start = request.content["portfolio"], Month.parse(request.content["start"])
-    novation, content = _agreed(tx, context, name, start)
-    changes.check_unchanged(request, content)
+def begin(tx: Tx, context: Context, name: str, start: Month, first: Month) -> list[OpenItem]:
+    """Have the contracts settled from `first`, and return the balances that open `start`."""
+    novation = find_novation(tx, context, name)
+    assert novation
     rows = [
-        seller_change(int(each.contract), start, "begins", deferred_mwh=each.deferred_mwh)
+        seller_change(int(each.contract), first, "begins", deferred_mwh=each.deferred_mwh)
         for each in novation.contracts
         if each.role == "seller"
     ]
-    changes.load_inputs(tx, context, name, f"request-{request.number}", {"seller_changes": rows})
-    for each in (each for each in novation.contracts if each.opening_balance):
-        item = _opening_item(context, each, max(context.today, start.first_day))
-        open_other_item(tx, context, name, item, OPENING, say("Opening balance"))
+    changes.load_inputs(tx, context, name, "novation", {"seller_changes": rows})
+    day = max(context.today, start.first_day)
+    return [
+        _opening_item(context, each, day) for each in novation.contracts if each.opening_balance
+    ]
+
+
+def record_novation(tx: Tx, context: Context, request: Request) -> None:
+    name, start = request.content["portfolio"], Month.parse(request.content["start"])
+    novation = under_way(tx, context, name)
     tx.run(
         "UPDATE novation SET request = :request WHERE (portfolio, number) = (:p, :n)",
         request=request.number,
@@ -100,7 +100,8 @@ def apply_novation(tx: Tx, context: Context, request: Request) -> None:
     changes.record_change(tx, context, request, None, start, told)
 
 
-def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation, Cells]:
+def agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[str, Cells]:
+    """Say what everyone has agreed to, in words and as a request's content."""
     changes.locked(tx, name)
     novation = under_way(tx, context, name)
     _check_new(tx, name)
@@ -112,7 +113,9 @@ def _agreed(tx: Tx, context: Context, name: str, start: Month) -> tuple[Novation
     if net := total(each.opening_balance for each in novation.contracts):
         raise RefusedError("The opening balances must net to zero, and they leave {:,}.", net)
     opening = {c.contract: [c.party, c.opening_balance, c.deferred_mwh] for c in novation.contracts}
-    return novation, {"portfolio": name, "start": str(start), "opening": opening}
+    owed = total(max(each.opening_balance, Decimal(0)) for each in novation.contracts)
+    what = say("Novate {} from {}, with opening balances of {:,} on each side", name, start, owed)
+    return what, {"portfolio": name, "start": str(start), "opening": opening}
 
 
 def _check_new(tx: Tx, name: str) -> None:

@@ -36,6 +36,14 @@ class ThrottledError(CredentialsError):
     """There have been too many wrong passwords or codes."""
 
 
+class ShadowError(RefusedError):
+    def __init__(self) -> None:
+        super().__init__(
+            "This is a shadow installation. It reaches no bank, PAC or mail server, and publishes "
+            "nothing. Bring the bank's statements with `camara import`."
+        )
+
+
 class SetupError(CamaraError):
     """The settings or the database are not fit to work with."""
 

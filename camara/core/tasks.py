@@ -11,6 +11,7 @@ class Do(StrEnum):
 
     IMPORT = auto()
     CONFIRM_INPUT = auto()
+    TAKE_OVER = auto()
     CLOSE = auto()
     RELEASE_PERIOD = auto()
     BALANCE_DAY = auto()
@@ -29,6 +30,7 @@ class Do(StrEnum):
     COLLECT = auto()
     RECOVER = auto()
     DEPOSIT = auto()
+    TRANSFER = auto()
     COVER_SHORTFALL = auto()
     WATCH_CASH = auto()
 

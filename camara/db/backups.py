@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import datetime
 from pathlib import Path
 
 from camara.config.logs import without_secrets
@@ -12,7 +13,7 @@ from camara.core.errors import InputError, RefusedError, UnavailableError
 from camara.core.files import whole_file
 from camara.db.addresses import libpq_address
 from camara.db.binaries import installed_programs
-from camara.db.database import LOCK_KEY, Database
+from camara.db.database import LOCK_KEY, Database, Tx
 
 _SIGNATURE = b"PGDMP"
 # Servers before 17 do not know this setting, which the newest programs always write.
@@ -45,6 +46,15 @@ def back_up(url: str, target: Path) -> None:
         options = ["--format=custom", "--no-owner", "--no-privileges", f"--dbname={address}"]
         with _running("pg_dump", [*options, f"--file={draft.name}"], env=environment):
             pass
+    with closing(Database(url)) as database, database.transaction() as tx:
+        # A backup is also taken of an earlier schema, before its upgrade, and of a standby.
+        if tx.value("SELECT to_regclass('backup') IS NOT NULL AND NOT pg_is_in_recovery()"):
+            tx.run("INSERT INTO backup VALUES (now()) ON CONFLICT DO NOTHING")
+
+
+def last_backup(tx: Tx) -> datetime | None:
+    taken_at: datetime | None = tx.value("SELECT max(taken_at) FROM backup")
+    return taken_at
 
 
 def restore(url: str, source: Path, *, after: Sequence[str], then: str) -> None:

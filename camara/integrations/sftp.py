@@ -102,6 +102,15 @@ class SftpLink:
         except UnavailableError:
             return None
 
+    def check_upload_folder(self) -> None:
+        """Refuse an upload folder that is not there. Some banks allow only its listing."""
+        with suppress(_DeniedError), self._asking(say("find the folder {}", self._uploads)):
+            kind = stat.S_IFMT(self._client.stat(self._uploads or ".").st_mode or 0)
+            if kind not in (stat.S_IFDIR, 0):
+                raise SetupError("{} is not a folder", self._uploads)
+            return
+        self._list(self._uploads)
+
     def discard(self, temporary_name: str) -> None:
         with suppress(UnavailableError), self._asking(say("remove {}", temporary_name)):
             self._client.remove(posixpath.join(self._uploads, temporary_name))

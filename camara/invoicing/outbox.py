@@ -11,6 +11,7 @@ from camara.context import Context
 from camara.core.errors import NotFoundError
 from camara.db.database import Tx, columns, matching
 from camara.db.wording import keep_wording
+from camara.invoicing.documents import FiscalDocument
 from camara.ledger.journal import lock_ledger
 from camara.ledger.kinds import Kind, reversed_key_sql
 
@@ -63,7 +64,11 @@ COLLECTED = """
  JOIN open_item i USING (portfolio, folio)
  JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.by_house AND d.kind <> 'C'
  JOIN journal_entry e ON (e.portfolio, e.idempotency_key) = (a.portfolio, a.entry_key)
- WHERE a.portfolio = :portfolio AND i.awaits IS DISTINCT FROM 'release')
+ WHERE a.portfolio = :portfolio AND i.awaits IS DISTINCT FROM 'release'
+ AND NOT EXISTS (
+     SELECT FROM history_balance b LEFT JOIN cfdi_issued own USING (portfolio, folio)
+     WHERE (b.portfolio, b.folio) = (a.portfolio, a.folio) AND own.uuid IS NULL
+ ))
 """
 
 # How many earlier payments of the documents that `{0}` pays have been reversed. Each reversal
@@ -133,6 +138,14 @@ def queue(tx: Tx, portfolio: str) -> None:
         f"AND state IN ('queued', 'refused') AND attempts <= 1 AND {IS_OBSOLETE}",
         portfolio=portfolio,
     )
+
+
+def add_stamped(tx: Tx, document: FiscalDocument, uuid: str, xml: str, pdf: str | None) -> None:
+    """Record a document's CFDI that was stamped by other means. The ledger is locked."""
+    number = 1 + tx.value(f"SELECT {_LAST_NUMBER}", portfolio=document.portfolio)
+    named = {"portfolio": document.portfolio, "folio": document.fuf, "party": document.party}
+    files = {"uuid": uuid, "xml": xml, "pdf": pdf}
+    tx.insert("cfdi_issued", number=number, close=document.close, state="stamped", **named, **files)
 
 
 def issued(

@@ -1,11 +1,12 @@
 """A party's CFDI is answered at once, with every reason, and kept whether accepted or not."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
 from camara import archive
+from camara.access.actions import record
 from camara.billing.open_items import postpone
 from camara.context import Context
 from camara.core.errors import InputError
@@ -47,6 +48,8 @@ class Upload:
     pdf: bytes | None = None
     # The party that uploaded it, to which no other party's document exists.
     sender: str | None = None
+    # Treasury's word that it came another way, on an earlier day.
+    received_on: date | None = None
 
 
 @dataclass(slots=True)
@@ -70,6 +73,8 @@ class Answer:
 def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[bytes]) -> Answer:
     answer, house = Answer(upload, party=upload.sender), house_as_taxpayer(context)
     tx.lock("received CFDIs")
+    if upload.received_on and was_accepted(tx, upload):
+        return _dated_again(tx, context, upload, upload.received_on)
     try:
         answer.cfdi = cfdi = read_cfdi(upload.xml)
         answer.checks += check_cfdi(upload.xml, authorities)
@@ -87,6 +92,8 @@ def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[byte
             answer.checks.append(check("uuid", fault))
         issuer = parties(tx, context.today)[answer.party].rfc if answer.party else None
         answer.checks += comparing.of_parties(cfdi, issuer, house.rfc)
+        if upload.received_on:
+            answer.checks.append(check("received on", _cannot_have_come(context, upload, cfdi)))
     keep(tx, context, answer)
     return answer
 
@@ -96,9 +103,10 @@ def was_accepted(tx: Tx, upload: Upload) -> bool:
     return bool(tx.value(sql, digest=archive.digest(upload.xml)))
 
 
-def keep(tx: Tx, context: Context, answer: Answer) -> None:
+def store(tx: Tx, context: Context, answer: Answer, received_on: date) -> int:
+    """Keep a file with its checks, and return its number."""
     upload, cfdi, document = answer.upload, answer.cfdi, answer.document
-    number = tx.value(
+    number: int = tx.value(
         """
         INSERT INTO cfdi_received VALUES (DEFAULT, :name, :xml, :pdf, :today, :actor, :accepted,
             :checks, :uuid, :total, :portfolio, :party, :fuf, :close, :replaces) RETURNING number
@@ -106,7 +114,7 @@ def keep(tx: Tx, context: Context, answer: Answer) -> None:
         name=one_line(upload.name),
         xml=archive.keep(tx, upload.xml[: MAX_CFDI_BYTES + 1]),
         pdf=upload.pdf and archive.keep(tx, upload.pdf),
-        today=context.today,
+        today=received_on,
         actor=context.actor,
         accepted=not answer.faults,
         checks=as_json(
@@ -120,12 +128,21 @@ def keep(tx: Tx, context: Context, answer: Answer) -> None:
         close=document and document.close,
         replaces=answer.replaces,
     )
+    return number
+
+
+def keep(tx: Tx, context: Context, answer: Answer) -> None:
+    """Store an answer, and carry out what follows from it."""
+    upload, cfdi, document = answer.upload, answer.cfdi, answer.document
+    number = store(tx, context, answer, context.today)
     if answer.faults:
         # A file that only cites a party's folio is no reason to write to that party.
         if cfdi and answer.party and cfdi.issuer == parties(tx, context.today)[answer.party].rfc:
             subject, body = f"CFDI rechazado: {cfdi.uuid or upload.name}", "\n".join(answer.faults)
             raise_notice(tx, context.today, f"cfdi:{number}", subject, body, party=answer.party)
         return
+    if upload.received_on:
+        _note_received_on(tx, context, number, answer, upload.received_on)
     for (portfolio, fuf, form), paid in answer.payments.items():
         tx.insert(
             "cfdi_payment", complement=number, portfolio=portfolio, fuf=fuf, form=form, paid=paid
@@ -134,7 +151,42 @@ def keep(tx: Tx, context: Context, answer: Answer) -> None:
     if document and not tx.value(
         _HAD_ONE, p=document.portfolio, fuf=document.fuf, close=document.close, n=number
     ):
-        answer.postponed_to = _postpone_if_late(tx, context, document)
+        answer.postponed_to = postpone_if_late(tx, context, document, upload.received_on)
+
+
+def _cannot_have_come(context: Context, upload: Upload, cfdi: Cfdi) -> str | None:
+    day, issued_on = upload.received_on, cfdi.issued_at.date()
+    if day and not issued_on <= day <= context.today:
+        return f"No pudo recibirse el {day}: se emitió el {issued_on}, y hoy es {context.today}."
+    return None
+
+
+def _dated_again(tx: Tx, context: Context, upload: Upload, day: date) -> Answer:
+    """Give an accepted CFDI the day on which it really came, and pay it by that day."""
+    sql = (
+        "SELECT number, portfolio, party, fuf, close FROM cfdi_received WHERE accepted AND xml = :x"
+    )
+    [row] = tx.rows(sql, x=archive.digest(upload.xml))
+    cfdi = read_cfdi(upload.xml)
+    checks = [check("received on", _cannot_have_come(context, upload, cfdi))]
+    answer = Answer(upload, checks, cfdi, row.portfolio, row.party)
+    if answer.faults:
+        return answer
+    lock_ledger(tx, row.portfolio)
+    answer.document = document = row.fuf and fiscal_document(tx, context, row.portfolio, row.fuf)
+    _note_received_on(tx, context, row.number, answer, day)
+    is_first = not tx.value(_HAD_ONE, p=row.portfolio, fuf=row.fuf, close=row.close, n=row.number)
+    if document and document.close == row.close and is_first:
+        on_time = context.calendar.on_or_after(document.due_on)
+        postpone(tx, document.portfolio, document.fuf, on_time)
+        answer.postponed_to = postpone_if_late(tx, context, document, day)
+    return answer
+
+
+def _note_received_on(tx: Tx, context: Context, number: int, answer: Answer, day: date) -> None:
+    tx.insert("cfdi_receipt", upload=number, received_on=day, told_by=context.actor)
+    uuid = answer.cfdi and answer.cfdi.uuid
+    record(tx, context.actor, "date CFDI", answer.portfolio, uuid=uuid, on=day)
 
 
 def _as_document(tx: Tx, context: Context, answer: Answer, cfdi: Cfdi) -> None:
@@ -224,8 +276,11 @@ def _unlike_our_payments(
         yield f"Declara {declared:,} pagados de {fuf}, y solo {uncovered:,} carecen de complemento."
 
 
-def _postpone_if_late(tx: Tx, context: Context, document: FiscalDocument) -> date | None:
+def postpone_if_late(
+    tx: Tx, context: Context, document: FiscalDocument, received_on: date | None
+) -> date | None:
     """A late invoice is paid in the first later cycle that it is in time for (Guide 9.4.9)."""
-    payday = context.rulebook(tx, document.portfolio).payday_of_invoice(document.due_on)
+    then = replace(context, today=received_on or context.today)
+    payday = then.rulebook(tx, document.portfolio).payday_of_invoice(document.due_on)
     moved = payday > document.due_on and postpone(tx, document.portfolio, document.fuf, payday)
     return payday if moved else None

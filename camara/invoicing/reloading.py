@@ -19,7 +19,9 @@ from camara.folios.reading import AnyFuf
 from camara.integrations.cfdi import Cfdi, Check, cfdi_pdf, check_cfdi, read_cfdi
 from camara.invoicing import comparing
 from camara.invoicing.documents import fiscal_document
+from camara.invoicing.history import adopt, document_of_history
 from camara.invoicing.outbox import IssuedCfdi, issued, move, queue, with_uuid
+from camara.invoicing.receiving import Upload
 from camara.invoicing.sealing import WaitsError, complement_of
 from camara.registry.parties import parties
 
@@ -30,8 +32,15 @@ _COMPLEMENTS_FOLIO = re.compile(r"\bP[A-Z0-9]+-[0-9]+\b")
 def reload(tx: Tx, context: Context, xml: bytes, authorities: Sequence[bytes]) -> None:
     """Record one as stamped, unless it is on record. Stamping must not run meanwhile."""
     cfdi = read_cfdi(xml)
+    is_known = with_uuid(tx, str(cfdi.uuid))
+    old = None if is_known or cfdi.type == "P" else document_of_history(tx, context, cfdi)
+    # A later note may cite an invoice of history, without being that invoice's CFDI.
+    if old and (old.total == cfdi.total or not cfdi.relations):
+        adopt(tx, context, old, (Upload(old.fuf, xml), cfdi), authorities)
+        record(tx, context.actor, "reload CFDI", old.portfolio, folio=old.fuf, uuid=cfdi.uuid)
+        return
     _refuse_faults(check_cfdi(xml, authorities))
-    if with_uuid(tx, str(cfdi.uuid)):
+    if is_known:
         return
     row = (_of_a_payment if cfdi.type == "P" else _of_a_document)(tx, context, cfdi)
     _refuse_faults(

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing.due_dates import due_if_stamped
-from camara.billing.open_items import items_named
+from camara.billing.open_items import RELEASED
 from camara.context import Context
 from camara.core.messages import say
 from camara.db.database import Tx, columns
@@ -49,17 +49,21 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> byte
         raise WaitsError(say("its document has been cancelled"))
     relations = {REPLACES: _replaced(tx, row)}
     if document.kind in RELATION_OF_KIND:
-        # History was invoiced by other means, under UUIDs that the books do not have.
-        adjusted = items_named(tx, row.portfolio, document.adjusts)
-        history = {item.folio for item in adjusted if item.awaits == "release"}
+        # History was invoiced by other means, under UUIDs that the books may not have.
+        history = tx.column(
+            "SELECT fuf FROM document d JOIN statement s USING (portfolio, fuec, close) "
+            f"WHERE portfolio = :p AND fuf = ANY(:fufs) AND NOT ({RELEASED}) AND NOT EXISTS ("
+            "    SELECT FROM cfdi_issued c WHERE (c.portfolio, c.folio) = (d.portfolio, d.fuf))",
+            p=row.portfolio,
+            fufs=list(document.adjusts),
+        )
         relations[RELATION_OF_KIND[document.kind]] = [
             _uuid(tx, row, fuf) for fuf in document.adjusts if fuf not in history
         ]
     now = moment_of_sealing(context, house)
-    terms = (
-        f"Vence el {due_if_stamped(tx, context, row.portfolio, row.folio, context.now().date())}."
-    )
-    if document.kind != "C" and (clabe := trust_accounts(tx)[row.portfolio]):
+    due_on = due_if_stamped(tx, context, row.portfolio, row.folio, context.now().date())
+    terms = f"Vence el {due_on}."
+    if document.kind != "C" and (clabe := trust_accounts(tx, due_on)[row.portfolio]):
         terms += f" CLABE {clabe}. Concepto {document.fuf}."
     return cfdi.seal_invoice(document.invoice(house, party, now, relations, terms), csd)
 
@@ -85,9 +89,10 @@ def complement_of(tx: Tx, context: Context, row: IssuedCfdi) -> cfdi.Complement:
         _Payment,
         f"""
         SELECT {columns(_Payment)} FROM (
-            SELECT *, row_number() OVER so_far AS instalment,
-                   sum(amount) OVER so_far - amount AS before
-            FROM {COLLECTED} p WHERE party = :party AND folio IN (
+            SELECT *, coalesce(instalments, 0) + row_number() OVER so_far AS instalment,
+                   coalesce(paid, 0) + sum(amount) OVER so_far - amount AS before
+            FROM {COLLECTED} p LEFT JOIN history_balance USING (portfolio, folio)
+            WHERE party = :party AND folio IN (
                 SELECT folio FROM application WHERE portfolio = :portfolio AND entry_key = :key
             ) WINDOW so_far AS (PARTITION BY folio ORDER BY seq)
         ) numbered WHERE entry_key = :key ORDER BY folio

@@ -100,8 +100,6 @@ class Stamper:
 
 def check_csd(database: Database, context: Context, csd: cfdi.Csd) -> None:
     """Refuse a certificate that cannot seal today, and give notice of one that soon will not."""
-    if csd.rfc != house_as_taxpayer(context).rfc:
-        raise SetupError("The CSD is of {}, and the house is {}.", csd.rfc, context.house.rfc)
     last_day = csd.valid_until.date()
     left = (last_day - context.today).days
     if passed := [days for days in context.rules.invoicing.csd_notice_days if left <= days]:
@@ -109,7 +107,13 @@ def check_csd(database: Database, context: Context, csd: cfdi.Csd) -> None:
             subject = say("The house's CSD {} expires on {}", csd.number, last_day)
             body = say("Get a new one from the SAT, and set it under [cfdi].")
             raise_notice(tx, context.today, f"csd:{csd.number}:{min(passed)}", subject, body)
-    if not csd.valid_from.date() <= context.today <= last_day:
+    refuse_unfit_csd(context, csd)
+
+
+def refuse_unfit_csd(context: Context, csd: cfdi.Csd) -> None:
+    if csd.rfc != house_as_taxpayer(context).rfc:
+        raise SetupError("The CSD is of {}, and the house is {}.", csd.rfc, context.house.rfc)
+    if not csd.valid_from.date() <= context.today <= (last_day := csd.valid_until.date()):
         raise SetupError(
             "The CSD is valid from {} to {}, not today.", csd.valid_from.date(), last_day
         )

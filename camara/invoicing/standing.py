@@ -6,14 +6,14 @@ from datetime import date
 from decimal import Decimal
 
 from camara import archive
-from camara.billing.open_items import RELEASED
+from camara.billing.open_items import IS_HISTORY, RELEASED
 from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import NotFoundError, UnavailableError
 from camara.core.messages import say
 from camara.db.database import Database, Tx, columns
-from camara.integrations.cfdi import read_cfdi
+from camara.integrations.cfdi import cfdi_pdf, read_cfdi
 from camara.integrations.pac import SatStatus
 from camara.invoicing.outbox import IS_OBSOLETE
 from camara.notices import raise_notice
@@ -25,7 +25,9 @@ _STANDING = f"""
 SELECT d.fuf AS folio, d.fuec, d.due_on, d.by_house, s.party, d.amount + d.iva AS total,
        coalesce(c.uuid, r.uuid) AS uuid, coalesce(c.xml, r.xml) AS xml,
        coalesce(c.pdf, r.pdf) AS pdf,
-       CASE WHEN d.by_house
+       CASE WHEN coalesce(c.state, r.uuid) IS NULL AND {IS_HISTORY}
+                THEN CASE WHEN d.by_house OR b.folio IS NULL THEN 'history' ELSE 'awaited' END
+            WHEN d.by_house
                 THEN coalesce(c.state, CASE WHEN {RELEASED} THEN 'queued' ELSE 'backdated' END)
             WHEN r.uuid IS NULL THEN CASE WHEN {RELEASED} THEN 'awaited' ELSE 'backdated' END
             WHEN t.status IN ('cancelled', 'not found', 'not understood')
@@ -36,6 +38,7 @@ FROM document d JOIN statement s USING (portfolio, fuec, close)
 LEFT JOIN cfdi_issued c ON (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
 LEFT JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
 LEFT JOIN sat_status t ON t.uuid = r.uuid
+LEFT JOIN history_balance b ON (b.portfolio, b.folio) = (d.portfolio, d.fuf)
 WHERE d.portfolio = :portfolio
 """
 _TO_BE_PAID = """
@@ -190,9 +193,10 @@ def complements_owed(
         """
         SELECT * FROM (
             SELECT a.folio, r.party, r.uuid, a.kind, a.paid_on, a.amount,
-                   row_number() OVER so_far AS instalment, sum(a.amount) OVER so_far AS reached,
+                   coalesce(b.instalments, 0) + row_number() OVER so_far AS instalment,
+                   coalesce(b.paid, 0) + sum(a.amount) OVER so_far AS reached,
                    sum(a.amount) OVER of_form - (
-                       SELECT coalesce(sum(paid), 0) FROM cfdi_payment p
+                       SELECT coalesce(sum(p.paid), 0) FROM cfdi_payment p
                        JOIN cfdi_accepted c ON c.number = p.complement AND c.uuid <> ALL(:without)
                        WHERE (p.portfolio, p.fuf) = (a.portfolio, a.folio)
                        AND (p.form = '17') = (a.kind IN ('set-off', 'collateral'))
@@ -200,6 +204,7 @@ def complements_owed(
             FROM payment_made a
             JOIN document d ON (d.portfolio, d.fuf) = (a.portfolio, a.folio) AND d.kind <> 'C'
             JOIN cfdi_accepted r ON (r.portfolio, r.fuf, r.close) = (d.portfolio, d.fuf, d.close)
+            LEFT JOIN history_balance b ON (b.portfolio, b.folio) = (a.portfolio, a.folio)
             WHERE a.portfolio = :portfolio AND a.folio = coalesce(:fuf, a.folio)
             WINDOW so_far AS (PARTITION BY a.folio ORDER BY a.paid_on, a.cause),
                    of_form AS (PARTITION BY a.folio, a.kind IN ('set-off', 'collateral')
@@ -221,7 +226,10 @@ def uploads(tx: Tx, party: str | None = None) -> list[Uploaded]:
     return tx.all(
         Uploaded,
         """
-        SELECT number, name, received_on, received_by, accepted, party, fuf, total, xml, coalesce((
+        SELECT number, name, coalesce((
+            SELECT received_on FROM cfdi_receipt WHERE upload = cfdi_received.number
+            ORDER BY number DESC LIMIT 1
+        ), received_on) AS received_on, received_by, accepted, party, fuf, total, xml, coalesce((
             SELECT string_agg(c ->> 'detail', ' ') FROM jsonb_array_elements(checks) c
             WHERE c ->> 'outcome' = 'failed'
         ), '') AS reasons FROM cfdi_received
@@ -246,6 +254,13 @@ def cfdi_files(tx: Tx, uuid: str, party: str | None) -> CfdiFiles:
     if found is None:
         raise NotFoundError("There is no CFDI {!r}.", uuid)
     return found
+
+
+def printed(tx: Tx, files: CfdiFiles, mark: str) -> bytes:
+    """Return a CFDI's own PDF, or draw one if it came with none or must bear a mark."""
+    if files.pdf and not mark:
+        return archive.fetch(tx, files.pdf)
+    return cfdi_pdf(archive.fetch(tx, files.xml), mark)
 
 
 def others_issued(tx: Tx, portfolio: str) -> list[CfdiStanding]:

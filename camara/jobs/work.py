@@ -86,13 +86,14 @@ class Work:
             yield Piece("fetch", source, today, partial(self._fetch, source))
         for portfolio in portfolios:
             yield from self._closes(portfolio)
-        if settings.banks:
+        has_banks = settings.banks and not settings.is_shadow
+        if has_banks:
             yield Piece("sync", "", self.slot, self._sync)
         if settings.pac:
             yield Piece("stamp", "", self.slot, self._stamp)
         for portfolio in portfolios:
             yield from self._risks(portfolio)
-        for portfolio in (name for name, clabe in portfolios.items() if clabe and settings.banks):
+        for portfolio in (name for name, clabe in portfolios.items() if clabe and has_banks):
             yield from self._runs(portfolio)
         for portfolio in portfolios:
             yield Piece("remind", portfolio, self.slot, partial(self._remind, portfolio))

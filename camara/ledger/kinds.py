@@ -19,6 +19,7 @@ class Kind(StrEnum):
     ADVANCE = "advance"
     FORFEIT = "forfeit"
     ADJUSTMENT = "adjustment"
+    TAKEOVER = "takeover"
     # The bank.
     OPENING_BALANCE = "opening-balance"
     BANK = "bank"

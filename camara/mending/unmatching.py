@@ -112,6 +112,7 @@ class Unmatching(Reversal):
             Match.ORDER: self._of_orders,
             Match.RETURN: self._of_a_return,
             Match.CANCELLED: self._of_a_pair,
+            Match.TRANSFER: self._of_a_pair,
             Match.REPEATED: lambda line: book_again(self.tx, self.context, self.portfolio, line),
             Match.INTEREST: self._of_interest,
             Match.TEST: self._of_a_test,

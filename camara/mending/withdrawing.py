@@ -46,7 +46,7 @@ def listed(tx: Tx, portfolio: str) -> list[Listed]:
             n.folio, n.name, n.opened_on, n.closed_on, n.opening, n.closing,
             "withdrawn" if n.withdrawn_by else "booked", n.file,
         )
-        for n in statements.headings(tx, portfolio)
+        for n in statements.headings(tx, portfolio, None)
     ]  # fmt: skip
     if entry := booked_opening(tx, portfolio):
         day, amount = entry.effective_on, entry.postings[0].amount
@@ -93,7 +93,7 @@ def _named(tx: Tx, portfolio: str, typed: str) -> Heading | None:
     """Find a statement by our number or by the bank's name. None stands for the opening balance."""
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
-    name, found = typed.strip().upper(), statements.headings(tx, portfolio)
+    name, found = typed.strip().upper(), statements.headings(tx, portfolio, None)
     if name.replace("-", " ") in ("OPENING", "OPENING BALANCE"):
         return None
     named = [each for each in found if name == each.folio]
@@ -125,22 +125,24 @@ def _withdraw(
         undone.reverse(opening.key)
         return undone, -opening.postings[0].amount
     if not heading.counts:
-        lines = lines_between(tx, portfolio, date.min, date.max)
+        lines = lines_between(tx, portfolio, heading.account, date.min, date.max)
         gone = [each for each in lines if not each.stated and each.notification == heading.number]
         undone.take_out(gone)
         return undone, -total(each.movement.amount for each in gone)
     [own] = statements.with_lines(tx, portfolio, [heading])
     days = own.first_day, own.last_day
-    others = [each for each in statements.headings(tx, portfolio) if each != heading]
+    others = [
+        each for each in statements.headings(tx, portfolio, heading.account) if each != heading
+    ]
     history = history_of(statements.with_lines(tx, portfolio, statements.around(others, *days)))
-    added, gone = rebook(tx, context, portfolio, history, days, undone.take_out)
+    added, gone = rebook(tx, context, portfolio, heading.account, history, days, undone.take_out)
     undone.effects += (say("{} is booked", described(line)) for line in added)
     return undone, total(n.movement.amount for n in added) - total(n.movement.amount for n in gone)
 
 
 def _leaves_a_gap(tx: Tx, portfolio: str, heading: Heading) -> bool:
     near = statements.around(
-        statements.headings(tx, portfolio), heading.first_day, heading.last_day
+        statements.headings(tx, portfolio, heading.account), heading.first_day, heading.last_day
     )
     found = list(statements.with_lines(tx, portfolio, near))
     others = [each for each in found if each.number != heading.number]

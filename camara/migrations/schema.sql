@@ -322,6 +322,7 @@ CREATE TABLE bank_line (
     subject text,
     undone integer DEFAULT 0 NOT NULL,
     by_hand boolean DEFAULT false NOT NULL,
+    account text DEFAULT ''::text NOT NULL,
     CONSTRAINT bank_line_check CHECK ((matched = (kind IS NOT NULL)))
 );
 
@@ -337,7 +338,8 @@ CREATE TABLE bank_statement (
     opening numeric,
     closing numeric,
     opened_on date NOT NULL,
-    closed_on date NOT NULL
+    closed_on date NOT NULL,
+    account text DEFAULT ''::text NOT NULL
 );
 
 COMMENT ON TABLE bank_statement IS 'payments: Each statement or notification of a trust account.';
@@ -606,7 +608,8 @@ CREATE TABLE closed_period (
     closed_by text NOT NULL,
     closed_at timestamp with time zone DEFAULT now() NOT NULL,
     edition smallint NOT NULL,
-    calendar text
+    calendar text,
+    is_history boolean DEFAULT false NOT NULL
 );
 
 COMMENT ON TABLE closed_period IS 'billing: Each close, with the inputs, calendar and edition that it used.';
@@ -797,6 +800,12 @@ CREATE TABLE award (
 
 COMMENT ON TABLE award IS 'app: Each auction that was awarded, with its reports.';
 
+CREATE TABLE backup (
+    taken_at timestamp with time zone NOT NULL
+);
+
+COMMENT ON TABLE backup IS 'db: When each backup was taken.';
+
 CREATE TABLE bad_debt (
     portfolio text DEFAULT 'MEM'::text NOT NULL COLLATE "C",
     number integer NOT NULL,
@@ -922,6 +931,21 @@ CREATE TABLE bank_statement_withdrawal (
 
 COMMENT ON TABLE bank_statement_withdrawal IS 'payments: The statements that two people took out of the books.';
 
+CREATE TABLE billed_line (
+    portfolio text NOT NULL COLLATE "C",
+    period text NOT NULL COLLATE "C",
+    contract smallint NOT NULL,
+    code text NOT NULL COLLATE "C",
+    version integer NOT NULL,
+    carried_in text NOT NULL COLLATE "C",
+    amount numeric NOT NULL,
+    iva numeric,
+    CONSTRAINT billed_line_amount_check CHECK ((min_scale(amount) <= 2)),
+    CONSTRAINT billed_line_iva_check CHECK ((min_scale(iva) <= 2))
+);
+
+COMMENT ON TABLE billed_line IS 'billing: The lines that were really billed in history, which stand in place of ours.';
+
 CREATE TABLE buyer_contracts (
     portfolio text NOT NULL COLLATE "C",
     contract smallint NOT NULL,
@@ -965,6 +989,24 @@ CREATE TABLE cfdi_payment (
 );
 
 COMMENT ON TABLE cfdi_payment IS 'invoicing: What each accepted complement says was paid.';
+
+CREATE TABLE cfdi_receipt (
+    number integer NOT NULL,
+    upload integer NOT NULL,
+    received_on date NOT NULL,
+    told_by text NOT NULL
+);
+
+COMMENT ON TABLE cfdi_receipt IS 'invoicing: Treasury''s word on the day that a party''s CFDI really came.';
+
+ALTER TABLE cfdi_receipt ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME cfdi_receipt_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
 
 ALTER TABLE cfdi_received ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
     SEQUENCE NAME cfdi_received_number_seq
@@ -1065,7 +1107,8 @@ CREATE TABLE contract_result (
     party text NOT NULL COLLATE "C",
     products jsonb NOT NULL,
     facts jsonb NOT NULL,
-    withheld numeric NOT NULL
+    withheld numeric NOT NULL,
+    calculated jsonb DEFAULT '{}'::jsonb NOT NULL
 );
 
 COMMENT ON TABLE contract_result IS 'billing: What a calculation found for each contract, for later periods to build on.';
@@ -1274,6 +1317,24 @@ CREATE TABLE financial_statements (
 
 COMMENT ON TABLE financial_statements IS 'registry: Input: financial statements of parties and guarantors.';
 
+CREATE TABLE further_account (
+    request integer NOT NULL,
+    portfolio text NOT NULL COLLATE "C",
+    clabe text NOT NULL,
+    pays_from date
+);
+
+COMMENT ON TABLE further_account IS 'registry: A portfolio''s trust accounts besides its first, and each change of the one that pays.';
+
+CREATE TABLE history_balance (
+    portfolio text NOT NULL COLLATE "C",
+    folio text NOT NULL COLLATE "C",
+    instalments integer NOT NULL,
+    paid numeric NOT NULL
+);
+
+COMMENT ON TABLE history_balance IS 'billing: The documents that history left open, and what had been paid on each.';
+
 CREATE TABLE hourly_factors (
     portfolio text NOT NULL COLLATE "C",
     price_zone text NOT NULL COLLATE "C",
@@ -1347,7 +1408,7 @@ CREATE TABLE installation (
     single boolean DEFAULT true NOT NULL,
     mode text NOT NULL,
     created_at timestamp with time zone DEFAULT now() NOT NULL,
-    CONSTRAINT installation_mode_check CHECK ((mode = ANY (ARRAY['sandbox'::text, 'production'::text]))),
+    CONSTRAINT installation_mode_check CHECK ((mode = ANY (ARRAY['sandbox'::text, 'production'::text, 'shadow'::text]))),
     CONSTRAINT installation_single_check CHECK (single)
 );
 
@@ -1826,7 +1887,9 @@ CREATE TABLE seller_changes (
     deferred_mwh numeric,
     withdrawn boolean NOT NULL,
     version integer NOT NULL,
-    file_row integer NOT NULL
+    file_row integer NOT NULL,
+    cels_deferred_once numeric,
+    cels_deferred_twice numeric
 );
 
 COMMENT ON TABLE seller_changes IS 'registry: Input: dated changes to the contracts of sellers.';
@@ -1922,6 +1985,14 @@ CREATE TABLE suspension (
 
 COMMENT ON TABLE suspension IS 'risk: The months in which a buyer gets no deliveries.';
 
+CREATE TABLE takeover (
+    portfolio text NOT NULL COLLATE "C",
+    start date NOT NULL,
+    bills_differences boolean NOT NULL
+);
+
+COMMENT ON TABLE takeover IS 'billing: The portfolios whose periods before a month are history.';
+
 CREATE TABLE termination (
     portfolio text NOT NULL COLLATE "C",
     contract smallint NOT NULL,
@@ -2002,6 +2073,9 @@ ALTER TABLE ONLY archived_file
 ALTER TABLE ONLY award
     ADD CONSTRAINT award_pkey PRIMARY KEY (number);
 
+ALTER TABLE ONLY backup
+    ADD CONSTRAINT backup_pkey PRIMARY KEY (taken_at);
+
 ALTER TABLE ONLY bad_debt
     ADD CONSTRAINT bad_debt_default_number_key UNIQUE (default_number);
 
@@ -2044,6 +2118,9 @@ ALTER TABLE ONLY bank_statement
 ALTER TABLE ONLY bank_statement_withdrawal
     ADD CONSTRAINT bank_statement_withdrawal_pkey PRIMARY KEY (portfolio, number);
 
+ALTER TABLE ONLY billed_line
+    ADD CONSTRAINT billed_line_pkey PRIMARY KEY (portfolio, period, contract, code, version);
+
 ALTER TABLE ONLY buyer_contracts
     ADD CONSTRAINT buyer_contracts_portfolio_contract_valid_from_version_key UNIQUE NULLS NOT DISTINCT (portfolio, contract, valid_from, version);
 
@@ -2067,6 +2144,9 @@ ALTER TABLE ONLY cfdi_issued
 
 ALTER TABLE ONLY cfdi_issued
     ADD CONSTRAINT cfdi_issued_uuid_key UNIQUE (uuid);
+
+ALTER TABLE ONLY cfdi_receipt
+    ADD CONSTRAINT cfdi_receipt_pkey PRIMARY KEY (number);
 
 ALTER TABLE ONLY cfdi_received
     ADD CONSTRAINT cfdi_received_pkey PRIMARY KEY (number);
@@ -2142,6 +2222,12 @@ ALTER TABLE ONLY draw
 
 ALTER TABLE ONLY financial_statements
     ADD CONSTRAINT financial_statements_party_guarantor_period_end_version_key UNIQUE NULLS NOT DISTINCT (party, guarantor, period_end, version);
+
+ALTER TABLE ONLY further_account
+    ADD CONSTRAINT further_account_pkey PRIMARY KEY (request);
+
+ALTER TABLE ONLY history_balance
+    ADD CONSTRAINT history_balance_pkey PRIMARY KEY (portfolio, folio);
 
 ALTER TABLE ONLY hourly_factors
     ADD CONSTRAINT hourly_factors_portfolio_price_zone_year_month_hour_version_key UNIQUE NULLS NOT DISTINCT (portfolio, price_zone, year, month, hour, version);
@@ -2329,6 +2415,9 @@ ALTER TABLE ONLY surplus_deliveries
 ALTER TABLE ONLY suspension
     ADD CONSTRAINT suspension_pkey PRIMARY KEY (portfolio, contract, starts_on);
 
+ALTER TABLE ONLY takeover
+    ADD CONSTRAINT takeover_pkey PRIMARY KEY (portfolio);
+
 ALTER TABLE ONLY termination
     ADD CONSTRAINT termination_pkey PRIMARY KEY (portfolio, contract);
 
@@ -2436,6 +2525,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_statement
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_statement_withdrawal FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON billed_line FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON buyer_contracts FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON calculation FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2445,6 +2536,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cancellation F
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cel_transfers FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cfdi_payment FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cfdi_receipt FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cfdi_received FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2479,6 +2572,10 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON dispute_step F
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON draw FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON financial_statements FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON further_account FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON history_balance FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON hourly_factors FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2553,6 +2650,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON signing_key FO
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON surplus_agreements FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON surplus_deliveries FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON takeover FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON termination FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2643,6 +2742,9 @@ ALTER TABLE ONLY bank_statement_withdrawal
 ALTER TABLE ONLY bank_statement_withdrawal
     ADD CONSTRAINT bank_statement_withdrawal_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
+ALTER TABLE ONLY billed_line
+    ADD CONSTRAINT billed_line_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES takeover(portfolio);
+
 ALTER TABLE ONLY calculation
     ADD CONSTRAINT calculation_portfolio_close_fkey FOREIGN KEY (portfolio, close) REFERENCES closed_period(portfolio, close);
 
@@ -2675,6 +2777,9 @@ ALTER TABLE ONLY cfdi_issued
 
 ALTER TABLE ONLY cfdi_payment
     ADD CONSTRAINT cfdi_payment_complement_fkey FOREIGN KEY (complement) REFERENCES cfdi_received(number);
+
+ALTER TABLE ONLY cfdi_receipt
+    ADD CONSTRAINT cfdi_receipt_upload_fkey FOREIGN KEY (upload) REFERENCES cfdi_received(number);
 
 ALTER TABLE ONLY cfdi_received
     ADD CONSTRAINT cfdi_received_pdf_fkey FOREIGN KEY (pdf) REFERENCES archived_file(sha256);
@@ -2741,6 +2846,15 @@ ALTER TABLE ONLY draw
 
 ALTER TABLE ONLY draw
     ADD CONSTRAINT draw_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
+ALTER TABLE ONLY further_account
+    ADD CONSTRAINT further_account_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY further_account
+    ADD CONSTRAINT further_account_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
+ALTER TABLE ONLY history_balance
+    ADD CONSTRAINT history_balance_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
 
 ALTER TABLE ONLY input_change
     ADD CONSTRAINT input_change_version_fkey FOREIGN KEY (version) REFERENCES input_file(id);
@@ -2834,6 +2948,9 @@ ALTER TABLE ONLY run_approval
 
 ALTER TABLE ONLY suspension
     ADD CONSTRAINT suspension_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY takeover
+    ADD CONSTRAINT takeover_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
 
 ALTER TABLE ONLY termination
     ADD CONSTRAINT termination_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);

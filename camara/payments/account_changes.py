@@ -18,7 +18,7 @@ from camara.integrations.bank.spei import is_clabe
 from camara.notices import raise_notice
 from camara.payments.account_tests import call_off_tests, verified_accounts
 from camara.payments.refused_accounts import refused_accounts
-from camara.registry.contracts import trust_accounts
+from camara.registry.bank_accounts import bank_accounts
 from camara.registry.parties import (
     AccountChange,
     Party,
@@ -180,7 +180,7 @@ def _pending(tx: Tx) -> list[Request]:
 def _check_new_account(tx: Tx, context: Context, key: str, slot: str, clabe: str) -> None:
     """Parties with one RFC are one company, and may share an account."""
     known = parties(tx, context.today)
-    if clabe in trust_accounts(tx).values():
+    if any(each.clabe == clabe for each in bank_accounts(tx)):
         raise RefusedError("{} is an account of the house itself.", clabe)
     for each in accounts_of_parties(tx, context.today):
         if (each.party, each.role) == (key, _ROLES[slot]) and each.from_day:

@@ -37,6 +37,8 @@ class BankLine:
     # How many of its matches have been reversed, and whether only a person may match it again.
     undone: int = 0
     by_hand: bool = False
+    # The key of its trust account.
+    account: str = ""
 
     def __str__(self) -> str:
         return f"B{self.number}"
@@ -71,7 +73,10 @@ class BankLine:
 
     def booking(self) -> Entry:
         amount = self.movement.amount
-        postings = Posting(accounts.BANK, amount), Posting(self.waiting_account, -amount)
+        postings = (
+            Posting(accounts.bank(self.account), amount),
+            Posting(self.waiting_account, -amount),
+        )
         return Entry(Kind.BANK.key(self), self.movement.date, str(self), say("Bank line"), postings)
 
     def match(self, description: str, parts: Sequence[tuple[str, Decimal]]) -> Entry:
@@ -106,10 +111,11 @@ def bank_lines(
     return _lines(tx.rows(f"{_LINES} WHERE {matching(**chosen)} ORDER BY number", **chosen))
 
 
-def lines_between(tx: Tx, portfolio: str, first: date, last: date) -> list[BankLine]:
-    """Return the lines of some days that are on the books."""
-    sql = f"{_LINES} WHERE portfolio = :p AND booked_on BETWEEN :first AND :last AND NOT discarded"
-    return _lines(tx.rows(f"{sql} ORDER BY number", p=portfolio, first=first, last=last))
+def lines_between(tx: Tx, portfolio: str, account: str, first: date, last: date) -> list[BankLine]:
+    """Return an account's lines of some days that are on the books."""
+    sql = f"{_LINES} WHERE (portfolio, account) = (:p, :account) AND NOT discarded "
+    sql += "AND booked_on BETWEEN :first AND :last ORDER BY number"
+    return _lines(tx.rows(sql, p=portfolio, account=account, first=first, last=last))
 
 
 def _lines(rows: Iterable[Sequence[Any]]) -> list[BankLine]:
@@ -158,6 +164,12 @@ def reopen_line(tx: Tx, portfolio: str, line: BankLine, note: str, *, by_hand: b
         number=line.number,
     )
     return waiting
+
+
+def leave_to_a_person(tx: Tx, portfolio: str, lines: Sequence[BankLine], note: str) -> None:
+    save_matches(tx, portfolio, [line.judged(Verdict(None, note)) for line in lines])
+    sql = "UPDATE bank_line SET by_hand = true WHERE portfolio = :p AND number = ANY(:numbers)"
+    tx.run(sql, p=portfolio, numbers=[line.number for line in lines])
 
 
 def save_matches(tx: Tx, portfolio: str, lines: Sequence[BankLine]) -> None:

@@ -19,9 +19,9 @@ from camara.payments.line_changes import add_lines, confirm_lines, note_notified
 from camara.payments.matching import match_waiting
 from camara.payments.opening import booked_opening
 from camara.payments.pairing import DATE_DRIFT, NOTIFIED, NOTIFIED_MARKS, SAME_HOURS, pair
-from camara.payments.statement_checks import check_amounts, check_dates, owner_of
+from camara.payments.statement_checks import account_of, check_amounts, check_dates
 from camara.payments.stretches import Stated, Statement, movements
-from camara.registry.contracts import trust_accounts
+from camara.registry.bank_accounts import TrustAccount, bank_accounts
 
 
 class UnplacedError(InputError):
@@ -49,31 +49,32 @@ def take_statements(
 
     `latest` is a person's word that they are later than any which they contradict.
     """
-    accounts = {name: clabe for name, clabe in trust_accounts(tx).items() if clabe}
-    owned = defaultdict(list)
+    accounts, owned = bank_accounts(tx), defaultdict(list)
     for file, content in files.items():
         for given in content:
-            portfolio = owner_of(given, accounts)
+            account = account_of(given, accounts)
             check_amounts(given)
-            check_dates(given, context, context.rulebook(tx, portfolio).earliest_day())
-            owned[portfolio].append((file, given))
-    for portfolio in sorted(owned):
+            check_dates(given, context, context.rulebook(tx, account.portfolio).earliest_day())
+            owned[account].append((file, given))
+    portfolios = sorted({each.portfolio for each in owned})
+    for portfolio in portfolios:
         lock_ledger(tx, portfolio)
     added = taken_out = 0
-    for portfolio in sorted(owned):
+    for account in (each for each in accounts if each in owned):
         new = []
-        for file, given in owned[portfolio]:
-            statement = statements.record_statement(tx, context.today, portfolio, file, given)
+        for file, given in owned[account]:
+            statement = statements.record_statement(tx, context.today, account, file, given)
             if statement and given.is_notification:
-                added += _notify(tx, context, portfolio, statement, repeats=given.is_report)
+                added += _notify(tx, context, account, statement, repeats=given.is_report)
             elif statement:
                 new.append(statement)
         if new:
-            more, fewer = _book(tx, context, portfolio, new, aftermath, latest=latest)
+            more, fewer = _book(tx, context, account, new, aftermath, latest=latest)
             added, taken_out = added + len(more), taken_out + len(fewer)
+    for portfolio in portfolios:
         match_waiting(tx, context, portfolio)
         aftermath.follow_up(tx, context, portfolio)
-    said = say("{} of {!t}", counted(added, "new line"), ", ".join(sorted(owned)) or "no account")
+    said = say("{} of {!t}", counted(added, "new line"), ", ".join(portfolios) or "no account")
     return say("{}, and {:,} taken out", said, taken_out) if taken_out else said
 
 
@@ -81,6 +82,7 @@ def rebook(
     tx: Tx,
     context: Context,
     portfolio: str,
+    account: str,
     history: History,
     days: tuple[date, date],
     take_out: Callable[[Sequence[BankLine]], None],
@@ -93,7 +95,7 @@ def rebook(
     stated = [
         n for n in history.lines if first - DATE_DRIFT <= n.movement.date <= last + DATE_DRIFT
     ]
-    lines = lines_between(tx, portfolio, first - DATE_DRIFT, last + DATE_DRIFT)
+    lines = lines_between(tx, portfolio, account, first - DATE_DRIFT, last + DATE_DRIFT)
     booked, notified = ([n for n in lines if n.stated == side] for side in (True, False))
     pairs = pair([each.movement for each in booked], movements(stated), SAME_HOURS)
     kept = {booked[old].number: stated[new] for new, old in pairs.items()}
@@ -116,7 +118,7 @@ def rebook(
     if gone := gone + moved:
         take_out(gone)
     fresh = [each for place, each in enumerate(new) if place not in announced]
-    return add_lines(tx, context, portfolio, fresh, "statement"), gone
+    return add_lines(tx, context, portfolio, account, fresh, "statement"), gone
 
 
 def described(line: BankLine) -> str:
@@ -126,20 +128,21 @@ def described(line: BankLine) -> str:
 def _book(
     tx: Tx,
     context: Context,
-    portfolio: str,
+    account: TrustAccount,
     new: Sequence[Statement],
     aftermath: Aftermath,
     *,
     latest: bool,
 ) -> tuple[list[BankLine], list[BankLine]]:
     days = min(each.first_day for each in new), max(each.last_day for each in new)
-    numbers, found = {each.number for each in new}, statements.headings(tx, portfolio)
+    portfolio, numbers = account.portfolio, {each.number for each in new}
+    found = statements.headings(tx, portfolio, account.key)
     others = [each for each in statements.around(found, *days) if each.number not in numbers]
     old = list(statements.with_lines(tx, portfolio, others))
     history = history_of([*old, *new])
     if history.doubts:
         _refuse_new_doubts(history, history_of(old), latest=latest)
-    if not any(each.counts and each.first_day < days[0] for each in found):
+    if not (account.key or any(each.counts and each.first_day < days[0] for each in found)):
         _refuse_before_the_opening(tx, portfolio, history, history_of(old))
 
     def take_out(lines: Sequence[BankLine]) -> None:
@@ -148,7 +151,7 @@ def _book(
         subject = say("The bank has taken {} out of {}", counted(len(lines), "line"), portfolio)
         raise_notice(tx, context.today, f"{portfolio}:restated:{new[0].number}", subject, body)
 
-    return rebook(tx, context, portfolio, history, days, take_out)
+    return rebook(tx, context, portfolio, account.key, history, days, take_out)
 
 
 def _refuse_new_doubts(now: History, before: History, *, latest: bool) -> None:
@@ -184,10 +187,13 @@ def _refuse_before_the_opening(tx: Tx, portfolio: str, now: History, before: His
         )
 
 
-def _notify(tx: Tx, context: Context, portfolio: str, told: Statement, *, repeats: bool) -> int:
+def _notify(
+    tx: Tx, context: Context, account: TrustAccount, told: Statement, *, repeats: bool
+) -> int:
     """Book a notification's new lines. Each is notified once, unless it comes in a report."""
-    seen = list(told.movements)
-    lines = lines_between(tx, portfolio, told.first_day - DATE_DRIFT, told.last_day + DATE_DRIFT)
+    portfolio, seen = account.portfolio, list(told.movements)
+    days = told.first_day - DATE_DRIFT, told.last_day + DATE_DRIFT
+    lines = lines_between(tx, portfolio, account.key, *days)
     evidence = (*NOTIFIED_MARKS, *SAME_HOURS) if repeats else NOTIFIED_MARKS
     pairs = pair([each.movement for each in lines], seen, evidence)
     known = [lines[old] for old in pairs.values()]
@@ -197,4 +203,4 @@ def _notify(tx: Tx, context: Context, portfolio: str, told: Statement, *, repeat
     pairs = pair([each.movement for each in silent], seen, NOTIFIED)
     note_notified(tx, portfolio, [*known, *(silent[old] for old in pairs.values())], told.number)
     new = [Stated(each, told, None) for place, each in enumerate(seen) if place not in pairs]
-    return len(add_lines(tx, context, portfolio, new, "notification"))
+    return len(add_lines(tx, context, portfolio, account.key, new, "notification"))

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
-from camara.billing.open_items import PAST_DUE
+from camara.billing.open_items import PAID_IN_HISTORY, PAID_LATE_IN_HISTORY, PAST_DUE
 from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
@@ -129,16 +129,22 @@ def _held_cash(tx: Tx, portfolio: str, today: date) -> tuple[Decimal, Decimal]:
     """
     [(held, never_collected)] = tx.rows(
         f"""
-        SELECT coalesce(sum(held), 0), coalesce(sum(greatest(held - collected, 0)), 0) FROM (
+        SELECT coalesce(sum(held), 0), coalesce(sum(greatest(held - collected, 0)) FILTER (
+            WHERE period IS NOT NULL
+        ), 0) FROM (
             SELECT period, greatest(sum(held) - coalesce(sum(open) FILTER (
                 WHERE side = 'receivable' AND NOT ({PAST_DUE})
             ), 0), 0) AS held
-            FROM open_item JOIN (SELECT portfolio, fuec, period FROM statement) s
+            FROM open_item LEFT JOIN (SELECT portfolio, fuec, period FROM statement) s
                 USING (portfolio, fuec)
             WHERE portfolio = :portfolio AND open > 0 GROUP BY period HAVING sum(held) > 0
         ) periods, LATERAL (
             SELECT coalesce(sum(m.amount), 0) AS collected FROM statement s
-            JOIN open_item USING (portfolio, fuec) JOIN payment_made m USING (portfolio, folio)
+            JOIN open_item USING (portfolio, fuec) JOIN (
+                SELECT portfolio, folio, kind, amount FROM payment_made
+                UNION ALL SELECT portfolio, folio, kind, amount FROM application
+                WHERE kind IN ('{PAID_IN_HISTORY}', '{PAID_LATE_IN_HISTORY}')
+            ) m USING (portfolio, folio)
             WHERE portfolio = :portfolio AND s.period = periods.period AND side = 'receivable'
             AND kind <> 'set-off'
         ) paid

@@ -17,6 +17,7 @@ from camara.payments.orders import Run, by_folio
 from camara.payments.proposal import propose
 from camara.payments.run_approvals import approvals_lacking
 from camara.payments.stop import why_stopped
+from camara.payments.trust_accounts import lacking_for
 from camara.registry.contracts import trust_accounts
 
 
@@ -56,11 +57,11 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
     days = context.rules.runs.approval_business_days
     if context.today > context.calendar.add(run.pay_on, days):
         return say("its day of payment, {}, is more than {} business days past", run.pay_on, days)
-    if trust_accounts(tx)[run.portfolio] != run.clabe:
+    pay_on = day_of_payment(context, run)
+    if trust_accounts(tx, pay_on)[run.portfolio] != run.clabe:
         return say("the trust account has changed")
     payments = [order.payment for order in run.orders]
     queued = payments if run.status == "sent" else []
-    pay_on = day_of_payment(context, run)
     proposal = propose(tx, context, run.portfolio, pay_on, taken_back=queued)
     reasons = {each.folio: each.reason for each in proposal.left_out}
     sums, limit = by_folio(payments), context.transfer_limit(run.clabe)
@@ -102,6 +103,14 @@ def _cash_below_zero(tx: Tx, context: Context, run: Run) -> str | None:
     return None
 
 
+def _cash_is_elsewhere(tx: Tx, _: Context, run: Run) -> str | None:
+    if lacking := lacking_for(tx, run):
+        return say(
+            "First transfer {:,} to {}, from the portfolio's other account.", lacking, run.clabe
+        )
+    return None
+
+
 def _bank_has_closed(_: Tx, context: Context, run: Run) -> str | None:
     if not _is_past_cut_off(context, run):
         return None
@@ -123,5 +132,6 @@ _CHECKS: list[tuple[Remedy, Callable[[Tx, Context, Run], str | None]]] = [
     (Remedy.PLAN_AGAIN, what_changed),
     (Remedy.PLAN_AGAIN, _too_few_approvers),
     (Remedy.MEND, _cash_below_zero),
+    (Remedy.MEND, _cash_is_elsewhere),
     (Remedy.WAIT, _bank_has_closed),
 ]

@@ -37,7 +37,7 @@ from camara.payments.booking import Aftermath, UnplacedError, take_statements
 from camara.payments.channel import BankChannel, OfferedFile
 from camara.payments.lost_runs import is_debited, promised_in
 from camara.payments.replies import take_reply
-from camara.registry.contracts import trust_accounts
+from camara.registry.bank_accounts import bank_accounts
 from camara.registry.versions import hold_inputs
 
 log = structlog.get_logger()
@@ -214,7 +214,7 @@ def _accounts_in(tx: Tx, statements: Sequence[BankStatement]) -> list[str]:
     """Return the accounts that some statements are of, or none if that cannot be told."""
     named = [one_line(each.account) for each in statements]
     # An account that is written in no way that we know may yet be ours.
-    ours = trust_accounts(tx).values()
+    ours = [each.clabe for each in bank_accounts(tx)]
     is_told = all(is_clabe(n) or any(is_account_of(clabe, n) for clabe in ours) for n in named)
     return named if is_told else []
 

@@ -14,8 +14,17 @@ def a_used_trust_account_stays(staging: Staging) -> None:
             "clabe",
             f"s.clabe NOT IN (SELECT clabe FROM {accounts_in_use(before_import=True)} p "
             f"WHERE p.portfolio = s.{name}) "
-            f"AND EXISTS (SELECT FROM bank_statement b WHERE b.portfolio = s.{name})",
-            say("the portfolio's account has been used, and cannot be changed"),
+            f"AND s.{name} IN (SELECT portfolio FROM bank_statement "
+            "UNION ALL SELECT portfolio FROM further_account)",
+            say(
+                "the portfolio's account has been used, so it changes only by `camara bank change`"
+            ),
+        )
+        staging.forbid(
+            table,
+            "clabe",
+            f"s.clabe IN (SELECT clabe FROM further_account WHERE portfolio <> s.{name})",
+            say("another portfolio has this account"),
         )
 
 

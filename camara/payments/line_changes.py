@@ -19,6 +19,7 @@ def add_lines(
     tx: Tx,
     context: Context,
     portfolio: str,
+    account: str,
     new: Sequence[Stated],
     source: Literal["statement", "notification"],
 ) -> list[BankLine]:
@@ -28,10 +29,14 @@ def add_lines(
         "SELECT coalesce(max(number), 0) FROM bank_line WHERE portfolio = :p", p=portfolio
     )
     after_restore = is_restored(tx, portfolio)
-    lines = [BankLine(number, each.movement) for number, each in enumerate(new, last + 1)]
+    lines = [
+        BankLine(number, each.movement, account=account)
+        for number, each in enumerate(new, last + 1)
+    ]
     rows = [
         {
             "portfolio": portfolio,
+            "account": account,
             "number": line.number,
             "booked_on": line.movement.date,
             "amount": line.movement.amount,

@@ -9,6 +9,7 @@ from camara.payments.bank_lines import BankLine, bank_lines, save_matches
 from camara.payments.changes import Changes
 from camara.payments.order_debits import OrderDebits
 from camara.payments.receipts import Receipts, to_operator
+from camara.payments.transfers import Transfers
 from camara.payments.verdicts import Match, Verdict, waits
 
 _NO_ORDER = waits("a debit that fits no order of ours")
@@ -34,6 +35,7 @@ def judge(changes: Changes, lines: Sequence[BankLine]) -> list[BankLine]:
     debits, receipts = OrderDebits(changes, lines), Receipts(changes, lines)
     rules: list[Callable[[BankLine], Verdict | None]] = [
         _not_yet_stated,
+        Transfers(changes, lines).match,
         debits.match,
         lambda line: _fee_or_interest(changes, line),
         receipts.match,

@@ -1,5 +1,6 @@
-"""What a trust account held before its first statement."""
+"""What a portfolio's first trust account held before its first statement. Any other opens empty."""
 
+from datetime import date
 from decimal import Decimal
 
 from camara.access.actions import record
@@ -25,7 +26,7 @@ def booked_opening(tx: Tx, portfolio: str) -> Entry | None:
 def book_opening_balance(tx: Tx, context: Context, portfolio: str) -> Decimal:
     """Book it as the operator's, which takes a person's word."""
     lock_ledger(tx, portfolio)
-    first = _first_statement(tx, portfolio)
+    first = first_statement(tx, portfolio)
     if booked := booked_opening(tx, portfolio):
         amount = booked.postings[0].amount
         if first is None or first.opening != amount:
@@ -33,15 +34,20 @@ def book_opening_balance(tx: Tx, context: Context, portfolio: str) -> Decimal:
         return amount
     if first is None or not first.opening:
         raise RefusedError("No first statement of {} opens with a balance.", portfolio)
-    postings = move(first.opening, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
-    key = unused_key(tx, portfolio, _KEY)
-    entry = Entry(key, first.opened_on, first.name, say("Opening balance"), postings)
-    post(tx, portfolio, context.actor, [entry])
+    post_opening(tx, context, portfolio, first.opening, first.opened_on, first.name)
     record(tx, context.actor, "book opening balance", portfolio, amount=first.opening)
     return first.opening
 
 
-def _first_statement(tx: Tx, portfolio: str) -> Statement | None:
-    found = [each for each in statements.headings(tx, portfolio) if each.counts]
+def post_opening(
+    tx: Tx, context: Context, portfolio: str, amount: Decimal, day: date, cause: str
+) -> None:
+    postings = move(amount, debit=accounts.BANK, credit=accounts.OPERATOR_FUNDS)
+    entry = Entry(unused_key(tx, portfolio, _KEY), day, cause, say("Opening balance"), postings)
+    post(tx, portfolio, context.actor, [entry])
+
+
+def first_statement(tx: Tx, portfolio: str) -> Statement | None:
+    found = [each for each in statements.headings(tx, portfolio, "") if each.counts]
     history = history_of(statements.with_lines(tx, portfolio, found))
     return history.stretches[0].first if found else None

@@ -55,12 +55,12 @@ def deliver(
     database: Database,
     context: Context,
     channel: BankChannel,
-    portfolios: Collection[str],
+    accounts: Collection[str],
     write: FileWriter,
 ) -> Iterator[str]:
-    """Send what is queued, and yield each file's name once it has arrived."""
+    """Send what is queued for some CLABEs, and yield each file's name once it has arrived."""
     with database.snapshot() as tx:
-        files = [each for each in _undelivered(tx) if each.portfolio in portfolios]
+        files = [n for n in _undelivered(tx) if read_run(tx, n.portfolio, n.run).clabe in accounts]
     for file in files:
         # Or a process that stalled could hand its file over after the bank has said it never came.
         if file.state == "unknown" and file.ticket:

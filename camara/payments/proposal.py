@@ -8,7 +8,7 @@ from decimal import Decimal
 from camara.access.requests import held_by_requests
 from camara.billing.holds import owed_to_idle_plants
 from camara.billing.interest import in_arrears
-from camara.billing.open_items import OpenItem, items_named, open_items
+from camara.billing.open_items import SET_OFF_IN_HISTORY, OpenItem, items_named, open_items
 from camara.context import Context
 from camara.core.messages import say
 from camara.core.money import ZERO, exact, round_to_sum, total
@@ -244,7 +244,8 @@ def share_shortfall(
 def _paid_so_far(tx: Tx, portfolio: str, folios: Collection[str]) -> dict[str, Decimal]:
     rows = tx.rows(
         "SELECT folio, sum(amount) AS paid FROM application WHERE portfolio = :portfolio "
-        "AND folio = ANY(:folios) AND kind NOT IN ('set-off', 'write-off') GROUP BY folio",
+        "AND folio = ANY(:folios) AND kind <> ALL(:no_cash) GROUP BY folio",
+        no_cash=["set-off", SET_OFF_IN_HISTORY, "write-off"],
         portfolio=portfolio,
         folios=list(folios),
     )

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from camara.billing import accounts
+from camara.core.errors import NotFoundError
 from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
@@ -15,6 +16,7 @@ from camara.payments.history import history_of
 from camara.payments.opening import booked_opening
 from camara.payments.statements import Heading, headings, with_lines
 from camara.payments.stretches import Stretch
+from camara.registry.bank_accounts import TrustAccount, bank_accounts
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,18 +38,43 @@ class Reconciliation:
     bank: Decimal
     items: Sequence[Item]
     ledger: Decimal
+    # The CLABE of the one account that it is of, unless it is of several together.
+    account: str | None = None
 
     @property
     def problems(self) -> list[Item]:
         return [item for item in self.items if item.is_problem]
 
 
-def reconcile(tx: Tx, portfolio: str, on: date = date.max) -> Reconciliation:
-    """Against the last statement that closes on or before that day."""
-    found = [each for each in headings(tx, portfolio) if each.counts and each.closed_on <= on]
-    ledger = balances(tx, portfolio, accounts.BANK, on=on).of(accounts.BANK)
-    items = list(_timing(tx, portfolio, on, found))
-    opening = booked_opening(tx, portfolio)
+def reconcile(
+    tx: Tx, portfolio: str, on: date = date.max, clabe: str | None = None
+) -> Reconciliation:
+    """Reconcile one account, or else each by itself and then add them up."""
+    own = bank_accounts(tx, portfolio) or [TrustAccount(portfolio, "", "", None)]
+    parts = [
+        replace(_of_account(tx, each, on), account=each.clabe)
+        for each in own
+        if clabe in (None, each.clabe)
+    ]
+    if not parts:
+        raise NotFoundError("{} has no trust account {!r}.", portfolio, clabe)
+    if len(parts) == 1:
+        return parts[0]
+    items = [
+        replace(n, what=say("{}: {!t}", part.account, n.what)) for part in parts for n in part.items
+    ]
+    stated_on = max((part.stated_on for part in parts if part.stated_on), default=None)
+    bank, ledger = total(part.bank for part in parts), total(part.ledger for part in parts)
+    return Reconciliation(portfolio, on, stated_on, bank, items, ledger)
+
+
+def _of_account(tx: Tx, account: TrustAccount, on: date) -> Reconciliation:
+    """Go by the last statement that closes on or before that day."""
+    portfolio, name = account.portfolio, accounts.bank(account.key)
+    found = [n for n in headings(tx, portfolio, account.key) if n.counts and n.closed_on <= on]
+    ledger = balances(tx, portfolio, name, on=on).under(name).get(name, ZERO)
+    items = list(_timing(tx, account, on, found))
+    opening = None if account.key else booked_opening(tx, portfolio)
     booked = opening.postings[0].amount if opening and opening.effective_on <= on else ZERO
     if not found:
         items += [Item(say("opening balance, on a later statement"), booked)] if booked else []
@@ -57,7 +84,7 @@ def reconcile(tx: Tx, portfolio: str, on: date = date.max) -> Reconciliation:
     if {each.closing for each in found if each.closed_on == stated_on} == {stated}:
         return Reconciliation(portfolio, on, stated_on, stated, items, ledger)
     stretches = history_of(with_lines(tx, portfolio, found)).stretches
-    items += _gaps(stretches, booked)
+    items += _gaps(stretches, booked, opens_empty=bool(account.key))
     return _completed(
         Reconciliation(portfolio, on, stated_on, stretches[-1].closing, items, ledger)
     )
@@ -70,16 +97,19 @@ def _completed(found: Reconciliation) -> Reconciliation:
     return found
 
 
-def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Heading]) -> Iterator[Item]:
+def _timing(
+    tx: Tx, account: TrustAccount, on: date, statements: Sequence[Heading]
+) -> Iterator[Item]:
     for line in tx.rows(
         """
         SELECT number, booked_on, amount, statement, stated FROM (
             SELECT number, booked_on, amount, statement, statement IS NOT NULL
                    AND (statement = ANY(:numbers) OR booked_on < :stated_on) AS stated
-            FROM bank_line WHERE portfolio = :portfolio AND NOT discarded
+            FROM bank_line WHERE (portfolio, account) = (:portfolio, :account) AND NOT discarded
         ) l WHERE stated <> (booked_on <= :on) ORDER BY number
         """,
-        portfolio=portfolio,
+        portfolio=account.portfolio,
+        account=account.key,
         on=on,
         numbers=[each.number for each in statements],
         stated_on=statements[-1].closed_on if statements else date.min,
@@ -94,9 +124,14 @@ def _timing(tx: Tx, portfolio: str, on: date, statements: Sequence[Heading]) -> 
             yield Item(say("{}, notified but on no statement", name), line.amount, passed_over)
 
 
-def _gaps(stretches: Sequence[Stretch], booked_opening: Decimal) -> Iterator[Item]:
+def _gaps(
+    stretches: Sequence[Stretch], booked_opening: Decimal, *, opens_empty: bool
+) -> Iterator[Item]:
     first = stretches[0].first
-    if missing := first.opening - booked_opening:
+    if (missing := first.opening - booked_opening) and opens_empty:
+        what = say("a statement is missing before {!t}, back to a balance of zero", first.name)
+        yield Item(what, -missing, is_problem=True, stops_payments=True)
+    elif missing:
         what = say("the first statement, {}, opens with money that is not booked", first.name)
         if booked_opening:
             what = say(

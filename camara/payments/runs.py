@@ -49,13 +49,14 @@ def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = Non
             "A run cannot pay on {}: it must be a business day, from today on.", pay_on
         )
     _lock(tx, portfolio)
-    clabe = trust_account(tx, portfolio)
+    clabe = trust_account(tx, portfolio, pay_on)
     release_holds(tx, context.actor, portfolio, context.today)
     proposal = propose(tx, context, portfolio, pay_on)
     limit = context.transfer_limit(clabe)
     payments = [part for each in proposal.payments for part in _within_limit(each, limit)]
     run = open_run(tx, portfolio)
-    if run and (run.pay_on, [order.payment for order in run.orders]) != (pay_on, payments):
+    planned = run and (run.pay_on, run.clabe, [order.payment for order in run.orders])
+    if run and planned != (pay_on, clabe, payments):
         if run.status == "approved":
             raise RefusedError("{} is approved. Send it or cancel it before planning another.", run)
         _void(tx, context, run, say("replaced by a newer plan"))

@@ -1,6 +1,6 @@
 """What must hold of a statement or notification, taken by itself, before it is booked."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from datetime import date
 
 from camara.context import Context
@@ -10,13 +10,15 @@ from camara.core.messages import say
 from camara.core.money import rounded, total
 from camara.integrations.bank import BankStatement, is_account_of
 from camara.ledger.entries import PESOS
+from camara.registry.bank_accounts import TrustAccount
 
 
-def owner_of(statement: BankStatement, accounts: Mapping[str, str]) -> str:
-    """Return the portfolio whose account a statement is of."""
-    owners = [name for name, clabe in accounts.items() if is_account_of(clabe, statement.account)]
+def account_of(statement: BankStatement, accounts: Sequence[TrustAccount]) -> TrustAccount:
+    """Return the trust account that a statement is of."""
+    owners = [each for each in accounts if is_account_of(each.clabe, statement.account)]
     if len(owners) != 1:
-        whose = say("could be {}'s", " or ".join(owners)) if owners else say("is no portfolio's")
+        names = " or ".join(each.portfolio for each in owners)
+        whose = say("could be {}'s", names) if owners else say("is no portfolio's")
         raise InputError(
             "statement {!r} is of the account {!r}, which {!t}",
             statement.id,

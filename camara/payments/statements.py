@@ -16,6 +16,7 @@ from camara.db.database import Tx, as_json
 from camara.integrations.bank import BankStatement, Movement, join_pages, read_bank_file
 from camara.payments.bank_lines import movement_to_store, stored_movement
 from camara.payments.stretches import Statement
+from camara.registry.bank_accounts import TrustAccount
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +36,8 @@ class Heading:
     last_day: date
     # The request by which two people took it out of the books.
     withdrawn_by: int | None
+    # The key of its trust account.
+    account: str
 
     @property
     def folio(self) -> str:
@@ -48,15 +51,17 @@ class Heading:
 _HEADINGS = """
 SELECT number, name, file, sequence, opening, closing, opened_on, closed_on, created,
        coalesce(first_day, least(opened_on, closed_on)) AS first_day,
-       coalesce(last_day, closed_on) AS last_day, request AS withdrawn_by
+       coalesce(last_day, closed_on) AS last_day, request AS withdrawn_by, account
 FROM bank_statement LEFT JOIN bank_statement_content USING (portfolio, number)
 LEFT JOIN bank_statement_withdrawal USING (portfolio, number)
-WHERE portfolio = :portfolio ORDER BY closed_on, created NULLS FIRST, sequence NULLS FIRST, number
+WHERE portfolio = :portfolio AND account = coalesce(:account, account)
+ORDER BY closed_on, created NULLS FIRST, sequence NULLS FIRST, number
 """
 
 
-def headings(tx: Tx, portfolio: str) -> list[Heading]:
-    return tx.all(Heading, _HEADINGS, portfolio=portfolio)
+def headings(tx: Tx, portfolio: str, account: str | None) -> list[Heading]:
+    """List the statements of one of a portfolio's accounts, or with None those of all."""
+    return tx.all(Heading, _HEADINGS, portfolio=portfolio, account=account)
 
 
 def booked_movements(statement: BankStatement) -> list[Movement]:
@@ -67,10 +72,10 @@ def booked_movements(statement: BankStatement) -> list[Movement]:
 
 
 def record_statement(
-    tx: Tx, today: date, portfolio: str, file: str, given: BankStatement
+    tx: Tx, today: date, account: TrustAccount, file: str, given: BankStatement
 ) -> Statement | None:
     """Store a statement, unless the same one is in the books."""
-    lines = booked_movements(given)
+    portfolio, lines = account.portfolio, booked_movements(given)
     stored = as_json([movement_to_store(each) for each in lines])
     head = as_json(asdict(replace(given, movements=())))
     key = {"portfolio": portfolio, "fingerprint": sha256((head + stored).encode()).hexdigest()}
@@ -89,6 +94,7 @@ def record_statement(
     tx.insert(
         "bank_statement",
         number=number,
+        account=account.key,
         file=file,
         name=statement.name,
         sequence=given.sequence,

@@ -17,7 +17,7 @@ from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import BankLine, unexplained_debits
 from camara.payments.reconciliation import reconcile
-from camara.registry.contracts import trust_accounts
+from camara.registry.bank_accounts import bank_accounts
 
 # Runs in the restore's own transaction, so no process ever sees the books without the stop.
 AFTER_RESTORE = """
@@ -70,7 +70,7 @@ def _unread_files(tx: Tx, portfolio: str) -> list[str]:
         "WHERE state IN ('new', 'quarantined') "
         "UNION ALL SELECT NULL, name, 'awaited', accounts FROM bank_file_awaited ORDER BY 1"
     )
-    clabe = trust_accounts(tx).get(portfolio, "") if files else ""
+    own = [each.clabe for each in bank_accounts(tx, portfolio)] if files else []
     return [
         say(
             "the bank's file {}, {}, is in quarantine. It may show a payment, so get it from the "
@@ -81,7 +81,8 @@ def _unread_files(tx: Tx, portfolio: str) -> list[str]:
         if file.state == "quarantined"
         else say("the bank's file {} has not been read yet. Run `camara bank sync`", file.name)
         for file in files
-        if file.accounts is None or any(is_account_of(clabe, each) for each in file.accounts)
+        if file.accounts is None
+        or any(is_account_of(n, each) for n in own for each in file.accounts)
     ]
 
 

@@ -22,6 +22,7 @@ from camara.payments.outbox import mark_delivered
 from camara.payments.receipts import receive, refund, to_operator
 from camara.payments.refused_accounts import note_refusal
 from camara.payments.stop import why_too_early
+from camara.payments.transfers import as_a_side_of
 from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.parties import check_known, parties
 
@@ -144,7 +145,7 @@ def as_run(number: int) -> Decision:
 
 
 def as_undoing(other_name: str) -> Decision:
-    """Two lines that cancel, such as a deposit and its reversal."""
+    """Two lines that cancel: a deposit and its reversal, or the sides of a transfer of our own."""
 
     def decide(changes: Changes, line: BankLine) -> Verdict:
         other = read_line(changes.tx, changes.portfolio, other_name)
@@ -154,6 +155,10 @@ def as_undoing(other_name: str) -> Decision:
             or other.movement.amount != -line.movement.amount
         ):
             return waits("{} is not a statement's line of the opposite amount", other)
+        if other.account != line.account and not other.matched:
+            moved = other.judged(as_a_side_of(changes, other, line))
+            save_matches(changes.tx, changes.portfolio, [moved])
+            return as_a_side_of(changes, line, other)
         undo = _undo_receipt if other.movement.amount > 0 else _undo_direct_payment
         if other.matched and (obstacle := undo(changes, other, line)):
             return waits(obstacle)

@@ -15,6 +15,7 @@ class Match(StrEnum):
     DIRECT_PAYMENT = "direct payment"
     OWED_BACK = "owed back"
     CANCELLED = "cancelled"
+    TRANSFER = "transfer"
     REPEATED = "repeated"
     FEE = "fee"
     INTEREST = "interest"

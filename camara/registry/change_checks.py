@@ -1,6 +1,6 @@
 """What must hold of the dated changes to sellers' contracts. Each docstring is a rule."""
 
-from camara.core.messages import say
+from camara.core.messages import joined, say
 from camara.registry.contracts import find_portfolio
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import latest
@@ -9,20 +9,19 @@ _TABLE = "seller_changes"
 _SAME_CONTRACT = "c.portfolio = s.portfolio AND c.contract = s.contract"
 _ENDINGS = "('assigned', 'terminated')"
 _CELLS_OF = {
-    "amended": ("capacity_mw", "energy_mwh", "cels", "annual_price", "output_share"),
-    "assigned": ("assignee",),
-    "begins": ("deferred_mwh",),
+    ("amended",): ("capacity_mw", "energy_mwh", "cels", "annual_price", "output_share"),
+    ("assigned",): ("assignee",),
+    ("begins", "carried"): ("deferred_mwh", "cels_deferred_once", "cels_deferred_twice"),
 }
 
 
 def a_change_fills_only_its_own_cells(staging: Staging) -> None:
     """A value in any other would be ignored."""
-    for change, columns in _CELLS_OF.items():
+    for changes, columns in _CELLS_OF.items():
+        problem = say("expected only where the change is {!t}", joined(" / ", changes))
         for column in columns:
-            stray = f"{column} IS NOT NULL AND change <> '{change}'"
-            staging.forbid(
-                _TABLE, column, stray, say("expected only where the change is {!t}", change)
-            )
+            stray = f"{column} IS NOT NULL AND change <> ALL(:changes)"
+            staging.forbid(_TABLE, column, stray, problem, changes=list(changes))
 
 
 def a_contract_begins_once_and_then_ends_once(staging: Staging) -> None:

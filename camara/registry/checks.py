@@ -194,7 +194,7 @@ def no_more_cels_than_are_owed(staging: Staging) -> None:
             transfers = delivered[seller.contract]
             years = cel_years(seller, staging.context.rules, transfers, max(transfers))
             for year, result in years.items():
-                if result.excess:
+                if result.excess and year >= seller.begins.year:
                     problem = say(
                         "this brings the transfers of contract {:03} in {} to {:,} CELs, and only "
                         "{:,} are owed",

@@ -13,7 +13,14 @@ from camara.core.text import folded
 from camara.db.database import Row, Tx
 from camara.folios import MARKET, SURPLUS
 from camara.registry.versions import NEWEST, STORED, as_of
-from camara.settlement.long_term.contracts import Buyer, Portfolio, Quantities, Seller, Terms
+from camara.settlement.long_term.contracts import (
+    Buyer,
+    Deferred,
+    Portfolio,
+    Quantities,
+    Seller,
+    Terms,
+)
 
 # A row of an input table, whose columns are those of its `TableSpec`. None leaves this module.
 _Input: TypeAlias = Row
@@ -36,23 +43,30 @@ def accounts_in_use(*, before_import: bool = False) -> str:
     return f"({' UNION ALL '.join(selects)})"
 
 
-def trust_accounts(tx: Tx) -> dict[str, str]:
-    """Each portfolio's CLABE. A market can be billed before it has one, which is then empty."""
+def trust_accounts(tx: Tx, on: date = date.min) -> dict[str, str]:
+    """Return the CLABE through which each portfolio collects and pays on a day, or else its first.
+
+    A market can be billed before it has one, which is then empty.
+    """
     rows = tx.rows(
         f"""
-        SELECT portfolio, max(clabe) AS clabe FROM (
+        SELECT portfolio, coalesce((
+            SELECT clabe FROM further_account f WHERE f.portfolio = known.portfolio
+            AND pays_from <= :on ORDER BY pays_from DESC, request DESC LIMIT 1
+        ), max(clabe)) AS clabe FROM (
             SELECT * FROM {accounts_in_use()} a
             UNION ALL SELECT '{MARKET}', '' WHERE EXISTS (SELECT FROM daily_charges)
             UNION ALL SELECT '{SURPLUS}', '' WHERE EXISTS (SELECT FROM surplus_agreements)
         ) known GROUP BY 1 ORDER BY 1
-        """
+        """,
+        on=on,
     )
     return {row.portfolio: row.clabe for row in rows}
 
 
-def trust_account(tx: Tx, portfolio: str) -> str:
+def trust_account(tx: Tx, portfolio: str, on: date) -> str:
     """For whatever moves money, which cannot do without one."""
-    if clabe := trust_accounts(tx)[portfolio]:
+    if clabe := trust_accounts(tx, on)[portfolio]:
         return clabe
     raise RefusedError("{} has no trust account yet. Import it in the markets table.", portfolio)
 
@@ -142,9 +156,10 @@ def _changed(seller: Seller, changes: list[_Input]) -> Seller:
         if row.change == "amended":
             terms = _amended(seller.on(row.valid_from), row)
             seller = replace(seller, amendments=(*seller.amendments, (row.valid_from, terms)))
-        elif row.change == "begins":
-            deferred = row.deferred_mwh or Decimal(0)
-            seller = replace(seller, begins=row.valid_from, opening_deferred_mwh=deferred)
+        elif row.change in ("begins", "carried"):
+            once, twice = (int(n or 0) for n in (row.cels_deferred_once, row.cels_deferred_twice))
+            opening = Deferred(row.deferred_mwh or Decimal(0), once, twice)
+            seller = replace(seller, begins=row.valid_from, opening=opening)
         elif row.change != "reserved":
             seller = replace(seller, ends=row.valid_from, assignee=row.assignee)
         elif seller.begins == date.min:

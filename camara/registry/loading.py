@@ -14,6 +14,7 @@ from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
+from camara.integrations.tables.specs_takeover import TAKEOVER_SPECS
 from camara.registry.checks import CHECKS
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import STORED, current_version, lock_for_import
@@ -79,6 +80,8 @@ def load(
             for table in source.tables or read_tables(
                 source.name, stream, staging.faults, series_ids=series_ids
             ):
+                if table.spec in TAKEOVER_SPECS:
+                    raise InputError("{} is no input: give it to `camara takeover`.", table.file)
                 if table.spec.name not in STORED:
                     raise InputError(
                         "{} is an auction's table: award the auction first.", table.file

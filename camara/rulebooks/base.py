@@ -68,7 +68,7 @@ class BaseRulebook(Rulebook):
 
     @classmethod
     @abstractmethod
-    def pdf(cls, xml: bytes) -> bytes:
+    def pdf(cls, xml: bytes, mark: str = "") -> bytes:
         """Print an archived statement. The same XML always gives the same bytes."""
 
     @classmethod

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from camara.app.installation import Installation
 from camara.app.invoicing import load_csd, receive_all
-from camara.core.errors import RefusedError
 from camara.core.money import rounded
 from camara.db.database import Tx
 from camara.integrations import cfdi
@@ -24,35 +23,38 @@ from camara.invoicing.receiving import Answer, Upload
 from camara.invoicing.standing import ComplementOwed, accepted_uuid
 from camara.registry.parties import check_known, parties
 from camara.sandbox.identity import csd_of, sandbox_pac, with_identity
+from camara.sandbox.services import check_simulated
 
 _MISTAKE = Decimal("1000.00")
 
 
 class Invoicers:
     def __init__(self, installation: Installation, tx: Tx, portfolio: str) -> None:
-        if not installation.settings.is_sandbox:
-            raise RefusedError("This is a production installation, which has no simulated PAC.")
+        check_simulated(installation.settings)
         self._settings, self._context = with_identity(installation).settings, installation.context()
         self._tx, self._portfolio, self._parties = tx, portfolio, parties(tx, self._context.today)
         self._pac, self._csds = sandbox_pac(self._settings), dict[str, cfdi.Csd]()
 
     def awaited(self, party: str | None = None) -> list[str]:
         rows = standing.documents_standing(self._tx, self._portfolio)
-        wanted = (row for row in rows if not row.by_house and row.state != "accepted")
+        wanted = (
+            row for row in rows if not row.by_house and row.state not in ("accepted", "history")
+        )
         return [row.folio for row in wanted if party in (None, row.party)]
 
     def invoice(
         self, fuf: str, change: Callable[[cfdi.Invoice], cfdi.Invoice] = lambda same: same
     ) -> bytes:
-        """The stamped CFDI of a party's document."""
+        """Return a document's stamped CFDI. The house's own is as another system would issue it."""
         document = fiscal_document(self._tx, self._context, self._portfolio, fuf)
         assert document
         relations = {REPLACES: list(self._uuids([fuf]))}
         if document.kind in RELATION_OF_KIND:
             relations[RELATION_OF_KIND[document.kind]] = list(self._uuids(document.adjusts))
-        issuer, house = as_taxpayer(self._parties[document.party]), house_as_taxpayer(self._context)
+        sides = as_taxpayer(self._parties[document.party]), house_as_taxpayer(self._context)
+        issuer, receiver = reversed(sides) if document.by_house else sides
         now = moment_of_sealing(self._context, issuer)
-        invoice = change(document.invoice(issuer, house, now, relations))
+        invoice = change(document.invoice(issuer, receiver, now, relations))
         return self._pac.stamp(cfdi.seal_invoice(invoice, self._csd(invoice.issuer)))
 
     def complement(self, owed: ComplementOwed) -> bytes:

@@ -6,7 +6,7 @@ from camara.payments.bank_lines import read_line
 from camara.payments.orders import Order, read_order
 from camara.registry.contracts import trust_account
 from camara.sandbox.identity import sandbox_pac
-from camara.sandbox.services import bank_refusals, sandbox_bank
+from camara.sandbox.services import bank_refusals, check_simulated, sandbox_bank
 
 
 def reject_order(installation: Installation, portfolio: str, order_id: str, cause: str) -> Order:
@@ -33,7 +33,7 @@ def restate(installation: Installation, portfolio: str, without: str | None) -> 
     """Have the bank send its last statement again, under the next number and less any one line."""
     bank = sandbox_bank(installation)
     with installation.database.snapshot() as tx:
-        clabe = trust_account(tx, portfolio)
+        clabe = trust_account(tx, portfolio, installation.context().today)
         reference = read_line(tx, portfolio, without).movement.bank_reference if without else None
     with bank_refusals():
         bank.restate(clabe, reference)
@@ -41,8 +41,7 @@ def restate(installation: Installation, portfolio: str, without: str | None) -> 
 
 def refuse_stamps(installation: Installation, count: int) -> None:
     """Have the PAC refuse the next few CFDIs."""
-    if not installation.settings.is_sandbox:
-        raise RefusedError("This is a production installation, which has no simulated PAC.")
+    check_simulated(installation.settings)
     for _ in range(count):
         sandbox_pac(installation.settings).fail_next("refuse")
 

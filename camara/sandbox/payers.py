@@ -70,7 +70,7 @@ def payer_named(installation: Installation, key: str) -> Payer:
 def deposit(installation: Installation, portfolio: str, deposits: Collection[Deposit]) -> None:
     bank, named = sandbox_bank(installation), cache(partial(payer_named, installation))
     with installation.database.snapshot() as tx:
-        clabe = trust_account(tx, portfolio)
+        clabe = trust_account(tx, portfolio, installation.context().today)
     for each in deposits:
         payer = named(each.party) if isinstance(each.party, str) else each.party
         with bank_refusals():

@@ -9,15 +9,18 @@ from filelock import FileLock
 from pydantic import SecretStr
 
 from camara.app.installation import Installation, Service
+from camara.billing.history import takeover_of
 from camara.config import settings
 from camara.core.errors import InputError, RefusedError
-from camara.registry.contracts import trust_accounts
+from camara.core.money import ZERO
+from camara.payments.trust_accounts import balance_of
+from camara.registry.bank_accounts import bank_accounts
 from camara.sandbox import pac
 from camara.sandbox.bank import Bank, BankError, serve
 from camara.sandbox.bank.keys import new_host_key, public_line
 from camara.sandbox.identity import HOUSE, sandbox_pac, with_identity
 
-_USERNAME = "camara"
+USERNAME = "camara"
 
 
 @contextmanager
@@ -55,25 +58,40 @@ def with_bank(installation: Installation) -> Iterator[Installation]:
     if not installation.settings.is_sandbox:
         yield installation
         return
-    bank, key = sandbox_bank(installation), _client_key(installation.settings.home / "sandbox")
-    bank.authorize(_USERNAME, public_line(key.read_bytes()))
+    bank = sandbox_bank(installation)
+    key = authorised_key(installation.settings, bank)
     with serve(bank) as port:
         address = settings.Bank(
-            host="127.0.0.1", port=port, username=_USERNAME, host_key=bank.host_key, private_key=key
+            host="127.0.0.1", port=port, username=USERNAME, host_key=bank.host_key, private_key=key
         )
         changed = installation.settings.model_copy(update={"banks": {"sandbox": address}})
         yield replace(installation, settings=changed)
 
 
+def check_simulated(own: settings.Settings) -> None:
+    """Refuse to play the other side unless this is a sandbox, or rehearses against the servers."""
+    folder = own.home / "sandbox" / "bank"
+    pinned = {bank.host_key for bank in own.banks.values()}
+    if not (own.is_sandbox or (own.pac and folder.exists() and pinned == {Bank(folder).host_key})):
+        raise RefusedError(
+            "This is a {} installation, which has no simulated bank or PAC.", own.mode
+        )
+
+
 def sandbox_bank(installation: Installation) -> Bank:
-    """The bank on the business date, with an account for each portfolio."""
-    if not installation.settings.is_sandbox:
-        raise RefusedError("This is a production installation, which has no simulated bank.")
+    check_simulated(installation.settings)
+    return opened_bank(installation)
+
+
+def opened_bank(installation: Installation) -> Bank:
+    """Return the bank on the business date, with every trust account, as the books open it."""
     bank, house = Bank(installation.settings.home / "sandbox" / "bank"), installation.settings.house
     bank.set_date(installation.context().today)
     with installation.database.snapshot() as tx:
-        for clabe in filter(None, trust_accounts(tx).values()):
-            bank.open_account(clabe, house.name, house.rfc or HOUSE.rfc)
+        for account in bank_accounts(tx):
+            is_taken_over = takeover_of(tx, account.portfolio)
+            balance = balance_of(tx, account) if is_taken_over else ZERO
+            bank.open_account(account.clabe, house.name, house.rfc or HOUSE.rfc, balance)
     return bank
 
 
@@ -85,10 +103,13 @@ def bank_refusals() -> Iterator[None]:
         raise InputError(f"The sandbox bank refused: {error}") from error
 
 
-def _client_key(folder: Path) -> Path:
+def authorised_key(own: settings.Settings, bank: Bank) -> Path:
+    """Return the house's key for the bank's SFTP server, which is made on first use."""
+    folder = own.home / "sandbox"
     path = folder / "sftp-key"
     with FileLock(folder / "lock"):
         if not path.exists() or not path.stat().st_size:
             path.touch(mode=0o600)
             path.write_bytes(new_host_key())
+    bank.authorize(USERNAME, public_line(path.read_bytes()))
     return path

@@ -58,6 +58,8 @@ class Outcome:
     facts: Mapping[str, str] = field(default_factory=dict)
     # The part of the payment that waits until the whole plant operates.
     withheld: Decimal = ZERO
+    # Our own amount of each code whose charge is what another system billed.
+    calculated: Mapping[str, Decimal] = field(default_factory=dict)
 
     def amount(self, kind: str) -> Decimal:
         return next((each.amount for each in self.charges if each.kind == kind), ZERO)

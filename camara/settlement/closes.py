@@ -18,6 +18,8 @@ class Close:
     input_version: int
     revision: int = 0
     edition: Edition = CURRENT_EDITION
+    # Whether its period was really settled by other means, before the portfolio was taken over.
+    is_history: bool = False
 
 
 def times_closed(period: Period, done: Sequence[Close]) -> int:

@@ -71,6 +71,7 @@ class Dates:
     house_pays: date
     # Whether `issued_on` is a day that has passed.
     is_backdated: bool = False
+    is_history: bool = False
 
     @classmethod
     def counted(

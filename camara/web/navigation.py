@@ -19,12 +19,13 @@ MENU = [
         None,
         "position forecast closing statements cfdis runs reconciliation collateral safety_net "
         "contracts "
-        "contract_changes disputes adjustments reports journal",
+        "contract_changes takeover disputes adjustments reports journal",
     ),
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (
         "The house",
-        "approvals parties credit_reports auctions inputs bank_files notices jobs verification log",
+        "approvals parties credit_reports auctions inputs bank_files notices jobs doctor "
+        "verification log",
     ),
     ("Public", "contract_register defaulters help"),
 ]

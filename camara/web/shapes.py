@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from camara.app.closing import Summary
+from camara.app.doctor.findings import Finding
 from camara.app.identifying import Candidate
 from camara.audit.cash_flow import Flow
 from camara.audit.explaining.explain import Explanation
@@ -28,6 +29,7 @@ from camara.risk.overview import Exposure, Minimum
 from camara.rulebooks.daily.fund import Fund
 from camara.rulebooks.monthly.reissuing import Replaced
 from camara.settlement.gaps import DoubtfulInput, Want
+from camara.takeover import report as takeover
 
 
 def _shape(name: str, /, *bases: type, **fields: object) -> Any:
@@ -79,6 +81,7 @@ POSITION = _shape(
 RECONCILIATION = _shape(
     "Reconciliation", portfolio=str, on=date | None, stated_on=date | None, bank=Decimal,
     items=list[Item], ledger=Decimal, stopped=str | None, restored=bool, reconciled=bool,
+    account=str | None,
 )
 CLOSING = _shape(
     "Closing", period=str | None, scheduled_on=date | None, ready=bool, idle=str | None,
@@ -139,3 +142,16 @@ AWARDED = _shape(
     winners=list[dict[str, str | Decimal | None]],
 )
 # fmt: on
+TAKEOVER = _shape(
+    "Takeover",
+    may_be_asked=bool,
+    request=int | None,
+    state=str | None,
+    report=takeover.Report | None,
+)  # fmt: skip
+TAKEOVER_ASKED = _shape(
+    "TakeoverAsked", request=int | None, cash=list[takeover.Cash], parties=list[takeover.Owing],
+    differences=list[takeover.Differing], trial_balance=list[takeover.Balance],
+)  # fmt: skip
+COMPARED = _shape("Comparison", differing=int, mismatches=list[dict[str, Any]])
+EXAMINED = _shape("Examined", findings=list[Finding])

@@ -3,25 +3,30 @@
 from collections.abc import Callable
 
 from camara.access import requests
-from camara.app import identifying
+from camara.app import identifying, taking_over
 from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
+from camara.app.installation import Service
 from camara.app.use_case import TREASURY, TREASURY_OR_PARTY, Caller, in_house, use_case
+from camara.billing.history import TAKEOVER
 from camara.context import Context
 from camara.contracts import effects
+from camara.contracts.novation import NOVATION
 from camara.db.database import Tx
 from camara.mending import adjustments, charging, undoing, withdrawing
 from camara.mending.log import Act
-from camara.payments import account_changes, identity_changes, inbox, set_off
+from camara.payments import account_changes, identity_changes, inbox, set_off, trust_accounts
 from camara.payments.matching import match_waiting
 from camara.risk import releasing
 from camara.risk.collateral import lodging
 from camara.risk.defaults import draws, write_offs
+from camara.takeover.opening import Progress
 
 _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
     account_changes.ACCOUNT_CHANGE: account_changes.apply_change,
     identity_changes.IDENTITY_CHANGE: identity_changes.apply_identity_change,
     identifying.LARGE_DEBIT: identifying.apply_identification,
+    trust_accounts.TRUST_ACCOUNT: trust_accounts.apply_account,
     set_off.SET_OFF: set_off.apply_set_off,
     lodging.LODGING: lodging.apply_lodging,
     releasing.RELEASE: releasing.apply_release,
@@ -36,19 +41,27 @@ _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
 }
 
 
+# These read a folder again, and may take minutes.
+_OPENINGS = {TAKEOVER: taking_over.apply_takeover, NOVATION: taking_over.apply_novation}
+
+
 @use_case(TREASURY, approves=True)
-def approve(caller: Caller, number: int) -> None:
+def approve(caller: Caller, number: int, progress: Progress = lambda _done, _of: None) -> None:
     context = caller.context
     with caller.transaction() as tx:
         request = requests.decide(tx, context, number, approve=True)
         if request is None:
             return
-        _EFFECTS[request.kind](tx, context, request)
+        if request.kind in _OPENINGS:
+            with caller.installation.connected([Service.CERTIFICATES]) as here:
+                _OPENINGS[request.kind](tx, context, here.settings, request, progress)
+        else:
+            _EFFECTS[request.kind](tx, context, request)
         if request.kind == Act.WITHDRAWAL:
             inbox.read_unplaced(tx, context, file_reader(caller.installation.settings))
         if portfolio := request.content.get("portfolio"):
             # What was undone may be what a waiting line lacked.
-            if request.kind in (Act.UNDO, Act.WITHDRAWAL):
+            if request.kind in (Act.UNDO, Act.WITHDRAWAL, *_OPENINGS):
                 match_waiting(tx, context, portfolio)
             follow_up(tx, context, portfolio)
 

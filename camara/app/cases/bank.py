@@ -11,11 +11,12 @@ from camara.core.messages import say
 from camara.db.database import Tx
 from camara.invoicing.stamping import to_stamp
 from camara.mending import undoing, withdrawing
-from camara.payments import inbox, opening, stop
+from camara.payments import inbox, opening, stop, trust_accounts
 
 assign_line = in_portfolio(undoing.assign_line, TREASURY, then=follow_up)
 identify_line = in_portfolio(identifying.identify, TREASURY, then=follow_up)
 book_opening_balance = in_portfolio(opening.book_opening_balance, TREASURY)
+request_account = in_portfolio(trust_accounts.request_account, TREASURY)
 request_undo = in_portfolio(undoing.request_undo, TREASURY)
 request_withdrawal = in_portfolio(withdrawing.request_withdrawal, TREASURY)
 dismiss_file = in_house(inbox.dismiss, TREASURY)

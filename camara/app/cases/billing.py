@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from camara.access.users import Role
+from camara.access.users import Role, User
 from camara.app import closing, invoicing
 from camara.app.installation import Service
 from camara.app.use_case import (
@@ -17,6 +17,7 @@ from camara.app.use_case import (
 )
 from camara.billing import backdated
 from camara.context import Context
+from camara.core.errors import RefusedError
 from camara.db.database import Tx
 from camara.invoicing import outbox
 from camara.invoicing.receiving import Answer, Upload
@@ -65,6 +66,9 @@ def stamp(caller: Caller) -> invoicing.Stamping:
 def receive_cfdis(caller: Caller, uploads: Sequence[Upload]) -> list[Answer]:
     """Accept or reject each. A participant can send only its own party's."""
     context = caller.context
+    is_treasury = isinstance(caller.identity, User) and caller.user.role == Role.TREASURY
+    if any(each.received_on for each in uploads) and not is_treasury:
+        raise RefusedError("Only treasury can say that a CFDI came on another day.")
     own = [replace(each, sender=context.party) for each in uploads]
     with caller.transaction() as tx:
         return invoicing.receive_all(tx, context, caller.installation.settings, own)

@@ -41,7 +41,6 @@ start_novation = in_house(_start_novation, TREASURY)
 withdraw_novation = in_portfolio(consents.withdraw_novation, TREASURY)
 record_consent = in_portfolio(consents.record_consent, TREASURY)
 set_opening_balance = in_portfolio(novation.set_opening_balance, TREASURY)
-request_novation = in_portfolio(novation.request_novation, TREASURY)
 
 
 def _resolve_dispute(

@@ -3,10 +3,12 @@
 from camara.app.today import bank, billing, house, paying, risks
 from camara.app.today.desk import Desk
 from camara.context import Context
-from camara.core.tasks import Task
+from camara.core.tasks import Do, Task
 from camara.db.database import Database, Tx
 from camara.registry.contracts import trust_accounts
 
+# What a shadow installation leaves to the system beside it.
+_LEAVING = (Do.STAMP, Do.PLAN_RUN, Do.APPROVE_RUN, Do.SEND_RUN, Do.TEST_ACCOUNT, Do.DEPOSIT)
 _OF_A_PORTFOLIO = (*bank.FINDERS, *risks.FINDERS, *paying.FINDERS, *billing.FINDERS)
 
 
@@ -15,4 +17,5 @@ def tasks(tx: Tx, database: Database, context: Context) -> list[Task]:
     desks = [Desk(tx, database, context, name) for name in trust_accounts(tx)]
     found = [task for find in _OF_A_PORTFOLIO for desk in desks for task in find(desk)]
     found += (task for find in house.FINDERS for task in find(tx, context))
+    found = [task for task in found if not (context.is_shadow and task.do in _LEAVING)]
     return sorted(found, key=lambda task: (not task.yours, max(task.due_on, context.today)))

@@ -13,6 +13,8 @@ from camara.payments.bank_lines import SENDER, unexplained_debits, waiting_lines
 from camara.payments.orders import runs
 from camara.payments.reconciliation import reconcile
 from camara.payments.stop import is_restored, why_stopped
+from camara.payments.trust_accounts import listed
+from camara.registry.bank_accounts import bank_accounts
 
 # More lines than this are one task.
 _MOST_LINES = 5
@@ -72,6 +74,17 @@ def _cash(desk: Desk) -> Iterator[Task]:
         yield desk.task(Do.DEPOSIT, text, desk.next_payday, amount=cash.operator_must_deposit)
 
 
+def _left_behind(desk: Desk) -> Iterator[Task]:
+    """An account that no longer pays should hold nothing."""
+    if len(bank_accounts(desk.tx, desk.portfolio)) > 1:
+        own = listed(desk.tx, desk.today, desk.portfolio)
+        [paying] = (each.clabe for each in own if each.pays)
+        for each in (n for n in own if n.balance > 0 and not n.pays):
+            if not (each.pays_from and each.pays_from > desk.today):
+                text = say("Transfer what is in {} to {}, which pays.", each.clabe, paying)
+                yield desk.task(Do.TRANSFER, text, desk.next_payday, each.clabe, each.balance)
+
+
 def _debts(desk: Desk) -> Iterator[Task]:
     for party, own in by_party(n for n in desk.items if n.is_overdue(desk.today)).items():
         text = say("{} has been overdue since {}.", party, own[0].due_on)
@@ -79,4 +92,4 @@ def _debts(desk: Desk) -> Iterator[Task]:
         yield desk.task(do, text, own[0].due_on, party, total(each.open for each in own))
 
 
-FINDERS = (_stops, _lines, _cash, _debts)
+FINDERS = (_stops, _lines, _cash, _left_behind, _debts)

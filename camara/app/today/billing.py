@@ -8,11 +8,13 @@ from camara.app.today.desk import Desk, by_party
 from camara.billing.backdated import backdated_periods
 from camara.billing.closing import next_period
 from camara.billing.doubting import open_doubts
+from camara.billing.history import awaits_takeover
 from camara.billing.readiness import readiness
 from camara.core.errors import RefusedError
 from camara.core.messages import counted, say
 from camara.core.money import total
 from camara.core.tasks import Do, Task
+from camara.invoicing.history import lacking_the_houses_cfdi
 from camara.invoicing.outbox import Progress, issued, unstamped
 from camara.invoicing.standing import awaited_from_parties, complement_due_on, complements_owed
 from camara.payments.stop import is_restored
@@ -27,7 +29,7 @@ def _close(desk: Desk) -> Iterator[Task]:
         text = say("{} has no trust account yet. Import it in the markets table.", portfolio)
         yield desk.task(Do.IMPORT, text, desk.next_payday)
     period = next_period(tx, context, portfolio)
-    if period is None:
+    if period is None or awaits_takeover(tx, portfolio):
         return
     due_on, doubts = (
         period.scheduled_on(context.rules, context.calendar),
@@ -93,6 +95,17 @@ def _to_stamp(desk: Desk) -> Iterator[Task]:
         yield task(text, desk.today)
 
 
+def _of_history(desk: Desk) -> Iterator[Task]:
+    if folios := lacking_the_houses_cfdi(desk.tx, desk.portfolio):
+        text = say(
+            "Import the house's own CFDI for {} of history, such as {}. Its payments get no "
+            "complement until then.",
+            counted(len(folios), "document"),
+            folios[0],
+        )
+        yield desk.task(Do.IMPORT, text, desk.today)
+
+
 def _stuck(desk: Desk) -> Iterator[Task]:
     open_on = {each.folio: each.open for each in desk.items}
     for row in issued(desk.tx, desk.portfolio, state=["refused", "cancelling"]):
@@ -121,4 +134,4 @@ def _from_parties(desk: Desk) -> Iterator[Task]:
         yield desk.task(Do.CHASE_COMPLEMENT, text, its[0].due_on, party, amount, yours=False)
 
 
-FINDERS = (_close, _to_stamp, _stuck, _from_parties, _backdated)
+FINDERS = (_close, _to_stamp, _of_history, _stuck, _from_parties, _backdated)

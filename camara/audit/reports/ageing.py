@@ -61,7 +61,7 @@ item AS (
     ) holds
     UNION ALL
     SELECT cause, seq, NULL, 0, -amount FROM seen JOIN posting USING (portfolio, seq)
-    WHERE account LIKE :held AND amount > 0
+    WHERE account LIKE :held
 )
 SELECT side, party, folio, awaits IS NOT NULL AND EXISTS (
            SELECT FROM document JOIN seen USING (portfolio)

@@ -53,9 +53,9 @@ __all__ = [
 ]
 
 
-def cfdi_pdf(xml: bytes) -> bytes:
+def cfdi_pdf(xml: bytes, mark: str = "") -> bytes:
     """The printed form of any CFDI, in Spanish. The same XML always gives the same bytes."""
     # reportlab is slow to import, and most commands print nothing.
     from camara.integrations.cfdi.printing import printed
 
-    return printed(xml)
+    return printed(xml, mark)

@@ -25,7 +25,7 @@ _LONGEST_TEXT, _LONGEST_KEY, _MOST_TAXES = 1000, 100, 8
 _ROOM_FOR_A_LINE = 70
 
 
-def printed(xml: bytes) -> bytes:
+def printed(xml: bytes, mark: str) -> bytes:
     root = open_cfdi(xml)
     cfdi = cfdi_of(root)
     is_debit_note = cfdi.type == "I" and _DEBIT_RELATION in cfdi.relations
@@ -35,6 +35,7 @@ def printed(xml: bytes) -> bytes:
         title=title,
         author=root.one("Emisor").text("Nombre") or cfdi.issuer,
         footer=f"Este documento es una representación impresa de un CFDI, versión {cfdi.version}.",
+        mark=mark,
     )
     is_receipt = cfdi.type == "P"
     blocks = [

@@ -17,11 +17,22 @@ from camara.integrations.pac.values import Motive, PacRefusedError
 from camara.integrations.xml import Element
 
 _NEVER_STAMPED = "603"
+_EMPTY_CFDI = b'<cfdi:Comprobante xmlns:cfdi="http://www.sat.gob.mx/cfd/4" Version="4.0"/>'
 
 
 class Finkok:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
+
+    def check_login(self) -> None:
+        """There is no call that only logs in, so ask for the earlier stamp of an empty document."""
+
+        def ask() -> None:
+            failure = _failure(_incidents(self._call("stamp", "stamped", _EMPTY_CFDI)))
+            if not isinstance(failure, PacRefusedError):
+                raise failure
+
+        self._channel.insist(ask, attempts=1)
 
     def stamp(self, xml: bytes) -> bytes:
         seal = verdicts.seal_of(xml)

@@ -33,6 +33,9 @@ class SwSapien:
         self._channel = channel
         self._token = ""
 
+    def check_login(self) -> None:
+        self._token = self._channel.insist(self._log_in, attempts=1)
+
     def stamp(self, xml: bytes) -> bytes:
         seal = verdicts.seal_of(xml)
         return self._channel.insist(lambda: self._stamp(xml, seal))

@@ -60,6 +60,9 @@ class TryLaterError(CamaraError):
 class Pac(Protocol):
     """An `UnavailableError` leaves the outcome unknown."""
 
+    def check_login(self) -> None:
+        """Raise if the PAC refuses the account. It stamps nothing."""
+
     def stamp(self, xml: bytes) -> bytes:
         """The stamped document. The same bytes get the same UUID."""
 

@@ -9,7 +9,9 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
 from camara.integrations.pdf.styles import (
+    BOLD,
     BRAND,
+    INK,
     MARGIN,
     MUTED,
     PAGE_HEIGHT,
@@ -33,6 +35,8 @@ class Frame:
     title: str
     author: str
     footer: str
+    # A warning that every page bears.
+    mark: str = ""
 
 
 def page_break() -> platypus.Flowable:
@@ -85,6 +89,10 @@ def _draw(canvas: Canvas, frame: Frame) -> None:
         canvas.drawString(MARGIN, PAGE_HEIGHT - 34, _cut(frame.title, WIDTH))
     canvas.drawString(MARGIN, _FOOTER_BASELINE, _cut(frame.footer, WIDTH - _PAGE_COUNT_WIDTH))
     canvas.doForm(f"number{canvas.getPageNumber()}")
+    if frame.mark:
+        canvas.setFillColor(INK)
+        canvas.setFont(BOLD, 11)
+        canvas.drawCentredString(PAGE_WIDTH / 2, PAGE_HEIGHT - 23, printable(frame.mark))
     canvas.restoreState()
 
 

@@ -11,6 +11,7 @@ from camara.integrations.tables.model import Column, Kind, Table, TableSpec
 from camara.integrations.tables.reader import read_tables
 from camara.integrations.tables.specs import READABLE, SPECS
 from camara.integrations.tables.specs_auction import AUCTION_SPECS
+from camara.integrations.tables.specs_takeover import TAKEOVER_SPECS
 from camara.integrations.tables.templates import write_template
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "READABLE",
     "SERIES_IDS",
     "SPECS",
+    "TAKEOVER_SPECS",
     "Column",
     "Kind",
     "Table",

@@ -90,6 +90,7 @@ def _matches(heading: Heading) -> list[Match]:
 
 def _layout(heading: Heading) -> Layout | None:
     specs = [match.spec for match in _matches(heading) if not match.missing]
+    specs = [spec for spec in specs if spec.yields_to not in {each.name for each in specs}]
     if not specs:
         return None
     if len(specs) > 1:

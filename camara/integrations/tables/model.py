@@ -62,6 +62,8 @@ class TableSpec:
     finish: Finish | None = None
     # Whether rows run day after day, so that dates a month apart betray a month-first file.
     daily: bool = False
+    # The table that a file is read as, if it has the columns of both.
+    yields_to: str | None = None
 
 
 @dataclass(frozen=True)

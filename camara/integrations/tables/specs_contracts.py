@@ -9,6 +9,7 @@ _CHANGE = kinds.choice(
     {
         "reserved": "reservado",
         "begins": "inicia,inicio",
+        "carried": "arrastre",
         "amended": "modificado,modificación",
         "assigned": "cedido,cesión",
         "terminated": "terminado,terminación",
@@ -30,6 +31,8 @@ SPECS: tuple[TableSpec, ...] = (
             optional("output_share", kinds.SHARE, "porcentaje de producción"),
             optional("assignee", ids.CONTRACT, "cesionario"),
             optional("deferred_mwh", kinds.QUANTITY, "energía diferida"),
+            optional("cels_deferred_once", kinds.COUNT, "CEL diferidos un año"),
+            optional("cels_deferred_twice", kinds.COUNT, "CEL diferidos dos años"),
             optional("withdrawn", kinds.BOOLEAN, "retirado", default="false"),
         ),
         key=("portfolio", "contract", "valid_from", "change"),

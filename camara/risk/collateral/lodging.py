@@ -55,7 +55,7 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
         tx, portfolio, amount = changes.tx, changes.portfolio, line.movement.amount
         if amount < 0:
             return waits("a debit cannot be a deposit")
-        number, party = _owner(tx, changes.context, portfolio, contract, purpose)
+        number, party = owner_of_collateral(tx, changes.context, portfolio, contract, purpose)
         deposit = deposit_of(tx, portfolio, number, party, purpose)
         entry = line.match(say("Lodged in {}", deposit.folio), [(deposit.account, amount)])
         change(tx, portfolio, deposit, "lodged", amount, entry)
@@ -93,6 +93,11 @@ def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
         "expires_on": date.fromisoformat(stored["expires_on"]),
     }
     paper = Paper(**stored | typed)
+    lodged, entry = lodge_paper(tx, context, portfolio, paper)
+    _tell(tx, context, portfolio, lodged, entry, paper.amount)
+
+
+def lodge_paper(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[Instrument, Entry]:
     lock_ledger(tx, portfolio)
     contract, party = _checked(tx, context, portfolio, paper)
     columns = asdict(paper) | {"contract": contract, "party": party}
@@ -110,7 +115,7 @@ def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
         tx, portfolio, lodged, "lodged", paper.amount, entry, rounded(exact(paper.amount) * rate)
     )
     post(tx, portfolio, context.actor, [entry])
-    _tell(tx, context, portfolio, lodged, entry, paper.amount)
+    return lodged, entry
 
 
 def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[int, str]:
@@ -139,10 +144,10 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
             )
             if same and each.balance and each.is_in_force(context.today):
                 raise RefusedError("That paper is already lodged, as {} of {}.", each.folio, name)
-    return _owner(tx, context, portfolio, paper.contract, paper.purpose)
+    return owner_of_collateral(tx, context, portfolio, paper.contract, paper.purpose)
 
 
-def _owner(
+def owner_of_collateral(
     tx: Tx, context: Context, portfolio: str, contract: int, purpose: Purpose
 ) -> tuple[int, str]:
     number, party = context.rulebook(tx, portfolio).safety_net.answering_for(contract)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from camara.config.settings import House
+from camara.context import Context
 from camara.core.money import plain
 from camara.db.database import Tx
 from camara.integrations import pdf
@@ -19,15 +19,17 @@ _NO_VALUE = "sin valor"
 _NUMBERS_WIDTH = 70
 
 
-def certificate(tx: Tx, house: House, report: Report) -> bytes:
+def certificate(tx: Tx, context: Context, report: Report) -> bytes:
     """It names the party as it was registered then, and says so if it no longer holds."""
     sql = f"SELECT name, rfc FROM {as_of('parties')} p WHERE key = :key"
     [party] = tx.rows(sql, key=report.party, version=report.input_version)
+    house = context.house
     name, found = f"{report.party}-{report.number}", report.findings
     frame = pdf.Frame(
         f"{_TITLE} {name} · {party.name}",
         house.name,
         f"Reporte {name} · Insumos: versión {report.input_version} · Reglas: {report.rules[:12]}",
+        context.mark,
     )
     front = [
         pdf.title(_TITLE),

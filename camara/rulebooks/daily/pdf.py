@@ -20,7 +20,7 @@ _ESTIMATED = (
 _PRICE_PLACES = 6
 
 
-def ecd_pdf(xml: bytes) -> bytes:
+def ecd_pdf(xml: bytes, mark: str = "") -> bytes:
     """The same XML always gives the same bytes, so the PDF need not be made at the close."""
     statement = read_ecd(xml)
     title = f"{_TITLE} ESTIMADO" if statement.estimated else _TITLE
@@ -28,6 +28,7 @@ def ecd_pdf(xml: bytes) -> bytes:
         f"{title} · {long_date(statement.operating_day)} · Cuenta {statement.account}",
         _OPERATOR,
         f"FUECD {statement.fuecd}",
+        mark,
     )
     billed = [each for each in documents(statement) if _shown(each)]
     blocks = [

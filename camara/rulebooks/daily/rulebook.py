@@ -47,10 +47,10 @@ class DailyRulebook(BaseRulebook):
         return portfolio == MARKET
 
     @classmethod
-    def pdf(cls, xml: bytes) -> bytes:
+    def pdf(cls, xml: bytes, mark: str = "") -> bytes:
         from camara.rulebooks.daily.pdf import ecd_pdf  # Slow to load.
 
-        return ecd_pdf(xml)
+        return ecd_pdf(xml, mark)
 
     @classmethod
     def lines_in(cls, xml: bytes) -> set[str]:
@@ -132,7 +132,7 @@ class DailyRulebook(BaseRulebook):
 
     def announce(self, since: date) -> None:
         """Give one notice for each day that has ended, in place of one for each statement."""
-        clabe, today = trust_accounts(self.tx)[MARKET], self.context.today
+        clabe, today = trust_accounts(self.tx, self.context.today)[MARKET], self.context.today
         for row in daily_summary(self.tx, since, today - DAY, released_only=True):
             body = say(
                 "Statements issued: {}\nFor you to pay: ${:,}\nIn your favour: ${:,}\nYou paid: "

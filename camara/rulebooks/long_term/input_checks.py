@@ -2,6 +2,7 @@
 
 from camara.core.messages import say
 from camara.registry.staging import Staging
+from camara.registry.versions import latest
 
 
 def a_settled_contract_keeps_its_party(staging: Staging) -> None:
@@ -29,3 +30,21 @@ def a_billed_fee_changes_from_a_date(staging: Staging) -> None:
             "to bill every closed month again, import with --again"
         ),
     )
+
+
+def nothing_is_corrected_before_the_first_year(staging: Staging) -> None:
+    """The books have no period from before a takeover's first year, so nothing would be billed."""
+    for table in ("meter", "cel_transfers"):
+        staging.forbid(
+            table,
+            "date",
+            "portfolio IN (SELECT portfolio FROM takeover) AND EXISTS ("
+            f"    SELECT FROM {latest('seller_changes')} c"
+            "    WHERE change = 'carried' AND NOT withdrawn"
+            "    AND (c.portfolio, c.contract) = (s.portfolio, s.contract) AND s.date < "
+            "valid_from)",
+            say(
+                "this is before the first year that was taken over. Work out the difference "
+                "yourself, and bill it with `camara charge`"
+            ),
+        )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
 
+from camara.billing.history import awaits_takeover, stand_ins, takeover_of
+from camara.billing.results import closes
 from camara.config.rules import Rules
 from camara.context import Context
 from camara.core.calendar import Month
@@ -27,6 +29,11 @@ from camara.rulebooks.monthly.rulebook import MonthlyRulebook
 from camara.settlement.charges import Outcome
 from camara.settlement.closes import Close
 from camara.settlement.gaps import DoubtfulInput, Gaps, Want
+from camara.settlement.long_term.billed import (
+    buyers_as_billed,
+    sellers_as_billed,
+    with_billed_interest,
+)
 from camara.settlement.long_term.buyers import allocation_factors, buyers_side
 from camara.settlement.long_term.contracts import Portfolio, Seller
 from camara.settlement.long_term.indexation import SERIES
@@ -57,7 +64,10 @@ class ContractsNet:
 class LongTermRulebook(MonthlyRulebook):
     features = tuple(Feature)
     draws_under = "Guide 3.8"
-    input_checks = (input_checks.a_settled_contract_keeps_its_party,)
+    input_checks = (
+        input_checks.a_settled_contract_keeps_its_party,
+        input_checks.nothing_is_corrected_before_the_first_year,
+    )
 
     def __init__(self, tx: Tx, context: Context, portfolio: str) -> None:
         super().__init__(tx, context, portfolio)
@@ -99,11 +109,26 @@ class LongTermRulebook(MonthlyRulebook):
         return calculator.sellers(period, rules, gaps)
 
     def outcomes(self, close: Close, period: Period, rules: Rules) -> list[Outcome]:
-        sellers, contracts = (
+        billed = stand_ins(self.tx, self.portfolio, close, period)
+        ours, contracts = (
             super().outcomes(close, period, rules),
             self._contracts(close.input_version),
         )
-        return [*sellers, *buyers_side(contracts, period, sellers, rules)]
+        sellers = sellers_as_billed(ours, billed, rules, annual=period.annual)
+        buyers = buyers_as_billed(buyers_side(contracts, period, sellers, rules), billed, rules)
+        return [with_billed_interest(each, billed, rules) for each in (*sellers, *buyers)]
+
+    def may_close_unattended(self, period: Period) -> bool:
+        """A portfolio with a past would have all of it invoiced a second time."""
+        return not (self._has_a_past() or awaits_takeover(self.tx, self.portfolio))
+
+    def _has_a_past(self) -> bool:
+        """Tell whether a real portfolio that has closed nothing is more than a month behind."""
+        tx, context, first = self.tx, self.context, self.first_month(NEWEST)
+        if context.is_sandbox or first is None or closes(tx, self.portfolio):
+            return False
+        second_due_on = Period(first + 1).scheduled_on(context.rules, context.calendar)
+        return second_due_on <= context.today and not takeover_of(tx, self.portfolio)
 
     def touched(self, last: Close, close: Close, closed: list[Period]) -> set[Period]:
         return touched_periods(self.tx, self._contracts(close.input_version), last, close, closed)
@@ -155,6 +180,13 @@ class LongTermRulebook(MonthlyRulebook):
 
     def tasks(self) -> Iterator[Task]:
         rules = self.context.rules
+        if self._has_a_past() and not awaits_takeover(self.tx, self.portfolio):
+            text = say(
+                "{} has run since {}. Take it over, or close its first month yourself.",
+                self.portfolio,
+                self.first_month(NEWEST),
+            )
+            yield Task(Do.TAKE_OVER, text, self.context.today, self.portfolio)
         for each in transfers_in_doubt(self.tx, self.context, self.portfolio):
             text = say(
                 "CEL transfer {} of {} may be for {}", each.reference, each.day, each.year - 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from camara.billing.history import billed_periods, periods_to_correct
 from camara.billing.holds import hold
 from camara.billing.interest import bill_interest
 from camara.billing.issuing import Heading, heading_of
@@ -70,7 +71,7 @@ def draft(
     outcomes = _with_manual(outcomes, bill_manual_charges(tx, context, portfolio, close))
     statements = list(drafter.statements(outcomes, dates))
     heading = heading_of(tx, context, portfolio, close, dates)
-    rounding = rounding_entries(close, statements, drafter.products)
+    rounding = rounding_entries(close, statements, drafter.products, billed_periods(tx, portfolio))
     return Draft(heading, statements, [*drafter.products, *rounding])
 
 
@@ -113,10 +114,14 @@ class _Drafter:
 
     def correct(self, last: Close) -> None:
         """Calculate the touched periods again, in order, and note how they differ from `last`."""
-        if (last.input_version, last.edition) == (self._close.input_version, self._close.edition):
+        close = self._close
+        touched = periods_to_correct(self._rulebook.tx, self._portfolio, last, close)
+        is_same = (last.input_version, last.edition) == (close.input_version, close.edition)
+        if is_same and not touched:
             return
-        closed = self._rulebook.closed_periods(last, self._close)
-        touched = self._rulebook.touched(last, self._close, closed)
+        closed = self._rulebook.closed_periods(last, close)
+        if not is_same:
+            touched |= self._rulebook.touched(last, close, closed)
         # A reissue must also undo whatever the statements that it replaces had corrected.
         touched |= self.results.calculated_since(last.number)
         as_billed = replace(self.results, close=last.number)

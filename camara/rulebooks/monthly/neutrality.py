@@ -1,14 +1,14 @@
 """The entries that pass a close's products through the house, and leave it neutral."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 
 from camara.billing import accounts
 from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.folios import Fuec
-from camara.ledger.entries import Entry, Posting, move
+from camara.ledger.entries import Entry, Posting, merged, move
 from camara.ledger.kinds import Kind
 from camara.settlement.charges import PRODUCT_PLACES, Outcome
 from camara.settlement.closes import Close
@@ -41,9 +41,15 @@ def product_entry(
 
 
 def rounding_entries(
-    close: Close, statements: Sequence[Statement], products: Sequence[Entry]
+    close: Close,
+    statements: Sequence[Statement],
+    products: Sequence[Entry],
+    billed_by_others: Collection[str],
 ) -> Iterator[Entry]:
-    """Check that the two sides agree, and give the operator what rounding the IVA left over."""
+    """Check that the two sides agree, and give the operator what rounding the IVA left over.
+
+    The periods that were `billed_by_others` need not agree. What they leave is the operator's too.
+    """
     lines = [
         line
         for statement in statements
@@ -51,6 +57,8 @@ def rounding_entries(
         for line in document.lines
         if line.charge.against == "parties"
     ]
+    theirs = [line for line in lines if line.period in billed_by_others]
+    lines = [line for line in lines if line.period not in billed_by_others]
     sums: dict[str, Decimal] = defaultdict(Decimal)
     for line in lines:
         sums[line.charge.code] += line.amount
@@ -60,11 +68,14 @@ def rounding_entries(
     left = total(line.iva for line in lines)
     if any(sums.values()) or abs(left) > _CENTAVO * len(lines):
         raise NotNeutralError(say("{} leaves {}, and {} of IVA", close.period, dict(sums), left))
-    if left:
+    cleared = [Posting(accounts.CLEARING_IVA, -left - total(line.iva for line in theirs))]
+    cleared += (Posting(accounts.of(accounts.CLEARING, n.charge.code), -n.amount) for n in theirs)
+    to_operator = Posting(accounts.OPERATOR_ROUNDING, -total(each.amount for each in cleared))
+    if postings := merged([to_operator, *cleared]):
         yield Entry(
             Kind.IVA_ROUNDING.key(close.number),
             close.issued_on,
             str(close.period),
             say("IVA left by rounding each line"),
-            move(left, debit=accounts.OPERATOR_ROUNDING, credit=accounts.CLEARING_IVA),
+            postings,
         )

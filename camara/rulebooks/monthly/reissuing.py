@@ -73,6 +73,8 @@ def reissue(
     done = closes(tx, name)
     old = _documents_of_last_period(tx, wrong, done)
     last, first = done[-1], next(each for each in done if each.period == done[-1].period)
+    if last.is_history:
+        raise RefusedError("{} is history, and can only be corrected by a note.", wrong)
     version = last.input_version if same_amounts else newest
     edition = last.edition if same_amounts else CURRENT_EDITION
     if last.revision and (old[str(wrong)].close, context.today, newest) == (

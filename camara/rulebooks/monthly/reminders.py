@@ -21,9 +21,10 @@ SELECT fuec, close, period, party, issued_on, due_on, net, ARRAY(
 
 def announce_statements(rulebook: BaseRulebook, since: date) -> None:
     tx, context, portfolio = rulebook.tx, rulebook.context, rulebook.portfolio
-    clabe, awaited = trust_accounts(tx)[portfolio], without_valid_cfdi(tx, portfolio)
+    awaited = without_valid_cfdi(tx, portfolio)
     for row in tx.rows(_ISSUED, portfolio=portfolio, since=since):
         if row.net < 0:
+            clabe = trust_accounts(tx, row.due_on)[portfolio]
             body = say("Pay ${:,} by {}.\n", -row.net, max(row.due_on, row.moved_to))
             body += (say("CLABE: {}\n", clabe) if clabe else "") + say("Concept: {}", row.fuec)
         else:

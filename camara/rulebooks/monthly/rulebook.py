@@ -66,10 +66,10 @@ class MonthlyRulebook(BaseRulebook):
         return f"Subasta {portfolio} · Contrato {contract}"
 
     @classmethod
-    def pdf(cls, xml: bytes) -> bytes:
+    def pdf(cls, xml: bytes, mark: str = "") -> bytes:
         from camara.rulebooks.monthly.statement_pdf import statement_pdf  # Slow to load.
 
-        return statement_pdf(xml, cls.subtitle)
+        return statement_pdf(xml, cls.subtitle, mark)
 
     @classmethod
     def lines_in(cls, xml: bytes) -> set[str]:

@@ -23,7 +23,7 @@ _DAYS_ACROSS = 4
 _ROOM_FOR_CHART = 340
 
 
-def statement_pdf(xml: bytes, subtitle: Callable[[str, str], str]) -> bytes:
+def statement_pdf(xml: bytes, subtitle: Callable[[str, str], str], mark: str = "") -> bytes:
     """Print a statement. `subtitle` words its portfolio and its contract."""
     root = parse_xml(xml)
     if root.tag != f"{{{NAMESPACE}}}EstadoDeCuenta":
@@ -34,6 +34,7 @@ def statement_pdf(xml: bytes, subtitle: Callable[[str, str], str]) -> bytes:
         f"{title} · {_period(root)} · {_one(root, 'Usuario').attrib['nombre']}",
         _one(root, "Camara").attrib["nombre"],
         f"FUEC {fuec} · Insumos: versión {origin['insumos']} · Reglas: {origin['reglas'][:12]}",
+        mark,
     )
     under = pdf.paragraph(subtitle(root.attrib["subasta"], root.attrib["contrato"]))
     front = [

@@ -49,11 +49,25 @@ class Bank:
         with self.store.transaction() as state:
             state.books.day = max(day, state.books.day or day)
 
-    def open_account(self, clabe: str, holder: str, rfc: str) -> None:
-        """Opens an account of the client at 0.00. One that is open stays as it is."""
+    def open_account(
+        self, clabe: str, holder: str, rfc: str, balance: Decimal = Decimal(0)
+    ) -> None:
+        """Opens an account of the client. One that has had a movement stays as it is."""
         account = Account(_party(clabe, holder, rfc))
         with self.store.transaction() as state:
-            state.books.accounts.setdefault(clabe, account)
+            account = state.books.accounts.setdefault(clabe, account)
+            if balance > 0 and not (account.unreported or account.statements_cut):
+                account.balance_centavos = to_centavos(balance)
+
+    def move(self, clabe: str, to: str, amount: Decimal) -> str:
+        """Books a transfer between two accounts of the client, as made in the bank's own site."""
+        with self.store.transaction() as state:
+            books, centavos = state.books, to_centavos(amount)
+            if books.account(clabe).balance_centavos < centavos:
+                raise BankError(f"{clabe} does not hold {amount}")
+            details, sender = books.details("TRASPASO"), books.account(clabe).holder
+            books.book(clabe, Kind.SENT, -centavos, details, books.account(to).holder)
+            return books.book(to, Kind.RECEIVED, centavos, details, sender)
 
     def deposit(
         self,

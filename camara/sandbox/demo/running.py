@@ -13,7 +13,7 @@ from camara.app.setup import initialise
 from camara.config.settings import load_settings
 from camara.core.errors import RefusedError
 from camara.db.embedded import EmbeddedServer
-from camara.sandbox.demo import auction, cycle, daily, default, mishaps
+from camara.sandbox.demo import auction, cycle, daily, default, mishaps, takeover
 from camara.sandbox.demo.stage import Report, Summary
 from camara.sandbox.identity import HOUSE
 from camara.sandbox.services import simulate
@@ -25,6 +25,7 @@ _SCENARIOS = {
     "daily": daily.play,
     "auction": auction.play,
     "mishaps": mishaps.play,
+    "takeover": takeover.play,
 }
 
 
@@ -54,9 +55,9 @@ def _fresh(home: Path) -> Iterator[None]:
 
 
 def _empty(home: Path) -> None:
-    if load_settings(home).mode == "production":
+    if load_settings(home).mode not in (None, "sandbox"):
         raise RefusedError(
-            f"{home} now holds a production installation. The demo will not touch it."
+            f"{home} now holds an installation that is no sandbox. The demo will not touch it."
         )
     EmbeddedServer(home).stop()
     for path in home.iterdir():

@@ -80,12 +80,15 @@ class Stage:
         self.say(f"Opened {self.portfolio}, with {sellers} and {buyers}")
 
     def open(self, folder: str) -> None:
+        self.add_people_and_load(folder)
+        deposit(self.installation, self.portfolio, [Deposit(HOUSE_KEY, _OPERATORS_FLOAT, "GASTOS")])
+
+    def add_people_and_load(self, folder: str) -> None:
         with self.database.transaction() as tx:
             self.people = {
                 user[0]: add_person(tx, self.installation.vault, *user) for user in _USERS
             }
         self.load(folder)
-        deposit(self.installation, self.portfolio, [Deposit(HOUSE_KEY, _OPERATORS_FLOAT, "GASTOS")])
 
     def take_inputs(self, month: Month) -> None:
         self.move_to(self.calendar.nth(month + 1, 3))

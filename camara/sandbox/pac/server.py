@@ -37,12 +37,12 @@ _ROUTES: dict[tuple[str, str], tuple[Callable[[SandboxPac, Request], Reply], tup
 
 
 @contextmanager
-def serve(pac: SandboxPac) -> Iterator[str]:
+def serve(pac: SandboxPac, port: int = 0) -> Iterator[str]:
     """Yields the base address of both protocols, with the SAT's query under `/sat`.
 
     Leaving cuts every connection, and waits until no thread can touch the PAC.
     """
-    listener = socket.create_server(("127.0.0.1", 0))
+    listener = socket.create_server(("127.0.0.1", port))
     stop_signal, stop_switch = socket.socketpair()
     busy: dict[threading.Thread, socket.socket] = {}
 

@@ -38,6 +38,15 @@ class Terms:
 
 
 @dataclass(frozen=True, slots=True)
+class Deferred:
+    """What a contract carries into a year. The CELs have already grown, and the energy has not."""
+
+    energy_mwh: Decimal = Decimal(0)
+    cels_once: int = 0
+    cels_twice: int = 0
+
+
+@dataclass(frozen=True, slots=True)
 class Seller:
     """`offered_cod` already has any move granted for an authority's delay.
 
@@ -65,8 +74,8 @@ class Seller:
     # It is terminated on this day, unless there is an assignee who carries it on.
     ends: date = date.max
     assignee: int | None = None
-    # What a novated contract brings with it into its first year.
-    opening_deferred_mwh: Decimal = Decimal(0)
+    # What a contract that was novated or taken over brings with it into its first year.
+    opening: Deferred = Deferred()
 
     @property
     def terms(self) -> Terms:
@@ -176,6 +185,6 @@ class Portfolio:
 
     @property
     def first_settled(self) -> Month | None:
-        """It is later than `first_month` in a portfolio that joined by novation."""
+        """It is later than `first_month` if the portfolio's earlier years are not in the books."""
         begun = (seller for seller in self.sellers if not seller.is_reserved)
         return min((Month.of(max(each.offered_cod, each.begins)) for each in begun), default=None)

@@ -50,7 +50,7 @@ def carried_into(
             heir = by_contract[heir.assignee]
         carried[heir.contract] += left_last_year.get(seller.contract, 0)
         if seller.begins.year == year:
-            carried[seller.contract] += exact(seller.opening_deferred_mwh)
+            carried[seller.contract] += exact(seller.opening.energy_mwh)
     return carried
 
 

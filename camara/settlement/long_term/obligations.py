@@ -82,9 +82,12 @@ def cel_years(
 ) -> dict[int, CelYear]:
     """Each year up to `last_year` in which something was owed or delivered."""
     years: dict[int, CelYear] = {}
-    for year in range(min([seller.offered_cod.year, *delivered]), last_year + 1):
+    first_year, opening = min([seller.offered_cod.year, *delivered]), seller.opening
+    brought = CelYear(0, 0, 0, 0, 0, opening.cels_once, opening.cels_twice)
+    for year in range(first_year, last_year + 1):
         obligation = cel_obligation(seller, rules, year)
-        result = cel_year(obligation, delivered.get(year, 0), years.get(year - 1), rules)
+        before = brought if year == seller.begins.year else years.get(year - 1)
+        result = cel_year(obligation, delivered.get(year, 0), before, rules)
         if result.owed or result.delivered:
             years[year] = result
     return years

@@ -39,7 +39,7 @@ def award_auction(
 
     sources = [Source.holding(each.name, each.content) for each in files]
     result = award_files(sources, visit.context.rules, _SOLVER_SECONDS, final=final)
-    found, (made, why_no_contracts) = result.report, result.files()
+    found, (made, why_no_contracts) = result.report, result.files(visit.context.mark)
     for place, each in enumerate(files, 1):
         made[f"inputs/{place}-{re.sub('[^A-Za-z0-9._-]', '_', each.name)}"] = each.content
     number = inputs_cases.keep_award(visit.caller, found, made)

@@ -15,6 +15,7 @@ from camara.payments import inbox, stop
 from camara.payments.bank_lines import read_line
 from camara.payments.reconciliation import reconcile
 from camara.payments.suggestions import lines_with_suggestions
+from camara.payments.trust_accounts import listed
 from camara.payments.verdicts import Match
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
@@ -27,7 +28,7 @@ _MEANINGS = {
     "party": say("A party paid it, or owes it back."),
     "order": say("It is an order's debit or return."),
     "run": say("It is one debit for a whole run."),
-    "undoes": say("It cancels another bank line."),
+    "undoes": say("It cancels another bank line, or is the other side of a transfer of our own."),
     "operator": say("It is the operator's."),
     "return": say("It must go back to its sender."),
     "duplicate": say("It repeats a notification."),
@@ -48,10 +49,13 @@ _LINE_COLUMNS = "line date amount counterparty_name text matched note suggestion
 
 @route(Page, "/portfolios/{portfolio}/bank", STAFF, "Reconciliation", gives=shapes.RECONCILIATION)
 def reconciliation(
-    visit: Visit, portfolio: Portfolio, on: Annotated[date, day("At the end of")] | None = None
+    visit: Visit,
+    portfolio: Portfolio,
+    on: Annotated[date, day("At the end of")] | None = None,
+    clabe: Annotated[str, Ask("Only this CLABE")] | None = None,
 ) -> Mapping[str, object]:
     """From the bank's balance to the ledger's, item by item."""
-    found = reconcile(visit.tx, portfolio, on or date.max)
+    found = reconcile(visit.tx, portfolio, on or date.max, clabe)
     standing = {
         "stopped": stop.why_stopped(visit.tx, portfolio),
         "restored": stop.is_restored(visit.tx, portfolio),
@@ -90,6 +94,37 @@ def resume(visit: Visit, portfolio: Portfolio) -> Done:
         reconciliation.url(portfolio=portfolio),
         warnings=warnings,
     )
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/bank/accounts/change",
+    TREASURY,
+    "Add or change an account",
+    gives=shapes.REQUESTED,
+)
+def change_trust_account(
+    visit: Visit,
+    portfolio: Portfolio,
+    clabe: Annotated[str, Ask("CLABE", parse=lambda typed: typed.replace(" ", ""))],
+    pays_from: Annotated[date, day("Pays from", "If empty, it is only added.")] | None = None,
+) -> Done:
+    """From that day the portfolio collects and pays through it. Someone else must approve."""
+    asked = bank_cases.request_account(visit.caller, portfolio, clabe, pays_from)
+    return requested(asked, approvals.url())
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/bank/accounts",
+    STAFF,
+    "Trust accounts",
+    columns="clabe pays pays_from balance",
+    buttons=[change_trust_account],
+)
+def trust_accounts(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
+    """One pays at a time. Move the money between them in the bank's own site."""
+    return listed(visit.tx, visit.context.today, portfolio)
 
 
 def _can_be_undone(row: Mapping[str, Any]) -> bool:

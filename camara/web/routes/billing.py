@@ -55,7 +55,7 @@ def statement_attachment(
     visit: Visit, portfolio: str, fuec: str, digest: str, format: str
 ) -> Attachment:
     xml = archive.fetch(visit.tx, digest)
-    content = rulebook_of(portfolio).pdf(xml) if format == "pdf" else xml
+    content = rulebook_of(portfolio).pdf(xml, visit.context.mark) if format == "pdf" else xml
     return Attachment(f"{fuec}.{format}", lambda file: file.write(content))
 
 

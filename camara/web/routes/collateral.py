@@ -79,7 +79,7 @@ def collateral(
 def my_collateral(visit: Visit) -> Mapping[str, object]:
     """What you must hold and hold, and your exposure against it."""
     found = []
-    for name, clabe in trust_accounts(visit.tx).items():
+    for name, clabe in trust_accounts(visit.tx, visit.context.today).items():
         valuer = holdings_of(visit.tx, visit.context, name)
         if own := [
             number for number, key in valuer.safety_net.holders().items() if key == visit.party

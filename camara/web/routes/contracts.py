@@ -26,7 +26,8 @@ from camara.web.declarations import (
 )
 from camara.web.parameters import Ask, Number, Party, Portfolio, Reason
 from camara.web.routes.approvals import approvals, requested
-from camara.web.routes.novation import CHANGES, Contract, Reference, Start, novation
+from camara.web.routes.novation import CHANGES, Contract, Reference, novation
+from camara.web.routes.takeover import Start
 from camara.web.visit import Visit
 
 Vote = Annotated[str, Ask("Vote", "radio", choices={"for": "In favour", "against": "Against"})]

@@ -72,7 +72,7 @@ def _page(visit: Visit, party: str, number: int | None) -> Mapping[str, object]:
 
 def _certificate(visit: Visit, party: str, number: int | None) -> Attachment:
     report = report_of(visit.tx, visit.context.today, party, number)
-    content = certificate(visit.tx, visit.context.house, report)
+    content = certificate(visit.tx, visit.context, report)
     return Attachment(f"certificado-{party}-{report.number}.pdf", lambda file: file.write(content))
 
 

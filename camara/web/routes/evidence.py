@@ -140,8 +140,6 @@ def package(visit: Visit, portfolio: Portfolio, start: First, end: Last) -> Atta
 
     def write(file: BinaryIO) -> None:
         with visit.reading() as since:  # The first key may have been made just now.
-            write_package(
-                since.tx, signer, portfolio, Span(start, end + DAY), visit.context.today, file
-            )
+            write_package(since.tx, signer, portfolio, Span(start, end + DAY), visit.context, file)
 
     return Attachment(f"{portfolio}-{start}-{end}.zip", write)

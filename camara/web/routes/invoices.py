@@ -1,6 +1,7 @@
 """CFDIs: the house's own, and those that parties send."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from pathlib import PurePath
 from typing import Annotated, Any
 
@@ -9,7 +10,7 @@ from camara.app.cases import billing as billing_cases
 from camara.app.files import MAX_PDF_BYTES
 from camara.core.errors import FieldsError, InputError
 from camara.core.messages import counted, say
-from camara.integrations.cfdi import cfdi_pdf
+from camara.core.typed import day
 from camara.invoicing import standing
 from camara.invoicing.receiving import Upload
 from camara.web import shapes
@@ -39,13 +40,15 @@ UPLOAD_COLUMNS = "received_on name party fuf total accepted reasons"
 COMPLEMENT_COLUMNS = "party fuf uuid paid_on uncovered due_on"
 
 
-def receive_files(visit: Visit, files: Sequence[File], goes_to: str) -> Done:
+def receive_files(
+    visit: Visit, files: Sequence[File], goes_to: str, received_on: date | None = None
+) -> Done:
     """Each is accepted or rejected by itself, and kept either way."""
     pdfs = {PurePath(f.name).stem: f.content for f in files if f.name.lower().endswith(".pdf")}
     if any(len(pdf) > MAX_PDF_BYTES for pdf in pdfs.values()):
         raise InputError("A PDF may have at most {} MiB.", MAX_PDF_BYTES // 2**20)
     uploads = [
-        Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem))
+        Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem), received_on=received_on)
         for each in files
         if not each.name.lower().endswith(".pdf")
     ]
@@ -74,7 +77,7 @@ def cfdi_attachment(visit: Visit, uuid: str, format: str) -> Attachment:
     row = standing.cfdi_files(visit.tx, uuid, visit.user.party)
     content = archive.fetch(visit.tx, row.xml)
     if format == "pdf":
-        content = archive.fetch(visit.tx, row.pdf) if row.pdf else cfdi_pdf(content)
+        content = standing.printed(visit.tx, row, visit.context.mark)
     return Attachment(f"{row.uuid}.{format}", lambda file: file.write(content))
 
 
@@ -111,9 +114,15 @@ def stamp(visit: Visit, portfolio: Portfolio) -> Done:
     "Upload CFDIs",
     gives=shapes.ACCEPTED,
 )
-def upload_cfdis(visit: Visit, portfolio: Portfolio, files: Cfdis) -> Done:
+def upload_cfdis(
+    visit: Visit,
+    portfolio: Portfolio,
+    files: Cfdis,
+    received_on: Annotated[date, day("Received on", "If not today. Payment goes by this day.")]
+    | None = None,
+) -> Done:
     """For those that a party sent you by other means."""
-    return receive_files(visit, files, cfdis.url(portfolio=portfolio))
+    return receive_files(visit, files, cfdis.url(portfolio=portfolio), received_on)
 
 
 @route(Operation, "/portfolios/{portfolio}/cfdis/{folio}/retry", TREASURY, "Try again")

@@ -7,20 +7,21 @@ from decimal import Decimal
 from typing import Annotated
 
 from camara.app.cases import contracts as contracts_cases
+from camara.app.cases import takeovers as takeovers_cases
+from camara.app.taking_over import Asked
 from camara.contracts import consents
 from camara.core import typed
-from camara.core.calendar import Month
 from camara.core.messages import say
 from camara.web import shapes
 from camara.web.declarations import STAFF, TREASURY, Done, Listing, Operation, route
 from camara.web.parameters import Ask, Portfolio, day, flag, number
 from camara.web.routes.approvals import approvals, requested
+from camara.web.routes.takeover import Folder, Start, sources_of
 from camara.web.visit import Visit
 
 CHANGES = "/portfolios/{portfolio}/changes"
 
 Contract = Annotated[int, number("Contract")]
-Start = Annotated[Month, Ask("From the first of", parse=Month.parse, hint="A month, as YYYY-MM.")]
 Reference = Annotated[str, Ask("Reference of the signed paper")]
 
 
@@ -85,9 +86,17 @@ def set_opening_balance(
     "Complete the novation",
     gives=shapes.REQUESTED,
 )
-def complete_novation(visit: Visit, portfolio: Portfolio, start: Start) -> Done:
+def complete_novation(
+    visit: Visit,
+    portfolio: Portfolio,
+    start: Start,
+    files: Folder | None = None,
+    no_history: Annotated[bool, flag("Leave out the year so far, though it is loaded")] = False,
+) -> Done:
     """It takes effect once someone else approves."""
-    asked = contracts_cases.request_novation(visit.caller, portfolio, start)
+    asked = takeovers_cases.request_novation(
+        visit.caller, portfolio, Asked(start, sources_of(files)), with_history=not no_history
+    )
     return requested(asked, approvals.url())
 
 

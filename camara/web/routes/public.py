@@ -22,6 +22,7 @@ def contract_register(
     visit: Visit, q: Annotated[str, Ask("Name, offer, zone or amount", "search")] | None = None
 ) -> Iterable[object]:
     """Yearly quantities and offered prices. A buyer's are its share of the sellers'."""
+    visit.context.refuse_in_shadow()
     return register(visit.tx, visit.context.today, q)
 
 

@@ -214,4 +214,5 @@ def safety_net(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     empty="Nobody is in default.",
 )
 def defaulters(visit: Visit) -> Iterable[object]:
+    visit.context.refuse_in_shadow()
     return defaults.public_list(visit.tx, visit.context)

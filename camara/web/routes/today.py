@@ -19,6 +19,7 @@ FORECAST_COLUMNS = "date due_in due_out estimated_in estimated_out balance short
 PLACES = {
     Do.IMPORT: ("upload_inputs", "inputs"),
     Do.CONFIRM_INPUT: ("doubts", "inputs"),
+    Do.TAKE_OVER: ("takeover", "close"),
     Do.CLOSE: ("closing", "close"),
     Do.RELEASE_PERIOD: ("backdated", "backdated"),
     Do.BALANCE_DAY: ("market_days", "market_days"),
@@ -34,6 +35,7 @@ PLACES = {
     Do.RESUME: ("reconciliation", "bank"),
     Do.COLLECT: ("party_page", "party"),
     Do.RECOVER: ("adjustments", "adjustments"),
+    Do.TRANSFER: ("trust_accounts", "bank"),
     Do.DEPOSIT: ("position", "position"),
     Do.COVER_SHORTFALL: ("position", "position"),
     Do.WATCH_CASH: ("forecast", "position"),
