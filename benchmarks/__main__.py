@@ -9,7 +9,7 @@ from benchmarks.harness import Figure, running
 from camara.config.logs import configure_logs
 
 # Each has `figures(bench)`, which yields what it measures.
-NAMES = ("startup", "posting", "journal", "months", "market", "matching", "auction")
+NAMES = ("startup", "posting", "journal", "months", "takeover", "market", "matching", "auction")
 
 
 def row(figure: Figure) -> str:

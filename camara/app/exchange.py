@@ -42,6 +42,7 @@ class Sync:
 
 def sync(installation: Installation, context: Context) -> Sync:
     """Send the outbox, fetch the banks' files and reconcile. One bank's failure stops no other."""
+    context.refuse_in_shadow()
     settings, database, result = installation.settings, installation.database, Sync()
     if not settings.banks:
         raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")

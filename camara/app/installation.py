@@ -14,7 +14,7 @@ from camara.config.rules import Rules, load_rules
 from camara.config.settings import Mode, Settings
 from camara.context import Context
 from camara.core.calendar import BankCalendar, mexico_city_now
-from camara.core.errors import RefusedError, SetupError, ShadowError
+from camara.core.errors import RefusedError, SetupError
 from camara.core.text import one_line
 from camara.db import addresses, schema
 from camara.db.database import Database, Tx
@@ -50,8 +50,6 @@ class Installation:
 
     def connected(self, needs: Collection[Service]) -> AbstractContextManager["Installation"]:
         """Give a sandbox its own services for as long as they are needed, and never any other."""
-        if Service.BANK in needs and self.settings.is_shadow:
-            raise ShadowError
         lacking = frozenset(needs) - self.simulated
         if not (lacking and self.settings.is_sandbox):
             return nullcontext(self)

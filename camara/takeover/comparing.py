@@ -8,7 +8,8 @@ from camara.core.errors import Faults, InputError
 from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
-from camara.folios import DailyFul, Ful, parse_folio
+from camara.folios import Ful, parse_folio
+from camara.folios.reading import AnyFul
 from camara.integrations.tables.specs_takeover import BILLED_CHARGES, BILLED_LINES
 from camara.registry.loading import Source
 from camara.takeover.billed import period_of
@@ -103,9 +104,9 @@ def _by_ful(
     return periods, [(ful, theirs.get(ful), known.get(ful)) for ful in fuls]
 
 
-def _ful_of(portfolio: str, text: str) -> Ful | DailyFul:
+def _ful_of(portfolio: str, text: str) -> AnyFul:
     folio = parse_folio(text)
-    if not isinstance(folio, Ful | DailyFul) or folio.statement.portfolio != portfolio:
+    if not isinstance(folio, AnyFul) or folio.statement.portfolio != portfolio:
         raise InputError("it is no line of {}", portfolio)
     return folio
 

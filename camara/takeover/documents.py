@@ -147,11 +147,13 @@ def _add_late_payment(
         return row.fault("folio", say("no party owed such a document in history"))
     stays = left.get(item.folio, LeftOpen(ZERO, ZERO))
     paid_on, amount = row.day("paid_on"), row.amount("paid")
-    due_on = stays.due_on or item.due_on
+    due_on = stays.due_on or row.day("due") or item.due_on
     if not (paid_on and due_on < paid_on <= eve):
         return row.fault("paid_on", say("expected a day after {}, and by the eve, {}", due_on, eve))
     unsaid = item.open - stays.open - total(each for _, each in stays.paid_late)
     if not 0 < amount <= unsaid:
         return row.fault("paid", say("expected more than nothing, and at most {:,}", unsaid))
-    left[item.folio] = replace(stays, paid_late=(*stays.paid_late, (paid_on, amount)))
+    left[item.folio] = replace(
+        stays, due_on=due_on, paid_late=(*stays.paid_late, (paid_on, amount))
+    )
     return None

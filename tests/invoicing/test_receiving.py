@@ -187,3 +187,28 @@ def test_folios_may_stand_anywhere_and_lines_may_have_six_decimals(treasury, wor
         comparing.of_lines(replace(cfdi, total=cfdi.total + Decimal("0.01")), document).outcome
         == "failed"
     )
+
+
+def test_an_invoice_that_came_another_way_is_paid_by_the_day_that_it_came(treasury, world):
+    def due_on():
+        return world.sql("SELECT due_on::text FROM open_item WHERE folio = :f", f=G001)[0][0]
+
+    (path := world.folder / "by mail.xml").write_bytes(invoice(world))
+    world.today = "2020-03-02"
+    world.ok("cfdi", "receive", path)
+    assert due_on() == "2020-03-23"
+    dated = "cfdi", "receive", path, "--received-on"
+    assert "Say who you are" in world.refused(*dated, "2020-02-17")
+    for day in ("2020-02-14", "2020-03-03"):
+        assert "No pudo recibirse" in world.run(*dated, day, "--user", "planner").out
+    world.ok(*dated, "2020-02-17", "--user", "planner")
+    assert due_on() == "2020-02-24"
+    assert world.json("cfdi", "uploads")[0]["received_on"] == "2020-02-17"
+
+
+def test_the_day_of_receipt_can_be_given_with_the_first_upload(treasury, world):
+    (path := world.folder / "by mail.xml").write_bytes(invoice(world))
+    world.today = "2020-03-02"
+    given = "--received-on", "2020-02-17", "--user", "planner"
+    [answer] = world.json("cfdi", "receive", path, *given)
+    assert (answer["accepted"], answer["postponed_to"]) == (True, None)

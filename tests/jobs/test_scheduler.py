@@ -1,20 +1,21 @@
 import json
-import socket
 from collections import Counter
 from datetime import date
-from email import message_from_bytes, policy
 from unittest.mock import patch
 
 import httpx
 import pytest
-from aiosmtpd.controller import Controller
 
 from camara.core.calendar import Month
 from camara.sandbox.identity import sandbox_pac
 from tests.support import little_book as book
+from tests.support.clock import at
 from tests.support.data_services import Banxico
 from tests.support.little_book import PORTFOLIO
+from tests.support.mail import mail_server
+from tests.support.production import production
 from tests.support.service import eventually, serving
+from tests.support.today import told
 from tests.support.treasury import G001, G002
 
 
@@ -94,34 +95,10 @@ def test_a_fetch_after_downtime_covers_the_days_that_were_missed(world):
     assert (len(banxico.requests), world.sql("SELECT value::text FROM indices")) == (2, [("18.7",)])
 
 
-class Mailbox:
-    def __init__(self):
-        self.messages, self.answers = [], {}
-
-    async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
-        envelope.rcpt_tos.append(address)
-        return self.answers.get(address, "250 OK")
-
-    async def handle_DATA(self, server, session, envelope):  # noqa: N802
-        self.messages.append(message_from_bytes(envelope.content, policy=policy.default))
-        return "250 OK"
-
-
 @pytest.fixture
 def mailbox(world):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    controller = Controller(
-        box := Mailbox(), "127.0.0.1", port, server_hostname="mail.example", ready_timeout=60
-    )
-    controller.start()
-    with (world.home / "camara.toml").open("a") as settings:
-        settings.write(
-            f'[mail]\nhost = "127.0.0.1"\nport = {port}\n'
-            'security = "none"\nsender = "avisos@camara.example"\n'
-        )
-    yield box
-    controller.stop()
+    with mail_server(world.home) as box:
+        yield box
 
 
 def test_each_notice_is_mailed_once_and_one_bad_address_stops_no_other(world, mailbox):
@@ -176,3 +153,14 @@ def test_three_services_do_each_job_once_and_catch_up_in_order_after_a_weeks_dow
     ]
     stamps = Counter(each.folio for each in sandbox_pac(world.installation.settings).stamps())
     assert (len(stamps), set(stamps.values())) == (24, {1})
+
+
+def test_a_real_portfolio_with_a_past_is_not_invoiced_again_by_the_scheduler(tmp_path, empty_url):
+    with production(tmp_path, empty_url) as (house, _), at("2020-03-06 10:00"):
+        house.load(**book.tables())
+        house.run("jobs", "run")
+        assert house.json("lines", PORTFOLIO) == []
+        assert "has run since 2020-01" in told(house, "take_over")
+        house.ok("settle", PORTFOLIO, "--through", "2020-01")
+        house.run("jobs", "run")
+        assert house.json("lines", PORTFOLIO, "--period", "2020-02")

@@ -66,6 +66,17 @@ def test_the_demo_of_mishaps_mends_each_and_ends_reconciled(tmp_path):
     assert not any(each.faults for each in found.findings)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("today", [date(2026, 12, 21), date(2027, 3, 1)])
+def test_the_demo_of_a_takeover_stamps_no_history_and_ends_paid(tmp_path, today):
+    said = []
+    found = run_demo(tmp_path / "demo", today, lambda _, text: said.append(text), "takeover")
+    assert "Nothing of history is invoiced again: stamped 0 CFDIs" in said
+    assert found.position.cash.bank == found.bank_balance
+    assert not any(each.owes or each.is_owed for each in found.position.parties)
+    assert not any(each.faults for each in found.findings)
+
+
 def test_a_folder_that_the_demo_did_not_make_is_left_alone(tmp_path):
     (mine := tmp_path / "home" / "demo" / "mine.txt").parent.mkdir(parents=True)
     mine.write_text("keep me")

@@ -44,7 +44,9 @@ Path(folder, "found.json").write_text(json.dumps(found, default=str))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("scenario", ["cycle", "default", "daily", "auction", "mishaps"])
+@pytest.mark.parametrize(
+    "scenario", ["cycle", "default", "daily", "auction", "mishaps", "takeover"]
+)
 def test_a_demo_moves_the_same_money_with_every_message_replaced_by_nonsense(tmp_path, scenario):
     def played(wording):
         subprocess.run(

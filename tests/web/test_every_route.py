@@ -22,6 +22,7 @@ READERS = [
     ("/users.*", {"admin"}),
     ("/me(/.*)?", {"participant"}),
     ("/(search|cfdis/{uuid}/.*)", STAFF | {"participant"}),
+    ("/doctor", {"treasury", "admin"}),
     ("/(log|metrics)", STAFF | {"admin"}),
     ("/(today|inputs/template|portfolios/{portfolio}/close|.*/identify)", {"treasury"}),
     ("/verification/against", STAFF),
@@ -88,6 +89,7 @@ def test_each_role_opens_its_own_routes_and_no_other(busy, role):
             fine = {422} if method == "POST" else {200, 303}
             # Treasury has its authenticator already.
             fine |= {409} if (role, path) == ("treasury", "/account/authenticator") else set()
+            fine |= {404} if path.endswith("/takeover/report") else set()  # Nobody has asked.
             assert response.status_code in fine, (method, path, response.text[-1500:])
         assert "default-src 'none'" in response.headers["content-security-policy"]
 

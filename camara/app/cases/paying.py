@@ -54,6 +54,7 @@ def plan_run(caller: Caller, typed: str, pay_on: date | None) -> tuple[runs.Plan
 def queue_run(caller: Caller, portfolio: str, number: int) -> Sent:
     """Hear the SAT, and put the run in the outbox for the next exchange with its bank."""
     here, context = caller.installation, caller.context
+    context.refuse_in_shadow()
     warnings = check_with_sat(here, context, portfolio)
     with caller.transaction() as tx:
         return Sent(

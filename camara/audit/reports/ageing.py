@@ -9,6 +9,7 @@ from decimal import Decimal
 from camara.audit.reports.names import party_names
 from camara.audit.reports.values import WITH_SEEN, Cells, Report, Scope
 from camara.billing import accounts
+from camara.billing.open_items import IS_HISTORY
 from camara.core.messages import say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx, as_json
@@ -31,7 +32,7 @@ item AS (
            {Kind.DOCUMENT.key_sql("fuf", "close")} AS key, coalesce((
                SELECT i.due_on FROM open_item i JOIN statement s USING (portfolio, fuec)
                WHERE (i.portfolio, i.folio, s.close) = (d.portfolio, d.fuf, d.close)
-               AND side = 'receivable'
+               AND (side = 'receivable' OR {IS_HISTORY})
            ), due_on) AS due_on
     FROM issued_document d WHERE portfolio = :portfolio
 ), movement (folio, seq, due_on, open, held) AS (

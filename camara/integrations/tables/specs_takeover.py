@@ -70,6 +70,7 @@ _OWNER = kinds.choice(
 _PAPER = kinds.choice({"letter": "carta,carta de crédito", "corporate": "corporativa"})
 _PURPOSE = kinds.choice({"guarantee": "garantía", "reserve": "reserva,contribution,aportación"})
 _AMOUNT = ("importe", "monto")
+_DUE = optional("due", kinds.DATE, "vencimiento", "due on", "due date")
 _IVA = optional("iva", _PESOS, "impuesto")
 
 BILLED_LINES = TableSpec(
@@ -99,7 +100,7 @@ OPEN_DOCUMENTS = TableSpec(
     (
         required("folio", _FOLIO, "fuf"),
         required("open", _UNSIGNED, "saldo", "saldo insoluto", "pendiente"),
-        optional("due", kinds.DATE, "vencimiento", "due on", "due date"),
+        _DUE,
         optional("instalments", kinds.between("a count", 0, 998), "parcialidades", "installments"),
         optional("held", _UNSIGNED, "retenido"),
         optional("uuid", _FOLIO, "folio fiscal"),
@@ -113,6 +114,7 @@ LATE_PAYMENTS = TableSpec(
         required("folio", _FOLIO, "fuf"),
         required("paid_on", kinds.DATE, "fecha de pago"),
         required("paid", _UNSIGNED, "pagado"),
+        _DUE,
     ),
     key=(),
 )

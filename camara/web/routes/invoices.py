@@ -10,7 +10,6 @@ from camara.app.cases import billing as billing_cases
 from camara.app.files import MAX_PDF_BYTES
 from camara.core.errors import FieldsError, InputError
 from camara.core.messages import counted, say
-from camara.core.typed import day
 from camara.invoicing import standing
 from camara.invoicing.receiving import Upload
 from camara.web import shapes
@@ -27,7 +26,7 @@ from camara.web.declarations import (
     Rule,
     route,
 )
-from camara.web.parameters import Ask, File, Folio, Party, Portfolio
+from camara.web.parameters import Ask, File, Folio, Party, Portfolio, day
 from camara.web.visit import Visit
 
 Cfdis = Annotated[

@@ -123,10 +123,10 @@ def takeover(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
     try:
         request, report = taking_over.stored_report(visit.tx, portfolio)
     except NotFoundError:
-        return {"may_be_asked": is_new, "request": None, "state": None, "report": None}
+        return {"may_be_asked": is_new, "number": None, "state": None, "report": None}
     return {
         "may_be_asked": is_new,
-        "request": request.number,
+        "number": request.number,
         "state": request.state,
         "report": report,
     }
