@@ -52,7 +52,7 @@ class _Reader:
     """Follows "Going live": types its commands, and does by hand what its sentences ask."""
 
     def __init__(self, stack, old):
-        self.stack, self.old, self.printed, self.key = stack, old, {}, None
+        self.stack, self.old, self.printed, self.keys = stack, old, {}, {}
         self.environment = {"CAMARA_PASSWORD": PASSWORD, "CAMARA_NEW_PASSWORD": PASSWORD}
 
     @property
@@ -91,7 +91,7 @@ class _Reader:
                 here.database.transaction() as tx,
             ):
                 tx.run("UPDATE app_user SET totp_last_step = 0")  # In place of waiting.
-            self.environment["CAMARA_CODE"] = code(self.key)
+            self.environment["CAMARA_CODE"] = code(self.keys[words[-1]])
 
     def _after(self, words, out):
         if words[0] == "init":
@@ -100,8 +100,11 @@ class _Reader:
         if words[:2] == ["users", "password"]:
             self.environment["CAMARA_PASSWORD"] = _OWN
         if words[:2] == ["users", "enrol"]:
-            self.key = out.split()[5]
-            assert camara(*words, **self.environment, CAMARA_CODE=code(self.key)).status == 0
+            self.keys[words[-1]] = out.split()[5]
+            assert (
+                camara(*words, **self.environment, CAMARA_CODE=code(self.keys[words[-1]])).status
+                == 0
+            )
 
 
 @pytest.mark.slow

@@ -145,7 +145,7 @@ AWARDED = _shape(
 TAKEOVER = _shape(
     "Takeover",
     may_be_asked=bool,
-    request=int | None,
+    number=int | None,
     state=str | None,
     report=takeover.Report | None,
 )  # fmt: skip
