@@ -11,6 +11,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.access import requests
+from camara.billing.open_items import PAID_IN_HISTORY
 from camara.core.calendar import Month
 from camara.core.money import ZERO, total
 from camara.db.database import Tx, columns
@@ -76,6 +77,16 @@ def takeover_of(tx: Tx, portfolio: str) -> Takeover | None:
 
 def awaits_takeover(tx: Tx, portfolio: str) -> bool:
     return any(n.state == "pending" for n in requests.like(tx, TAKEOVER, {"portfolio": portfolio}))
+
+
+def counts_as_paid(tx: Tx, portfolio: str, folios: Sequence[str]) -> bool:
+    """Whether these documents were paid in history, and its takeover listed none as open."""
+    sql = """
+    SELECT bool_or(kind = :paid) AND count(b.folio) = 0
+    FROM application LEFT JOIN history_balance b USING (portfolio, folio)
+    WHERE portfolio = :p AND folio = ANY(:folios)
+    """
+    return bool(tx.value(sql, paid=PAID_IN_HISTORY, p=portfolio, folios=list(folios)))
 
 
 def record_takeover(tx: Tx, portfolio: str, taken: Takeover, billed: Sequence[BilledLine]) -> None:

@@ -31,5 +31,6 @@ def contracts(format: FormatOption = Format.TABLE) -> None:
     from camara.registry.register import Registered, register
 
     with installation() as here, here.database.snapshot() as tx:
+        here.context().refuse_in_shadow()
         columns = [each.name for each in fields(Registered)]
         listing(format, columns, register(tx, here.context().today), empty="No contracts.")

@@ -92,6 +92,7 @@ def defaulters(format: FormatOption = Format.TABLE) -> None:
     from camara.risk.defaults.defaults import public_list
 
     with installation() as here, here.database.snapshot() as tx:
+        here.context().refuse_in_shadow()
         listing(
             format,
             ("rfc", "name", "reason", "since"),

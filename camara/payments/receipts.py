@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from camara.billing import accounts
+from camara.billing.history import counts_as_paid
 from camara.billing.open_items import OpenItem, spread
 from camara.core.messages import joined, say
 from camara.core.money import total
@@ -116,7 +117,10 @@ class Receipts:
 
     def _by_folio(self, line: BankLine, named: Sequence[OpenItem]) -> Verdict:
         payers = sorted({item.party for item in named})
-        senders = self.payers(line.movement)
+        senders, changes = self.payers(line.movement), self._changes
+        folios = [item.folio for item in named]
+        if not _debts(named) and counts_as_paid(changes.tx, changes.portfolio, folios):
+            return waits("it names {}, which the takeover counted as paid", folios[0])
         if len(payers) == 1:
             if (
                 senders
@@ -129,7 +133,7 @@ class Receipts:
             return self._receive(line, payers[0], named)
         if line.movement.amount != total(_debts(named).values()):
             return waits("it names folios of {}, but is not their sum", " and ".join(payers))
-        return _collect(self._changes, line, _debts(named), None)
+        return _collect(changes, line, _debts(named), None)
 
 
 def receive(

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from camara.billing import accounts
+from camara.billing.history import takeover_of
 from camara.core.errors import NotFoundError
 from camara.core.messages import say
 from camara.core.money import ZERO, total
@@ -15,7 +16,7 @@ from camara.ledger.balances import balances
 from camara.payments.history import history_of
 from camara.payments.opening import booked_opening
 from camara.payments.statements import Heading, headings, with_lines
-from camara.payments.stretches import Stretch
+from camara.payments.stretches import Statement, Stretch
 from camara.registry.bank_accounts import TrustAccount, bank_accounts
 
 
@@ -84,7 +85,11 @@ def _of_account(tx: Tx, account: TrustAccount, on: date) -> Reconciliation:
     if {each.closing for each in found if each.closed_on == stated_on} == {stated}:
         return Reconciliation(portfolio, on, stated_on, stated, items, ledger)
     stretches = history_of(with_lines(tx, portfolio, found)).stretches
-    items += _gaps(stretches, booked, opens_empty=bool(account.key))
+    was_listed = takeover_of(tx, portfolio) is not None
+    items += _opening_gap(
+        stretches[0].first, booked, is_further=bool(account.key), was_listed=was_listed
+    )
+    items += _gaps(stretches)
     return _completed(
         Reconciliation(portfolio, on, stated_on, stretches[-1].closing, items, ledger)
     )
@@ -124,11 +129,11 @@ def _timing(
             yield Item(say("{}, notified but on no statement", name), line.amount, passed_over)
 
 
-def _gaps(
-    stretches: Sequence[Stretch], booked_opening: Decimal, *, opens_empty: bool
+def _opening_gap(
+    first: Statement, booked_opening: Decimal, *, is_further: bool, was_listed: bool
 ) -> Iterator[Item]:
-    first = stretches[0].first
-    if (missing := first.opening - booked_opening) and opens_empty:
+    """Where a takeover listed the cash, more of it may be a receipt that the books lack."""
+    if (missing := first.opening - booked_opening) and is_further:
         what = say("a statement is missing before {!t}, back to a balance of zero", first.name)
         yield Item(what, -missing, is_problem=True, stops_payments=True)
     elif missing:
@@ -137,9 +142,11 @@ def _gaps(
             what = say(
                 "the first statement, {}, does not open with the opening balance", first.name
             )
-        yield Item(
-            what, -missing, is_problem=True, stops_payments=missing < 0 and bool(booked_opening)
-        )
+        stops = was_listed or (missing < 0 and bool(booked_opening))
+        yield Item(what, -missing, is_problem=True, stops_payments=stops)
+
+
+def _gaps(stretches: Sequence[Stretch]) -> Iterator[Item]:
     for before, after in pairwise(stretches):
         if missing := after.opening - before.closing:
             names = before.last.name, after.first.name

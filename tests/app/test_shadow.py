@@ -81,10 +81,10 @@ def test_no_command_job_or_page_reaches_anything(shadow, listener):
         ("pay", "send", PORTFOLIO, 1, *AS_PLANNER),
         ("bank", "sync"),
         ("cfdi", "stamp"),
+        ("contracts",),
+        ("risk", "defaulters"),
     ):
-        assert "shadow installation" in shadow.refused(
-            *command,
-        )
+        assert "shadow installation" in shadow.refused(*command)
     assert "shadow installation" in shadow.refused("sandbox", "serve")
     assert "no simulated bank" in shadow.refused("sandbox", "pay", PORTFOLIO)
     shadow.run("jobs", "run", CAMARA_MODE="production")
@@ -125,7 +125,7 @@ def test_every_page_and_pdf_says_so(shadow, tmp_path):
         site.add("ana", "treasury")
         ana = site.logged_in("ana")
         pdfs.append(ana.get("/portfolios/SLP-1-2017/statements/0202002G001117001/file").content)
-        for page in (ana.get("/today"), ana.get("/nowhere"), site.visitor().get("/login")):
+        for page in (ana.get("/today"), ana.get("/nowhere"), site.visitor().get("/")):
             assert "En paralelo" in page.text
     assert len(pdfs) == 9
     for page in (page for pdf in pdfs for page in PdfReader(io.BytesIO(pdf)).pages):

@@ -140,9 +140,9 @@ def test_old_statements_are_refused(tx, house):
 
 def test_a_certificate_is_the_same_each_time_until_its_report_lapses(tx, house):
     report, context = issue_report(tx, on(house), "C001"), on(house)
-    drawn = certificate(tx, context.house, report)
-    assert drawn == certificate(tx, context.house, report)
-    assert drawn != certificate(tx, context.house, report_of(tx, date(2022, 1, 1), "C001"))
+    drawn = certificate(tx, context, report)
+    assert drawn == certificate(tx, context, report)
+    assert drawn != certificate(tx, context, report_of(tx, date(2022, 1, 1), "C001"))
 
 
 def test_bad_inputs_are_refused_by_name(house):

@@ -62,7 +62,7 @@ class Clerk:
         }
         is_stuck = any(file.unplaced for file in house.read(inbox.files, "quarantined"))
         is_stuck = is_stuck or house.read(reconcile, PORTFOLIO).problems
-        for each in house.read(statements.headings, PORTFOLIO):
+        for each in house.read(statements.headings, PORTFOLIO, None):
             is_false = each.name.startswith(FALSE) and each.withdrawn_by is None
             matters = is_stuck or each.number in standing
             if is_false and matters and (house.calm or self._dice.chance(0.4)):

@@ -190,6 +190,25 @@ def test_the_cash_must_be_the_banks_and_its_first_lines_meet_their_invoices(hous
     house.ok("verify")
 
 
+def test_a_receipt_on_a_document_that_the_list_forgot_is_not_refunded(house):
+    take_over(house, "2020-03", house.write(open=OPEN, cash=CASH))
+    house.ok("sandbox", "deposit", PORTFOLIO, "S001", 1_305_000, "--concept", S001)
+    house.run("bank", "sync")
+    [line] = house.json("bank", "lines", PORTFOLIO)
+    assert "the takeover counted as paid" in line["note"]
+    assert house.balance(PORTFOLIO, "Liabilities:Refund") == 0
+
+
+@pytest.mark.parametrize("opening", [1_605_499, 1_605_501])
+def test_nobody_is_paid_while_the_first_statement_opens_at_other_cash(house, opening):
+    take_over(house, "2020-03", house.write(open=OPEN, cash=CASH))
+    day = date(2020, 3, 13)
+    path = house.write() / "first.xml"
+    path.write_text(statement("E1", opening, opening + 100, entry(100, C001, day=day), day=day))
+    house.run("import", path)
+    assert "does not open with the opening" in house.refused("pay", "plan", PORTFOLIO, *AS_PLANNER)
+
+
 def test_every_owner_gets_its_cash_and_papers_are_lodged(house):
     cash = """
         titular,importe,contrato,participante,nota

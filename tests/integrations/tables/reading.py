@@ -30,7 +30,7 @@ EXAMPLES = {
     "critical_hours": "BCA,2017,100,2017-06-22,17",
     "contract_details": "SLP-1/2017,001,OV-7,Eólica,120.5,Noreste,SIN,Reynosa",
     "seller_changes": "SLP-1/2017,001,2021-01-01,amended,18.5,250000,240000,1234567.5,0.9,002,7.5,"
-    "false",
+    "12,34,false",
     "financial_statements": "G001,MATRIZ,2019-12-31,12," + ",".join(["1234567.5"] * 24),
     "ratings": "G001,MATRIZ,Fitch,debt,2020-01-15,BBB+,company",
     "market_late_payments": "G001,MATRIZ,20211230Z014AAAC00,2022-01-19,false",
