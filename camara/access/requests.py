@@ -74,6 +74,15 @@ def like(tx: Tx, kind: str, content: Mapping[str, object]) -> list[Request]:
     return tx.all(Request, sql, kind=str(kind), content=as_json(content))
 
 
+def check_is_alone(tx: Tx, request: Request, alike: Mapping[str, object], subject: str) -> None:
+    """Refuse a request while another of its kind waits that has all of this content too."""
+    for other in like(tx, request.kind, alike):
+        if other.state == "pending" and other != request:
+            raise RefusedError(
+                "Request {} for {} still waits. Withdraw it first.", other.number, subject
+            )
+
+
 def held_by_requests(tx: Tx, portfolio: str) -> dict[str, int]:
     """Return each folio that is not to be paid while a request is pending, with that request."""
     sql = "SELECT jsonb_array_elements_text(content -> 'holds'), number FROM request "

@@ -14,7 +14,7 @@ from camara.billing import listings
 from camara.billing.closing import Closed, close_next
 from camara.billing.comparison import Compared, compare
 from camara.billing.doubting import open_doubts
-from camara.billing.history import takeover_of
+from camara.billing.history import awaits_takeover, takeover_of
 from camara.billing.history_payments import count_close_as_paid
 from camara.billing.results import closes
 from camara.context import Context
@@ -141,6 +141,12 @@ def _close(
 ) -> Closed | None:
     hold_inputs(tx)
     lock_ledger(tx, portfolio)
+    if awaits_takeover(tx, portfolio):
+        raise RefusedError(
+            "A takeover of {} waits for approval, and closing would bill its history again. Have "
+            "it approved, or withdraw it.",
+            portfolio,
+        )
     before = balances(tx, portfolio) if takeover_of(tx, portfolio) else None
     if closed := close_next(tx, context, portfolio, through, backdate=backdate):
         if before and closed.is_history:

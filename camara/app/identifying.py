@@ -10,7 +10,6 @@ from camara.access.requests import Request
 from camara.app.follow_up import follow_up
 from camara.billing.open_items import OpenItem, open_items
 from camara.context import Context
-from camara.core.errors import RefusedError
 from camara.core.messages import joined, say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
@@ -110,11 +109,7 @@ def identify(
     summary = say("Identify {} in {}: {!t}", described(line), portfolio, effects)
     content = {"portfolio": portfolio, "line": str(line), "meaning": astuple(meaning)}
     asked = requests.ask(tx, context, LARGE_DEBIT, summary, content)
-    for other in requests.like(tx, LARGE_DEBIT, {"portfolio": portfolio, "line": str(line)}):
-        if other.state == "pending" and other != asked:
-            raise RefusedError(
-                "Request {} for {} still waits. Withdraw it first.", other.number, line
-            )
+    requests.check_is_alone(tx, asked, {"portfolio": portfolio, "line": str(line)}, str(line))
     return asked
 
 

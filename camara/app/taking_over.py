@@ -92,7 +92,9 @@ def request_novation(
         report = _novate(tx, context, settings, content, asked)
     kept = _keep(tx, context, asked, report)
     summary = _summary(what, report) if content["history"] else what
-    return requests.ask(tx, context, novation.NOVATION, summary, content, besides=kept)
+    request = requests.ask(tx, context, novation.NOVATION, summary, content, besides=kept)
+    requests.check_is_alone(tx, request, {"portfolio": portfolio}, portfolio)
+    return request
 
 
 def apply_novation(

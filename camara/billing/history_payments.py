@@ -6,7 +6,7 @@ emptied into the operator's funds once every other owner has what is theirs.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
@@ -17,13 +17,15 @@ from camara.billing.open_items import (
     PAID_LATE_IN_HISTORY,
     Application,
     OpenItem,
+    applied_to,
     apply,
     items_named,
 )
 from camara.context import Context
+from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.core.money import ZERO, total
-from camara.db.database import Tx
+from camara.db.database import Tx, matching
 from camara.ledger.balances import Balances, balances
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import post, unused_key
@@ -114,6 +116,41 @@ def close_out(
         post(
             tx, portfolio, context.actor, [Entry(key, day, CAUSE, say("History closed out"), legs)]
         )
+
+
+def rounding_uncollected(tx: Tx, portfolio: str) -> Decimal:
+    """Sum what rounding IVA left to the operator in the closes that buyers still owe for."""
+    sql = f"""
+    SELECT -coalesce(sum(amount), 0) FROM journal_entry JOIN posting USING (portfolio, seq)
+    WHERE portfolio = :p AND account = :account AND idempotency_key IN (
+        SELECT {Kind.IVA_ROUNDING.key_sql("close")}
+        FROM open_item JOIN statement USING (portfolio, fuec)
+        WHERE portfolio = :p AND side = 'receivable' AND open > 0
+    )
+    """
+    return Decimal(tx.value(sql, p=portfolio, account=accounts.OPERATOR_ROUNDING))
+
+
+def open_again(tx: Tx, portfolio: str, item: OpenItem, amount: Decimal, entry: Entry) -> None:
+    """Have an entry leave an amount open on a document that its takeover forgot to list."""
+    key = {"portfolio": portfolio, "folio": item.folio}
+    standing = [
+        n.amount for n in applied_to(tx, portfolio, item.folio) if n.kind == PAID_IN_HISTORY
+    ]
+    counted = total(standing)
+    paid = tx.value(f"SELECT paid FROM history_balance WHERE {matching(**key)}", **key)
+    is_untouched = not item.open and all(each > 0 for each in standing)
+    # If this was done before and reversed, its complements count from what was paid then.
+    if not is_untouched or amount > counted or paid not in (None, item.total - amount):
+        raise RefusedError(
+            "{} can be opened again only if its takeover left nothing open on it, and by no more "
+            "than the {:,} that was counted as paid.",
+            item.folio,
+            counted,
+        )
+    if paid is None:
+        _note_left_open(tx, portfolio, replace(item, open=counted), LeftOpen(amount, ZERO))
+    apply(tx, portfolio, [Application(item.folio, PAID_IN_HISTORY, -amount, entry)])
 
 
 def against_takeover(key: str, day: date, description: str, postings: Sequence[Posting]) -> Entry:

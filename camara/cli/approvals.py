@@ -157,7 +157,7 @@ def withdraw(number: Number, user: UserOption = None) -> None:
 
 
 def show_request(request: "Request") -> None:
-    print(f"Request {request.number}: {request.summary}.")
+    print(f"Request {request.number}: {request.summary.removesuffix('.')}.")
     if request.state == "approved":
         print(f"{request.decided_by} has approved it already, so it is not asked again.")
         return

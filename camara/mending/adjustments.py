@@ -1,7 +1,8 @@
 """An adjusting or reclassifying entry, with a reason, evidence and a second person.
 
 Each side is one of the accounts that no document, bank line or instrument stands behind, or else an
-open item that is on no statement. So the bank's account, neutrality and the control accounts hold.
+open item that is on no statement, or a document that a takeover wrongly counted as paid. So the
+bank's account, neutrality and the control accounts hold.
 """
 
 from collections.abc import Mapping
@@ -13,7 +14,15 @@ from camara import archive
 from camara.access import requests
 from camara.access.requests import Request
 from camara.billing import accounts
-from camara.billing.open_items import Application, OpenItem, apply, items_named
+from camara.billing.history_payments import open_again
+from camara.billing.open_items import (
+    PAID_IN_HISTORY,
+    Application,
+    OpenItem,
+    applied_to,
+    apply,
+    items_named,
+)
 from camara.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
@@ -129,16 +138,34 @@ def _post(
     entry = Entry(_key(request), on, cause, say("Adjustment: {}", reason), postings)
     for item, is_credited in ((debit, False), (credit, True)):
         if isinstance(item, OpenItem):
-            if (item.side == "receivable") != is_credited or amount > item.free:
-                raise RefusedError(
-                    "An adjustment can only reduce {}, and by no more than the {:,} that is open.",
-                    item.folio,
-                    item.free,
-                )
-            apply(tx, portfolio, [Application(item.folio, "adjustment", amount, entry)])
+            _change_item(
+                tx, portfolio, item, entry, reduces=(item.side == "receivable") == is_credited
+            )
     post(tx, portfolio, context.actor, [entry])
     _check_not_overdrawn(tx, context, portfolio, debit, on)
     return entry
+
+
+def _change_item(tx: Tx, portfolio: str, item: OpenItem, entry: Entry, *, reduces: bool) -> None:
+    amount = entry.postings[0].amount
+    if item.fuec and reduces:
+        raise _has_a_cfdi(item)
+    if item.fuec:
+        open_again(tx, portfolio, item, amount, entry)
+    elif reduces and amount <= item.free:
+        apply(tx, portfolio, [Application(item.folio, "adjustment", amount, entry)])
+    else:
+        raise RefusedError(
+            "An adjustment can only reduce {}, and by no more than the {:,} that is open.",
+            item.folio,
+            item.free,
+        )
+
+
+def _has_a_cfdi(item: OpenItem) -> RefusedError:
+    return RefusedError(
+        "{} has a CFDI, which an adjustment cannot change. Use `camara charge`.", item.folio
+    )
 
 
 def _reverse(tx: Tx, context: Context, portfolio: str, entry: Entry, reason: str) -> Reversal:
@@ -173,10 +200,12 @@ def _side(tx: Tx, portfolio: str, typed: str) -> str | OpenItem:
         if name in (account.upper(), account.upper().partition(":")[2]):
             return account
     for item in items_named(tx, portfolio, [name]):
+        if item.folio == name and any(
+            n.kind == PAID_IN_HISTORY for n in applied_to(tx, portfolio, name)
+        ):
+            return item
         if item.fuec:
-            raise RefusedError(
-                "{} has a CFDI, which an adjustment cannot change. Use `camara charge`.", name
-            )
+            raise _has_a_cfdi(item)
         if item.contract is None and not is_test(item.folio):
             return item
     if accounts.BANK.upper() in name:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 
 from camara.core.errors import Fault, Faults, InputError
 from camara.core.messages import say
@@ -71,7 +72,7 @@ def read_rows(
                     if len(rows) > MAX_ROWS:
                         raise InputError("{} has more than {:,} rows.", table.file, MAX_ROWS)
     faults.raise_if_any()
-    for spec in (each for each in specs if each.key):
+    for spec in specs:
         for fault in _repeats(spec, found.get(spec.name, ())):
             faults.add(fault)
     faults.raise_if_any()
@@ -79,6 +80,11 @@ def read_rows(
 
 
 def _repeats(spec: TableSpec, rows: Sequence[Listed]) -> Iterator[Fault]:
+    """A table with no key may repeat a row, and so a second copy of it would count twice."""
+    if not spec.key:
+        for row in islice((each for each in rows if each.file != rows[0].file), 1):
+            yield Fault(row.file, say("{} has this table too: keep only one", rows[0].file))
+        return
     first: dict[tuple[str, ...], Listed] = {}
     for row in rows:
         other = first.setdefault(tuple(map(row.text, spec.key)), row)

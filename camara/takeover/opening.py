@@ -9,7 +9,7 @@ from itertools import takewhile
 from camara.billing import accounts
 from camara.billing.closing import close_next
 from camara.billing.history import Takeover, record_takeover, takeover_of
-from camara.billing.history_payments import LeftOpen, close_out, count_as_paid
+from camara.billing.history_payments import LeftOpen, close_out, count_as_paid, rounding_uncollected
 from camara.billing.holds import release_holds
 from camara.billing.open_items import OpenItem, open_items, open_other_item
 from camara.billing.results import closes
@@ -18,9 +18,9 @@ from camara.contracts.changes import locked
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.core.messages import counted, say
-from camara.core.money import total
+from camara.core.money import ZERO, total
 from camara.db.database import Tx
-from camara.integrations.tables.specs_takeover import CARRIED, OPENING_CASH, PAPERS
+from camara.integrations.tables.specs_takeover import CARRIED, LATE_PAYMENTS, OPENING_CASH, PAPERS
 from camara.invoicing.history import lacking_the_houses_cfdi
 from camara.invoicing.standing import awaited_from_parties
 from camara.ledger.balances import balances
@@ -37,7 +37,7 @@ from camara.settlement.gaps import MissingInputsError
 from camara.settlement.periods import Period
 from camara.takeover import carried, cash, documents, report
 from camara.takeover.billed import check_kept, read_billed
-from camara.takeover.folder import Folder
+from camara.takeover.folder import Folder, Listed
 from camara.takeover.report import Report
 
 # Is told how many periods are done, and of how many.
@@ -118,7 +118,11 @@ def open_books(
         len(history),
         len(fufs),
         opening.bills_differences,
-        [*_of_the_cash(owners, first), *_of_the_documents(tx, name, early, eve)],
+        [
+            *_of_the_cash(owners, first),
+            *_of_the_documents(tx, name, early, eve),
+            *_of_late_payments(folder.rows(LATE_PAYMENTS)),
+        ],
         owners,
         list(report.owing(tx, posted, eve)),
         list(report.differing(tx, name, billed)),
@@ -189,6 +193,7 @@ def _kept_of_earnings(tx: Tx, name: str, reserve_cash: Decimal) -> Mapping[str, 
     return {
         accounts.RESERVE: reserve_cash + of_reserve,
         accounts.OPERATOR_FEE: of_both - of_reserve,
+        accounts.OPERATOR_ROUNDING: rounding_uncollected(tx, name),
     }
 
 
@@ -196,7 +201,8 @@ def _of_the_cash(owners: Sequence[report.Cash], first: Statement | None) -> Iter
     [operator] = (each for each in owners if each.owner == "operator")
     if first is None:
         yield say("No bank statement is loaded, so the cash has not been checked against the bank.")
-    if operator.difference:
+    # Each month's rounding of IVA leaves the operator a few centavos more or less.
+    if abs(operator.difference or ZERO) >= 1:
         yield say(
             "The listed cash does not fit what is open, so the operator has {:,} in place of "
             "{:,}. A document may be missing from the list.",
@@ -208,20 +214,28 @@ def _of_the_cash(owners: Sequence[report.Cash], first: Statement | None) -> Iter
 
 
 def _of_the_documents(tx: Tx, name: str, early: Sequence[OpenItem], eve: date) -> Iterator[str]:
-    if early:
-        yield say(
-            "Not due by {}, and yet counted as paid since they are not listed: {}, for {:,}.",
-            eve,
-            counted(len(early), "document"),
-            total(each.free for each in early),
-        )
+    for side, whose in (("receivable", say("to collect")), ("payable", say("to pay"))):
+        if own := [each for each in early if each.side == side]:
+            yield say(
+                "Not due by {}, and yet counted as paid since they are not listed: {}, with "
+                "{:,} {!t}.",
+                eve,
+                counted(len(own), "document"),
+                total(each.free for each in own),
+                whose,
+            )
     still_open = [each.folio for each in open_items(tx, name)]
     lacking = [*lacking_the_houses_cfdi(tx, name), *awaited_from_parties(tx, name, still_open)]
     if lacking:
         yield say(
             "Open, and with no CFDI in the folder: {}, such as {}. Without it, none is paid or "
-            "gets "
-            "a payment complement.",
+            "gets a payment complement.",
             counted(len(lacking), "document"),
             lacking[0],
         )
+
+
+def _of_late_payments(rows: Sequence[Listed]) -> Iterator[str]:
+    if rows:
+        paid = total(row.amount("paid") for row in rows)
+        yield say("The first statements bill interest on {:,} that was paid late.", paid)

@@ -131,6 +131,7 @@ def test_a_cfdi_under_the_old_systems_own_folio_goes_by_its_uuid(house):
         ({"open": f"folio,open,held\n{G001},5,5\n"}, "history holds only 0.00"),
         ({"open": f"folio,open\n{C001},1.005\n"}, "pesos and centavos"),
         ({"late": f"folio,paid_on,paid\n{C001},2020-03-12,5\n"}, "a day after 2020-03-13"),
+        ({"cash": CASH, "copy": CASH.replace("\n", "\r\n")}, "has this table too"),
         ({"cash": "owner,amount\nguarantee,5\n"}, "column contract"),
         ({"cash": "owner,amount,party\nrefund,5,NADA\n"}, "no party"),
         ({"cash": "owner,amount\nreserve,-5\n"}, "below zero"),
@@ -197,6 +198,40 @@ def test_a_receipt_on_a_document_that_the_list_forgot_is_not_refunded(house):
     [line] = house.json("bank", "lines", PORTFOLIO)
     assert "the takeover counted as paid" in line["note"]
     assert house.balance(PORTFOLIO, "Liabilities:Refund") == 0
+
+    assert adjusted(house, S001, "Operator:Funds", 1_305_000).status == 0
+    [line] = house.json("bank", "lines", PORTFOLIO)
+    assert line["note"] == f"Receipt: pays {S001}"
+    house.ok("verify")
+
+
+def adjusted(house, debit, credit, amount):
+    evidence = house.write(note="It was open in the old system.") / "note.csv"
+    sides = "--debit", debit, "--credit", credit, "--amount", amount
+    asked = house.run(
+        "adjust", PORTFOLIO, *sides, "--reason", "Forgotten", "--evidence", evidence, *AS_PLANNER
+    )
+    return asked if asked.status else approve_last(house)
+
+
+def test_a_seller_whom_the_list_forgot_is_paid_on_its_own_invoice_once(house):
+    folder = house.write(open=OPEN.replace(f"{G002},580000\n", ""), cash=CASH)
+    with_cfdis(house, folder, C001, G001, G002)
+    take_over(house, "2020-03", folder)
+    assert "no more than the 580,000.00" in adjusted(house, "Operator:Funds", G002, 580_001).err
+    assert "has a CFDI" in adjusted(house, G001, "Operator:Funds", 5).err
+    assert adjusted(house, "Operator:Funds", G002, 580_000).status == 0
+    house.ok("sandbox", "pay", PORTFOLIO)
+    house.today = "2020-03-23"
+    house.ok("pay", "plan", PORTFOLIO, *AS_PLANNER)
+    house.ok("pay", "approve", PORTFOLIO, 1, "--user", "approver")
+    house.ok("pay", "send", PORTFOLIO, 1, *AS_PLANNER)
+    assert [each.amount for each in house.bank.payments()] == [1_160_000, 580_000]
+    for amount in (580_000, 5):
+        sides = "--debit", "Operator:Funds", "--credit", G002, "--amount", amount
+        again = "--reason", "Again", "--evidence", folder / "cash.csv", *AS_PLANNER
+        assert "left nothing open" in house.refused("adjust", PORTFOLIO, *sides, *again)
+    house.ok("verify")
 
 
 @pytest.mark.parametrize("opening", [1_605_499, 1_605_501])
@@ -308,6 +343,7 @@ def test_it_takes_a_second_person_happens_once_and_is_bound_to_its_report(house,
     assert "Request 1 is pending" in ask(house, "2020-03", folder).err
     assert "still waits" in ask(house, "2020-02").err
     assert "someone else" in house.refused("approvals", "approve", 1, *AS_PLANNER)
+    assert "waits for approval" in house.refused("settle", PORTFOLIO, "--through", "2020-02")
     house.ok("jobs", "run")
     assert (house.json("lines", PORTFOLIO), listed(house, "close")) == ([], [])
 

@@ -60,8 +60,8 @@ def approve(caller: Caller, number: int, progress: Progress = lambda _done, _of:
         if request.kind == Act.WITHDRAWAL:
             inbox.read_unplaced(tx, context, file_reader(caller.installation.settings))
         if portfolio := request.content.get("portfolio"):
-            # What was undone may be what a waiting line lacked.
-            if request.kind in (Act.UNDO, Act.WITHDRAWAL, *_OPENINGS):
+            # What was mended may be what a waiting line lacked.
+            if request.kind in (Act.UNDO, Act.WITHDRAWAL, Act.ADJUSTMENT, *_OPENINGS):
                 match_waiting(tx, context, portfolio)
             follow_up(tx, context, portfolio)
 
