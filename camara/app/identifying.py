@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import astuple, dataclass
 from decimal import Decimal
+from functools import partial
 
 from camara.access import requests
 from camara.access.requests import Request
@@ -17,9 +18,13 @@ from camara.db.wording import recall
 from camara.ledger.journal import lock_ledger
 from camara.mending.undoing import assign_line
 from camara.payments import suspense
+from camara.payments.bank_charges import as_the_banks
 from camara.payments.bank_lines import SENDER, BankLine, read_line
 from camara.payments.booking import described
 from camara.payments.funds import funds
+from camara.payments.operator_payees import Purpose
+from camara.payments.operator_payments import as_paid_at_the_bank
+from camara.payments.verdicts import Match
 from camara.registry.parties import parties
 from camara.registry.versions import hold_inputs
 from camara.risk.defaults.incoming_money import by_the_rules
@@ -38,6 +43,12 @@ PLAIN: dict[str, suspense.Decision] = {
     "return": suspense.back_to_sender,
     "duplicate": suspense.as_a_duplicate,
     "automatic": by_the_rules,
+    "bank-fee": partial(as_the_banks, Match.FEE),
+    "bank-iva": partial(as_the_banks, Match.BANK_IVA),
+    "interest": partial(as_the_banks, Match.INTEREST),
+    "withheld-isr": partial(as_the_banks, Match.WITHHELD_ISR),
+    "operator-fee": partial(as_paid_at_the_bank, Purpose.FEE),
+    "operator-iva": partial(as_paid_at_the_bank, Purpose.IVA),
 }
 
 

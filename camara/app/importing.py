@@ -10,6 +10,7 @@ from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
 from camara.app.follow_up import AFTERMATH
 from camara.app.installation import Installation
 from camara.app.invoicing import STAMPING, is_the_houses, receive_all, reload_all
+from camara.app.sat_downloads import SatRecords, load_records, sat_records_in
 from camara.billing.doubting import open_doubts
 from camara.billing.holds import release_holds
 from camara.config.settings import Settings
@@ -51,6 +52,7 @@ class Imported:
     tables: Sequence[Loaded]
     bank_files: Sequence[inbox.Received]
     cfdis: Sequence[str] = ()
+    sat_records: Sequence[SatRecords] = ()
     # The doubtful inputs that it brought, by portfolio.
     doubts: Sequence[tuple[str, DoubtfulInput]] = ()
 
@@ -61,7 +63,8 @@ def import_all(
     """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
     database, settings = installation.database, installation.settings
     uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
-    others = [source for source in sources if source not in uploads]
+    of_the_sat = {n: found for n in sources if n not in uploads and (found := sat_records_in(n))}
+    others = [source for source in sources if source not in uploads | of_the_sat]
     own = [each for each in uploads.values() if is_the_houses(context, each)]
     with database.transaction() as tx:
         if own:
@@ -74,7 +77,11 @@ def import_all(
             answers = receive_all(tx, context, settings, new)
             if rejected := [answer for answer in answers if answer.faults]:
                 raise _RejectedError
-            return replace(imported, cfdis=[each.name for each in uploads.values()], doubts=doubts)
+            for source, records in of_the_sat.items():
+                load_records(tx, context, records, again=again)
+                record(tx, context.actor, "import", files={source.name: source.sha256})
+            cfdis, sat_records = [each.name for each in uploads.values()], [*of_the_sat.values()]
+            return replace(imported, cfdis=cfdis, sat_records=sat_records, doubts=doubts)
         for answer in rejected:
             keep(tx, context, answer)
     raise InputError(

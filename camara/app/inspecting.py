@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from camara.app.banks import file_reader
 from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
+from camara.app.sat_downloads import sat_records_in
 from camara.config.rules import load_rules
 from camara.config.settings import Settings
 from camara.core.calendar import BankCalendar
@@ -28,6 +30,10 @@ def inspect(source: Source, settings: Settings) -> Described:
         return _daily_statement(daily, settings)
     if is_cfdi(source):
         return _cfdi(source)
+    if records := sat_records_in(source):
+        rows = [*map(asdict, records.cfdis), *map(asdict, records.firms)]
+        kind = "69b-list" if records.firms else "sat-metadata"
+        return {"kind": kind, "count": len(rows), "rows": iter(rows)}
     maps = file_reader(settings).maps
     content = bank_content(source, maps)
     if content is None:

@@ -25,10 +25,11 @@ from camara.core.messages import counted, joined, say
 from camara.core.money import total
 from camara.db.database import Tx, as_json
 from camara.db.wording import keep_wording
-from camara.integrations.tables.specs_takeover import CARRIED
+from camara.integrations.tables.specs_takeover import CARRIED, TAKEOVER_SPECS
+from camara.registry.listed_rows import read_rows
 from camara.registry.loading import Source
 from camara.takeover.carried import first_year
-from camara.takeover.folder import Folder, read_rows
+from camara.takeover.folder import Folder
 from camara.takeover.opening import Joining, Opening, Progress, open_books
 from camara.takeover.report import Report
 
@@ -142,7 +143,8 @@ def _opening(tx: Tx, context: Context, settings: Settings, asked: Asked) -> Open
     others = [each for each in asked.sources if not is_cfdi(each)]
     statements = [each for each in others if bank_content(each, maps) is not None]
     folder = Folder(
-        read_rows([each for each in others if each not in statements]), list(map(upload_of, cfdis))
+        read_rows([each for each in others if each not in statements], TAKEOVER_SPECS),
+        list(map(upload_of, cfdis)),
     )
 
     def book_statements() -> None:

@@ -17,6 +17,7 @@ from camara.folios import parse_folio
 
 COLUMNS = (
     "seq", "date", "recorded_at", "actor", "cause", "description", "account", "commodity", "amount",
+    "real_date",
 )  # fmt: skip
 
 _HAS_POSTING = "seq IN (SELECT seq FROM posting WHERE portfolio = :portfolio AND {})"
@@ -120,9 +121,17 @@ def _folios(tx: Tx, portfolio: str, typed: str) -> list[str]:
 
 def _rows(tx: Tx, entries: str, values: dict[str, object]) -> Iterator[Cells]:
     zone = ZoneInfo(MEXICO_CITY)
-    for seq, day, recorded_at, *text, commodity, amount in tx.stream(
+    for seq, day, recorded_at, *text, commodity, amount, real_on in tx.stream(
         "SELECT seq, effective_on, recorded_at, actor, cause, description, account, commodity, "
-        f"amount FROM ({entries}) e JOIN posting USING (portfolio, seq) ORDER BY seq, leg",
+        f"amount, real_on FROM ({entries}) e JOIN posting USING (portfolio, seq) ORDER BY seq, leg",
         **values,
     ):
-        yield seq, day, recorded_at.astimezone(zone), *text, commodity, in_places(amount, commodity)
+        yield (
+            seq,
+            day,
+            recorded_at.astimezone(zone),
+            *text,
+            commodity,
+            in_places(amount, commodity),
+            real_on,
+        )

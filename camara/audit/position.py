@@ -16,7 +16,7 @@ from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.balances import Balances, balances
 from camara.ledger.entries import PESOS
-from camara.payments.bank_lines import SENDER
+from camara.payments.bank_lines import NO_PARTIES
 from camara.payments.funds import Funds, funds
 from camara.registry.contracts import find_portfolio
 from camara.registry.parties import parties
@@ -124,7 +124,7 @@ def _parties(tx: Tx, context: Context, portfolio: str, ledger: Balances) -> list
 
         return PartyPosition(
             party=key,
-            name="(unknown senders)" if key == SENDER else names[key],
+            name=NO_PARTIES.get(key) or names[key],
             owes=-credit(accounts.RECEIVABLE),
             overdue=sums[key, "overdue"],
             interest=interest.get(key, ZERO),

@@ -1,14 +1,15 @@
 """Every invariant, checked again on what is stored. Each check's docstring is its rule."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import islice
+from typing import Literal
 
 from camara.audit.archive_checks import archive_faults
-from camara.audit.checkpoints import Witness, contradictions, stored_witness
+from camara.audit.checkpoints import Witness, contradictions, last_signed_on, stored_witness
 from camara.billing import accounts
 from camara.billing.open_items import open_items
 from camara.core.messages import say
@@ -43,6 +44,12 @@ class Finding:
     portfolio: str | None
     check: str
     faults: tuple[str, ...]
+    # False where there was nothing to check against.
+    was_checked: bool = True
+
+    @property
+    def result(self) -> Literal["failed", "passed", "not checked"]:
+        return "failed" if self.faults else "passed" if self.was_checked else "not checked"
 
 
 def verify(tx: Tx, kept_elsewhere: Witness | None = None) -> list[Finding]:
@@ -54,11 +61,23 @@ def verify(tx: Tx, kept_elsewhere: Witness | None = None) -> list[Finding]:
     of_the_whole = {
         "archive": archive_faults(tx, _MOST_FAULTS_PER_CHECK),
         "guards": tuple(say("the trigger {} is off", name) for name in chain.missing_guards(tx)),
-        "checkpoints": _first(_own_checkpoints(tx)),
     }
+    findings += (Finding(None, name, faults) for name, faults in of_the_whole.items())
+    faults = _first(_own_checkpoints(tx))
+    findings.append(Finding(None, "checkpoints", faults, _cover_all(tx, last_signed_on(tx))))
     if kept_elsewhere:
-        of_the_whole["outside checkpoints"] = _first(contradictions(tx, kept_elsewhere))
-    return [*findings, *(Finding(None, name, faults) for name, faults in of_the_whole.items())]
+        faults, seen = (
+            _first(contradictions(tx, kept_elsewhere)),
+            {n.portfolio for n in kept_elsewhere.checkpoints},
+        )
+        findings.append(Finding(None, "outside checkpoints", faults, _cover_all(tx, seen)))
+    return findings
+
+
+def _cover_all(tx: Tx, signed: Collection[str]) -> bool:
+    """Tell whether every journal that has entries is among those with a checkpoint."""
+    used = tx.column("SELECT portfolio FROM ledger WHERE last_seq > 0")
+    return bool(signed) and all(each in signed for each in used)
 
 
 def _first(faults: Iterator[str]) -> tuple[str, ...]:

@@ -18,6 +18,14 @@ OPERATOR_FEE = f"{OPERATOR}:Fee"
 OPERATOR_FEE_IVA = f"{OPERATOR}:FeeIVA"
 OPERATOR_ROUNDING = f"{OPERATOR}:Rounding"
 OPERATOR_FUNDS = f"{OPERATOR}:Funds"
+BANK_FEES = f"{OPERATOR_FUNDS}:BankFees"
+BANK_IVA = f"{OPERATOR_FUNDS}:BankIVA"
+BANK_INTEREST = f"{OPERATOR_FUNDS}:Interest"
+WITHHELD_ISR = f"{OPERATOR_FUNDS}:WithheldISR"
+OF_THE_OPERATOR = (
+    OPERATOR_FUNDS, OPERATOR_FEE, OPERATOR_FEE_IVA, OPERATOR_ROUNDING, BANK_FEES, BANK_IVA,
+    BANK_INTEREST, WITHHELD_ISR,
+)  # fmt: skip
 
 # Cash that is still its owner's, and the interest that the bank has paid on it.
 GUARANTEE = "Liabilities:Guarantee"

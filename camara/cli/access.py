@@ -57,6 +57,13 @@ def auditing(portfolio: str) -> Iterator[Request]:
         yield Request(tx, here.context(), portfolio_named(tx, portfolio))
 
 
+@contextmanager
+def reading_the_house() -> Iterator[tuple[Tx, Installation]]:
+    """For what is of no one portfolio."""
+    with installation() as here, here.database.snapshot() as tx:
+        yield tx, here
+
+
 def perform(
     name: str | None,
     case: UseCase[Arguments, Result],

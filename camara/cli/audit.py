@@ -41,11 +41,13 @@ def verify(checkpoint: CheckpointOption = None, format: FormatOption = Format.TA
             "check": each.check,
             "passed": not each.faults,
             "fault": fault,
+            "result": each.result,
         }
         for each in findings
         for fault in each.faults or [None]
     ]
-    listing(format, ("portfolio", "check", "passed", "fault"), rows)
+    last = ("result", "fault") if format == Format.TABLE else ("passed", "fault", "result")
+    listing(format, ("portfolio", "check", *last), rows)
     for first in (row for row in rows if row["fault"]):
         note(f"Error: {', '.join(filter(None, (first['portfolio'], first['fault'])))}")
         raise typer.Exit(1)

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -159,6 +159,11 @@ def assign(
     automatic: Annotated[
         bool, typer.Option("--automatic", help="It was undone by mistake: match it by the rules.")
     ] = False,
+    other: Annotated[
+        Literal["bank-fee", "bank-iva", "interest", "withheld-isr", "operator-fee", "operator-iva"]
+        | None,
+        typer.Option("--as", help="It is the bank's own, or pays the operator's fee or its IVA."),
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what it would do, and keep nothing.")
     ] = False,
@@ -174,6 +179,7 @@ def assign(
     plain = {"operator": operator, "return": refund, "duplicate": duplicate, "automatic": automatic}
     chosen = [Meaning(kind, str(each)) for kind, each in naming.items() if each not in (None, "")]
     chosen += (Meaning(kind) for kind, is_chosen in plain.items() if is_chosen)
+    chosen += [Meaning(other)] if other else []
     if len(chosen) != 1:
         raise typer.BadParameter("say what the line is, with exactly one option")
     if dry_run:

@@ -58,6 +58,8 @@ def import_(
         listing(format, ("file", "table", "rows", "added", "changed"), imported.tables)
     for file in imported.bank_files:
         note(f"{file.name}: {file.note}")
+    for records in imported.sat_records:
+        note(f"{records.name}: {records.note}. See `camara accounting findings`.")
     for name in imported.cfdis:
         note(f"{name}: accepted")
     for portfolio, doubt in imported.doubts:

@@ -1,22 +1,20 @@
 """`camara report`, `camara journal` and `camara export`."""
 
 import sys
-from codecs import getwriter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 from functools import partial
-from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO, TextIO, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from camara.cli.delivery import As, Output, Shape, deliver, opened, printing_to
 from camara.cli.groups import group
-from camara.cli.options import Format, Party, PartyOption, Portfolio, day, day_option, parser, text
-from camara.cli.output import listing, note, table
+from camara.cli.options import Party, PartyOption, Portfolio, day, day_option, parser, text
+from camara.cli.output import note
 from camara.core import typed
 
 if TYPE_CHECKING:
@@ -25,15 +23,7 @@ if TYPE_CHECKING:
 
 app = group("Reports for any effective date, as known at any time.")
 
-_TABLE_ROWS = 2000
 _LARGEST_SEQ = 2**63 - 1
-
-
-class Shape(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
-    XLSX = "xlsx"
 
 
 class Dialect(StrEnum):
@@ -61,8 +51,6 @@ KnownAt = Annotated[
         "A date means its end.",
     ),
 ]
-As = Annotated[Shape, typer.Option("--format", case_sensitive=False, help="How to print it.")]
-Output = Annotated[Path | None, typer.Option(metavar="FILE", help="Write it here, not to stdout.")]
 Account = Annotated[
     str, typer.Argument(parser=text, metavar="ACCOUNT", help="Such as Assets:Bank.")
 ]
@@ -178,7 +166,7 @@ def journal(
     search = Search(folio, party, account, start, to, amount, actor, known_at)
     with auditing(portfolio) as request:
         page = search_journal(request.tx, request.portfolio, search, after=after, limit=limit)
-        _deliver(page.report, format, output)
+        deliver(page.report, format, output, known_at)
     if page.next_after:
         note(f"There is more. For the next page, repeat this with --after {page.next_after}")
 
@@ -194,10 +182,10 @@ def export(
 
     with auditing(portfolio) as request:
         if format == Dialect.XLSX:
-            with _opened(output) as file:
+            with opened(output) as file:
                 export_workbook(request.tx, request.portfolio, file)
         else:
-            with _printing_to(output):
+            with printing_to(output):
                 export_text(request.tx, request.portfolio, format, sys.stdout)
 
 
@@ -210,56 +198,4 @@ def _report(
 
     with auditing(portfolio) as request:
         scope = Scope(request.portfolio, on or request.context.today, known_at)
-        _deliver(make(request.tx, scope), format, output)
-
-
-def _deliver(report: "Report", format: Shape, output: Path | None) -> None:
-    if format == Shape.XLSX:
-        from camara.integrations.xlsx import Sheet, write_workbook
-
-        rows = Sheet("Report", report.columns, chain(report.rows, report.totals))
-        with _opened(output) as file:
-            write_workbook(file, report.title, [rows, Sheet("About", ["title"], [[report.title]])])
-    else:
-        with _printing_to(output):
-            _print(report, Format(format))
-
-
-def _print(report: "Report", format: Format) -> None:
-
-    if format != Format.TABLE:
-        named = (dict(zip(report.columns, row, strict=True)) for row in report.rows)
-        listing(format, report.columns, named)
-        return
-    print(report.title)
-    rows, shown = chain(report.rows, report.totals), False
-    # A table is measured before it is drawn, so a long one is drawn in parts.
-    while part := list(islice(rows, _TABLE_ROWS)):
-        print()
-        table([column.replace("_", " ") for column in report.columns], part)
-        shown = True
-    if not shown:
-        print("Nothing to show.")
-
-
-@contextmanager
-def _printing_to(output: Path | None) -> Iterator[None]:
-    if output is None:
-        yield
-        return
-    with _opened(output) as file, redirect_stdout(cast(TextIO, getwriter("utf-8")(file))):
-        yield
-
-
-@contextmanager
-def _opened(output: Path | None) -> Iterator[BinaryIO]:
-    from camara.core.files import whole_file
-
-    if output:
-        with whole_file(output) as file:
-            yield file
-    elif sys.stdout.isatty():
-        raise typer.BadParameter("a workbook cannot go to a terminal", param_hint="--output")
-    else:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
+        deliver(make(request.tx, scope), format, output, known_at)

@@ -52,6 +52,9 @@ COMMANDS = {
     Do.COMPLETE_NOVATION: "contract novation complete {0}",
     Do.ANSWER_DISPUTE: "dispute show {0} {1}",
     Do.END_LATE_PLANT: "contract changes {0}",
+    Do.LOCK_MONTH: "accounting lock --month {1}",
+    Do.LOOK_INTO: "accounting findings",
+    Do.CHASE_LETTER: "letters list --party {1}",
     Do.DECIDE_REQUEST: "approvals list",
     Do.RUN_JOBS: "jobs",
 }

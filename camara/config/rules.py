@@ -131,6 +131,11 @@ class Today(Section):
     forecast_days: Days
 
 
+class Accounting(Section):
+    lock_day: Annotated[int, Field(ge=1, le=28)]
+    answer_business_days: Days
+
+
 class Invoicing(Section):
     product_key: str
     unit_key: str
@@ -164,6 +169,7 @@ class Rules(Section):
     doubts: Doubts
     review: Review
     today: Today
+    accounting: Accounting
     invoicing: Invoicing
     collateral: Collateral
     exposure: Exposure

@@ -41,6 +41,11 @@ class House(Section):
     postal_code: str = ""
     address: str = ""
     email: str = ""
+    # For the DIOT, the RFC of each bank by the first three digits of its CLABEs.
+    bank_rfcs: dict[
+        Annotated[str, Field(pattern="^[0-9]{3}$")],
+        Annotated[str, Field(pattern="^[A-ZÑ&]{3}[0-9]{6}[A-Z0-9]{3}$")],
+    ] = Field(default_factory=dict)
 
 
 class WithPassword(Section):
@@ -192,6 +197,7 @@ class Settings(Section):
     mail: Mail | None = None
     jobs: Jobs = Jobs()
     audit: Audit = Audit()
+
     portal: Portal = Portal()
     calendar: CalendarOverrides = CalendarOverrides()
 

@@ -65,6 +65,10 @@ class Month:
         return self + -months
 
     @property
+    def last_day(self) -> date:
+        return (self + 1).first_day - DAY
+
+    @property
     def first_day(self) -> date:
         return date(self.year, self.number, 1)
 

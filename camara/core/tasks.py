@@ -54,6 +54,9 @@ class Do(StrEnum):
     ANSWER_DISPUTE = auto()
     END_LATE_PLANT = auto()
 
+    LOCK_MONTH = auto()
+    LOOK_INTO = auto()
+    CHASE_LETTER = auto()
     DECIDE_REQUEST = auto()
     RUN_JOBS = auto()
 

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
+from datetime import datetime
 from itertools import islice, starmap
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -108,6 +109,11 @@ class Tx:
             with cursor.copy(f"COPY {table} ({', '.join(columns)}) FROM STDIN".encode()) as copy:
                 yield copy
             self.note_growth(table, cursor.rowcount)
+
+    def began_at(self) -> datetime:
+        """Return when the transaction began, by the clock that records entries."""
+        moment: datetime = self.value("SELECT now()")
+        return moment
 
     def note_growth(self, table: str, added: int) -> None:
         """Tell the planner now: taking a full table for an empty one makes its joins quadratic."""

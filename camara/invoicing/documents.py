@@ -1,5 +1,6 @@
 """A document as its CFDI must show it: unsigned amounts, and the invoices that it adjusts."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -124,6 +125,45 @@ def fiscal_document(tx: Tx, context: Context, portfolio: str, fuf: str) -> Fisca
     return FiscalDocument(
         portfolio, fuf, row.close, row.party, row.kind, row.by_house, row.due_on, concepts, adjusts
     )
+
+
+def ever_issued(tx: Tx, context: Context, portfolio: str) -> dict[tuple[str, int], FiscalDocument]:
+    """Return every document by its FUF and close, cancelled ones too, with just its taxes."""
+    rows = tx.rows(
+        """
+        SELECT fuf, l.close, party, kind, by_house, d.due_on, l.period, code, l.against, taxed,
+               abs(l.amount) AS amount, abs(l.iva) AS iva
+        FROM issued_line l JOIN issued_document d USING (portfolio, fuf, fuec, close)
+        LEFT JOIN (SELECT portfolio, period, contract, code, taxed FROM manual_charge) m
+            USING (portfolio, period, contract, code)
+        JOIN issued_statement USING (portfolio, fuec, close) WHERE portfolio = :portfolio
+        """,
+        portfolio=portfolio,
+    )
+    results, periods = Results(tx, portfolio, 0), {row.period for row in rows}
+    rules = {each: results.rules_for(Period.parse(each), context.rules) for each in periods}
+    concepts = defaultdict(list)
+    for (
+        fuf,
+        close,
+        party,
+        kind,
+        by_house,
+        due_on,
+        period,
+        code,
+        against,
+        taxed,
+        amount,
+        iva,
+    ) in rows:
+        line = _Line("", period, code, 0, "", against, amount, iva, None, "", "", taxed)
+        charge, _ = _in_catalogue(line, rules[period], context.rules)
+        rate = rules[period].tax.iva_rate if charge.taxed else None
+        concepts[fuf, close, party, kind, by_house, due_on].append(
+            Concept("", "", amount, iva, rate, "", "")
+        )
+    return {key[:2]: FiscalDocument(portfolio, *key, own, ()) for key, own in concepts.items()}
 
 
 def house_as_taxpayer(context: Context) -> Taxpayer:

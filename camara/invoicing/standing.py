@@ -164,20 +164,27 @@ def ask_sat(
             left = ", ".join(each.folio for each in rows[place:])
             return [say("The check with the SAT was not made for {}: {!t}", left, error)]
         with database.transaction() as tx:
-            tx.run(
-                "INSERT INTO sat_status VALUES (:uuid, :status, :today) ON CONFLICT (uuid) "
-                "DO UPDATE SET status = :status, asked_on = :today",
-                uuid=row.uuid,
-                status=status,
-                today=context.today,
-            )
-            if status == "cancelled":
-                subject, body = (
-                    say("Your CFDI for {} is cancelled", row.folio),
-                    say("Send another, to be paid."),
-                )
-                raise_notice(tx, context.today, f"sat:{row.uuid}", subject, body, party=row.party)
+            note_status(tx, context, row.uuid, status, row.folio, row.party)
     return []
+
+
+def note_status(
+    tx: Tx, context: Context, uuid: str, status: SatStatus, folio: str, party: str
+) -> None:
+    """Keep the SAT's word on a party's CFDI. A cancelled one is not paid."""
+    tx.run(
+        "INSERT INTO sat_status VALUES (:uuid, :status, :today) ON CONFLICT (uuid) "
+        "DO UPDATE SET status = :status, asked_on = :today",
+        uuid=uuid,
+        status=status,
+        today=context.today,
+    )
+    if status == "cancelled":
+        subject, body = (
+            say("Your CFDI for {} is cancelled", folio),
+            say("Send another, to be paid."),
+        )
+        raise_notice(tx, context.today, f"sat:{uuid}", subject, body, party=party)
 
 
 def complements_owed(

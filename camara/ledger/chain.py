@@ -9,6 +9,9 @@ from camara.ledger.entries import FIRST_PREVIOUS_HASH
 _GUARDS = {
     ("journal_entry", "append_only"),
     ("journal_entry", "extend_chain"),
+    ("journal_entry", "keep_locked_months"),
+    ("month_lock", "append_only"),
+    ("month_lock", "move_locks"),
     ("posting", "append_only"),
     ("posting", "check_postings"),
     ("ledger", "moved_only_by_entries"),

@@ -1,6 +1,7 @@
 """Posting entries, and reading them back."""
 
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 
 from camara.core.errors import NotFoundError, RefusedError
 from camara.core.messages import say
@@ -9,10 +10,11 @@ from camara.db.wording import keep_wording
 from camara.ledger.day_balances import sum_if_due
 from camara.ledger.entries import Entry, Posting, entry_hash, hashed_postings, hashed_time
 from camara.ledger.kinds import Kind
+from camara.ledger.locks import effective_days
 
 _ENTRY_COLUMNS = (
     "portfolio", "seq", "effective_on", "recorded_at", "actor", "idempotency_key", "cause",
-    "description", "legs", "previous_hash", "hash",
+    "description", "legs", "previous_hash", "hash", "real_on",
 )  # fmt: skip
 _POSTING_COLUMNS = ("portfolio", "seq", "leg", "account", "commodity", "amount")
 
@@ -35,7 +37,10 @@ def lock_ledger(tx: Tx, portfolio: str) -> None:
 
 
 def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:
-    """Append the entries that are not there yet, and return how many those were."""
+    """Append the entries that are not there yet, and return how many those were.
+
+    One of a locked month counts on the first open day, and is still read back with its own.
+    """
     batch = _distinct(entries)
     if not batch:
         return 0
@@ -56,7 +61,8 @@ def post(tx: Tx, portfolio: str, actor: str, entries: Iterable[Entry]) -> int:
 def find_entries(tx: Tx, portfolio: str, keys: Iterable[str]) -> dict[str, Entry]:
     rows = tx.rows(
         """
-        SELECT idempotency_key AS key, effective_on, cause, description, p.*
+        SELECT idempotency_key AS key, coalesce(real_on, effective_on) AS effective_on,
+               cause, description, p.*
         FROM journal_entry e, LATERAL (
             SELECT array_agg(account ORDER BY leg) AS accounts,
                    array_agg(amount ORDER BY leg) AS amounts,
@@ -153,18 +159,21 @@ def _open_accounts(tx: Tx, portfolio: str, entries: Collection[Entry]) -> None:
 
 def _append(tx: Tx, portfolio: str, actor: str, entries: Collection[Entry]) -> None:
     # The database's clock is the one that all processes share. It is never let run backward.
-    [(seq, previous, now)] = tx.rows(
-        "SELECT last_seq, last_hash, greatest(clock_timestamp(), now(), last_recorded_at) "
-        "FROM ledger WHERE portfolio = :portfolio",
+    [(seq, previous, now, open_from)] = tx.rows(
+        "SELECT last_seq, last_hash, greatest(clock_timestamp(), now(), last_recorded_at), "
+        "open_from FROM ledger WHERE portfolio = :portfolio",
         portfolio=portfolio,
     )
-    recorded_at = hashed_time(now)
+    recorded_at, effective_day = hashed_time(now), effective_days(tx, portfolio, open_from)
     posting_rows: list[str] = []
 
     def entry_rows() -> Iterator[str]:
         """The server takes in each while the next is hashed."""
         last = previous
-        for number, entry in enumerate(entries, seq + 1):
+        for number, given in enumerate(entries, seq + 1):
+            entry, real_on = given, r"\N"
+            if (day := effective_day(given)) != given.effective_on:
+                entry, real_on = replace(given, effective_on=day), str(given.effective_on)
             digest = entry_hash(last, portfolio, number, recorded_at, actor, entry)
             # Texts are printable, so the backslash is all that COPY could misread in them.
             texts = f"{actor}\t{entry.key}\t{entry.cause}\t{entry.description}".replace(
@@ -172,7 +181,7 @@ def _append(tx: Tx, portfolio: str, actor: str, entries: Collection[Entry]) -> N
             )
             yield (
                 f"{portfolio}\t{number}\t{entry.effective_on}\t{recorded_at}\t{texts}\t"
-                f"{len(entry.postings)}\t{last}\t{digest}\n"
+                f"{len(entry.postings)}\t{last}\t{digest}\t{real_on}\n"
             )
             for leg, posting in enumerate(entry.postings, 1):
                 posting_rows.append(f"{portfolio}\t{number}\t{leg}\t{_as_line(posting)}\n")

@@ -24,6 +24,7 @@ from camara.billing.open_items import (
     items_named,
 )
 from camara.context import Context
+from camara.core.calendar import Month
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.core.money import rounded
@@ -32,22 +33,19 @@ from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import last_seq, lock_ledger, post, standing_entry
 from camara.ledger.kinds import Kind
+from camara.ledger.locks import first_open_day
 from camara.mending.log import Act, Mending, checked_reason, note_mending, summary_of
 from camara.mending.reversal import Reversal
 from camara.mending.unmatching import Unmatching
 from camara.payments.account_tests import is_test
 from camara.payments.funds import funds
+from camara.payments.operator_payees import Purpose
+from camara.payments.operator_payments import check_available
 from camara.registry.parties import parties
 from camara.registry.versions import hold_inputs
 
 MAX_EVIDENCE_BYTES = 20 * 2**20
-_FREE = (
-    accounts.OPERATOR_FUNDS,
-    accounts.OPERATOR_FEE,
-    accounts.OPERATOR_FEE_IVA,
-    accounts.OPERATOR_ROUNDING,
-    accounts.RESERVE,
-)
+_FREE = (*accounts.OF_THE_OPERATOR, accounts.RESERVE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +80,15 @@ def request_adjustment(
     more = {"reason": reason, "holds": holds}
     summary = summary_of(what, reason, effects)
     return requests.ask(tx, context, Act.ADJUSTMENT, summary, content | {"on": on}, besides=more)
+
+
+def request_excess(
+    tx: Tx, context: Context, portfolio: str, amount: Decimal, reason: str
+) -> Request:
+    """Ask to pass an excess of the operator's fee to the reserve fund."""
+    asked = Adjustment(accounts.OPERATOR_FEE, accounts.RESERVE, amount)
+    evidence = f"{Month.of(context.today)}: {reason}".encode()
+    return request_adjustment(tx, context, portfolio, asked, reason=reason, evidence=evidence)
 
 
 def request_reversal(tx: Tx, context: Context, portfolio: str, number: int, reason: str) -> Request:
@@ -130,7 +137,11 @@ def _post(
         raise InputError("The amount must be above zero, in whole centavos.")
     if on > context.today or (on < context.today and not balances(tx, portfolio, on=on).amounts):
         raise InputError("{} is still to come, or before the books begin.", on)
+    if on < first_open_day(tx):
+        raise RefusedError("{} is in a locked month. Give a later day, or have it reopened.", on)
     debit, credit = (_side(tx, portfolio, each) for each in (asked.debit, asked.credit))
+    if (debit, credit) == (accounts.OPERATOR_FEE, accounts.RESERVE):
+        check_available(tx, context, portfolio, Purpose.FEE, amount)
     if debit == credit:
         raise InputError("The two sides of an adjustment must differ.")
     postings = move(amount, debit=_account(debit), credit=_account(credit))

@@ -11,13 +11,14 @@ from camara.db.database import Tx
 from camara.folios import find_folios
 from camara.ledger.journal import seq_of
 from camara.ledger.kinds import Kind
-from camara.payments.bank_lines import SENDER, BankLine, read_line
+from camara.payments.bank_lines import NO_PARTIES, BankLine, read_line
 from camara.payments.verdicts import Match
 
 _RECEIPTS = f"""
 SELECT DISTINCT cause FROM journal_entry JOIN posting USING (portfolio, seq)
 WHERE portfolio = :portfolio AND account = ANY(:accounts)
-AND {Kind.MATCH.is_of_sql("idempotency_key")} AND (effective_on >= :day OR seq > :seq)
+AND {Kind.MATCH.is_of_sql("idempotency_key")}
+AND (coalesce(real_on, effective_on) >= :day OR seq > :seq)
 """
 _OWED_SINCE = """
 SELECT folio, coalesce(issued_on, i.due_on)
@@ -34,7 +35,7 @@ def misapplied(
     Return those that come out otherwise, each with the documents that it should pay. So does one
     that was applied out of turn, since complements number a document's instalments as posted.
     """
-    paid = {} if party == SENDER else _receipts(tx, portfolio, party, since)
+    paid = {} if party in NO_PARTIES else _receipts(tx, portfolio, party, since)
     folios = {*reopened, *(folio for each in paid.values() for folio in each)}
     debts = [
         item

@@ -27,7 +27,7 @@ from camara.ledger.entries import Entry, move
 from camara.ledger.journal import find_entries, post, unused_key
 from camara.ledger.kinds import Kind
 from camara.notices import raise_notice
-from camara.payments.bank_lines import SENDER, BankLine
+from camara.payments.bank_lines import NO_PARTIES, BankLine
 from camara.payments.changes import Changes
 from camara.payments.orders import runs
 from camara.payments.runs import cancel_run
@@ -153,7 +153,7 @@ class Reversal:
         )
         subject = say("You were paid {:,} by mistake in {}", pesos, portfolio)
         body = say("Please pay it back, with the concept {}.", debt.folio)
-        if party != SENDER:
+        if party not in NO_PARTIES:
             raise_notice(
                 tx, self.context.today, f"{portfolio}:{debt.folio}", subject, body, party=party
             )

@@ -105,6 +105,41 @@ BEGIN
     RETURN NULL;
 END $$;
 
+CREATE FUNCTION first_open_day() RETURNS date
+    LANGUAGE plpgsql
+    SET search_path TO 'public', 'pg_temp'
+    AS $$
+BEGIN
+    RETURN coalesce((SELECT open_from FROM month_lock ORDER BY number DESC LIMIT 1), '0001-01-01');
+END $$;
+
+CREATE FUNCTION keep_locked_months() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'public', 'pg_temp'
+    AS $$
+DECLARE
+    fault record;
+BEGIN
+    SELECT * INTO fault FROM (SELECT portfolio, min(effective_on) AS day FROM added GROUP BY 1) a
+    WHERE day < (SELECT open_from FROM ledger WHERE portfolio = a.portfolio) LIMIT 1;
+    IF FOUND THEN
+        RAISE EXCEPTION '% is in a locked month of %', fault.day, fault.portfolio USING ERRCODE = 'check_violation';
+    END IF;
+    RETURN NULL;
+END $$;
+
+CREATE FUNCTION move_locks() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'public', 'pg_temp'
+    AS $$
+BEGIN
+    IF NEW.open_from < first_open_day() AND NEW.request IS NULL THEN
+        RAISE EXCEPTION 'reopening a month takes a request' USING ERRCODE = 'check_violation';
+    END IF;
+    UPDATE ledger SET open_from = NEW.open_from;
+    RETURN NEW;
+END $$;
+
 CREATE FUNCTION post_entry(book text, who text, key text, effective date, why text, what text, leg_count integer, lines text, hashed_lines text) RETURNS bigint
     LANGUAGE plpgsql
     SET search_path TO 'public', 'pg_temp'
@@ -115,7 +150,11 @@ DECLARE
     moment timestamptz;
 BEGIN
     SELECT * INTO head FROM ledger WHERE portfolio = book COLLATE "C" FOR NO KEY UPDATE;
-    IF NOT FOUND THEN
+    -- An entry that may have to count on a later day is left to the caller.
+    IF NOT FOUND OR effective < head.open_from OR EXISTS (
+        SELECT FROM journal_entry
+        WHERE portfolio = book COLLATE "C" AND real_on IS NOT NULL AND effective_on > effective
+    ) THEN
         RETURN NULL;
     END IF;
     moment := greatest(clock_timestamp(), now(), head.last_recorded_at);
@@ -564,6 +603,8 @@ CREATE TABLE journal_entry (
     legs integer NOT NULL,
     previous_hash text NOT NULL,
     hash text NOT NULL,
+    real_on date,
+    CONSTRAINT journal_entry_check CHECK ((real_on < effective_on)),
     CONSTRAINT journal_entry_legs_check CHECK ((legs >= 2))
 );
 
@@ -839,6 +880,20 @@ CREATE TABLE bad_debt_levy (
 
 COMMENT ON TABLE bad_debt_levy IS 'rulebooks: The bad debt that each close charged, and to which accounts.';
 
+CREATE TABLE balance_letter (
+    number integer NOT NULL,
+    portfolio text NOT NULL COLLATE "C",
+    party text NOT NULL COLLATE "C",
+    balance_on date NOT NULL,
+    owes numeric NOT NULL,
+    is_owed numeric NOT NULL,
+    collateral numeric NOT NULL,
+    issued_on date NOT NULL,
+    file text NOT NULL
+);
+
+COMMENT ON TABLE balance_letter IS 'accounting: The letters that ask a party to confirm its balance.';
+
 CREATE TABLE bank_calendar (
     digest text NOT NULL,
     content jsonb NOT NULL
@@ -1010,6 +1065,23 @@ ALTER TABLE cfdi_receipt ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
 
 ALTER TABLE cfdi_received ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
     SEQUENCE NAME cfdi_received_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE chart (
+    number integer NOT NULL,
+    valid_from date NOT NULL,
+    accounts jsonb NOT NULL
+);
+
+COMMENT ON TABLE chart IS 'accounting: Each chart of accounts that the accountant has loaded.';
+
+ALTER TABLE chart ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME chart_number_seq
     START WITH 1
     INCREMENT BY 1
     NO MINVALUE
@@ -1282,6 +1354,14 @@ CREATE TABLE draw_part (
 
 COMMENT ON TABLE draw_part IS 'risk: What a draw took from each source, and what is still owed to it.';
 
+CREATE TABLE explained_finding (
+    key text NOT NULL,
+    explanation text NOT NULL,
+    explained_by text NOT NULL
+);
+
+COMMENT ON TABLE explained_finding IS 'accounting: What treasury has said of a finding that the books cannot end.';
+
 CREATE TABLE financial_statements (
     party text NOT NULL COLLATE "C",
     guarantor text,
@@ -1476,10 +1556,40 @@ CREATE TABLE ledger (
     portfolio text NOT NULL COLLATE "C",
     last_seq bigint DEFAULT 0 NOT NULL,
     last_hash text DEFAULT repeat('0'::text, 64) NOT NULL,
-    last_recorded_at timestamp with time zone
+    last_recorded_at timestamp with time zone,
+    open_from date DEFAULT first_open_day() NOT NULL
 );
 
 COMMENT ON TABLE ledger IS 'ledger: The journal of each portfolio, with the head of its hash chain.';
+
+CREATE TABLE letter_answer (
+    number integer NOT NULL,
+    letter integer NOT NULL,
+    agrees boolean NOT NULL,
+    comment text NOT NULL,
+    answered_by text NOT NULL,
+    answered_on date NOT NULL
+);
+
+COMMENT ON TABLE letter_answer IS 'accounting: The parties'' answers to those letters. The last one holds.';
+
+ALTER TABLE letter_answer ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME letter_answer_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE listed_firm (
+    rfc text NOT NULL,
+    name text NOT NULL,
+    status text NOT NULL,
+    published_on date
+);
+
+COMMENT ON TABLE listed_firm IS 'invoicing: Every row of the last 69-B list that was loaded.';
 
 CREATE TABLE login (
     number bigint NOT NULL,
@@ -1646,6 +1756,26 @@ CREATE TABLE milestones (
 
 COMMENT ON TABLE milestones IS 'registry: Input: the stages of building each plant.';
 
+CREATE TABLE month_lock (
+    number integer NOT NULL,
+    open_from date NOT NULL,
+    actor text NOT NULL,
+    recorded_at timestamp with time zone DEFAULT clock_timestamp() NOT NULL,
+    request integer,
+    CONSTRAINT month_lock_open_from_check CHECK ((EXTRACT(day FROM open_from) = (1)::numeric))
+);
+
+COMMENT ON TABLE month_lock IS 'ledger: Each locking or reopening of the house''s months. The last one holds.';
+
+ALTER TABLE month_lock ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME month_lock_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
 CREATE TABLE notice (
     number integer NOT NULL,
     key text NOT NULL,
@@ -1697,6 +1827,42 @@ CREATE TABLE opening_balance (
 );
 
 COMMENT ON TABLE opening_balance IS 'contracts: What a novated contract brings with it.';
+
+CREATE TABLE operator_payee (
+    request integer NOT NULL,
+    number integer NOT NULL,
+    purpose text NOT NULL,
+    name text NOT NULL,
+    rfc text NOT NULL,
+    clabe text NOT NULL
+);
+
+COMMENT ON TABLE operator_payee IS 'payments: Who gets the operator''s fee, and who its IVA. The last of each holds.';
+
+ALTER TABLE operator_payee ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME operator_payee_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE operator_payment (
+    portfolio text NOT NULL COLLATE "C",
+    folio text NOT NULL COLLATE "C",
+    purpose text NOT NULL
+);
+
+COMMENT ON TABLE operator_payment IS 'payments: The open items by which a run pays the operator''s fee or IVA.';
+
+CREATE TABLE order_debit (
+    portfolio text NOT NULL COLLATE "C",
+    entry_key text NOT NULL COLLATE "C",
+    order_id text NOT NULL COLLATE "C"
+);
+
+COMMENT ON TABLE order_debit IS 'payments: The orders that each match of a debit settled, also if it was undone.';
 
 CREATE TABLE partial_operation (
     portfolio text NOT NULL COLLATE "C",
@@ -1864,6 +2030,19 @@ CREATE TABLE run_approval (
 );
 
 COMMENT ON TABLE run_approval IS 'payments: Each person who has approved a run, and the orders that they saw.';
+
+CREATE TABLE sat_cfdi (
+    uuid text NOT NULL,
+    issuer text NOT NULL,
+    receiver text NOT NULL,
+    issued_on date,
+    total numeric NOT NULL,
+    effect text NOT NULL,
+    is_cancelled boolean NOT NULL,
+    was_cancelled_here boolean NOT NULL
+);
+
+COMMENT ON TABLE sat_cfdi IS 'accounting: What the SAT''s metadata says of the house''s CFDIs, issued and received.';
 
 CREATE TABLE sat_status (
     uuid text NOT NULL,
@@ -2085,6 +2264,9 @@ ALTER TABLE ONLY bad_debt_levy
 ALTER TABLE ONLY bad_debt
     ADD CONSTRAINT bad_debt_pkey PRIMARY KEY (number);
 
+ALTER TABLE ONLY balance_letter
+    ADD CONSTRAINT balance_letter_pkey PRIMARY KEY (number);
+
 ALTER TABLE ONLY bank_calendar
     ADD CONSTRAINT bank_calendar_pkey PRIMARY KEY (digest);
 
@@ -2150,6 +2332,9 @@ ALTER TABLE ONLY cfdi_receipt
 
 ALTER TABLE ONLY cfdi_received
     ADD CONSTRAINT cfdi_received_pkey PRIMARY KEY (number);
+
+ALTER TABLE ONLY chart
+    ADD CONSTRAINT chart_pkey PRIMARY KEY (number);
 
 ALTER TABLE ONLY checkpoint
     ADD CONSTRAINT checkpoint_pkey PRIMARY KEY (portfolio, day, seq);
@@ -2220,6 +2405,9 @@ ALTER TABLE ONLY draw
 ALTER TABLE ONLY draw
     ADD CONSTRAINT draw_request_key UNIQUE (request);
 
+ALTER TABLE ONLY explained_finding
+    ADD CONSTRAINT explained_finding_pkey PRIMARY KEY (key);
+
 ALTER TABLE ONLY financial_statements
     ADD CONSTRAINT financial_statements_party_guarantor_period_end_version_key UNIQUE NULLS NOT DISTINCT (party, guarantor, period_end, version);
 
@@ -2274,6 +2462,9 @@ ALTER TABLE ONLY journal_entry
 ALTER TABLE ONLY ledger
     ADD CONSTRAINT ledger_pkey PRIMARY KEY (portfolio);
 
+ALTER TABLE ONLY letter_answer
+    ADD CONSTRAINT letter_answer_pkey PRIMARY KEY (number);
+
 ALTER TABLE ONLY login
     ADD CONSTRAINT login_pkey PRIMARY KEY (number);
 
@@ -2319,6 +2510,12 @@ ALTER TABLE ONLY meter
 ALTER TABLE ONLY milestones
     ADD CONSTRAINT milestones_portfolio_contract_milestone_version_key UNIQUE (portfolio, contract, milestone, version);
 
+ALTER TABLE ONLY month_lock
+    ADD CONSTRAINT month_lock_pkey PRIMARY KEY (number);
+
+ALTER TABLE ONLY month_lock
+    ADD CONSTRAINT month_lock_request_key UNIQUE (request);
+
 ALTER TABLE ONLY notice
     ADD CONSTRAINT notice_key_key UNIQUE (key);
 
@@ -2336,6 +2533,15 @@ ALTER TABLE ONLY open_item
 
 ALTER TABLE ONLY opening_balance
     ADD CONSTRAINT opening_balance_pkey PRIMARY KEY (portfolio, contract);
+
+ALTER TABLE ONLY operator_payee
+    ADD CONSTRAINT operator_payee_pkey PRIMARY KEY (request);
+
+ALTER TABLE ONLY operator_payment
+    ADD CONSTRAINT operator_payment_pkey PRIMARY KEY (portfolio, folio);
+
+ALTER TABLE ONLY order_debit
+    ADD CONSTRAINT order_debit_pkey PRIMARY KEY (portfolio, entry_key, order_id);
 
 ALTER TABLE ONLY partial_operation
     ADD CONSTRAINT partial_operation_portfolio_contract_date_version_key UNIQUE NULLS NOT DISTINCT (portfolio, contract, date, version);
@@ -2387,6 +2593,9 @@ ALTER TABLE ONLY rule_table
 
 ALTER TABLE ONLY run_approval
     ADD CONSTRAINT run_approval_pkey PRIMARY KEY (portfolio, run, approver);
+
+ALTER TABLE ONLY sat_cfdi
+    ADD CONSTRAINT sat_cfdi_pkey PRIMARY KEY (uuid);
 
 ALTER TABLE ONLY sat_status
     ADD CONSTRAINT sat_status_pkey PRIMARY KEY (uuid);
@@ -2467,6 +2676,10 @@ CREATE INDEX issued_statement_portfolio_period_idx ON issued_statement USING btr
 
 CREATE INDEX job_run_ran_at_idx ON job_run USING btree (ran_at);
 
+CREATE INDEX journal_entry_portfolio_effective_on_idx ON journal_entry USING btree (portfolio, effective_on) WHERE (real_on IS NOT NULL);
+
+CREATE INDEX listed_firm_rfc_idx ON listed_firm USING btree (rfc);
+
 CREATE INDEX login_failure_failed_at_idx ON login_failure USING btree (failed_at);
 
 CREATE INDEX login_name_idx ON login USING btree (name);
@@ -2517,6 +2730,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON award FOR EACH
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bad_debt_levy FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON balance_letter FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_calendar FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON bank_statement FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2540,6 +2755,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cfdi_payment F
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cfdi_receipt FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON cfdi_received FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON chart FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON checkpoint FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2571,6 +2788,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON dispute_step F
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON draw FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON explained_finding FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON financial_statements FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON further_account FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2601,6 +2820,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON issued_stateme
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON journal_entry FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON letter_answer FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON market_account FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON market_accounts FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2617,9 +2838,17 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON meter FOR EACH
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON milestones FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON month_lock FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON notice FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON novation_consent FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON operator_payee FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON operator_payment FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON order_debit FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON partial_operation FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -2665,6 +2894,10 @@ CREATE CONSTRAINT TRIGGER entries_have_postings AFTER UPDATE ON ledger DEFERRABL
 
 CREATE TRIGGER extend_chain AFTER INSERT ON journal_entry REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION extend_chain();
 
+CREATE TRIGGER keep_locked_months AFTER INSERT ON journal_entry REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION keep_locked_months();
+
+CREATE TRIGGER move_locks BEFORE INSERT ON month_lock FOR EACH ROW EXECUTE FUNCTION move_locks();
+
 CREATE TRIGGER moved_only_by_entries BEFORE DELETE OR UPDATE OR TRUNCATE ON ledger FOR EACH STATEMENT WHEN ((pg_trigger_depth() = 0)) EXECUTE FUNCTION refuse_change();
 
 ALTER TABLE ONLY account_change_cancellation
@@ -2708,6 +2941,12 @@ ALTER TABLE ONLY bad_debt_levy
 
 ALTER TABLE ONLY bad_debt
     ADD CONSTRAINT bad_debt_portfolio_default_number_fkey FOREIGN KEY (portfolio, default_number) REFERENCES party_default(portfolio, number);
+
+ALTER TABLE ONLY balance_letter
+    ADD CONSTRAINT balance_letter_file_fkey FOREIGN KEY (file) REFERENCES archived_file(sha256);
+
+ALTER TABLE ONLY balance_letter
+    ADD CONSTRAINT balance_letter_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
 
 ALTER TABLE ONLY bank_file
     ADD CONSTRAINT bank_file_plain_fkey FOREIGN KEY (plain) REFERENCES archived_file(sha256);
@@ -2880,6 +3119,9 @@ ALTER TABLE ONLY issued_statement
 ALTER TABLE ONLY issued_statement
     ADD CONSTRAINT issued_statement_xml_fkey FOREIGN KEY (xml) REFERENCES archived_file(sha256);
 
+ALTER TABLE ONLY letter_answer
+    ADD CONSTRAINT letter_answer_letter_fkey FOREIGN KEY (letter) REFERENCES balance_letter(number);
+
 ALTER TABLE ONLY login
     ADD CONSTRAINT login_name_fkey FOREIGN KEY (name) REFERENCES app_user(name);
 
@@ -2904,6 +3146,9 @@ ALTER TABLE ONLY mending
 ALTER TABLE ONLY mending
     ADD CONSTRAINT mending_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
+ALTER TABLE ONLY month_lock
+    ADD CONSTRAINT month_lock_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
 ALTER TABLE ONLY novation_consent
     ADD CONSTRAINT novation_consent_portfolio_novation_fkey FOREIGN KEY (portfolio, novation) REFERENCES novation(portfolio, number);
 
@@ -2918,6 +3163,15 @@ ALTER TABLE ONLY open_item
 
 ALTER TABLE ONLY opening_balance
     ADD CONSTRAINT opening_balance_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY operator_payee
+    ADD CONSTRAINT operator_payee_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
+ALTER TABLE ONLY operator_payment
+    ADD CONSTRAINT operator_payment_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
+
+ALTER TABLE ONLY order_debit
+    ADD CONSTRAINT order_debit_portfolio_order_id_fkey FOREIGN KEY (portfolio, order_id) REFERENCES payment_order(portfolio, id);
 
 ALTER TABLE ONLY party_default
     ADD CONSTRAINT party_default_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);

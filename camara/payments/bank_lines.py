@@ -18,6 +18,9 @@ from camara.payments.verdicts import Match, Verdict
 
 # Stands for a party in the refund of a transfer that came from nobody we know.
 SENDER = "Sender"
+# Stands for a party in a payment of the operator's fee or IVA.
+OPERATORS = "Operator"
+NO_PARTIES = {SENDER: "(unknown senders)", OPERATORS: "(the operator's payees)"}
 
 _REFUND_PREFIX = "DEVOLUCION-B"
 
@@ -109,6 +112,12 @@ def bank_lines(
     }
     chosen["subject"] = subject
     return _lines(tx.rows(f"{_LINES} WHERE {matching(**chosen)} ORDER BY number", **chosen))
+
+
+def lines_named(tx: Tx, portfolio: str, names: Iterable[str]) -> list[BankLine]:
+    """Return the lines that any of these names, such as B12, stand for."""
+    sql = f"{_LINES} WHERE portfolio = :p AND 'B' || number = ANY(:names)"
+    return _lines(tx.rows(sql, p=portfolio, names=list(set(names))))
 
 
 def lines_between(tx: Tx, portfolio: str, account: str, first: date, last: date) -> list[BankLine]:

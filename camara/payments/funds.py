@@ -160,9 +160,25 @@ def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tupl
 
     These are the last parts of a statement to count as paid, so that sellers come before them.
     """
-    [(of_reserve, of_both)] = tx.rows(
+    return _uncollected(tx, portfolio, folios)[:2]
+
+
+def owed_to_operator(tx: Tx, portfolio: str) -> tuple[Decimal, Decimal]:
+    """Return the fee that the operator has yet to collect, and the IVA."""
+    of_reserve, of_both, iva = _uncollected(tx, portfolio, None)
+    return of_both - of_reserve - iva, iva
+
+
+def _uncollected(
+    tx: Tx, portfolio: str, folios: list[str] | None
+) -> tuple[Decimal, Decimal, Decimal]:
+    [(of_reserve, of_both, iva)] = tx.rows(
         """
-        SELECT coalesce(sum(least(open, reserve, own)), 0), coalesce(sum(least(open, own)), 0)
+        SELECT coalesce(sum(least(open, reserve, own)), 0), coalesce(sum(least(open, own)), 0),
+               coalesce(sum(round(
+                   (least(open, own) - least(open, reserve, own)) * iva / nullif(own - reserve, 0),
+                   2
+               )), 0)
         FROM (
             SELECT fuec, for_reserve, sum(open) AS open FROM open_item
             WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
@@ -171,7 +187,8 @@ def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tupl
             SELECT greatest(-sum(l.amount + l.iva),
                             owed.open * CAST(for_reserve AS int)) AS own,
                    greatest(-sum(l.amount) FILTER (WHERE against <> 'operator'),
-                            owed.open * CAST(for_reserve AS int)) AS reserve
+                            owed.open * CAST(for_reserve AS int)) AS reserve,
+                   -sum(l.iva) AS iva
             FROM document d JOIN statement_line l USING (portfolio, fuf, close)
             WHERE portfolio = :portfolio AND d.fuec = owed.fuec
             AND against NOT IN ('parties', 'market')
@@ -180,4 +197,4 @@ def uncollected(tx: Tx, portfolio: str, folios: list[str] | None = None) -> tupl
         portfolio=portfolio,
         folios=folios,
     )
-    return ZERO + of_reserve, ZERO + of_both
+    return ZERO + of_reserve, ZERO + of_both, ZERO + iva

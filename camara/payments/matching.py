@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 
 from camara.context import Context
-from camara.core.messages import say
 from camara.db.database import Tx
+from camara.payments.bank_charges import by_its_nature
 from camara.payments.bank_lines import BankLine, bank_lines, save_matches
 from camara.payments.changes import Changes
 from camara.payments.order_debits import OrderDebits
-from camara.payments.receipts import Receipts, to_operator
+from camara.payments.receipts import Receipts
 from camara.payments.transfers import Transfers
-from camara.payments.verdicts import Match, Verdict, waits
+from camara.payments.verdicts import Verdict, waits
 
 _NO_ORDER = waits("a debit that fits no order of ours")
 
@@ -37,7 +37,7 @@ def judge(changes: Changes, lines: Sequence[BankLine]) -> list[BankLine]:
         _not_yet_stated,
         Transfers(changes, lines).match,
         debits.match,
-        lambda line: _fee_or_interest(changes, line),
+        lambda line: by_its_nature(changes, line),
         receipts.match,
     ]
     results = []
@@ -52,12 +52,3 @@ def judge(changes: Changes, lines: Sequence[BankLine]) -> list[BankLine]:
 def _not_yet_stated(line: BankLine) -> Verdict | None:
     """A notification has no balance to prove it by, and may repeat another. So it moves nothing."""
     return None if line.stated else waits("notified, and waiting for the bank's statement")
-
-
-def _fee_or_interest(changes: Changes, line: BankLine) -> Verdict | None:
-    """The bank's fees and interest are the operator's."""
-    if line.movement.nature == "fee":
-        return to_operator(changes, line, Verdict(Match.FEE, say("Bank fee")))
-    if line.movement.nature == "interest":
-        return to_operator(changes, line, Verdict(Match.INTEREST, say("Bank interest")))
-    return None

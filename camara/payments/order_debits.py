@@ -144,6 +144,11 @@ def settle(changes: Changes, line: BankLine, paid: Sequence[Order]) -> Verdict:
         else say("Settles {} orders", len(paid))
     )
     changes.post(line.match(description, [(accounts.IN_TRANSIT, amount)]))
+    debits = [
+        {"portfolio": changes.portfolio, "entry_key": line.match_key, "order_id": n.id}
+        for n in paid
+    ]
+    changes.tx.insert_all("order_debit", debits)
     return Verdict(Match.ORDER, description, paid[0].id if len(paid) == 1 else None)
 
 

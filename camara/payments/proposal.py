@@ -15,9 +15,10 @@ from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.invoicing.standing import without_valid_cfdi
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
-from camara.payments.bank_lines import SENDER, line_of_refund
+from camara.payments.bank_lines import NO_PARTIES, OPERATORS, SENDER, line_of_refund
 from camara.payments.funds import Funds, funds
 from camara.payments.holding import HeldBack, held_back
+from camara.payments.operator_payments import payee_of
 from camara.payments.orders import Payment, by_folio
 from camara.payments.refused_accounts import Refusal, refused_accounts
 from camara.registry.contracts import sellers_of
@@ -167,8 +168,8 @@ def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
 
 
 def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
-    """Only a verified account is paid (Guide 10.6), or the one that a stray transfer came from."""
-    if item.party == SENDER or is_test(item.folio):
+    """A party is paid only at a verified account (Guide 10.6)."""
+    if item.party in NO_PARTIES or is_test(item.folio):
         return None
     if (item.party, situation.payments[item.folio].clabe) not in situation.verified:
         return say("the account of {} is not verified", item.party)
@@ -256,6 +257,9 @@ def _payment(tx: Tx, portfolio: str, item: OpenItem, payees: Mapping[str, Party]
     if item.party == SENDER:
         line = line_of_refund(tx, portfolio, item.folio).movement
         name, rfc, clabe = line.counterparty_name, line.counterparty_rfc, line.counterparty_clabe
+    elif item.party == OPERATORS:
+        payee = payee_of(tx, portfolio, item.folio)
+        name, rfc, clabe = payee.name, payee.rfc, payee.clabe
     else:
         party = payees[item.party]
         name, rfc, clabe = party.name, party.rfc, party.clabe

@@ -150,8 +150,10 @@ def refund(changes: Changes, line: BankLine, party: str) -> Verdict:
     return _collect(changes, line, {}, party)
 
 
-def to_operator(changes: Changes, line: BankLine, verdict: Verdict) -> Verdict:
-    changes.post(line.match(verdict.note, [(accounts.OPERATOR_FUNDS, abs(line.movement.amount))]))
+def to_operator(
+    changes: Changes, line: BankLine, verdict: Verdict, account: str = accounts.OPERATOR_FUNDS
+) -> Verdict:
+    changes.post(line.match(verdict.note, [(account, abs(line.movement.amount))]))
     return verdict
 
 

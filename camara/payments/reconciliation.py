@@ -13,6 +13,7 @@ from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
+from camara.ledger.locks import posted_late
 from camara.payments.history import history_of
 from camara.payments.opening import booked_opening
 from camara.payments.statements import Heading, headings, with_lines
@@ -75,6 +76,8 @@ def _of_account(tx: Tx, account: TrustAccount, on: date) -> Reconciliation:
     found = [n for n in headings(tx, portfolio, account.key) if n.counts and n.closed_on <= on]
     ledger = balances(tx, portfolio, name, on=on).under(name).get(name, ZERO)
     items = list(_timing(tx, account, on, found))
+    if late := posted_late(tx, portfolio, name, on):
+        items.append(Item(say("booked after its month was locked"), -late))
     opening = None if account.key else booked_opening(tx, portfolio)
     booked = opening.postings[0].amount if opening and opening.effective_on <= on else ZERO
     if not found:

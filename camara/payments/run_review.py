@@ -12,6 +12,7 @@ from camara.context import Context
 from camara.core.messages import say
 from camara.core.money import ZERO, total
 from camara.db.database import Tx
+from camara.invoicing.listed_firms import suspects
 from camara.payments.account_tests import is_test
 from camara.payments.orders import Order, Payment, Run, by_folio, last_orders_to
 from camara.payments.proposal import Proposal, propose
@@ -20,6 +21,7 @@ from camara.payments.proposal import Proposal, propose
 class Concern(StrEnum):
     """The gravest comes first."""
 
+    LISTED_FIRM = "69-B list"
     NEW_ACCOUNT = "new account"
     EARLIER_RETURN = "earlier return"
     REFUND = "refund"
@@ -70,7 +72,7 @@ def remarks_on(tx: Tx, context: Context, run: Run) -> list[Remark]:
         for (party, _), payments in by_account.items()
     ]
     remarks = [remark for find in _FINDERS for payee in payees for remark in find(payee)]
-    return remarks + _left_unpaid(tx, context, run)
+    return [*_listed_firms(tx, payees), *remarks, *_left_unpaid(tx, context, run)]
 
 
 def more_to_pay(proposal: Proposal, run: Run) -> list[Payment]:
@@ -78,6 +80,13 @@ def more_to_pay(proposal: Proposal, run: Run) -> list[Payment]:
     planned = by_folio(order.payment for order in run.orders)
     more = (replace(n, amount=n.amount - planned.get(n.folio, ZERO)) for n in proposal.payments)
     return [each for each in more if each.amount > 0]
+
+
+def _listed_firms(tx: Tx, payees: Sequence[_Payee]) -> Iterator[Remark]:
+    listed = suspects(tx, {each.payments[0].rfc for each in payees})
+    for payee in payees:
+        if listing := listed.get(payee.payments[0].rfc):
+            yield payee.remark(Concern.LISTED_FIRM, payee.payments, listing.in_words)
 
 
 def _left_unpaid(tx: Tx, context: Context, run: Run) -> list[Remark]:

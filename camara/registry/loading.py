@@ -14,6 +14,7 @@ from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
+from camara.integrations.tables.specs_chart import CHART
 from camara.integrations.tables.specs_takeover import TAKEOVER_SPECS
 from camara.registry.checks import CHECKS
 from camara.registry.staging import Check, Staging
@@ -82,6 +83,10 @@ def load(
             ):
                 if table.spec in TAKEOVER_SPECS:
                     raise InputError("{} is no input: give it to `camara takeover`.", table.file)
+                if table.spec is CHART:
+                    raise InputError(
+                        "{} is no input: give it to `camara accounting chart`.", table.file
+                    )
                 if table.spec.name not in STORED:
                     raise InputError(
                         "{} is an auction's table: award the auction first.", table.file

@@ -11,9 +11,10 @@ from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import Fuec, Fuf, Ful
 from camara.integrations.tables.specs_takeover import BILLED_CHARGES, BILLED_LINES
+from camara.registry.listed_rows import Listed
 from camara.settlement.long_term.contracts import Portfolio
 from camara.settlement.periods import Period
-from camara.takeover.folder import Folder, Listed
+from camara.takeover.folder import Folder
 
 
 @dataclass(frozen=True, slots=True)

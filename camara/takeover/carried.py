@@ -16,8 +16,8 @@ from camara.db.database import Tx
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import post
 from camara.ledger.kinds import Kind
+from camara.registry.listed_rows import Listed
 from camara.settlement.long_term.contracts import Portfolio, Seller
-from camara.takeover.folder import Listed
 
 _DEFERRED = ("deferred_mwh", "cels_deferred_once", "cels_deferred_twice")
 

@@ -21,10 +21,10 @@ from camara.ledger.kinds import Kind
 from camara.payments.opening import booked_opening, post_opening
 from camara.payments.opening_lines import book_suspense
 from camara.payments.stretches import Statement
+from camara.registry.listed_rows import Listed
 from camara.registry.parties import check_known
 from camara.risk.collateral.instruments import Purpose, change, deposit_of
 from camara.risk.collateral.lodging import Paper, lodge_paper, owner_of_collateral
-from camara.takeover.folder import Listed
 
 _PURPOSES: dict[str, Purpose] = {"guarantee": "guarantee", "contribution": "reserve"}
 # A short account is told by these two, since no other owner's cash can be below zero.

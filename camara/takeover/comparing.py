@@ -11,9 +11,9 @@ from camara.db.database import Tx
 from camara.folios import Ful, parse_folio
 from camara.folios.reading import AnyFul
 from camara.integrations.tables.specs_takeover import BILLED_CHARGES, BILLED_LINES
+from camara.registry.listed_rows import Listed, read_rows
 from camara.registry.loading import Source
 from camara.takeover.billed import period_of
-from camara.takeover.folder import Listed, read_rows
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,7 +18,8 @@ from camara.integrations.tables.specs_takeover import LATE_PAYMENTS, OPEN_DOCUME
 from camara.invoicing.documents import REPLACES
 from camara.invoicing.history import adopt, document_of_history
 from camara.invoicing.receiving import Upload, postpone_if_late
-from camara.takeover.folder import Folder, Listed
+from camara.registry.listed_rows import Listed
+from camara.takeover.folder import Folder
 
 Read = tuple[Upload, Cfdi]
 

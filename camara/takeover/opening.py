@@ -26,18 +26,19 @@ from camara.invoicing.standing import awaited_from_parties
 from camara.ledger.balances import balances
 from camara.mending.unmatching import Unmatching
 from camara.payments.bank_lines import bank_lines
-from camara.payments.funds import funds, uncollected
+from camara.payments.funds import funds, owed_to_operator, uncollected
 from camara.payments.opening import first_statement
 from camara.payments.orders import runs
 from camara.payments.stretches import Statement
 from camara.payments.verdicts import Match
 from camara.registry.contracts import read_portfolio
+from camara.registry.listed_rows import Listed
 from camara.rulebook import periods_from
 from camara.settlement.gaps import MissingInputsError
 from camara.settlement.periods import Period
 from camara.takeover import carried, cash, documents, report
 from camara.takeover.billed import check_kept, read_billed
-from camara.takeover.folder import Folder, Listed
+from camara.takeover.folder import Folder
 from camara.takeover.report import Report
 
 # Is told how many periods are done, and of how many.
@@ -189,10 +190,11 @@ def _close_history(
 
 def _kept_of_earnings(tx: Tx, name: str, reserve_cash: Decimal) -> Mapping[str, Decimal]:
     """The fund keeps its cash. It and the operator keep what open invoices still owe them."""
-    of_reserve, of_both = uncollected(tx, name)
+    (of_reserve, _), (fee, iva) = uncollected(tx, name), owed_to_operator(tx, name)
     return {
         accounts.RESERVE: reserve_cash + of_reserve,
-        accounts.OPERATOR_FEE: of_both - of_reserve,
+        accounts.OPERATOR_FEE: fee,
+        accounts.OPERATOR_FEE_IVA: iva,
         accounts.OPERATOR_ROUNDING: rounding_uncollected(tx, name),
     }
 

@@ -14,11 +14,11 @@ from camara.core.money import ZERO, total
 from camara.db.database import Tx, as_json
 from camara.ledger.balances import Balances, balances
 from camara.payments.funds import Funds
+from camara.registry.listed_rows import Listed
 from camara.registry.parties import parties
 from camara.settlement.periods import Period
 from camara.takeover.billed import Billed, not_listed
 from camara.takeover.cash import owned_by
-from camara.takeover.folder import Listed
 
 # Each part of the cash, with the owners of the folder's table that it holds.
 _OWNERS = {

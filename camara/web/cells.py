@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -21,10 +21,12 @@ from camara.web.visit import Visit
 _FOLIO = re.compile("[0-9]{7}[A-Z0-9-]{7,}")
 _OTHER_RECORD = re.compile("([A-Z][A-Z0-9]+-B?|B)[0-9]+(-[0-9]+)?|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")
 _HASH = re.compile("[0-9a-f]{64}")
+_REPORT_FOR = {"explanation": "journal", "party_page": "party_ledger", "position": "trial_balance"}
 _TONES = {
-    "good": "done settled stamped accepted delivered read passed approved covered cured met",
-    "bad": "failed refused rejected returned quarantined unknown overdue call default open",
-    "waiting": "planned pending queued awaited sealed cancelling new warning",
+    "good": "done settled stamped accepted delivered read passed approved covered cured met agrees",
+    "bad": "failed refused rejected returned quarantined unknown overdue call default open "
+    "stops objects",
+    "waiting": "planned pending queued awaited sealed cancelling new warning warns",
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words.split()}
 _TONE |= {"strong warning": "waiting", "written off": "bad"} | dict.fromkeys(Concern, "waiting")
@@ -76,6 +78,8 @@ def _text(language: Language, kind: str, value: Any) -> str:
 
 def _link(visit: Visit, name: str, row: Mapping[str, Any], scope: Mapping[str, Any]) -> str | None:
     target = _target(visit, name, str(row[name]), row)
+    if target and scope.get("known_at"):
+        target = _of_the_past(*target, scope.get("on"))
     if target is None:
         return None
     route, values = named(target[0]), {**scope, **row, **target[1]}
@@ -84,6 +88,16 @@ def _link(visit: Visit, name: str, row: Mapping[str, Any], scope: Mapping[str, A
     values = {p.name: values.get(p.name) for p in route.parameters if p.name in carried}
     allowed = route.rule.allows(visit.login.user if visit.login else None)
     return route.url(**values) if allowed and all(map(values.get, route.path_names)) else None
+
+
+def _of_the_past(
+    name: str, values: dict[str, object], on: date | None
+) -> tuple[str, dict[str, object]] | None:
+    """Lead from a report as known at a time only to pages that show that same time."""
+    name = _REPORT_FOR.get(name, name)
+    if name == "journal":
+        return name, values | {"end": on}
+    return (name, values) if name == "archived_file" or named(name).takes("known_at") else None
 
 
 def _target(

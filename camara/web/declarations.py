@@ -76,6 +76,9 @@ class Route:
     def fields(self) -> list[Parameter]:
         return [each for each in self.parameters if each.name not in self.path_names]
 
+    def takes(self, parameter: str) -> bool:
+        return any(each.name == parameter for each in self.parameters)
+
     def is_offered(self, user: User | None, portfolio: str | None) -> bool:
         features = rulebook_of((portfolio or "").upper()).features
         return self.rule.allows(user) and self.needs in (None, *features)

@@ -1,6 +1,8 @@
 """The menu. It lists only what the visitor's role may open, and what its portfolio has."""
 
 from dataclasses import dataclass
+from datetime import datetime
+from urllib.parse import urlencode
 
 from camara.rulebooks.daily.batches import is_participant
 from camara.web.declarations import Route
@@ -13,18 +15,20 @@ MENU = [
     (
         "",
         "today calendar overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
-        "my_collateral my_credit my_amendments my_disputes users lock_outs login_failures",
+        "my_collateral my_credit my_amendments my_disputes my_letters users lock_outs "
+        "login_failures",
     ),
     (
         None,
         "position forecast closing statements cfdis runs reconciliation collateral safety_net "
-        "contracts "
-        "contract_changes takeover disputes adjustments reports journal",
+        "contracts contract_changes takeover disputes adjustments operator balance_letters reports "
+        "journal",
     ),
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (
         "The house",
-        "approvals parties credit_reports auctions inputs bank_files notices jobs doctor "
+        "approvals accounting parties credit_reports auctions inputs bank_files notices jobs "
+        "doctor "
         "verification log",
     ),
     ("Public", "contract_register defaulters help"),
@@ -38,7 +42,9 @@ class Item:
     current: bool
 
 
-def menu(visit: Visit, path: str, portfolio: str | None) -> list[tuple[str | None, list[Item]]]:
+def menu(
+    visit: Visit, path: str, portfolio: str | None, known_at: datetime | None = None
+) -> list[tuple[str | None, list[Item]]]:
     user = visit.login.user if visit.login and not visit.login.pending else None
     groups = []
     for title, names in MENU:
@@ -51,7 +57,13 @@ def menu(visit: Visit, path: str, portfolio: str | None) -> list[tuple[str | Non
     above = [url for _, items in groups for _, url in items if f"{path}/".startswith(f"{url}/")]
     current = max(above, key=len, default=None)
     return [
-        (title, [Item(each.title, url, url == current) for each, url in items])
+        (
+            title,
+            [
+                Item(each.title, _as_known(each, url, known_at), url == current)
+                for each, url in items
+            ],
+        )
         for title, items in groups
     ]
 
@@ -67,3 +79,10 @@ def _is_in_the_market(visit: Visit) -> bool:
 
 def _url(route: Route, portfolio: str | None) -> str:
     return route.url(portfolio=portfolio) if "portfolio" in route.path_names else route.url()
+
+
+def _as_known(route: Route, url: str, known_at: datetime | None) -> str:
+    """An auditor who is looking at the past stays there, on every page that can show it."""
+    if known_at and route.takes("known_at"):
+        return f"{url}?{urlencode({'known_at': known_at.isoformat()})}"
+    return url

@@ -33,7 +33,7 @@ def reader(route: Route) -> Callable[..., Any]:
                 return _form(request, visit, route, given)
             scope = _in_path(request, visit, route)
             # A page that needs a field opens with the field empty, not with a complaint.
-            if any(p.required for p in route.fields) and not given.keys() - {"done"}:
+            if any(p.required for p in route.fields) and not _is_asked(route, given):
                 return _shown(request, visit, route, scope, "asking", typed=given)
             try:
                 values = resolved(visit, parsed(route.parameters, given | request.path_params))
@@ -66,6 +66,13 @@ def writer(operation: Operation) -> Callable[..., Any]:
         return _onward(visit, done, None if operation.rule.public else key)
 
     return write
+
+
+def _is_asked(route: Route, given: Mapping[str, str]) -> bool:
+    """What a link has only carried along, such as a report's dates, asks for nothing yet."""
+    lacking = any(each.required and each.name not in given for each in route.fields)
+    carried = {"done", *(("on", "known_at", "month") if lacking else ())}
+    return bool(given.keys() - carried)
 
 
 def set_cookie(response: Response, visit: Visit, value: str) -> None:

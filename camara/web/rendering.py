@@ -86,7 +86,7 @@ def render(
     common: dict[str, Any] = {
         "_": lambda text, *values: translated(visit, say(text, *values) if values else text),
         "day": partial(day, visit.language),
-        "menu": partial(navigation.menu, visit),
+        "menu": partial(navigation.menu, visit, known_at=scope.get("known_at")),
         "page": Tools(visit, scope),
         "visit": visit,
         "style": _style_version(),

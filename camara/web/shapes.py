@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from camara.accounting.locking import Obstacle
 from camara.app.closing import Summary
 from camara.app.doctor.findings import Finding
 from camara.app.identifying import Candidate
@@ -155,3 +156,7 @@ TAKEOVER_ASKED = _shape(
 )  # fmt: skip
 COMPARED = _shape("Comparison", differing=int, mismatches=list[dict[str, Any]])
 EXAMINED = _shape("Examined", findings=list[Finding])
+ACCOUNTING = _shape(
+    "AccountingMonth", month=str, locked_through=str | None, is_locked=bool,
+    checklist=list[Obstacle],
+)  # fmt: skip

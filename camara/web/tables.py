@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from typing import Any, BinaryIO
+from zoneinfo import ZoneInfo
 
+from camara.core.calendar import MEXICO_CITY
 from camara.core.text import inert
 from camara.integrations.xlsx import Sheet, write_workbook
 from camara.web.columns import column
@@ -44,14 +46,17 @@ def page_of(
 
 
 def pages_itself(listing: Listing) -> bool:
-    return any(each.name == "after" for each in listing.parameters)
+    return listing.takes("after")
 
 
 def as_file(listing: Listing, visit: Visit, values: Mapping[str, Any], format: str) -> Attachment:
     """Write every row under the API's column names, with its wording in the reader's language."""
     columns = listing.columns.split()
     whole = {"after": 0, "limit": None} if pages_itself(listing) else {}
-    found = _rows(listing, visit, {**values, **whole})
+    found, about = _rows(listing, visit, {**values, **whole}), _about(listing, visit, values)
+    # A CSV file has no room for a title, so each row of a report says what it is of.
+    is_a_report = any(map(listing.takes, ("known_at", "month", "end")))
+    labels = {f"report_{name}": about[name] for name in about if is_a_report}
 
     def in_words(row: Mapping[str, Any]) -> list[Any]:
         return [
@@ -62,15 +67,32 @@ def as_file(listing: Listing, visit: Visit, values: Mapping[str, Any], format: s
     def write_csv(file: BinaryIO) -> None:
         # Without the byte order mark, Excel garbles the accents.
         writer = csv.writer(getwriter("utf-8-sig")(file))
-        writer.writerow(columns)
+        writer.writerow([*columns, *labels])
         for row in _cells(listing, found):
-            writer.writerow(inert(c) if isinstance(c, str) else c for c in in_words(row))
+            cells = (*in_words(row), *labels.values())
+            writer.writerow(inert(c) if isinstance(c, str) else c for c in cells)
 
     def write_xlsx(file: BinaryIO) -> None:
         rows = map(in_words, chain(_cells(listing, found), found.totals))
-        write_workbook(file, translated(visit, listing.title), [Sheet("Report", columns, rows)])
+        sheets = Sheet("Report", columns, rows), Sheet("About", ("about", ""), about.items())
+        write_workbook(file, about["title"], sheets)
 
-    return Attachment(f"{listing.name}.{format}", write_xlsx if format == "xlsx" else write_csv)
+    known = about["known_at"][:19].replace(":", "")
+    parts = (listing.name, about.get("portfolio"), about["date"], "known", known)
+    name = "_".join(filter(None, parts)).replace("/", "-")
+    return Attachment(f"{name}.{format}", write_xlsx if format == "xlsx" else write_csv)
+
+
+def _about(listing: Listing, visit: Visit, values: Mapping[str, Any]) -> dict[str, str]:
+    """Say what a download is: its portfolio, its day or days, and the time as of which it is."""
+    last = values.get("month") or values.get("on") or values.get("end") or visit.context.today
+    known_at = values.get("known_at") or visit.tx.began_at()
+    return {
+        "title": translated(visit, listing.title),
+        **({"portfolio": values["portfolio"]} if values.get("portfolio") else {}),
+        "date": f"{values['start']}--{last}" if values.get("start") else str(last),
+        "known_at": known_at.astimezone(ZoneInfo(MEXICO_CITY)).isoformat(),
+    }
 
 
 def _rows(listing: Listing, visit: Visit, values: Mapping[str, Any]) -> Rows:

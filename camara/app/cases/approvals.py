@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from camara.access import requests
+from camara.accounting import locking
 from camara.app import identifying, taking_over
 from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
@@ -15,7 +16,14 @@ from camara.contracts.novation import NOVATION
 from camara.db.database import Tx
 from camara.mending import adjustments, charging, undoing, withdrawing
 from camara.mending.log import Act
-from camara.payments import account_changes, identity_changes, inbox, set_off, trust_accounts
+from camara.payments import (
+    account_changes,
+    identity_changes,
+    inbox,
+    operator_payees,
+    set_off,
+    trust_accounts,
+)
 from camara.payments.matching import match_waiting
 from camara.risk import releasing
 from camara.risk.collateral import lodging
@@ -33,6 +41,8 @@ _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
     releasing.WINDING_UP: releasing.apply_winding_up,
     draws.DRAW: draws.apply_draw,
     write_offs.WRITE_OFF: write_offs.apply_write_off,
+    operator_payees.OPERATOR_PAYEE: operator_payees.apply_payee,
+    locking.REOPENING: locking.apply_reopening,
     Act.UNDO: undoing.apply_undo,
     Act.WITHDRAWAL: withdrawing.apply_withdrawal,
     Act.ADJUSTMENT: adjustments.apply_adjustment,

@@ -9,7 +9,7 @@ from camara.audit.forecast import forecast
 from camara.core.messages import counted, say
 from camara.core.money import total
 from camara.core.tasks import Do, Task
-from camara.payments.bank_lines import SENDER, unexplained_debits, waiting_lines
+from camara.payments.bank_lines import NO_PARTIES, unexplained_debits, waiting_lines
 from camara.payments.orders import runs
 from camara.payments.reconciliation import reconcile
 from camara.payments.stop import is_restored, why_stopped
@@ -88,7 +88,7 @@ def _left_behind(desk: Desk) -> Iterator[Task]:
 def _debts(desk: Desk) -> Iterator[Task]:
     for party, own in by_party(n for n in desk.items if n.is_overdue(desk.today)).items():
         text = say("{} has been overdue since {}.", party, own[0].due_on)
-        do = Do.RECOVER if party == SENDER else Do.COLLECT
+        do = Do.RECOVER if party in NO_PARTIES else Do.COLLECT
         yield desk.task(do, text, own[0].due_on, party, total(each.open for each in own))
 
 

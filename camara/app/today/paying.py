@@ -10,7 +10,7 @@ from camara.core.money import total
 from camara.core.tasks import Do, Task
 from camara.payments.account_changes import coming_accounts
 from camara.payments.account_tests import is_test, test_under_way, verified_accounts
-from camara.payments.bank_lines import SENDER
+from camara.payments.bank_lines import NO_PARTIES
 from camara.payments.gate import Remedy, what_changed, why_held
 from camara.payments.holding import held_back
 from camara.payments.orders import IN_TRANSIT, Run, failed_orders, orders, read_run, runs
@@ -131,7 +131,9 @@ def _held_back(desk: Desk) -> Iterator[Task]:
 
 def _accounts(desk: Desk) -> Iterator[Task]:
     """An account matters for as long as a payment waits on it."""
-    owed = by_party(n for n in desk.to_pay.values() if n.party != SENDER and not is_test(n.folio))
+    owed = by_party(
+        n for n in desk.to_pay.values() if n.party not in NO_PARTIES and not is_test(n.folio)
+    )
     if not owed:
         return
     tx, today = desk.tx, desk.today

@@ -76,7 +76,7 @@ ORDER BY side <> 'receivable', side, party, due_on, folio
 
 
 @dataclass(frozen=True, slots=True)
-class _Item:
+class AgedItem:
     side: str
     party: str
     folio: str
@@ -86,37 +86,35 @@ class _Item:
     due_on: date | None
 
 
+def aged_items(tx: Tx, scope: Scope) -> list[AgedItem]:
+    named = {"accounts": as_json(accounts.OF_SIDE), "held": accounts.of(accounts.HELD, "%")}
+    return tx.all(AgedItem, _OPEN, **scope.values, **named)
+
+
 def ageing(tx: Tx, scope: Scope) -> Report:
     """Amounts include IVA, and `held` is a part of `open`."""
-    items = tx.all(
-        _Item,
-        _OPEN,
-        **scope.values,
-        accounts=as_json(accounts.OF_SIDE),
-        held=accounts.of(accounts.HELD, "%"),
-    )
-    names = party_names(tx)
+    items, names = aged_items(tx, scope), party_names(tx)
     rows = (_row(item, names.get(item.party), scope.on) for item in items)
     return Report(say("Ageing of {}", scope), COLUMNS, rows, list(_totals(items, scope.on)))
 
 
-def _row(item: _Item, name: str | None, on: date) -> Cells:
+def _row(item: AgedItem, name: str | None, on: date) -> Cells:
     days = _days_overdue(item, on)
     return item.side, item.party, name, item.folio, item.due_on, days, *_amounts(item, on)
 
 
-def _totals(items: Sequence[_Item], on: date) -> Iterator[Cells]:
+def _totals(items: Sequence[AgedItem], on: date) -> Iterator[Cells]:
     for side in dict.fromkeys(item.side for item in items):
         columns = zip(*(_amounts(item, on) for item in items if item.side == side), strict=True)
         yield side, "Total", None, None, None, None, *map(total, columns)
 
 
-def _amounts(item: _Item, on: date) -> list[Decimal]:
+def _amounts(item: AgedItem, on: date) -> list[Decimal]:
     buckets = [ZERO] * len(_BUCKETS)
     buckets[bisect_left(_LAST_DAYS_OF_BUCKETS, _days_overdue(item, on))] = rounded(item.open)
     return [rounded(item.open), rounded(item.held), *buckets]
 
 
-def _days_overdue(item: _Item, on: date) -> int:
+def _days_overdue(item: AgedItem, on: date) -> int:
     # A payment dated before its document's issue is, until then, an advance with no due date.
     return max(0, int((on - item.due_on).days)) if item.due_on and not item.awaits else 0

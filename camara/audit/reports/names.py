@@ -8,7 +8,7 @@ from camara.core.errors import NotFoundError
 from camara.core.messages import say
 from camara.core.text import one_line
 from camara.db.database import Tx
-from camara.payments.bank_lines import SENDER
+from camara.payments.bank_lines import NO_PARTIES
 from camara.registry.parties import parties
 
 _IN_PESOS = (accounts.RECEIVABLE, accounts.PAYABLE, accounts.HELD, accounts.REFUND)
@@ -22,15 +22,14 @@ _BY_PARTY = (
 # An account is stored with its first posting. Until then these are empty, not unknown.
 _CHART = (
     *_BY_PARTY, accounts.BANK, accounts.UNEXPLAINED, accounts.PRODUCTS, accounts.IN_TRANSIT,
-    accounts.SUSPENSE, accounts.RESERVE, accounts.OPERATOR_FEE, accounts.OPERATOR_FEE_IVA,
-    accounts.OPERATOR_ROUNDING, accounts.OPERATOR_FUNDS, accounts.CLEARING_IVA,
+    accounts.SUSPENSE, accounts.RESERVE, accounts.CLEARING_IVA, *accounts.OF_THE_OPERATOR,
 )  # fmt: skip
 _MOST_SUGGESTED = 3
 
 
 def party_names(tx: Tx) -> dict[str, str]:
     named = {key: one_line(party.name) for key, party in parties(tx).items()}
-    return named | {SENDER: "(unknown senders)"}
+    return named | NO_PARTIES
 
 
 def owner(account: str) -> str:

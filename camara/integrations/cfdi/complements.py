@@ -79,7 +79,8 @@ def _check(complement: Complement) -> None:
             raise InputError("{!t}: it has IVA, but no rate or no taxed base", each.fuf)
 
 
-def _taxes_paid(document: PaidDocument) -> list[Tax]:
+def taxes_paid(document: PaidDocument) -> list[Tax]:
+    """Return the base and the IVA of a payment, by rate, as its complement states them."""
     taxes = (
         [Tax(document.taxed_base, document.iva_rate, document.iva)]
         if document.iva_rate is not None
@@ -118,7 +119,7 @@ def _by_rate(taxes: Sequence[Tax]) -> list[Tax]:
 
 
 def _add_payment(payments: Element, complement: Complement) -> None:
-    taxes = [_taxes_paid(each) for each in complement.documents]
+    taxes = [taxes_paid(each) for each in complement.documents]
     sums = _by_rate([tax for own in taxes for tax in own])
     amount = f"{rounded(total(each.paid for each in complement.documents)):f}"
     totals = add(payments, "Totales", MontoTotalPagos=amount)

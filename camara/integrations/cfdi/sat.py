@@ -112,8 +112,13 @@ def _entry(catalogue: str, key: str) -> object:
         return select(f"C756_c_{catalogue}", key)
 
 
+def schemas_folder() -> Path:
+    """Under it, each schema lies at its own address."""
+    return Path(str(files("satcfdi"))) / "transform/schemas"
+
+
 def _folder() -> Path:
-    return Path(str(files("satcfdi"))) / "transform/schemas/www.sat.gob.mx/sitio_internet/cfd"
+    return schemas_folder() / "www.sat.gob.mx/sitio_internet/cfd"
 
 
 @cache

@@ -27,6 +27,7 @@ from camara.integrations.tables.columns import (
 )
 from camara.integrations.tables.model import TableSpec
 from camara.integrations.tables.specs_auction import AUCTION_SPECS
+from camara.integrations.tables.specs_chart import CHART
 from camara.integrations.tables.specs_takeover import TAKEOVER_SPECS
 
 _PARTY_KIND = kinds.choice(
@@ -252,8 +253,8 @@ SPECS: tuple[TableSpec, ...] = (
     *specs_risk.SPECS,
     *specs_daily.SPECS,
 )
-# An auction's tables and a takeover's are read like the others, but never stored.
-READABLE = (*SPECS, *AUCTION_SPECS, *TAKEOVER_SPECS)
+# An auction's tables, a takeover's and the chart are read like the others, but are no inputs.
+READABLE = (*SPECS, *AUCTION_SPECS, *TAKEOVER_SPECS, CHART)
 
 
 def spec_named(name: str) -> TableSpec:

@@ -35,9 +35,9 @@ SELECT number, amount, booked_on, since FROM (
 ) AND (NOT {_EXISTS.format(_KEY)} OR {_EXISTS.format(Kind.REVERSAL.key_sql(_KEY))}) ORDER BY number
 """
 _PESO_DAYS = """
-SELECT account, sum(amount * (CAST(:end AS date) - greatest(effective_on, :start))) AS weight
-FROM posting JOIN journal_entry USING (portfolio, seq)
-WHERE portfolio = :portfolio AND effective_on < :end
+SELECT account, sum(amount * (CAST(:end AS date) - greatest(day, :start))) AS weight
+FROM posting JOIN journal_entry USING (portfolio, seq), coalesce(real_on, effective_on) AS day
+WHERE portfolio = :portfolio AND day < :end
 AND (account = :bank OR account LIKE ANY(:deposits)) GROUP BY 1 ORDER BY 1
 """
 
@@ -61,9 +61,9 @@ def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
         if not weights:
             continue
         whole = total(row.weight for row in rows if row.account == accounts.BANK)
-        weights[accounts.OPERATOR_FUNDS] = max(whole - total(weights.values()), ZERO)
+        weights[accounts.BANK_INTEREST] = max(whole - total(weights.values()), ZERO)
         shares = (Posting(name, -part) for name, part in split(line.amount, weights).items())
-        if postings := merged([Posting(accounts.OPERATOR_FUNDS, line.amount), *shares]):
+        if postings := merged([Posting(accounts.BANK_INTEREST, line.amount), *shares]):
             entry = Entry(
                 unused_key(tx, portfolio, key),
                 line.booked_on,

@@ -4,6 +4,7 @@ from codecs import getwriter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Annotated, BinaryIO, TextIO, cast
+from zoneinfo import ZoneInfo
 
 from camara import archive
 from camara.app.signing import current_signer
@@ -14,7 +15,7 @@ from camara.audit.export import export_text, export_workbook
 from camara.audit.package import write_package
 from camara.audit.reports.values import check_order
 from camara.audit.verification import verify
-from camara.core.calendar import DAY, Span
+from camara.core.calendar import DAY, MEXICO_CITY, Span
 from camara.core.messages import say
 from camara.registry.contracts import trust_accounts
 from camara.web import shapes
@@ -58,7 +59,7 @@ def _findings(visit: Visit, witness: Witness | None) -> list[dict[str, object]]:
         {
             "portfolio": each.portfolio,
             "check": each.check,
-            "result": "failed" if fault else "passed",
+            "result": each.result,
             "fault": fault,
         }
         for each in verify(visit.tx, witness)
@@ -128,7 +129,8 @@ def export(
         else:
             export_text(visit.tx, portfolio, format, cast(TextIO, getwriter("utf-8")(file)))
 
-    return Attachment(f"{portfolio}.{format}", write)
+    known = visit.tx.began_at().astimezone(ZoneInfo(MEXICO_CITY))
+    return Attachment(f"journal_{portfolio}_known_{known:%Y-%m-%dT%H%M%S}.{format}", write)
 
 
 @route(Download, "/portfolios/{portfolio}/reports/package", STAFF, "Audit package")

@@ -56,6 +56,7 @@ def upload_inputs(
     )
     warnings += (say("Loaded, but doubtful. {!t}", each.problem) for _, each in imported.doubts)
     others = [{"file": each.name, "note": each.note} for each in imported.bank_files]
+    others += ({"file": each.name, "note": each.note} for each in imported.sat_records)
     others += ({"file": name, "note": "accepted"} for name in imported.cfdis)
     message = say("Read {}.", counted(len(files), "file"))
     return Done(message, inputs.url(), {"tables": tables, "other_files": others}, warnings)

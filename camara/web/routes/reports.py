@@ -45,7 +45,9 @@ def rows_of(report: Report, next_after: int | None = None) -> Rows:
 
 
 @route(Page, _REPORTS, STAFF, "Reports", in_api=False)
-def reports(visit: Visit, portfolio: Portfolio) -> Mapping[str, object]:
+def reports(
+    visit: Visit, portfolio: Portfolio, on: On | None = None, known_at: KnownAt | None = None
+) -> Mapping[str, object]:
     """Each can be had for any date, and as it was known at any earlier time."""
     return {}
 

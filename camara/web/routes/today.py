@@ -57,6 +57,9 @@ PLACES = {
     Do.COMPLETE_NOVATION: ("novation", "novation"),
     Do.ANSWER_DISPUTE: ("disputes", "disputes"),
     Do.END_LATE_PLANT: ("contract_changes", "contract_changes"),
+    Do.LOCK_MONTH: ("accounting", "accounting"),
+    Do.LOOK_INTO: ("sat_findings", "accounting"),
+    Do.CHASE_LETTER: ("balance_letters", "accounting"),
     Do.DECIDE_REQUEST: ("approvals", "approvals"),
     Do.RUN_JOBS: ("jobs", "jobs"),
 }
