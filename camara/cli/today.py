@@ -44,6 +44,7 @@ COMMANDS = {
     Do.RELEASE_PAYMENT: "pay release {0} {1}",
     Do.TEST_ACCOUNT: "accounts test {0} {1}",
     Do.MEND_ACCOUNT: "accounts list",
+    Do.REINSTATE: "accounts reinstate {1} --reason TEXT",
     Do.DECIDE_DEFAULT: "risk defaults {0}",
     Do.WATCH_CALL: "risk calls {0}",
     Do.RELEASE_COLLATERAL: "collateral release {0} {1}",

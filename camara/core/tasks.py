@@ -44,6 +44,7 @@ class Do(StrEnum):
     RELEASE_PAYMENT = auto()
     TEST_ACCOUNT = auto()
     MEND_ACCOUNT = auto()
+    REINSTATE = auto()
 
     DECIDE_DEFAULT = auto()
     WATCH_CALL = auto()

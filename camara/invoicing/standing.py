@@ -171,10 +171,10 @@ def ask_sat(
 def note_status(
     tx: Tx, context: Context, uuid: str, status: SatStatus, folio: str, party: str
 ) -> None:
-    """Keep the SAT's word on a party's CFDI. A cancelled one is not paid."""
+    """Keep the SAT's word on a party's CFDI. A cancelled one stays so, and is not paid."""
     tx.run(
         "INSERT INTO sat_status VALUES (:uuid, :status, :today) ON CONFLICT (uuid) "
-        "DO UPDATE SET status = :status, asked_on = :today",
+        "DO UPDATE SET status = :status, asked_on = :today WHERE sat_status.status <> 'cancelled'",
         uuid=uuid,
         status=status,
         today=context.today,

@@ -84,7 +84,7 @@ def propose(
         refused_accounts(tx, today),
         held_by_requests(tx, portfolio),
         {each.folio: each for each in held_back(tx, portfolio)},
-        {item.folio: _payment(tx, portfolio, item, payees) for item in owed},
+        {item.folio: payment_of(tx, portfolio, item, payees) for item in owed},
     )
     left_out: list[LeftOut] = []
     payable: dict[str, Payment] = {}
@@ -253,7 +253,7 @@ def _paid_so_far(tx: Tx, portfolio: str, folios: Collection[str]) -> dict[str, D
     return {row.folio: row.paid for row in rows}
 
 
-def _payment(tx: Tx, portfolio: str, item: OpenItem, payees: Mapping[str, Party]) -> Payment:
+def payment_of(tx: Tx, portfolio: str, item: OpenItem, payees: Mapping[str, Party]) -> Payment:
     if item.party == SENDER:
         line = line_of_refund(tx, portfolio, item.folio).movement
         name, rfc, clabe = line.counterparty_name, line.counterparty_rfc, line.counterparty_clabe

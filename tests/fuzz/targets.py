@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from camara.app.banks import _column_map
+from camara.app.sat_downloads import sat_records_in
 from camara.auction.reading import read_auction
 from camara.auction.rows import Tables
 from camara.audit.checkpoints import read_witness, vouched_for
@@ -30,6 +31,7 @@ from camara.integrations.pac.channel import Channel
 from camara.integrations.pac.finkok import Finkok
 from camara.integrations.pac.sw import SwSapien
 from camara.integrations.tables import read_tables
+from camara.registry.loading import Source
 from camara.rulebooks import open_rulebook
 from camara.rulebooks.daily.billed import documents
 from camara.rulebooks.daily.checking import remarks
@@ -38,6 +40,7 @@ from tests.fuzz import seeds
 from tests.fuzz.mutator import zipped
 from tests.integrations.bank.test_mapped import SIGNED, SPLIT
 from tests.integrations.cfdi.examples import FUF, FUL, ISSUED_AT, UUID
+from tests.support import sat_downloads
 
 CONTEXT = Context("fuzz", date(2024, 3, 11), load_rules(), BankCalendar(()), House(), open_rulebook)
 
@@ -184,6 +187,16 @@ def rules(data):
         return load_rules(path.parent).digest
 
 
+def sat_download(data):
+    return sat_records_in(Source.holding("download", data))
+
+
+def _sat_downloads():
+    cfdi = "ABCDEF00-0000-4000-8000-000000000001", "AAA150101AA1", "BBB150101AA1", "1.5", "I", 1
+    text, firm = sat_downloads.metadata(cfdi, cfdi), ("AAA150101AA1", "Presunto", "01/06/2020")
+    return [text, sat_downloads.zipped(text), sat_downloads.listed(firm, firm)]
+
+
 _FOLIOS = [FUF, FUL, FUF[:-1], *(f"20240311G001GEN{end}" for end in ("", "CD1", "-A01010"))]
 _TYPED = ["2020", "2020-03", "2020-03-02", "2020-03-02T18:00-06:00", "$1,234.50", "-1.125", "15%"]
 
@@ -198,6 +211,7 @@ TARGETS = (
     Target("mapped", bank_file, seeds.mapped_exports, 80),
     Target("cfdi", cfdi, seeds.cfdis, 30),
     Target("ecd", daily_statement, seeds.daily_statements, 150),
+    Target("sat", sat_download, _sat_downloads, 150),
     Target("finkok", partial(pac_reply, Finkok), seeds.finkok_replies, 60),
     Target("sw", partial(pac_reply, SwSapien), seeds.sw_replies, 60),
     Target("folio", folio, lambda: _FOLIOS, 500),

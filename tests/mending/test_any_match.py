@@ -185,7 +185,29 @@ def a_market_sale(net):
     return how
 
 
+def the_banks(kind):
+    def line(net):
+        net.world.bank.charge_fee(TRUST, Decimal(5), "CARGO")
+        net.sync()
+        net.undo(last_line(net))
+        decide(net, last_line(net), how := ("bank", "assign", "{}", "--as", kind))
+        return how
+
+    return line
+
+
+def the_operators_fee(net):
+    net.collect()
+    net.world.bank.take_back(TRUST, Decimal(5), "CUOTA")
+    net.world.run("bank", "sync")
+    decide(net, last_line(net), how := ("bank", "assign", "{}", "--as", "operator-fee"))
+    return how
+
+
 KINDS = {
+    Match.BANK_IVA: the_banks("bank-iva"),
+    Match.WITHHELD_ISR: the_banks("withheld-isr"),
+    Match.OPERATOR_PAYMENT: the_operators_fee,
     Match.RECEIPT: a_receipt,
     Match.FEE: a_fee,
     Match.INTEREST: interest,

@@ -48,6 +48,9 @@ class Follower:
             Do.RESOLVE_RUN: self._resolve,
             Do.TRACE_ORDERS: self._trace,
             Do.MEND_ACCOUNT: self._reinstate,
+            Do.REINSTATE: lambda task: self._do(
+                "reinstate", accounts.reinstate_account, task.subject, "it is open"
+            ),
             Do.DECIDE_REQUEST: lambda task: self._do(
                 "approve", approvals.approve, int(task.subject), by=APPROVER
             ),

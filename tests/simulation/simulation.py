@@ -256,7 +256,9 @@ class LedByToday(Simulation):
             house.move_to(house.calendar.add(house.today, 1))
             self._follower.work()
             listed = self._follower.today()
-            if not (listed or self._agenda):
+            # A seller whose invoice came late is paid a month later, and until then is no task.
+            to_come = [n for n in house.read(open_items, PORTFOLIO) if n.due_on > house.today]
+            if not (listed or self._agenda or to_come):
                 assert not self._loose_ends(), f"Today is empty, but {self._loose_ends()}"
                 house.note("Today is empty")
                 return

@@ -29,6 +29,7 @@ def busy_house(site):
     world.ok("sandbox", "deposit", PORTFOLIO, "C001", 5_000_000, "--concept", "GARANTIA 004")
     world.today = "2020-03-06"
     world.ok("jobs", "run")
+    world.ok("letters", "issue", PORTFOLIO, "--on", "2020-02-29", "--user", "planner")
     site.refresh()
     for name, (role, party) in ROLES.items():
         site.add(name, role, party)
@@ -56,4 +57,9 @@ def busy_house(site):
         "format": "csv",
         "start": "2020-02-01",
         "end": "2020-02-29",
+        "month": "2020-02",
+        "file": "BN",
+        "letter": "2",
+        "finding_key": "NONE",
+        "clabe": clabe_of("072", 5),
     } | dict.fromkeys(("run", "request", "number", "token", "contract", "claim"), "1")

@@ -241,7 +241,9 @@ def test_nobody_is_paid_while_the_first_statement_opens_at_other_cash(house, ope
     path = house.write() / "first.xml"
     path.write_text(statement("E1", opening, opening + 100, entry(100, C001, day=day), day=day))
     house.run("import", path)
-    assert "does not open with the opening" in house.refused("pay", "plan", PORTFOLIO, *AS_PLANNER)
+    assert (
+        "stopped until the bank reconciles" in house.run("pay", "plan", PORTFOLIO, *AS_PLANNER).err
+    )
 
 
 def test_every_owner_gets_its_cash_and_papers_are_lodged(house):

@@ -29,7 +29,7 @@ READERS = [
 ]
 AREAS = (
     "/(portfolios|parties|approvals|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
-    "verification|calendar|market|auctions)(/.*)?"
+    "verification|calendar|market|auctions|accounting)(/.*)?"
 )
 
 

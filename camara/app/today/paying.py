@@ -15,6 +15,7 @@ from camara.payments.gate import Remedy, what_changed, why_held
 from camara.payments.holding import held_back
 from camara.payments.orders import IN_TRANSIT, Run, failed_orders, orders, read_run, runs
 from camara.payments.outbox import file_date, why_queued
+from camara.payments.proposal import payment_of
 from camara.payments.refused_accounts import refused_accounts
 from camara.payments.run_approvals import approvers_of
 from camara.payments.run_review import more_to_pay
@@ -158,4 +159,19 @@ def _accounts(desk: Desk) -> Iterator[Task]:
             yield task(Do.TEST_ACCOUNT, text, yours=test is None)
 
 
-FINDERS = (_files, _next_run, _in_transit, _failed, _held_back, _accounts)
+def _accounts_of_others(desk: Desk) -> Iterator[Task]:
+    """Whoever is no party cannot change its account here."""
+    owed = [each for each in desk.to_pay.values() if each.party in NO_PARTIES]
+    refused = refused_accounts(desk.tx, desk.today) if owed else {}
+    for item in owed:
+        if (clabe := payment_of(desk.tx, desk.portfolio, item, {}).clabe) in refused:
+            text = say(
+                "The bank refused the account {}, to which {} goes. Reinstate it, or pay by hand "
+                "and identify that debit.",
+                clabe,
+                item.folio,
+            )
+            yield desk.task(Do.REINSTATE, text, item.due_on, clabe, item.free)
+
+
+FINDERS = (_files, _next_run, _in_transit, _failed, _held_back, _accounts, _accounts_of_others)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Annotated
 
+from camara.app.cases import accounts as accounts_cases
 from camara.app.cases import paying as paying_cases
 from camara.core.messages import counted, say
 from camara.payments import orders, outbox
@@ -249,3 +250,14 @@ def left_out(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
 def runs(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     """One person plans a run, and another approves it."""
     return map(_summary, orders.runs(visit.tx, portfolio))
+
+
+@route(
+    Operation, "/portfolios/{portfolio}/refused/{clabe}/reinstate", TREASURY, "Reinstate an account"
+)
+def reinstate_clabe(
+    visit: Visit, portfolio: Portfolio, clabe: Annotated[str, Ask("CLABE")], reason: Reason
+) -> Done:
+    """Only on the bank's word that the account which it refused can be paid again."""
+    accounts_cases.reinstate_account(visit.caller, clabe, reason)
+    return Done(say("The account {} may be paid again.", clabe), runs.url(portfolio=portfolio))

@@ -49,6 +49,7 @@ PLACES = {
     Do.RELEASE_PAYMENT: ("held_payments", "runs"),
     Do.TEST_ACCOUNT: ("party_page", "party"),
     Do.MEND_ACCOUNT: ("party_page", "party"),
+    Do.REINSTATE: ("reinstate_clabe", "runs"),
     Do.DECIDE_DEFAULT: ("safety_net", "safety_net"),
     Do.WATCH_CALL: ("collateral", "collateral"),
     Do.RELEASE_COLLATERAL: ("collateral", "collateral"),
