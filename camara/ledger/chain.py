@@ -15,6 +15,7 @@ _GUARDS = {
     ("posting", "append_only"),
     ("posting", "check_postings"),
     ("ledger", "moved_only_by_entries"),
+    ("ledger", "open_with_locks"),
     ("ledger", "entries_have_postings"),
 }
 

@@ -140,6 +140,15 @@ BEGIN
     RETURN NEW;
 END $$;
 
+CREATE FUNCTION open_with_locks() RETURNS trigger
+    LANGUAGE plpgsql
+    SET search_path TO 'public', 'pg_temp'
+    AS $$
+BEGIN
+    NEW.open_from := first_open_day();
+    RETURN NEW;
+END $$;
+
 CREATE FUNCTION post_entry(book text, who text, key text, effective date, why text, what text, leg_count integer, lines text, hashed_lines text) RETURNS bigint
     LANGUAGE plpgsql
     SET search_path TO 'public', 'pg_temp'
@@ -1557,7 +1566,7 @@ CREATE TABLE ledger (
     last_seq bigint DEFAULT 0 NOT NULL,
     last_hash text DEFAULT repeat('0'::text, 64) NOT NULL,
     last_recorded_at timestamp with time zone,
-    open_from date DEFAULT first_open_day() NOT NULL
+    open_from date DEFAULT '0001-01-01'::date NOT NULL
 );
 
 COMMENT ON TABLE ledger IS 'ledger: The journal of each portfolio, with the head of its hash chain.';
@@ -2899,6 +2908,8 @@ CREATE TRIGGER keep_locked_months AFTER INSERT ON journal_entry REFERENCING NEW 
 CREATE TRIGGER move_locks BEFORE INSERT ON month_lock FOR EACH ROW EXECUTE FUNCTION move_locks();
 
 CREATE TRIGGER moved_only_by_entries BEFORE DELETE OR UPDATE OR TRUNCATE ON ledger FOR EACH STATEMENT WHEN ((pg_trigger_depth() = 0)) EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER open_with_locks BEFORE INSERT ON ledger FOR EACH ROW EXECUTE FUNCTION open_with_locks();
 
 ALTER TABLE ONLY account_change_cancellation
     ADD CONSTRAINT account_change_cancellation_request_fkey FOREIGN KEY (request) REFERENCES request(number);

@@ -20,7 +20,14 @@ BEGIN
 END $$;
 
 -- It is kept in the row that every entry locks, so no writer can miss it, whatever its snapshot.
-ALTER TABLE ledger ADD open_from date NOT NULL DEFAULT first_open_day();
+ALTER TABLE ledger ADD open_from date NOT NULL DEFAULT '0001-01-01';
+CREATE FUNCTION open_with_locks() RETURNS trigger LANGUAGE plpgsql SET search_path FROM CURRENT AS $$
+BEGIN
+    NEW.open_from := first_open_day();
+    RETURN NEW;
+END $$;
+CREATE TRIGGER open_with_locks BEFORE INSERT ON ledger FOR EACH ROW EXECUTE FUNCTION open_with_locks();
+
 ALTER TABLE journal_entry ADD real_on date CHECK (real_on < effective_on);
 CREATE INDEX ON journal_entry (portfolio, effective_on) WHERE real_on IS NOT NULL;
 
