@@ -20,6 +20,7 @@ from camara.core.money import total
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS, Posting, merged, move
 from camara.ledger.kinds import Kind, reversed_key_sql
+from camara.payments.bank_lines import FEE_PAYEE, IVA_PAYEE
 
 INCOME, COST = "Income", "Cost"
 CHARGED_PENDING, COLLECTED = "IVA:Charged:Pending", "IVA:Charged:Collected"
@@ -33,6 +34,13 @@ _OF_IVA = (
     accounts.OPERATOR_FEE_IVA,
     accounts.OPERATOR_ROUNDING,
 )
+
+# A payment of the operator's stays in its own account until a run sends it.
+_MOVED = {
+    accounts.BANK_IVA: IVA_PAID,
+    accounts.of(accounts.REFUND, IVA_PAYEE): PAYABLE,
+    accounts.of(accounts.REFUND, FEE_PAYEE): accounts.OPERATOR_FEE,
+}
 
 _KEY = reversed_key_sql("idempotency_key")
 # `by_house` is known for a document. `pays` is for an entry by which the operator's IVA can leave.
@@ -141,7 +149,7 @@ def _restated(posting: Posting, *, by_house: bool | None, pays: bool) -> Sequenc
             return [Posting(PAYABLE, amount)]
         # Any other movement of IVA is between the operator's own accounts.
         account = accounts.OPERATOR_FUNDS if account.startswith(_OF_IVA) else account
-        return [Posting(IVA_PAID if account == accounts.BANK_IVA else account, amount)]
+        return [Posting(_MOVED.get(account, account), amount)]
     side = INCOME if by_house else COST
     if account.startswith(_OF_IVA):
         return [Posting(CHARGED_PENDING if by_house else CREDITABLE_PENDING, amount)]

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from camara import archive
 from camara.access.actions import record
+from camara.accounting.books import COST, INCOME
 from camara.audit.reports.names import lineage
+from camara.billing import accounts
 from camara.context import Context
 from camara.core.calendar import Month
 from camara.core.errors import Faults, InputError, RefusedError
@@ -80,17 +82,33 @@ def default_chart() -> Chart:
 
 
 def load_chart(tx: Tx, context: Context, source: Source) -> list[str]:
-    """Use a chart for every month that is open. Warn of our accounts that it does not map."""
+    """Use a chart for every month that is open. Warn of what it lacks, or has misspelt."""
     chart = _read(source)
     hold_locks(tx)
     valid_from = first_open_day(tx)
     tx.insert("chart", valid_from=valid_from, accounts=as_json(list(map(asdict, chart.rows))))
     with source.open() as file:
         record(tx, context.actor, "load chart", sha256=archive.keep(tx, file.read()))
-    mapped = [each.account.upper() for each in chart.rows if each.account]
-    ours = (each.account for each in default_chart().rows if each.account)
-    left = [n for n in ours if not any(_are_akin(n.upper(), other) for other in mapped)]
-    return [say("The chart has no row for {}.", ", ".join(left))] if left else []
+    return list(_warnings(tx, [each.account for each in chart.rows if each.account]))
+
+
+def _warnings(tx: Tx, mapped: Sequence[str]) -> Iterator[str]:
+    ours = [each.account for each in default_chart().rows if each.account]
+    if left := [
+        n for n in ours if not any(_are_akin(n.upper(), other.upper()) for other in mapped)
+    ]:
+        yield say("The chart has no row for {}.", ", ".join(left))
+    used = tx.column("SELECT DISTINCT name FROM account")
+    used += (
+        n.replace(accounts.CLEARING, f"{side}:Charges")
+        for n in list(used)
+        for side in (INCOME, COST)
+    )
+    known = {each.upper() for name in (*ours, *used) for each in lineage(name)}
+    if unknown := [each for each in mapped if each.upper() not in known]:
+        yield say(
+            "Check the spelling of {}: the books have no such account yet.", ", ".join(unknown)
+        )
 
 
 def _are_akin(one: str, other: str) -> bool:

@@ -46,6 +46,16 @@ def diot(tx: Tx, context: Context, month: Month) -> Diot:
         for each in suppliers
         if each.iva < 0
     )
+    warnings += (
+        say(
+            "The IVA of {} is more than its base bears, so the DIOT has {:,} of {:,}.",
+            each.rfc,
+            each.creditable,
+            each.iva,
+        )
+        for each in suppliers
+        if each.iva - each.creditable > 2
+    )
     return Diot(diot_text(suppliers), warnings)
 
 

@@ -46,6 +46,8 @@ def sat_files(
     """Write the catálogo and the balanza, and the pólizas if the SAT has asked for them."""
     if not (rfc := context.house.rfc):
         raise SetupError("The SAT's files need the house's rfc, under [house] in camara.toml.")
+    if month.first_day > context.today:
+        raise InputError("{} has not begun.", month)
     [books], chart = book_months(tx, context, month, month), chart_of(tx, month)
     files = [
         ledgers.catalogo(rfc, month, chart.accounts),

@@ -18,7 +18,7 @@ from camara.db.wording import recall
 from camara.ledger.journal import lock_ledger
 from camara.mending.undoing import assign_line
 from camara.payments import suspense
-from camara.payments.bank_charges import as_the_banks
+from camara.payments.bank_charges import on_a_persons_word
 from camara.payments.bank_lines import SENDER, BankLine, read_line
 from camara.payments.booking import described
 from camara.payments.funds import funds
@@ -43,10 +43,10 @@ PLAIN: dict[str, suspense.Decision] = {
     "return": suspense.back_to_sender,
     "duplicate": suspense.as_a_duplicate,
     "automatic": by_the_rules,
-    "bank-fee": partial(as_the_banks, Match.FEE),
-    "bank-iva": partial(as_the_banks, Match.BANK_IVA),
-    "interest": partial(as_the_banks, Match.INTEREST),
-    "withheld-isr": partial(as_the_banks, Match.WITHHELD_ISR),
+    "bank-fee": partial(on_a_persons_word, Match.FEE),
+    "bank-iva": partial(on_a_persons_word, Match.BANK_IVA),
+    "interest": partial(on_a_persons_word, Match.INTEREST),
+    "withheld-isr": partial(on_a_persons_word, Match.WITHHELD_ISR),
     "operator-fee": partial(as_paid_at_the_bank, Purpose.FEE),
     "operator-iva": partial(as_paid_at_the_bank, Purpose.IVA),
 }

@@ -1857,14 +1857,6 @@ ALTER TABLE operator_payee ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY 
     CACHE 1
 );
 
-CREATE TABLE operator_payment (
-    portfolio text NOT NULL COLLATE "C",
-    folio text NOT NULL COLLATE "C",
-    purpose text NOT NULL
-);
-
-COMMENT ON TABLE operator_payment IS 'payments: The open items by which a run pays the operator''s fee or IVA.';
-
 CREATE TABLE order_debit (
     portfolio text NOT NULL COLLATE "C",
     entry_key text NOT NULL COLLATE "C",
@@ -2546,9 +2538,6 @@ ALTER TABLE ONLY opening_balance
 ALTER TABLE ONLY operator_payee
     ADD CONSTRAINT operator_payee_pkey PRIMARY KEY (request);
 
-ALTER TABLE ONLY operator_payment
-    ADD CONSTRAINT operator_payment_pkey PRIMARY KEY (portfolio, folio);
-
 ALTER TABLE ONLY order_debit
     ADD CONSTRAINT order_debit_pkey PRIMARY KEY (portfolio, entry_key, order_id);
 
@@ -2854,8 +2843,6 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON notice FOR EAC
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON novation_consent FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON operator_payee FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
-
-CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON operator_payment FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON order_debit FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -3177,9 +3164,6 @@ ALTER TABLE ONLY opening_balance
 
 ALTER TABLE ONLY operator_payee
     ADD CONSTRAINT operator_payee_request_fkey FOREIGN KEY (request) REFERENCES request(number);
-
-ALTER TABLE ONLY operator_payment
-    ADD CONSTRAINT operator_payment_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
 
 ALTER TABLE ONLY order_debit
     ADD CONSTRAINT order_debit_portfolio_order_id_fkey FOREIGN KEY (portfolio, order_id) REFERENCES payment_order(portfolio, id);

@@ -4,11 +4,13 @@ import re
 
 from camara.billing import accounts
 from camara.core.messages import say
+from camara.core.money import ZERO
 from camara.core.text import unaccented
-from camara.payments.bank_lines import BankLine
+from camara.ledger.balances import balances
+from camara.payments.bank_lines import BankLine, bank_lines
 from camara.payments.changes import Changes
 from camara.payments.receipts import to_operator
-from camara.payments.verdicts import Match, Verdict
+from camara.payments.verdicts import Match, Verdict, waits
 
 _KINDS = {
     Match.FEE: (accounts.BANK_FEES, say("Bank fee")),
@@ -34,6 +36,23 @@ def by_its_nature(changes: Changes, line: BankLine) -> Verdict | None:
     if nature == "interest":
         return as_the_banks(Match.INTEREST, changes, line)
     return as_the_banks(Match.BANK_IVA if _IVA.match(words) else Match.FEE, changes, line)
+
+
+def on_a_persons_word(kind: Match, changes: Changes, line: BankLine) -> Verdict:
+    """A tax cannot be out of all proportion to what it is on, as the house would claim it."""
+    tx, portfolio, amount = changes.tx, changes.portfolio, -line.movement.amount
+    if line.movement.counterparty_clabe:
+        return waits("it is a transfer with the account {}", line.movement.counterparty_clabe)
+    if kind == Match.BANK_IVA:
+        ledger = balances(tx, portfolio, accounts.OPERATOR_FUNDS)
+        on_fees = ledger.of(accounts.BANK_FEES) * changes.context.rules.tax.iva_rate
+        if amount > on_fees - ledger.of(accounts.BANK_IVA) + 1:
+            return waits("it is more than the IVA on the bank's fees: identify its fee first")
+    if kind == Match.WITHHELD_ISR:
+        interest = bank_lines(tx, portfolio, kind=Match.INTEREST)
+        if amount > max((each.movement.amount for each in interest), default=ZERO):
+            return waits("it is more than any interest of the bank's: identify that first")
+    return as_the_banks(kind, changes, line)
 
 
 def as_the_banks(kind: Match, changes: Changes, line: BankLine) -> Verdict:

@@ -18,9 +18,9 @@ from camara.payments.verdicts import Match, Verdict
 
 # Stands for a party in the refund of a transfer that came from nobody we know.
 SENDER = "Sender"
-# Stands for a party in a payment of the operator's fee or IVA.
-OPERATORS = "Operator"
-NO_PARTIES = {SENDER: "(unknown senders)", OPERATORS: "(the operator's payees)"}
+# Each stands for a party in a payment of the operator's.
+FEE_PAYEE, IVA_PAYEE = "OperatorFee", "OperatorIVA"
+NO_PARTIES = {SENDER: "(unknown senders)", FEE_PAYEE: "(the operator)", IVA_PAYEE: "(the SAT)"}
 
 _REFUND_PREFIX = "DEVOLUCION-B"
 

@@ -67,5 +67,8 @@ def apply_payee(tx: Tx, _: Context, request: Request) -> None:
 def _check(tx: Tx, payee: Payee) -> None:
     for own in (each for each in bank_accounts(tx) if each.clabe == payee.clabe):
         raise RefusedError("{} is an account of {!t}.", payee.clabe, own.portfolio)
-    if payees(tx).get(payee.purpose) == payee:
-        raise RefusedError("That payee is already registered.")
+    for other in payees(tx).values():
+        if other == payee:
+            raise RefusedError("That payee is already registered.")
+        if other.clabe == payee.clabe and other.purpose != payee.purpose:
+            raise RefusedError("{} is an account of {}.", payee.clabe, other.name)

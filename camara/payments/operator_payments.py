@@ -6,7 +6,14 @@ from decimal import Decimal
 
 from camara.access.actions import record
 from camara.billing import accounts
-from camara.billing.open_items import Application, OpenItem, apply, items_named, open_other_item
+from camara.billing.open_items import (
+    Application,
+    OpenItem,
+    apply,
+    items_named,
+    open_items,
+    open_other_item,
+)
 from camara.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
@@ -16,7 +23,7 @@ from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, move
 from camara.ledger.journal import lock_ledger, post, unused_key
 from camara.ledger.kinds import Kind
-from camara.payments.bank_lines import OPERATORS, BankLine
+from camara.payments.bank_lines import FEE_PAYEE, IVA_PAYEE, BankLine
 from camara.payments.changes import Changes
 from camara.payments.funds import funds, owed_to_operator
 from camara.payments.operator_payees import Payee, Purpose, payees
@@ -25,17 +32,19 @@ from camara.payments.verdicts import Match, Verdict, waits
 
 _PREFIX = "OPERADOR-"
 _ACCOUNTS = {Purpose.FEE: accounts.OPERATOR_FEE, Purpose.IVA: accounts.OPERATOR_FEE_IVA}
+_PURPOSES = {FEE_PAYEE: Purpose.FEE, IVA_PAYEE: Purpose.IVA}
 
 
 @dataclass(frozen=True, slots=True)
 class Standing:
+    """One of the operator's accounts, or else a payment from it that waits for a run."""
+
     purpose: Purpose
-    balance: Decimal
-    available: Decimal
-    # The item that waits for a run, if one does.
-    folio: str | None
-    for_a_run: Decimal | None
-    payee: str | None
+    balance: Decimal | None = None
+    available: Decimal | None = None
+    payee: str | None = None
+    folio: str | None = None
+    for_a_run: Decimal | None = None
 
     @property
     def pays_for(self) -> str:
@@ -54,14 +63,11 @@ def available(tx: Tx, portfolio: str, today: date) -> dict[Purpose, Decimal]:
 def standing(tx: Tx, portfolio: str, today: date) -> list[Standing]:
     ledger, rows = balances(tx, portfolio), []
     for purpose, most in available(tx, portfolio, today).items():
-        item, payee = _waiting(tx, portfolio, purpose), payees(tx).get(purpose)
-        figures = rounded(-ledger.of(_ACCOUNTS[purpose])), rounded(most)
-        waiting = item.folio if item else None, item.open if item else None
-        rows.append(
-            Standing(
-                purpose, *figures, *waiting, f"{payee.name} · {payee.clabe}" if payee else None
-            )
-        )
+        balance, payee = rounded(-ledger.of(_ACCOUNTS[purpose])), payees(tx).get(purpose)
+        named = f"{payee.name} · {payee.clabe}" if payee else None
+        rows.append(Standing(purpose, balance, rounded(most), named))
+        waiting = _waiting(tx, portfolio, purpose)
+        rows += (Standing(purpose, folio=each.folio, for_a_run=each.open) for each in waiting)
     return rows
 
 
@@ -72,16 +78,16 @@ def order_payment(
     lock_ledger(tx, portfolio)
     if purpose not in payees(tx):
         raise RefusedError("First register the payee of {!t}.", purpose.in_words)
-    if item := _waiting(tx, portfolio, purpose):
+    for item in _waiting(tx, portfolio, purpose):
         if item.total == amount:
             return item
         raise RefusedError("{} still waits for a run. Pay it, or call it off.", item.folio)
     check_available(tx, context, portfolio, purpose, amount)
-    count = tx.value("SELECT count(*) FROM operator_payment WHERE portfolio = :p", p=portfolio)
-    folio, amount = f"{_PREFIX}{count + 1}", rounded(amount)
-    item = OpenItem(folio, None, OPERATORS, "refund", context.today, amount, amount)
+    sql = "SELECT count(*) FROM open_item WHERE portfolio = :p AND party = ANY(:payees)"
+    folio = f"{_PREFIX}{tx.value(sql, p=portfolio, payees=list(_PURPOSES)) + 1}"
+    [party], amount = (key for key, own in _PURPOSES.items() if own == purpose), rounded(amount)
+    item = OpenItem(folio, None, party, "refund", context.today, amount, amount)
     open_other_item(tx, context, portfolio, item, _ACCOUNTS[purpose], _description(purpose))
-    tx.insert("operator_payment", portfolio=portfolio, folio=folio, purpose=purpose.value)
     record(tx, context.actor, "order operator payment", portfolio, folio=folio, amount=amount)
     return item
 
@@ -89,11 +95,13 @@ def order_payment(
 def call_off(tx: Tx, context: Context, portfolio: str, folio: str) -> None:
     """Give what has not been sent of a payment back to its account."""
     lock_ledger(tx, portfolio)
-    purpose, [item] = _purpose_of(tx, portfolio, folio), items_named(tx, portfolio, [folio])
+    item = next((n for n in items_named(tx, portfolio, [folio]) if n.party in _PURPOSES), None)
+    if item is None:
+        raise NotFoundError("{} has no payment of the operator's {!r}.", portfolio, folio)
     if not item.open:
         raise RefusedError("Nothing of {} waits: it was sent, or already called off.", folio)
     key = unused_key(tx, portfolio, Kind.ITEM.key(folio, "called-off"))
-    postings = move(item.open, debit=item.account, credit=_ACCOUNTS[purpose])
+    postings = move(item.open, debit=item.account, credit=_ACCOUNTS[_PURPOSES[item.party]])
     entry = Entry(key, context.today, folio, say("The payment is called off"), postings)
     post(tx, portfolio, context.actor, [entry])
     apply(tx, portfolio, [Application(folio, "reversal", item.open, entry)])
@@ -105,7 +113,7 @@ def as_paid_at_the_bank(purpose: Purpose, changes: Changes, line: BankLine) -> V
     tx, portfolio, amount = changes.tx, changes.portfolio, -line.movement.amount
     if amount < 0:
         return waits("only a debit can pay {!t}", purpose.in_words)
-    if (item := _waiting(tx, portfolio, purpose)) and item.open == amount:
+    for item in (each for each in _waiting(tx, portfolio, purpose) if each.open == amount):
         return waits("{} waits for a run with this amount, so give it that folio", item.folio)
     check_available(tx, changes.context, portfolio, purpose, amount)
     verdict = Verdict(Match.OPERATOR_PAYMENT, _description(purpose), purpose.value)
@@ -123,22 +131,13 @@ def check_available(
         )
 
 
-def payee_of(tx: Tx, portfolio: str, folio: str) -> Payee:
-    return payees(tx)[_purpose_of(tx, portfolio, folio)]
+def payee_of(tx: Tx, item: OpenItem) -> Payee | None:
+    """Return who gets an item, if it is a payment of the operator's."""
+    return payees(tx)[_PURPOSES[item.party]] if item.party in _PURPOSES else None
 
 
-def _purpose_of(tx: Tx, portfolio: str, folio: str) -> Purpose:
-    sql = "SELECT purpose FROM operator_payment WHERE (portfolio, folio) = (:p, :folio)"
-    if purpose := tx.value(sql, p=portfolio, folio=folio):
-        return Purpose(purpose)
-    raise NotFoundError("{} has no payment of the operator's {!r}.", portfolio, folio)
-
-
-def _waiting(tx: Tx, portfolio: str, purpose: Purpose) -> OpenItem | None:
-    sql = "SELECT folio FROM operator_payment JOIN open_item USING (portfolio, folio) "
-    sql += "WHERE portfolio = :p AND purpose = :purpose AND open > 0"
-    folios = tx.column(sql, p=portfolio, purpose=purpose.value)
-    return next(iter(items_named(tx, portfolio, folios)), None)
+def _waiting(tx: Tx, portfolio: str, purpose: Purpose) -> list[OpenItem]:
+    return [each for each in open_items(tx, portfolio) if _PURPOSES.get(each.party) == purpose]
 
 
 def _description(purpose: Purpose) -> str:

@@ -15,7 +15,7 @@ from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.invoicing.standing import without_valid_cfdi
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
-from camara.payments.bank_lines import NO_PARTIES, OPERATORS, SENDER, line_of_refund
+from camara.payments.bank_lines import NO_PARTIES, SENDER, line_of_refund
 from camara.payments.funds import Funds, funds
 from camara.payments.holding import HeldBack, held_back
 from camara.payments.operator_payments import payee_of
@@ -257,8 +257,7 @@ def payment_of(tx: Tx, portfolio: str, item: OpenItem, payees: Mapping[str, Part
     if item.party == SENDER:
         line = line_of_refund(tx, portfolio, item.folio).movement
         name, rfc, clabe = line.counterparty_name, line.counterparty_rfc, line.counterparty_clabe
-    elif item.party == OPERATORS:
-        payee = payee_of(tx, portfolio, item.folio)
+    elif payee := payee_of(tx, item):
         name, rfc, clabe = payee.name, payee.rfc, payee.clabe
     else:
         party = payees[item.party]

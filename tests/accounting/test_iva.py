@@ -93,6 +93,22 @@ def test_the_banks_iva_and_isr_are_no_fees(paid, world):
     assert diot(world, "2020-03") == {"BAN830831AB1": {12: 100, 22: 16}}
 
 
+def test_no_transfer_and_no_tax_without_its_base_is_taken_for_the_banks(treasury, world):
+    treasury.transfer(None, 777)
+    for amount in (160, 1000):
+        world.bank.take_back(TRUST, Decimal(amount), "CARGO")
+    world.run("bank", "sync")
+    for line, kind, refusal in (
+        ("B1", "bank-fee", "a transfer with the account"),
+        ("B2", "bank-iva", "identify its fee first"),
+        ("B2", "withheld-isr", "more than any interest"),
+    ):
+        assert refusal in treasury.ask("bank", "assign", line, "--as", kind).err
+    treasury.assign("B3", "--as", "bank-fee")
+    treasury.assign("B2", "--as", "bank-iva")
+    assert iva(world, "2020-02")[2]["iva_due"] == -160
+
+
 def test_a_sellers_credit_note_is_a_refund_in_the_diot(paid, world):
     world.today = "2020-03-06"
     world.load(seller_contracts=book.table(book.seller(annual_price=11_880_000)))
@@ -141,9 +157,8 @@ def price(seed):
 SEEDS = range(int(os.environ.get("IVA_SEEDS", "4")))
 
 
-@pytest.mark.parametrize(
-    "seed", [pytest.param(n, marks=[pytest.mark.slow] * (n > 0)) for n in SEEDS]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", SEEDS)
 def test_invoiced_is_collected_plus_pending_and_collected_is_the_complements(world, seed):
     dice, net = random.Random(seed), Net(world)
     net.deposit("C002", dice.randint(1_000, 400_000))

@@ -14,6 +14,8 @@ from tests.support.little_book import PORTFOLIO
 from tests.support.portal import site_of, text_of
 from tests.support.treasury import S001
 
+pytestmark = pytest.mark.slow
+
 PATH = "/portfolios/SLP-1-2017"
 
 

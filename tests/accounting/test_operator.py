@@ -9,6 +9,8 @@ from tests.support.accountant import AS_PLANNER, closing
 from tests.support.little_book import PORTFOLIO, TRUST
 from tests.support.treasury import C001
 
+pytestmark = pytest.mark.slow
+
 OWN = clabe_of("014", 321)
 FEE, IVA = "Liabilities:Operator:Fee", "Liabilities:Operator:FeeIVA"
 
@@ -34,7 +36,11 @@ def register(treasury, **payee):
 
 
 def available(world):
-    return [Decimal(row["available"]) for row in world.json("operator", "status", PORTFOLIO)]
+    return [
+        Decimal(row["available"])
+        for row in world.json("operator", "status", PORTFOLIO)
+        if not row["folio"]
+    ]
 
 
 def test_only_what_has_been_collected_is_available_and_sellers_come_first(treasury, world):
@@ -59,6 +65,7 @@ def test_the_fee_goes_by_a_run_once_to_a_payee_that_two_people_registered(paid, 
     for _ in range(2):
         assert "OPERADOR-1" in paid.ask("operator", "pay", "fee", 3750).out
     assert "still waits" in paid.ask("operator", "pay", "fee", 5).err
+    assert "601-01" not in closing(world, "2020-03")
     assert "plan_run" in {task["do"] for task in world.json("today")}
     paid.pay()
     last = world.bank.payments()[-1]
@@ -70,6 +77,23 @@ def test_the_fee_goes_by_a_run_once_to_a_payee_that_two_people_registered(paid, 
     world.ok("position", PORTFOLIO)
     world.ok("explain", "OPERADOR-1")
     world.ok("verify")
+
+
+def test_iva_stays_payable_until_it_is_sent_and_again_if_it_comes_back(paid, world):
+    register(paid, purpose="iva")
+    assert "an account of OPERADORA" in ask_payee(world).err
+    paid.ask("operator", "pay", "iva", 400)
+    assert closing(world, "2020-03")["213-01"] == 600
+    paid.pay()
+    assert closing(world, "2020-03")["213-01"] == 200
+    paid.ask("operator", "pay", "iva", 200)
+    world.bank.return_payment(world.bank.payments()[-1].tracking_key)
+    world.run("bank", "sync")
+    assert closing(world, "2020-03")["213-01"] == 600
+    waiting = [
+        row["for_a_run"] for row in world.json("operator", "status", PORTFOLIO) if row["folio"]
+    ]
+    assert waiting == ["400.00", "200.00"]
 
 
 def test_a_run_does_not_leave_for_a_payee_that_has_changed_or_a_payment_called_off(paid, world):

@@ -103,7 +103,8 @@ def test_the_erps_journal_sums_to_the_balanza_and_has_each_entrys_references(pai
 
 
 def test_an_account_with_no_mapping_stops_every_export_and_the_lock(paid, world):
-    loaded = chart_with(world, lambda text: text.replace("Income:Fee", ""))
+    loaded = chart_with(world, lambda text: text.replace("Income:Fee", "Income:Fees"))
+    assert "spelling of Income:Fees" in loaded.err
     assert "no row for Income:Fee" in loaded.err
     folder = world.write()
     for command in (("sat", "--month", "2020-02", "--save", folder), ("journal", *DAYS)):
@@ -119,6 +120,9 @@ def test_a_file_that_fails_the_schema_is_named_and_nothing_is_written(paid, worl
     refusal = world.refused("accounting", "sat", "--month", "2014-12", "--save", folder)
     assert "201412CT.xml fails the SAT's schema" in refusal
     assert "Anio" in refusal
+    assert "has not begun" in world.refused(
+        "accounting", "sat", "--month", "2062-10", "--save", folder
+    )
     assert list(folder.iterdir()) == []
 
 

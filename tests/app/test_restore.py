@@ -11,6 +11,8 @@ from tests.support.service import eventually, serving
 from tests.support.treasury import G001, G002, S001, Treasury
 from tests.support.world import camara
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def backup(tmp_path):
@@ -190,7 +192,6 @@ def test_a_lost_payment_that_came_back_is_owed_again_but_not_to_that_account(
     world.ok("verify")
 
 
-@pytest.mark.slow
 def test_both_are_safe_while_the_service_runs(world, backup):
     treasury = Treasury(world)
     treasury.collect()

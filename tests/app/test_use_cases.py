@@ -42,6 +42,7 @@ def test_an_auditor_changes_nothing_but_their_own_credentials(world):
 
 def test_a_participant_acts_only_where_it_has_a_part(world):
     assert allowed(world, User("gina", Role.PARTICIPANT, "G001")) - OWN == {
+        "accounting.answer_letter",
         "accounts.cancel_change",
         "accounts.request_change",
         "accounts.request_promotion",

@@ -11,6 +11,8 @@ from tests.support.clock import at
 from tests.support.little_book import PORTFOLIO
 from tests.support.treasury import S001, Treasury
 
+pytestmark = pytest.mark.slow
+
 
 class Reissued:
     """S001's invoice was stamped and then reissued, so its first CFDI must be cancelled."""

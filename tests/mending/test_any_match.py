@@ -13,6 +13,8 @@ from tests.support.little_book import PORTFOLIO, TRUST
 from tests.support.safety_net import Net
 from tests.support.treasury import C001, G001, G002, S001, entry, notification
 
+pytestmark = pytest.mark.slow
+
 FOR_A_CREDIT = [
     ("bank", "assign", "{}", "--party", "S001"),
     ("bank", "assign", "{}", "--party", "C001"),
@@ -70,7 +72,6 @@ def meanwhile(net, dice):
         net.world.run("cfdi", "stamp")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SLIPS", "6"))))
 def test_any_wrong_decision_leaves_no_trace_once_it_is_mended(net, rewind, seed):
     dice = random.Random(seed)
@@ -187,7 +188,9 @@ def a_market_sale(net):
 
 def the_banks(kind):
     def line(net):
-        net.world.bank.charge_fee(TRUST, Decimal(5), "CARGO")
+        net.world.bank.pay_interest(TRUST, Decimal(50))
+        for amount in (50, 5):
+            net.world.bank.charge_fee(TRUST, Decimal(amount), "CARGO")
         net.sync()
         net.undo(last_line(net))
         decide(net, last_line(net), how := ("bank", "assign", "{}", "--as", kind))

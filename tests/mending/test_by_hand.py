@@ -10,6 +10,8 @@ from tests.support.little_book import PORTFOLIO
 from tests.support.portal import site_of
 from tests.support.treasury import C001, S001
 
+pytestmark = pytest.mark.slow
+
 FUNDS, FEE = "Liabilities:Operator:Funds", "Liabilities:Operator:Fee"
 RESERVE, REASON = "Liabilities:Reserve", ("--reason", "Gastos | de <cobranza>")
 

@@ -11,6 +11,8 @@ from tests.support.portal import site_of, text_of
 from tests.support.safety_net import Net, curves
 from tests.support.treasury import C001, G001, G002, S001
 
+pytestmark = pytest.mark.slow
+
 REASON = ("--reason", "Wrong party")
 STRAY = Decimal("2175456.86")
 

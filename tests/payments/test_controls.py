@@ -14,6 +14,8 @@ from tests.support.today import listed, set_controls, told
 from tests.support.treasury import G001, G002, S001
 from tests.support.world import camara
 
+pytestmark = pytest.mark.slow
+
 NEW = clabe_of("072", 5)
 AS_PLANNER = "--user", "planner"
 

@@ -11,6 +11,8 @@ from tests.support.shared import shared
 from tests.support.tellings import Line, telling
 from tests.support.treasury import C001, G001, G002, S001
 
+pytestmark = pytest.mark.slow
+
 FRIDAY, MONDAY, PAY_DAY = date(2020, 2, 14), date(2020, 2, 17), date(2020, 2, 24)
 NOON, NIGHT = datetime(2020, 2, 17, 12, tzinfo=UTC), datetime(2020, 2, 17, 20, tzinfo=UTC)
 BY_S001 = Line(MONDAY, Decimal(1_305_000), S001, "2020021700000000000001")

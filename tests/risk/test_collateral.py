@@ -7,6 +7,8 @@ from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO, TRUST
 from tests.support.safety_net import Net, curves, udis
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def net(world):

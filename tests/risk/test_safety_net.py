@@ -7,6 +7,8 @@ from tests.support.little_book import PORTFOLIO
 from tests.support.safety_net import Net
 from tests.support.treasury import G001, G002
 
+pytestmark = pytest.mark.slow
+
 IN_FULL = [(G001, "1160000.00"), (G002, "580000.00")]
 
 

@@ -19,7 +19,7 @@ from tests.simulation.retelling import WAYS
 from tests.simulation.simulation import RICH, LedByToday, SeedFailedError, Simulation
 from tests.support.little_book import PORTFOLIO
 
-QUICK = (0, 1, 2, 5)
+QUICK = (0, 1, 2, 7)
 EVERY_KIND = [
     *(f"killed {point}" for point in IN_A_SYNC | AT_THE_RENAME),
     *(f"cut {cut}" for cut in Cut),

@@ -20,6 +20,8 @@ from tests.support.taking_over import AS_PLANNER, approve_last, ask, take_over
 from tests.support.today import listed, told
 from tests.support.treasury import entry, statement
 
+pytestmark = pytest.mark.slow
+
 # February's documents, of 6 March. Buyers pay on the 13th, and the house on the 23rd.
 G001, G002 = "0202003G001117001F", "0202003G002117002F"
 S001, C001 = "0202003CDEC117003F", "0202003CDEC117004F"

@@ -15,6 +15,8 @@ from tests.support.little_book import PORTFOLIO
 from tests.support.treasury import G001, G002, S001, Treasury
 from tests.support.world import PASSWORD
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def browser():

@@ -129,7 +129,9 @@ def test_typed_text_stays_text_in_file_names_and_headers(ana):
     assert ("<img src=x" in page.text, "../" in page.text) == (False, False)
     assert "<img src=x" not in ana.get("/search", params={"q": MARKUP}).text
     export = ana.get(f"{P}/reports/export?format=csv")
-    assert export.headers["content-disposition"] == 'attachment; filename="SLP-1_2017.csv"'
+    assert export.headers["content-disposition"].startswith(
+        'attachment; filename="journal_SLP-1_2017_known_'
+    )
     moved = ana.get("/language/es", params={"next": "/today\r\nX-Added: 1"}, follow_redirects=False)
     assert (moved.headers["location"], "x-added" in moved.headers) == ("/", False)
     # The form's key comes back in an address.

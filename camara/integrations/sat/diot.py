@@ -23,6 +23,10 @@ class Supplier:
     not_subject: Decimal = ZERO
 
     @property
+    def creditable(self) -> int:
+        return self.fields[22]
+
+    @property
     def fields(self) -> dict[int, int]:
         """Its amounts by field, in whole pesos with no sign. What came back is a refund."""
         base = _pesos(self.base - min(self.refunds, ZERO))

@@ -117,14 +117,6 @@ CREATE TABLE operator_payee (
     clabe   text NOT NULL
 );
 
-CREATE TABLE operator_payment (
-    portfolio text COLLATE "C",
-    folio     text COLLATE "C",
-    purpose   text NOT NULL,
-    PRIMARY KEY (portfolio, folio),
-    FOREIGN KEY (portfolio, folio) REFERENCES open_item
-);
-
 CREATE TABLE chart (
     number     integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     valid_from date NOT NULL,
@@ -181,7 +173,6 @@ CREATE TABLE explained_finding (
 COMMENT ON TABLE month_lock IS 'ledger: Each locking or reopening of the house''s months. The last one holds.';
 COMMENT ON TABLE order_debit IS 'payments: The orders that each match of a debit settled, also if it was undone.';
 COMMENT ON TABLE operator_payee IS 'payments: Who gets the operator''s fee, and who its IVA. The last of each holds.';
-COMMENT ON TABLE operator_payment IS 'payments: The open items by which a run pays the operator''s fee or IVA.';
 COMMENT ON TABLE chart IS 'accounting: Each chart of accounts that the accountant has loaded.';
 COMMENT ON TABLE sat_cfdi IS 'accounting: What the SAT''s metadata says of the house''s CFDIs, issued and received.';
 COMMENT ON TABLE listed_firm IS 'invoicing: Every row of the last 69-B list that was loaded.';
@@ -194,5 +185,5 @@ COMMENT ON TABLE explained_finding IS 'accounting: What treasury has said of a f
 def upgrade() -> None:
     execute(LOCKS)
     execute(TABLES)
-    append_only("month_lock", "order_debit", "operator_payee", "operator_payment", "chart")
+    append_only("month_lock", "order_debit", "operator_payee", "chart")
     append_only("balance_letter", "letter_answer", "explained_finding")

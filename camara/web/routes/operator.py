@@ -63,7 +63,7 @@ def pass_excess(visit: Visit, portfolio: Portfolio, amount: Amount, reason: Reas
     columns="purpose pays_for balance available folio for_a_run payee",
     only_in_files="purpose",
     actions=[
-        Action(pay_operator, lambda row: row["available"] and not row["folio"]),
+        Action(pay_operator, lambda row: row["available"]),
         Action(call_off_payment, lambda row: row["folio"]),
     ],
     buttons=[register_payee, pass_excess],

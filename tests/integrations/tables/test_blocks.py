@@ -9,6 +9,8 @@ from camara.core.errors import Faults, FaultsError
 from camara.integrations.tables import cells, delimited, read_tables
 from tests.integrations.tables.reading import METER, rows
 
+pytestmark = pytest.mark.slow
+
 ODD_CELLS = (
     *("", " ", "x", "-1.5", "-0.0", "007", "1.", ".5", "1e2", "5%", "1 000", " 2.50", "2.5 "),
     *("1,234", "1.234", "12,5", "0.000", "100", "100.00", "1" * 16, "0." + "1" * 21, "\u0663"),

@@ -15,6 +15,8 @@ from camara.sandbox.book import clabe_of
 from tests.support.market import RFCS, TRUST, charges, opened, pay_run
 from tests.support.portal import site_of
 
+pytestmark = pytest.mark.slow
+
 WEEK = timedelta(days=7)
 USUAL_MWH = (("SUM1AAA", 60), ("SUM1BBB", 40), ("SUM2AAA", 300))
 LETTER = ("--issuer", "BANCO", "--rating", "A", "--reference", "L1", "--expires", "2022-12-31")
