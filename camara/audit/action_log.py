@@ -74,6 +74,7 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "cancel account change": lambda d: say("Called off a change of account of {}.", d["party"]),
     "change identity": lambda d: say("Changed the legal name or RFC of {}.", d["party"]),
     "close period": lambda d: say("Closed {}.", d["period"]),
+    "compare readings": lambda d: say("Compared other readings with those of {}.", d["folio"]),
     "confirm input": lambda _: say("Confirmed a doubtful input."),
     "create token": lambda d: say("Created a token that lasts {}.", counted(d["days"], "day")),
     "credit report": lambda d: say("Issued credit report {} of {}.", d["number"], d["party"]),

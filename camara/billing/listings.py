@@ -29,6 +29,9 @@ class ListedLine:
     description: str
     quantity: Decimal | None
     unit: str
+    # Of a correction: what its period's charge was, and has become. `amount` is the difference.
+    stood_before: Decimal | None
+    stood_at: Decimal | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +64,9 @@ def lines(
         ListedLine,
         f"""
         SELECT ful, fuf, l.amount, l.iva, s.issued_on AS issued, d.due_on AS due, s.party,
-               l.period, l.code, l.name AS description, trim_scale(quantity) AS quantity, unit
+               l.period, l.code, l.name AS description, trim_scale(quantity) AS quantity, unit,
+               CASE WHEN l.version > 0 THEN amount_now - l.amount END AS stood_before,
+               CASE WHEN l.version > 0 THEN amount_now END AS stood_at
         FROM statement s JOIN document d USING (portfolio, fuec, close)
         JOIN statement_line l USING (portfolio, fuf, close)
         WHERE {_CHOSEN} AND s.fuec = coalesce(:fuec, s.fuec)

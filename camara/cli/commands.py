@@ -36,6 +36,7 @@ COMMANDS = {
     "position": ("audit.position", "Show who owes what, and whether the house is neutral."),
     "verify": ("audit.verify", "Check every invariant."),
     "explain": ("evidence.explain", "Show all that is behind a folio."),
+    "readings": ("evidence.readings", "Compare other readings with those of a line."),
     "replay": ("evidence.replay", "Recompute every statement."),
     "journal": ("reports.journal", "Search the journal."),
     "report": ("reports.app", "Reports for any date, as known at any time."),

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from camara.cli import options
+from camara.cli.delivery import Output, opened, printing_to
 from camara.cli.groups import group
 from camara.cli.options import First, Format, FormatOption, Last, Portfolio, UserOption, days_from
 from camara.cli.output import listing, note, print_json, table
 
 if TYPE_CHECKING:
     from camara.audit.checkpoints import Witness
+    from camara.audit.explaining.explain import Explanation
     from camara.audit.explaining.sections import Section
 
 app = group("Evidence that can be checked without trusting the house.")
@@ -38,14 +40,49 @@ def explain(
     hours: Annotated[
         bool, typer.Option("--hours", help="List every reading, price and factor.")
     ] = False,
-    format: Annotated[Literal["table", "json"], typer.Option("--format")] = "table",
+    format: Annotated[
+        Literal["table", "json", "xlsx"],
+        typer.Option("--format", help="xlsx gives its lines as a workbook with live formulas."),
+    ] = "table",
+    output: Output = None,
 ) -> None:
     """Show the formula, inputs, postings, CFDI and bank line behind a folio."""
     from camara.audit.explaining import explain as explaining
     from camara.cli.access import installation, named
 
     with installation() as here, here.audit_snapshot() as tx:
+        if format == "xlsx":
+            from camara.audit.workings.lines import write_lines
+
+            with opened(output) as file:
+                write_lines(tx, here.context(), folio, None, file)
+            return
         found = explaining.explain(tx, folio, portfolio and named(here, portfolio), every_row=hours)
+    with printing_to(output):
+        _show_explanation(found, format)
+
+
+def readings(
+    ful: Annotated[str, typer.Argument(parser=options.key, metavar="FUL", help="A month's line.")],
+    file: Annotated[Path, typer.Argument(help="Other readings, in the form of their input table.")],
+    user: options.UserOption = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Compare other readings with those that a line was settled on. Exits with 1 if any differs."""
+    from camara.app.cases.billing import compare_readings
+    from camara.app.files import source_at
+    from camara.cli.access import perform
+
+    found = perform(user, compare_readings, ful, source_at(file))
+    columns = ("date", "hour", "settled_mwh", "your_mwh", "worth")
+    listing(format, columns, found.hours, empty="No hour differs.")
+    note(f"Hours compared: {found.compared:,}. Not in the file: {found.lacking:,}.")
+    if found.hours:
+        note(f"The difference is worth {found.worth:,}, before IVA.")
+        raise typer.Exit(1)
+
+
+def _show_explanation(found: "Explanation", format: str) -> None:
     if format == "json":
         print_json(asdict(found))
         return

@@ -31,6 +31,22 @@ class Sheet:
     rows: Iterable[Sequence[object]]
 
 
+class Approximate(Decimal):
+    """A number that formulas read, and so is never text, however many digits it has."""
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """What the spreadsheet calculates, without its `=`. It must hold nothing of users' text."""
+
+    text: str
+    places: int = 2
+
+    def __str__(self) -> str:
+        """As wide as a large result."""
+        return "0" * (12 + self.places)
+
+
 def write_workbook(
     file: BinaryIO, title: str, sheets: Iterable[Sheet], *, sheet_rows: int = SHEET_ROWS
 ) -> None:
@@ -68,6 +84,10 @@ def _cell(tab: Any, value: object) -> object:
         raise TypeError("a float cannot hold money or a quantity")
     if isinstance(value, Decimal):
         return _amount(tab, value)
+    if isinstance(value, Formula):
+        cell = WriteOnlyCell(tab, f"={value.text}")
+        cell.number_format = f"#,##0.{'0' * value.places}"
+        return cell
     if isinstance(value, datetime):
         # A spreadsheet's times have neither a zone nor microseconds.
         return _text(tab, value.isoformat())
@@ -77,11 +97,12 @@ def _cell(tab: Any, value: object) -> object:
 
 
 def _amount(tab: Any, amount: Decimal) -> Any:
+    is_operand = isinstance(amount, Approximate)
     digits = f"{amount:f}"
     cell = _text(tab, digits)
     # openpyxl would print a Decimal through a float, so it is given the digits instead. What a
     # spreadsheet would round on opening stays text.
-    if len(digits.replace(".", "").strip("-0")) <= _DIGITS_KEPT:
+    if is_operand or len(digits.replace(".", "").strip("-0")) <= _DIGITS_KEPT:
         places = len(digits.partition(".")[2])
         cell.data_type = "n"
         cell.number_format = f"#,##0.{'0' * places}" if places else "#,##0"

@@ -104,6 +104,8 @@ def _target(
     visit: Visit, name: str, value: str, row: Mapping[str, Any]
 ) -> tuple[str, dict[str, object]] | None:
     kind, own = column(name).kind, visit.login is not None and visit.user.party is not None
+    if own and name == "ful":
+        return "my_line", {"folio": value}
     if kind == "folio" and _FOLIO.fullmatch(value):
         return "my_statement" if own else "explanation", {"folio": value}
     if kind == "folio" and _OTHER_RECORD.fullmatch(value):

@@ -12,6 +12,7 @@ from camara.app.identifying import Candidate
 from camara.audit.cash_flow import Flow
 from camara.audit.explaining.explain import Explanation
 from camara.audit.position import PartyPosition
+from camara.audit.workings.readings import DifferingHour
 from camara.billing.comparison import Compared
 from camara.billing.listings import ListedLine, ListedStatement
 from camara.billing.party_views import Balance
@@ -160,3 +161,5 @@ ACCOUNTING = _shape(
     "AccountingMonth", month=str, locked_through=str | None, is_locked=bool,
     checklist=list[Obstacle],
 )  # fmt: skip
+MY_LINE = _shape("MyLine", Explanation, hours_in=str | None, takes_readings=bool)
+READINGS = _shape("Readings", worth=Decimal, hours=list[DifferingHour])

@@ -47,6 +47,7 @@ def test_a_participant_acts_only_where_it_has_a_part(world):
         "accounts.request_change",
         "accounts.request_promotion",
         "approvals.withdraw",
+        "billing.compare_readings",
         "billing.receive_cfdis",
         "contracts.open_dispute",
         "contracts.vote",

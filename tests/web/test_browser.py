@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from camara.core.calendar import Month
 from camara.ledger.journal import lock_ledger
+from camara.sandbox.book import Book
 from camara.sandbox.invoicers import Invoicers
 from tests.support import little_book as book
 from tests.support.browser import DESKTOP, PHONE, Window, chromium
@@ -265,3 +266,29 @@ def test_a_line_given_to_the_wrong_party_is_undone_and_given_to_the_right_one(si
     ana.press("Registrarlo así")
     assert treasury.open().keys() == {G001, G002, S001}
     world.ok("verify")
+
+
+def test_a_seller_on_a_phone_goes_from_an_amount_to_an_hour_and_to_a_dispute(site, world, window):
+    made, folder = Book(Month(2020, 1), sellers=1, buyers=1), world.write()
+    made.write_contracts(folder / "contracts")
+    made.write_month(folder / "month", Month(2020, 1))
+    world.today = "2020-02-10"
+    world.ok("import", folder)
+    world.ok("settle", PORTFOLIO, "--through", "2020-01")
+    site.refresh()
+    site.add("sol", "participant", "G001")
+
+    sol = window(PHONE)
+    sol.log_in("sol")
+    for link in ("0202002G001117001", "0202002G001117001-A01010"):
+        sol.follow(link)
+    sol.sees("produced_mwh", "Fórmula")
+    sol.follow("Horas")
+    sol.field("Solo este día").fill("2020-01-15")
+    sol.press("Mostrar")
+    sol.follow("Abrir una controversia", within=sol.main.get_by_role("row").nth(12))
+    expect(sol.field("Qué se reclama")).to_have_value("Hora 13 del 2020-01-15:")
+    sol.press("Abrir una controversia")
+    [(folio, claim)] = world.sql("SELECT folio, claim FROM dispute")
+    assert folio == "0202002G001117001-A01010"
+    assert "del 2020-01-15" in claim

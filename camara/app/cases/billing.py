@@ -3,18 +3,23 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from camara import archive
+from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.app import closing, invoicing
 from camara.app.installation import Service
 from camara.app.use_case import (
     IMPORTS_AND_CLOSES,
     TREASURY,
+    TREASURY_OR_PARTY,
     UNATTENDED,
     Caller,
     in_house,
     in_portfolio,
     use_case,
 )
+from camara.audit.workings import readings
+from camara.audit.workings.lines import sources_of
 from camara.billing import backdated
 from camara.context import Context
 from camara.core.errors import RefusedError
@@ -22,6 +27,7 @@ from camara.db.database import Tx
 from camara.invoicing import outbox
 from camara.invoicing.receiving import Answer, Upload
 from camara.mending import adjustments, charging
+from camara.registry.loading import Source
 from camara.rulebooks.long_term import advances
 from camara.rulebooks.monthly import reissuing
 from camara.settlement.periods import Period
@@ -72,3 +78,21 @@ def receive_cfdis(caller: Caller, uploads: Sequence[Upload]) -> list[Answer]:
     own = [replace(each, sender=context.party) for each in uploads]
     with caller.transaction() as tx:
         return invoicing.receive_all(tx, context, caller.installation.settings, own)
+
+
+def _compare_readings(tx: Tx, context: Context, ful: str, file: Source) -> readings.Differences:
+    """A file in which any hour differs is archived, as evidence for a dispute."""
+    found = readings.compare_readings(sources_of(tx, context, ful, context.party), file)
+    if found.hours:
+        with file.open() as opened:
+            record(
+                tx,
+                context.actor,
+                "compare readings",
+                folio=ful,
+                sha256=archive.keep(tx, opened.read()),
+            )
+    return found
+
+
+compare_readings = in_house(_compare_readings, TREASURY_OR_PARTY)

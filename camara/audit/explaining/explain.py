@@ -1,19 +1,23 @@
 """Finding what a name stands for, and gathering its explanation."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from difflib import get_close_matches
 
+from camara import archive
 from camara.audit.explaining import risk
-from camara.audit.explaining.inputs import ExplainedLine, input_sections
+from camara.audit.explaining.inputs import ExplainedLine, explained_lines, input_sections
 from camara.audit.explaining.sections import Evidence, Section, citation, formula
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import parse_folio
 from camara.registry.contracts import trust_accounts
+from camara.rulebooks.monthly.statement_xml import annex_in
+from camara.settlement.long_term.annexes import SELLERS_PARTS
 
 _LONGEST_NAME = 60
 _MOST_CANDIDATES = 2000
@@ -55,30 +59,64 @@ def explain(
     )
 
 
+def explain_to_party(tx: Tx, portfolio: str, line: ExplainedLine) -> Explanation:
+    """Explain a line as to an auditor, but with nothing of another party's."""
+    evidence = Evidence(tx, portfolio)
+    sections = [
+        *_calculation(evidence, line),
+        *_built_on(evidence, line, _OWN_LINES),
+        Section(
+            say("Each seller's part"),
+            [*_sellers_parts(evidence, line)] if _uses(line, _SELLERS) else [],
+        ),
+        *input_sections(evidence, line, every_row=False, for_its_party=True),
+    ]
+    return Explanation(line.ful, "line", portfolio, [each for each in sections if each.rows])
+
+
+def _sellers_parts(evidence: Evidence, line: ExplainedLine) -> Iterator[dict[str, object]]:
+    """Yield what a buyer's statement has in its annex. That is only of its own period."""
+    sql = "SELECT xml FROM issued_statement JOIN issued_document USING (portfolio, fuec, close) "
+    sql += "WHERE portfolio = :portfolio AND (fuf, close, period) = (:fuf, :close, :period)"
+    for xml in evidence.column(sql, fuf=line.fuf, close=line.close, period=line.period):
+        annex = annex_in(archive.fetch(evidence.tx, xml), SELLERS_PARTS)
+        if annex and line.code in annex.columns:
+            place = annex.columns.index(line.code)
+            yield from ({"contract": row[0], "amount": Decimal(row[place])} for row in annex.rows)
+
+
 def _line(evidence: Evidence, ful: str, every_row: bool) -> Iterator[Section]:
-    """If its statement was reissued, the last issue of it."""
-    [line] = evidence.tx.all(
-        ExplainedLine,
-        "SELECT ful, fuf, l.close, l.period, contract, code, version, name, amount, iva, section, "
-        "steps, input_version, rules FROM issued_line l "
-        "JOIN closed_period c USING (portfolio, close) "
-        "JOIN calculation k ON (k.portfolio, k.period, k.close) = (l.portfolio, l.period, l.close) "
-        "WHERE l.portfolio = :portfolio AND ful = :ful ORDER BY l.close DESC LIMIT 1",
-        portfolio=evidence.portfolio,
-        ful=ful,
-    )
+    [line] = explained_lines(evidence.tx, evidence.portfolio, ful)
+    yield from _calculation(evidence, line)
+    yield from _built_on(evidence, line, _BUILT_ON)
+    yield from input_sections(evidence, line, every_row=every_row)
+    yield from evidence.of_items([line.fuf])
+
+
+def _calculation(evidence: Evidence, line: ExplainedLine) -> Iterator[Section]:
     cited = {"section": citation(line.section)}
     shown = ("ful", "name", "period", "amount", "iva", "fuf", "section", "rules")
     yield Section("Line", [{name: getattr(line, name) for name in shown} | cited])
     yield formula(line.section, line.steps)
-    key = {"period": line.period, "contract": line.contract, "code": line.code, "close": line.close}
-    yield evidence.section("Versions", _VERSIONS, **key)
-    formulas = str(line.steps)
-    for term, (title, condition) in _BUILT_ON.items():
-        if term in formulas:
-            yield evidence.section(title, _AS_THEY_STOOD.format(condition), **key)
-    yield from input_sections(evidence, line, every_row=every_row)
-    yield from evidence.of_items([line.fuf])
+    yield evidence.section("Versions", _VERSIONS, **_key(line))
+
+
+def _built_on(evidence: Evidence, line: ExplainedLine, terms: Iterable[str]) -> Iterator[Section]:
+    for title, condition in (_BUILT_ON[term] for term in terms if _uses(line, term)):
+        yield evidence.section(title, _AS_THEY_STOOD.format(condition), **_key(line))
+
+
+def _uses(line: ExplainedLine, term: str) -> bool:
+    return any(term in formula for _, formula, _, _ in line.steps)
+
+
+def _key(line: ExplainedLine) -> dict[str, object]:
+    return {
+        "period": line.period,
+        "contract": line.contract,
+        "code": line.code,
+        "close": line.close,
+    }
 
 
 def _document(evidence: Evidence, fuf: str, _: bool) -> Iterator[Section]:
@@ -208,8 +246,9 @@ WHERE portfolio = :portfolio AND close <= :close AND coalesce(cancelled_in > :cl
 ORDER BY period, contract, code, close DESC
 """
 
+_SELLERS = "sellers_total"
 _BUILT_ON = {
-    "sellers_total": (
+    _SELLERS: (
         say("The sellers' lines"),
         "period = :period AND code = :code AND contract IN "
         "(SELECT contract FROM seller_contracts WHERE portfolio = :portfolio)",
@@ -224,6 +263,7 @@ _BUILT_ON = {
     ),
 }
 
+_OWN_LINES = [term for term in _BUILT_ON if term != _SELLERS]
 _PAID_BY_LINE = """
 SELECT folio, kind, amount FROM application WHERE portfolio = :portfolio AND cause = :line
 UNION ALL SELECT folio, 'order ' || id, amount FROM payment_order

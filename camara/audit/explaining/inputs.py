@@ -8,6 +8,7 @@ from decimal import Decimal
 from camara.audit.explaining.sections import Evidence, Section
 from camara.core.calendar import Month
 from camara.core.messages import say
+from camara.db.database import Tx, columns
 from camara.registry.contracts import sellers_of
 from camara.registry.versions import STORED, as_of
 from camara.settlement.periods import Period
@@ -36,12 +37,41 @@ class ExplainedLine:
     steps: list[list[str]]
     input_version: int
     rules: str
+    against: str
+    # What its period's charge came to with it. It is `amount`, unless the line is a correction.
+    stood_at: Decimal
+
+
+def explained_lines(
+    tx: Tx, portfolio: str, folio: str, party: str | None = None
+) -> list[ExplainedLine]:
+    """Return the lines of a FUEC, FUF or FUL. If its statement was reissued, the last issue's."""
+    return tx.all(
+        ExplainedLine,
+        f"""
+        SELECT {columns(ExplainedLine)} FROM (
+            SELECT l.*, input_version, k.rules, amount_now AS stood_at,
+                   rank() OVER (ORDER BY l.close DESC) AS issue
+            FROM issued_line l JOIN issued_statement s USING (portfolio, fuec, close)
+            JOIN closed_period c USING (portfolio, close) JOIN calculation k
+                ON (k.portfolio, k.period, k.close) = (l.portfolio, l.period, l.close)
+            WHERE l.portfolio = :portfolio AND (ful = :folio OR fuf = :folio OR fuec = :folio)
+            AND party = coalesce(:party, party)
+        ) found WHERE issue = 1 ORDER BY version > 0, ful
+        """,
+        portfolio=portfolio,
+        folio=folio,
+        party=party,
+    )
 
 
 def input_sections(
-    evidence: Evidence, line: ExplainedLine, *, every_row: bool
+    evidence: Evidence, line: ExplainedLine, *, every_row: bool, for_its_party: bool = False
 ) -> Iterator[Section]:
-    """The files that the rows came from, and the rows, but for hourly ones unless `every_row`."""
+    """The files that the rows came from, and the rows, but for hourly ones unless `every_row`.
+
+    A party gets only its own contract's rows, and no word of the files, which hold others' too.
+    """
     formulas = " ".join(formula for _, formula, _, _ in line.steps)
     period = Period.parse(line.period)
     sellers = sellers_of(evidence.tx, evidence.portfolio, line.input_version)
@@ -64,6 +94,8 @@ def input_sections(
     tables = []
     for table, wanted in _wanted(formulas, is_seller=seller is not None, has_indices=bool(indices)):
         spec = STORED[table]
+        if for_its_party and any(each.name == "contract" for each in spec.columns):
+            wanted += " AND contract = :contract"
         rows = (
             f"FROM {as_of(table)} t "
             f"JOIN (SELECT id, name AS file, sha256, imported_by FROM input_file) f "
@@ -73,12 +105,12 @@ def input_sections(
         summary += f"{rows} GROUP BY id, 3, 4, 5 ORDER BY id"
         files += evidence.section("", summary, **values).rows
         if every_row or spec.name not in _SUMMED_UP:
-            columns = ", ".join(each.name for each in spec.columns if each.name != "portfolio")
-            listed = (
-                f"SELECT {columns}, file, file_row AS row {rows} ORDER BY {', '.join(spec.key)}"
-            )
+            names = ", ".join(each.name for each in spec.columns if each.name != "portfolio")
+            names += "" if for_its_party else ", file, file_row AS row"
+            listed = f"SELECT {names} {rows} ORDER BY {', '.join(spec.key)}"
             tables.append(evidence.section(say("Input: {!t}", spec.name), listed, **values))
-    yield Section(say("Input files, as of version {}", line.input_version), files)
+    if not for_its_party:
+        yield Section(say("Input files, as of version {}", line.input_version), files)
     yield from tables
 
 

@@ -9,6 +9,7 @@ from camara import billing
 from camara.billing.issuing import Heading
 from camara.core.money import ZERO, exact, plain, rounded
 from camara.core.text import one_line
+from camara.integrations.xml import parse_xml
 from camara.settlement.charges import Annex
 from camara.settlement.periods import Period
 from camara.settlement.statements import Document, Line, Statement
@@ -89,6 +90,16 @@ def _line(parent: etree._Element, line: Line) -> None:
         before = line.before.amount if line.before else ZERO
         _set(element, importeAnterior=before, importeCorregido=charge.amount)
     _set(element, importe=line.amount, iva=line.iva, total=line.amount + line.iva)
+
+
+def annex_in(xml: bytes, key: str) -> Annex | None:
+    """Read an annex back from a statement, if it has one with that key."""
+    for element in parse_xml(xml).iterfind("{*}Anexo"):
+        if element.get("clave") == key:
+            columns = tuple(each.text or "" for each in element.iterfind("{*}Columna"))
+            rows = tuple(tuple(n.text or "" for n in row) for row in element.iterfind("{*}Fila"))
+            return Annex(key, element.attrib["titulo"], columns, rows)
+    return None
 
 
 def _annex(root: etree._Element, annex: Annex) -> None:

@@ -16,6 +16,7 @@ from camara.settlement.long_term.pricing import PRODUCTS, Pricing
 
 DAILY_OUTPUT = "produccion-diaria"
 
+SELLERS_PARTS = "vendedores"
 _PRODUCT_NAMES = {CAPACITY: "Potencia", ENERGY: "Energía", CELS: "CEL"}
 _UNITS = {CAPACITY: "MW-año", ENERGY: "MWh", CELS: "CEL"}
 _SERIES_NAMES = {FIX: "Tipo de cambio FIX promedio", US_PPI: "PPI de Estados Unidos", INPP: "INPP"}
@@ -178,7 +179,7 @@ def _sellers_parts(
         for each in billed
     ]
     return Annex(
-        "vendedores",
+        SELLERS_PARTS,
         "Parte de cada vendedor",
         ("Contrato", *(each.code for each in billed)),
         tuple(

@@ -48,12 +48,17 @@ def produced_by_hour(seller: Seller, hours: PlantHours, day: date) -> Iterator[t
         yield hour, UNROUNDED.multiply(hours.mwh[day][hour], seller.output_share)
 
 
+def factor_of(hours: PlantHours, hour: int) -> Decimal:
+    """The 25th hour of a long day takes the factor of the 24th."""
+    return hours.factors.get(min(hour, _LAST_FACTOR_HOUR), _NOTHING)
+
+
 def output(seller: Seller, hours: PlantHours, days: Span) -> Output:
     """Nothing is rounded, so the share of each sum is the sum of the hours' shares."""
     daily = dict.fromkeys(days, _NOTHING)
     avoided = at_prices = at_factors = _NOTHING
     share = seller.output_share
-    factors = [hours.factors.get(min(hour, _LAST_FACTOR_HOUR), _NOTHING) for hour in _ANY_HOUR]
+    factors = [factor_of(hours, hour) for hour in _ANY_HOUR]
     with localcontext(UNROUNDED):
         for day in daily:
             if producing := _producing_hours(hours, day):

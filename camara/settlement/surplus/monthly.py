@@ -14,6 +14,14 @@ from camara.settlement.gaps import Gaps
 from camara.settlement.surplus.agreements import SUPPLIER_OFFSET, Agreement, Delivery
 
 AUCTION, BELOW_BAND, NOTIFIED, UNNOTIFIED = "auction", "below_band", "notified", "unnotified"
+# The column that prices each part of an hour's energy.
+PRICE_OF = {
+    AUCTION: "offered_price",
+    BELOW_BAND: "offered_price",
+    NOTIFIED: "ctcp",
+    UNNOTIFIED: "ctcp",
+}
+KINDS = ("ces", "cesf", "cear", "cea", "cenr", "cen")
 _OTHER_CLASS = "Surplus Agreement, clause 18"
 
 
@@ -52,34 +60,44 @@ def parts_of(hour: Delivery, band: Decimal) -> Iterator[tuple[str, Decimal]]:
             yield UNNOTIFIED, hour.delivered_mwh - top
 
 
+def values_by_part(
+    hours: Sequence[Delivery], band: Decimal
+) -> tuple[dict[str, Decimal], dict[str, Decimal]]:
+    """Sum each part's energy, and its value at its price."""
+    energy_mwh, value = dict.fromkeys(PRICE_OF, Decimal(0)), dict.fromkeys(PRICE_OF, Decimal(0))
+    with localcontext(UNROUNDED):
+        for hour in hours:
+            for part, mwh in parts_of(hour, band):
+                energy_mwh[part] += mwh
+                value[part] += mwh * getattr(hour, PRICE_OF[part])
+    return energy_mwh, value
+
+
+def sum_name(part: str) -> str:
+    return f"Σ({part}_mwh × {PRICE_OF[part]})"
+
+
 def _charges(agreement: Agreement, hours: Sequence[Delivery], rules: Rules) -> Iterator[Charge]:
     table = rules.surplus
-    energy_mwh: dict[str, Decimal] = defaultdict(Decimal)
-    value: dict[str, Decimal] = defaultdict(Decimal)
-    for hour in hours:
-        for part, mwh in parts_of(hour, table.band):
-            energy_mwh[part] += mwh
-            value[part] += mwh * (
-                hour.offered_price if part in (AUCTION, BELOW_BAND) else hour.ctcp
-            )
+    energy_mwh, value = values_by_part(hours, table.band)
 
-    def line(kind: str, item: str, part: str, price: str, factor: Decimal | None = None) -> Charge:
-        amount: Figure = given(f"Σ({part}_mwh × {price})", value[part])
+    def line(kind: str, item: str, part: str, factor: Decimal | None = None) -> Charge:
+        amount: Figure = given(sum_name(part), value[part])
         if factor is not None:
             amount = given(f"{part}_factor", factor) * amount
         section = f"Surplus Agreement, clause 21({item})"
         return charge(rules, kind, amount, section, quantity=energy_mwh[part], unit="MWh")
 
-    yield line("ces", "a", AUCTION, "offered_price")
-    yield line("cesf", "b", BELOW_BAND, "offered_price", table.below_band)
+    yield line("ces", "a", AUCTION)
+    yield line("cesf", "b", BELOW_BAND, table.below_band)
     if agreement.is_efficient(rules):
-        yield line("cear", "c", NOTIFIED, "ctcp", table.notified.efficient)
-        yield line("cenr", "e", UNNOTIFIED, "ctcp", table.unnotified.efficient)
+        yield line("cear", "c", NOTIFIED, table.notified.efficient)
+        yield line("cenr", "e", UNNOTIFIED, table.unnotified.efficient)
         # A plant found later to be of the other class has these lines corrected to nothing.
         yield from (charge(rules, kind, figure(0), _OTHER_CLASS) for kind in ("cea", "cen"))
     else:
-        yield line("cea", "d", NOTIFIED, "ctcp", table.notified.other)
-        yield line("cen", "f", UNNOTIFIED, "ctcp", table.unnotified.other)
+        yield line("cea", "d", NOTIFIED, table.notified.other)
+        yield line("cen", "f", UNNOTIFIED, table.unnotified.other)
         yield from (charge(rules, kind, figure(0), _OTHER_CLASS) for kind in ("cear", "cenr"))
 
 

@@ -4,85 +4,20 @@ A Monday's energy is collected 16 days later, on a Wednesday, and paid for a wee
 IVA, SUM1 then owes 11,600 over two accounts, SUM2 owes 34,800, and GEN1 is owed 46,400.
 """
 
-from datetime import date, timedelta
-from decimal import Decimal
+from datetime import date
 
 import pytest
 
 from camara.config.rules import load_rules
 from camara.rulebooks.daily.escalation import measures
 from camara.sandbox.book import clabe_of
-from tests.support.market import RFCS, TRUST, charges, opened, pay_run
+from camara.sandbox.market import Market
+from tests.support.market import RFCS, TRUST, WEEK, charges, opened
 from tests.support.portal import site_of
 
 pytestmark = pytest.mark.slow
 
-WEEK = timedelta(days=7)
-USUAL_MWH = (("SUM1AAA", 60), ("SUM1BBB", 40), ("SUM2AAA", 300))
 LETTER = ("--issuer", "BANCO", "--rating", "A", "--reference", "L1", "--expires", "2022-12-31")
-
-
-class Market:
-    def __init__(self, world):
-        self.world, world.today = world, "2022-03-14"
-        opened(world)
-        self.trade("2022-03-07")
-
-    def trade(self, day, accounts=USUAL_MWH, seller="GEN1AAA"):
-        """At 100 pesos a MWh. The day is closed on its FUECD's date, or today if that is later."""
-        self.world.today = max(self.world.today, str(date.fromisoformat(day) + WEEK))
-        sold = sum(mwh for _, mwh in accounts)
-        rows = [(account, day, 0, "A0203", -100 * mwh, mwh) for account, mwh in accounts]
-        self.world.load(daily_charges=charges(*rows, (seller, day, 0, "A0101", 100 * sold, sold)))
-        self.world.ok("settle", "MEM", "--through", day)
-        self.world.ok("cfdi", "stamp")
-
-    def sends(self, party, amount, concept="PAGO"):
-        self.world.ok("sandbox", "deposit", "MEM", party, amount, "--concept", concept)
-        self.world.ok("bank", "sync")
-
-    def collect(self, day, *parties, invoicing=None):
-        """And the next day comes."""
-        self.world.today = day
-        if invoicing:
-            self.world.ok("sandbox", "invoice", "MEM", "--party", invoicing)
-        for party in parties:
-            self.world.ok("sandbox", "pay", "MEM", "--party", party)
-        self.world.today = str(date.fromisoformat(day) + timedelta(days=1))
-
-    def pay(self, day):
-        """Returns all that each party has been paid so far."""
-        self.world.today = day
-        pay_run(self.world)
-        paid = {}
-        for order in self.world.json("pay", "status", "MEM"):
-            paid[order["party"]] = paid.get(order["party"], 0) + Decimal(order["amount"])
-        return paid
-
-    def agree(self, *command):
-        self.world.ok(*command, "--user", "planner")
-        [(number,)] = self.world.sql("SELECT max(number) FROM request")
-        self.world.refused("approvals", "approve", number, "--user", "planner")
-        self.world.ok("approvals", "approve", number, "--user", "approver")
-
-    def refused(self, *command):
-        return self.world.refused(*command, "--user", "planner")
-
-    def fund(self):
-        [row] = self.world.json("fund", "status")
-        return {name: Decimal(amount) for name, amount in row.items() if Decimal(amount)}
-
-    def standing(self, party):
-        [row] = self.world.json("fund", "standing", "--party", party)
-        return row
-
-    def levied(self):
-        sql = "SELECT period, substr(ful, 9, 7), -amount FROM statement_line WHERE code = 'Z9902'"
-        return {(day[5:], account): str(amount) for day, account, amount in self.world.sql(sql)}
-
-    def check(self):
-        self.world.ok("verify")
-        assert self.world.balance("MEM", "Assets:Bank") == self.world.bank.balance(TRUST)
 
 
 @pytest.fixture
