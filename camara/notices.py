@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
+from camara import archive
+from camara.access.actions import record
+from camara.context import Context
+from camara.core.errors import InputError, NotFoundError
 from camara.core.messages import Message, keeping_messages
 from camara.core.text import one_line
 from camara.core.translation import Translator
 from camara.db.database import Tx, columns
 from camara.db.wording import keep_wording
-from camara.registry.parties import check_known
+from camara.registry.parties import check_known, parties
 from camara.registry.versions import latest
 
 # Older notices are not mailed, so that setting up mail does not send a history.
@@ -27,26 +31,47 @@ class Notice:
 
 
 @dataclass(frozen=True, slots=True)
+class Listed(Notice):
+    is_grave: bool
+    opened_by: str | None
+    opened_at: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
 class Mail(Notice):
     address: str
 
 
+_LISTED = f"SELECT {columns(Listed)} FROM notice LEFT JOIN notice_opening ON notice = number WHERE"
+
+
 def raise_notice(
-    tx: Tx, today: date, key: str, subject: str, body: str = "", *, party: str | None = None
+    tx: Tx,
+    today: date,
+    key: str,
+    subject: str,
+    body: str = "",
+    *,
+    party: str | None = None,
+    grave: bool = False,
 ) -> None:
-    """Raise a notice for a party, which is stored and mailed in Spanish, or else for treasury."""
+    """Raise a notice for a party, which is stored and mailed in Spanish, or else for treasury.
+
+    A grave one stays in the party's view until someone has opened it (Guide 10.8.1(a)).
+    """
     if party:
         subject, body = _in_spanish(subject), _in_spanish(body)
     subject, body = one_line(subject), _tidied(body)
     raised = tx.run(
-        "INSERT INTO notice (key, raised_on, party, subject, body) "
-        "SELECT :key, :today, :party, :subject, :body "
+        "INSERT INTO notice (key, raised_on, party, subject, body, is_grave) "
+        "SELECT :key, :today, :party, :subject, :body, :grave "
         "WHERE NOT EXISTS (SELECT FROM notice WHERE key = :key) ON CONFLICT DO NOTHING",
         key=key,
         today=today,
         party=party,
         subject=subject,
         body=body,
+        grave=grave,
     )
     if raised:
         keep_wording(tx, subject, body)
@@ -63,13 +88,42 @@ def _tidied(text: str) -> str:
     return "\n".join(map(one_line, text.splitlines()))
 
 
-def notices(tx: Tx, party: str | None = None) -> Sequence[Notice]:
+def notices(tx: Tx, party: str | None = None) -> Sequence[Listed]:
     """List a party's notices, or else treasury's."""
     check_known(tx, party)
-    sql = (
-        f"SELECT {columns(Notice)} FROM notice WHERE party IS NOT DISTINCT FROM :p ORDER BY number"
+    return tx.all(Listed, f"{_LISTED} party IS NOT DISTINCT FROM :p ORDER BY number", p=party)
+
+
+def unread_grave(tx: Tx, party: str) -> Sequence[Listed]:
+    sql = f"{_LISTED} party = :p AND is_grave AND opened_by IS NULL ORDER BY number"
+    return tx.all(Listed, sql, p=party)
+
+
+def open_notice(tx: Tx, context: Context, number: int) -> Listed:
+    """Return one of a party's notices, and record who was the first to open it."""
+    own = {"number": number, "party": context.party}
+    tx.run(
+        "INSERT INTO notice_opening SELECT number, :actor FROM notice "
+        "WHERE (number, party) = (:number, :party) ON CONFLICT DO NOTHING",
+        actor=context.actor,
+        **own,
     )
-    return tx.all(Notice, sql, p=party)
+    if found := tx.first(Listed, f"{_LISTED} (number, party) = (:number, :party)", **own):
+        return found
+    raise NotFoundError("There is no notice {}.", number)
+
+
+def announce(tx: Tx, context: Context, subject: str, body: str) -> int:
+    """Tell every party the same, once a day (Billing Manual 6.1.4). Return how many they are."""
+    if not (subject.strip() and body.strip()):
+        raise InputError("A notice needs its subject and its text.")
+    key, everyone = archive.digest(f"{context.today}\n{subject}\n{body}".encode()), parties(tx)
+    for party in everyone:
+        raise_notice(
+            tx, context.today, f"all:{key}:{party}", subject, body, party=party, grave=True
+        )
+    record(tx, context.actor, "announce", label=subject)
+    return len(everyone)
 
 
 def mail_to_send(tx: Tx, today: date, treasury: str) -> list[Mail]:

@@ -96,7 +96,7 @@ def withdraw(tx: Tx, context: Context, number: int) -> None:
     if request.state == "withdrawn":
         return
     _check_pending(request)
-    if context.actor != request.requested_by and not _is_by_party(tx, request, context.party):
+    if context.actor != request.requested_by and not is_by_party(tx, request, context.party):
         raise RefusedError(
             "Only {} can withdraw request {}. Treasury can decline it.",
             request.requested_by,
@@ -148,7 +148,7 @@ def _locked(tx: Tx, number: int, party: str | None = None) -> Request:
     return request
 
 
-def _is_by_party(tx: Tx, request: Request, party: str | None) -> bool:
+def is_by_party(tx: Tx, request: Request, party: str | None) -> bool:
     sql = "SELECT FROM app_user WHERE name = :name AND party = :party"
     return bool(party and tx.rows(sql, name=request.requested_by, party=party))
 

@@ -1,23 +1,29 @@
 """The files that a person names: finding them, and telling a bank's from a table."""
 
 import hashlib
+import zipfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
+from typing import BinaryIO
 
 from camara.core.errors import InputError
 from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations import cfdi, ecd
 from camara.integrations.bank import ColumnMap, is_bank_file, is_bank_table
+from camara.integrations.bank.cep import is_cep
 from camara.integrations.bank.reading import HEAD_BYTES
 from camara.integrations.sftp import MAX_FILE_BYTES as MAX_BANK_FILE_BYTES
 from camara.integrations.tables.limits import MAX_FILE_BYTES, MEBIBYTE
+from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members, small_members
 from camara.invoicing.receiving import Upload
 from camara.registry.loading import Source
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
 MAX_PDF_BYTES = 20 * MEBIBYTE
+MAX_IN_A_ZIP, MAX_UNZIPPED_BYTES = 2000, 100 * MEBIBYTE
 _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg"}
 
 
@@ -99,10 +105,75 @@ def upload_of(source: Source) -> Upload:
     """With the PDF of the same name, if one lies beside it."""
     with source.open() as file:
         xml = file.read(cfdi.MAX_CFDI_BYTES + 1)
-    pdf = source.path and source.path.with_suffix(".pdf")
-    if pdf and pdf != source.path and pdf.is_file() and pdf.stat().st_size <= MAX_PDF_BYTES:
-        return Upload(source.name, xml, pdf.read_bytes())
+    beside = source.path.parent.iterdir() if source.path else iter(())
+    wanted = source.path and f"{source.path.stem}.pdf".lower()
+    for pdf in (each for each in beside if each.name.lower() == wanted and each != source.path):
+        if pdf.is_file() and pdf.stat().st_size <= MAX_PDF_BYTES:
+            return Upload(source.name, xml, pdf.read_bytes())
     return Upload(source.name, xml)
+
+
+def uploads_in(sources: Sequence[Source]) -> list[Upload]:
+    """Return the CFDIs of some files and zips, each with its PDF if that came too."""
+    files = [each for source in sources for each in unzipped(source) or [source]]
+    pdfs = {_stem(each.name): each for each in files if _head(each).startswith(b"%PDF-")}
+    uploads = [upload_of(each) for each in files if each not in pdfs.values()]
+    if len(pdfs) == len(uploads) == 1:
+        pdfs = {_stem(uploads[0].name): each for each in pdfs.values()}
+    if stray := pdfs.keys() - {_stem(each.name) for each in uploads}:
+        raise InputError(
+            "{} has no XML of its name. A PDF alone is not a CFDI.", pdfs[min(stray)].name
+        )
+    return [
+        replace(each, pdf=_whole_pdf(pdf)) if (pdf := pdfs.get(_stem(each.name))) else each
+        for each in uploads
+    ]
+
+
+def unzipped(source: Source) -> list[Source]:
+    """Return the files of a zip, and none for any other kind of file."""
+    if not _head(source).startswith(b"PK\x03\x04"):
+        return []
+    try:
+        with source.open() as file:
+            members = small_members(file, most=MAX_IN_A_ZIP, most_bytes=MAX_UNZIPPED_BYTES)
+    except InputError as error:
+        raise InputError("{}: {}", source.name, error) from error
+    return [Source.holding(one_line(f"{source.name}/{name}"), content) for name, content in members]
+
+
+def ceps_in(source: Source) -> list[Source]:
+    """Return the file itself if it is a CEP, or the CEPs of Banxico's zip."""
+    if is_cep(head := _head(source)):
+        return [source]
+    # A workbook is a zip too, and may be large.
+    if head.startswith(b"PK\x03\x04"):
+        with source.open() as file, suppress(*ZIP_ERRORS):
+            if count_members(file) <= MAX_IN_A_ZIP and _has_a_cep(file):
+                return [each for each in unzipped(source) if is_cep(_head(each))]
+    return []
+
+
+def _has_a_cep(file: BinaryIO) -> bool:
+    with zipfile.ZipFile(file) as archive:
+        first = [n for n in archive.infolist() if n.filename.lower().endswith(".xml")][:1]
+        return are_plain(first) and any(is_cep(archive.open(n).read(HEAD_BYTES)) for n in first)
+
+
+def _head(source: Source) -> bytes:
+    with source.open() as file:
+        return file.read(HEAD_BYTES)
+
+
+def _stem(name: str) -> str:
+    return PurePath(name).stem.lower()
+
+
+def _whole_pdf(source: Source) -> bytes:
+    with source.open() as file:
+        if len(content := file.read(MAX_PDF_BYTES + 1)) > MAX_PDF_BYTES:
+            raise InputError("A PDF may have at most {} MiB.", MAX_PDF_BYTES // 2**20)
+    return content
 
 
 def _walk(folder: Path, parents: tuple[Path, ...]) -> Iterator[Path]:

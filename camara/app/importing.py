@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from camara.access.actions import record
 from camara.app.banks import file_reader
-from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
+from camara.app.files import bank_content, ceps_in, ecd_of, is_cfdi, upload_of
 from camara.app.follow_up import AFTERMATH
 from camara.app.installation import Installation
 from camara.app.invoicing import STAMPING, is_the_houses, receive_all, reload_all
@@ -18,6 +18,7 @@ from camara.context import Context
 from camara.core.errors import InputError
 from camara.core.messages import joined, say
 from camara.db.database import Tx
+from camara.integrations.bank.cep import MAX_CEP_BYTES
 from camara.integrations.tables import SERIES_IDS
 from camara.invoicing.receiving import keep, was_accepted
 from camara.ledger.journal import lock_ledger, open_ledger
@@ -29,6 +30,7 @@ from camara.payments.input_checks import (
     a_billed_partys_identity_changes_only_by_approval,
     a_used_trust_account_stays,
 )
+from camara.payments.proofs import load_proof
 from camara.payments.statements import is_withdrawn
 from camara.registry.contracts import trust_accounts
 from camara.registry.loading import Loaded, Source, load
@@ -64,7 +66,8 @@ def import_all(
     database, settings = installation.database, installation.settings
     uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
     of_the_sat = {n: found for n in sources if n not in uploads and (found := sat_records_in(n))}
-    others = [source for source in sources if source not in uploads | of_the_sat]
+    ceps = {n: inside for n in sources if n not in uploads and (inside := ceps_in(n))}
+    others = [source for source in sources if source not in {*uploads, *of_the_sat, *ceps}]
     own = [each for each in uploads.values() if is_the_houses(context, each)]
     with database.transaction() as tx:
         if own:
@@ -81,12 +84,24 @@ def import_all(
                 load_records(tx, context, records, again=again)
                 record(tx, context.actor, "import", files={source.name: source.sha256})
             cfdis, sat_records = [each.name for each in uploads.values()], [*of_the_sat.values()]
+            proofs = [_proof(tx, context, each) for inside in ceps.values() for each in inside]
+            imported = replace(imported, bank_files=[*imported.bank_files, *proofs])
             return replace(imported, cfdis=cfdis, sat_records=sat_records, doubts=doubts)
         for answer in rejected:
             keep(tx, context, answer)
     raise InputError(
         joined("\n", (say("{}: {}", each.upload.name, " ".join(each.faults)) for each in rejected))
     )
+
+
+def _proof(tx: Tx, context: Context, source: Source) -> inbox.Received:
+    try:
+        with source.open() as file:
+            note = load_proof(tx, file.read(MAX_CEP_BYTES + 1))
+    except InputError as error:
+        raise InputError("{}: {}", source.name, error) from error
+    record(tx, context.actor, "import", files={source.name: source.sha256})
+    return inbox.Received(source.name, "read", note)
 
 
 def _doubts_in(

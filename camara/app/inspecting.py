@@ -6,13 +6,14 @@ from dataclasses import asdict
 from typing import Any
 
 from camara.app.banks import file_reader
-from camara.app.files import bank_content, ecd_of, is_cfdi, upload_of
+from camara.app.files import bank_content, ceps_in, ecd_of, is_cfdi, upload_of
 from camara.app.sat_downloads import sat_records_in
 from camara.config.rules import load_rules
 from camara.config.settings import Settings
 from camara.core.calendar import BankCalendar
 from camara.core.errors import Faults, InputError
 from camara.integrations.bank import BankStatement, StatusReport, read_bank_file
+from camara.integrations.bank.cep import MAX_CEP_BYTES, read_cep
 from camara.integrations.bank.values import Status
 from camara.integrations.cfdi import read_cfdi
 from camara.integrations.ecd import DailyStatement
@@ -30,6 +31,8 @@ def inspect(source: Source, settings: Settings) -> Described:
         return _daily_statement(daily, settings)
     if is_cfdi(source):
         return _cfdi(source)
+    if ceps := ceps_in(source):
+        return {"kind": "cep", "count": len(ceps), "rows": iter(list(map(_cep, ceps)))}
     if records := sat_records_in(source):
         rows = [*map(asdict, records.cfdis), *map(asdict, records.firms)]
         kind = "69b-list" if records.firms else "sat-metadata"
@@ -69,6 +72,14 @@ def _rows(
             for _, cells in table.rows:
                 if table.spec.name == name:
                     yield dict(zip(columns, cells, strict=True))
+
+
+def _cep(source: Source) -> Described:
+    try:
+        with source.open() as file:
+            return asdict(read_cep(file.read(MAX_CEP_BYTES + 1)))
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from error
 
 
 def _cfdi(source: Source) -> Described:

@@ -58,6 +58,7 @@ _OPEN = frozenset(
 
 _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "add user": lambda d: say("Added the user {}, with the role {!t}.", d["user"], d["role"]),
+    "announce": lambda _: say("Sent a notice to every party."),
     "answer letter": lambda d: say(
         "Agreed with letter {}." if d["yes"] else "Objected to letter {}.", d["number"]
     ),

@@ -12,7 +12,10 @@ from camara.db.database import Tx, as_json
 from camara.registry.contracts import trust_accounts
 
 _STATEMENTS = """
-SELECT portfolio, fuec, period, party, issued_on AS issued, due_on AS due, net, xml, (
+SELECT portfolio, fuec, period, party, issued_on AS issued, net, xml, coalesce((
+    SELECT min(due_on) FROM open_item i
+    WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec) AND open > 0
+), due_on) AS due, (
     SELECT sum(CASE side WHEN 'receivable' THEN -open ELSE open END) FROM open_item i
     WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec) AND awaits IS DISTINCT FROM 'release'
 ) AS open FROM statement s WHERE party = :party
@@ -29,17 +32,6 @@ class Balance:
     held: Decimal
     is_overdue: bool
     clabe: str | None
-
-
-@dataclass(frozen=True, slots=True)
-class PaymentMade:
-    """`amount` is positive when the party was paid."""
-
-    portfolio: str
-    paid_on: date
-    folio: str
-    kind: str
-    amount: Decimal
 
 
 def portfolios_of(tx: Tx, party: str) -> list[str]:
@@ -85,18 +77,5 @@ def balances_of(tx: Tx, context: Context, party: str) -> list[Balance]:
         gross=[name for name in trust_accounts(tx) if context.rulebook(tx, name).pays_gross],
         clabes=as_json(trust_accounts(tx, context.today)),
         today=context.today,
-        party=party,
-    )
-
-
-def payments_of(tx: Tx, party: str) -> list[PaymentMade]:
-    return tx.all(
-        PaymentMade,
-        """
-        SELECT portfolio, paid_on, folio, kind,
-               CASE side WHEN 'receivable' THEN -amount ELSE amount END AS amount
-        FROM payment_made JOIN open_item USING (portfolio, folio)
-        WHERE party = :party ORDER BY paid_on, folio, cause
-        """,
         party=party,
     )

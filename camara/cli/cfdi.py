@@ -42,7 +42,9 @@ def stamp(format: FormatOption = Format.TABLE) -> None:
 
 @app.command()
 def receive(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="XML files, or folders.")],
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="XML files, zips or folders.")
+    ],
     received_on: Annotated[
         date | None, options.day_option("The day that they came another way. It takes a login.")
     ] = None,
@@ -51,10 +53,10 @@ def receive(
 ) -> None:
     """Check parties' CFDIs, and accept or reject each. Exits with 1 if any is rejected."""
     from camara.app.cases import billing as cases
-    from camara.app.files import find_files, upload_of
+    from camara.app.files import find_files, uploads_in
     from camara.cli.access import perform, perform_unattended
 
-    uploads = [replace(upload_of(n), received_on=received_on) for n in find_files(paths).sources]
+    uploads = [replace(n, received_on=received_on) for n in uploads_in(find_files(paths).sources)]
     if received_on:
         show_answers(format, perform(user, cases.receive_cfdis, uploads))
     else:
@@ -138,7 +140,20 @@ def notices(
     from camara.notices import notices
 
     with installation() as here, here.database.snapshot() as tx:
-        listing(format, ("raised_on", "subject", "body"), notices(tx, party), empty="No notices.")
+        columns = ("raised_on", "subject", "body", "opened_by", "opened_at")
+        listing(format, columns, notices(tx, party), empty="No notices.")
+
+
+def announce(
+    subject: Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="In Spanish.")],
+    body: Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="With its dates.")],
+    user: UserOption = None,
+) -> None:
+    """Send one notice to every party, such as that of a contingency. It moves no due date."""
+    from camara.app.cases import people
+    from camara.cli.access import perform
+
+    print(f"Parties told: {perform(user, people.announce, subject, body):,}.")
 
 
 def show_answers(format: Format, answers: Sequence["Answer"]) -> None:
@@ -161,6 +176,8 @@ def show_answers(format: Format, answers: Sequence["Answer"]) -> None:
         print(one_line(f"{each.upload.name}: {'rejected' if each.faults else 'accepted'}"))
         for check in (check for check in each.checks if check.outcome != "passed"):
             print(f"  {check.name}, {check.outcome}: {one_line(check.detail)}")
+        if each.is_repeated:
+            print("  It had been accepted before.")
         if each.postponed_to:
             print(f"  It came late, so it is paid on {each.postponed_to}.")
     if any(each.faults for each in answers):

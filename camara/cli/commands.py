@@ -33,6 +33,7 @@ COMMANDS = {
     "accounts": ("approvals.accounts", "The parties' bank accounts."),
     "approvals": ("approvals.approvals", "Requests that wait for a second person."),
     "notices": ("cfdi.notices", "List the notices to treasury, or to a party."),
+    "announce": ("cfdi.announce", "Send one notice to every party."),
     "position": ("audit.position", "Show who owes what, and whether the house is neutral."),
     "verify": ("audit.verify", "Check every invariant."),
     "explain": ("evidence.explain", "Show all that is behind a folio."),

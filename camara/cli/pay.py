@@ -120,6 +120,30 @@ def status(
 
 
 @app.command()
+def ceps(
+    portfolio: Portfolio,
+    run: RunNumber,
+    query: Annotated[
+        bool, typer.Option("--query", help="Print Banxico's batch query instead.")
+    ] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """List a run's debited orders with their claves de rastreo, and whether each has its CEP."""
+    from camara.cli.access import reading
+    from camara.payments import proofs
+
+    with reading(portfolio) as request:
+        if not query:
+            columns = ("id", "party", "amount", "tracking_key", "proof")
+            listing(format, columns, proofs.debited_in(request.tx, request.portfolio, run))
+            return
+        asked = proofs.batch_query(request.tx, request.portfolio, run)
+    print(asked.text, end="")
+    for warning in asked.warnings:
+        note(warning)
+
+
+@app.command()
 def cancel(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     """Void a run, or take it back if it is sent but its file has not left."""
     from camara.app.cases import paying as cases

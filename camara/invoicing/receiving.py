@@ -64,6 +64,8 @@ class Answer:
     # For a complement, what it says was paid, by portfolio, FUF and form of payment.
     payments: dict[tuple[str, str, str], Decimal] = field(default_factory=dict)
     postponed_to: date | None = None
+    # Whether this very file had been accepted, so that nothing follows from it now.
+    is_repeated: bool = False
 
     @property
     def faults(self) -> list[str]:
@@ -75,6 +77,14 @@ def receive(tx: Tx, context: Context, upload: Upload, authorities: Sequence[byte
     tx.lock("received CFDIs")
     if upload.received_on and was_accepted(tx, upload):
         return _dated_again(tx, context, upload, upload.received_on)
+    sql = "SELECT portfolio, party FROM cfdi_accepted WHERE xml = :xml"
+    if (same := tx.row(sql, xml=archive.digest(upload.xml))) and upload.sender in (
+        None,
+        same.party,
+    ):
+        return Answer(
+            upload, [], read_cfdi(upload.xml), same.portfolio, same.party, is_repeated=True
+        )
     try:
         answer.cfdi = cfdi = read_cfdi(upload.xml)
         answer.checks += check_cfdi(upload.xml, authorities)

@@ -16,11 +16,12 @@ from camara.core.errors import InputError
 from camara.db.database import Tx
 from camara.folios import find_folios
 from camara.folios.reading import AnyFuf
-from camara.integrations.cfdi import Cfdi, Check, cfdi_pdf, check_cfdi, read_cfdi
+from camara.integrations.cfdi import Cfdi, Check, check_cfdi, read_cfdi
 from camara.invoicing import comparing
 from camara.invoicing.documents import fiscal_document
 from camara.invoicing.history import adopt, document_of_history
 from camara.invoicing.outbox import IssuedCfdi, issued, move, queue, with_uuid
+from camara.invoicing.printed_form import printed_form
 from camara.invoicing.receiving import Upload
 from camara.invoicing.sealing import WaitsError, complement_of
 from camara.registry.parties import parties
@@ -53,7 +54,7 @@ def reload(tx: Tx, context: Context, xml: bytes, authorities: Sequence[bytes]) -
             row.uuid,
             cfdi.uuid,
         )
-    files = archive.keep_all(tx, [xml, cfdi_pdf(xml)])
+    files = archive.keep_all(tx, [xml, printed_form(tx, context, row, xml)])
     move(tx, row, "stamped", uuid=cfdi.uuid, xml=files[0], pdf=files[1], note="")
     if row.close:
         note_stamped(tx, context, row.portfolio, row.folio, cfdi.issued_at.date())

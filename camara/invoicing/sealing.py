@@ -21,7 +21,7 @@ from camara.invoicing.documents import (
     payment_form,
 )
 from camara.invoicing.outbox import COLLECTED, IssuedCfdi, issued
-from camara.registry.contracts import trust_accounts
+from camara.invoicing.printed_form import terms_of_payment
 from camara.registry.parties import parties
 
 
@@ -62,9 +62,7 @@ def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> byte
         ]
     now = moment_of_sealing(context, house)
     due_on = due_if_stamped(tx, context, row.portfolio, row.folio, context.now().date())
-    terms = f"Vence el {due_on}."
-    if document.kind != "C" and (clabe := trust_accounts(tx, due_on)[row.portfolio]):
-        terms += f" CLABE {clabe}. Concepto {document.fuf}."
+    terms = terms_of_payment(tx, context, row.portfolio, row.folio, due_on)
     return cfdi.seal_invoice(document.invoice(house, party, now, relations, terms), csd)
 
 

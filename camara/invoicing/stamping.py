@@ -20,6 +20,7 @@ from camara.integrations import cfdi
 from camara.integrations.pac import Pac, PacRefusedError
 from camara.invoicing.documents import house_as_taxpayer
 from camara.invoicing.outbox import IssuedCfdi, issued, move, queue, reread
+from camara.invoicing.printed_form import printed_form
 from camara.invoicing.sealing import WaitsError, sealed_xml
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
@@ -55,8 +56,9 @@ class Stamper:
             xml = self.pac.stamp(sealed)
         except PacRefusedError as refusal:
             return self._refused(row, refusal)
-        uuid, pdf = cfdi.read_cfdi(xml).uuid, cfdi.cfdi_pdf(xml)
+        uuid = cfdi.read_cfdi(xml).uuid
         with self.database.transaction() as tx:
+            pdf = printed_form(tx, self.context, row, xml)
             lock_ledger(tx, row.portfolio)
             files = archive.keep_all(tx, [xml, pdf])
             move(tx, row, "stamped", uuid=uuid, xml=files[0], pdf=files[1], note="")

@@ -1,17 +1,19 @@
 """Where each document stands with its CFDI, and which payment complements parties still owe."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from camara import archive
 from camara.billing.open_items import IS_HISTORY, RELEASED
+from camara.billing.party_views import portfolios_of
 from camara.config.rules import Rules
 from camara.context import Context
-from camara.core.calendar import Month
+from camara.core.calendar import DAY, Month
 from camara.core.errors import NotFoundError, UnavailableError
 from camara.core.messages import say
+from camara.core.money import ZERO
 from camara.db.database import Database, Tx, columns
 from camara.integrations.cfdi import cfdi_pdf, read_cfdi
 from camara.integrations.pac import SatStatus
@@ -133,6 +135,45 @@ def awaited_from_parties(tx: Tx, portfolio: str, among: list[str]) -> dict[str, 
         among=among,
     )
     return {folio: (period, issued_on) for folio, period, issued_on in rows}
+
+
+@dataclass(frozen=True, slots=True)
+class AwaitedCfdi:
+    fuf: str
+    total: Decimal
+    state: str
+    # The last day to send it for a payment on `payday`. After that, it is paid `if_later`.
+    send_by: date | None
+    payday: date | None
+    if_later: date | None
+
+
+def awaited_cfdis(tx: Tx, context: Context, party: str) -> Iterator[AwaitedCfdi]:
+    """Yield the CFDIs that a party has yet to send, each with what it costs to be late."""
+    for portfolio in portfolios_of(tx, party):
+        for row in documents_standing(tx, portfolio):
+            if (
+                row.party == party
+                and not row.by_house
+                and row.state not in ("accepted", "backdated", "history")
+            ):
+                days = (
+                    _deadline(tx, context, portfolio, row.due_on)
+                    if row.due_on and row.state == "awaited"
+                    else (None,) * 3
+                )
+                yield AwaitedCfdi(row.folio, abs(row.total or ZERO), row.state, *days)
+
+
+def _deadline(tx: Tx, context: Context, portfolio: str, due_on: date) -> tuple[date, date, date]:
+    """Find the day on which the rulebook's payday for an invoice next moves."""
+    day, paydays = context.today, list[date]()
+    while len(set(paydays)) < 2:
+        paydays.append(
+            replace(context, today=day).rulebook(tx, portfolio).payday_of_invoice(due_on)
+        )
+        day += DAY
+    return day - 2 * DAY, paydays[0], paydays[-1]
 
 
 def complement_due_on(rules: Rules, paid_on: date) -> date:

@@ -1791,7 +1791,8 @@ CREATE TABLE notice (
     raised_on date NOT NULL,
     party text COLLATE "C",
     subject text NOT NULL,
-    body text NOT NULL
+    body text NOT NULL,
+    is_grave boolean DEFAULT false NOT NULL
 );
 
 COMMENT ON TABLE notice IS 'notices: What treasury or a party has been told. Its key lets it be raised only once.';
@@ -1804,6 +1805,14 @@ ALTER TABLE notice ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
     NO MAXVALUE
     CACHE 1
 );
+
+CREATE TABLE notice_opening (
+    notice integer NOT NULL,
+    opened_by text NOT NULL,
+    opened_at timestamp with time zone DEFAULT now() NOT NULL
+);
+
+COMMENT ON TABLE notice_opening IS 'notices: Who first opened each notice in the portal, and when.';
 
 CREATE TABLE novation (
     portfolio text NOT NULL COLLATE "C",
@@ -1919,6 +1928,15 @@ CREATE TABLE payment_hold (
 );
 
 COMMENT ON TABLE payment_hold IS 'payments: The items that a person keeps out of every run for now.';
+
+CREATE TABLE payment_proof (
+    portfolio text NOT NULL COLLATE "C",
+    order_id text NOT NULL COLLATE "C",
+    tracking_key text NOT NULL,
+    file text NOT NULL
+);
+
+COMMENT ON TABLE payment_proof IS 'payments: The CEP of each order that has one which agrees with it.';
 
 CREATE TABLE payment_stop (
     portfolio text NOT NULL COLLATE "C",
@@ -2520,6 +2538,9 @@ ALTER TABLE ONLY month_lock
 ALTER TABLE ONLY notice
     ADD CONSTRAINT notice_key_key UNIQUE (key);
 
+ALTER TABLE ONLY notice_opening
+    ADD CONSTRAINT notice_opening_pkey PRIMARY KEY (notice);
+
 ALTER TABLE ONLY notice
     ADD CONSTRAINT notice_pkey PRIMARY KEY (number);
 
@@ -2555,6 +2576,9 @@ ALTER TABLE ONLY payment_hold
 
 ALTER TABLE ONLY payment_order
     ADD CONSTRAINT payment_order_pkey PRIMARY KEY (portfolio, id);
+
+ALTER TABLE ONLY payment_proof
+    ADD CONSTRAINT payment_proof_pkey PRIMARY KEY (portfolio, order_id);
 
 ALTER TABLE ONLY payment_run
     ADD CONSTRAINT payment_run_message_id_key UNIQUE (message_id);
@@ -2840,6 +2864,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON month_lock FOR
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON notice FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON notice_opening FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON novation_consent FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON operator_payee FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2849,6 +2875,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON order_debit FO
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON partial_operation FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON parties FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON payment_proof FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON penalty_item FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -3147,6 +3175,9 @@ ALTER TABLE ONLY mending
 ALTER TABLE ONLY month_lock
     ADD CONSTRAINT month_lock_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
+ALTER TABLE ONLY notice_opening
+    ADD CONSTRAINT notice_opening_notice_fkey FOREIGN KEY (notice) REFERENCES notice(number);
+
 ALTER TABLE ONLY novation_consent
     ADD CONSTRAINT novation_consent_portfolio_novation_fkey FOREIGN KEY (portfolio, novation) REFERENCES novation(portfolio, number);
 
@@ -3179,6 +3210,12 @@ ALTER TABLE ONLY payment_order
 
 ALTER TABLE ONLY payment_order
     ADD CONSTRAINT payment_order_portfolio_run_fkey FOREIGN KEY (portfolio, run) REFERENCES payment_run(portfolio, number);
+
+ALTER TABLE ONLY payment_proof
+    ADD CONSTRAINT payment_proof_file_fkey FOREIGN KEY (file) REFERENCES archived_file(sha256);
+
+ALTER TABLE ONLY payment_proof
+    ADD CONSTRAINT payment_proof_portfolio_order_id_fkey FOREIGN KEY (portfolio, order_id) REFERENCES payment_order(portfolio, id);
 
 ALTER TABLE ONLY payment_run
     ADD CONSTRAINT payment_run_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);

@@ -166,6 +166,7 @@ def apply_change(tx: Tx, context: Context, request: Request) -> None:
             say("Your {!t} account changes on {}", _ROLES[slot], effective_on),
             say("The new CLABE is {}. If you did not ask for this, tell the house at once.", clabe),
             party=key,
+            grave=True,
         )
 
 

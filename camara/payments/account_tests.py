@@ -14,6 +14,8 @@ from camara.core.messages import say
 from camara.db.database import Tx
 from camara.ledger.journal import find_entries, lock_ledger, post
 from camara.ledger.kinds import Kind
+from camara.notices import raise_notice
+from camara.registry.contracts import trust_accounts
 from camara.registry.parties import parties
 
 _PREFIX = "PRUEBA-"
@@ -87,6 +89,14 @@ def start_test(tx: Tx, context: Context, portfolio: str, party: str, clabe: str)
         item = OpenItem(f"{_PREFIX}{number}", None, party, "refund", context.today, amount, amount)
         open_other_item(tx, context, portfolio, item, accounts.OPERATOR_FUNDS, say("Test transfer"))
         tx.insert("account_test", folio=item.folio, **key)
+        subject = say("We are testing your account {}", clabe)
+        body = say(
+            "You will get a few pesos there. From that same account, send less than ${:,} to the "
+            "CLABE {}.",
+            context.rules.accounts.test_below_pesos,
+            trust_accounts(tx, context.today)[portfolio],
+        )
+        raise_notice(tx, context.today, f"{portfolio}:{item.folio}", subject, body, party=party)
         record(tx, context.actor, "test account", portfolio, party=party, clabe=clabe)
     return tx.all(AccountTest, unfinished, **key)[0]
 

@@ -97,7 +97,7 @@ def apply_account(tx: Tx, context: Context, request: Request) -> None:
     )
     for party in sorted(set(_parties_of(tx, portfolio))) if pays_from else ():
         key = f"{portfolio}:trust-account:{request.number}:{party}"
-        raise_notice(tx, context.today, key, subject, body, party=party)
+        raise_notice(tx, context.today, key, subject, body, party=party, grave=True)
 
 
 def _check(tx: Tx, context: Context, portfolio: str, clabe: str, pays_from: date | None) -> None:

@@ -23,7 +23,8 @@ _OTHER_RECORD = re.compile("([A-Z][A-Z0-9]+-B?|B)[0-9]+(-[0-9]+)?|[A-Z0-9]+P[0-9
 _HASH = re.compile("[0-9a-f]{64}")
 _REPORT_FOR = {"explanation": "journal", "party_page": "party_ledger", "position": "trial_balance"}
 _TONES = {
-    "good": "done settled stamped accepted delivered read passed approved covered cured met agrees",
+    "good": "done settled stamped accepted delivered read passed approved covered cured met "
+    "agrees paid",
     "bad": "failed refused rejected returned quarantined unknown overdue call default open "
     "stops objects",
     "waiting": "planned pending queued awaited sealed cancelling new warning warns",

@@ -1,7 +1,7 @@
 """Templates, and the few things that they may call."""
 
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from hashlib import sha256
@@ -12,6 +12,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from camara.core.messages import say
+from camara.notices import unread_grave
 from camara.web import cells, charts, navigation
 from camara.web.columns import column
 from camara.web.declarations import Action, Listing, Route
@@ -22,6 +23,7 @@ from camara.web.tables import Table, page_of
 from camara.web.visit import Visit
 
 ROWS_ON_A_PAGE = 100
+_NOTICES_IN_VIEW = 3
 STATIC = Path(__file__).with_name("static")
 
 _TEMPLATES = Environment(
@@ -62,6 +64,16 @@ class Tools:
     def actions(self, actions: list[Action], row: Mapping[str, Any]) -> list[tuple[str, str]]:
         offered = (each.route for each in actions if self.may(each.route) and each.when(row))
         return [(route.title, self.link(route, row)) for route in offered]
+
+    def unread_notices(self) -> Sequence[object]:
+        """A party's last grave ones that nobody has opened. An error page has no transaction."""
+        login = self.visit.login
+        party = login.user.party if login and not login.pending else None
+        return (
+            unread_grave(self.visit.tx, party)[-_NOTICES_IN_VIEW:]
+            if party and self.visit.has_tx
+            else ()
+        )
 
     def cell(self, name: str, row: Mapping[str, Any]) -> cells.Cell:
         return cells.cell(self.visit, name, row, self.scope)

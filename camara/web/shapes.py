@@ -5,19 +5,21 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from camara import notices
 from camara.accounting.locking import Obstacle
 from camara.app.closing import Summary
 from camara.app.doctor.findings import Finding
 from camara.app.identifying import Candidate
 from camara.audit.cash_flow import Flow
 from camara.audit.explaining.explain import Explanation
+from camara.audit.party_money import ToLodge
 from camara.audit.position import PartyPosition
 from camara.audit.workings.readings import DifferingHour
 from camara.billing.comparison import Compared
 from camara.billing.listings import ListedLine, ListedStatement
 from camara.billing.party_views import Balance
 from camara.core.tasks import Task
-from camara.invoicing.standing import ComplementOwed
+from camara.invoicing.standing import AwaitedCfdi, ComplementOwed
 from camara.payments.account_changes import Account
 from camara.payments.funds import Funds
 from camara.payments.reconciliation import Item
@@ -101,7 +103,7 @@ CREDIT = _shape(
 MY_STATEMENT = _shape("MyStatement", statement=ListedStatement, lines=list[ListedLine])
 MY_HOME = _shape(
     "MyHome", name=str, today=date, you_owe=Decimal, you_are_owed=Decimal, debts=list[Balance],
-    credits=list[Balance], awaited=_rows("Awaited", fuf=str, total=Decimal, state=str),
+    credits=list[Balance], awaited=list[AwaitedCfdi], to_lodge=list[ToLodge],
     complements=list[ComplementOwed],
 )
 MY_ACCOUNTS = _shape(
@@ -163,3 +165,4 @@ ACCOUNTING = _shape(
 )  # fmt: skip
 MY_LINE = _shape("MyLine", Explanation, hours_in=str | None, takes_readings=bool)
 READINGS = _shape("Readings", worth=Decimal, hours=list[DifferingHour])
+NOTICE = _shape("OpenedNotice", notice=notices.Listed)

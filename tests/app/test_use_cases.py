@@ -50,6 +50,7 @@ def test_a_participant_acts_only_where_it_has_a_part(world):
         "billing.compare_readings",
         "billing.receive_cfdis",
         "contracts.open_dispute",
+        "people.open_notice",
         "contracts.vote",
         "contracts.withdraw_dispute",
     }

@@ -23,6 +23,7 @@ from camara.core.calendar import BankCalendar
 from camara.core.errors import CamaraError, Faults, InputError
 from camara.folios import find_folios, parse_folio
 from camara.integrations import bank
+from camara.integrations.bank.cep import read_cep
 from camara.integrations.cfdi import check_cfdi, is_cfdi, read_cfdi
 from camara.integrations.ecd import is_ecd, read_ecd
 from camara.integrations.http.values import Answer
@@ -41,6 +42,7 @@ from tests.fuzz.mutator import zipped
 from tests.integrations.bank.test_mapped import SIGNED, SPLIT
 from tests.integrations.cfdi.examples import FUF, FUL, ISSUED_AT, UUID
 from tests.support import sat_downloads
+from tests.support.ceps import cep
 
 CONTEXT = Context("fuzz", date(2024, 3, 11), load_rules(), BankCalendar(()), House(), open_rulebook)
 
@@ -211,6 +213,7 @@ TARGETS = (
     Target("mapped", bank_file, seeds.mapped_exports, 80),
     Target("cfdi", cfdi, seeds.cfdis, 30),
     Target("ecd", daily_statement, seeds.daily_statements, 150),
+    Target("cep", read_cep, lambda: [cep("CLAVE1", "1" * 18, "2" * 18, "1.5", "PAGO")], 100),
     Target("sat", sat_download, _sat_downloads, 150),
     Target("finkok", partial(pac_reply, Finkok), seeds.finkok_replies, 60),
     Target("sw", partial(pac_reply, SwSapien), seeds.sw_replies, 60),

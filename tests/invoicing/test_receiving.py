@@ -77,7 +77,8 @@ def test_every_bad_file_is_rejected_with_its_reason_and_kept(treasury, world):
     for reason, xml in cases.items():
         assert reason in reasons(world, xml)
     assert reasons(world, good) == ""
-    assert "ya fue aceptado el 2020-02-17" in reasons(world, good)
+    assert reasons(world, good) == ""
+    assert "ya fue aceptado el 2020-02-17" in reasons(world, good + b"\n")
     assert [each["accepted"] for each in world.json("cfdi", "uploads")] == [False] * len(cases) + [
         True,
         False,

@@ -13,9 +13,12 @@ from camara.billing.history import TAKEOVER
 from camara.context import Context
 from camara.contracts import effects
 from camara.contracts.novation import NOVATION
+from camara.core.messages import say
 from camara.db.database import Tx
+from camara.db.wording import recall
 from camara.mending import adjustments, charging, undoing, withdrawing
 from camara.mending.log import Act
+from camara.notices import raise_notice
 from camara.payments import (
     account_changes,
     identity_changes,
@@ -62,6 +65,7 @@ def approve(caller: Caller, number: int, progress: Progress = lambda _done, _of:
         request = requests.decide(tx, context, number, approve=True)
         if request is None:
             return
+        _tell_its_party(tx, context, request, say("Your request {} is approved", number))
         if request.kind in _OPENINGS:
             with caller.installation.connected([Service.CERTIFICATES]) as here:
                 _OPENINGS[request.kind](tx, context, here.settings, request, progress)
@@ -77,7 +81,16 @@ def approve(caller: Caller, number: int, progress: Progress = lambda _done, _of:
 
 
 def _decline(tx: Tx, context: Context, number: int) -> None:
-    requests.decide(tx, context, number, approve=False)
+    if request := requests.decide(tx, context, number, approve=False):
+        _tell_its_party(tx, context, request, say("Your request {} is declined", number))
+
+
+def _tell_its_party(tx: Tx, context: Context, request: requests.Request, subject: str) -> None:
+    if request.party and requests.is_by_party(tx, request, request.party):
+        summary = recall(tx, request.summary) or request.summary
+        raise_notice(
+            tx, context.today, f"request:{request.number}", subject, summary, party=request.party
+        )
 
 
 withdraw = in_house(requests.withdraw, TREASURY_OR_PARTY)

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Concatenate
 
+from camara import notices
 from camara.access import authenticators, logins, throttle, users
 from camara.access.users import Role, User
 from camara.app.use_case import (
     ADMIN,
     ANY_USER,
+    TREASURY,
     Arguments,
     Caller,
     Result,
@@ -72,3 +74,7 @@ def create_token(caller: Caller, label: str, days: int) -> str:
 def revoke_token(caller: Caller, token: int) -> None:
     with caller.transaction() as tx:
         logins.revoke_token(tx, caller.user, token)
+
+
+announce = in_house(notices.announce, TREASURY)
+open_notice = in_house(notices.open_notice, (Role.PARTICIPANT,))

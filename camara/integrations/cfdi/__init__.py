@@ -24,6 +24,7 @@ from camara.integrations.cfdi.values import (
     Concept,
     Invoice,
     PaidDocument,
+    Supplement,
     Tax,
     Taxpayer,
 )
@@ -53,9 +54,9 @@ __all__ = [
 ]
 
 
-def cfdi_pdf(xml: bytes, mark: str = "") -> bytes:
+def cfdi_pdf(xml: bytes, mark: str = "", supplement: Supplement | None = None) -> bytes:
     """The printed form of any CFDI, in Spanish. The same XML always gives the same bytes."""
     # reportlab is slow to import, and most commands print nothing.
     from camara.integrations.cfdi.printing import printed
 
-    return printed(xml, mark)
+    return printed(xml, mark, supplement or Supplement())

@@ -1,5 +1,6 @@
 """The printed form of a CFDI (representación impresa), in Spanish, from its XML alone."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from camara.core.money import plain, rounded
@@ -8,7 +9,7 @@ from camara.integrations.cfdi import sat
 from camara.integrations.cfdi.document import Node, open_cfdi
 from camara.integrations.cfdi.printed_stamp import stamp_blocks
 from camara.integrations.cfdi.reading import TRANSFERRED, WITHHELD, cfdi_of, payments_of
-from camara.integrations.cfdi.values import Cfdi
+from camara.integrations.cfdi.values import Cfdi, Correction, Supplement
 from camara.integrations.pdf.spanish import long_date, number
 
 _TITLES = {
@@ -25,7 +26,7 @@ _LONGEST_TEXT, _LONGEST_KEY, _MOST_TAXES = 1000, 100, 8
 _ROOM_FOR_A_LINE = 70
 
 
-def printed(xml: bytes, mark: str) -> bytes:
+def printed(xml: bytes, mark: str, supplement: Supplement) -> bytes:
     root = open_cfdi(xml)
     cfdi = cfdi_of(root)
     is_debit_note = cfdi.type == "I" and _DEBIT_RELATION in cfdi.relations
@@ -41,10 +42,11 @@ def printed(xml: bytes, mark: str) -> bytes:
     blocks = [
         pdf.title(title),
         *_warnings(cfdi),
-        *_heading(root, cfdi),
+        *_heading(root, cfdi, supplement),
         *([] if is_receipt else _terms(root, cfdi)),
         *_concepts(root),
         *([] if is_receipt else [_totals(root, cfdi)]),
+        *_corrections(supplement.corrections),
         *(block for payment in payments_of(root) for block in _payment(payment)),
         *_relations(cfdi),
         *_other_complements(root),
@@ -78,19 +80,28 @@ def _warnings(cfdi: Cfdi) -> list[pdf.Block]:
     return [block for text in warnings if text for block in pdf.subheading(text, 0)]
 
 
-def _heading(root: Node, cfdi: Cfdi) -> list[pdf.Block]:
+def _corrections(lines: Sequence[Correction]) -> list[pdf.Block]:
+    figures = ("Importe original", "Importe corregido", "Diferencia")
+    columns = [pdf.Column("FUL"), *(pdf.Column(each, True, 70) for each in figures)]
+    rows = [[n.ful, *map(_amount, (n.before, n.after, n.after - n.before))] for n in lines]
+    return [*pdf.heading("Correcciones, antes de IVA"), pdf.table(columns, rows)] if rows else []
+
+
+def _heading(root: Node, cfdi: Cfdi, supplement: Supplement) -> list[pdf.Block]:
     issuer, receiver = root.one("Emisor"), root.one("Receptor")
     about_issuer = {
         "RFC": cfdi.issuer,
         "Régimen fiscal": _named("RegimenFiscal", issuer.text("RegimenFiscal")),
         "Lugar de expedición": root.text("LugarExpedicion"),
         "No. de certificado": root.text("NoCertificado"),
+        **supplement.of_issuer,
     }
     about_receiver = {
         "RFC": cfdi.receiver,
         "Régimen fiscal": _named("RegimenFiscal", receiver.text("RegimenFiscalReceptor")),
         "Código postal": receiver.text("DomicilioFiscalReceptor"),
         "Uso del CFDI": _named("UsoCFDI", receiver.text("UsoCFDI")),
+        **supplement.of_receiver,
     }
     return [
         pdf.note(f"Tipo de comprobante: {_named('TipoDeComprobante', cfdi.type)}"),

@@ -1,7 +1,7 @@
 """What goes into a CFDI, and what is read out of one. All money is unsigned, in pesos if ours."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -150,3 +150,21 @@ class Check:
     name: str
     outcome: Outcome
     detail: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    """What the receiver was charged for a line, before IVA, and what that has become."""
+
+    ful: str
+    before: Decimal
+    after: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Supplement:
+    """What a printed form shows that the XML has no place for. Each fact has its label."""
+
+    of_issuer: Mapping[str, str] = field(default_factory=dict)
+    of_receiver: Mapping[str, str] = field(default_factory=dict)
+    corrections: Sequence[Correction] = ()

@@ -135,7 +135,7 @@ def declare(
     cause = say("an overdue debt") if kind == "payment" else say("a lack of collateral")
     subject = say("Your contract {:03} of {} is in default, for {}", contract, portfolio, cause)
     body = say("Until you cure it, you are on the public list of defaulters.")
-    raise_notice(tx, context.today, f"{key}:party", subject, body, party=party)
+    raise_notice(tx, context.today, f"{key}:party", subject, body, party=party, grave=True)
     return default
 
 
@@ -260,7 +260,7 @@ def suspend_if_due(tx: Tx, context: Context, default: Default) -> None:
             "Your share will be sold in the market for your account, until you cure the default."
         )
         key = f"{default.portfolio}:{default.folio}:suspended"
-        raise_notice(tx, today, key, subject, body, party=default.party)
+        raise_notice(tx, today, key, subject, body, party=default.party, grave=True)
 
 
 def record_claim(

@@ -248,5 +248,11 @@ def _tell(tx: Tx, context: Context, default: Default, folio: str, proposal: Prop
             )
             body = say("Restore it by {}.", context.calendar.add(context.today, days))
         raise_notice(
-            tx, context.today, f"{default.portfolio}:{folio}:{party}", subject, body, party=party
+            tx,
+            context.today,
+            f"{default.portfolio}:{folio}:{party}",
+            subject,
+            body,
+            party=party,
+            grave=True,
         )

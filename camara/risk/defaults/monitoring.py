@@ -202,7 +202,7 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
         )
     for call in (n for n in open_calls(tx, portfolio, own.contract) if n.purpose == purpose):
         is_safe = all(each.value <= 0 for each in shortfalls) and not (cover and cover.level)
-        if not is_safe and _lodged_since(tx, call) < call.amount:
+        if not is_safe and lodged_since(tx, call) < call.amount:
             return
         _meet(tx, call, valuer.on)
     if cover and cover.level >= Level.CALL:
@@ -251,7 +251,13 @@ def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: F
         concept_of_deposit(purpose, own.contract),
     )
     raise_notice(
-        tx, valuer.on, f"{portfolio.name}:{PREFIX}{number}", subject, body, party=own.party
+        tx,
+        valuer.on,
+        f"{portfolio.name}:{PREFIX}{number}",
+        subject,
+        body,
+        party=own.party,
+        grave=True,
     )
 
 
@@ -271,7 +277,7 @@ def reconsider(
     The next valuation declares it again if it is due. Say what was withdrawn.
     """
     for call in open_calls(tx, portfolio, deposit.contract):
-        if _lodged_since(tx, call) >= call.amount:
+        if lodged_since(tx, call) >= call.amount:
             _meet(tx, call, max(since, call.made_on))
     default = defaults.open_default(tx, portfolio, deposit.contract, "collateral")
     is_missed = defaults.missed_call(tx, portfolio, deposit.contract, context.today)
@@ -286,7 +292,7 @@ def _meet(tx: Tx, call: CollateralCall, on: date) -> None:
     tx.run(sql, on=on, p=call.portfolio, n=call.number)
 
 
-def _lodged_since(tx: Tx, call: CollateralCall) -> Decimal:
+def lodged_since(tx: Tx, call: CollateralCall) -> Decimal:
     return _lodged(tx, call.portfolio, call.contract, call.purpose) - Decimal(call.lodged_before)
 
 

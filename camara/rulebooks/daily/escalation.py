@@ -104,7 +104,7 @@ def notify(tx: Tx, context: Context) -> None:
                 for name, span in brought.items()
             )
             body = joined("\n", told)
-            raise_notice(tx, today, f"{key}:party", subject, body, party=party)
+            raise_notice(tx, today, f"{key}:party", subject, body, party=party, grave=True)
 
 
 def _later(day: date, months: int) -> date:

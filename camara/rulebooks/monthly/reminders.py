@@ -15,7 +15,14 @@ SELECT fuec, close, period, party, issued_on, due_on, net, ARRAY(
 ) AS to_invoice, (
     SELECT min(due_on) FROM open_item i WHERE side = 'receivable' AND total > 0
     AND (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
-) AS moved_to FROM statement s WHERE portfolio = :portfolio AND issued_on >= :since AND {RELEASED}
+) AS moved_to, (
+    SELECT coalesce(sum(open), 0) FROM open_item i
+    WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
+) AS open, (
+    SELECT earlier.net FROM issued_statement earlier
+    WHERE (earlier.portfolio, earlier.fuec) = (s.portfolio, s.fuec) AND earlier.close < s.close
+    ORDER BY earlier.close DESC LIMIT 1
+) AS replaced FROM statement s WHERE portfolio = :portfolio AND issued_on >= :since AND {RELEASED}
 """
 
 
@@ -23,14 +30,20 @@ def announce_statements(rulebook: BaseRulebook, since: date) -> None:
     tx, context, portfolio = rulebook.tx, rulebook.context, rulebook.portfolio
     awaited = without_valid_cfdi(tx, portfolio)
     for row in tx.rows(_ISSUED, portfolio=portfolio, since=since):
-        if row.net < 0:
+        if not row.open:
+            body = say("Its net is ${:,}, and nothing of it is left to pay.", abs(row.net))
+        elif row.net < 0:
             clabe = trust_accounts(tx, row.due_on)[portfolio]
-            body = say("Pay ${:,} by {}.\n", -row.net, max(row.due_on, row.moved_to))
+            body = say("Pay ${:,} by {}.\n", row.open, max(row.due_on, row.moved_to))
             body += (say("CLABE: {}\n", clabe) if clabe else "") + say("Concept: {}", row.fuec)
         else:
             body = say("The net in your favour is ${:,}, to be paid on {}.", row.net, row.due_on)
-        if row.to_invoice:
-            body += say("\nSend your CFDI for {}.", ", ".join(row.to_invoice))
+        if lacking := list(without_valid_cfdi(tx, portfolio, row.to_invoice)):
+            body += say("\nSend your CFDI for {}.", ", ".join(sorted(lacking)))
+        if row.replaced is not None:
+            body += say(
+                "\nIt replaces the one of the same folio, whose net was ${:,}.", abs(row.replaced)
+            )
         subject = say("Statement of {}: {}", row.period, row.fuec)
         rulebook.tell(f"statement:{row.fuec}:{row.close}", row.party, subject, body)
         asked_by = context.calendar.add(row.issued_on, context.rules.deadlines.invoice_asked)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated
 
 from camara.app import job_runs
+from camara.app.cases import people as people_cases
 from camara.audit import position as positions
 from camara.audit.action_log import told_actions
 from camara.audit.cash_flow import monthly_flows, weekly_dues
@@ -79,12 +80,24 @@ def search(
     return find(visit.tx, q, visit.user.party)
 
 
+@route(Operation, "/notices/announce", TREASURY, "Write to every party")
+def announce(
+    visit: Visit,
+    subject: Annotated[str, Ask("Subject")],
+    body: Annotated[str, Ask("Text", hint="In Spanish, with any new dates.")],
+) -> Done:
+    """For a contingency. It stays in view until it is opened, and it moves no due date."""
+    told = people_cases.announce(visit.caller, subject, body)
+    return Done(say("Parties told: {:,}.", told), notices.url())
+
+
 @route(
     Listing,
     "/notices",
     STAFF,
     "Notices",
-    columns="raised_on subject body",
+    buttons=[announce],
+    columns="raised_on subject body opened_by opened_at",
     newest_first=True,
     empty="No notices.",
 )

@@ -1,17 +1,16 @@
 """CFDIs: the house's own, and those that parties send."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
-from pathlib import PurePath
 from typing import Annotated, Any
 
 from camara import archive
 from camara.app.cases import billing as billing_cases
-from camara.app.files import MAX_PDF_BYTES
-from camara.core.errors import FieldsError, InputError
+from camara.app.files import uploads_in
 from camara.core.messages import counted, say
 from camara.invoicing import standing
-from camara.invoicing.receiving import Upload
+from camara.registry.loading import Source
 from camara.web import shapes
 from camara.web.declarations import (
     PARTICIPANT,
@@ -31,7 +30,7 @@ from camara.web.visit import Visit
 
 Cfdis = Annotated[
     list[File],
-    Ask("Files", "files", hint="Each CFDI's XML and, if you like, its PDF of the same name."),
+    Ask("Files", "files", hint="Each CFDI's XML and, if you like, its PDF. A zip of them will do."),
 ]
 Uuid = Annotated[str, Ask("UUID")]
 
@@ -43,16 +42,8 @@ def receive_files(
     visit: Visit, files: Sequence[File], goes_to: str, received_on: date | None = None
 ) -> Done:
     """Each is accepted or rejected by itself, and kept either way."""
-    pdfs = {PurePath(f.name).stem: f.content for f in files if f.name.lower().endswith(".pdf")}
-    if any(len(pdf) > MAX_PDF_BYTES for pdf in pdfs.values()):
-        raise InputError("A PDF may have at most {} MiB.", MAX_PDF_BYTES // 2**20)
-    uploads = [
-        Upload(each.name, each.content, pdfs.get(PurePath(each.name).stem), received_on=received_on)
-        for each in files
-        if not each.name.lower().endswith(".pdf")
-    ]
-    if not uploads:
-        raise FieldsError({"files": say("Send the CFDI's XML. A PDF alone is not a CFDI.")})
+    found = uploads_in([Source.holding(each.name, each.content) for each in files])
+    uploads = [replace(each, received_on=received_on) for each in found]
     answers = billing_cases.receive_cfdis(visit.caller, uploads)
     accepted = [
         {

@@ -1,17 +1,22 @@
 """A party's own records. No route here takes a party: it is always the login's."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from camara.access.requests import requests
 from camara.app.cases import accounts as accounts_cases
 from camara.app.cases import approvals as approvals_cases
+from camara.app.cases import people as people_cases
+from camara.audit import party_money
 from camara.billing import listings, party_views
 from camara.core.messages import say
-from camara.core.money import total
+from camara.core.money import ZERO, total
 from camara.invoicing import standing
+from camara.invoicing.standing import awaited_cfdis
 from camara.notices import notices
 from camara.payments import account_changes
+from camara.payments.proofs import proof_for
 from camara.registry.parties import parties
 from camara.web import shapes
 from camara.web.declarations import (
@@ -23,6 +28,7 @@ from camara.web.declarations import (
     Listing,
     Operation,
     Page,
+    Rows,
     route,
 )
 from camara.web.parameters import Ask, File, Folio, Number
@@ -54,19 +60,16 @@ def my_home(visit: Visit) -> Mapping[str, object]:
     balances = party_views.balances_of(visit.tx, visit.context, visit.party)
     debts = [each for each in balances if each.owed_by_party]
     credits = [each for each in balances if not each.owed_by_party]
-    awaited = [
-        {"fuf": row.folio, "total": abs(row.total), "state": row.state}
-        for row in _documents(visit)
-        if not row.by_house and row.state not in ("accepted", "backdated")
-    ]
+    lodging = list(party_money.to_lodge(visit.tx, visit.context, visit.party))
     return {
         "name": parties(visit.tx, visit.context.today)[visit.party].name,
         "today": visit.context.today,
-        "you_owe": total(each.amount for each in debts),
+        "you_owe": total(each.amount for each in debts) + total(each.amount for each in lodging),
+        "to_lodge": lodging,
         "you_are_owed": total(each.amount for each in credits),
         "debts": debts,
         "credits": credits,
-        "awaited": awaited,
+        "awaited": list(awaited_cfdis(visit.tx, visit.context, visit.party)),
         "complements": _complements(visit),
     }
 
@@ -123,14 +126,24 @@ def my_uploads(visit: Visit) -> Iterable[object]:
     "/me/cfdis",
     PARTICIPANT,
     "Invoices",
-    columns="folio by_house total state uuid",
+    columns="folio by_house total state uuid payment",
     newest_first=True,
     actions=invoices.FILES,
     buttons=[upload_my_cfdis, my_uploads],
 )
 def my_cfdis(visit: Visit) -> Iterable[object]:
     """A document is paid only once its CFDI is stamped or accepted."""
-    return _documents(visit)
+    states = party_money.payment_states(visit.tx, visit.party)
+    return (
+        asdict(row) | {"payment": row.fuec and states.get(row.folio)} for row in _documents(visit)
+    )
+
+
+@route(Download, "/me/payments/{order}/cep", PARTICIPANT, "CEP")
+def my_cep(visit: Visit, order: Folio) -> Attachment:
+    """Banxico's proof of the transfer. It agrees with our order, and its seal is not checked."""
+    content = proof_for(visit.tx, order, visit.party)
+    return Attachment(f"CEP-{order}.xml", lambda file: file.write(content))
 
 
 @route(
@@ -138,13 +151,24 @@ def my_cfdis(visit: Visit) -> Iterable[object]:
     "/me/payments",
     PARTICIPANT,
     "Payments",
-    columns="paid_on folio portfolio kind amount",
+    columns="paid_on folio portfolio kind amount at_the_bank clabe order tracking_key has_cep",
+    only_in_files="has_cep",
+    actions=[Action(my_cep, lambda row: row["has_cep"])],
     newest_first=True,
     empty="No payments.",
 )
-def my_payments(visit: Visit) -> Iterable[object]:
-    """A positive amount was paid to you."""
-    return party_views.payments_of(visit.tx, visit.party)
+def my_payments(visit: Visit) -> Rows:
+    """A positive amount was paid to you. What moved at the bank sums to your own bank's lines."""
+    rows = party_money.payments_of(visit.tx, visit.party)
+    summed = {"at_the_bank": total(each.at_the_bank or ZERO for each in rows)}
+    return Rows(rows, [dict.fromkeys(my_payments.columns.split()) | summed])
+
+
+@route(Page, "/me/notices/{number}", PARTICIPANT, "Open", gives=shapes.NOTICE)
+def my_notice(visit: Visit, number: Number) -> Mapping[str, object]:
+    """Who first opens a notice, and when, is recorded as its receipt."""
+    with visit.writing() as writing:
+        return {"notice": people_cases.open_notice(writing.caller, number)}
 
 
 @route(
@@ -152,9 +176,11 @@ def my_payments(visit: Visit) -> Iterable[object]:
     "/me/notices",
     PARTICIPANT,
     "Notices",
-    columns="raised_on subject body",
+    columns="raised_on subject body number opened_by opened_at",
+    only_in_files="body number",
     newest_first=True,
     empty="No notices.",
+    actions=[Action(my_notice)],
 )
 def my_notices(visit: Visit) -> Iterable[object]:
     return notices(visit.tx, visit.party)

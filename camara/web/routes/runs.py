@@ -1,21 +1,34 @@
 """Payment runs: one person plans, another approves, and then it is sent."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from datetime import date
 from typing import Annotated
 
 from camara.app.cases import accounts as accounts_cases
 from camara.app.cases import paying as paying_cases
 from camara.core.messages import counted, say
-from camara.payments import orders, outbox
+from camara.payments import orders, outbox, proofs
 from camara.payments.holding import held_back
 from camara.payments.proposal import propose
 from camara.payments.refunds import refunds_in
 from camara.payments.run_approvals import approvals_lacking, approvers_of
 from camara.payments.run_review import remarks_on
 from camara.web import shapes
-from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, Page, route
+from camara.web.declarations import (
+    STAFF,
+    TREASURY,
+    Action,
+    Attachment,
+    Done,
+    Download,
+    Listing,
+    Operation,
+    Page,
+    route,
+)
 from camara.web.parameters import Ask, Code, Folio, Portfolio, Reason, day, number
+from camara.web.routes.inputs import upload_inputs
 from camara.web.visit import Visit
 
 Run = Annotated[int, number("Run")]
@@ -261,3 +274,25 @@ def reinstate_clabe(
     """Only on the bank's word that the account which it refused can be paid again."""
     accounts_cases.reinstate_account(visit.caller, clabe, reason)
     return Done(say("The account {} may be paid again.", clabe), runs.url(portfolio=portfolio))
+
+
+@route(Download, "/portfolios/{portfolio}/runs/{run}/ceps/query", STAFF, "Banxico's batch query")
+def cep_query(visit: Visit, portfolio: Portfolio, run: Run) -> Attachment:
+    """The lines that ask Banxico for the CEPs that this run still lacks."""
+    text = proofs.batch_query(visit.tx, portfolio, run).text
+    return Attachment(f"cep-{portfolio}-{run}.txt", lambda file: file.write(text.encode()))
+
+
+@route(
+    Listing,
+    "/portfolios/{portfolio}/runs/{run}/ceps",
+    STAFF,
+    "CEPs",
+    columns="order party amount tracking_key file",
+    empty="The bank has debited no order of this run.",
+    buttons=[cep_query, upload_inputs],
+)
+def ceps(visit: Visit, portfolio: Portfolio, run: Run) -> Iterable[object]:
+    """Give the query to Banxico, and upload its zip. Each CEP is checked against its order."""
+    found = proofs.debited_in(visit.tx, portfolio, run)
+    return (asdict(each) | {"order": each.id, "file": each.proof} for each in found)
