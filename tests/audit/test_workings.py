@@ -210,7 +210,7 @@ def test_another_reading_is_worth_the_same_in_the_workbook_in_the_portal_and_onc
 
 def test_a_party_gets_nothing_of_anothers_line_and_a_buyer_only_its_own_parts(metered, world):
     luz, paz = metered.logged_in("luz"), metered.with_token("paz")
-    for ending in ("", "/hours", "/workbook"):
+    for ending in ("", "/hours", "/deliveries", "/readings", "/workbook"):
         for folio in (ENERGY, ENERGY[:17]):
             assert luz.get(f"/me/lines/{folio}{ending}").status_code == 404
     tried = metered.with_token("luz").write(

@@ -4,6 +4,7 @@ from camara.sandbox.book import clabe_of
 from tests.risk.test_credit_reports import year
 from tests.support import little_book as book
 from tests.support.auction import BANDS, OFFERS, rows
+from tests.support.ceps import cep
 from tests.support.little_book import PORTFOLIO
 from tests.support.safety_net import curves, udis
 from tests.support.treasury import G001, Treasury
@@ -23,6 +24,9 @@ def busy_house(site):
     treasury.collect()
     treasury.pay()
     world.ok("cfdi", "stamp")
+    paid = world.bank.payments()[0]
+    proof = cep(paid.tracking_key, paid.payer_clabe, paid.payee_clabe, paid.amount, paid.concept)
+    world.ok("import", world.write(cep=proof.decode()))
     world.ok("accounts", "change", "G002", clabe_of("072", 5), "--user", "planner")
     world.load(udis=udis(), curves=curves(900, "2020-02-24"), year=book.table(year("G001")))
     world.ok("credit", "report", "G001", "--user", "planner")

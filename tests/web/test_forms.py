@@ -180,7 +180,8 @@ def test_a_participants_new_account_goes_with_its_pdf_through_treasury(site, ana
     assert site.world.sql("SELECT * FROM account_change") == []
     ana.submit("/approvals/1/approve")
     assert site.world.sql("SELECT party, clabe FROM account_change") == [("G001", clabe)]
-    assert f"La nueva CLABE es {clabe}" in text_of(sol.get("/me/notices"))
+    [(number,)] = site.world.sql("SELECT number FROM notice WHERE is_grave")
+    assert f"La nueva CLABE es {clabe}" in text_of(sol.get(f"/me/notices/{number}"))
 
 
 def test_a_cfdi_that_cites_anothers_folio_tells_its_sender_nothing_of_it(site, ana, sol):

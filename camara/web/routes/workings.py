@@ -63,11 +63,17 @@ def my_line(visit: Visit, folio: Folio) -> Mapping[str, object]:
     }
 
 
+def _about(visit: Visit, folio: str) -> list[dict[str, object]]:
+    line = lines.sources_of(visit.tx, visit.context, folio, visit.party).line
+    return [{"ful": line.ful, "period": line.period, "amount": line.amount}]
+
+
 @route(
     Operation,
     "/me/lines/{folio}/readings",
     PARTICIPANT,
     "Compare my readings",
+    about=_about,
     gives=shapes.READINGS,
 )
 def compare_my_readings(
