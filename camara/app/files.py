@@ -116,7 +116,8 @@ def upload_of(source: Source) -> Upload:
 def uploads_in(sources: Sequence[Source]) -> list[Upload]:
     """Return the CFDIs of some files and zips, each with its PDF if that came too."""
     files = [each for source in sources for each in unzipped(source) or [source]]
-    pdfs = {_stem(each.name): each for each in files if _head(each).startswith(b"%PDF-")}
+    pdfs = {_stem(each.name): each for each in files if _is_pdf(each)}
+    contents = {each.name: _whole_pdf(each) for each in pdfs.values()}
     uploads = [upload_of(each) for each in files if each not in pdfs.values()]
     if len(pdfs) == len(uploads) == 1:
         pdfs = {_stem(uploads[0].name): each for each in pdfs.values()}
@@ -125,7 +126,7 @@ def uploads_in(sources: Sequence[Source]) -> list[Upload]:
             "{} has no XML of its name. A PDF alone is not a CFDI.", pdfs[min(stray)].name
         )
     return [
-        replace(each, pdf=_whole_pdf(pdf)) if (pdf := pdfs.get(_stem(each.name))) else each
+        replace(each, pdf=contents[pdf.name]) if (pdf := pdfs.get(_stem(each.name))) else each
         for each in uploads
     ]
 
@@ -167,6 +168,10 @@ def _head(source: Source) -> bytes:
 
 def _stem(name: str) -> str:
     return PurePath(name).stem.lower()
+
+
+def _is_pdf(source: Source) -> bool:
+    return source.name.lower().endswith(".pdf") or _head(source).startswith(b"%PDF-")
 
 
 def _whole_pdf(source: Source) -> bytes:
