@@ -11,8 +11,7 @@ import pytest
 from camara.config.rules import load_rules
 from camara.rulebooks.daily.escalation import measures
 from camara.sandbox.book import clabe_of
-from camara.sandbox.market import Market
-from tests.support.market import RFCS, TRUST, WEEK, charges, opened
+from tests.support.market import RFCS, TRUST, WEEK, Market, charges, opened
 from tests.support.portal import site_of
 
 pytestmark = pytest.mark.slow
