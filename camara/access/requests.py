@@ -10,7 +10,7 @@ from camara.access.actions import record
 from camara.access.users import require_own_party
 from camara.context import Context
 from camara.core.errors import NotFoundError, RefusedError
-from camara.db.database import Tx, as_json, columns
+from camara.db.database import Tx, as_json, columns, matching
 from camara.db.wording import keep_wording
 
 
@@ -134,9 +134,20 @@ def check_same(request: Request, content: Mapping[str, object]) -> None:
         )
 
 
-def requests(tx: Tx, state: str | None = None) -> Sequence[Request]:
-    sql = f"{_REQUESTS} WHERE state = coalesce(:state, state) ORDER BY number"
-    return tx.all(Request, sql, state=state)
+def requests(tx: Tx, state: str | None = None, kinds: Sequence[str] = ()) -> Sequence[Request]:
+    chosen = {"state": state, "kind": list(map(str, kinds)) or None}
+    return tx.all(Request, f"{_REQUESTS} WHERE {matching(**chosen)} ORDER BY number", **chosen)
+
+
+def read(tx: Tx, number: int) -> Request:
+    if found := tx.first(Request, f"{_REQUESTS} WHERE number = CAST(:n AS numeric)", n=number):
+        return found
+    raise NotFoundError("There is no request {}.", number)
+
+
+def hold_pending(tx: Tx, number: int) -> None:
+    """Refuse a request that is decided, and keep any other from being decided meanwhile."""
+    _check_pending(_locked(tx, number))
 
 
 def _locked(tx: Tx, number: int, party: str | None = None) -> Request:

@@ -10,6 +10,7 @@ from camara.core.calendar import Month
 from camara.core.messages import say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
+from camara.invoicing.study_fees import iva_on_fees
 from camara.ledger.balances import balances
 from camara.ledger.chain import journals
 
@@ -31,6 +32,8 @@ def iva_of_month(tx: Tx, context: Context, month: Month, portfolio: str | None =
         ),
         (say("On the bank's fees"), *blank, rounded(ZERO - banks)),
     ]
+    if studies := iva_on_fees(tx, month, portfolio):
+        rows.append((say("On study fees"), *blank, rounded(studies)))
     payable = total(Decimal(str(row[-1])) for row in rows)
     rows.append((say("Payable") if payable >= 0 else say("In favour"), *blank, rounded(payable)))
     title = say("IVA on a cash basis of {} in {}", portfolio or context.house.name, month)

@@ -1,8 +1,10 @@
 """The files that a person names: finding them, and telling a bank's from a table."""
 
 import hashlib
+import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
@@ -10,7 +12,8 @@ from typing import BinaryIO
 
 from camara.core.errors import InputError
 from camara.core.messages import say
-from camara.core.text import one_line
+from camara.core.text import folded, one_line
+from camara.folios import find_folios
 from camara.integrations import cfdi, ecd
 from camara.integrations.bank import ColumnMap, is_bank_file, is_bank_table
 from camara.integrations.bank.cep import is_cep
@@ -116,19 +119,48 @@ def upload_of(source: Source) -> Upload:
 def uploads_in(sources: Sequence[Source]) -> list[Upload]:
     """Return the CFDIs of some files and zips, each with its PDF if that came too."""
     files = [each for source in sources for each in unzipped(source) or [source]]
-    pdfs = {_stem(each.name): each for each in files if _is_pdf(each)}
-    contents = {each.name: _whole_pdf(each) for each in pdfs.values()}
-    uploads = [upload_of(each) for each in files if each not in pdfs.values()]
-    if len(pdfs) == len(uploads) == 1:
-        pdfs = {_stem(uploads[0].name): each for each in pdfs.values()}
-    if stray := pdfs.keys() - {_stem(each.name) for each in uploads}:
+    pdfs = {each.name: _whole_pdf(each) for each in files if _is_pdf(each)}
+    uploads = [upload_of(each) for each in files if each.name not in pdfs]
+    pairs = _paired(uploads, list(pdfs))
+    if stray := [name for name in pdfs if name not in pairs.values()]:
         raise InputError(
-            "{} has no XML of its name. A PDF alone is not a CFDI.", pdfs[min(stray)].name
+            "{} goes with no one XML. Send each pair by itself, or give the two the same name."
+            if uploads
+            else "{} has no XML of its name. A PDF alone is not a CFDI.",
+            stray[0],
         )
-    return [
-        replace(each, pdf=contents[pdf.name]) if (pdf := pdfs.get(_stem(each.name))) else each
-        for each in uploads
+    return [replace(n, pdf=pdfs[pairs[n.name]]) if n.name in pairs else n for n in uploads]
+
+
+def _paired(uploads: Sequence[Upload], pdfs: Sequence[str]) -> dict[str, str]:
+    """Give each XML the PDF that fits it alone, by the surest sign first. None is guessed."""
+    signs: list[Callable[[Upload, str], bool]] = [
+        lambda xml, pdf: PurePath(xml.name.lower()).with_suffix(".pdf") == PurePath(pdf.lower()),
+        lambda xml, pdf: _stem(xml.name) == _stem(pdf),
+        lambda xml, pdf: any(
+            re.search(f"{n}(?![0-9])", folded(_stem(pdf))) for n in marks[xml.name]
+        ),
+        lambda xml, pdf: PurePath(xml.name).parent == PurePath(pdf).parent,
+        lambda _xml, _pdf: True,
     ]
+    marks, pairs = {each.name: _marks(each) for each in uploads if pdfs}, dict[str, str]()
+    for fits in signs:
+        left = set(pdfs) - set(pairs.values())
+        found = [
+            (n.name, pdf) for n in uploads if n.name not in pairs for pdf in left if fits(n, pdf)
+        ]
+        times = Counter(name for pair in found for name in pair)
+        pairs |= {xml: pdf for xml, pdf in found if times[xml] == times[pdf] == 1}
+    return pairs
+
+
+def _marks(upload: Upload) -> list[str]:
+    """Return what a PDF's name may cite: the XML's name, its UUID and its folios."""
+    marks = [_stem(upload.name)]
+    with suppress(InputError):
+        read = cfdi.read_cfdi(upload.xml)
+        marks += (read.uuid or "", *map(str, find_folios(read.text)))
+    return [folded(each) for each in marks if len(folded(each)) > 2]
 
 
 def unzipped(source: Source) -> list[Source]:

@@ -28,6 +28,8 @@ class Machine(Enum):
     # The same, unless the controls ask for a login.
     IMPORTER = auto()
     SCHEDULER = auto()
+    # Someone at the portal who has not logged in.
+    VISITOR = auto()
 
 
 Who: TypeAlias = tuple[Role | Machine, ...]
@@ -64,7 +66,8 @@ class Caller:
     def context(self) -> Context:
         if isinstance(self.identity, User):
             return replace(self.installation.context(self.user.name), party=self.user.party)
-        return self.installation.context(SCHEDULER if self.identity == Machine.SCHEDULER else None)
+        names = {Machine.SCHEDULER: SCHEDULER, Machine.VISITOR: "(public)"}
+        return self.installation.context(names.get(self.identity))
 
     def transaction(self) -> AbstractContextManager[Tx]:
         return nullcontext(self.tx) if self.tx else self.installation.database.transaction()

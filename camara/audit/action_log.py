@@ -62,6 +62,7 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "answer letter": lambda d: say(
         "Agreed with letter {}." if d["yes"] else "Objected to letter {}.", d["number"]
     ),
+    "answer request": lambda d: say("Added to request {}.", d["request"]),
     "approve request": lambda d: say("Approved request {}.", d["request"]),
     "approve run": lambda d: say("Approved run {}.", d["run"]),
     "assign bank line": lambda d: say("Identified the bank line {}.", d["line"]),
@@ -126,12 +127,14 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "revoke token": lambda d: say("Revoked token {}.", d["token"]),
     "rotate authenticator key": lambda _: say("Replaced the authenticators' key."),
     "rotate signing key": lambda _: say("Replaced the signing key."),
+    "send request back": lambda d: say("Sent request {} back.", d["request"]),
     "send run": lambda d: say("Sent run {}.", d["run"]),
     "set opening balance": lambda d: say("Set the opening of contract {:03}.", d["contract"]),
     "set password": lambda d: say("Set the password of {}.", d["user"]),
     "start novation": lambda _: say("Started a novation."),
     "take bank file as the latest": lambda _: say("Took a bank file as the bank's last word."),
     "test account": lambda d: say("Started the test of an account of {}.", d["party"]),
+    "validate request": lambda d: say("Validated request {}.", d["request"]),
     "void run": lambda d: say("Voided run {}.", d["run"]),
     "vote on amendment": lambda d: say(
         "Recorded the vote of {} for amendment {}."

@@ -16,6 +16,7 @@ UNION ALL SELECT unnest(ARRAY[xml, pdf]), 'the upload', number || ', ' || name F
 UNION ALL SELECT unnest(ARRAY[sha256, plain]), 'the bank file', number || ', ' || name
 FROM bank_file
 UNION ALL SELECT file, 'the payment file', name FROM bank_outbox
+UNION ALL SELECT file, 'the evidence', 'of request ' || request FROM request_document
 UNION ALL SELECT content ->> 'evidence', 'the evidence', 'of request ' || number FROM request
 """
 

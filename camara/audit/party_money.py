@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 
 from camara.context import Context
 from camara.core.money import ZERO
 from camara.db.database import Tx
+from camara.invoicing.study_fees import FEES_PAID
 from camara.ledger.kinds import Kind
+from camara.payments.bank_lines import LINE_NAME
 from camara.payments.earmarks import concept_of_deposit
 from camara.payments.proofs import DEBITED
 from camara.payments.verdicts import Match
 from camara.registry.contracts import trust_accounts
-from camara.registry.parties import account_changes, parties
 from camara.risk.defaults import defaults, monitoring
 
 # The entry `{0}` matched a bank line, and has not been reversed.
@@ -38,7 +38,10 @@ WITH moved AS (
     JOIN instrument i ON (i.portfolio, i.number) = (own.portfolio, instrument)
     WHERE party = :party AND own.kind = 'lodged' AND {_STANDS.format("entry_key")}
     UNION ALL
-    SELECT t.portfolio, booked_on, folio, 'test transfer', 'B' || number, -amount
+    SELECT portfolio, effective_on, folio, 'study fee', split_part(entry_key, ':', 2), -amount - iva
+    FROM {FEES_PAID} paid WHERE party = :party
+    UNION ALL
+    SELECT t.portfolio, booked_on, folio, 'test transfer', {LINE_NAME}, -amount
     FROM account_test t JOIN bank_line l ON (l.portfolio, subject) = (t.portfolio, folio)
     WHERE party = :party AND kind = '{Match.TEST}'
 )
@@ -51,8 +54,10 @@ SELECT m.portfolio, paid_on, m.folio, m.kind, m.amount,
            AS tracking_key
 FROM moved m LEFT JOIN {DEBITED} o ON (o.portfolio, o.id) = (m.portfolio, cause)
 LEFT JOIN (
-    SELECT portfolio, 'B' || number AS name, movement,
-           movement ->> 'counterparty_clabe' = ANY(:clabes) AS is_own
+    SELECT portfolio, {LINE_NAME} AS name, movement, movement ->> 'counterparty_clabe' IN (
+        SELECT unnest(ARRAY[clabe, backup_clabe]) FROM parties WHERE key = :party
+        UNION SELECT clabe FROM standing_account_change WHERE party = :party
+    ) AS is_own
     FROM bank_line
 ) l ON (l.portfolio, name) = (m.portfolio, cause) ORDER BY paid_on, m.folio, cause
 """
@@ -97,14 +102,7 @@ class ToLodge:
 
 def payments_of(tx: Tx, party: str) -> list[PaymentMade]:
     """A transfer's account and clave de rastreo are shown only if it came from the party's own."""
-    clabes = [
-        n
-        for day in (date.min, date.max)
-        for n in attrgetter("clabe", "backup_clabe")(parties(tx, day)[party])
-        if n
-    ]
-    clabes += (each.clabe for each in account_changes(tx) if each.party == party)
-    return tx.all(PaymentMade, _PAYMENTS, party=party, clabes=clabes)
+    return tx.all(PaymentMade, _PAYMENTS, party=party)
 
 
 def payment_states(tx: Tx, party: str) -> dict[str, str]:

@@ -132,17 +132,19 @@ def approve(number: Number, user: UserOption = None) -> None:
     from camara.cli.output import progress_bar
 
     with progress_bar("History") as progress:
-        perform(user, cases.approve, number, progress)
+        follows = perform(user, cases.approve, number, progress)
     print(f"Request {number} is approved.")
+    if follows:
+        show_request(follows)
 
 
 @approvals.command()
-def decline(number: Number, user: UserOption = None) -> None:
-    """Decline a request."""
+def decline(number: Number, reason: Reason = "", user: UserOption = None) -> None:
+    """Decline a request. A party that made it is told the reason."""
     from camara.app.cases import approvals as cases
     from camara.cli.access import perform
 
-    perform(user, cases.decline, number)
+    perform(user, cases.decline, number, reason)
     print(f"Request {number} is declined.")
 
 

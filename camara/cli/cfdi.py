@@ -146,14 +146,26 @@ def notices(
 
 def announce(
     subject: Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="In Spanish.")],
-    body: Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="With its dates.")],
+    body: Annotated[str, typer.Option(parser=options.text, metavar="TEXT", help="In Spanish.")],
+    due_from: Annotated[
+        date | None, options.day_option("Move every due date from this day on. Someone approves.")
+    ] = None,
+    business_days: Annotated[int, typer.Option(help="By how many days they move.")] = 0,
     user: UserOption = None,
 ) -> None:
-    """Send one notice to every party, such as that of a contingency. It moves no due date."""
+    """Send one notice to every party, such as that of a contingency, with any new due dates."""
     from camara.app.cases import people
     from camara.cli.access import perform
+    from camara.cli.approvals import show_request
 
-    print(f"Parties told: {perform(user, people.announce, subject, body):,}.")
+    if bool(due_from) != bool(business_days):
+        raise typer.BadParameter("give both --due-from and --business-days, or neither")
+    if due_from:
+        show_request(
+            perform(user, people.request_postponement, subject, body, due_from, business_days)
+        )
+    else:
+        print(f"Parties told: {perform(user, people.announce, subject, body):,}.")
 
 
 def show_answers(format: Format, answers: Sequence["Answer"]) -> None:

@@ -21,6 +21,17 @@ Reference = Annotated[str, typer.Option(parser=options.text, metavar="TEXT", hel
 Expires = Annotated[date, day_option("The last day on which it can be drawn.")]
 Line = Annotated[str, typer.Argument(metavar="LINE", help="A waiting bank line, such as B12.")]
 
+Currency = Annotated[Literal["MXN", "USD"], typer.Option()]
+Held = Annotated[
+    str, typer.Argument(parser=options.key, metavar="FOLIO", help="Such as GARANTIA-3.")
+]
+Part = Annotated[
+    Decimal | None, typer.Argument(parser=options.pesos, metavar="[AMOUNT]", help="If not all.")
+]
+Replaces = Annotated[
+    str | None,
+    typer.Option(parser=options.key, metavar="FOLIO", help="The paper that it renews or replaces."),
+]
 _COLUMNS = "folio contract party kind purpose currency balance lent issued_by expires_on state"
 
 
@@ -65,8 +76,9 @@ def letter(
     ],
     reference: Reference,
     expires: Expires,
-    currency: Annotated[Literal["MXN", "USD"], typer.Option()] = "MXN",
+    currency: Currency = "MXN",
     reserve: Reserve = False,
+    replaces: Replaces = None,
     user: UserOption = None,
 ) -> None:
     """Ask to lodge a standby letter of credit. Someone else approves."""
@@ -76,7 +88,9 @@ def letter(
     from camara.risk.collateral.lodging import Paper
 
     purpose: Literal["reserve", "guarantee"] = "reserve" if reserve else "guarantee"
-    paper = Paper(contract, "letter", purpose, amount, currency, issuer, rating, reference, expires)
+    paper = Paper(
+        contract, "letter", purpose, amount, currency, issuer, rating, reference, expires, replaces
+    )
     show_request(perform(user, request_lodging, portfolio, paper))
 
 
@@ -88,6 +102,7 @@ def corporate(
     issuer: Issuer,
     reference: Reference,
     expires: Expires,
+    replaces: Replaces = None,
     user: UserOption = None,
 ) -> None:
     """Ask to lodge a corporate guarantee, which backs an unsecured allowance."""
@@ -97,7 +112,16 @@ def corporate(
     from camara.risk.collateral.lodging import Paper
 
     paper = Paper(
-        contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires
+        contract,
+        "corporate",
+        "guarantee",
+        amount,
+        "MXN",
+        issuer,
+        None,
+        reference,
+        expires,
+        replaces,
     )
     show_request(perform(user, request_lodging, portfolio, paper))
 
@@ -105,12 +129,8 @@ def corporate(
 @app.command()
 def release(
     portfolio: Portfolio,
-    folio: Annotated[
-        str, typer.Argument(parser=options.key, metavar="FOLIO", help="Such as GARANTIA-3.")
-    ],
-    amount: Annotated[
-        Decimal | None, typer.Argument(parser=options.pesos, metavar="[AMOUNT]", help="If not all.")
-    ] = None,
+    folio: Held,
+    amount: Part = None,
     user: UserOption = None,
 ) -> None:
     """Ask to give back what is above the minimum. Cash goes with the next run."""

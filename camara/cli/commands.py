@@ -32,6 +32,7 @@ COMMANDS = {
     "parties": ("parties.app", "The parties' legal names and RFCs."),
     "accounts": ("approvals.accounts", "The parties' bank accounts."),
     "approvals": ("approvals.approvals", "Requests that wait for a second person."),
+    "requests": ("filings.app", "What parties ask of the house."),
     "notices": ("cfdi.notices", "List the notices to treasury, or to a party."),
     "announce": ("cfdi.announce", "Send one notice to every party."),
     "position": ("audit.position", "Show who owes what, and whether the house is neutral."),

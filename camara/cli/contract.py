@@ -208,3 +208,31 @@ def _show(asked: "Asked") -> None:
     show_request(asked.request)
     if asked.obstacle:
         print(f"It cannot be approved yet. {asked.obstacle}")
+
+
+Began = Annotated[date, options.day_option("The day on which the event began.")]
+Known = Annotated[date, options.day_option("The day on which the seller learnt of it.")]
+Days = Annotated[int, typer.Option(help="By how many days it delays the plant.")]
+
+
+@app.command()
+def extend(
+    portfolio: Portfolio,
+    contract: Contract,
+    began: Began,
+    known: Known,
+    days: Days,
+    reason: Reason,
+    asked: Annotated[
+        date | None, options.day_option("The day of the seller's letter, if not today.")
+    ] = None,
+    user: UserOption = None,
+) -> None:
+    """Ask to move a plant's COD and milestones for force majeure, or for a buyer's breach."""
+    from camara.app.cases.contracts import request_extension
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+    from camara.contracts.extensions import Delay
+
+    delay = Delay(contract, began, known, days, reason)
+    show_request(perform(user, request_extension, portfolio, delay, asked))

@@ -12,7 +12,7 @@ import typer
 from camara import __version__
 from camara.cli.commands import COMMANDS
 from camara.cli.groups import group
-from camara.core.errors import CamaraError
+from camara.core.errors import CamaraError, FieldsError
 
 
 def _show_version(asked: bool) -> None:
@@ -41,6 +41,8 @@ def main(arguments: list[str] | None = None) -> None:
         arguments = sys.argv[1:] if arguments is None else arguments
         typed = next((each for each in arguments if not each.startswith("-")), None)
         _program(typed if typed in COMMANDS else None)(arguments, prog_name="camara")
+    except FieldsError as error:
+        _fail(" ".join(error.problems.values()))
     except CamaraError as error:
         _fail(str(error))
     except BrokenPipeError:

@@ -56,6 +56,7 @@ COMMANDS = {
     Do.LOCK_MONTH: "accounting lock --month {1}",
     Do.LOOK_INTO: "accounting findings",
     Do.CHASE_LETTER: "letters list --party {1}",
+    Do.ANSWER_REQUEST: "requests show {1}",
     Do.DECIDE_REQUEST: "approvals list",
     Do.RUN_JOBS: "jobs",
 }

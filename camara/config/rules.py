@@ -14,6 +14,7 @@ from camara.config.rules_auction import AuctionRules
 from camara.config.rules_contracts import Contracts
 from camara.config.rules_credit import Credit
 from camara.config.rules_daily import Daily, Surplus
+from camara.config.rules_filings import Filings
 from camara.config.rules_market import MarketDefaults
 from camara.config.rules_risk import Collateral, Exposure, SafetyNet
 from camara.config.sources import Days, Factor, Rate, Section, Years, explained, overlaid, read_toml
@@ -176,6 +177,7 @@ class Rules(Section):
     safety_net: SafetyNet
     credit: Credit
     contracts: Contracts
+    filings: Filings
     daily: Daily
     surplus: Surplus
     auction: AuctionRules

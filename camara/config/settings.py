@@ -105,6 +105,8 @@ class Controls(Section):
     large_debit: Pesos | None = None
     second_person_for_identity: bool = False
     login_for_imports_and_closes: bool = False
+    # A party's new account must come with its holder, and the date of its bank statement.
+    holder_for_accounts: bool = False
     # More than this goes as several orders, at the banks that have no limit of their own.
     transfer_limit: TransferLimit | None = None
 

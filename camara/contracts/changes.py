@@ -133,6 +133,12 @@ def next_number(tx: Tx, table: str, name: str) -> int:
 
 
 def load_inputs(tx: Tx, context: Context, name: str, cause: str, inputs: Inputs) -> None:
+    """Load rows that are all of one portfolio."""
+    named = {table: [{"portfolio": name, **row} for row in rows] for table, rows in inputs.items()}
+    load_rows(tx, context, cause, named)
+
+
+def load_rows(tx: Tx, context: Context, cause: str, inputs: Inputs) -> None:
     """They go through every check of an import, as files named after their cause.
 
     Rows with other columns are another file, since an absent column keeps its stored value.
@@ -142,10 +148,9 @@ def load_inputs(tx: Tx, context: Context, name: str, cause: str, inputs: Inputs)
         for columns in dict.fromkeys(tuple(row) for row in rows):
             text = io.StringIO()
             writer = csv.writer(text)
-            writer.writerow(["portfolio", *columns])
+            writer.writerow(columns)
             for row in (row for row in rows if tuple(row) == columns):
-                cells = (plain(c) if isinstance(c, Decimal) else c for c in row.values())
-                writer.writerow([name, *cells])
+                writer.writerow(plain(c) if isinstance(c, Decimal) else c for c in row.values())
             sources.append(Source.holding(f"{cause}-{table}.csv", text.getvalue().encode()))
     load(tx, context, sources, again=True)
 

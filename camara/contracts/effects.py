@@ -15,6 +15,7 @@ from camara.contracts import (
     terminations,
     voting,
 )
+from camara.contracts.extensions import EXTENSION, apply_extension
 from camara.core.messages import say
 from camara.core.tasks import Do, Task
 from camara.db.database import Tx
@@ -25,6 +26,7 @@ from camara.settlement.gaps import Gaps
 EFFECTS: dict[str, Callable[[Tx, Context, Request], None]] = {
     amendments.AMENDMENT: amendments.apply_amendment,
     assignments.ASSIGNMENT: assignments.apply_assignment,
+    EXTENSION: apply_extension,
     terminations.TERMINATION: terminations.apply_termination,
 }
 

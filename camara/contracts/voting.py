@@ -22,6 +22,14 @@ from camara.registry.contracts import portfolios_with_contracts, read_portfolio
 
 VOTING, CARRIED, ENACTED = "under vote", "carried", "enacted"
 DEFEATED, LAPSED, WITHDRAWN = "defeated", "lapsed", "withdrawn"
+TERMS = {
+    "annual_price": say("yearly price"),
+    "capacity_mw": say("MW of capacity"),
+    "energy_mwh": say("MWh a year"),
+    "cels": say("CELs a year"),
+    "output_share": say("share of the plant's output"),
+    "reference_value": say("reference value"),
+}
 COLUMNS = (
     "number contract valid_from proposal new_terms needed_percent in_favour_percent "
     "against_percent vote_by state"

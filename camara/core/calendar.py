@@ -123,6 +123,12 @@ class BankCalendar:
         return self.add(day - DAY, 1)
 
 
+def months_before(day: date, months: int) -> date:
+    """The same day of that month, or its last if it is shorter."""
+    days = (Month.of(day) - months).days
+    return min(days.start + DAY * (day.day - 1), days.end - DAY)
+
+
 def anniversary(day: date, years: int) -> date:
     """That of 29 February is 1 March in a common year."""
     return date(day.year + years, day.month, 1) + DAY * (day.day - 1)

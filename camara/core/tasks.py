@@ -58,6 +58,7 @@ class Do(StrEnum):
     LOCK_MONTH = auto()
     LOOK_INTO = auto()
     CHASE_LETTER = auto()
+    ANSWER_REQUEST = auto()
     DECIDE_REQUEST = auto()
     RUN_JOBS = auto()
 

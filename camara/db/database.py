@@ -190,10 +190,13 @@ def matching(**values: object) -> str:
 
     A parameter that is None matches anything.
     """
-    return " AND ".join(
-        f"{name} = ANY(:{name})" if isinstance(value, list) else f"{name} = :{name}"
-        for name, value in values.items()
-        if value is not None
+    return (
+        " AND ".join(
+            f"{name} = ANY(:{name})" if isinstance(value, list) else f"{name} = :{name}"
+            for name, value in values.items()
+            if value is not None
+        )
+        or "true"
     )
 
 

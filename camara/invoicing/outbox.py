@@ -12,6 +12,7 @@ from camara.core.errors import NotFoundError
 from camara.db.database import Tx, columns, matching
 from camara.db.wording import keep_wording
 from camara.invoicing.documents import FiscalDocument
+from camara.invoicing.study_fees import FEES_PAID
 from camara.ledger.journal import lock_ledger
 from camara.ledger.kinds import Kind, reversed_key_sql
 
@@ -131,6 +132,16 @@ def queue(tx: Tx, portfolio: str) -> None:
         """,
         portfolio=portfolio,
     )
+    tx.run(
+        f"""
+        INSERT INTO cfdi_issued (portfolio, number, folio, party, entry_key)
+        SELECT portfolio, {_LAST_NUMBER} + row_number() OVER (ORDER BY seq), folio, party, entry_key
+        FROM {FEES_PAID} paid WHERE portfolio = :portfolio AND NOT EXISTS (
+            SELECT FROM cfdi_issued c WHERE (c.portfolio, c.folio) = (paid.portfolio, paid.folio)
+        )
+        """,
+        portfolio=portfolio,
+    )
     # One that is sealed may have been stamped, so it must be stamped and then cancelled. So may
     # one that was refused only after an attempt in doubt, which waits for a person.
     tx.run(
@@ -175,6 +186,10 @@ def unstamped(tx: Tx, portfolio: str) -> list[Unstamped]:
         FROM document d JOIN statement s USING (portfolio, fuec, close)
         LEFT JOIN cfdi_issued c ON (c.portfolio, c.folio, c.close) = (d.portfolio, d.fuf, d.close)
         WHERE d.portfolio = :portfolio AND by_house AND {RELEASED} AND {waits}
+        UNION ALL
+        SELECT false, effective_on, amount + iva
+        FROM {FEES_PAID} paid LEFT JOIN cfdi_issued c USING (portfolio, folio)
+        WHERE portfolio = :portfolio AND {waits}
         UNION ALL
         SELECT true, min(paid_on), sum(amount)
         FROM (SELECT *, {_REVERSALS.format("p")} AS reversals FROM {COLLECTED} p) paid

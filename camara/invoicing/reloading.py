@@ -24,6 +24,7 @@ from camara.invoicing.outbox import IssuedCfdi, issued, move, queue, with_uuid
 from camara.invoicing.printed_form import printed_form
 from camara.invoicing.receiving import Upload
 from camara.invoicing.sealing import WaitsError, complement_of
+from camara.invoicing.study_fees import FEE_PREFIX, fee_named
 from camara.registry.parties import parties
 
 _UNSTAMPED = ["queued", "sealed", "refused"]
@@ -69,6 +70,11 @@ def _refuse_faults(checks: Sequence[Check]) -> None:
 
 
 def _of_a_document(tx: Tx, context: Context, cfdi: Cfdi) -> IssuedCfdi:
+    named = re.search(f"{FEE_PREFIX}[0-9]+(-[0-9]+)?", cfdi.text)
+    if named and (fee := fee_named(tx, named[0])) and fee.amount + fee.iva == cfdi.total:
+        queue(tx, fee.portfolio)
+        for row in issued(tx, fee.portfolio, folio=fee.folio):
+            return row
     for fuf in (
         each for each in find_folios(cfdi.text) if isinstance(each, AnyFuf) and each.by_house
     ):

@@ -22,6 +22,7 @@ from camara.invoicing.documents import (
 )
 from camara.invoicing.outbox import COLLECTED, IssuedCfdi, issued
 from camara.invoicing.printed_form import terms_of_payment
+from camara.invoicing.study_fees import fee_named
 from camara.registry.parties import parties
 
 
@@ -41,9 +42,12 @@ class _Payment:
 
 
 def sealed_xml(tx: Tx, context: Context, csd: cfdi.Csd, row: IssuedCfdi) -> bytes:
+    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx, context.today)[row.party])
+    if row.close is None and (fee := fee_named(tx, row.folio)):
+        now = moment_of_sealing(context, house)
+        return cfdi.seal_invoice(fee.invoice(context.rules, house, party, now), csd)
     if row.close is None:
         return cfdi.seal_complement(complement_of(tx, context, row), csd)
-    house, party = house_as_taxpayer(context), as_taxpayer(parties(tx, context.today)[row.party])
     document = fiscal_document(tx, context, row.portfolio, row.folio)
     if document is None or document.close != row.close:
         raise WaitsError(say("its document has been cancelled"))

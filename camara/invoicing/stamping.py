@@ -22,6 +22,7 @@ from camara.invoicing.documents import house_as_taxpayer
 from camara.invoicing.outbox import IssuedCfdi, issued, move, queue, reread
 from camara.invoicing.printed_form import printed_form
 from camara.invoicing.sealing import WaitsError, sealed_xml
+from camara.invoicing.study_fees import fee_named
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
 
@@ -64,6 +65,9 @@ class Stamper:
             move(tx, row, "stamped", uuid=uuid, xml=files[0], pdf=files[1], note="")
             if row.close and not issued(tx, row.portfolio, number=row.number, only_obsolete=True):
                 note_stamped(tx, self.context, row.portfolio, row.folio, self.context.now().date())
+            if row.close is None and fee_named(tx, row.folio):
+                subject = say("The CFDI of your study fee, {}, is in the portal", row.folio)
+                raise_notice(tx, self.context.today, f"cfdi:{row.folio}", subject, party=row.party)
         log.info("CFDI stamped", folio=row.folio, uuid=uuid)
         return self._reread(row)
 

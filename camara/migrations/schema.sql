@@ -1116,7 +1116,8 @@ CREATE TABLE cod_extensions (
     authority text NOT NULL,
     new_cod date NOT NULL,
     version integer NOT NULL,
-    file_row integer NOT NULL
+    file_row integer NOT NULL,
+    began_on date
 );
 
 COMMENT ON TABLE cod_extensions IS 'registry: Input: moves of a commercial operation date.';
@@ -2024,8 +2025,46 @@ CREATE TABLE request (
 
 COMMENT ON TABLE request IS 'access: What one person asks for, and another must approve.';
 
+CREATE TABLE request_code (
+    sha256 text NOT NULL,
+    request integer NOT NULL,
+    address text NOT NULL
+);
+
+COMMENT ON TABLE request_code IS 'filings: The hash of the code by which a firm with no login follows its request.';
+
+CREATE TABLE request_document (
+    request integer NOT NULL,
+    file text NOT NULL,
+    name text NOT NULL,
+    added_on date NOT NULL
+);
+
+COMMENT ON TABLE request_document IS 'filings: The documents that came with each request.';
+
 ALTER TABLE request ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
     SEQUENCE NAME request_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+CREATE TABLE request_step (
+    number integer NOT NULL,
+    request integer NOT NULL,
+    step text NOT NULL,
+    day date NOT NULL,
+    actor text NOT NULL,
+    remarks text NOT NULL,
+    leads_to integer
+);
+
+COMMENT ON TABLE request_step IS 'filings: What has been done about each request, and why.';
+
+ALTER TABLE request_step ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME request_step_number_seq
     START WITH 1
     INCREMENT BY 1
     NO MINVALUE
@@ -2134,6 +2173,21 @@ CREATE VIEW standing_account_change AS
            FROM account_change_cancellation)));
 
 COMMENT ON VIEW standing_account_change IS 'registry: The changes of account that were not called off.';
+
+CREATE TABLE study_fee (
+    portfolio text NOT NULL COLLATE "C",
+    entry_key text NOT NULL COLLATE "C",
+    folio text NOT NULL COLLATE "C",
+    request integer NOT NULL,
+    party text NOT NULL COLLATE "C",
+    amount numeric NOT NULL,
+    iva numeric NOT NULL,
+    iva_rate numeric NOT NULL,
+    CONSTRAINT study_fee_amount_check CHECK (((amount > (0)::numeric) AND (min_scale(amount) <= 2))),
+    CONSTRAINT study_fee_iva_check CHECK ((min_scale(iva) <= 2))
+);
+
+COMMENT ON TABLE study_fee IS 'invoicing: Each fee for a credit report that reached the bank, and so takes a CFDI.';
 
 CREATE TABLE summed_entries (
     portfolio text NOT NULL COLLATE "C",
@@ -2607,8 +2661,17 @@ ALTER TABLE ONLY prices
 ALTER TABLE ONLY ratings
     ADD CONSTRAINT ratings_party_guarantor_agency_basis_rated_on_version_key UNIQUE NULLS NOT DISTINCT (party, guarantor, agency, basis, rated_on, version);
 
+ALTER TABLE ONLY request_code
+    ADD CONSTRAINT request_code_pkey PRIMARY KEY (sha256);
+
+ALTER TABLE ONLY request_document
+    ADD CONSTRAINT request_document_pkey PRIMARY KEY (request, file);
+
 ALTER TABLE ONLY request
     ADD CONSTRAINT request_pkey PRIMARY KEY (number);
+
+ALTER TABLE ONLY request_step
+    ADD CONSTRAINT request_step_pkey PRIMARY KEY (number);
 
 ALTER TABLE ONLY rule_table
     ADD CONSTRAINT rule_table_pkey PRIMARY KEY (digest);
@@ -2633,6 +2696,12 @@ ALTER TABLE ONLY signing_key
 
 ALTER TABLE ONLY signing_key
     ADD CONSTRAINT signing_key_public_key_key UNIQUE (public_key);
+
+ALTER TABLE ONLY study_fee
+    ADD CONSTRAINT study_fee_folio_key UNIQUE (folio);
+
+ALTER TABLE ONLY study_fee
+    ADD CONSTRAINT study_fee_pkey PRIMARY KEY (portfolio, entry_key);
 
 ALTER TABLE ONLY summed_entries
     ADD CONSTRAINT summed_entries_pkey PRIMARY KEY (portfolio);
@@ -2731,6 +2800,8 @@ CREATE INDEX payment_order_portfolio_folio_idx ON payment_order USING btree (por
 CREATE INDEX payment_order_portfolio_run_idx ON payment_order USING btree (portfolio, run);
 
 CREATE INDEX posting_portfolio_account_commodity_idx ON posting USING btree (portfolio, account, commodity);
+
+CREATE INDEX request_step_request_idx ON request_step USING btree (request);
 
 CREATE INDEX wording_digest_idx ON wording USING btree (digest);
 
@@ -2890,6 +2961,12 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON prices FOR EAC
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON ratings FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON request_code FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON request_document FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON request_step FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON rule_table FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON run_approval FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2899,6 +2976,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON seller_changes
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON seller_contracts FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON signing_key FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON study_fee FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON surplus_agreements FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -3229,8 +3308,26 @@ ALTER TABLE ONLY penalty_item
 ALTER TABLE ONLY penalty_item
     ADD CONSTRAINT penalty_item_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
 
+ALTER TABLE ONLY request_code
+    ADD CONSTRAINT request_code_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
+ALTER TABLE ONLY request_document
+    ADD CONSTRAINT request_document_file_fkey FOREIGN KEY (file) REFERENCES archived_file(sha256);
+
+ALTER TABLE ONLY request_document
+    ADD CONSTRAINT request_document_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
+ALTER TABLE ONLY request_step
+    ADD CONSTRAINT request_step_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
 ALTER TABLE ONLY run_approval
     ADD CONSTRAINT run_approval_portfolio_run_fkey FOREIGN KEY (portfolio, run) REFERENCES payment_run(portfolio, number);
+
+ALTER TABLE ONLY study_fee
+    ADD CONSTRAINT study_fee_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY study_fee
+    ADD CONSTRAINT study_fee_request_fkey FOREIGN KEY (request) REFERENCES request(number);
 
 ALTER TABLE ONLY suspension
     ADD CONSTRAINT suspension_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);

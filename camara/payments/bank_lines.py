@@ -116,7 +116,7 @@ def bank_lines(
 
 def lines_named(tx: Tx, portfolio: str, names: Iterable[str]) -> list[BankLine]:
     """Return the lines that any of these names, such as B12, stand for."""
-    sql = f"{_LINES} WHERE portfolio = :p AND 'B' || number = ANY(:names)"
+    sql = f"{_LINES} WHERE portfolio = :p AND {LINE_NAME} = ANY(:names)"
     return _lines(tx.rows(sql, p=portfolio, names=list(set(names))))
 
 
@@ -212,3 +212,12 @@ def stored_movement(stored: Mapping[str, Any]) -> Movement:
         "parts": tuple(map(stored_movement, stored["parts"])),
     }
     return Movement(**{**stored, **typed})
+
+
+# SQL for the name of a row of `bank_line`.
+LINE_NAME = "'B' || number"
+
+
+def number_of_line(name: str) -> str:
+    """Write SQL for the number of the line that a column names."""
+    return f"CAST(substr({name}, 2) AS int)"

@@ -4,7 +4,7 @@ import re
 
 from camara.core.text import unaccented
 
-FUND_CONCEPT = "FONDO"
+FUND_CONCEPT, STUDY_CONCEPT = "FONDO", "ESTUDIO"
 
 _EARMARK = re.compile(r"\b(GARANTIA|RESERVA|COBERTURA)[ -]?([0-9]{3,9})\b")
 _WORDS = {"guarantee": "GARANTIA", "reserve": "RESERVA", "cover": "COBERTURA"}
@@ -22,6 +22,11 @@ def concept_of_cover(part: int) -> str:
 def names_the_fund(text: str) -> bool:
     """Tell whether a concept means the working-capital fund, in a portfolio that has one."""
     return bool(re.search(rf"\b{FUND_CONCEPT}\b", text.upper())) and not earmark(text)
+
+
+def names_a_study(text: str) -> bool:
+    """Tell whether a concept means the fee for a credit report."""
+    return bool(re.search(rf"\b{STUDY_CONCEPT}\b", text.upper()))
 
 
 def earmark(text: str) -> tuple[str, int] | None:

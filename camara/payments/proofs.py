@@ -9,10 +9,11 @@ from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import counted, joined, say
 from camara.db.database import Tx, columns
 from camara.integrations.bank.cep import LINES_IN_A_QUERY, query_line, read_cep
+from camara.payments.bank_lines import number_of_line
 from camara.payments.orders import read_run
 
 # Each order that the bank has debited. A debit for several has their claves only in its parts.
-DEBITED = """(
+DEBITED = f"""(
     SELECT o.portfolio, id, run, folio, party, o.clabe, o.amount, concept, o.status, settled_on,
            r.clabe AS payer_clabe, p.file AS proof, coalesce(p.tracking_key, nullif((
                SELECT max(part ->> 'tracking_key')
@@ -21,7 +22,7 @@ DEBITED = """(
            ), ''), CASE WHEN l.amount = -o.amount THEN nullif(movement ->> 'tracking_key', '') END)
            AS tracking_key
     FROM payment_order o JOIN payment_run r ON (r.portfolio, r.number) = (o.portfolio, run)
-    JOIN bank_line l ON (l.portfolio, l.number) = (o.portfolio, CAST(substr(debit, 2) AS int))
+    JOIN bank_line l ON (l.portfolio, l.number) = (o.portfolio, {number_of_line("debit")})
     LEFT JOIN payment_proof p ON (p.portfolio, order_id) = (o.portfolio, id)
 )"""
 

@@ -17,7 +17,7 @@ from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
 from camara.payments.bank_lines import SENDER, BankLine
 from camara.payments.changes import Changes
-from camara.payments.earmarks import earmark, names_the_fund
+from camara.payments.earmarks import earmark, names_a_study, names_the_fund
 from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.parties import parties
 
@@ -58,6 +58,8 @@ class Receipts:
             return self._by_folio(line, named)
         if earmark(movement.text):
             return waits("its concept names no collateral or draw that it can be for")
+        if names_a_study(movement.text):
+            return waits("it may be a study fee, which is confirmed on its request")
         if names_the_fund(movement.text) and changes.safety_net.fund:
             return waits("a party sent it for the fund, and may have meant to pay a debt")
         if (

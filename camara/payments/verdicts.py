@@ -28,6 +28,7 @@ class Match(StrEnum):
     COVER = "cover"
     MARKET_SALE = "market sale"
     FUND = "fund"
+    STUDY_FEE = "study fee"
     # No statement shows it any longer.
     TAKEN_OUT = "taken out"
 

@@ -1,8 +1,9 @@
 """What must hold between rows and tables. Each check's docstring is its rule."""
 
-from camara.core.calendar import anniversary, hours_in_day
+from camara.core.calendar import DAY, anniversary, hours_in_day
 from camara.core.messages import joined, say
 from camara.integrations.tables import SPECS
+from camara.integrations.tables.specs import FORCE_MAJEURE
 from camara.registry.cel_transfers import cels_by_year
 from camara.registry.change_checks import CHANGE_CHECKS
 from camara.registry.contracts import ACCOUNT_TABLES, accounts_in_use, find_portfolio
@@ -121,15 +122,25 @@ def a_new_account_is_verified_anew(staging: Staging) -> None:
     )
 
 
+# `excused` is the days of force majeure up to each extension, which do not count toward the limit.
+_EXTENSIONS = f"""
+SELECT s.version, s.file_row, new_cod AS value, offered_cod, (
+    SELECT coalesce(sum(days), 0) FROM (
+        SELECT authority, new_cod,
+               new_cod - lag(new_cod, 1, offered_cod) OVER (ORDER BY new_cod) AS days
+        FROM {latest("cod_extensions")} e WHERE (portfolio, contract) = (s.portfolio, s.contract)
+    ) e WHERE e.authority = '{FORCE_MAJEURE}' AND e.new_cod <= s.new_cod AND days > 0
+) AS excused FROM staged_cod_extensions s JOIN {latest("seller_contracts")} c ON {_SAME_CONTRACT}
+"""
+
+
 def a_cod_moves_within_the_limit(staging: Staging) -> None:
     """An authority's delay moves the offered COD later, by so many years at most (Manual 4.4.3)."""
     years = staging.context.rules.terms.max_authority_delay_years
     if "cod_extensions" in staging.tables:
-        for row in staging.tx.rows(
-            "SELECT s.version, s.file_row, new_cod AS value, offered_cod "
-            f"FROM staged_cod_extensions s JOIN {latest('seller_contracts')} c ON {_SAME_CONTRACT}"
-        ):
-            if not row.offered_cod <= row.value <= (last := anniversary(row.offered_cod, years)):
+        for row in staging.tx.rows(_EXTENSIONS):
+            last = anniversary(row.offered_cod, years) + DAY * row.excused
+            if not row.offered_cod <= row.value <= last:
                 staging.refuse(
                     row, "new_cod", say("expected a date from {} to {}", row.offered_cod, last)
                 )

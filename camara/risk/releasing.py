@@ -26,10 +26,6 @@ from camara.settlement.gaps import MissingInputsError
 RELEASE, WINDING_UP = "release of collateral", "winding up"
 
 
-class _RehearsedError(Exception):
-    pass
-
-
 def request_release(
     tx: Tx, context: Context, portfolio: str, name: str, amount: Decimal | None
 ) -> Request:
@@ -38,10 +34,14 @@ def request_release(
     lock_ledger(tx, portfolio)
     held = instrument(tx, portfolio, name)
     amount = held.balance if amount is None else amount
-    with suppress(_RehearsedError), tx.attempt():
+    with tx.attempt(keep=False):
         _release(tx, context, portfolio, held, amount, "LIBERACION-0")
-        raise _RehearsedError
-    summary = say(
+    content = {"portfolio": portfolio, "instrument": held.number, "amount": amount}
+    return requests.ask(tx, context, RELEASE, summary_of(portfolio, held, amount), content)
+
+
+def summary_of(portfolio: str, held: Instrument, amount: Decimal) -> str:
+    return say(
         "Release {:,} {} of {} of {} to {}",
         amount,
         held.currency,
@@ -49,8 +49,6 @@ def request_release(
         portfolio,
         held.party,
     )
-    content = {"portfolio": portfolio, "instrument": held.number, "amount": amount}
-    return requests.ask(tx, context, RELEASE, summary, content)
 
 
 def apply_release(tx: Tx, context: Context, request: Request) -> None:

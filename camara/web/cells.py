@@ -24,13 +24,15 @@ _HASH = re.compile("[0-9a-f]{64}")
 _REPORT_FOR = {"explanation": "journal", "party_page": "party_ledger", "position": "trial_balance"}
 _TONES = {
     "good": "done settled stamped accepted delivered read passed approved covered cured met "
-    "agrees paid",
+    "agrees paid validated enacted",
     "bad": "failed refused rejected returned quarantined unknown overdue call default open "
-    "stops objects",
-    "waiting": "planned pending queued awaited sealed cancelling new warning warns",
+    "stops objects declined defeated",
+    "waiting": "planned pending queued awaited sealed cancelling new warning warns received",
 }
 _TONE = {word: tone for tone, words in _TONES.items() for word in words.split()}
-_TONE |= {"strong warning": "waiting", "written off": "bad"} | dict.fromkeys(Concern, "waiting")
+_TONE |= {"strong warning": "waiting", "written off": "bad", "sent back": "bad"} | dict.fromkeys(
+    Concern, "waiting"
+)
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,7 @@ MENU = [
     (
         "",
         "today calendar overview my_home my_statements my_cfdis my_payments my_notices my_accounts "
-        "my_collateral my_credit my_amendments my_disputes my_letters users lock_outs "
+        "my_requests my_collateral my_credit my_amendments my_disputes my_letters users lock_outs "
         "login_failures",
     ),
     (
@@ -27,11 +27,10 @@ MENU = [
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (
         "The house",
-        "approvals accounting parties credit_reports auctions inputs bank_files notices jobs "
-        "doctor "
-        "verification log",
+        "approvals filings accounting parties credit_reports auctions inputs bank_files notices "
+        "jobs doctor verification log",
     ),
-    ("Public", "contract_register defaulters help"),
+    ("Public", "contract_register defaulters ask_as_a_firm follow_filing help"),
 ]
 
 

@@ -19,6 +19,8 @@ from camara.billing.comparison import Compared
 from camara.billing.listings import ListedLine, ListedStatement
 from camara.billing.party_views import Balance
 from camara.core.tasks import Task
+from camara.filings.documents import KeptDocument
+from camara.filings.firms import Firm
 from camara.invoicing.standing import AwaitedCfdi, ComplementOwed
 from camara.payments.account_changes import Account
 from camara.payments.funds import Funds
@@ -166,3 +168,14 @@ ACCOUNTING = _shape(
 MY_LINE = _shape("MyLine", Explanation, hours_in=str | None, takes_readings=bool)
 READINGS = _shape("Readings", worth=Decimal, hours=list[DifferingHour])
 NOTICE = _shape("OpenedNotice", notice=notices.Listed)
+FILING = _shape(
+    "Filing",
+    filing=_shape(
+        "FilingState", request=int, requested_on=date, party=str | None, summary=str, state=str,
+        stage=str, due_on=date | None,
+    ),
+    firm=Firm | None, steps=_rows("FilingStep", date=date, stage=str, remarks=str),
+    documents=list[KeptDocument], needs_validating=bool, lacks_fee=bool, uuid=str | None,
+    report=int | None,
+)  # fmt: skip
+FOLLOWED = _shape("FollowedFiling", FILING, reviews=list[FILING])  # type: ignore[valid-type]

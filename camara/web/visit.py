@@ -11,7 +11,7 @@ from camara.access.logins import Login
 from camara.access.throttle import throttled
 from camara.access.users import Role, User
 from camara.app.installation import Installation
-from camara.app.use_case import Caller
+from camara.app.use_case import Caller, Machine
 from camara.context import Context
 from camara.core.errors import CredentialsError, FieldsError, RefusedError
 from camara.core.messages import say
@@ -52,6 +52,11 @@ class Visit:
     def caller(self) -> Caller:
         """Whoever is logged in, calling a use case in this request's transaction."""
         return self.caller_with(None)
+
+    @property
+    def visitor(self) -> Caller:
+        """For what anyone may do, logged in or not."""
+        return Caller(self.installation, Machine.VISITOR, tx=self._tx)
 
     def caller_with(self, code: str | None) -> Caller:
         return Caller(self.installation, self.user, partial(self._confirm, code), self._tx)

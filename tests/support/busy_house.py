@@ -1,5 +1,6 @@
 """A house with something on every page, and a real value for each parameter of a path."""
 
+from camara import archive
 from camara.sandbox.book import clabe_of
 from tests.risk.test_credit_reports import year
 from tests.support import little_book as book
@@ -41,6 +42,11 @@ def busy_house(site):
     files = [("files", (f"{number}.csv", each)) for number, each in enumerate(tables)]
     assert site.with_token("treasury").write("/auctions/award", None, files).json()["winners"]
     [(uuid, sha256)] = world.sql("SELECT uuid, xml FROM cfdi_accepted WHERE fuf = :f", f=G001)
+    # Its document is a file that the archive has, so that one hash serves every route.
+    with world.database.snapshot() as tx:
+        dossier = [("documents", ("acta.csv", archive.fetch(tx, sha256)))]
+    seller = site.with_token("participant")
+    asked = seller.write("/me/requests/new/credit", None, dossier, consent="yes")
     return {
         "portfolio": PORTFOLIO.replace("/", "-"),
         "party": "G001",
@@ -66,4 +72,6 @@ def busy_house(site):
         "letter": "2",
         "finding_key": "NONE",
         "clabe": clabe_of("072", 5),
-    } | dict.fromkeys(("run", "request", "number", "token", "contract", "claim"), "1")
+        "request": str(asked.json()["request"]),
+        "tracking": "NONE",
+    } | dict.fromkeys(("run", "number", "token", "contract", "claim"), "1")

@@ -10,8 +10,10 @@ from camara.core.calendar import Month
 from camara.ledger.journal import lock_ledger
 from camara.sandbox.book import Book
 from camara.sandbox.invoicers import Invoicers
+from tests.risk.test_credit_reports import year
 from tests.support import little_book as book
 from tests.support.browser import DESKTOP, PHONE, Window, chromium
+from tests.support.filings import FIRM, PDF
 from tests.support.little_book import PORTFOLIO
 from tests.support.treasury import G001, G002, S001, Treasury
 from tests.support.world import PASSWORD
@@ -292,3 +294,46 @@ def test_a_seller_on_a_phone_goes_from_an_amount_to_an_hour_and_to_a_dispute(sit
     [(folio, claim)] = world.sql("SELECT folio, claim FROM dispute")
     assert folio == "0202002G001117001-A01010"
     assert "del 2020-01-15" in claim
+
+
+def test_a_new_firm_on_a_phone_goes_from_its_request_to_its_certificate(site, world, window):
+    treasury = Treasury(world)
+    site.refresh()
+    site.add("ana", "treasury")
+
+    firm = window(PHONE)
+    firm.choose_in_menu("Solicitar un reporte de crédito")
+    firm.sees("11,600.00", book.TRUST, "ESTUDIO")
+    labels = "Razón social", "Su clave en el mercado", "RFC", "Régimen fiscal", "Código postal"
+    for label, name in zip(
+        (*labels, "Correo electrónico", "Su CLABE"),
+        ("name", "market_key", "rfc", "tax_regime", "postal_code", "email", "clabe"),
+        strict=True,
+    ):
+        firm.field(label).fill(FIRM[name])
+    firm.field("Tipo de participante").select_option("SSC")
+    firm.attach("Documentos", {"acta.pdf": PDF})
+    firm.field("Aceptamos el estudio de nuestra calidad crediticia").check()
+    firm.press("Solicitar un reporte de crédito")
+    firm.follow("Continuar")
+    firm.sees("NUEVA LUZ", "acta.pdf")
+
+    treasury.transfer(None, "11600.00", "ESTUDIO")
+    treasury.sync()
+    ana = window()
+    ana.log_in("ana")
+    ana.follow("Valide los documentos de la solicitud 1")
+    ana.follow("Validar")
+    ana.press("Validar")
+    ana.follow("Confirmar la cuota de estudio")
+    ana.field("Movimiento bancario").select_option(index=1)
+    ana.press("Confirmar la cuota de estudio")
+    world.load(year=book.table(year("N001")))
+    ana.follow("Aprobar")
+    ana.press("Aprobar")
+
+    firm.page.reload()
+    with firm.page.expect_download() as certificate:
+        firm.main.get_by_role("link", name="Certificado").click()
+    assert certificate.value.suggested_filename == "certificado-N001-1.pdf"
+    assert certificate.value.path().read_bytes().startswith(b"%PDF-")

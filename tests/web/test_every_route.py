@@ -28,7 +28,7 @@ READERS = [
     ("/verification/against", STAFF),
 ]
 AREAS = (
-    "/(portfolios|parties|approvals|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
+    "/(portfolios|parties|approvals|requests|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
     "verification|calendar|market|auctions|accounting)(/.*)?"
 )
 
@@ -90,6 +90,8 @@ def test_each_role_opens_its_own_routes_and_no_other(busy, role):
             # Treasury has its authenticator already.
             fine |= {409} if (role, path) == ("treasury", "/account/authenticator") else set()
             fine |= {404} if path.endswith("/takeover/report") else set()  # Nobody has asked.
+            if "/public/credit/" in path and method == "GET":
+                fine |= {404}  # No request has that code.
             assert response.status_code in fine, (method, path, response.text[-1500:])
         assert "default-src 'none'" in response.headers["content-security-policy"]
 
@@ -116,7 +118,7 @@ def test_a_participant_reaches_nothing_of_anothers(busy):
     secrets += filter(None, others.values())
     tries = [values] + [
         values | {"party": party, "folio": fuf, "fuec": f"{fuf[:7]}{party}{fuf[11:-1]}"}
-        | {"uuid": others[fuf], "q": typed}
+        | {"uuid": others[fuf], "q": typed, "request": "1"}  # That of G002's account.
         for party, fuf, typed in (("G002", G002, "EMPRESA"), ("S001", S001, "1305000"))
     ]  # fmt: skip
     found = 0
@@ -125,7 +127,7 @@ def test_a_participant_reaches_nothing_of_anothers(busy):
             if method == "GET" and "/public/" not in path and "{language}" not in path:
                 response = (program if path.startswith("/api/") else browser).get(url, params=query)
                 found += G001 in response.text
-                if tried is not values and re.search("{(fuec|folio|uuid)}", path):
+                if tried is not values and re.search("{(fuec|folio|uuid)}|{request}(/doc|$)", path):
                     assert response.status_code in (403, 404), url
                 # An error may repeat what was typed.
                 shown = [each for each in secrets if each in response.text and each not in url]

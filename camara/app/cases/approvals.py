@@ -5,6 +5,7 @@ from collections.abc import Callable
 from camara.access import requests
 from camara.accounting import locking
 from camara.app import identifying, taking_over
+from camara.app.announcing import POSTPONEMENT, apply_postponement
 from camara.app.banks import file_reader
 from camara.app.follow_up import follow_up
 from camara.app.installation import Service
@@ -13,12 +14,12 @@ from camara.billing.history import TAKEOVER
 from camara.context import Context
 from camara.contracts import effects
 from camara.contracts.novation import NOVATION
-from camara.core.messages import say
 from camara.db.database import Tx
-from camara.db.wording import recall
+from camara.filings import effects as filings_effects
+from camara.filings.filing import note_approved, note_declined
+from camara.filings.stages import Asks
 from camara.mending import adjustments, charging, undoing, withdrawing
 from camara.mending.log import Act
-from camara.notices import raise_notice
 from camara.payments import (
     account_changes,
     identity_changes,
@@ -50,7 +51,9 @@ _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
     Act.WITHDRAWAL: withdrawing.apply_withdrawal,
     Act.ADJUSTMENT: adjustments.apply_adjustment,
     Act.CHARGE: charging.apply_charge,
+    POSTPONEMENT: apply_postponement,
     **effects.EFFECTS,
+    **filings_effects.EFFECTS,
 }
 
 
@@ -59,18 +62,21 @@ _OPENINGS = {TAKEOVER: taking_over.apply_takeover, NOVATION: taking_over.apply_n
 
 
 @use_case(TREASURY, approves=True)
-def approve(caller: Caller, number: int, progress: Progress = lambda _done, _of: None) -> None:
+def approve(
+    caller: Caller, number: int, progress: Progress = lambda _done, _of: None
+) -> requests.Request | None:
+    """Return the request that follows from a party's, and that someone else must approve."""
     context = caller.context
     with caller.transaction() as tx:
         request = requests.decide(tx, context, number, approve=True)
         if request is None:
-            return
-        _tell_its_party(tx, context, request, say("Your request {} is approved", number))
+            return None
         if request.kind in _OPENINGS:
             with caller.installation.connected([Service.CERTIFICATES]) as here:
                 _OPENINGS[request.kind](tx, context, here.settings, request, progress)
         else:
             _EFFECTS[request.kind](tx, context, request)
+        follows = note_approved(tx, context, request)
         if request.kind == Act.WITHDRAWAL:
             inbox.read_unplaced(tx, context, file_reader(caller.installation.settings))
         if portfolio := request.content.get("portfolio"):
@@ -78,20 +84,19 @@ def approve(caller: Caller, number: int, progress: Progress = lambda _done, _of:
             if request.kind in (Act.UNDO, Act.WITHDRAWAL, Act.ADJUSTMENT, *_OPENINGS):
                 match_waiting(tx, context, portfolio)
             follow_up(tx, context, portfolio)
+        return follows
 
 
-def _decline(tx: Tx, context: Context, number: int) -> None:
+def _decline(tx: Tx, context: Context, number: int, reason: str = "") -> None:
     if request := requests.decide(tx, context, number, approve=False):
-        _tell_its_party(tx, context, request, say("Your request {} is declined", number))
+        note_declined(tx, context, request, reason)
 
 
-def _tell_its_party(tx: Tx, context: Context, request: requests.Request, subject: str) -> None:
-    if request.party and requests.is_by_party(tx, request, request.party):
-        summary = recall(tx, request.summary) or request.summary
-        raise_notice(
-            tx, context.today, f"request:{request.number}", subject, summary, party=request.party
-        )
+def _withdraw(tx: Tx, context: Context, number: int) -> None:
+    requests.withdraw(tx, context, number)
+    if (request := requests.read(tx, number)).kind not in list(Asks):
+        note_declined(tx, context, request, "")
 
 
-withdraw = in_house(requests.withdraw, TREASURY_OR_PARTY)
+withdraw = in_house(_withdraw, TREASURY_OR_PARTY)
 decline = in_house(_decline, TREASURY)

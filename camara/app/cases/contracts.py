@@ -11,6 +11,7 @@ from camara.contracts import (
     consents,
     creditors,
     disputes,
+    extensions,
     novation,
     terminations,
     voting,
@@ -24,6 +25,7 @@ withdraw_amendment = in_portfolio(voting.withdraw, TREASURY)
 vote = in_portfolio(voting.vote, TREASURY_OR_PARTY)
 request_enactment = in_portfolio(amendments.request_enactment, TREASURY)
 request_assignment = in_portfolio(assignments.request_assignment, TREASURY)
+request_extension = in_portfolio(extensions.request_extension, TREASURY)
 notify_creditors = in_portfolio(creditors.record_notice, TREASURY)
 request_termination = in_portfolio(terminations.request_termination, TREASURY)
 

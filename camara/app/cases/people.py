@@ -6,6 +6,7 @@ from typing import Concatenate
 from camara import notices
 from camara.access import authenticators, logins, throttle, users
 from camara.access.users import Role, User
+from camara.app import announcing
 from camara.app.use_case import (
     ADMIN,
     ANY_USER,
@@ -77,4 +78,5 @@ def revoke_token(caller: Caller, token: int) -> None:
 
 
 announce = in_house(notices.announce, TREASURY)
+request_postponement = in_house(announcing.request_postponement, TREASURY)
 open_notice = in_house(notices.open_notice, (Role.PARTICIPANT,))

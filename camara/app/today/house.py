@@ -11,6 +11,7 @@ from camara.context import Context
 from camara.core.messages import joined, say
 from camara.core.tasks import Do, Task
 from camara.db.database import Tx
+from camara.filings.effects import filing_tasks
 from camara.notices import unmailed_since
 from camara.payments import inbox
 from camara.payments.account_changes import coming_accounts
@@ -25,7 +26,9 @@ def _first_steps(tx: Tx, context: Context) -> Iterator[Task]:
 
 
 def _requests(tx: Tx, context: Context) -> Iterator[Task]:
-    for each in requests(tx, "pending"):
+    of_parties = {task.subject: task for task in filing_tasks(tx, context)}
+    yield from of_parties.values()
+    for each in (n for n in requests(tx, "pending") if str(n.number) not in of_parties):
         amount = each.content.get("amount")
         has_lapsed = each.kind == LARGE_DEBIT and is_identified(tx, each)
         yield Task(

@@ -15,6 +15,7 @@ from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.db.database import Tx
 from camara.folios import parse_folio
+from camara.payments.bank_lines import LINE_NAME
 from camara.registry.contracts import trust_accounts
 from camara.rulebooks.monthly.statement_xml import annex_in
 from camara.settlement.long_term.annexes import SELLERS_PARTS
@@ -196,7 +197,7 @@ _KINDS: dict[str, tuple[str, Callable[[Evidence, str, bool], Iterator[Section]]]
     "line": (_exists("issued_line", "ful"), _line),
     "document": (_exists("issued_document", "fuf"), _document),
     "statement": (_exists("issued_statement", "fuec"), _statement),
-    "bank line": (_exists("bank_line", "'B' || number"), _bank_line),
+    "bank line": (_exists("bank_line", LINE_NAME), _bank_line),
     "item": (_exists("open_item", "folio"), _other_item),
     "draw": (_exists("draw", "'DISPOSICION-' || number", "number"), risk.draw),
     "call": (_exists("collateral_call", "'LLAMADA-' || number", "number"), risk.call),

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from camara.audit.explaining.sections import Evidence, Section, formula
 from camara.core.messages import say
+from camara.payments.bank_lines import LINE_NAME
 from camara.payments.verdicts import Match
 from camara.rulebooks import rulebook_of
 from camara.rulebooks.daily.bad_debt import SECTION
@@ -67,7 +68,7 @@ def draw(evidence: Evidence, number: str, _: bool) -> Iterator[Section]:
     yield evidence.section(say("Who pays"), _PARTS.format("draw = :number"), number=number)
     paid = "SELECT folio, amount FROM application WHERE portfolio = :portfolio AND cause = :folio"
     yield evidence.section(say("What it paid"), paid, folio=folio)
-    sql = "SELECT 'B' || number FROM bank_line WHERE portfolio = :portfolio AND subject = :folio"
+    sql = f"SELECT {LINE_NAME} FROM bank_line WHERE portfolio = :portfolio AND subject = :folio"
     lines = evidence.column(f"{sql} AND kind = '{Match.COVER}'", folio=folio)
     yield evidence.postings([folio, *lines, *evidence.column(_SHARES, n=number)])
     yield evidence.bank_lines(lines)

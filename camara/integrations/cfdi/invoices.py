@@ -23,6 +23,7 @@ from camara.integrations.cfdi.values import Concept, Invoice
 from camara.integrations.xml import Element
 
 _DEFERRED = {"TipoDeComprobante": "I", "MetodoPago": "PPD", "FormaPago": "99"}
+_PAID = {"TipoDeComprobante": "I", "MetodoPago": "PUE", "FormaPago": "03"}
 # PUE cannot go with 99, "to be defined". A credit note is first set off against what is owed.
 _CREDITED = {"TipoDeComprobante": "E", "MetodoPago": "PUE", "FormaPago": "17"}
 # The regimes for which c_UsoCFDI allows G01 to G03. Any regime may use S01.
@@ -43,7 +44,7 @@ def seal_invoice(invoice: Invoice, csd: Csd) -> bytes:
         invoice.fuf,
         invoice.issuer,
         invoice.issued_at,
-        **(_CREDITED if invoice.kind == "C" else _DEFERRED),
+        **(_CREDITED if invoice.kind == "C" else _PAID if invoice.is_paid else _DEFERRED),
         CondicionesDePago=fit(invoice.terms, _TEXT_LENGTH),
         Moneda="MXN",
         SubTotal=f"{subtotal:f}",

@@ -50,6 +50,8 @@ class Invoice:
     concepts: tuple[Concept, ...]
     relations: Mapping[str, tuple[str, ...]]
     terms: str = ""
+    # Whether a transfer has paid it already.
+    is_paid: bool = False
 
 
 class Tax(NamedTuple):

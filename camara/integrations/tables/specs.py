@@ -39,7 +39,10 @@ _PARTY_KIND = kinds.choice(
         "UCPM": "usuario calificado participante del mercado",
     }
 )
-_AUTHORITY = kinds.choice({"federal": "", "local": "estatal,municipal,state"})
+FORCE_MAJEURE = "force majeure"
+_AUTHORITY = kinds.choice(
+    {"federal": "", "local": "estatal,municipal,state", FORCE_MAJEURE: "fuerza mayor,caso fortuito"}
+)
 _MARKET = kinds.choice({"MTR": "tiempo real,real time", "MDA": "día en adelanto,day ahead"})
 
 _CLABE = required("clabe", ids.CLABE, "cuenta CLABE", "CLABE interbancaria")
@@ -222,6 +225,7 @@ SPECS: tuple[TableSpec, ...] = (
             required("reference", kinds.TEXT, "referencia", "resolución", "oficio"),
             required("authority", _AUTHORITY, "autoridad"),
             required("new_cod", kinds.DATE, "nueva FOC", "nueva fecha de operación comercial"),
+            optional("began_on", kinds.DATE, "inicio del retraso", "fecha de inicio"),
         ),
         key=("portfolio", "contract", "reference"),
     ),

@@ -14,11 +14,12 @@ from camara.ledger.balances import balances
 from camara.ledger.entries import Entry, Posting, merged
 from camara.ledger.journal import post, standing_entry, unused_key
 from camara.ledger.kinds import Kind
+from camara.payments.bank_lines import LINE_NAME
 from camara.payments.verdicts import Match
 
 _DAYS_OF_A_FIRST_PERIOD = 31
 
-_KEY = Kind.DEPOSIT_INTEREST.key_sql("'B' || number")
+_KEY = Kind.DEPOSIT_INTEREST.key_sql(LINE_NAME)
 _EXISTS = (
     "EXISTS (SELECT FROM journal_entry WHERE portfolio = l.portfolio AND idempotency_key = {})"
 )
@@ -76,7 +77,7 @@ def share_interest(tx: Tx, context: Context, portfolio: str) -> None:
 
 def shares_since(tx: Tx, portfolio: str, day: date) -> list[str]:
     """Return the keys of the entries that shared the interest which came after a day."""
-    sql = "SELECT 'B' || number FROM bank_line WHERE (portfolio, kind) = (:p, :kind) "
+    sql = f"SELECT {LINE_NAME} FROM bank_line WHERE (portfolio, kind) = (:p, :kind) "
     lines = tx.column(
         f"{sql} AND booked_on > :day", p=portfolio, kind=Match.INTEREST.value, day=day
     )

@@ -7,11 +7,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 
 from camara.context import Context
 from camara.core.errors import RefusedError
-from camara.core.money import rounded
+from camara.core.money import exact, rounded
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
 from camara.risk.collateral.arithmetic import exposure as formulas
@@ -69,6 +70,21 @@ class Holdings:
     def in_pesos(self, held: Instrument) -> Figure:
         face = given(held.folio.replace("-", "_"), held.balance)
         return face if held.currency == PESOS else face * self.prices.rate("FIX")
+
+    def as_delivered(self, held: Instrument) -> Decimal:
+        """Return what it holds in pesos, at the rate at which it was delivered."""
+        return rounded(exact(held.balance) * self._rate_of_delivery(held))
+
+    def _rate_of_delivery(self, held: Instrument) -> Fraction:
+        if held.currency == PESOS:
+            return Fraction(1)
+        [(amount, pesos)] = self.tx.rows(
+            "SELECT amount, pesos FROM instrument_movement WHERE (portfolio, instrument, kind) "
+            "= (:portfolio, :number, 'lodged') AND amount > 0",
+            portfolio=self.name,
+            number=held.number,
+        )
+        return exact(pesos) / exact(amount)
 
     def check_covered(
         self, contract: int, purposes: Sequence[Purpose] = ("guarantee", "reserve")

@@ -82,10 +82,10 @@ def instruments(tx: Tx, portfolio: str, on: date = date.max) -> list[Instrument]
     return [Instrument(*row) for row in rows]
 
 
-def instrument(tx: Tx, portfolio: str, name: int | str) -> Instrument:
-    """By its number or its folio."""
+def instrument(tx: Tx, portfolio: str, name: int | str, party: str | None = None) -> Instrument:
+    """By its number or its folio. Given a party, another's is not found."""
     for each in instruments(tx, portfolio):
-        if str(name).upper() in (str(each.number), each.folio):
+        if str(name).upper() in (str(each.number), each.folio) and party in (None, each.party):
             return each
     raise NotFoundError("{} has no collateral {!r}.", portfolio, name)
 

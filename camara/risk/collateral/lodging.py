@@ -1,12 +1,16 @@
 """Lodging collateral. Cash is lodged by the bank's own line, and a paper by a second person."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
 from datetime import date
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
 
 from camara.access import requests
 from camara.access.requests import Request
+from camara.billing.open_items import open_items
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.core.messages import say
@@ -22,13 +26,16 @@ from camara.payments.changes import Changes
 from camara.payments.suspense import Decision
 from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.contracts import find_portfolio, trust_accounts
+from camara.registry.versions import hold_inputs
 from camara.risk.collateral.arithmetic.exposure import letter_haircut
+from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import (
     Instrument,
     Purpose,
     add_instrument,
     change,
     deposit_of,
+    instrument,
     instruments,
 )
 from camara.risk.collateral.prices import Prices
@@ -48,6 +55,14 @@ class Paper:
     rating: str | None
     reference: str
     expires_on: date
+    # The folio of the paper that it extends, raises or takes the place of.
+    replaces: str | None = None
+    # When the house got it, if not on the day on which it is lodged.
+    delivered_on: date | None = None
+
+    @classmethod
+    def stored(cls, content: Mapping[str, Any]) -> "Paper":
+        return TypeAdapter(cls).validate_python(content)
 
 
 def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
@@ -68,6 +83,15 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
 
 def request_lodging(tx: Tx, context: Context, portfolio: str, paper: Paper) -> Request:
     _, party = _checked(tx, context, portfolio, paper)
+    if paper.replaces:
+        hold_inputs(tx)
+        with tx.attempt(keep=False):
+            lodge_paper(tx, context, portfolio, paper)
+    content = {"portfolio": portfolio, "paper": asdict(paper)}
+    return requests.ask(tx, context, LODGING, summary_of(portfolio, party, paper), content)
+
+
+def summary_of(portfolio: str, party: str, paper: Paper) -> str:
     what = say("letter of credit") if paper.kind == "letter" else "corporate guarantee"
     summary = say(
         "Lodge the {!t} {} of {}, for {:,} {} until {}, as {!t} of {}, contract {:03} of {}",
@@ -82,17 +106,13 @@ def request_lodging(tx: Tx, context: Context, portfolio: str, paper: Paper) -> R
         paper.contract,
         portfolio,
     )
-    content = {"portfolio": portfolio, "paper": asdict(paper)}
-    return requests.ask(tx, context, LODGING, summary, content)
+    return summary + say(", in place of {}", paper.replaces) if paper.replaces else summary
 
 
 def apply_lodging(tx: Tx, context: Context, request: Request) -> None:
-    portfolio, stored = request.content["portfolio"], request.content["paper"]
-    typed = {
-        "amount": Decimal(stored["amount"]),
-        "expires_on": date.fromisoformat(stored["expires_on"]),
-    }
-    paper = Paper(**stored | typed)
+    portfolio, paper = request.content["portfolio"], Paper.stored(request.content["paper"])
+    paper = replace(paper, delivered_on=paper.delivered_on or request.requested_on)
+    hold_inputs(tx)
     lodged, entry = lodge_paper(tx, context, portfolio, paper)
     _tell(tx, context, portfolio, lodged, entry, paper.amount)
 
@@ -101,9 +121,12 @@ def lodge_paper(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple
     lock_ledger(tx, portfolio)
     contract, party = _checked(tx, context, portfolio, paper)
     columns = asdict(paper) | {"contract": contract, "party": party}
-    del columns["amount"]
+    for name in ("amount", "replaces", "delivered_on"):
+        del columns[name]
+    before = holdings_of(tx, context, portfolio) if paper.replaces else None
     lodged = add_instrument(tx, portfolio, **columns)
-    rate = 1 if paper.currency == PESOS else Prices(tx, context, context.today).rate("FIX").value
+    prices = Prices(tx, context, paper.delivered_on or context.today)
+    rate = 1 if paper.currency == PESOS else prices.rate("FIX").value
     entry = Entry(
         Kind.LODGE.key(lodged.folio),
         context.today,
@@ -115,7 +138,31 @@ def lodge_paper(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple
         tx, portfolio, lodged, "lodged", paper.amount, entry, rounded(exact(paper.amount) * rate)
     )
     post(tx, portfolio, context.actor, [entry])
+    if before and paper.replaces:
+        _retire(before, instrument(tx, portfolio, paper.replaces), lodged)
     return lodged, entry
+
+
+def _retire(before: Holdings, old: Instrument, new: Instrument) -> None:
+    """Give up a paper for its successor, which must be worth as much or else be enough."""
+    tx, context, portfolio = before.tx, before.context, before.name
+    if old.balance:
+        key, description = Kind.RELEASE.key(old.folio, new.folio), say("Replaced by {}", new.folio)
+        entry = Entry(key, context.today, old.folio, description, old.pledging(-old.balance))
+        # As a lodging taken back, so that only what is added meets a call or restores a draw.
+        change(tx, portfolio, old, "lodged", -old.balance, entry, -before.as_delivered(old))
+        post(tx, portfolio, context.actor, [entry])
+    after = holdings_of(tx, context, portfolio)
+    if old.is_in_force(context.today) and (
+        after.as_delivered(instrument(tx, portfolio, new.number)) < before.as_delivered(old)
+    ):
+        if any(
+            n.party == old.party and n.is_overdue(context.today) for n in open_items(tx, portfolio)
+        ):
+            raise RefusedError(
+                "{} is overdue or in default, so nothing is released to it.", old.party
+            )
+        after.check_covered(old.contract, [old.purpose])
 
 
 def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[int, str]:
@@ -136,15 +183,26 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
         raise RefusedError(
             "A letter's issuer must be rated {}, and this one is {!r}.", eligible, rating
         )
+    number, party = owner_of_collateral(tx, context, portfolio, paper.contract, paper.purpose)
+    old = instrument(tx, portfolio, paper.replaces, party) if paper.replaces else None
+    if old and (old.contract, old.kind, old.purpose) != (number, paper.kind, paper.purpose):
+        raise RefusedError("{} is of another kind, contract or purpose.", old.folio)
+    if old and not old.balance:
+        raise RefusedError("{} holds nothing. Lodge this as a new one.", old.folio)
     # One paper backs one contract, in whichever portfolio.
     for name in trust_accounts(tx):
         for each in instruments(tx, name):
             same = folded(f"{each.issuer}{each.reference}") == folded(
                 paper.issuer + paper.reference
             )
-            if same and each.balance and each.is_in_force(context.today):
-                raise RefusedError("That paper is already lodged, as {} of {}.", each.folio, name)
-    return owner_of_collateral(tx, context, portfolio, paper.contract, paper.purpose)
+            is_replaced = (name, each) == (portfolio, old)
+            if same and each.balance and each.is_in_force(context.today) and not is_replaced:
+                raise RefusedError(
+                    "That paper is already lodged, as {} of {}. To extend or raise it, renew it.",
+                    each.folio,
+                    name,
+                )
+    return number, party
 
 
 def owner_of_collateral(

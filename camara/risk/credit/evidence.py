@@ -1,11 +1,10 @@
 """What a report rests on: statements, ratings and late payments, as they are known on its day."""
 
 from dataclasses import dataclass
-from datetime import date
 
 from camara.billing.open_items import PAST_DUE
 from camara.context import Context
-from camara.core.calendar import DAY, Month
+from camara.core.calendar import months_before
 from camara.core.errors import RefusedError
 from camara.core.messages import say
 from camara.db.database import Tx
@@ -75,7 +74,7 @@ def statements_of(
             )
             + _guarantors_loaded(tx, subject)
         )
-    if years[-1].period_end < _months_before(context.today, months):
+    if years[-1].period_end < months_before(context.today, months):
         raise RefusedError(
             "The last fiscal year of {} ended on {}, over {} months ago. Import its newer "
             "financial_statements.",
@@ -94,7 +93,7 @@ def rating_of(tx: Tx, context: Context, subject: Subject) -> Rating | None:
 
 def late_payments_of(tx: Tx, context: Context, subject: Subject) -> list[LatePayment]:
     """Both the party's and its guarantor's, in every portfolio and in the market (Briefing)."""
-    since = _months_before(context.today, context.rules.credit.late_payment_months)
+    since = months_before(context.today, context.rules.credit.late_payment_months)
     debtors = [subject.party] + [
         key for key, each in parties(tx).items() if subject.guarantor in (key, name_key(each.name))
     ]
@@ -121,8 +120,3 @@ def _guarantors_loaded(tx: Tx, subject: Subject) -> str:
         party=subject.party,
     )
     return say("\nThe guarantors that have statements are {}.", ", ".join(names)) if names else ""
-
-
-def _months_before(day: date, months: int) -> date:
-    days = (Month.of(day) - months).days
-    return min(days.start + DAY * (day.day - 1), days.end - DAY)

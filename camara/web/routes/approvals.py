@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
 from camara.access import requests
 from camara.access.requests import Request
 from camara.app.cases import approvals as approvals_cases
 from camara.core.messages import say
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
-from camara.web.parameters import Code, Number
+from camara.web.parameters import Ask, Code, Number
 from camara.web.visit import Visit
 
 _COLUMNS = "request requested_on requested_by summary file state decided_by"
@@ -34,13 +34,18 @@ def _about(visit: Visit, request: int) -> list[dict[str, object]]:
 @route(Operation, "/approvals/{request}/approve", TREASURY, "Approve", about=_about, approves=True)
 def approve_request(visit: Visit, request: Number, code: Code | None = None) -> Done:
     """Approving carries it out."""
-    approvals_cases.approve(visit.caller_with(code), request)
-    return Done(say("Request {} is approved.", request), approvals.url())
+    follows = approvals_cases.approve(visit.caller_with(code), request)
+    then = [say("Someone else must now approve request {}.", follows.number)] if follows else []
+    return Done(say("Request {} is approved.", request), approvals.url(), warnings=then)
 
 
 @route(Operation, "/approvals/{request}/decline", TREASURY, "Decline", about=_about, grave=True)
-def decline_request(visit: Visit, request: Number) -> Done:
-    approvals_cases.decline(visit.caller, request)
+def decline_request(
+    visit: Visit,
+    request: Number,
+    reason: Annotated[str, Ask("Reason", hint="A party that asked for this will read it.")] = "",
+) -> Done:
+    approvals_cases.decline(visit.caller, request, reason)
     return Done(say("Request {} is declined.", request), approvals.url())
 
 

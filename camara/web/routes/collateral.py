@@ -46,6 +46,17 @@ Issuer = Annotated[str, Ask("Issued by")]
 Reference = Annotated[str, Ask("Reference")]
 Expires = Annotated[date, day("Expires")]
 
+Currency = Annotated[str, Ask("Currency", "radio", choices={"MXN": "MXN", "USD": "USD"})]
+Rating = Annotated[str, Ask("The issuer's rating", parse=str.upper, hint="Such as AA- or Aa3.")]
+Part = Annotated[Decimal, pesos("Amount", "If empty, all of it.")]
+Replaces = Annotated[
+    str,
+    Ask(
+        "Renews or replaces",
+        parse=str.upper,
+        hint="Its folio, such as GARANTIA-3. Give the whole new amount above, not the increase.",
+    ),
+]
 _PATH = "/portfolios/{portfolio}/collateral"
 _INSTRUMENTS = "folio contract party kind purpose currency balance lent issued_by expires_on state"
 _CALLS = "folio party purpose made_on due_on amount met_on"
@@ -114,15 +125,25 @@ def lodge_letter(
     contract: Contract,
     purpose: Use,
     amount: Face,
-    currency: Annotated[str, Ask("Currency", "radio", choices={"MXN": "MXN", "USD": "USD"})],
+    currency: Currency,
     issuer: Issuer,
-    rating: Annotated[str, Ask("The issuer's rating", parse=str.upper, hint="Such as AA-.")],
+    rating: Rating,
     reference: Reference,
     expires_on: Expires,
+    replaces: Replaces | None = None,
 ) -> Done:
     """It counts once someone else approves."""
     paper = lodging.Paper(
-        contract, "letter", purpose, amount, currency, issuer, rating, reference, expires_on
+        contract,
+        "letter",
+        purpose,
+        amount,
+        currency,
+        issuer,
+        rating,
+        reference,
+        expires_on,
+        replaces,
     )
     return requested(risk_cases.request_lodging(visit.caller, portfolio, paper), approvals.url())
 
@@ -143,10 +164,20 @@ def lodge_corporate(
     issuer: Issuer,
     reference: Reference,
     expires_on: Expires,
+    replaces: Replaces | None = None,
 ) -> Done:
     """It only backs an unsecured allowance that rests on the guarantor's statements."""
     paper = lodging.Paper(
-        contract, "corporate", "guarantee", amount, "MXN", issuer, None, reference, expires_on
+        contract,
+        "corporate",
+        "guarantee",
+        amount,
+        "MXN",
+        issuer,
+        None,
+        reference,
+        expires_on,
+        replaces,
     )
     return requested(risk_cases.request_lodging(visit.caller, portfolio, paper), approvals.url())
 
@@ -168,7 +199,7 @@ def release(
     visit: Visit,
     portfolio: Portfolio,
     folio: Folio,
-    amount: Annotated[Decimal, pesos("Amount", "If empty, all of it.")] | None = None,
+    amount: Part | None = None,
 ) -> Done:
     """Only what is above the minimum, once someone else approves. Cash goes with the next run."""
     asked = risk_cases.request_release(visit.caller, portfolio, folio, amount)

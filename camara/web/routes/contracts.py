@@ -9,6 +9,7 @@ from camara.app.cases import contracts as contracts_cases
 from camara.contracts import changes, terminations, voting
 from camara.contracts import penalties as billed
 from camara.contracts.cover import Asked
+from camara.contracts.extensions import Delay
 from camara.core import typed
 from camara.core.messages import say
 from camara.rulebooks.base import Feature
@@ -39,6 +40,28 @@ def _quantity(label: str, hint: str = "") -> Ask:
 
 def _party(label: str, hint: str = "") -> Ask:
     return Ask(label, "select", str.upper, hint, look_up=get_args(Party)[1].look_up)
+
+
+Proposal = Annotated[str, Ask("What changes")]
+NewPrice = Annotated[
+    Decimal | None, ask.pesos("New yearly price", "As offered, before indexation.")
+]
+NewCapacity = Annotated[Decimal | None, _quantity(say("New MW"))]
+NewEnergy = Annotated[Decimal | None, _quantity(say("New MWh a year"))]
+NewCels = Annotated[Decimal | None, _quantity(say("New CELs a year"))]
+NewShare = Annotated[Decimal | None, _quantity(say("New percentage of the output"))]
+NewValue = Annotated[Decimal | None, _quantity(say("A buyer's new reference value"))]
+Assigned = Annotated[Decimal, _quantity(say("Percentage assigned"), say("All, if empty."))]
+Began = Annotated[date, ask.day("The event began on")]
+Known = Annotated[date, ask.day("The seller knew of it on")]
+Days = Annotated[int, ask.number("Days of delay")]
+
+
+def new_terms(*given: Decimal | None) -> dict[str, Decimal | None]:
+    """Name a form's terms, which come in the order of `voting.TERMS`."""
+    terms = dict(zip(voting.TERMS, given, strict=True))
+    percent = terms["output_share"]
+    return terms | {"output_share": percent and percent / 100}
 
 
 def _row(amendment: voting.Amendment) -> dict[str, object]:
@@ -72,29 +95,16 @@ def propose_amendment(
     portfolio: Portfolio,
     contract: Contract,
     start: Start,
-    proposal: Annotated[str, Ask("What changes")],
-    annual_price: Annotated[
-        Decimal | None, ask.pesos("New yearly price", "As offered, before indexation.")
-    ] = None,
-    capacity_mw: Annotated[Decimal | None, _quantity(say("New MW"))] = None,
-    energy_mwh: Annotated[Decimal | None, _quantity(say("New MWh a year"))] = None,
-    cels: Annotated[Decimal | None, _quantity(say("New CELs a year"))] = None,
-    output_percent: Annotated[
-        Decimal | None, _quantity(say("New percentage of the output"))
-    ] = None,
-    reference_value: Annotated[
-        Decimal | None, _quantity(say("A buyer's new reference value"))
-    ] = None,
+    proposal: Proposal,
+    annual_price: NewPrice = None,
+    capacity_mw: NewCapacity = None,
+    energy_mwh: NewEnergy = None,
+    cels: NewCels = None,
+    output_percent: NewShare = None,
+    reference_value: NewValue = None,
 ) -> Done:
     """The buyers vote on it by FAP. New quantities with no price keep their unit prices."""
-    terms = {
-        "annual_price": annual_price,
-        "capacity_mw": capacity_mw,
-        "energy_mwh": energy_mwh,
-        "cels": cels,
-        "output_share": output_percent and output_percent / 100,
-        "reference_value": reference_value,
-    }
+    terms = new_terms(annual_price, capacity_mw, energy_mwh, cels, output_percent, reference_value)
     made = contracts_cases.propose_amendment(
         visit.caller, portfolio, contract, start=start, proposal=proposal, terms=terms
     )
@@ -184,9 +194,7 @@ def assign_contract(
     assignee: Annotated[str, _party("Assignee")],
     start: Start,
     reason: Reason,
-    percent: Annotated[
-        Decimal, _quantity(say("Percentage assigned"), say("All, if empty."))
-    ] = Decimal(100),
+    percent: Assigned = Decimal(100),
 ) -> Done:
     """It can be approved once the assignee's collateral is in place."""
     asked = contracts_cases.request_assignment(
@@ -199,6 +207,23 @@ def assign_contract(
         reason=reason,
     )
     return _asked(asked)
+
+
+@route(Operation, f"{CHANGES}/extend", TREASURY, "Extend for force majeure", gives=shapes.REQUESTED)
+def extend_contract(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    began_on: Began,
+    known_on: Known,
+    asked_on: Annotated[date, ask.day("The seller asked in writing on")],
+    days: Days,
+    reason: Reason,
+) -> Done:
+    """It moves the COD and the milestones that were to come, and raises no guarantee."""
+    delay = Delay(contract, began_on, known_on, days, reason)
+    asked = contracts_cases.request_extension(visit.caller, portfolio, delay, asked_on)
+    return requested(asked, approvals.url())
 
 
 @route(Operation, f"{CHANGES}/notify-creditors", TREASURY, "Record a notice to creditors")
@@ -268,6 +293,7 @@ def penalties(visit: Visit, portfolio: Portfolio) -> Iterable[object]:
     buttons=[
         amendments,
         assign_contract,
+        extend_contract,
         novation,
         notify_creditors,
         terminate_contract,

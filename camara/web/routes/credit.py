@@ -70,7 +70,7 @@ def _page(visit: Visit, party: str, number: int | None) -> Mapping[str, object]:
     }
 
 
-def _certificate(visit: Visit, party: str, number: int | None) -> Attachment:
+def certificate_of(visit: Visit, party: str, number: int | None) -> Attachment:
     report = report_of(visit.tx, visit.context.today, party, number)
     content = certificate(visit.tx, visit.context, report)
     return Attachment(f"certificado-{party}-{report.number}.pdf", lambda file: file.write(content))
@@ -87,7 +87,7 @@ def credit_report(
 def credit_certificate(
     visit: Visit, party: Party, number: ReportNumber | None = None
 ) -> Attachment:
-    return _certificate(visit, party, number)
+    return certificate_of(visit, party, number)
 
 
 @route(Operation, "/credit/issue", TREASURY, "Issue a credit report")
@@ -128,4 +128,4 @@ def my_credit(visit: Visit, number: ReportNumber | None = None) -> Mapping[str, 
 
 @route(Download, "/me/credit/certificate", PARTICIPANT, "Credit certificate")
 def my_credit_certificate(visit: Visit, number: ReportNumber | None = None) -> Attachment:
-    return _certificate(visit, visit.party, number)
+    return certificate_of(visit, visit.party, number)

@@ -1,6 +1,8 @@
 """The whole house at a glance: portfolios, search, notices, jobs and the log."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import date
 from typing import Annotated
 
 from camara.app import job_runs
@@ -9,6 +11,7 @@ from camara.audit import position as positions
 from camara.audit.action_log import told_actions
 from camara.audit.cash_flow import monthly_flows, weekly_dues
 from camara.audit.search import search as find
+from camara.core.errors import FieldsError
 from camara.core.messages import counted, say
 from camara.core.money import total
 from camara.jobs import scheduler
@@ -27,7 +30,8 @@ from camara.web.declarations import (
     Rule,
     route,
 )
-from camara.web.parameters import Ask, First, Party, Portfolio
+from camara.web.parameters import Ask, First, Party, Portfolio, day, number
+from camara.web.routes.approvals import approvals, requested
 from camara.web.visit import Visit
 
 
@@ -84,9 +88,18 @@ def search(
 def announce(
     visit: Visit,
     subject: Annotated[str, Ask("Subject")],
-    body: Annotated[str, Ask("Text", hint="In Spanish, with any new dates.")],
+    body: Annotated[str, Ask("Text", hint="In Spanish.")],
+    due_from: Annotated[date, day("Move every due date from this day on")] | None = None,
+    business_days: Annotated[int, number("By so many business days")] = 0,
 ) -> Done:
-    """For a contingency. It stays in view until it is opened, and it moves no due date."""
+    """For a contingency. It stays in view until it is opened. New dates take a second person."""
+    if due_from:
+        asked = people_cases.request_postponement(
+            visit.caller, subject, body, due_from, business_days
+        )
+        return replace(requested(asked, approvals.url()), data={})
+    if business_days:
+        raise FieldsError({"due_from": say("This is required.")})
     told = people_cases.announce(visit.caller, subject, body)
     return Done(say("Parties told: {:,}.", told), notices.url())
 

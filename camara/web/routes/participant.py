@@ -2,20 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
+from datetime import date
 from typing import Annotated, Any
 
-from camara.access.requests import requests
 from camara.app.cases import accounts as accounts_cases
-from camara.app.cases import approvals as approvals_cases
+from camara.app.cases import filings as filings_cases
 from camara.app.cases import people as people_cases
 from camara.audit import party_money
 from camara.billing import listings, party_views
 from camara.core.messages import say
 from camara.core.money import ZERO, total
+from camara.filings.accounts import AccountProof
+from camara.filings.stages import Asks, filings
 from camara.invoicing import standing
 from camara.invoicing.standing import awaited_cfdis
 from camara.notices import notices
-from camara.payments import account_changes
 from camara.payments.proofs import proof_for
 from camara.registry.parties import parties
 from camara.web import shapes
@@ -31,10 +32,11 @@ from camara.web.declarations import (
     Rows,
     route,
 )
-from camara.web.parameters import Ask, File, Folio, Number
+from camara.web.parameters import Ask, File, Folio, Number, day
 from camara.web.routes import invoices
-from camara.web.routes.approvals import is_pending, request_rows, requested
+from camara.web.routes.approvals import requested
 from camara.web.routes.billing import Format, statement_attachment
+from camara.web.routes.filings import attached
 from camara.web.routes.parties import Backup, Clabe, accounts_of, tests_of
 from camara.web.visit import Visit
 
@@ -186,9 +188,6 @@ def my_notices(visit: Visit) -> Iterable[object]:
     return notices(visit.tx, visit.party)
 
 
-_REQUEST_COLUMNS = "request requested_on summary state"
-
-
 @route(Page, "/me/accounts", PARTICIPANT, "Bank accounts", gives=shapes.MY_ACCOUNTS)
 def my_accounts(visit: Visit) -> Mapping[str, object]:
     """The accounts that you are paid to, and your requests to change them."""
@@ -200,32 +199,9 @@ def my_accounts(visit: Visit) -> Mapping[str, object]:
 
 
 def _own_requests(visit: Visit) -> list[dict[str, object]]:
-    own = (
-        each
-        for each in requests(visit.tx)
-        if each.party == visit.party and each.kind == account_changes.ACCOUNT_CHANGE
-    )
-    return [{name: row[name] for name in _REQUEST_COLUMNS.split()} for row in request_rows(own)]
-
-
-@route(Operation, "/me/requests/{request}/withdraw", PARTICIPANT, "Withdraw")
-def withdraw_my_request(visit: Visit, request: Number) -> Done:
-    """Your accounts stay as they are."""
-    approvals_cases.withdraw(visit.caller, request)
-    return Done(say("Request {} is withdrawn.", request), my_accounts.url())
-
-
-@route(
-    Listing,
-    "/me/requests",
-    PARTICIPANT,
-    "Your requests",
-    columns=_REQUEST_COLUMNS,
-    empty="No requests.",
-    actions=[Action(withdraw_my_request, is_pending)],
-)
-def my_requests(visit: Visit) -> Iterable[object]:
-    return _own_requests(visit)
+    own = (n for n in filings(visit.tx, visit.context, visit.party) if n.asked.kind == Asks.ACCOUNT)
+    names = ("request", "requested_on", "summary", "state")
+    return [{name: each.row[name] for name in names} for each in own]
 
 
 @route(Operation, "/me/accounts/change", PARTICIPANT, "Change an account", gives=shapes.REQUESTED)
@@ -240,13 +216,18 @@ def change_my_account(
             hint="A PDF in your name, at most three months old.",
         ),
     ],
+    holder: Annotated[str, Ask("Its holder", hint="As the statement names it.")] | None = None,
+    stated_on: Annotated[date, day("Date of the statement")] | None = None,
+    documents: Annotated[list[File], Ask("Your representative's signed letter", "files")]
+    | None = None,
     backup: Backup = False,
 ) -> Done:
     """It takes effect some business days after its approval, and is paid to once it is tested."""
-    asked = accounts_cases.request_change(
-        visit.caller, visit.party, clabe, backup=backup, evidence=evidence.content
+    proof = AccountProof(attached([evidence])[0], holder, stated_on)
+    found = filings_cases.ask_for_account(
+        visit.caller, visit.party, clabe, proof, backup=backup, attached=attached(documents)
     )
-    return requested(asked, my_accounts.url())
+    return requested(found.asked, my_accounts.url())
 
 
 @route(Operation, "/me/accounts/cancel", PARTICIPANT, "Call off the change of account")

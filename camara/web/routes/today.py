@@ -61,6 +61,7 @@ PLACES = {
     Do.LOCK_MONTH: ("accounting", "accounting"),
     Do.LOOK_INTO: ("sat_findings", "accounting"),
     Do.CHASE_LETTER: ("balance_letters", "accounting"),
+    Do.ANSWER_REQUEST: ("filing", "approvals"),
     Do.DECIDE_REQUEST: ("approvals", "approvals"),
     Do.RUN_JOBS: ("jobs", "jobs"),
 }

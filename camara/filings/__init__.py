@@ -1,0 +1,1 @@
+"""What parties ask of the house: requests with documents, steps and deadlines."""
