@@ -33,6 +33,9 @@ class Escalation(Protocol):
     def notify(self) -> None:
         """Tell each defaulter, once, what its default brings."""
 
+    def margins(self, on: date) -> Mapping[int, Decimal]:
+        """Return by how much each raised margin multiplies a minimum, by its holder's number."""
+
     def published(self) -> Iterable[tuple[str, str, date]]:
         """Return each party that is on the public list, with the reason and its first day."""
 
@@ -54,6 +57,9 @@ class SafetyNet(Protocol):
 
     def kept_under(self) -> Mapping[int, int]:
         """Return, for each contract that answers under another's number, that number."""
+
+    def called_for(self) -> Mapping[str, Sequence[Decimal]]:
+        """Return what each party's open calls for collateral still lack."""
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         """Return the number under which a contract's collateral is kept, and its party."""
@@ -112,6 +118,16 @@ class Rulebook(Protocol):
     @abstractmethod
     def payday_of_invoice(self, due_on: date) -> date:
         """Return when the house pays a document whose invoice comes today."""
+
+    @abstractmethod
+    def amounts(self, period: Period, contract: int, version: int) -> Mapping[str, Decimal]:
+        """Return what a contract's lines of a closed period come to on some inputs, by code."""
+
+    def first_payday(self, day: date) -> date:
+        """Return the first day, from that one on, on which the house may pay."""
+
+    def undelivered(self) -> Iterable[tuple[str, str, date]]:
+        """Return each party that has failed to deliver products, with the reason and its day."""
 
     def arrears(self) -> Mapping[str, str]:
         """Return the parties that are in arrears though they have no open debt, each with why."""

@@ -120,6 +120,18 @@ def decide(tx: Tx, context: Context, number: int, *, approve: bool) -> Request |
     return request
 
 
+def drop(tx: Tx, context: Context, number: int) -> None:
+    """Withdraw a request that treasury made for a party, which has changed its mind."""
+    _check_pending(request := _locked(tx, number))
+    _set_state(tx, context, request, "withdrawn")
+    record(tx, context.actor, "withdraw request", request=number)
+
+
+def wait_again(tx: Tx, number: int) -> None:
+    """Put back a party's request, when the one that its approval made has been withdrawn."""
+    tx.run("UPDATE request SET state = 'pending', decided_by = NULL WHERE number = :n", n=number)
+
+
 def is_unchanged(request: Request, content: Mapping[str, object]) -> bool:
     return bool(request.content == json.loads(as_json(content)))
 

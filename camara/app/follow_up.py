@@ -14,7 +14,7 @@ from camara.risk.collateral.valuing import holdings_of
 from camara.risk.credit.standing import remind_of_renewals
 from camara.risk.defaults import defaults
 from camara.risk.defaults.incoming_money import take_earmarked
-from camara.risk.defaults.monitoring import warn_of_expiries
+from camara.risk.defaults.monitoring import warn_of_expiries, watch_margins
 from camara.risk.defaults.recoveries import recover, recover_losses
 
 
@@ -46,7 +46,8 @@ def daily_round(tx: Tx, context: Context, portfolio: str) -> None:
     for default in defaults.open_defaults(tx, portfolio, kind="payment"):
         defaults.suspend_if_due(tx, context, default)
     deposit_interest.pay_interest(tx, context, portfolio)
-    warn_of_expiries(holdings_of(tx, context, portfolio))
+    warn_of_expiries(holdings := holdings_of(tx, context, portfolio))
+    watch_margins(holdings)
     remind_of_renewals(tx, context)
 
 

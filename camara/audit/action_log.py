@@ -88,6 +88,7 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "enable user": lambda d: say("Enabled the user {}.", d["user"]),
     "enrol authenticator": lambda _: say("Enrolled an authenticator."),
     "explain finding": lambda _: say("Explained a finding."),
+    "file report": lambda d: say("Recorded the filing of the report of {}.", d["period"]),
     "give up claim": lambda d: say("Gave up claim {}.", d["part"]),
     "grant advance": lambda _: say("Granted an advance."),
     "grant read-only role": lambda d: say("Granted the read-only role {}.", d["role"]),
@@ -108,6 +109,12 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
         if d["consents"]
         else "Recorded that contract {:03} refuses the novation.",
         d["contract"],
+    ),
+    "record holder": lambda d: say(
+        "Recorded that its holder consents to amendment {}."
+        if d["yes"]
+        else "Recorded that its holder refuses amendment {}.",
+        d["number"],
     ),
     "reinstate account": lambda _: say("Reinstated an account that the bank had refused."),
     "reissue": lambda d: say("Reissued {}.", d["fuf"]),

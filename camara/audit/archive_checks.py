@@ -17,6 +17,7 @@ UNION ALL SELECT unnest(ARRAY[sha256, plain]), 'the bank file', number || ', ' |
 FROM bank_file
 UNION ALL SELECT file, 'the payment file', name FROM bank_outbox
 UNION ALL SELECT file, 'the evidence', 'of request ' || request FROM request_document
+UNION ALL SELECT file, 'the evidence', 'of the report of ' || year FROM regulator_report
 UNION ALL SELECT content ->> 'evidence', 'the evidence', 'of request ' || number FROM request
 """
 

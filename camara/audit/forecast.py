@@ -58,6 +58,8 @@ def forecast(tx: Tx, context: Context, portfolio: str) -> list[CashDay]:
     coming: dict[date, list[str]] = defaultdict(list)
     for item in (each for each in items if each.free and not each.is_overdue(today)):
         day = context.calendar.on_or_after(max(item.due_on, today))
+        if item.side != "receivable":
+            day = context.rulebook(tx, portfolio).first_payday(day)
         if item.side == "receivable":
             days[day].due_in += item.free
             coming[day].append(item.folio)

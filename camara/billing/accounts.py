@@ -36,6 +36,8 @@ COLLATERAL = (GUARANTEE, CONTRIBUTION, DEPOSIT_INTEREST)
 ADVANCED = "Liabilities:Advanced"
 # Letters of credit and corporate guarantees, at their face value.
 PAPER = "Assets:Paper"
+# Parties' dollars, in an account of the house's that is no trust account.
+DOLLARS = "Assets:Dollars"
 PLEDGED = "Liabilities:Pledged"
 
 # The house is neutral when each of these is zero.

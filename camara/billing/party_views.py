@@ -15,6 +15,9 @@ _STATEMENTS = """
 SELECT portfolio, fuec, period, party, issued_on AS issued, net, xml, coalesce((
     SELECT min(due_on) FROM open_item i
     WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec) AND open > 0
+), (
+    SELECT max(i.due_on) FROM open_item i WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec)
+    AND total > 0 AND (side = 'payable') = (s.net > 0)
 ), due_on) AS due, (
     SELECT sum(CASE side WHEN 'receivable' THEN -open ELSE open END) FROM open_item i
     WHERE (i.portfolio, i.fuec) = (s.portfolio, s.fuec) AND awaits IS DISTINCT FROM 'release'

@@ -1,16 +1,17 @@
 """`camara auction`."""
 
 import os
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from camara.cli.groups import group
-from camara.cli.options import Format, FormatOption
+from camara.cli.options import Format, FormatOption, UserOption
 from camara.cli.output import listing, note, print_json
 
-app = group("Award a long-term auction. It needs no database.")
+app = group("Award a long-term auction, which needs no database, and open its portfolio.")
 
 
 @app.command()
@@ -58,6 +59,33 @@ def award(
         note(why_no_contracts or f"To open the portfolio: camara import {out / CONTRACTS}")
     if not found["proof"]["optimal"]:
         raise typer.Exit(1)
+
+
+@app.command("list")
+def list_(format: FormatOption = Format.TABLE) -> None:
+    """List the awards that were made in the portal."""
+    from camara.app.awards import KeptAward, awards
+    from camara.cli.access import reading_the_house
+
+    with reading_the_house() as (tx, _):
+        listing(format, [each.name for each in fields(KeptAward)], awards(tx), empty="No awards.")
+
+
+@app.command("open")
+def open_(
+    number: Annotated[int, typer.Argument(min=1, max=10**6, metavar="AWARD", help="Its number.")],
+    paths: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PATH]...", help="Any parties and portfolios.")
+    ] = None,
+    user: UserOption = None,
+) -> None:
+    """Open the portfolio of an award that was made in the portal."""
+    from camara.app.cases.inputs import open_portfolio
+    from camara.app.files import find_files
+    from camara.cli.access import perform
+
+    name = perform(user, open_portfolio, number, find_files(paths or []).sources)
+    print(f"The portfolio {name} is open.")
 
 
 def _show(found: dict[str, Any]) -> None:

@@ -180,15 +180,23 @@ def reissue(
     same_amounts: Annotated[
         bool, typer.Option("--same-amounts", help="Leave changed inputs to the next statement.")
     ] = False,
+    also: Annotated[
+        list[str] | None, typer.Option(metavar="FUF", help="Another of the same market day.")
+    ] = None,
+    corrected: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A market day's right charges.")
+    ] = None,
     user: UserOption = None,
 ) -> None:
     """Cancel a document that is not yet due and issue it again, with all that changes with it."""
     from camara.app.cases import billing as cases
+    from camara.app.files import find_files
     from camara.cli.access import perform
-    from camara.rulebooks.monthly import reissuing
 
-    wrong = reissuing.reissuable(fuf)
-    replaced = perform(user, cases.reissue, wrong, reason, same_amounts=same_amounts)
+    wrong, sources = [fuf, *(also or ())], find_files(corrected or []).sources
+    replaced = perform(
+        user, cases.reissue, wrong, reason, same_amounts=same_amounts, corrected=sources
+    )
     columns = ("fuec", "net_before", "net_now", "due")
     listing(Format.TABLE, columns, replaced, empty="It was already reissued today, and stands.")
 

@@ -59,7 +59,7 @@ def deposit(
     reserve: Reserve = False,
     user: UserOption = None,
 ) -> None:
-    """Lodge a waiting bank line. One with the concept GARANTIA 005 or RESERVA 005 lodges itself."""
+    """Lodge a line that waits or is to be refunded. GARANTIA 005 as its concept does it alone."""
     from camara.risk.collateral.lodging import as_a_deposit
 
     assign(user, portfolio, line, as_a_deposit(contract, "reserve" if reserve else "guarantee"))
@@ -127,6 +127,41 @@ def corporate(
 
 
 @app.command()
+def dollars(
+    portfolio: Portfolio,
+    contract: Contract,
+    amount: Amount,
+    bank: Annotated[str, typer.Option(parser=options.text, metavar="NAME", help="Where they are.")],
+    reference: Reference,
+    on: Annotated[date, day_option("The day of the deposit.")],
+    reserve: Reserve = False,
+    user: UserOption = None,
+) -> None:
+    """Ask to lodge dollars that the house's dollar account has received. Someone else approves."""
+    from camara.app.cases.risk import request_lodging
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+    from camara.risk.collateral.lodging import Paper
+
+    terms = amount, "USD", bank, None, reference, None
+    paper = Paper(
+        contract, "dollars", "reserve" if reserve else "guarantee", *terms, delivered_on=on
+    )
+    show_request(perform(user, request_lodging, portfolio, paper))
+
+
+@app.command()
+def banks(format: FormatOption = Format.TABLE) -> None:
+    """List the banks whose letters are accepted. Import the table letter_banks to change it."""
+    from camara.cli.access import reading_the_house
+    from camara.risk.collateral.banks import accepted_banks
+
+    with reading_the_house() as (tx, _):
+        rows = [{"letter_bank": each} for each in accepted_banks(tx)]
+    listing(format, ["letter_bank"], rows, empty="No bank is listed.")
+
+
+@app.command()
 def release(
     portfolio: Portfolio,
     folio: Held,
@@ -155,5 +190,5 @@ def assign(user: str | None, portfolio: str, line: str, decision: Any) -> None:
     from camara.app.cases import bank as cases
     from camara.cli.access import perform
 
-    done = perform(user, cases.assign_line, portfolio, line, decision)
+    done = perform(user, cases.keep_line, portfolio, line, decision)
     print(f"{done}: {done.note}.")

@@ -45,6 +45,7 @@ COMMANDS = {
     "accounting": ("accounting.app", "The month's lock, its IVA, and the SAT's files."),
     "operator": ("operator.app", "The operator's fee, its IVA, and their payees."),
     "letters": ("letters.app", "Letters that ask the parties to confirm their balances."),
+    "regulator": ("regulator.app", "The year's report on CELs and breaches."),
     "export": ("reports.export", "Write the journal for other tools."),
     "audit": ("evidence.app", "Checkpoints, audit packages and the log of actions."),
     "collateral": ("collateral.app", "Deposits, letters of credit and corporate guarantees."),

@@ -181,6 +181,9 @@ def terminate(
     holder: Annotated[str | None, _party("Or who holds it, to sell in the market.")] = None,
     instalments: Annotated[int, typer.Option(metavar="N", help="Monthly ones.")] = 1,
     no_fault: Annotated[bool, typer.Option("--no-fault", help="There is no penalty.")] = False,
+    substitute_pays: Annotated[
+        Decimal | None, _number("Its price as a percentage of the contract's, if not 100.")
+    ] = None,
     user: UserOption = None,
 ) -> None:
     """Ask to end a contract early, with its penalty."""
@@ -188,7 +191,13 @@ def terminate(
     from camara.cli.access import perform
     from camara.contracts.terminations import Ending
 
-    ending = Ending(contract, str(start), reason, not no_fault, substitute, holder, instalments)
+    terms = (
+        substitute,
+        holder,
+        instalments,
+        str(100 if substitute_pays is None else substitute_pays),
+    )
+    ending = Ending(contract, str(start), reason, not no_fault, *terms)
     asked = perform(user, cases.request_termination, portfolio, ending)
     _show(asked)
 
@@ -236,3 +245,31 @@ def extend(
 
     delay = Delay(contract, began, known, days, reason)
     show_request(perform(user, request_extension, portfolio, delay, asked))
+
+
+@app.command("holder")
+def holder_says(
+    portfolio: Portfolio,
+    number: Annotated[int, typer.Argument(metavar="AMENDMENT", help="Its number.")],
+    consents: Annotated[bool, typer.Option("--consents/--refuses")],
+    reference: Annotated[
+        str, typer.Option(parser=options.text, metavar="TEXT", help="Of its letter, for treasury.")
+    ] = "",
+    user: UserOption = None,
+) -> None:
+    """Record whether a contract's holder consents to its amendment."""
+    from camara.app.cases.contracts import record_holder
+    from camara.cli.access import perform
+
+    now = perform(user, record_holder, portfolio, number, consents=consents, reference=reference)
+    print(f"Amendment {number} is {now.state}. Its holder {now.holder_consent}.")
+
+
+@app.command("bill-milestones")
+def bill_milestones(portfolio: Portfolio, contract: Contract, user: UserOption = None) -> None:
+    """Ask to bill the missed milestones of a plant that has missed its COD."""
+    from camara.app.cases.contracts import request_milestone_penalty
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+
+    show_request(perform(user, request_milestone_penalty, portfolio, contract))

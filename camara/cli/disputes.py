@@ -1,6 +1,7 @@
 """`camara dispute`: disputes against a folio."""
 
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -84,19 +85,35 @@ def resolve(
         list[Path] | None, typer.Argument(metavar="[PATH]...", help="The corrected inputs.")
     ] = None,
     no_change: Annotated[bool, typer.Option("--no-change", help="The folio stands.")] = False,
+    credit: Annotated[
+        Decimal | None,
+        typer.Option(parser=options.pesos, metavar="PESOS", help="Before IVA. Someone approves."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only show the files' effect.")
+    ] = False,
     user: UserOption = None,
 ) -> None:
     """Resolve a dispute. The next statement carries what its corrected inputs change."""
     from camara.app.cases import contracts as cases
     from camara.app.files import find_files
     from camara.cli.access import perform
+    from camara.cli.approvals import show_request
 
-    if bool(paths) == no_change:
-        raise typer.BadParameter("give either the corrected files or --no-change")
-    sources = find_files(paths or []).sources
-    corrected = None if no_change else sources
-    now = perform(user, cases.resolve_dispute, portfolio, number, reason, corrected)
-    _show(now)
+    if bool(paths) + no_change + (credit is not None) != 1 or (dry_run and not paths):
+        raise typer.BadParameter("give either the corrected files, --credit or --no-change")
+    sources = find_files(paths).sources if paths else None
+    columns = ("period", "code", "stood_before", "stood_at", "difference")
+    if credit is not None:
+        show_request(perform(user, cases.request_credit, portfolio, number, credit, reason))
+    elif sources and dry_run:
+        effects = perform(user, cases.try_correction, portfolio, number, sources)
+        listing(Format.TABLE, columns, effects, empty="These files change nothing on that folio.")
+    else:
+        done = perform(user, cases.resolve_dispute, portfolio, number, reason, sources)
+        if done.effects:
+            listing(Format.TABLE, columns, done.effects)
+        _show(done.dispute)
 
 
 @app.command()

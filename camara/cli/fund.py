@@ -3,7 +3,7 @@
 from dataclasses import asdict, fields
 
 from camara.cli import risk
-from camara.cli.collateral import Line, assign
+from camara.cli.collateral import Amount, Line, assign
 from camara.cli.groups import group
 from camara.cli.options import Format, FormatOption, Party, PartyOption, Reason, UserOption
 from camara.cli.output import listing
@@ -43,6 +43,27 @@ def deposit(line: Line, user: UserOption = None) -> None:
     from camara.risk.defaults.fund import into_the_fund
 
     assign(user, MARKET, line, into_the_fund)
+
+
+@app.command()
+def withdraw(line: Line, amount: Amount, reason: Reason, user: UserOption = None) -> None:
+    """Ask to give back what a bank line put in the fund, to its sender. Someone else approves."""
+    from camara.app.cases.risk import request_fund_withdrawal
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+
+    show_request(perform(user, request_fund_withdrawal, line, amount, reason))
+
+
+@app.command()
+def restrictions(format: FormatOption = Format.TABLE) -> None:
+    """List the measures that the market's own systems must apply."""
+    from camara.cli.access import reading
+    from camara.rulebooks.daily import fund
+
+    with reading(MARKET) as request:
+        rows = fund.restrictions(request.tx, request.context)
+        listing(format, [n.name for n in fields(fund.Restriction)], rows, empty="None is in force.")
 
 
 @app.command()

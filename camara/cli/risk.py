@@ -192,6 +192,24 @@ def claim(
     print(f"Recorded a claim for {amount:,}.")
 
 
+@app.command()
+def recover(
+    portfolio: Portfolio,
+    contract: Contract,
+    agreement: Annotated[
+        str,
+        typer.Option(parser=options.text, metavar="TEXT", help="Where the debtor agreed to it."),
+    ],
+    user: UserOption = None,
+) -> None:
+    """Ask to pay a debt from what its debtor is owed in the daily market. Someone else approves."""
+    from camara.app.cases import risk as cases
+    from camara.cli.access import perform
+    from camara.cli.approvals import show_request
+
+    show_request(perform(user, cases.request_recovery, portfolio, contract, agreement))
+
+
 @app.command("withdraw-claim")
 def withdraw_claim(portfolio: Portfolio, contract: Contract, user: UserOption = None) -> None:
     """Record that the last claim from a guarantor, or through the market, is withdrawn."""

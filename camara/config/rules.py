@@ -135,6 +135,7 @@ class Today(Section):
 class Accounting(Section):
     lock_day: Annotated[int, Field(ge=1, le=28)]
     answer_business_days: Days
+    regulator_days: Days
 
 
 class Invoicing(Section):

@@ -14,6 +14,7 @@ class Votes(Section):
     other: Majority
     quantity: Majority
     price: Majority
+    most_more_volume: Factor
     proposed_by_day: DayOfMonth
     session_by_day: DayOfMonth
 
@@ -36,6 +37,7 @@ class Termination(Section):
     most_instalments: PositiveInt
     late_years: Years
     creditors_notice_days: Days
+    buyers_notice_days: Days
 
 
 class Contracts(Section):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, PositiveInt
 
 from camara.config.rules_daily import Code
-from camara.config.sources import Days, Section
+from camara.config.sources import Days, Factor, Section
 
 Measure = Literal[
     "notice", "publication", "doubled margin", "restriction", "termination proceedings"
@@ -23,6 +23,7 @@ class Escalation(Section):
 class MarketDefaults(Section):
     window_months: Months
     escalation: tuple[Escalation, ...]
+    doubled_margin: Factor
     purchases_days: Days
     most_pesos_per_mwh: Annotated[Decimal, Field(gt=0)]
     purchase_codes: tuple[Code, ...]

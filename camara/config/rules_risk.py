@@ -29,6 +29,8 @@ class Collateral(Section):
     per_month_late: Rate
     per_month_federal_delay: Rate
     per_month_local_delay: Rate
+    ssb_days_after_operation: Days
+    ssb_covers_unbuilt: bool
     most_by_allowance: Rate
     conversion_lag: Days
     expiry_notice_days: tuple[Days, ...]

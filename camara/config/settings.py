@@ -41,6 +41,8 @@ class House(Section):
     postal_code: str = ""
     address: str = ""
     email: str = ""
+    # To whom CELs and breaches are reported. The Guide names the CRE, which this has replaced.
+    regulator: str = "Comisión Nacional de Energía"
     # For the DIOT, the RFC of each bank by the first three digits of its CLABEs.
     bank_rfcs: dict[
         Annotated[str, Field(pattern="^[0-9]{3}$")],
@@ -107,6 +109,10 @@ class Controls(Section):
     login_for_imports_and_closes: bool = False
     # A party's new account must come with its holder, and the date of its bank statement.
     holder_for_accounts: bool = False
+    # An amendment is enacted only with its holder's request or consent on record.
+    holder_for_amendments: bool = False
+    # A buyer is terminated for its fault only after it and its creditors have been warned.
+    warning_before_termination: bool = False
     # More than this goes as several orders, at the banks that have no limit of their own.
     transfer_limit: TransferLimit | None = None
 

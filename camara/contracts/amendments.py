@@ -1,6 +1,8 @@
 """Proposing an amendment, and putting it into effect once the buyers pass it (Guide 9.2)."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
 from decimal import Decimal
 
 from camara.access import requests
@@ -9,9 +11,10 @@ from camara.access.requests import Request
 from camara.context import Context
 from camara.contracts import changes, cover, shares, voting
 from camara.contracts.arithmetic import votes
-from camara.core.calendar import Month
+from camara.contracts.assignments import ASSIGNMENT
+from camara.core.calendar import DAY, Month
 from camara.core.errors import InputError, RefusedError
-from camara.core.messages import say
+from camara.core.messages import joined, say
 from camara.core.money import plain
 from camara.db.database import Tx, as_json
 from camara.notices import raise_notice
@@ -31,6 +34,7 @@ def propose(
     start: Month,
     proposal: str,
     terms: Mapping[str, Decimal | None],
+    by_its_holder: bool = False,
 ) -> voting.Amendment:
     """Terms left empty stay. New quantities with no new price keep their unit prices."""
     portfolio = changes.locked(tx, name)
@@ -38,6 +42,7 @@ def propose(
     before = changes.terms_of(holder, start)
     after = _amended(context, before, {n: value for n, value in terms.items() if value is not None})
     if after != before:
+        _check_volumes(tx, context, name, holder, before, after)
         changes.check_no_later_change(holder, start)
         cover.rehearse(tx, context, name, _inputs(holder, start, before, after), start, None)
     for each in voting.amendments(tx, context, name):
@@ -58,14 +63,21 @@ def propose(
         needed=votes.majority_needed(before, after, context.rules),
         weights=as_json({each: factor for each, factor in factors.items() if factor}),
         proposed_on=context.today,
-        vote_by=votes.vote_by(context.today, context.rules),
+        vote_by=min(votes.vote_by(context.today, context.rules), _last_day_open(context, start)),
     )
     record(tx, context.actor, "propose amendment", name, number=number)
     proposed = voting.amendment(tx, context, name, number)
+    body = joined("\n", filter(None, [proposal, proposed.new_terms]))
     for party in sorted({each.party for each in portfolio.buyers if factors[each.contract]}):
         subject = say("Vote on amendment {} of {} by {}", number, name, proposed.vote_by)
         key = f"amendment:{name}:{number}:{party}"
-        raise_notice(tx, context.today, key, subject, proposal, party=party)
+        raise_notice(tx, context.today, key, subject, body, party=party)
+    if not by_its_holder:
+        subject = say(
+            "Say whether you consent to amendment {} of your contract {:03}", number, contract
+        )
+        key = f"amendment:{name}:{number}:holder"
+        raise_notice(tx, context.today, key, subject, body, party=holder.party)
     return proposed
 
 
@@ -79,6 +91,8 @@ def request_enactment(tx: Tx, context: Context, name: str, number: int) -> Reque
         passed.in_favour_percent,
         passed.new_terms or passed.proposal,
     )
+    if not passed.holder_consents:
+        summary += say(". Its holder's consent is not on record")
     content = {"portfolio": name, "number": number}
     return requests.ask(tx, context, AMENDMENT, summary, content)
 
@@ -110,6 +124,8 @@ def _passed(
     found = voting.amendment(tx, context, portfolio.name, number)
     if found.state != voting.CARRIED:
         raise RefusedError("Amendment {} cannot be enacted: it is {!t}.", number, found.state)
+    if context.controls.holder_for_amendments and not found.holder_consents:
+        raise RefusedError("Record the consent of the holder of contract {} first.", found.contract)
     start = Month.of(found.valid_from)
     holder = changes.changeable(tx, context, portfolio, int(found.contract), start)
     if found.after != found.before:
@@ -121,14 +137,45 @@ def _passed(
     return found, holder
 
 
+def _last_day_open(context: Context, start: Month) -> date:
+    """A vote must end before the month that it would change is due to close."""
+    return max(Period(start).scheduled_on(context.rules, context.calendar) - DAY, context.today)
+
+
+def _check_volumes(
+    tx: Tx,
+    context: Context,
+    name: str,
+    holder: Seller | Buyer,
+    before: Mapping[str, Decimal],
+    after: Mapping[str, Decimal],
+) -> None:
+    """Extensions together add at most a share of what was contracted (Auction Manual 4.11.1)."""
+    if not isinstance(holder, Seller):
+        return
+    # What has been assigned away is no longer this contract's to extend.
+    own = (each for each in changes.changes(tx, name) if each.contract == f"{holder.contract:03}")
+    assigned = [each.valid_from for each in own if each.kind == ASSIGNMENT]
+    signed = holder.on(max(assigned)).quantities if assigned else holder.quantities
+    for term, contracted in asdict(signed).items():
+        most = contracted * (1 + context.rules.contracts.votes.most_more_volume)
+        if after[term] > max(most, before[term]):
+            raise RefusedError(
+                "A contract of {} {} can be extended to {} at most.",
+                plain(contracted),
+                voting.TERMS[term],
+                plain(most),
+            )
+
+
 def _amended(
     context: Context, before: Mapping[str, Decimal], given: Mapping[str, Decimal]
 ) -> dict[str, Decimal]:
     for name, value in given.items():
         if name not in before:
             raise InputError("This contract has no {}. It has: {}.", name, ", ".join(before))
-        if value < 0:
-            raise InputError("{} cannot be {}.", name, plain(value))
+        if value < 0 or (not value and name in (votes.PRICE, "output_share")):
+            raise InputError("{} cannot be {}.", voting.TERMS[name], plain(value))
     if given.get("reference_value") == 0:
         raise InputError("A buyer leaves by assignment or termination, not by a share of 0.")
     after = {**before, **given}

@@ -12,10 +12,11 @@ from camara.contracts import changes, cover, shares
 from camara.contracts.changes import Cells, Inputs, seller_change
 from camara.core.calendar import Month
 from camara.core.errors import InputError, RefusedError
-from camara.core.messages import say
+from camara.core.messages import joined, say
 from camara.core.money import UNROUNDED, exact, plain, rounded
 from camara.db.database import Tx
 from camara.integrations.tables.specs import spec_named
+from camara.notices import raise_notice
 from camara.registry.versions import latest
 from camara.settlement.long_term.contracts import Buyer, Portfolio, Seller
 
@@ -65,6 +66,11 @@ def request_assignment(
         reason,
     )
     request = requests.ask(tx, context, ASSIGNMENT, summary, asdict(plan))
+    subject = say(
+        "A part of {} is being assigned to you, as contract {:03}", name, plan.new_contract
+    )
+    body = joined("\n", filter(None, [summary, obstacle]))
+    raise_notice(tx, context.today, f"assignee:{request.number}", subject, body, party=assignee)
     return cover.Asked(request, obstacle)
 
 

@@ -1,6 +1,6 @@
 """Disputes against a folio (Guide 12). None stops a payment or a draw (12.1.4)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TypeAlias
@@ -12,10 +12,9 @@ from camara.core.calendar import DAY
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.db.database import Tx
+from camara.db.wording import keep_wording
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
-from camara.registry.loading import Loaded
-from camara.registry.versions import current_version, lock_for_import
 
 NEGOTIATION, EXPERT, ARBITRATION = STAGES = ("negotiation", "expert", "arbitration")
 RESOLVED, WITHDRAWN = "resolved", "withdrawn"
@@ -112,7 +111,7 @@ def steps(tx: Tx, name: str, number: int, party: str | None = None) -> list[Disp
 def open_dispute(
     tx: Tx, context: Context, folio: str, claim: str, portfolio: str | None = None
 ) -> Dispute:
-    """A participant disputes only its own folios. One already in dispute gives that dispute."""
+    """A participant disputes only its own folios. A further claim joins the open dispute."""
     if not claim:
         raise InputError("Say what is disputed.")
     owners = [
@@ -126,7 +125,9 @@ def open_dispute(
     lock_ledger(tx, name)
     for each in disputes(tx, name, party):
         if each.folio == folio and each.is_open:
-            return each
+            if claim in (step.remarks for step in steps(tx, name, each.number)):
+                return each
+            return _step(tx, context, name, each.number, each.stage, claim, each.due_on)
     number = next_number(tx, "dispute", name)
     opened = {"folio": folio, "party": party, "claim": claim, "opened_on": context.today}
     tx.insert("dispute", portfolio=name, number=number, **opened)
@@ -147,7 +148,7 @@ def advance(
     if stage not in STAGES:
         raise InputError("Expected one of: {}.", ", ".join(STAGES))
     lock_ledger(tx, name)
-    found = _still_open(dispute(tx, name, number))
+    found = still_open(dispute(tx, name, number))
     if STAGES.index(stage) < STAGES.index(found.stage):
         raise RefusedError("Dispute {} cannot go back from {!t}.", number, found.stage)
     if stage == found.stage and due_on in (None, found.due_on):
@@ -162,31 +163,19 @@ def withdraw(tx: Tx, context: Context, name: str, number: int, remarks: str) -> 
     found = dispute(tx, name, number, context.party)
     if found.stage == WITHDRAWN:
         return found
-    _still_open(found)
+    still_open(found)
     return _step(tx, context, name, number, WITHDRAWN, remarks, None)
 
 
 def resolve(
-    tx: Tx,
-    context: Context,
-    name: str,
-    number: int,
-    *,
-    remarks: str,
-    correct: Callable[[], Sequence[Loaded]] | None,
+    tx: Tx, context: Context, name: str, number: int, remarks: str, version: int | None = None
 ) -> Dispute:
-    """`correct` imports the corrected inputs, whose differences go on the next statement."""
-    lock_for_import(tx)
+    """`version` is that of the inputs which correct it, if any do."""
+    lock_ledger(tx, name)
     found = dispute(tx, name, number)
     if (found.stage, found.remarks) == (RESOLVED, remarks):
         return found
-    _still_open(found)
-    # An import may lock every ledger, in order, so this one's is taken only after it.
-    if correct and not any(each.added + each.changed for each in correct()):
-        raise RefusedError("These files change no input, so they would correct nothing.")
-    lock_ledger(tx, name)
-    _still_open(dispute(tx, name, number))
-    version = current_version(tx) if correct else None
+    still_open(found)
     return _step(tx, context, name, number, RESOLVED, remarks, None, version)
 
 
@@ -202,7 +191,7 @@ def notify_deadlines(tx: Tx, context: Context, name: str) -> None:
         _notify(tx, context, each, "overdue", subject)
 
 
-def _still_open(found: Dispute) -> Dispute:
+def still_open(found: Dispute) -> Dispute:
     if not found.is_open:
         raise RefusedError("Dispute {} is over: it is {!t}.", found.number, found.stage)
     return found
@@ -225,6 +214,7 @@ def _step(
     due_on: date | None,
     input_version: int | None = None,
 ) -> Dispute:
+    keep_wording(tx, remarks)
     tx.insert(
         "dispute_step",
         portfolio=name,

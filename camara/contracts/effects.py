@@ -16,6 +16,7 @@ from camara.contracts import (
     voting,
 )
 from camara.contracts.extensions import EXTENSION, apply_extension
+from camara.contracts.milestone_penalties import MILESTONE_PENALTY, apply_penalty, milestone_tasks
 from camara.core.messages import say
 from camara.core.tasks import Do, Task
 from camara.db.database import Tx
@@ -27,6 +28,7 @@ EFFECTS: dict[str, Callable[[Tx, Context, Request], None]] = {
     amendments.AMENDMENT: amendments.apply_amendment,
     assignments.ASSIGNMENT: assignments.apply_assignment,
     EXTENSION: apply_extension,
+    MILESTONE_PENALTY: apply_penalty,
     terminations.TERMINATION: terminations.apply_termination,
 }
 
@@ -53,7 +55,13 @@ def follow_up(tx: Tx, context: Context, portfolio: str) -> None:
 
 def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
     for each in voting.amendments(tx, context, portfolio):
-        if each.state == voting.CARRIED:
+        lacks_holder = context.controls.holder_for_amendments and not each.holder_consents
+        if each.state == voting.CARRIED and lacks_holder:
+            text = say("Amendment {} is passed, and waits for its holder's consent.", each.number)
+            yield Task(
+                Do.ENACT_AMENDMENT, text, each.valid_from, portfolio, str(each.number), yours=False
+            )
+        elif each.state == voting.CARRIED:
             text = say("Enact amendment {}, which the buyers have passed.", each.number)
             yield Task(Do.ENACT_AMENDMENT, text, each.valid_from, portfolio, str(each.number))
     joining = consents.find_novation(tx, context, portfolio)
@@ -72,6 +80,8 @@ def tasks(tx: Tx, context: Context, portfolio: str) -> Iterator[Task]:
             yield Task(Do.ANSWER_DISPUTE, text, row.due_on, portfolio, str(row.number))
     if contracts := find_portfolio(tx, portfolio):
         yield from creditors.late_plants(tx, context, contracts)
+        yield from creditors.buyers_to_warn(tx, context, contracts)
+        yield from milestone_tasks(tx, context, contracts)
     gaps = Gaps()
     for ended in penalties.terminations(tx, portfolio):
         penalties.unbilled_interest(tx, context, ended, gaps)

@@ -1,4 +1,4 @@
-"""Billing a termination's penalty, its surcharge and its interest. All go to the reserve fund.
+"""Billing a contract's penalties, with any surcharge and interest. All go to the reserve fund.
 
 The caller has locked the ledger.
 """
@@ -30,29 +30,35 @@ from camara.settlement.gaps import Gaps, MissingInputsError
 from camara.settlement.interest import TIIE, LatePayment, rate_day
 
 PREFIX = "PENA-"
-PENALTY, SURCHARGE, INTEREST = "penalty", "surcharge", "interest"
+PENALTY, SURCHARGE, INTEREST, MILESTONES = "penalty", "surcharge", "interest", "milestones"
 COLUMNS = "folio contract party kind due_on total open"
 
 _DESCRIPTIONS = {
     PENALTY: say("Penalty for early termination"),
     SURCHARGE: say("Higher penalty for a lapsed guarantee"),
+    MILESTONES: say("Penalty for missed milestones"),
     INTEREST: say("Interest on a late penalty"),
 }
 _PAID_LATE = """
 SELECT folio, m.amount, due_on, paid_on FROM payment_made m
 JOIN penalty_item p USING (portfolio, folio) JOIN open_item USING (portfolio, folio)
-WHERE portfolio = :p AND p.contract = :contract AND p.kind <> 'interest' AND paid_on > due_on
+WHERE portfolio = :p AND p.contract = :contract AND p.kind IN ('penalty', 'surcharge')
+AND paid_on > due_on
 ORDER BY paid_on, number, entry_key
 """
 
 
 @dataclass(frozen=True, slots=True)
-class Ended:
-    """A contract that has been terminated."""
-
+class Debtor:
     portfolio: str
     contract: int
     party: str
+
+
+@dataclass(frozen=True, slots=True)
+class Ended(Debtor):
+    """A contract that has been terminated."""
+
     is_seller: bool
     at_fault: bool
     ends_on: date
@@ -95,6 +101,10 @@ def bill_penalty(tx: Tx, context: Context, name: str, contract: int, penalty: Fi
     amount, count = rounded(penalty.value), ended.instalments
     for due_on, part in formulas.instalments(amount, count, first, context.calendar):
         _bill(tx, context, ended, PENALTY, penalty, part, due_on)
+
+
+def bill_milestones(tx: Tx, context: Context, debtor: Debtor, penalty: Figure) -> None:
+    _bill(tx, context, debtor, MILESTONES, penalty, rounded(penalty.value), _due(context))
 
 
 def bill_surcharge(tx: Tx, context: Context, ended: Ended) -> None:
@@ -152,7 +162,7 @@ def _due(context: Context, day: date | None = None) -> date:
 def _bill(
     tx: Tx,
     context: Context,
-    ended: Ended,
+    ended: Debtor,
     kind: str,
     workings: Figure,
     amount: Decimal,

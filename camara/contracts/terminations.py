@@ -36,6 +36,8 @@ class Ending:
     substitute: str | None = None
     holder: str | None = None
     instalments: int = 1
+    # What the substitute has agreed to pay, as a percentage of the contract's price.
+    substitute_pays: str = "100"
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +70,8 @@ def request_termination(tx: Tx, context: Context, name: str, ending: Ending) -> 
     )
     if ending.at_fault and ending.instalments > 1:
         parts.append(say("it is paid in {} instalments", ending.instalments))
+    if ending.at_fault and not creditors.notice_runs_to(tx, context, name, plan.ended):
+        parts.append(say("no warning to it and its creditors is on record"))
     summary = say("{}: {}", joined("; ", parts), ending.reason)
     request = requests.ask(tx, context, TERMINATION, summary, plan.content)
     return cover.Asked(request, obstacle)
@@ -110,6 +114,8 @@ def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: dat
     if isinstance(ended, Buyer):
         party = ending.substitute or ending.holder or ""
         changes.check_successor(tx, ended, party)
+        if ending.at_fault and _must_be_warned(tx, context, name, ended):
+            creditors.check_notified(tx, context, name, ended, start.first_day)
         taker = shares.receiving_buyer(
             tx, context, portfolio, party, start, empty=not ending.substitute
         )
@@ -120,7 +126,11 @@ def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: dat
     over_market = figure(0)
     if ending.at_fault:
         valuers = (Valuer(tx, context, each, valued_on) for each in _remaining(portfolio, start))
-        over_market = added([each.price_difference(ending.contract) for each in valuers])
+        if not ending.substitute:
+            over_market = added([each.price_difference(ending.contract) for each in valuers])
+        elif (percent := Decimal(ending.substitute_pays)) < 100:
+            remaining = added([each.remaining_value(ending.contract) for each in valuers])
+            over_market = formulas.over_substitute(remaining, percent)
     difference = formulas.adverse_difference(over_market, is_seller=taker is None)
     penalty = formulas.penalty(difference, context.rules, substituted=bool(ending.substitute))
     content = {
@@ -133,10 +143,20 @@ def _planned(tx: Tx, context: Context, name: str, ending: Ending, valued_on: dat
     return _Plan(ended, taker, inputs, difference, penalty, content)
 
 
+def _must_be_warned(tx: Tx, context: Context, name: str, buyer: Buyer) -> bool:
+    """With the control off, only a warning that was given has to run out."""
+    given = creditors.notice_runs_to(tx, context, name, buyer)
+    return context.controls.warning_before_termination or given is not None
+
+
 def _check_terms(context: Context, ended: Seller | Buyer, ending: Ending) -> None:
     most = context.rules.contracts.termination.most_instalments
     if not 1 <= ending.instalments <= most:
         raise InputError("A penalty is paid in 1 to {} instalments.", most)
+    if not 0 < (percent := Decimal(ending.substitute_pays)) <= 100 or (
+        percent < 100 and not ending.substitute
+    ):
+        raise InputError("Only a substitute pays a percentage, above 0 and up to 100.")
     takers = bool(ending.substitute) + bool(ending.holder)
     if isinstance(ended, Seller) and takers:
         raise InputError("Only a buyer has a substitute or a holder.")
@@ -154,7 +174,7 @@ def _check_seller(
     if seller.begins == day:
         raise RefusedError("Contract {:03} only begins in {}.", seller.contract, ending.start)
     if ending.at_fault:
-        creditors.check_notified(tx, context, portfolio.name, seller.contract, day)
+        creditors.check_notified(tx, context, portfolio.name, seller, day)
         if ending.instalments > 1:
             Valuer(tx, context, portfolio, context.today).check_covered(seller.contract)
 

@@ -10,10 +10,10 @@ from camara.access.actions import record
 from camara.access.users import require_own_party
 from camara.context import Context
 from camara.contracts.arithmetic.votes import Tally, tally
-from camara.contracts.changes import is_closed
+from camara.contracts.changes import contract_of, is_closed
 from camara.core.calendar import Month
-from camara.core.errors import NotFoundError, RefusedError
-from camara.core.messages import say
+from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.messages import joined, say
 from camara.core.money import plain, rounded
 from camara.db.database import Tx
 from camara.ledger.journal import lock_ledger
@@ -32,7 +32,7 @@ TERMS = {
 }
 COLUMNS = (
     "number contract valid_from proposal new_terms needed_percent in_favour_percent "
-    "against_percent vote_by state"
+    "against_percent vote_by state holder_consent"
 )
 
 
@@ -53,6 +53,11 @@ class Amendment:
     needed_percent: Decimal
     vote_by: date
     state: str
+    holder_consents: bool | None
+
+    @property
+    def holder_consent(self) -> str:
+        return {True: say("consents"), False: say("refuses"), None: "awaited"}[self.holder_consents]
 
     @property
     def is_alive(self) -> bool:
@@ -60,10 +65,17 @@ class Amendment:
 
     @property
     def new_terms(self) -> str:
-        return "; ".join(
-            f"{name} {plain(self.before[name])} → {plain(value)}"
-            for name, value in sorted(self.after.items())
-            if value != self.before[name]
+        changed = (name for name in TERMS if self.after.get(name) != self.before.get(name))
+        return joined(
+            "; ",
+            (
+                say(
+                    "{}: {} → {}",
+                    TERMS[n],
+                    *(f"{Decimal(plain(each[n])):,f}" for each in (self.before, self.after)),
+                )
+                for n in changed
+            ),
         )
 
 
@@ -81,6 +93,7 @@ class _Stored:
     vote_by: date
     request: int | None
     withdrawn_on: date | None
+    holder_consents: bool | None
     votes: Mapping[str, bool]
 
 
@@ -89,7 +102,7 @@ def amendments(tx: Tx, context: Context, name: str) -> list[Amendment]:
         _Stored,
         """
         SELECT portfolio, number, contract, starts_on, proposal, before, after, needed, weights,
-               vote_by, request, withdrawn_on, (
+               vote_by, request, withdrawn_on, holder_consents, (
             SELECT coalesce(jsonb_object_agg(contract, in_favour), '{}') FROM amendment_vote v
             WHERE (v.portfolio, v.amendment) = (a.portfolio, a.number)
         ) AS votes FROM amendment a WHERE portfolio = :p ORDER BY number
@@ -147,6 +160,27 @@ def vote(
     return amendment(tx, context, name, number)
 
 
+def record_holder(
+    tx: Tx, context: Context, name: str, number: int, *, consents: bool, reference: str = ""
+) -> Amendment:
+    """The holder gives its own word, or treasury records its written one (Guide 9.2.1)."""
+    lock_ledger(tx, name)
+    found = amendment(tx, context, name, number)
+    require_own_party(context, contract_of(read_portfolio(tx, name), int(found.contract)).party)
+    if found.holder_consents == consents:
+        return found
+    if not found.is_alive:
+        raise RefusedError("The vote on amendment {} is over: it is {!t}.", number, found.state)
+    if not (context.party or reference.strip()):
+        raise InputError("Give the reference of the holder's letter.")
+    sql = "UPDATE amendment SET holder_consents = :consents WHERE (portfolio, number) = (:p, :n)"
+    tx.run(sql, consents=consents, p=name, n=number)
+    record(
+        tx, context.actor, "record holder", name, number=number, yes=consents, reference=reference
+    )
+    return amendment(tx, context, name, number)
+
+
 def withdraw(tx: Tx, context: Context, name: str, number: int) -> Amendment:
     """Take back a proposal that has not been enacted, and tell those who vote on it."""
     lock_ledger(tx, name)
@@ -187,6 +221,7 @@ def _amendment(tx: Tx, context: Context, row: _Stored) -> Amendment:
         needed_percent=rounded(count.needed * 100),
         vote_by=row.vote_by,
         state=_state(tx, context, row, count),
+        holder_consents=row.holder_consents,
     )
 
 
@@ -195,7 +230,9 @@ def _state(tx: Tx, context: Context, row: _Stored, count: Tally) -> str:
         return ENACTED
     if row.withdrawn_on:
         return WITHDRAWN
-    if not count.passed and (count.lost or context.today > row.vote_by):
+    if row.holder_consents is False or (
+        not count.passed and (count.lost or context.today > row.vote_by)
+    ):
         return DEFEATED
     if is_closed(tx, row.portfolio, Month.of(row.starts_on)):
         return LAPSED

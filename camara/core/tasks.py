@@ -55,6 +55,10 @@ class Do(StrEnum):
     ANSWER_DISPUTE = auto()
     END_LATE_PLANT = auto()
 
+    WARN_BUYER = auto()
+    BILL_MILESTONES = auto()
+    OPEN_PORTFOLIO = auto()
+    REPORT_TO_REGULATOR = auto()
     LOCK_MONTH = auto()
     LOOK_INTO = auto()
     CHASE_LETTER = auto()

@@ -6,6 +6,7 @@ import unicodedata
 from camara.core.messages import keeping_messages
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LEGAL_FORM = re.compile("(SA|SAPI|SAB|SAS|SDERL|SRL|SC|AC|EPS|EPE|SNC)(DECV)?$")
 _NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
 
 
@@ -23,6 +24,12 @@ def unaccented(text: str) -> str:
 def folded(text: str) -> str:
     """Only its letters and digits, in capitals, so that any way of typing it compares equal."""
     return re.sub("[^A-Z0-9]", "", unaccented(text).upper())
+
+
+def is_same_firm(*names: str) -> bool:
+    """Compare two names, with or without the legal form that follows either."""
+    first, second = ({folded(each), _LEGAL_FORM.sub("", folded(each))} for each in names)
+    return bool(first & second)
 
 
 def inert(text: str) -> str:

@@ -1,6 +1,5 @@
 """Asking to be paid to another account, with the proof of whose it is (Guide 10.6.4)."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -11,16 +10,13 @@ from camara.context import Context
 from camara.core.calendar import months_before
 from camara.core.errors import FieldsError
 from camara.core.messages import say
-from camara.core.text import folded
+from camara.core.text import is_same_firm
 from camara.db.database import Tx
 from camara.filings.documents import Attached
 from camara.filings.filing import receive
 from camara.filings.stages import Filing, Stage, add_step, read_filing
 from camara.payments import account_changes
 from camara.registry.parties import check_known, parties
-
-# What follows a company's name, and banks print in many ways or not at all.
-_LEGAL_FORM = re.compile(r"(SA|SAPI|SAB|SAS|SDERL|SRL|SC|AC|EPS|EPE)(DECV)?$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,14 +57,9 @@ def _check_proof(context: Context, name: str, proof: AccountProof) -> None:
     if context.controls.holder_for_accounts:
         given = {"holder": proof.holder, "stated_on": proof.stated_on}
         problems = {each: say("This is required.") for each in given if not given[each]}
-    if proof.holder and not _is_same_name(proof.holder, name):
+    if proof.holder and not is_same_firm(proof.holder, name):
         problems["holder"] = say("The account must be in the name of {}.", name)
     if proof.stated_on and not oldest <= proof.stated_on <= context.today:
         problems["stated_on"] = say("The statement must be dated from {} to today.", oldest)
     if problems:
         raise FieldsError(problems)
-
-
-def _is_same_name(*names: str) -> bool:
-    first, second = ({folded(each), _LEGAL_FORM.sub("", folded(each))} for each in names)
-    return bool(first & second)

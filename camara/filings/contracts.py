@@ -8,7 +8,7 @@ from camara.access.requests import Request
 from camara.context import Context
 from camara.contracts import amendments, assignments, extensions
 from camara.contracts.extensions import Delay
-from camara.contracts.voting import TERMS
+from camara.contracts.voting import TERMS, record_holder
 from camara.core.calendar import Month
 from camara.core.messages import joined, say
 from camara.core.money import plain
@@ -54,7 +54,10 @@ def accept_amendment(tx: Tx, context: Context, request: Request) -> None:
         start=Month.parse(asked["start"]),
         proposal=asked["proposal"],
         terms={name: Decimal(value) for name, value in asked["terms"].items()},
+        by_its_holder=True,
     )
+    its_own = f"request-{request.number}"
+    record_holder(tx, context, made.portfolio, made.number, consents=True, reference=its_own)
     remarks = say("The buyers vote on it as amendment {}, by {}.", made.number, made.vote_by)
     add_step(tx, context, request.number, Stage.APPROVED, remarks, made.number)
 
@@ -101,7 +104,8 @@ def accept_assignment(tx: Tx, context: Context, request: Request) -> None:
         percent=Decimal(asked["percent"]),
         reason=asked["reason"],
     )
-    hand_on(tx, context, request, made.request)
+    waits = say("It waits for the collateral of {}.", asked["assignee"]) if made.obstacle else ""
+    hand_on(tx, context, request, made.request, waits)
 
 
 def ask_to_extend(

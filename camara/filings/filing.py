@@ -7,6 +7,7 @@ from dataclasses import replace
 from camara.access import requests
 from camara.access.actions import record
 from camara.access.requests import Request
+from camara.access.users import require_own_party
 from camara.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import joined, say
@@ -34,6 +35,10 @@ def file(
 ) -> Filing:
     """Make a request. One that treasury could not accept as it stands is refused now."""
     hold_inputs(tx)
+    require_own_party(context, content.get("party"))
+    for earlier in requests.like(tx, kind, content):
+        if (found := read_filing(tx, context, earlier.number)).stage == Stage.ACCEPTED:
+            return found
     asked = requests.ask(tx, context, kind, summary, content)
     if rehearsing:
         with tx.attempt(keep=False):
@@ -83,7 +88,7 @@ def send_back(tx: Tx, context: Context, number: int, lacks: str) -> Filing:
     record(tx, context.actor, "send request back", request=number, reason=lacks)
     found = read_filing(tx, context, number)
     subject = say("Complete your request {} by {}", number, found.due_on)
-    tell(tx, context, found, subject, lacks, grave=True)
+    tell(tx, context, found, subject, lacks)
     return found
 
 
@@ -103,9 +108,25 @@ def answer(
     return read_filing(tx, context, number)
 
 
-def hand_on(tx: Tx, context: Context, asked: Request, made: Request) -> None:
+def withdraw(tx: Tx, context: Context, number: int) -> None:
+    """A party can take its request back until the second approval.
+
+    If treasury takes back what it made of a party's request, that one waits for treasury again.
+    """
+    found = filing_behind(tx, context, requests.read(tx, number))
+    is_its_own = found and found.number == number and context.party and context.party == found.party
+    if found and is_its_own and found.stage in (Stage.ACCEPTED, Stage.WITHDRAWN):
+        if found.stage == Stage.ACCEPTED:
+            requests.drop(tx, context, found.outcome or 0)
+        return
+    requests.withdraw(tx, context, number)
+    if found and (found.stage, found.outcome) == (Stage.ACCEPTED, number):
+        requests.wait_again(tx, found.number)
+
+
+def hand_on(tx: Tx, context: Context, asked: Request, made: Request, remarks: str = "") -> None:
     """Note the request that treasury has made for a party's, which a second person approves."""
-    add_step(tx, context, asked.number, Stage.ACCEPTED, leads_to=made.number)
+    add_step(tx, context, asked.number, Stage.ACCEPTED, remarks, made.number)
 
 
 def note_approved(tx: Tx, context: Context, request: Request) -> Request | None:
@@ -125,10 +146,10 @@ def note_approved(tx: Tx, context: Context, request: Request) -> Request | None:
 
 
 def note_declined(tx: Tx, context: Context, request: Request, reason: str) -> None:
-    """A party is told why, and also if treasury drops what it had accepted."""
+    """A party is told why, whichever of the two declines."""
     if not (found := filing_behind(tx, context, request)):
         return
-    if not reason and request.state != "withdrawn" and found.asked.kind != Asks.ACCOUNT:
+    if not reason and found.asked.kind != Asks.ACCOUNT:
         raise InputError("Give the reason, which the party will read.")
     if found.last(Stage.DECLINED):
         return
@@ -138,13 +159,11 @@ def note_declined(tx: Tx, context: Context, request: Request, reason: str) -> No
     tell(tx, context, read_filing(tx, context, found.number), subject, body)
 
 
-def tell(
-    tx: Tx, context: Context, found: Filing, subject: str, body: str = "", *, grave: bool = False
-) -> None:
+def tell(tx: Tx, context: Context, found: Filing, subject: str, body: str = "") -> None:
     """Raise one notice for each step. A firm that is no party yet reads its request's page."""
     if found.party:
         key = f"request:{found.number}:{len(found.steps)}"
-        raise_notice(tx, context.today, key, subject, body, party=found.party, grave=grave)
+        raise_notice(tx, context.today, key, subject, body, party=found.party)
 
 
 def _summary(tx: Tx, asked: Request) -> str:

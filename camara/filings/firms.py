@@ -9,6 +9,7 @@ from camara.contracts.changes import load_rows
 from camara.core.errors import FieldsError, NotFoundError, RefusedError, ThrottledError
 from camara.core.messages import say
 from camara.db.database import Tx
+from camara.filings.stages import Filing, filings, read_filing
 from camara.integrations.tables.model import CellError
 from camara.integrations.tables.specs import spec_named
 from camara.registry.parties import parties
@@ -45,7 +46,10 @@ def checked_firm(tx: Tx, typed: Firm) -> Firm:
         raise FieldsError(problems)
     firm = Firm(**values)
     if any(firm.key == each.key or firm.rfc == each.rfc for each in parties(tx).values()):
-        raise RefusedError("The house already has a party with that key or RFC. Log in to ask.")
+        raise RefusedError(
+            "The house already has a party with that key or RFC. Log in to ask, or ask the house "
+            "for a login."
+        )
     return firm
 
 
@@ -74,9 +78,25 @@ def request_with(tx: Tx, code: str) -> int:
     return number
 
 
+def requests_of(tx: Tx, context: Context, code: str) -> list[Filing]:
+    """Return a code's request, and then the reviews of the report that it brought."""
+    first = read_filing(tx, context, request_with(tx, code))
+    own = filings(tx, context, first.party) if first.outcome else []
+    return [first, *(each for each in own if each.asked.content.get("report") == first.outcome)]
+
+
 def register(tx: Tx, context: Context, request: int, firm: Firm) -> None:
     """Make it a party with no contracts. Nothing is paid to its account before that is tested."""
     lock_for_import(tx)
-    if (known := parties(tx).get(firm.key)) and known.rfc == firm.rfc:
+    if known := parties(tx).get(firm.key):
+        if differing := [
+            name for name, value in asdict(firm).items() if getattr(known, name) != value
+        ]:
+            raise RefusedError(
+                "{} is already a party, and differs in: {}. If this request is right, import its "
+                "row of parties first.",
+                firm.key,
+                ", ".join(differing),
+            )
         return
     load_rows(tx, context, f"request-{request}", {"parties": [asdict(checked_firm(tx, firm))]})

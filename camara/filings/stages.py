@@ -41,6 +41,7 @@ class Stage(StrEnum):
     ACCEPTED = "awaiting a second approval"
     APPROVED = "approved"
     DECLINED = "declined"
+    WITHDRAWN = "withdrawn"
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +74,7 @@ class Filing:
 
     @property
     def outcome(self) -> int | None:
-        return next((each.leads_to for each in self.steps if each.leads_to), None)
+        return next((each.leads_to for each in reversed(self.steps) if each.leads_to), None)
 
     def last(self, *stages: Stage) -> RequestStep | None:
         return next((each for each in reversed(self.steps) if each.step in stages), None)
@@ -117,6 +118,12 @@ def filing_behind(tx: Tx, context: Context, request: Request) -> Filing | None:
     return read_filing(tx, context, behind) if behind else None
 
 
+def filing_numbers(tx: Tx) -> dict[int, int]:
+    """Return, for each request that is a party's or was made for one, the party's."""
+    sql = "SELECT CASE step WHEN :step THEN leads_to ELSE request END, request FROM request_step"
+    return dict(map(tuple, tx.rows(f"{sql} ORDER BY number", step=Stage.ACCEPTED.value)))
+
+
 def add_step(
     tx: Tx,
     context: Context,
@@ -137,10 +144,14 @@ def _filing(tx: Tx, context: Context, asked: Request) -> Filing:
         last = found.last(Stage.SENT_BACK, Stage.ANSWERED, Stage.VALIDATED)
         stage, since = (last.step, last.day) if last else (Stage.RECEIVED.value, asked.requested_on)
         return replace(found, stage=stage, due_on=_deadline(tx, context, found, stage, since))
-    if found.last(Stage.ACCEPTED) and found.outcome:
-        state = requests.read(tx, found.outcome).state
-        stages = {"pending": Stage.ACCEPTED, "approved": Stage.APPROVED}
-        return replace(found, stage=stages.get(state, Stage.DECLINED).value)
+    if asked.state == "approved" and found.last(Stage.ACCEPTED) and found.outcome:
+        second = requests.read(tx, found.outcome)
+        if second.state != "pending":
+            return replace(found, stage=second.state)
+        due_on = context.calendar.add(
+            second.requested_on, context.rules.filings.review_business_days
+        )
+        return replace(found, stage=Stage.ACCEPTED.value, due_on=due_on)
     if asked.kind == Asks.AMENDMENT and found.outcome:
         made = voting.amendment(tx, context, asked.content["portfolio"], found.outcome)
         is_open = made.state == voting.VOTING

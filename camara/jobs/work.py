@@ -219,6 +219,11 @@ class Work:
         run = open_run(tx, portfolio)
         if run and (approvers_of(tx, run) or run.planned_by != SCHEDULER):
             return say("run {} is open", run.number)
+        today = self.context.today
+        if self.context.rulebook(tx, portfolio).first_payday(
+            today
+        ) > self.context.calendar.on_or_after(today):
+            return say("it is no payday")
         plan = paying.plan_from_the_books(self._caller(tx), portfolio)
         if plan.run is None:
             return say("nothing to pay")

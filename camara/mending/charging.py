@@ -10,6 +10,7 @@ from camara.billing import accounts
 from camara.billing.interest import accrued_interest
 from camara.billing.manual_charges import ManualCharge, add_charge, manual_charges
 from camara.context import Context
+from camara.contracts.disputes import dispute, resolve, still_open
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.core.money import ZERO, rounded, total
@@ -40,6 +41,8 @@ class AskedCharge:
     taxed: bool = True
     contract: int | None = None
     folio: str | None = None
+    # The dispute that it resolves.
+    dispute: int | None = None
 
 
 def request_charge(
@@ -55,7 +58,8 @@ def request_charge(
     charge = ManualCharge(
         0, contract, asked.party, amount, asked.taxed, asked.borne_by, reason, adjusts
     )
-    content = {"portfolio": portfolio, "charge": asdict(charge)}
+    content: dict[str, object] = {"portfolio": portfolio, "charge": asdict(charge)}
+    content |= {"dispute": asked.dispute} if asked.dispute else {}
     unbilled = {each.request for each in manual_charges(tx, portfolio) if not each.period}
     for earlier in requests.like(tx, Act.CHARGE, content):
         if earlier.number in unbilled:
@@ -73,6 +77,10 @@ def apply_charge(tx: Tx, context: Context, request: Request) -> None:
     )
     lock_ledger(tx, portfolio)
     _check_covered(tx, context, portfolio, charge)
+    if number := request.content.get("dispute"):
+        still_open(dispute(tx, portfolio, number))
+        remarks = say("A credit of {:,}, before IVA: {}", charge.amount, charge.reason)
+        resolve(tx, context, portfolio, number, remarks)
     add_charge(tx, context, portfolio, charge)
     effects = _effects(context, charge)
     done = Mending(Act.CHARGE, charge.party, charge.amount, charge.reason, effects, request)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from camara.access import requests
 from camara.access.requests import Request
-from camara.billing.open_items import applied_to
+from camara.billing.open_items import applied_to, items_opened_by
 from camara.context import Context
 from camara.core.errors import RefusedError
 from camara.core.messages import say
@@ -62,7 +62,7 @@ def assign_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Dec
     line = assign(tx, context, portfolio, name, decide)
     if line.undone and line.kind == Match.RECEIPT:
         _check_not_given_twice(tx, portfolio, line)
-    if line.undone or line.kind == Match.CANCELLED:
+    if line.undone or line.kind in (Match.CANCELLED, Match.DEPOSIT):
         why, before = say("Applied again, after {}", line), last_seq(tx, portfolio)
         later = Unmatching(tx, context, portfolio, why)
         later.make_room_for(line)
@@ -71,6 +71,22 @@ def assign_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Dec
             note_mending(tx, context, portfolio, done, before)
     match_waiting(tx, context, portfolio)  # Such as the return of an order that this settles.
     return read_line(tx, portfolio, name)
+
+
+def keep_line(tx: Tx, context: Context, portfolio: str, name: str, decide: Decision) -> BankLine:
+    """Keep a line for the safety net, though it was taken for an excess and is to be sent back.
+
+    That needs no second person while all of it is still there, as no money leaves.
+    """
+    lock_ledger(tx, portfolio)
+    line = read_line(tx, portfolio, name)
+    opened = items_opened_by(tx, portfolio, line.match_key) if line.kind == Match.RECEIPT else []
+    if [each.open for each in opened] == [line.movement.amount]:
+        why, before = say("It was no excess"), last_seq(tx, portfolio)
+        undone = _undo(tx, context, portfolio, line, why)
+        done = Mending(Act.REAPPLICATION, str(line), line.movement.amount, why, undone.effects[:-1])
+        note_mending(tx, context, portfolio, done, before)
+    return assign_line(tx, context, portfolio, name, decide)
 
 
 def _check_not_given_twice(tx: Tx, portfolio: str, line: BankLine) -> None:

@@ -16,7 +16,13 @@ from camara.ledger.kinds import Kind
 from camara.mending.reapplying import misapplied
 from camara.mending.reversal import Reversal
 from camara.payments import account_tests, outbox, refused_accounts
-from camara.payments.bank_lines import BankLine, bank_lines, read_line, reopen_line
+from camara.payments.bank_lines import (
+    BankLine,
+    bank_lines,
+    read_line,
+    reopen_line,
+    withdrawals_from,
+)
 from camara.payments.booking import described
 from camara.payments.changes import Changes, paid_after_all
 from camara.payments.line_changes import book_again, take_out
@@ -119,6 +125,7 @@ class Unmatching(Reversal):
             Match.DEPOSIT: self._of_a_deposit,
             Match.COVER: self._of_cover,
             Match.MARKET_SALE: self._of_a_sale,
+            Match.FUND: self._of_the_fund,
         }
         steps.get(line.kind, self._of_its_entry)(line)
         reopen_line(self.tx, self.portfolio, line, self.why, by_hand=by_hand)
@@ -221,6 +228,11 @@ class Unmatching(Reversal):
     def _of_a_sale(self, line: BankLine) -> None:
         self._of_its_entry(line)
         incoming_money.take_back_sale(self.tx, self.portfolio, line)
+
+    def _of_the_fund(self, line: BankLine) -> None:
+        for item in withdrawals_from(self.tx, self.portfolio, line):
+            self.reverse(str(item.opened_by))
+        self.reverse(line.match_key)
 
     def _rewind(self, repayments: Sequence[rewinding.Repayment]) -> None:
         for each in repayments:

@@ -278,7 +278,8 @@ CREATE TABLE amendment (
     proposed_on date NOT NULL,
     vote_by date NOT NULL,
     request integer,
-    withdrawn_on date
+    withdrawn_on date,
+    holder_consents boolean
 );
 
 COMMENT ON TABLE amendment IS 'contracts: Proposed amendments, with the votes that each needs.';
@@ -1334,6 +1335,20 @@ CREATE TABLE dispute_step (
 
 COMMENT ON TABLE dispute_step IS 'contracts: Each stage of a dispute.';
 
+CREATE TABLE diverted_item (
+    portfolio text NOT NULL COLLATE "C",
+    folio text NOT NULL COLLATE "C",
+    request integer NOT NULL,
+    owed_in text NOT NULL COLLATE "C",
+    debtor text NOT NULL COLLATE "C",
+    name text NOT NULL,
+    rfc text NOT NULL,
+    clabe text NOT NULL,
+    called_off boolean DEFAULT false NOT NULL
+);
+
+COMMENT ON TABLE diverted_item IS 'payments: What a party is owed here, and is paid to another portfolio in which it owes.';
+
 CREATE TABLE draw (
     portfolio text NOT NULL COLLATE "C",
     number integer NOT NULL,
@@ -1519,7 +1534,7 @@ CREATE TABLE instrument (
     balance numeric NOT NULL,
     CONSTRAINT instrument_balance_check CHECK ((balance >= (0)::numeric)),
     CONSTRAINT instrument_currency_check CHECK ((currency = ANY (ARRAY['MXN'::text, 'USD'::text]))),
-    CONSTRAINT instrument_kind_check CHECK ((kind = ANY (ARRAY['deposit'::text, 'letter'::text, 'corporate'::text]))),
+    CONSTRAINT instrument_kind_check CHECK ((kind = ANY (ARRAY['deposit'::text, 'letter'::text, 'corporate'::text, 'dollars'::text]))),
     CONSTRAINT instrument_purpose_check CHECK ((purpose = ANY (ARRAY['guarantee'::text, 'reserve'::text])))
 );
 
@@ -1591,6 +1606,15 @@ ALTER TABLE letter_answer ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
     NO MAXVALUE
     CACHE 1
 );
+
+CREATE TABLE letter_banks (
+    letter_bank text NOT NULL,
+    withdrawn boolean NOT NULL,
+    version integer NOT NULL,
+    file_row integer NOT NULL
+);
+
+COMMENT ON TABLE letter_banks IS 'registry: The banks whose letters of credit the house accepts.';
 
 CREATE TABLE listed_firm (
     rfc text NOT NULL,
@@ -1953,7 +1977,7 @@ CREATE TABLE penalty_item (
     contract smallint NOT NULL,
     kind text NOT NULL,
     steps jsonb NOT NULL,
-    CONSTRAINT penalty_item_kind_check CHECK ((kind = ANY (ARRAY['penalty'::text, 'surcharge'::text, 'interest'::text])))
+    CONSTRAINT penalty_item_kind_check CHECK ((kind = ANY (ARRAY['penalty'::text, 'surcharge'::text, 'interest'::text, 'milestones'::text])))
 );
 
 COMMENT ON TABLE penalty_item IS 'contracts: The open items that a termination gave rise to.';
@@ -2009,6 +2033,27 @@ CREATE TABLE ratings (
 );
 
 COMMENT ON TABLE ratings IS 'registry: Input: credit ratings of parties and guarantors.';
+
+CREATE TABLE regulator_report (
+    number integer NOT NULL,
+    year smallint NOT NULL,
+    regulator text NOT NULL,
+    filed_on date NOT NULL,
+    reference text NOT NULL,
+    file text NOT NULL,
+    actor text NOT NULL
+);
+
+COMMENT ON TABLE regulator_report IS 'audit: Each report that was filed with the regulator.';
+
+ALTER TABLE regulator_report ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
+    SEQUENCE NAME regulator_report_number_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
 
 CREATE TABLE request (
     number integer NOT NULL,
@@ -2469,6 +2514,9 @@ ALTER TABLE ONLY dispute
 ALTER TABLE ONLY dispute_step
     ADD CONSTRAINT dispute_step_pkey PRIMARY KEY (portfolio, dispute, step);
 
+ALTER TABLE ONLY diverted_item
+    ADD CONSTRAINT diverted_item_pkey PRIMARY KEY (portfolio, folio, request);
+
 ALTER TABLE ONLY draw_part
     ADD CONSTRAINT draw_part_pkey PRIMARY KEY (portfolio, number);
 
@@ -2537,6 +2585,9 @@ ALTER TABLE ONLY ledger
 
 ALTER TABLE ONLY letter_answer
     ADD CONSTRAINT letter_answer_pkey PRIMARY KEY (number);
+
+ALTER TABLE ONLY letter_banks
+    ADD CONSTRAINT letter_banks_letter_bank_version_key UNIQUE (letter_bank, version);
 
 ALTER TABLE ONLY login
     ADD CONSTRAINT login_pkey PRIMARY KEY (number);
@@ -2660,6 +2711,9 @@ ALTER TABLE ONLY prices
 
 ALTER TABLE ONLY ratings
     ADD CONSTRAINT ratings_party_guarantor_agency_basis_rated_on_version_key UNIQUE NULLS NOT DISTINCT (party, guarantor, agency, basis, rated_on, version);
+
+ALTER TABLE ONLY regulator_report
+    ADD CONSTRAINT regulator_report_pkey PRIMARY KEY (number);
 
 ALTER TABLE ONLY request_code
     ADD CONSTRAINT request_code_pkey PRIMARY KEY (sha256);
@@ -2915,6 +2969,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON journal_entry 
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON letter_answer FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON letter_banks FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON market_account FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON market_accounts FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -2960,6 +3016,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON price_curves F
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON prices FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON ratings FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON regulator_report FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON request_code FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
@@ -3179,6 +3237,15 @@ ALTER TABLE ONLY dispute_step
 ALTER TABLE ONLY dispute_step
     ADD CONSTRAINT dispute_step_portfolio_dispute_fkey FOREIGN KEY (portfolio, dispute) REFERENCES dispute(portfolio, number);
 
+ALTER TABLE ONLY diverted_item
+    ADD CONSTRAINT diverted_item_owed_in_fkey FOREIGN KEY (owed_in) REFERENCES ledger(portfolio);
+
+ALTER TABLE ONLY diverted_item
+    ADD CONSTRAINT diverted_item_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
+
+ALTER TABLE ONLY diverted_item
+    ADD CONSTRAINT diverted_item_request_fkey FOREIGN KEY (request) REFERENCES request(number);
+
 ALTER TABLE ONLY draw_part
     ADD CONSTRAINT draw_part_portfolio_draw_fkey FOREIGN KEY (portfolio, draw) REFERENCES draw(portfolio, number);
 
@@ -3303,10 +3370,10 @@ ALTER TABLE ONLY payment_stop
     ADD CONSTRAINT payment_stop_portfolio_fkey FOREIGN KEY (portfolio) REFERENCES ledger(portfolio);
 
 ALTER TABLE ONLY penalty_item
-    ADD CONSTRAINT penalty_item_portfolio_contract_fkey FOREIGN KEY (portfolio, contract) REFERENCES termination(portfolio, contract);
-
-ALTER TABLE ONLY penalty_item
     ADD CONSTRAINT penalty_item_portfolio_folio_fkey FOREIGN KEY (portfolio, folio) REFERENCES open_item(portfolio, folio);
+
+ALTER TABLE ONLY regulator_report
+    ADD CONSTRAINT regulator_report_file_fkey FOREIGN KEY (file) REFERENCES archived_file(sha256);
 
 ALTER TABLE ONLY request_code
     ADD CONSTRAINT request_code_request_fkey FOREIGN KEY (request) REFERENCES request(number);

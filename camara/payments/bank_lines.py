@@ -7,12 +7,14 @@ from decimal import Decimal
 from typing import Any
 
 from camara.billing import accounts
+from camara.billing.open_items import OpenItem, items_named
 from camara.core.errors import NotFoundError
 from camara.core.messages import say
 from camara.db.database import Tx, columns, matching
 from camara.db.wording import keep_wording
 from camara.integrations.bank import Movement
 from camara.ledger.entries import Entry, Posting, merged
+from camara.ledger.journal import standing_entry
 from camara.ledger.kinds import Kind
 from camara.payments.verdicts import Match, Verdict
 
@@ -68,6 +70,10 @@ class BankLine:
     @property
     def refund_folio(self) -> str:
         return f"{_REFUND_PREFIX}{self.number}"
+
+    def withdrawal_folio(self, request: int | str) -> str:
+        """Name what goes back to its sender out of the fund."""
+        return f"{self.refund_folio}-F{request}"
 
     @property
     def waiting_account(self) -> str:
@@ -158,6 +164,15 @@ def is_an_excess(folio: str) -> bool:
 
 def line_of_refund(tx: Tx, portfolio: str, folio: str) -> BankLine:
     return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX).partition("-")[0])
+
+
+def withdrawals_from(tx: Tx, portfolio: str, line: BankLine) -> list[OpenItem]:
+    """Return what has been taken back of a deposit in the fund, and not undone."""
+    sql = "SELECT folio FROM open_item WHERE portfolio = :p AND folio LIKE :pattern"
+    items = items_named(
+        tx, portfolio, tx.column(sql, p=portfolio, pattern=line.withdrawal_folio("%"))
+    )
+    return [each for each in items if standing_entry(tx, portfolio, str(each.opened_by))]
 
 
 def reopen_line(tx: Tx, portfolio: str, line: BankLine, note: str, *, by_hand: bool) -> BankLine:

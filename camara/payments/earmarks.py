@@ -7,6 +7,7 @@ from camara.core.text import unaccented
 FUND_CONCEPT, STUDY_CONCEPT = "FONDO", "ESTUDIO"
 
 _EARMARK = re.compile(r"\b(GARANTIA|RESERVA|COBERTURA)[ -]?([0-9]{3,9})\b")
+_COLLATERAL = re.compile(r"\b(GARANTIA|RESERVA|LLAMADA|COLATERAL)S?(?![A-Z])")
 _WORDS = {"guarantee": "GARANTIA", "reserve": "RESERVA", "cover": "COBERTURA"}
 
 
@@ -27,6 +28,10 @@ def names_the_fund(text: str) -> bool:
 def names_a_study(text: str) -> bool:
     """Tell whether a concept means the fee for a credit report."""
     return bool(re.search(rf"\b{STUDY_CONCEPT}\b", text.upper()))
+
+
+def speaks_of_collateral(text: str) -> bool:
+    return bool(_COLLATERAL.search(unaccented(text).upper()))
 
 
 def earmark(text: str) -> tuple[str, int] | None:

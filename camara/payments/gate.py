@@ -45,11 +45,11 @@ def why_held(tx: Tx, context: Context, run: Run) -> Hold | None:
     return None
 
 
-def day_of_payment(context: Context, run: Run) -> date:
+def day_of_payment(tx: Tx, context: Context, run: Run) -> date:
     """Return the day on which the bank can pay the run, if its file is handed over now."""
     today = context.now().date()
     earliest = today + DAY if _is_past_cut_off(context, run) else today
-    return context.calendar.on_or_after(max(run.pay_on, earliest))
+    return context.rulebook(tx, run.portfolio).first_payday(max(run.pay_on, earliest))
 
 
 def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
@@ -57,7 +57,7 @@ def what_changed(tx: Tx, context: Context, run: Run) -> str | None:
     days = context.rules.runs.approval_business_days
     if context.today > context.calendar.add(run.pay_on, days):
         return say("its day of payment, {}, is more than {} business days past", run.pay_on, days)
-    pay_on = day_of_payment(context, run)
+    pay_on = day_of_payment(tx, context, run)
     if trust_accounts(tx, pay_on)[run.portfolio] != run.clabe:
         return say("the trust account has changed")
     payments = [order.payment for order in run.orders]

@@ -166,7 +166,7 @@ def _made_ready(
         run = read_run(tx, file.portfolio, file.run)
         if run.delivery != "queued" or why_held(tx, context, run):
             return None
-        if (dated := day_of_payment(context, run)) == file.dated:
+        if (dated := day_of_payment(tx, context, run)) == file.dated:
             return file
         extension, content = write(payment_file(context, run, dated))
         digest = archive.keep(tx, content)
@@ -212,7 +212,7 @@ def _claim(tx: Tx, context: Context, file: _File, ticket: str) -> bool:
     run = read_run(tx, file.portfolio, file.run)
     if run.delivery != "queued":
         return False
-    if why_held(tx, context, run) or day_of_payment(context, run) != file.dated:
+    if why_held(tx, context, run) or day_of_payment(tx, context, run) != file.dated:
         return False
     return bool(
         tx.run(

@@ -16,6 +16,7 @@ from camara.db.database import Tx
 from camara.invoicing.standing import without_valid_cfdi
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
 from camara.payments.bank_lines import NO_PARTIES, SENDER, line_of_refund
+from camara.payments.diversions import diversions
 from camara.payments.funds import Funds, funds
 from camara.payments.holding import HeldBack, held_back
 from camara.payments.operator_payments import payee_of
@@ -65,6 +66,7 @@ class _Situation:
     held_back: Mapping[str, HeldBack]
     # What each item would be paid, and to whom.
     payments: Mapping[str, Payment]
+    diverted: Collection[str]
 
 
 def propose(
@@ -74,6 +76,11 @@ def propose(
     today = context.today
     items, cash = _before(tx, portfolio, today, taken_back)
     owed, payees = [item for item in items if item.side != "receivable"], parties(tx, pay_on)
+    payments_due = {item.folio: payment_of(tx, portfolio, item, payees) for item in owed}
+    diverted = diversions(tx, portfolio, today)
+    for folio in diverted.keys() & payments_due.keys():
+        to = diverted[folio]
+        payments_due[folio] = replace(payments_due[folio], name=to.name, rfc=to.rfc, clabe=to.clabe)
     situation = _Situation(
         pay_on,
         verified_accounts(tx, today),
@@ -84,7 +91,8 @@ def propose(
         refused_accounts(tx, today),
         held_by_requests(tx, portfolio),
         {each.folio: each for each in held_back(tx, portfolio)},
-        {item.folio: payment_of(tx, portfolio, item, payees) for item in owed},
+        payments_due,
+        diverted,
     )
     left_out: list[LeftOut] = []
     payable: dict[str, Payment] = {}
@@ -169,7 +177,7 @@ def _plant_operates(item: OpenItem, situation: _Situation) -> str | None:
 
 def _account_is_verified(item: OpenItem, situation: _Situation) -> str | None:
     """A party is paid only at a verified account (Guide 10.6)."""
-    if item.party in NO_PARTIES or is_test(item.folio):
+    if item.party in NO_PARTIES or is_test(item.folio) or item.folio in situation.diverted:
         return None
     if (item.party, situation.payments[item.folio].clabe) not in situation.verified:
         return say("the account of {} is not verified", item.party)

@@ -2,22 +2,26 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from camara.billing import accounts
 from camara.billing.history import counts_as_paid
-from camara.billing.open_items import OpenItem, spread
+from camara.billing.open_items import OpenItem, applied_by, applied_to, spread
 from camara.core.messages import joined, say
 from camara.core.money import total
+from camara.db.database import Tx
 from camara.folios import find_folios
 from camara.folios.reading import AnyFuec, AnyFuf, may_be_chance
 from camara.integrations.bank import Movement
 from camara.payments.account_tests import awaited_tests, note_received
-from camara.payments.bank_lines import SENDER, BankLine
+from camara.payments.bank_lines import SENDER, BankLine, line_of_refund, save_matches
 from camara.payments.changes import Changes
-from camara.payments.earmarks import earmark, names_a_study, names_the_fund
+from camara.payments.diversions import debtor_behind, diverted_to
+from camara.payments.earmarks import earmark, names_a_study, names_the_fund, speaks_of_collateral
 from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.parties import parties
 
@@ -32,6 +36,7 @@ class Receipts:
         self._owners: dict[str | None, set[str]] = defaultdict(set)
         self._keys: set[str] = set()
         self._tests = awaited_tests(changes.tx, changes.portfolio)
+        self._diverted = diverted_to(changes.tx, changes.portfolio) if lines else []
         # An account that a party has left, or has yet to take up, is still its own.
         for party in (
             party
@@ -49,6 +54,9 @@ class Receipts:
             return None
         if movement.parts:
             return waits("several transfers in one line")
+        debtor = debtor_behind(movement, self._diverted)
+        if debtor and self.payers(movement) in ([], [debtor]):
+            return self._receive(line, debtor)
         folios = self._folios[line.number]
         if unknown := self._unknown(folios):
             return waits("it names {}, which does not exist yet", unknown)
@@ -56,12 +64,20 @@ class Receipts:
         # A folio on which its party never owed anything says nothing of who is paying.
         if named := [item for item in named if item.side == "receivable"]:
             return self._by_folio(line, named)
+        return self._set_aside(movement) or self._by_sender(line, folios)
+
+    def _set_aside(self, movement: Movement) -> Verdict | None:
+        """What a concept says is no payment of a debt is left to the safety net, or a person."""
         if earmark(movement.text):
             return waits("its concept names no collateral or draw that it can be for")
         if names_a_study(movement.text):
             return waits("it may be a study fee, which is confirmed on its request")
-        if names_the_fund(movement.text) and changes.safety_net.fund:
+        if names_the_fund(movement.text) and self._changes.safety_net.fund:
             return waits("a party sent it for the fund, and may have meant to pay a debt")
+        return None
+
+    def _by_sender(self, line: BankLine, folios: Sequence[AnyFuf | AnyFuec]) -> Verdict:
+        movement, changes = line.movement, self._changes
         if (
             movement.counterparty_clabe in self._tests
             and movement.amount < changes.context.rules.accounts.test_below_pesos
@@ -80,6 +96,8 @@ class Receipts:
                 changes, line, Verdict(Match.OPERATOR, say("Deposit by the operator"))
             )
         payers = self.payers(movement)
+        if len(payers) == 1 and self._may_be_collateral(payers[0], movement):
+            return waits("it may be collateral of {}: lodge it, or identify it", payers[0])
         if len(payers) == 1:
             return self._receive(line, payers[0])
         return waits(
@@ -92,6 +110,19 @@ class Receipts:
         """The account tells apart parties that share an RFC."""
         rfc = re.sub(r"[\s-]", "", movement.counterparty_rfc.upper())
         return sorted(self._owners.get(movement.counterparty_clabe) or self._owners.get(rfc) or ())
+
+    def _may_be_collateral(self, party: str, movement: Movement) -> bool:
+        """A party that is called for collateral must not be sent back what it answers with."""
+        if speaks_of_collateral(movement.text):
+            return True
+        if not (called := self._called.get(party)):
+            return False
+        owed = total(_debts(self._changes.of_party(party)).values())
+        return movement.amount > owed or (movement.amount in called and movement.amount != owed)
+
+    @cached_property
+    def _called(self) -> Mapping[str, Sequence[Decimal]]:
+        return self._changes.safety_net.called_for()
 
     def _unknown(self, folios: Sequence[AnyFuf | AnyFuec]) -> AnyFuf | AnyFuec | None:
         """Return a folio of this portfolio that nothing has been issued under, if there is one.
@@ -150,6 +181,18 @@ def receive(
 
 def refund(changes: Changes, line: BankLine, party: str) -> Verdict:
     return _collect(changes, line, {}, party)
+
+
+def note_kept(tx: Tx, portfolio: str, excess: OpenItem) -> None:
+    """Have a line say that its excess went to its party's default, and no longer goes back."""
+    line = line_of_refund(tx, portfolio, excess.folio)
+    paid = [each.folio for each in applied_by(tx, portfolio, line.match_key)]
+    kept = total(n.amount for n in applied_to(tx, portfolio, excess.folio) if n.kind == "recovery")
+    notes = [say("pays {}", _listed(paid))] if paid else []
+    notes.append(say("{:,} restores what the default of {} took", kept, excess.party))
+    if left := excess.total - kept:
+        notes.append(say("{:,} to be refunded to {!t}", left, excess.party))
+    save_matches(tx, portfolio, [replace(line, note=say("Receipt: {}", joined("; ", notes)))])
 
 
 def to_operator(

@@ -43,10 +43,15 @@ class Plan:
 
 def plan_run(tx: Tx, context: Context, portfolio: str, pay_on: date | None = None) -> Plan:
     """Planning again gives the same run if nothing has changed, and otherwise replaces it."""
-    pay_on = pay_on or context.calendar.on_or_after(context.today)
+    first_payday = context.rulebook(tx, portfolio).first_payday
+    pay_on = pay_on or first_payday(context.today)
     if pay_on < context.today or not context.calendar.is_business_day(pay_on):
         raise RefusedError(
             "A run cannot pay on {}: it must be a business day, from today on.", pay_on
+        )
+    if pay_on != (payday := first_payday(pay_on)):
+        raise RefusedError(
+            "{} does not pay on {}. Its next payday is {}.", portfolio, pay_on, payday
         )
     _lock(tx, portfolio)
     clabe = trust_account(tx, portfolio, pay_on)
@@ -73,7 +78,7 @@ def hold_back(tx: Tx, context: Context, portfolio: str, name: str, reason: str) 
     if run is None or all(order.payment.folio != folio for order in run.orders):
         return run
     _void(tx, context, run, say("{} held back {}", context.actor, folio))
-    pay_on = context.calendar.on_or_after(max(run.pay_on, context.today))
+    pay_on = context.rulebook(tx, portfolio).first_payday(max(run.pay_on, context.today))
     return plan_run(tx, context, portfolio, pay_on).run
 
 
@@ -117,7 +122,9 @@ def send_run(tx: Tx, context: Context, portfolio: str, number: int, write: FileW
         return _void(tx, context, run, hold.reason)
 
     # A file that waits for the next business day is written again when it leaves.
-    dated = context.today if hold and run.pay_on <= context.today else day_of_payment(context, run)
+    dated = (
+        context.today if hold and run.pay_on <= context.today else day_of_payment(tx, context, run)
+    )
     extension, content = write(payment_file(context, run, dated))
     set_run_status(tx, run, "sent")
     changes = Changes(tx, context, portfolio)

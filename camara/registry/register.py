@@ -79,6 +79,9 @@ def _contracts(
     # Until an assignment takes effect, both its contracts are listed, but only one is shared out.
     shared = [seller for seller in sellers if seller.begins <= month.first_day]
     for buyer in portfolio.buyers:
+        to_come = (value for day, value in buyer.reference_values if day > month.first_day)
+        if not (buyer.reference_value(month) or any(to_come)):
+            continue
         share = exact(buyer.reference_value(month)) / (whole or 1)
         yield buyer.contract, buyer.party, None, _figures(shared, share)
 

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import partial
 
 from camara.context import Context
-from camara.core.messages import joined
+from camara.core.messages import joined, say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.payments.earmarks import concept_of_cover
@@ -58,6 +58,9 @@ class Standing:
     awaited: Decimal = ZERO
     uncovered: Decimal = ZERO
     to_restore: Decimal = ZERO
+    default_cause: str = ""
+    # Of an open default for collateral: what its calls still lack.
+    shortfall: Decimal | None = None
 
 
 def minimums(valuer: Holdings, party: str | None = None) -> Iterator[Minimum]:
@@ -104,6 +107,9 @@ def standings(tx: Tx, context: Context, portfolio: str) -> Iterator[Standing]:
         standing = Standing(
             each.folio, f"{each.contract:03}", each.party, each.kind, each.opened_on, state
         )
+        standing = replace(standing, default_cause=defaults.REASONS[each.kind])
+        if (state, each.kind) == ("open", "collateral"):
+            standing = _with_its_calls(tx, context, each, standing)
         if (state, each.kind) == ("open", "payment"):
             debt, parts = (
                 debt_of(tx, portfolio, debts.get(each.contract, [])),
@@ -120,6 +126,20 @@ def standings(tx: Tx, context: Context, portfolio: str) -> Iterator[Standing]:
                 to_restore=total(defaults.to_restore(tx, each).values()),
             )
         yield standing
+
+
+def _with_its_calls(
+    tx: Tx, context: Context, default: defaults.Default, standing: Standing
+) -> Standing:
+    calls = monitoring.open_calls(tx, default.portfolio, default.contract)
+    lacking = total(max(call.amount - monitoring.lodged_since(tx, call), ZERO) for call in calls)
+    causes = [
+        say("it missed {}, due on {}", call.folio, call.due_on)
+        for call in calls
+        if call.due_on < context.today
+    ]
+    cause = joined("; ", causes or [say("its exposure passed all of its collateral")])
+    return replace(standing, default_cause=cause, shortfall=lacking)
 
 
 def draw_parts(tx: Tx, portfolio: str) -> Iterator[dict[str, object]]:

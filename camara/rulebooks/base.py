@@ -43,6 +43,9 @@ class NoSafetyNet:
     def kept_under(self) -> Mapping[int, int]:
         return {}
 
+    def called_for(self) -> Mapping[str, Sequence[Decimal]]:
+        return {}
+
     def answering_for(self, contract: int) -> tuple[int, str]:
         raise RefusedError(
             "{} has no safety net. A late payment only bears interest.", self.portfolio
@@ -87,6 +90,12 @@ class BaseRulebook(Rulebook):
         return True
 
     def doubts(self, done: Sequence[Close]) -> Iterable[DoubtfulInput]:
+        return ()
+
+    def first_payday(self, day: date) -> date:
+        return self.context.calendar.on_or_after(day)
+
+    def undelivered(self) -> Iterable[tuple[str, str, date]]:
         return ()
 
     def arrears(self) -> Mapping[str, str]:

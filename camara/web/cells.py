@@ -22,6 +22,12 @@ _FOLIO = re.compile("[0-9]{7}[A-Z0-9-]{7,}")
 _OTHER_RECORD = re.compile("([A-Z][A-Z0-9]+-B?|B)[0-9]+(-[0-9]+)?|[A-Z0-9]+P[0-9]{7}X[0-9A-F]{8}")
 _HASH = re.compile("[0-9a-f]{64}")
 _REPORT_FOR = {"explanation": "journal", "party_page": "party_ledger", "position": "trial_balance"}
+# The page that a column leads to, and the parameter that its value fills.
+_PAGES = {
+    "party": ("party_page", "party"),
+    "run": ("run_page", "run"),
+    "filing": ("filing", "request"),
+}
 _TONES = {
     "good": "done settled stamped accepted delivered read passed approved covered cured met "
     "agrees paid validated enacted",
@@ -119,8 +125,6 @@ def _target(
         return "account_ledger", {"account": row["account"]}
     if name == "seq":
         return "journal", {"after": int(value) - 1}
-    if name == "party" and len(value) == 4:
-        return "party_page", {"party": value}
-    if name == "run":
-        return "run_page", {"run": value}
+    if name in _PAGES and (name != "party" or len(value) == 4):
+        return _PAGES[name][0], {_PAGES[name][1]: value}
     return ("position", {}) if name == "portfolio" else None

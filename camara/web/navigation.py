@@ -27,10 +27,11 @@ MENU = [
     (_MARKET, "market_days market_summary market_fund my_market my_market_standing"),
     (
         "The house",
-        "approvals filings accounting parties credit_reports auctions inputs bank_files notices "
+        "approvals filings accounting regulator_reports parties credit_reports auctions inputs "
+        "bank_files notices "
         "jobs doctor verification log",
     ),
-    ("Public", "contract_register defaulters ask_as_a_firm follow_filing help"),
+    ("Public", "contract_register defaulters letter_banks ask_as_a_firm follow_filing help"),
 ]
 
 

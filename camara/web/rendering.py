@@ -23,7 +23,7 @@ from camara.web.tables import Table, page_of
 from camara.web.visit import Visit
 
 ROWS_ON_A_PAGE = 100
-_NOTICES_IN_VIEW = 3
+
 STATIC = Path(__file__).with_name("static")
 
 _TEMPLATES = Environment(
@@ -66,14 +66,10 @@ class Tools:
         return [(route.title, self.link(route, row)) for route in offered]
 
     def unread_notices(self) -> Sequence[object]:
-        """A party's last grave ones that nobody has opened. An error page has no transaction."""
+        """A party's grave ones that nobody has opened. An error page has no transaction."""
         login = self.visit.login
         party = login.user.party if login and not login.pending else None
-        return (
-            unread_grave(self.visit.tx, party)[-_NOTICES_IN_VIEW:]
-            if party and self.visit.has_tx
-            else ()
-        )
+        return unread_grave(self.visit.tx, party) if party and self.visit.has_tx else ()
 
     def cell(self, name: str, row: Mapping[str, Any]) -> cells.Cell:
         return cells.cell(self.visit, name, row, self.scope)

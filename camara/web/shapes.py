@@ -15,9 +15,11 @@ from camara.audit.explaining.explain import Explanation
 from camara.audit.party_money import ToLodge
 from camara.audit.position import PartyPosition
 from camara.audit.workings.readings import DifferingHour
+from camara.billing.cancelling import Replaced
 from camara.billing.comparison import Compared
 from camara.billing.listings import ListedLine, ListedStatement
 from camara.billing.party_views import Balance
+from camara.contracts.dispute_effects import LineEffect
 from camara.core.tasks import Task
 from camara.filings.documents import KeptDocument
 from camara.filings.firms import Firm
@@ -33,7 +35,6 @@ from camara.risk.defaults.monitoring import Valuation
 from camara.risk.defaults.stress import Stress
 from camara.risk.overview import Exposure, Minimum
 from camara.rulebooks.daily.fund import Fund
-from camara.rulebooks.monthly.reissuing import Replaced
 from camara.settlement.gaps import DoubtfulInput, Want
 from camara.takeover import report as takeover
 
@@ -176,6 +177,7 @@ FILING = _shape(
     ),
     firm=Firm | None, steps=_rows("FilingStep", date=date, stage=str, remarks=str),
     documents=list[KeptDocument], needs_validating=bool, lacks_fee=bool, uuid=str | None,
-    report=int | None,
+    second=int | None, report=int | None,
 )  # fmt: skip
 FOLLOWED = _shape("FollowedFiling", FILING, reviews=list[FILING])  # type: ignore[valid-type]
+TRIED = _shape("TriedCorrection", effects=list[LineEffect])

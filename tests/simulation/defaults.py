@@ -14,6 +14,7 @@ from camara.billing import accounts
 from camara.ledger.balances import balances
 from camara.payments.bank_lines import bank_lines
 from camara.sandbox.book import clabe_of
+from tests.simulation import market
 from tests.simulation.dice import Dice
 from tests.simulation.dues import WrongPaymentError
 from tests.simulation.house import House
@@ -41,6 +42,7 @@ class Defaults:
         self._mischief = Mischief(house, ON_DELIVERY, ON_EXECUTION)
         self._trusts = [Trust(house, *each, self._parties) for each in _ACCOUNTS.items()]
         self._treasurers = [Treasurer(house, t, self._mischief, t.name) for t in self._trusts]
+        self._market = market.DailyMarket(house, self._parties, self._mischief)
         self._defaulters = [
             (trust, party)
             for trust, how_many in zip(self._trusts, (self._dice.choice([2, 3]), 1), strict=True)
@@ -72,11 +74,17 @@ class Defaults:
             "parties": book.table(*parties),
             "indices": book.flat_indices(last=MONTHS[3]),
             "udis": udis(),
+            **market.tables(),
             "curves": curves(9000, "2020-02-03", "2020-03-02"),
         } | {name: book.table(*(row for each in rows for row in each[name])) for name in rows[0]}
 
     def _bill(self):
         self.house.move_to(_CLOSE)
+        mends = [trust.send_a_mislabelled_deposit() for trust in self._trusts]
+        self._catch_up()
+        for mend in mends:
+            mend()
+        self._market.bill_and_collect()
         for trust in self._trusts:
             trust.close()
             trust.lodge()
@@ -102,13 +110,20 @@ class Defaults:
                     trust.pay(party, self._some_of(trust.layers.debt[party]), "a partial recovery")
                 self._answer_claims(trust, party, 0.4)
             self._catch_up()
+            for trust in self._trusts:
+                trust.renew_letters()
             if day:
                 # One portfolio's sellers may have to wait.
                 for treasurer in dice.sample(self._treasurers, dice.choice([1, 2])):
                     treasurer.work()
 
     def _end_the_defaults(self):
-        self._next_day()
+        self._next_day(market.PAYDAY)
+        self._mischief.stop()
+        self.house.calm = True  # A return would leave the recovery for the next Wednesday.
+        self._market.pay(self._defaulters)
+        self.house.calm = False
+        self._catch_up()
         for trust, party in self._defaulters:
             layers, gives_up = trust.layers, self._dice.chance(0.5)
             while self._answer_claims(trust, party, 1) or (

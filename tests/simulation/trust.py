@@ -4,13 +4,18 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 
 from camara.access import requests
 from camara.app.cases.approvals import approve
 from camara.app.use_case import Caller
 from camara.billing import listings
 from camara.billing.closing import close_next
+from camara.core.calendar import anniversary
+from camara.mending.undoing import keep_line
+from camara.payments.bank_lines import read_line
 from camara.risk.collateral import lodging
+from camara.risk.collateral.instruments import instruments
 from camara.risk.defaults import draws, incoming_money, write_offs
 from camara.sandbox.invoicers import Invoicers
 from tests.simulation.dice import Dice
@@ -34,7 +39,7 @@ class Trust:
         self._house, self._parties, self._dice = house, parties, Dice(house.seed, name)
         self._prices = {key: self._dice.pesos(1_000_000, 20_000_000) for key in SELLERS}
         self._weights = {key: self._dice.choice([3, 7, 11, 13]) for key in BUYERS}
-        self._in_dollars = set()
+        self._in_dollars, self._whims = set(), Dice(house.seed, f"{name} whims")
 
     def rows(self):
         fee, own = self._dice.choice(["0", "0.0037", "0.01"]), {"portfolio": self.name}
@@ -60,7 +65,38 @@ class Trust:
         for key in BUYERS:
             [(fee,)] = self.select(sql, contract=CONTRACTS[key])
             self.layers.billed(key, -self.bills[key].net, fee or 0)
-        house.transact("invoice", self._invoice)
+        house.transact("invoice", partial(send_invoices, house, self.name))
+
+    def send_a_mislabelled_deposit(self):
+        """Before anything is billed, so that it is taken for an excess. Returns how to lodge it."""
+        party, amount = self._whims.choice(BUYERS), self._whims.pesos(1, 5000)
+        self._house.note("a mislabelled deposit", f"by {party} in {self.name}: {amount}")
+        self._transfer(self._parties[party], amount, "DEPOSITO")
+
+        def lodge(tx):
+            if not (line := read_line(tx, self.name, "B1")).undone:
+                decision = lodging.as_a_deposit(CONTRACTS[party], "guarantee")
+                keep_line(tx, self._house.context(PLANNER.name), self.name, str(line), decision)
+
+        def mend():
+            self._house.transact("lodge a line", lodge)
+            self.layers.cash[party, "guarantee"] += amount
+
+        return mend
+
+    def renew_letters(self):
+        """For a year more and the same amount, which restores nothing that was drawn."""
+        for held in self._house.read(instruments, self.name):
+            if held.kind == "letter" and held.balance and self._whims.chance(0.5):
+                self._house.note("a renewal", f"{self.name} {held.folio}")
+                terms = held.balance, held.currency, held.issuer, held.rating, held.reference
+                ends = anniversary(held.expires_on, 1)
+                paper = lodging.Paper(
+                    held.contract, "letter", held.purpose, *terms, ends, held.folio
+                )
+                self.agree(
+                    "renew", lambda *by, paper=paper: lodging.request_lodging(*by, self.name, paper)
+                )
 
     def lodge(self):
         """Mostly too little, so that a default goes deep."""
@@ -70,7 +106,8 @@ class Trust:
                 most = int(self.layers.debt[key] * dice.choice([1, 1, 2, 2, 3, 14]) / 10)
                 if dice.chance(0.8):
                     word = "GARANTIA" if purpose == "guarantee" else "RESERVA"
-                    self.layers.cash[key, purpose] = amount = dice.pesos(1, most)
+                    amount = dice.pesos(1, most)
+                    self.layers.cash[key, purpose] += amount
                     self._transfer(self._parties[key], amount, f"{word} {CONTRACTS[key]:03}")
                 if dice.chance(0.4):
                     self._lodge_letter(key, purpose, dice.pesos(100, most))
@@ -84,7 +121,7 @@ class Trust:
     def draw(self, party):
         """Returns whether there was anything to draw."""
         contract, known = CONTRACTS[party], sum(map(len, self.layers.parts.values()))
-        self._agree("draw", lambda *by: draws.request_draw(*by, self.name, contract)[0])
+        self.agree("draw", lambda *by: draws.request_draw(*by, self.name, contract)[0])
         rows = self.select(
             "SELECT p.number, layer, coalesce(i.party, lender), kind IS DISTINCT FROM 'deposit', "
             "amount FROM draw_part p LEFT JOIN instrument i "
@@ -115,7 +152,7 @@ class Trust:
 
     def write_off(self, party):
         asked = self.name, CONTRACTS[party], "Quiebra"
-        self._agree("write off", lambda *by: write_offs.request_write_off(*by, *asked))
+        self.agree("write off", lambda *by: write_offs.request_write_off(*by, *asked))
         due = {key: self.bills[key].net for key in SELLERS}
         self.layers.written_off(party, self.losses(party, "amount"), due)
 
@@ -161,10 +198,10 @@ class Trust:
             self._in_dollars.add((party, purpose))
         terms = "BANCO", "A+", f"{self.name} {party} {purpose}", date(2020, 12, 31)
         paper = lodging.Paper(CONTRACTS[party], "letter", purpose, face, currency, *terms)
-        self._agree("lodge", lambda *by: lodging.request_lodging(*by, self.name, paper))
+        self.agree("lodge", lambda *by: lodging.request_lodging(*by, self.name, paper))
         self.layers.letters[party, purpose] = pesos
 
-    def _agree(self, name, ask):
+    def agree(self, name, ask):
         house = self._house
         planner, approver = (
             house.context(PLANNER.name),
@@ -177,8 +214,9 @@ class Trust:
     def _transfer(self, payer, amount, concept):
         self._house.bank.deposit(self.clabe, amount, concept, **payer.as_payer)
 
-    def _invoice(self, tx):
-        invoicers = Invoicers(self._house.installation, tx, self.name)
-        for fuf in invoicers.awaited():
-            answer = invoicers.send(fuf, invoicers.invoice(fuf))
-            assert not answer.faults, answer.faults
+
+def send_invoices(house, portfolio, tx):
+    invoicers = Invoicers(house.installation, tx, portfolio)
+    for fuf in invoicers.awaited():
+        answer = invoicers.send(fuf, invoicers.invoice(fuf))
+        assert not answer.faults, answer.faults

@@ -74,4 +74,5 @@ def busy_house(site):
         "clabe": clabe_of("072", 5),
         "request": str(asked.json()["request"]),
         "tracking": "NONE",
+        "year": "2020",
     } | dict.fromkeys(("run", "number", "token", "contract", "claim"), "1")

@@ -28,7 +28,7 @@ READERS = [
     ("/verification/against", STAFF),
 ]
 AREAS = (
-    "/(portfolios|parties|approvals|requests|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
+    "/(portfolios|parties|approvals|requests|regulator|inputs|bank-files|cfdis|notices|jobs|explain|archive|credit|"
     "verification|calendar|market|auctions|accounting)(/.*)?"
 )
 

@@ -89,7 +89,7 @@ def test_a_letter_is_sent_back_mended_and_lodged_by_two_of_treasury(site, world)
     assert stands(seller, number) == ("answered", "2020-02-25")
 
     second = accept(world, number)
-    assert stands(seller, number) == ("awaiting a second approval", None)
+    assert stands(seller, number) == ("awaiting a second approval", "2020-02-25")
     assert net.held() == {}
     assert "someone else" in world.refused("approvals", "approve", second, "--user", "planner")
     world.ok("approvals", "approve", second, "--user", "approver")
@@ -102,6 +102,24 @@ def test_a_letter_is_sent_back_mended_and_lodged_by_two_of_treasury(site, world)
         == PDF + b"firmada.pdf"
     )
     net.check()
+
+
+def test_a_request_that_awaits_its_second_approval_is_not_made_again_and_can_be_withdrawn(
+    site, world
+):
+    net, seller = Net(world), user_of(site, "G001")
+    net.deposit("G001", 5_000_000)
+    release = {"held": f"{PORTFOLIO} GARANTIA-1", "amount": "1000"}
+    number = asks(seller, "release", **release)
+    second = accept(world, number)
+    assert asks(seller, "release", **release) == number
+
+    world.ok("approvals", "withdraw", second, "--user", "planner")
+    assert stands(seller, number)[0] == "received"
+    second = accept(world, number)
+    assert seller.write(f"/me/requests/{number}/withdraw").status_code == 200
+    assert stands(seller, number) == ("withdrawn", None)
+    assert "withdrawn" in world.refused("approvals", "approve", second, "--user", "approver")
 
 
 def test_a_party_is_told_why_either_of_the_two_declined(site, world):
@@ -279,6 +297,7 @@ def test_a_new_firm_pays_its_fee_and_gets_its_cfdi_its_certificate_and_one_revie
     assert firm.write("review", **doubt).status_code == 200
     [review] = firm.read().json()["reviews"]
     assert review["filing"]["due_on"] == "2020-02-24"
+    assert firm.write("answer", remarks="Va el balance").status_code == 200
     world.ok(*by_planner("approvals", "approve", review["filing"]["request"]))
     assert "final" in firm.write("review", **doubt).text
     world.ok("verify")
@@ -330,6 +349,14 @@ def test_strangers_cannot_pose_as_a_party_flood_the_house_or_guess_a_code(site, 
     first.write("withdraw")
     assert again.stands == ("withdrawn", None)
     assert world.sql("SELECT FROM parties WHERE key LIKE 'N%'") == []
+
+
+def test_a_firm_that_asks_again_with_other_data_is_not_validated_on_the_old(site, world):
+    Treasury(world)
+    site.refresh()
+    Applicant(site), Applicant(site, clabe=clabe_of("014", 78))
+    world.ok(*by_planner("requests", "validate", 1))
+    assert "differs in: clabe" in world.refused(*by_planner("requests", "validate", 2))
 
 
 def test_an_announcement_moves_what_is_due_once_a_second_person_approves(world):

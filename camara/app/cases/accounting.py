@@ -3,6 +3,7 @@
 from camara.access.users import Role
 from camara.accounting import chart, findings, letters, locking
 from camara.app.use_case import TREASURY, in_house, in_portfolio
+from camara.audit import regulator
 from camara.mending import adjustments
 from camara.payments import operator_payees, operator_payments
 
@@ -18,3 +19,4 @@ request_excess = in_portfolio(adjustments.request_excess, TREASURY)
 
 issue_letters = in_portfolio(letters.issue_letters, TREASURY)
 answer_letter = in_house(letters.answer_letter, (Role.PARTICIPANT,))
+record_filing = in_house(regulator.record_filing, TREASURY)

@@ -16,8 +16,8 @@ from camara.contracts import effects
 from camara.contracts.novation import NOVATION
 from camara.db.database import Tx
 from camara.filings import effects as filings_effects
+from camara.filings import filing
 from camara.filings.filing import note_approved, note_declined
-from camara.filings.stages import Asks
 from camara.mending import adjustments, charging, undoing, withdrawing
 from camara.mending.log import Act
 from camara.payments import (
@@ -32,6 +32,8 @@ from camara.payments.matching import match_waiting
 from camara.risk import releasing
 from camara.risk.collateral import lodging
 from camara.risk.defaults import draws, write_offs
+from camara.risk.defaults.through_the_market import RECOVERY, apply_recovery
+from camara.rulebooks.daily.withdrawals import FUND_WITHDRAWAL, apply_fund_withdrawal
 from camara.takeover.opening import Progress
 
 _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
@@ -51,6 +53,8 @@ _EFFECTS: dict[str, Callable[[Tx, Context, requests.Request], None]] = {
     Act.WITHDRAWAL: withdrawing.apply_withdrawal,
     Act.ADJUSTMENT: adjustments.apply_adjustment,
     Act.CHARGE: charging.apply_charge,
+    RECOVERY: apply_recovery,
+    FUND_WITHDRAWAL: apply_fund_withdrawal,
     POSTPONEMENT: apply_postponement,
     **effects.EFFECTS,
     **filings_effects.EFFECTS,
@@ -92,11 +96,5 @@ def _decline(tx: Tx, context: Context, number: int, reason: str = "") -> None:
         note_declined(tx, context, request, reason)
 
 
-def _withdraw(tx: Tx, context: Context, number: int) -> None:
-    requests.withdraw(tx, context, number)
-    if (request := requests.read(tx, number)).kind not in list(Asks):
-        note_declined(tx, context, request, "")
-
-
-withdraw = in_house(_withdraw, TREASURY_OR_PARTY)
+withdraw = in_house(filing.withdraw, TREASURY_OR_PARTY)
 decline = in_house(_decline, TREASURY)

@@ -14,6 +14,7 @@ from camara.mending import undoing, withdrawing
 from camara.payments import inbox, opening, stop, trust_accounts
 
 assign_line = in_portfolio(undoing.assign_line, TREASURY, then=follow_up)
+keep_line = in_portfolio(undoing.keep_line, TREASURY, then=follow_up)
 identify_line = in_portfolio(identifying.identify, TREASURY, then=follow_up)
 book_opening_balance = in_portfolio(opening.book_opening_balance, TREASURY)
 request_account = in_portfolio(trust_accounts.request_account, TREASURY)

@@ -7,6 +7,7 @@ from camara import archive
 from camara.access.actions import record
 from camara.access.users import Role, User
 from camara.app import closing, invoicing
+from camara.app.importing import import_files
 from camara.app.installation import Service
 from camara.app.use_case import (
     IMPORTS_AND_CLOSES,
@@ -21,24 +22,50 @@ from camara.app.use_case import (
 from camara.audit.workings import readings
 from camara.audit.workings.lines import sources_of
 from camara.billing import backdated
+from camara.billing.cancelling import Replaced
 from camara.context import Context
-from camara.core.errors import RefusedError
+from camara.core.errors import InputError, RefusedError
 from camara.db.database import Tx
+from camara.folios import Fuf, find_folios
+from camara.folios.daily import DailyFuf
 from camara.invoicing import outbox
 from camara.invoicing.receiving import Answer, Upload
 from camara.mending import adjustments, charging
 from camara.registry.loading import Source
+from camara.rulebooks.daily import reissuing as daily_reissuing
 from camara.rulebooks.long_term import advances
 from camara.rulebooks.monthly import reissuing
 from camara.settlement.periods import Period
 
 close_period = in_portfolio(closing.close_period, IMPORTS_AND_CLOSES)
-reissue = in_house(reissuing.reissue, TREASURY)
+
 grant_advance = in_portfolio(advances.grant_advance, TREASURY)
 request_charge = in_portfolio(charging.request_charge, TREASURY)
 request_adjustment = in_portfolio(adjustments.request_adjustment, TREASURY)
 request_reversal = in_portfolio(adjustments.request_reversal, TREASURY)
 retry_cfdi = in_portfolio(outbox.retry, TREASURY)
+
+
+def _reissue(
+    tx: Tx,
+    context: Context,
+    typed: Sequence[str],
+    reason: str,
+    *,
+    same_amounts: bool = False,
+    corrected: Sequence[Source] = (),
+) -> list[Replaced]:
+    """A month is closed anew on what is loaded. A day's charges can change only as it is done."""
+    if wrong := [n for each in typed for n in find_folios(each) if isinstance(n, DailyFuf)]:
+        return daily_reissuing.reissue(
+            tx, context, wrong, reason, lambda: import_files(tx, context, corrected, again=True)
+        )
+    if typed[1:] or corrected:
+        raise InputError("Only the daily market takes several documents, or files. Import first.")
+    return reissuing.reissue(tx, context, Fuf.parse(typed[0]), reason, same_amounts=same_amounts)
+
+
+reissue = in_house(_reissue, TREASURY)
 
 
 @use_case(IMPORTS_AND_CLOSES)

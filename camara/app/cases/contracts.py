@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from camara.app import resolving
 from camara.app.importing import import_files
 from camara.app.use_case import TREASURY, TREASURY_OR_PARTY, in_house, in_portfolio
 from camara.context import Context
@@ -12,17 +13,20 @@ from camara.contracts import (
     creditors,
     disputes,
     extensions,
+    milestone_penalties,
     novation,
     terminations,
     voting,
 )
 from camara.db.database import Tx
 from camara.registry.contracts import portfolio_named
-from camara.registry.loading import Loaded, Source
+from camara.registry.loading import Source
 
 propose_amendment = in_portfolio(amendments.propose, TREASURY)
 withdraw_amendment = in_portfolio(voting.withdraw, TREASURY)
 vote = in_portfolio(voting.vote, TREASURY_OR_PARTY)
+record_holder = in_portfolio(voting.record_holder, TREASURY_OR_PARTY)
+request_milestone_penalty = in_portfolio(milestone_penalties.request_penalty, TREASURY)
 request_enactment = in_portfolio(amendments.request_enactment, TREASURY)
 request_assignment = in_portfolio(assignments.request_assignment, TREASURY)
 request_extension = in_portfolio(extensions.request_extension, TREASURY)
@@ -45,22 +49,9 @@ record_consent = in_portfolio(consents.record_consent, TREASURY)
 set_opening_balance = in_portfolio(novation.set_opening_balance, TREASURY)
 
 
-def _resolve_dispute(
-    tx: Tx,
-    context: Context,
-    portfolio: str,
-    number: int,
-    remarks: str,
-    corrected: Sequence[Source] | None,
-) -> disputes.Dispute:
-    def correct() -> Sequence[Loaded]:
-        return import_files(tx, context, corrected or (), again=True).tables
-
-    correction = None if corrected is None else correct
-    return disputes.resolve(tx, context, portfolio, number, remarks=remarks, correct=correction)
-
-
 open_dispute = in_house(disputes.open_dispute, TREASURY_OR_PARTY)
 advance_dispute = in_portfolio(disputes.advance, TREASURY)
-resolve_dispute = in_portfolio(_resolve_dispute, TREASURY)
+try_correction = in_portfolio(resolving.try_correction, TREASURY)
+resolve_dispute = in_portfolio(resolving.resolve, TREASURY)
+request_credit = in_portfolio(resolving.request_credit, TREASURY)
 withdraw_dispute = in_portfolio(disputes.withdraw, TREASURY_OR_PARTY)

@@ -32,7 +32,7 @@ validate = in_house(credit.validate, TREASURY)
 
 
 def _confirm_fee(tx: Tx, context: Context, portfolio: str, number: int, line: str) -> BankLine:
-    return undoing.assign_line(tx, context, portfolio, line, credit.as_its_fee(number))
+    return undoing.keep_line(tx, context, portfolio, line, credit.as_its_fee(number))
 
 
 confirm_fee = in_portfolio(_confirm_fee, TREASURY, then=follow_up)
@@ -41,11 +41,13 @@ confirm_fee = in_portfolio(_confirm_fee, TREASURY, then=follow_up)
 def _answer_by_code(
     tx: Tx, context: Context, code: str, remarks: str, attached: Sequence[Attached]
 ) -> Filing:
-    return filing.answer(tx, context, firms.request_with(tx, code), remarks, attached)
+    return filing.answer(
+        tx, context, firms.requests_of(tx, context, code)[-1].number, remarks, attached
+    )
 
 
 def _withdraw_by_code(tx: Tx, context: Context, code: str) -> None:
-    requests.withdraw(tx, context, firms.request_with(tx, code))
+    requests.withdraw(tx, context, firms.requests_of(tx, context, code)[-1].number)
 
 
 def _review_by_code(

@@ -21,6 +21,7 @@ from camara.registry.loading import Loaded, Source
 keep_award = in_house(awards.keep_award, TREASURY)
 
 
+open_portfolio = in_house(awards.open_portfolio, TREASURY)
 confirm_doubt = in_portfolio(doubting.confirm, TREASURY)
 reopen_doubt = in_portfolio(doubting.reopen, TREASURY)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from camara.accounting.findings import findings
 from camara.accounting.letters import letters
 from camara.accounting.locking import locked_through
+from camara.audit.regulator import report_to_file
 from camara.context import Context
 from camara.core.messages import say
 from camara.core.tasks import Do, Task
@@ -34,4 +35,4 @@ def _unanswered_letters(tx: Tx, context: Context) -> Iterator[Task]:
             yield Task(Do.CHASE_LETTER, text, due_on, each.portfolio, each.party, yours=False)
 
 
-FINDERS = (_month_to_lock, _findings, _unanswered_letters)
+FINDERS = (_month_to_lock, _findings, _unanswered_letters, report_to_file)

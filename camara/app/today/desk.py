@@ -51,6 +51,10 @@ class Desk:
         pay_on = self.context.calendar.on_or_after(self.today)
         return propose(self.tx, self.context, self.portfolio, pay_on)
 
+    @cached_property
+    def payday(self) -> date:
+        return self.context.rulebook(self.tx, self.portfolio).first_payday(self.today)
+
     @property
     def next_payday(self) -> date:
         """The deadline of whatever stands in the way of every payment."""

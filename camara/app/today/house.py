@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from camara.access.requests import requests
+from camara.app.awards import awards_to_open
 from camara.app.identifying import LARGE_DEBIT, is_identified
 from camara.app.today.desk import to_decide_by
 from camara.audit.checkpoints import last_signed_on
@@ -80,4 +81,4 @@ def _routine(tx: Tx, context: Context) -> Iterator[Task]:
             yield Task(Do.RUN_JOBS, text, context.today, portfolio)
 
 
-FINDERS = (_first_steps, _banks, _requests, _new_accounts, _routine)
+FINDERS = (_first_steps, _banks, _requests, _new_accounts, awards_to_open, _routine)

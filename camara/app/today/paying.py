@@ -32,7 +32,7 @@ def _next_run(desk: Desk) -> Iterator[Task]:
         yield task
         return
     pay_on = desk.context.calendar.on_or_after(desk.today)
-    if due := desk.proposal.payments:
+    if pay_on == desk.payday and (due := desk.proposal.payments):
         text = say("Plan a run for {}.", counted(len(due), "payment"))
         due_on = min(
             (desk.to_pay[n.folio].due_on for n in due if n.folio in desk.to_pay), default=pay_on

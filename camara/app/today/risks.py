@@ -25,7 +25,8 @@ def _defaults(desk: Desk) -> Iterator[Task]:
         task = partial(desk.task, Do.DECIDE_DEFAULT, subject=each.contract)
         due_on = to_decide_by(desk.context, each.opened_on)
         if each.kind != "payment":
-            yield task(say("Decide on the collateral default of {}.", each.party), due_on)
+            text = say("Decide on the collateral default of {}.", each.party)
+            yield task(text, due_on, amount=each.shortfall or None)
         elif not each.uncovered:
             text = say("{} is in default until it pays, and restores what was drawn.", each.party)
             yield task(text, due_on, amount=each.overdue + each.to_restore, yours=False)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from camara.config.rules import Rules
 from camara.core.calendar import DAY, BankCalendar, Month
 from camara.core.money import split
-from camara.settlement.figures import Figure, given, greatest, to_centavos
+from camara.settlement.figures import Figure, figure, given, greatest, to_centavos
 from camara.settlement.gaps import Gaps
 from camara.settlement.interest import TIIE, LatePayment, rate_day
 
@@ -17,6 +17,11 @@ _LAST_DAY_OF_EVERY_MONTH = 28
 def adverse_difference(over_market: Figure, *, is_seller: bool) -> Figure:
     """Losing a buyer costs when the contract is above the market, and a seller when it is below."""
     return greatest(-over_market if is_seller else over_market, 0).named("adverse_difference")
+
+
+def over_substitute(remaining: Figure, percent: Decimal) -> Figure:
+    """What a substitute's price falls short of the contract's. The market's plays no part."""
+    return remaining * (figure(1) - given("substitute_pays_percent", percent) / 100)
 
 
 def penalty(difference: Figure, rules: Rules, *, substituted: bool) -> Figure:

@@ -43,4 +43,12 @@ SPECS: tuple[TableSpec, ...] = (
         ),
         key=("portfolio", "contract", "milestone"),
     ),
+    TableSpec(
+        "letter_banks",
+        (
+            required("letter_bank", kinds.TEXT, "banco aceptado", "banco emisor"),
+            optional("withdrawn", kinds.BOOLEAN, "retirado", default="false"),
+        ),
+        key=("letter_bank",),
+    ),
 )

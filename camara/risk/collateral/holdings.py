@@ -4,7 +4,7 @@ Every method raises `CannotValueError` if an input that it needs is missing.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -41,7 +41,10 @@ class Holdings:
         self.instruments = instruments(tx, name, on)
 
     def minimum(self, contract: int, purpose: Purpose) -> Figure:
-        return self.unpaid(contract) if purpose == "guarantee" else figure(0)
+        if purpose != "guarantee":
+            return figure(0)
+        margin = self._margins.get(contract)
+        return self.unpaid(contract) * given("margin", margin) if margin else self.unpaid(contract)
 
     def is_exposed(self, contract: int) -> bool:
         """Tell whether a contract shares in the reserve fund, and so has its exposure watched."""
@@ -53,10 +56,16 @@ class Holdings:
     def unpaid(self, contract: int) -> Figure:
         return given("billed_and_unpaid", self._unpaid.get(contract, 0))
 
-    def held(self, contract: int, purpose: Purpose) -> Figure:
-        """What counts toward the minimum. A corporate guarantee is already in the allowance."""
+    def held(self, contract: int, purpose: Purpose, *, at_todays_rate: bool = False) -> Figure:
+        """What counts toward the minimum. A corporate guarantee is already in the allowance.
+
+        Dollars count at their rate of delivery (Guide 7.1.1(d)), but not against exposure.
+        """
+        value = self.in_pesos if at_todays_rate else self._at_delivery
         cash = self._sum("cash", contract, "deposit", purpose)
-        letters = self._sum("letters", contract, "letter", purpose)
+        if self.pledged(contract, "dollars", purpose):
+            cash += self._sum("dollars", contract, "dollars", purpose, value)
+        letters = self._sum("letters", contract, "letter", purpose, value)
         if purpose == "guarantee" or not letters.value:
             return (cash + letters).named(f"{purpose}_held")
         minimum = self.minimum(contract, purpose).named("minimum_contribution")
@@ -74,6 +83,12 @@ class Holdings:
     def as_delivered(self, held: Instrument) -> Decimal:
         """Return what it holds in pesos, at the rate at which it was delivered."""
         return rounded(exact(held.balance) * self._rate_of_delivery(held))
+
+    def _at_delivery(self, held: Instrument) -> Figure:
+        face = given(held.folio.replace("-", "_"), held.balance)
+        if held.currency == PESOS:
+            return face
+        return face * given(f"FIX_at_delivery_{held.number}", self._rate_of_delivery(held))
 
     def _rate_of_delivery(self, held: Instrument) -> Fraction:
         if held.currency == PESOS:
@@ -100,13 +115,22 @@ class Holdings:
                     minimum,
                 )
 
-    def _sum(self, name: str, contract: int, kind: str, purpose: Purpose = "guarantee") -> Figure:
-        pledged = self.pledged(contract, kind, purpose)
-        values = [
-            self.in_pesos(each) + each.lent if each.lent else self.in_pesos(each)
-            for each in pledged
-        ]
+    def _sum(
+        self,
+        name: str,
+        contract: int,
+        kind: str,
+        purpose: Purpose = "guarantee",
+        value: Callable[[Instrument], Figure] | None = None,
+    ) -> Figure:
+        pledged, value = self.pledged(contract, kind, purpose), value or self.in_pesos
+        values = [value(each) + each.lent if each.lent else value(each) for each in pledged]
         return added(values).named(name) if values else given(name, 0)
+
+    @cached_property
+    def _margins(self) -> Mapping[int, Decimal]:
+        escalation = self.safety_net.escalation
+        return escalation.margins(self.on) if escalation else {}
 
     @cached_property
     def _by_use(self) -> dict[tuple[int, str, str], list[Instrument]]:

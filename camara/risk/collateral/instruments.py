@@ -11,7 +11,7 @@ from camara.core.money import ZERO
 from camara.db.database import Tx, columns
 from camara.ledger.entries import PESOS, Entry, Posting, move
 
-Kind = Literal["deposit", "letter", "corporate"]
+Kind = Literal["deposit", "dollars", "letter", "corporate"]
 Purpose = Literal["guarantee", "reserve"]
 
 PREFIX = "GARANTIA-"
@@ -50,7 +50,8 @@ class Instrument:
 
     def pledging(self, amount: Decimal) -> tuple[Posting, ...]:
         """The postings of a paper that is lodged or, for a negative amount, given up."""
-        return move(amount, debit=accounts.PAPER, credit=self.account, commodity=self.currency)
+        held = accounts.DOLLARS if self.kind == "dollars" else accounts.PAPER
+        return move(amount, debit=held, credit=self.account, commodity=self.currency)
 
 
 @dataclass(frozen=True, slots=True)

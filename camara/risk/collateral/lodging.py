@@ -28,6 +28,7 @@ from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral.arithmetic.exposure import letter_haircut
+from camara.risk.collateral.banks import check_accepted
 from camara.risk.collateral.holdings import Holdings
 from camara.risk.collateral.instruments import (
     Instrument,
@@ -42,19 +43,26 @@ from camara.risk.collateral.prices import Prices
 from camara.risk.collateral.valuing import holdings_of
 
 LODGING = "collateral"
+_NAMES = {
+    "letter": say("letter of credit"),
+    "corporate": say("corporate guarantee"),
+    "dollars": say("deposit in dollars"),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Paper:
+    """What two people lodge on the strength of a document. Dollars have no `expires_on`."""
+
     contract: int
-    kind: Literal["letter", "corporate"]
+    kind: Literal["letter", "corporate", "dollars"]
     purpose: Purpose
     amount: Decimal
     currency: str
     issuer: str
     rating: str | None
     reference: str
-    expires_on: date
+    expires_on: date | None
     # The folio of the paper that it extends, raises or takes the place of.
     replaces: str | None = None
     # When the house got it, if not on the day on which it is lodged.
@@ -92,7 +100,7 @@ def request_lodging(tx: Tx, context: Context, portfolio: str, paper: Paper) -> R
 
 
 def summary_of(portfolio: str, party: str, paper: Paper) -> str:
-    what = say("letter of credit") if paper.kind == "letter" else "corporate guarantee"
+    what = _NAMES[paper.kind]
     summary = say(
         "Lodge the {!t} {} of {}, for {:,} {} until {}, as {!t} of {}, contract {:03} of {}",
         what,
@@ -100,7 +108,7 @@ def summary_of(portfolio: str, party: str, paper: Paper) -> str:
         paper.issuer,
         paper.amount,
         paper.currency,
-        paper.expires_on,
+        paper.expires_on or say("it is released"),
         paper.purpose,
         party,
         paper.contract,
@@ -169,16 +177,17 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
     """Returns the number that it is kept under, and its party."""
     if paper.amount <= 0 or not paper.issuer or not paper.reference:
         raise InputError("It needs an issuer, a reference and an amount above zero.")
-    if paper.expires_on < context.today:
+    if paper.delivered_on and paper.delivered_on > context.today:
+        raise InputError("{} is still to come.", paper.delivered_on)
+    if (ends := paper.expires_on or context.today) < context.today:
         raise RefusedError("It expired on {}.", paper.expires_on)
     has_allowance = paper.purpose == "guarantee" and find_portfolio(tx, portfolio)
     if paper.kind == "corporate" and not has_allowance:
         raise RefusedError("A corporate guarantee only backs the unsecured allowance.")
     rules, rating = context.rules.collateral, paper.rating or ""
-    if (
-        paper.kind == "letter"
-        and letter_haircut(rating, context.today, paper.expires_on, rules) is None
-    ):
+    if paper.kind == "letter":
+        check_accepted(tx, paper.issuer)
+    if paper.kind == "letter" and letter_haircut(rating, context.today, ends, rules) is None:
         eligible = ", ".join(rules.haircuts[0].rates)
         raise RefusedError(
             "A letter's issuer must be rated {}, and this one is {!r}.", eligible, rating

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 
@@ -39,6 +39,12 @@ WHERE portfolio = :portfolio ORDER BY new_cod
 """
 
 
+_PAID = """
+SELECT contract, sum(total - open) FROM open_item
+WHERE portfolio = :portfolio AND for_reserve AND contract IS NOT NULL GROUP BY 1
+"""
+
+
 def works_of(tx: Tx, portfolio: str) -> defaultdict[int, Works]:
     extensions, milestones = defaultdict(list), defaultdict(list)
     for each in tx.all(_Extension, _EXTENSIONS, portfolio=portfolio):
@@ -47,6 +53,8 @@ def works_of(tx: Tx, portfolio: str) -> defaultdict[int, Works]:
         due_on = _moved(row.due_on, row.restated or 0, extensions[row.contract])
         milestones[row.contract].append(Milestone(row.kind, due_on, row.met_on, row.penalty))
     found = {each: _works(milestones[each], own) for each, own in extensions.items()}
+    for contract, paid in tx.rows(_PAID, portfolio=portfolio):
+        found[contract] = replace(found.get(contract, Works()), paid=paid)
     return defaultdict(Works, found)
 
 

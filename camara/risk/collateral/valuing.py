@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from camara.context import Context
-from camara.core.calendar import Month, Span, anniversary
+from camara.core.calendar import DAY, Month, Span, anniversary
 from camara.core.money import exact
 from camara.db.database import Tx
 from camara.ledger.entries import PESOS
@@ -61,7 +61,11 @@ class Valuer(Holdings):
             on = min(self.on, last_day(own, self.rules) or self.on)
             return minimums.seller_minimum(own.on(on), works, on, udi, self.allowance(own), rules)
         if not self.is_exposed(contract):
-            return self._part(own, self.plants, operating=True)
+            since = self.on - DAY * rules.ssb_days_after_operation
+            covered = [
+                n for n in self.plants if rules.ssb_covers_unbuilt or minimums.operates(n, since)
+            ]
+            return self._part(own, covered, operating=True)
         waiting, operating, _ = self._buyers_parts(own)
         return waiting + operating
 
@@ -98,8 +102,7 @@ class Valuer(Holdings):
         own = holder(self.portfolio, contract)
         if not self.is_exposed(contract) or not self.shares[contract]:
             return figure(0)
-        remaining = self.volumes.at_contract(self.plants, Span(self.on, date.max))
-        notional = given("remaining_notional", sum(remaining.values())) * self._share(contract)
+        notional = self.remaining_value(contract)
         far = self._differences(contract, self.plants, Span(self.horizon, date.max), "far")
         weight = given("risk_weight", self._standings[own.party].risk_weight)
         return formulas.capital_charge(
@@ -112,6 +115,11 @@ class Valuer(Holdings):
         if isinstance(own, Seller):
             return added(self.volumes.differences([own], days, figure(1), "remaining"))
         return added(self._differences(contract, self.plants, days, "remaining"))
+
+    def remaining_value(self, contract: int) -> Figure:
+        """What a buyer has still to pay, at the contracts' prices."""
+        remaining = self.volumes.at_contract(self.plants, Span(self.on, date.max))
+        return given("remaining_notional", sum(remaining.values())) * self._share(contract)
 
     def allowance(self, own: Seller | Buyer) -> Figure:
         """A party with several contracts has one allowance, shared equally among them."""
@@ -126,6 +134,10 @@ class Valuer(Holdings):
     def credit_limit(self, contract: int) -> Figure:
         """The guarantee after haircuts, and the allowance (Guide 5.6.2)."""
         rules, values = self.rules.collateral, [self._sum("cash", contract, "deposit")]
+        for dollars in self.pledged(contract, "dollars", "guarantee"):
+            values.append(
+                formulas.after_haircuts(self.in_pesos(dollars), 0, rules.currency_haircut)
+            )
         for letter in self.pledged(contract, "letter", "guarantee"):
             ends = letter.expires_on or self.on
             haircut = formulas.letter_haircut(letter.rating or "", self.on, ends, rules)

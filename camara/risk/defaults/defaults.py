@@ -15,6 +15,7 @@ from camara.core.money import total
 from camara.db.database import Tx, columns
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
+from camara.payments.diversions import call_off_diversions
 from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.parties import parties
 from camara.risk.collateral.holders import has_ended, holder
@@ -31,7 +32,7 @@ _CLAIMS, _WITHDRAWN = (
 )
 # A payment that was made in time, and only reported late by the bank, was never a default.
 _REAL = "(cured_on IS NULL OR cured_on >= opened_on)"
-_REASONS = {"payment": say("an unpaid debt"), "collateral": say("too little collateral")}
+REASONS = {"payment": say("an unpaid debt"), "collateral": say("too little collateral")}
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,7 +128,7 @@ def declare(
     note(tx, context, default, "opened")
     key, subject = (
         f"{portfolio}:{default.folio}",
-        say("{} is in default, for {!t}", party, _REASONS[kind]),
+        say("{} is in default, for {!t}", party, REASONS[kind]),
     )
     raise_notice(tx, context.today, key, subject, f"{default.folio}, {portfolio}")
     if context.rulebook(tx, portfolio).safety_net.escalation:  # That tells of each missed day.
@@ -282,7 +283,8 @@ def record_claim(
 def withdraw_claim(tx: Tx, context: Context, portfolio: str, contract: int) -> None:
     """Record that the last claim on a contract's debt was made by mistake, or given up."""
     lock_ledger(tx, portfolio)
-    contract, _ = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
+    contract, party = context.rulebook(tx, portfolio).safety_net.answering_for(contract)
+    call_off_diversions(tx, portfolio, party)
     for default in (n for n in reversed(defaults(tx, portfolio)) if n.contract == contract):
         sql = (
             "SELECT event, amount FROM default_event WHERE (portfolio, default_number) = (:p, :n) "
@@ -325,8 +327,9 @@ def public_list(tx: Tx, context: Context) -> list[Listed]:
         since=since,
         others=list(escalations),
     )
-    listed = [(row.party, _REASONS[row.kind], row.since) for row in rows]
+    listed = [(row.party, REASONS[row.kind], row.since) for row in rows]
     listed += (each for escalation in escalations.values() for each in escalation.published())
+    listed += (n for name in trust_accounts(tx) for n in context.rulebook(tx, name).undelivered())
     known = parties(tx)
     return [Listed(known[key].rfc, known[key].name, why, day) for key, why, day in listed]
 

@@ -27,6 +27,7 @@ from camara.risk.collateral.holders import holder
 from camara.risk.collateral.instruments import change, deposit_of, instrument
 from camara.risk.collateral.lodging import as_a_deposit
 from camara.risk.defaults import defaults, draws, fund
+from camara.risk.defaults.answers import as_an_answer, called_for
 from camara.risk.defaults.defaults import Default, DrawPart
 from camara.risk.defaults.suspensions import suspended
 from camara.settlement.periods import Period
@@ -37,8 +38,10 @@ _MOST_RATE_DRIFT = Decimal("0.1")
 def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
     """A line that does not fit what its concept names goes on waiting for a person."""
     has_fund = bool(context.rulebook(tx, portfolio).safety_net.fund)
-    for line in waiting_lines(tx, portfolio):
-        if not line.by_hand and (decision := _earmarked(line, has_fund=has_fund)):
+    lines = [each for each in waiting_lines(tx, portfolio) if not each.by_hand]
+    has_calls = bool(lines and called_for(tx, portfolio))
+    for line in lines:
+        if decision := _earmarked(line, has_fund=has_fund, has_calls=has_calls):
             with suppress(NotFoundError, RefusedError), tx.attempt():
                 carry_out(tx, context, portfolio, line, decision)
 
@@ -46,19 +49,22 @@ def take_earmarked(tx: Tx, context: Context, portfolio: str) -> None:
 def by_the_rules(changes: Changes, line: BankLine) -> Verdict:
     """A line that was undone by mistake is matched as it would be by itself."""
     [judged] = judge(changes, [line])
-    decide = _earmarked(line, has_fund=bool(changes.safety_net.fund))
+    net = changes.safety_net
+    decide = _earmarked(line, has_fund=bool(net.fund), has_calls=bool(net.called_for()))
     if decide and not judged.matched:
         return decide(changes, line)
     return Verdict(judged.kind, judged.note, judged.subject)
 
 
-def _earmarked(line: BankLine, *, has_fund: bool) -> Decision | None:
+def _earmarked(line: BankLine, *, has_fund: bool, has_calls: bool) -> Decision | None:
     movement = line.movement
     if movement.amount < 0 or movement.parts:
         return None
     if found := earmark(movement.text):
         return _by_concept(*found)
-    return fund.by_its_concept if has_fund and names_the_fund(movement.text) else None
+    if has_fund and names_the_fund(movement.text):
+        return fund.by_its_concept
+    return as_an_answer if has_calls else None
 
 
 def as_cover(number: int) -> Decision:

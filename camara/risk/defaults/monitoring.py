@@ -1,5 +1,6 @@
 """Each day's valuation, and the warnings, calls and defaults that follow (Guide 5.6 and 6.7)."""
 
+from contextlib import suppress
 from dataclasses import astuple, dataclass
 from datetime import date
 from decimal import Decimal
@@ -12,7 +13,7 @@ from camara.db.database import Tx, as_json, columns, matching
 from camara.ledger.journal import lock_ledger
 from camara.notices import raise_notice
 from camara.payments.earmarks import concept_of_deposit
-from camara.registry.contracts import find_portfolio
+from camara.registry.contracts import find_portfolio, trust_accounts
 from camara.registry.versions import current_version, hold_inputs
 from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic.exposure import Level
@@ -77,7 +78,10 @@ def covers(valuer: Valuer, contract: int) -> dict[Purpose, Cover]:
             formulas.with_haircut(valuer.exposure(contract), rules),
             valuer.credit_limit(contract),
         ),
-        "reserve": (valuer.capital_charge(contract), valuer.held(contract, "reserve")),
+        "reserve": (
+            valuer.capital_charge(contract),
+            valuer.held(contract, "reserve", at_todays_rate=True),
+        ),
     }
     return {
         p: Cover(e, limit, formulas.level(e.value, limit.value, rules))
@@ -209,7 +213,7 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
         lacking = formulas.to_return_to_safety(cover.exposure, cover.limit, valuer.rules.exposure)
         shortfalls.append(lacking.named("to_return_to_safety"))
     if shortfalls := [each for each in shortfalls if each.value > 0]:
-        _make_call(valuer, own, purpose, greatest(*shortfalls).named("amount"))
+        _make_call(valuer, own.contract, own.party, purpose, greatest(*shortfalls).named("amount"))
     elif cover and cover.level:
         used = rounded(cover.exposure.value / cover.limit.value * 100, 1)
         title = (
@@ -224,41 +228,49 @@ def _call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, cover: Cover | 
         raise_notice(tx, valuer.on, key, subject, body, party=own.party)
 
 
-def _make_call(valuer: Valuer, own: Seller | Buyer, purpose: Purpose, lacking: Figure) -> None:
-    tx, portfolio, amount = valuer.tx, valuer.portfolio, formulas.centavos_up(lacking)
-    number = 1 + len(calls(tx, portfolio.name))
+def watch_margins(holdings: Holdings) -> None:
+    """Call on whoever's margin is raised and not covered (Billing Manual 5.3.2(c))."""
+    tx, escalation = holdings.tx, holdings.safety_net.escalation
+    if escalation is None:
+        return
+    raised, called = escalation.margins(holdings.on), open_calls(tx, holdings.name)
+    for contract in sorted({*raised, *(each.contract for each in called)}):
+        with suppress(MissingInputsError):
+            lacking = holdings.minimum(contract, "guarantee") - holdings.held(contract, "guarantee")
+            is_short = contract in raised and rounded(lacking.value) > 0
+            own = [each for each in called if each.contract == contract]
+            met = [each for each in own if not is_short or lodged_since(tx, each) >= each.amount]
+            for call in met:
+                _meet(tx, call, holdings.on)
+            if is_short and own == met:
+                party = holdings.safety_net.holders()[contract]
+                _make_call(holdings, contract, party, "guarantee", lacking.named("amount"))
+
+
+def _make_call(
+    valuer: Holdings, contract: int, party: str, purpose: Purpose, lacking: Figure
+) -> None:
+    tx, name, amount = valuer.tx, valuer.name, formulas.centavos_up(lacking)
+    number = 1 + len(calls(tx, name))
     due_on = valuer.context.calendar.add(valuer.on, valuer.rules.exposure.call_business_days)
     tx.insert(
         "collateral_call",
-        portfolio=portfolio.name,
+        portfolio=name,
         number=number,
-        contract=own.contract,
-        party=own.party,
+        contract=contract,
+        party=party,
         purpose=purpose,
         made_on=valuer.on,
         due_on=due_on,
         amount=amount,
         steps=as_json([astuple(step) for step in lacking.steps]),
         input_version=current_version(tx),
-        lodged_before=_lodged(tx, portfolio.name, own.contract, purpose),
+        lodged_before=_lodged(tx, name, contract, purpose),
     )
     subject = say("Increase your {} by ${:,}, no later than {}", _NAMES[purpose], amount, due_on)
-    body = say(
-        "{}{}\nCLABE: {}\nConcept: {}",
-        PREFIX,
-        number,
-        portfolio.clabe,
-        concept_of_deposit(purpose, own.contract),
-    )
-    raise_notice(
-        tx,
-        valuer.on,
-        f"{portfolio.name}:{PREFIX}{number}",
-        subject,
-        body,
-        party=own.party,
-        grave=True,
-    )
+    clabe, concept = trust_accounts(tx, valuer.on)[name], concept_of_deposit(purpose, contract)
+    body = say("{}{}\nCLABE: {}\nConcept: {}", PREFIX, number, clabe, concept)
+    raise_notice(tx, valuer.on, f"{name}:{PREFIX}{number}", subject, body, party=party, grave=True)
 
 
 def move_calls(tx: Tx, portfolio: str, calendar: BankCalendar) -> None:

@@ -20,6 +20,7 @@ from camara.ledger.journal import post
 from camara.ledger.kinds import Kind
 from camara.payments.bank_lines import is_an_excess
 from camara.payments.changes import Changes
+from camara.payments.receipts import note_kept
 from camara.payments.set_off import SET_OFF
 from camara.risk.collateral.instruments import change, deposit_of, instrument
 from camara.risk.defaults import defaults
@@ -132,6 +133,8 @@ def _take_excess(
         kind = SET_OFF if changes.item(folio).side == "payable" else "recovery"
         changes.apply(entry, kind, folio, part)
     changes.save()
+    for folio in filter(is_an_excess, taken):
+        note_kept(tx, default.portfolio, changes.item(folio))
     defaults.note(tx, context, default, "recovered", amount)
     return entry
 

@@ -20,7 +20,7 @@ FUND = "Fund"
 
 
 def own_sources(valuer: Holdings, contract: int) -> list[Source]:
-    """Cash first, and then each letter, the soonest to expire first."""
+    """Pesos first, then dollars, and then each letter, the soonest to expire first."""
     layers: dict[Purpose, Layer] = {"guarantee": Layer.GUARANTEE}
     if valuer.is_exposed(contract):
         layers["reserve"] = Layer.OWN_CONTRIBUTION
@@ -29,7 +29,10 @@ def own_sources(valuer: Holdings, contract: int) -> list[Source]:
         letters = sorted(
             valuer.pledged(contract, "letter", purpose), key=lambda e: e.expires_on or date.max
         )
-        for rank, each in enumerate([*valuer.pledged(contract, "deposit", purpose), *letters]):
+        cash = (
+            n for kind in ("deposit", "dollars") for n in valuer.pledged(contract, kind, purpose)
+        )
+        for rank, each in enumerate([*cash, *letters]):
             found.append(_of(valuer, each, layer, rank, None))
     return found
 
@@ -65,7 +68,7 @@ def shared_sources(valuer: Holdings, contract: int, need: Decimal) -> list[Sourc
             _of(valuer, each, Layer.RESERVE_FUND, rank, each.party)
             for buyer in portfolio.buyers
             if buyer.contract != contract
-            for rank, kind in enumerate(("deposit", "letter"), 1)
+            for rank, kind in enumerate(("deposit", "dollars", "letter"), 1)
             for each in valuer.pledged(buyer.contract, kind, "reserve")
         ),
     ]
@@ -91,4 +94,4 @@ def _fund(valuer: Holdings) -> Source:
 
 def _of(valuer: Holdings, held: Instrument, layer: Layer, rank: int, lender: str | None) -> Source:
     pesos = rounded(valuer.in_pesos(held).value)
-    return Source(layer, rank, pesos, held.number, lender, held.kind == "letter", held.contract)
+    return Source(layer, rank, pesos, held.number, lender, held.kind != "deposit", held.contract)

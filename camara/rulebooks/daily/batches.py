@@ -6,6 +6,7 @@ A batch is one version of one account's operating day. It is billed whole, and o
 from collections.abc import Iterator
 from dataclasses import fields
 from datetime import date
+from decimal import Decimal
 from itertools import groupby
 
 from camara.config.rules import Rules
@@ -115,6 +116,25 @@ def take_batches(tx: Tx, rules: Rules, day: date, last_closed: date | None, clos
         wait=rules.daily.late_charges_days,
         close=close,
     )
+
+
+def put_back(tx: Tx, close: int, account: str) -> None:
+    """Have the charges of a statement that is being cancelled wait for another of the same day."""
+    sql = "UPDATE market_batch SET close = NULL WHERE (close, account) = (:close, :account)"
+    tx.run(sql, close=close, account=account)
+
+
+def last_reported(tx: Tx, day: date, number: int, input_version: int) -> dict[str, Decimal]:
+    """Return the newest amount of each of an account's charges of a day, by code."""
+    rows = tx.rows(
+        "SELECT DISTINCT ON (code) code, amount FROM daily_charges JOIN market_account "
+        "USING (account) WHERE (operating_day, number) = (:day, :number) AND version <= :version "
+        "ORDER BY code, round DESC, version DESC",
+        day=day,
+        number=number,
+        version=input_version,
+    )
+    return dict(map(tuple, rows))
 
 
 def histories(tx: Tx, close: int, input_version: int) -> Iterator[list[Reported]]:

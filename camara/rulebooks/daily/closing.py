@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 
-from camara.billing.interest import bill_interest
+from camara.billing.interest import bill_interest, interest_charges
 from camara.billing.issuing import heading_of, issue
-from camara.billing.manual_charges import ManualCharge, bill_manual_charges
-from camara.billing.results import Results, record_close
+from camara.billing.manual_charges import ManualCharge, bill_manual_charges, billed_manual_charges
+from camara.billing.results import Results, closes, record_close
 from camara.context import Context
 from camara.db.database import Tx
 from camara.folios import MARKET, Fuecd
 from camara.ledger.journal import post
-from camara.rulebooks.daily.bad_debt import bad_debt_charges
+from camara.rulebooks.daily.bad_debt import bad_debt_charges, billed_bad_debt
 from camara.rulebooks.daily.batches import (
     account_numbers,
     account_systems,
@@ -44,6 +44,13 @@ def close_day(
     tx: Tx, context: Context, close: Close, done: Sequence[Close], dates: Dates
 ) -> list[Statement]:
     record_close(tx, context, MARKET, close)
+    return bill_day(tx, context, close, done, dates)
+
+
+def bill_day(
+    tx: Tx, context: Context, close: Close, done: Sequence[Close], dates: Dates
+) -> list[Statement]:
+    """Issue the statements of a close that is on record."""
     days_rules = Results(tx, MARKET, close.number).rules_for(close.period, context.rules)
     of_the_day = replace(context, rules=days_rules)
     take_batches(tx, context.rules, close.period.day, last_day(done), close.number)
@@ -57,7 +64,9 @@ def close_day(
         manual = bill_manual_charges(tx, of_the_day, MARKET, close, but)
         for account, charge in own_charges(of_the_day, interest, manual, numbers):
             placed[account].append(place_own(close, account, charge))
-    for account, charge in bad_debt_charges(tx, of_the_day, close, sorted(placed)).items():
+    reissued = _reissued_in(tx, close)
+    levied = bad_debt_charges(tx, of_the_day, close, sorted(placed.keys() - reissued.keys()))
+    for account, charge in [*levied.items(), *_carried_over(tx, of_the_day, close)]:
         placed[account].append(place_own(close, account, charge))
 
     days = _record_days(tx, context, close, placed)
@@ -91,6 +100,32 @@ def own_charges(
         if (charge := interest.get(number)) and charge.amount:
             yield account, replace(charge, code=own.code, name=own.name)
         yield from ((account, each) for asked, each in manual if asked.contract == number)
+
+
+def own_charges_of(tx: Tx, context: Context, close: Close) -> list[tuple[str, Charge]]:
+    """Work out again all that the operator added to a close's statements."""
+    own = [*billed_bad_debt(tx, context, close).items(), *_carried_over(tx, context, close)]
+    if not close.revision:
+        gaps = Gaps()
+        interest = interest_charges(tx, context, MARKET, close, gaps)
+        gaps.refuse_if_any(f"{MARKET} {close.period}")
+        manual = billed_manual_charges(tx, context, MARKET, close)
+        own += own_charges(context, interest, manual, account_numbers(tx))
+    return own
+
+
+def _carried_over(tx: Tx, context: Context, close: Close) -> Iterator[tuple[str, Charge]]:
+    """A reissued statement keeps the operator's own charges of the one that it replaces."""
+    for account, number in _reissued_in(tx, close).items():
+        earlier = own_charges_of(tx, context, closes(tx, MARKET)[number - 1])
+        yield from (each for each in earlier if each[0] == account)
+
+
+def _reissued_in(tx: Tx, close: Close) -> dict[str, int]:
+    """Return each account whose statement a close cancels, with the close that had issued it."""
+    sql = "SELECT fuec, close FROM cancellation WHERE (portfolio, cancelled_in) = (:p, :close)"
+    rows = tx.rows(sql, p=MARKET, close=close.number) if close.revision else ()
+    return {Fuecd.parse(fuec).account: number for fuec, number in rows}
 
 
 def _record_days(

@@ -21,6 +21,7 @@ from camara.risk.defaults.debts import debt_of, overdue
 from camara.risk.overview import minimums
 from camara.rulebooks.daily import escalation
 from camara.rulebooks.daily.bad_debt import bad_debts
+from camara.rulebooks.daily.batches import account_numbers
 from camara.rulebooks.daily.participants import participants
 
 DEBT_COLUMNS = "folio party declared_on amount price_per_mwh recovered charged to_charge surplus"
@@ -77,6 +78,25 @@ def standing(tx: Tx, context: Context, party: str | None = None) -> Iterator[Par
                 until.get("doubled margin"),
                 until.get("restriction"),
             )
+
+
+@dataclass(frozen=True, slots=True)
+class Restriction:
+    party: str
+    market_accounts: str
+    measure: str
+    since: date
+    until: date
+
+
+def restrictions(tx: Tx, context: Context) -> Iterator[Restriction]:
+    """List the measures in force that the market's own systems must apply."""
+    rules, today, accounts = context.rules.market_defaults, context.today, account_numbers(tx)
+    for party, missed in escalation.missed_days(tx, today).items():
+        own = " ".join(sorted(each for each in accounts if each.startswith(party)))
+        for measure, span in escalation.measures(today, missed, rules).items():
+            if measure not in ("notice", "publication"):
+                yield Restriction(party, own, measure, span.since, span.until)
 
 
 def tasks(tx: Tx, context: Context) -> Iterator[Task]:

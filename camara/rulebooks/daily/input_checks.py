@@ -149,7 +149,7 @@ def _contradicts(old: str, new: str) -> str:
 
 
 def what_is_issued_stays(staging: Staging) -> None:
-    """A statement is never changed: the next version mends it (Billing Manual 3.4)."""
+    """The next version mends a statement (Billing Manual 3.4), unless it is being reissued."""
     days = days_to_carrier(staging.context.rules)
     issued = f"""
         EXISTS (
@@ -159,9 +159,12 @@ def what_is_issued_stays(staging: Staging) -> None:
                 AND o.version <= :before AND o.dispute = b.dispute
             ))
         ) OR to_char({CARRIER} + {DAYS_TO_FUECD.days}, 'YYYYMMDD') || s.account IN (
-            SELECT fuec FROM issued_statement WHERE portfolio = '{MARKET}' AND period = ANY(ARRAY(
+            SELECT fuec FROM statement WHERE portfolio = '{MARKET}' AND period = ANY(ARRAY(
                 SELECT DISTINCT to_char({CARRIER}, 'YYYY-MM-DD') FROM staged_{_TABLE} s
             ))
+        ) AND NOT EXISTS (
+            SELECT FROM market_batch b
+            WHERE (b.statement_day, b.account) = ({CARRIER}, s.account) AND b.close IS NULL
         )
     """
     forbid = partial(staging.forbid, _TABLE, "round", days=days)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 
 from camara.billing.interest import bill_interest
 from camara.core.calendar import DAY
@@ -19,6 +20,7 @@ from camara.rulebooks.daily.batches import (
     accounts_awaited,
     first_waiting_day,
     has_charges_from,
+    last_reported,
     queue_charges,
     waiting_days,
 )
@@ -37,7 +39,7 @@ from camara.settlement.statements import Dates, Statement
 
 class DailyRulebook(BaseRulebook):
     pays_gross = True  # Billing Manual 5.1.1.
-    features = (Feature.COLLATERAL,)
+    features = (Feature.COLLATERAL, Feature.REISSUES)
     draws_under = "Billing Manual 5.3.1"
     input_checks = DAILY_CHECKS
     after_import = (queue_charges,)
@@ -122,6 +124,12 @@ class DailyRulebook(BaseRulebook):
     def payday_of_invoice(self, due_on: date) -> date:
         context = self.context
         return cycle.payday_of_invoice(due_on, context.today, context.rules, context.calendar)
+
+    def amounts(self, period: Period, contract: int, version: int) -> Mapping[str, Decimal]:
+        return last_reported(self.tx, period.day, contract, version)
+
+    def first_payday(self, day: date) -> date:
+        return cycle.first_payday(day, self.context.rules, self.context.calendar)
 
     def arrears(self) -> Mapping[str, str]:
         return {

@@ -1,7 +1,7 @@
 """The daily market's safety net: a guarantee for each participant, and the fund behind them all."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Self
@@ -13,6 +13,7 @@ from camara.core.money import plain
 from camara.db.database import Tx
 from camara.folios import MARKET
 from camara.notices import raise_notice
+from camara.risk.defaults.answers import called_for
 from camara.rulebooks.daily import bad_debt, escalation
 from camara.rulebooks.daily.participants import first_accounts, participants
 
@@ -38,6 +39,9 @@ class MarketNet:
 
     def kept_under(self) -> Mapping[int, int]:
         return first_accounts(self.tx)
+
+    def called_for(self) -> Mapping[str, Sequence[Decimal]]:
+        return called_for(self.tx, MARKET)
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         if (first := self.kept_under().get(contract)) is None:
@@ -65,6 +69,11 @@ class MarketNet:
 
     def notify(self) -> None:
         escalation.notify(self.tx, self.context)
+
+    def margins(self, on: date) -> Mapping[int, Decimal]:
+        doubled = escalation.under(self.tx, replace(self.context, today=on), "doubled margin")
+        factor = self.context.rules.market_defaults.doubled_margin
+        return {number: factor for number, party in self.holders().items() if party in doubled}
 
     def published(self) -> Iterator[tuple[str, str, date]]:
         """Only repeated defaults are published (Billing Manual 5.3.2(b))."""

@@ -4,7 +4,7 @@ from dataclasses import astuple
 from decimal import Decimal
 
 from camara.access.actions import record
-from camara.billing.holds import OPERATION, release, unholding
+from camara.billing.holds import OPERATION, WHOLE_PLANT, release, unholding
 from camara.billing.open_items import items_named, spread
 from camara.billing.results import Results, closes
 from camara.context import Context
@@ -21,10 +21,15 @@ from camara.registry.market_data import MarketData
 from camara.registry.versions import hold_inputs
 from camara.settlement.charges import CAPACITY, iva_on
 from camara.settlement.gaps import Gaps
-from camara.settlement.long_term.holds import advance_limit
+from camara.settlement.long_term.holds import advance_limit, advance_limit_of_part
 from camara.settlement.long_term.obligations import cel_obligation
 from camara.settlement.long_term.pricing import Pricing
 from camara.settlement.periods import Period
+
+_OF_THE_YEAR = """
+SELECT fuec, close FROM statement WHERE (portfolio, contract) = (:p, :contract)
+AND period LIKE :year
+"""
 
 
 def grant_advance(
@@ -45,16 +50,16 @@ def grant_advance(
     if seller is None:
         raise NotFoundError("{} has no seller's contract {:03}.", name, contract)
     fuec = str(period.fuec(name, contract, seller.party))
-    issued_in = tx.value(
-        "SELECT close FROM statement WHERE (portfolio, fuec) = (:p, :f)", p=name, f=fuec
-    )
-    keys = {item: Kind.ADVANCE.key(item.folio, issued_in) for item in items_named(tx, name, [fuec])}
+    issued = dict(map(tuple, tx.rows(_OF_THE_YEAR, p=name, contract=contract, year=f"{year}%")))
+    keys = {n: Kind.ADVANCE.key(n.folio, issued[n.fuec]) for n in items_named(tx, name, issued)}
     if granted := find_entries(tx, name, keys.values()):
         return total(entry.postings[0].amount for entry in granted.values())
-    held = {item: item.held for item in keys if item.held and item.held_for == OPERATION}
-    if not held:
+    held = {n: n.held for n in keys if n.held and (n.fuec, n.held_for) == (fuec, OPERATION)}
+    if is_partial := not held:
+        held = {item: item.held for item in keys if item.held and item.held_for == WHOLE_PLANT}
+    if not held or period not in (each.period for each in closes(tx, name)):
         raise RefusedError(
-            "Nothing is held on an annual statement of {} for contract {:03}.", year, contract
+            "Nothing is held for contract {:03} in {}, or that year is not closed.", contract, year
         )
 
     results = Results(tx, name, len(closes(tx, name)))
@@ -68,14 +73,13 @@ def grant_advance(
         portfolio, period, rules, context.calendar, gaps
     )
     [outcome] = (each for each in results.of([period]) if each.contract == contract)
-    limit = advance_limit(
-        Pricing(seller, indexation, rules),
-        year,
-        cels=owed,
-        cel_price=cel_price,
-        capacity_mw=outcome.products.get(CAPACITY, ZERO),
-        capacity_price=capacity_price,
-    )
+    pricing = Pricing(seller, indexation, rules)
+    prices = {"cel_price": cel_price, "capacity_price": capacity_price}
+    if is_partial:
+        limit = advance_limit_of_part(pricing, year, **prices)
+    else:
+        capacity_mw = outcome.products.get(CAPACITY, ZERO)
+        limit = advance_limit(pricing, year, cels=owed, capacity_mw=capacity_mw, **prices)
     gaps.refuse_if_any(f"{name} {period}")
     most = rounded(limit.value)
     parts = spread(

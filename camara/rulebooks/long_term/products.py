@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -111,6 +112,17 @@ def missing_cels(tx: Tx, context: Context, name: str) -> Iterator[Task]:
                 each.contract,
             )
             yield Task(Do.CHASE_CELS, text, due_on, name, str(year), yours=False)
+
+
+def undelivered_cels(tx: Tx, context: Context, name: str) -> Iterator[tuple[str, str, date]]:
+    """Yield the sellers that fell short of the last closed year's minimum (Guide 10.9.1)."""
+    for close in [each for each in closes(tx, name) if each.period.annual][-1:]:
+        year = close.period.last_month.year
+        since = Span.year(year).end + DAY * context.rules.deferral.cel_declaration_days
+        if not close.is_history and since <= context.today:
+            short = {n.party for n in obligations(tx, context.rules, name, year) if n.cels_missing}
+            reason = say("CELs of {} that were not delivered", year)
+            yield from ((party, reason, since) for party in sorted(short))
 
 
 def schedules(tx: Tx, rules: Rules, name: str, period: Period) -> Iterator[Transfer]:

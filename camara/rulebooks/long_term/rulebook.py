@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from functools import cache, partial
 
 from camara.billing.history import awaits_takeover, stand_ins, takeover_of
@@ -19,12 +20,13 @@ from camara.registry.doubts import Unbilled, doubtful_indices, doubtful_prices, 
 from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST
 from camara.risk.collateral.holders import holder, holders
+from camara.risk.defaults.answers import called_for
 from camara.rulebook import Escalation, SafetyNet, WorkingFund
 from camara.rulebooks.base import Feature
 from camara.rulebooks.long_term import input_checks
 from camara.rulebooks.long_term.calculation import Calculator
 from camara.rulebooks.long_term.corrections import touched_periods
-from camara.rulebooks.long_term.products import missing_cels, transfers_in_doubt
+from camara.rulebooks.long_term.products import missing_cels, transfers_in_doubt, undelivered_cels
 from camara.rulebooks.monthly.rulebook import MonthlyRulebook
 from camara.settlement.charges import Outcome
 from camara.settlement.closes import Close
@@ -56,6 +58,9 @@ class ContractsNet:
 
     def kept_under(self) -> Mapping[int, int]:
         return {}
+
+    def called_for(self) -> Mapping[str, Sequence[Decimal]]:
+        return called_for(self.tx, self.portfolio)
 
     def answering_for(self, contract: int) -> tuple[int, str]:
         return contract, holder(read_portfolio(self.tx, self.portfolio), contract).party
@@ -177,6 +182,9 @@ class LongTermRulebook(MonthlyRulebook):
                 each.contract,
             )
             self.tell(f"early-cels:{each.reference}", None, subject, body)
+
+    def undelivered(self) -> Iterator[tuple[str, str, date]]:
+        return undelivered_cels(self.tx, self.context, self.portfolio)
 
     def tasks(self) -> Iterator[Task]:
         rules = self.context.rules

@@ -6,23 +6,21 @@ comes out different is replaced with it.
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from camara.access.actions import record
-from camara.billing.holds import release, unholding
-from camara.billing.issuing import issue, note_cancelled
-from camara.billing.open_items import Application, apply, items_named
+from camara.billing.cancelling import Replaced, cancel_statement
+from camara.billing.issuing import issue
+from camara.billing.open_items import items_named
 from camara.billing.results import closes
 from camara.context import Context
-from camara.core.errors import InputError, NotFoundError, RefusedError
+from camara.core.errors import NotFoundError, RefusedError
 from camara.core.messages import say
 from camara.core.money import ZERO
 from camara.db.database import Tx
-from camara.folios import DailyFuf, Fuf
-from camara.ledger.entries import Entry
+from camara.folios import Fuf
 from camara.ledger.journal import find_entries, lock_ledger, post
 from camara.ledger.kinds import Kind
 from camara.registry.versions import hold_inputs
@@ -38,14 +36,6 @@ _Content = set[tuple[str, Decimal, Decimal]]
 
 
 @dataclass(frozen=True, slots=True)
-class Replaced:
-    fuec: str
-    net_before: Decimal
-    net_now: Decimal
-    due: date | None
-
-
-@dataclass(frozen=True, slots=True)
 class _Issued:
     fuf: str
     fuec: str
@@ -54,15 +44,6 @@ class _Issued:
     amount: Decimal
     iva: Decimal
     due_on: date
-
-
-def reissuable(typed: str) -> Fuf:
-    with suppress(InputError):
-        daily = DailyFuf.parse(typed)
-        raise RefusedError(
-            "{} is the daily market's: load the right amount as its next version.", daily
-        )
-    return Fuf.parse(typed)
 
 
 def reissue(
@@ -105,7 +86,10 @@ def reissue(
         for each in drafted.statements
         if str(each.fuec) in fuecs
     }
-    nets = {fuec: _cancel(tx, context, name, close, fuec, old, reason) for fuec in sorted(fuecs)}
+    nets = {
+        fuec: cancel_statement(tx, context, name, fuec, close.number, reason)
+        for fuec in sorted(fuecs)
+    }
     issue(tx, context, drafted.heading, list(replacements.values()), statement_xml)
     rounding = find_entries(tx, name, [Kind.IVA_ROUNDING.key(last.number)]).values()
     undone = [entry.reversed(context.today, say("Reissued")) for entry in rounding]
@@ -185,48 +169,3 @@ def _refuse_if_due(today: date, documents: Sequence[_Issued]) -> None:
 def _with_due_dates(statement: Statement, kept: Mapping[str, date]) -> Statement:
     documents = (replace(d, due_on=kept.get(str(d.fuf), d.due_on)) for d in statement.documents)
     return replace(statement, documents=tuple(documents))
-
-
-def _cancel(
-    tx: Tx,
-    context: Context,
-    name: str,
-    close: Close,
-    fuec: str,
-    old: Mapping[str, _Issued],
-    reason: str,
-) -> Decimal:
-    """Undo a statement's entries and empty its items. Returns what its net was."""
-    documents = [row for row in old.values() if row.fuec == fuec]
-    if not documents:
-        return ZERO
-    issued_in, why = documents[0].close, say("Cancelled: {}", reason)
-    set_off = Kind.SET_OFF.key(fuec, issued_in)
-    applied = tx.rows(
-        "SELECT folio, entry_key, amount FROM application JOIN open_item USING (portfolio, folio) "
-        "WHERE portfolio = :name AND fuec = :fuec",
-        name=name,
-        fuec=fuec,
-    )
-    # Set-offs of its earlier issues have been reversed, and so sum to nothing.
-    if sum(row.amount for row in applied if row.entry_key != set_off):
-        raise RefusedError(
-            "{} would be replaced, but money has moved on it. A note corrects it.", fuec
-        )
-    for item in (item for item in items_named(tx, name, [fuec]) if item.held):
-        postings = unholding(item.party, item.held)
-        entry = Entry(
-            Kind.UNHOLD.key(item.folio, issued_in), context.today, item.folio, why, postings
-        )
-        release(tx, context.actor, name, entry)
-    keys = [set_off, *(Kind.DOCUMENT.key(row.fuf, issued_in) for row in documents)]
-    reversals = {
-        key: e.reversed(context.today, why) for key, e in find_entries(tx, name, keys).items()
-    }
-    undone = [row for row in applied if row.entry_key == set_off]
-    apply(
-        tx, name, [Application(r.folio, "set-off", -r.amount, reversals[set_off]) for r in undone]
-    )
-    post(tx, name, context.actor, (reversals[key] for key in keys if key in reversals))
-    note_cancelled(tx, name, fuec, issued_in, close.number, reason)
-    return sum((row.amount + row.iva for row in documents), ZERO)

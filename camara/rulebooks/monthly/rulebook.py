@@ -1,14 +1,15 @@
 """A rulebook that settles by the month. One that is built on it needs only its own arithmetic."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from itertools import takewhile
 from typing import ClassVar
 
 from camara.billing.holds import release_holds
 from camara.billing.issuing import issue
-from camara.billing.results import Results
+from camara.billing.results import Results, closes
 from camara.config.rules import Rules
 from camara.core.calendar import Month
 from camara.integrations.xml import parse_xml
@@ -116,6 +117,13 @@ class MonthlyRulebook(BaseRulebook):
 
     def replay(self, close: Close, period: Period) -> Iterator[str]:
         return replaying.compare(self, close, period)
+
+    def amounts(self, period: Period, contract: int, version: int) -> Mapping[str, Decimal]:
+        done = closes(self.tx, self.portfolio)
+        close = Close(len(done) + 1, period, self.context.today, version)
+        rules = self.results(close).rules_for(period, self.context.rules)
+        own = (each for each in self.outcomes(close, period, rules) if each.contract == contract)
+        return {charge.code: charge.amount for each in own for charge in each.charges}
 
     def time_to_pay(self, day: date) -> date:
         """Guide 9.4.8."""

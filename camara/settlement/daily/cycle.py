@@ -34,6 +34,14 @@ def payday_of_invoice(
     return max(due_on, calendar.on_or_after(sunday + DAY * days.operator_pays_days))
 
 
+def first_payday(day: date, rules: Rules, calendar: BankCalendar) -> date:
+    """The operator pays only on its weekday, or the next business day (Billing Manual 5.1.1(a))."""
+    weekday = day - DAY * (day.weekday() + 1 + 7 - rules.daily.operator_pays_days % 7)
+    while calendar.on_or_after(weekday) < day:
+        weekday += DAY * 7
+    return calendar.on_or_after(weekday)
+
+
 def days_to_carrier(rules: Rules) -> list[int]:
     """By version, from a charge's operating day to that of the statement that carries it."""
     return [0, *(days - DAYS_TO_FUECD.days for days in rules.daily.resettlement_days)]

@@ -6,8 +6,9 @@ from decimal import Decimal
 from itertools import pairwise
 
 from camara.core.calendar import Span
+from camara.core.money import ZERO, exact, total
 from camara.settlement.charges import CAPACITY, CELS
-from camara.settlement.figures import Figure, added, given, least
+from camara.settlement.figures import Figure, added, figure, given, least
 from camara.settlement.long_term.contracts import Seller
 from camara.settlement.long_term.pricing import PRODUCTS, Pricing
 
@@ -51,4 +52,21 @@ def advance_limit(
     market = given("cels", cels) * given("cel_market_price", cel_price)
     market += given("capacity_mw", capacity_mw) * given("capacity_market_price", capacity_price)
     contract = added([pricing.scheduled_value(each, Span.year(year)) for each in (CELS, CAPACITY)])
+    return least(market.named("market_value"), contract.named("contract_value"))
+
+
+def advance_limit_of_part(
+    pricing: Pricing, year: int, *, cel_price: Decimal, capacity_price: Decimal
+) -> Figure:
+    """The same, for what a partly operating plant delivered in place of its missing part."""
+    seller, whole = pricing.seller, Span.year(year)
+    days, market = whole & seller.operating, figure(0)
+    for product, name, price in ((CELS, "cel", cel_price), (CAPACITY, "capacity", capacity_price)):
+        missing = total(
+            max(seller.on(day).quantities.of(product) - seller.working_on(day).of(product), ZERO)
+            for day in days & seller.term(pricing.rules, product)
+        )
+        quantity = given(f"missing_{name}", exact(missing) / len(whole))
+        market += quantity * given(f"{name}_market_price", price)
+    contract = missing_part_value(pricing, days, (CELS, CAPACITY))
     return least(market.named("market_value"), contract.named("contract_value"))

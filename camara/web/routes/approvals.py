@@ -8,11 +8,12 @@ from camara.access import requests
 from camara.access.requests import Request
 from camara.app.cases import approvals as approvals_cases
 from camara.core.messages import say
+from camara.filings.stages import filing_numbers
 from camara.web.declarations import STAFF, TREASURY, Action, Done, Listing, Operation, route
 from camara.web.parameters import Ask, Code, Number
 from camara.web.visit import Visit
 
-_COLUMNS = "request requested_on requested_by summary file state decided_by"
+_COLUMNS = "request requested_on requested_by summary filing file state decided_by"
 
 
 def requested(request: Request, goes_to: str) -> Done:
@@ -22,21 +23,27 @@ def requested(request: Request, goes_to: str) -> Done:
     return Done(message, goes_to, {"request": request.number}, [request.summary])
 
 
-def request_rows(found: Iterable[Request]) -> list[dict[str, object]]:
-    rows = (asdict(each) | {"request": each.number, "file": each.file} for each in found)
+def _rows(visit: Visit, found: Iterable[Request]) -> list[dict[str, object]]:
+    behind = filing_numbers(visit.tx)
+    rows = (
+        asdict(n) | {"request": n.number, "file": n.file, "filing": behind.get(n.number)}
+        for n in found
+    )
     return [{name: row[name] for name in _COLUMNS.split()} for row in rows]
 
 
 def _about(visit: Visit, request: int) -> list[dict[str, object]]:
-    return request_rows(each for each in requests.requests(visit.tx) if each.number == request)
+    return _rows(visit, [each for each in requests.requests(visit.tx) if each.number == request])
 
 
 @route(Operation, "/approvals/{request}/approve", TREASURY, "Approve", about=_about, approves=True)
 def approve_request(visit: Visit, request: Number, code: Code | None = None) -> Done:
     """Approving carries it out."""
     follows = approvals_cases.approve(visit.caller_with(code), request)
-    then = [say("Someone else must now approve request {}.", follows.number)] if follows else []
-    return Done(say("Request {} is approved.", request), approvals.url(), warnings=then)
+    message = say("Request {} is approved.", request)
+    if follows:
+        message = say("Someone else must now approve request {}.", follows.number)
+    return Done(message, approvals.url())
 
 
 @route(Operation, "/approvals/{request}/decline", TREASURY, "Decline", about=_about, grave=True)
@@ -74,4 +81,4 @@ def is_pending(row: Mapping[str, Any]) -> bool:
 )
 def approvals(visit: Visit) -> Iterable[object]:
     """Whoever makes a request cannot approve it."""
-    return request_rows(requests.requests(visit.tx))
+    return _rows(visit, requests.requests(visit.tx))

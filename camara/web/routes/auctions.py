@@ -25,7 +25,6 @@ from camara.web.visit import Visit
 
 _SOLVER_SECONDS = 50
 _FORMATS = {"pdf": "PDF", "json": "JSON"}
-_SHOWN = ("offer", "party", "capacity_mw", "energy_mwh", "cels", "annual_price")
 
 
 @route(Operation, "/auctions/award", TREASURY, "Award an auction", gives=shapes.AWARDED)
@@ -34,7 +33,7 @@ def award_auction(
     files: Annotated[list[File], Ask("Files", "files", hint="All the auction's tables.")],
     final: Annotated[bool, flag("Nobody has cut a price since the last round given")] = False,
 ) -> Done:
-    """It selects the winning offers. Its contracts take effect only once they are uploaded."""
+    """It selects the winning offers. Its contracts take effect only once you open its portfolio."""
     from camara.app.auctioning import award_files  # Slow to load.
 
     sources = [Source.holding(each.name, each.content) for each in files]
@@ -46,12 +45,12 @@ def award_auction(
     message = say("Selected {}, as award {}.", counted(len(found["winners"]), "offer"), number)
     if not found["proof"]["optimal"]:
         message = say("The solver ran out of time, with a gap of {:,}.", found["proof"]["gap"])
-    won = [{name: each[name] for name in _SHOWN} for each in found["offers"] if not each["reason"]]
+
     data = {
         "number": number,
         "outcome": found["status"],
         "economic_surplus": found["surplus"],
-        "winners": won,
+        "winners": awards.winners(found),
     }
     return Done(message, auctions.url(), data, [why_no_contracts] if why_no_contracts else [])
 
@@ -73,15 +72,45 @@ def award_bundle(visit: Visit, number: Number) -> Attachment:
     return Attachment(f"award-{number}.zip", lambda file: file.write(content))
 
 
+@route(Operation, "/auctions/{number}/open", TREASURY, "Open its portfolio")
+def open_portfolio(
+    visit: Visit,
+    number: Number,
+    files: Annotated[
+        list[File],
+        Ask(
+            "Files", "files", hint="The tables parties and portfolios, unless the offers had them."
+        ),
+    ]
+    | None = None,
+) -> Done:
+    """Do it once the contracts are signed. The auction cannot be awarded again after that."""
+    sources = [Source.holding(each.name, each.content) for each in files or ()]
+    name = inputs_cases.open_portfolio(visit.caller, number, sources)
+    return Done(say("The portfolio {} is open.", name), auctions.url())
+
+
+@route(
+    Listing,
+    "/auctions/{number}",
+    STAFF,
+    "Winners",
+    columns=awards.WINNER_COLUMNS,
+    buttons=[open_portfolio, award_file, award_bundle],
+)
+def award_winners(visit: Visit, number: Number) -> Iterable[object]:
+    return awards.winners_of(visit.tx, number)
+
+
 @route(
     Listing,
     "/auctions",
     STAFF,
     "Auctions",
-    columns="number auction awarded_on actor outcome economic_surplus",
+    columns="number auction awarded_on actor outcome economic_surplus is_open",
     newest_first=True,
     empty="No auction has been awarded here.",
-    actions=[Action(award_file), Action(award_bundle)],
+    actions=[Action(award_winners), Action(award_file), Action(award_bundle)],
     buttons=[award_auction],
 )
 def auctions(visit: Visit) -> Iterable[object]:

@@ -16,12 +16,12 @@ from camara.billing.doubting import billed_in_doubt, open_doubts
 from camara.billing.readiness import readiness
 from camara.core.errors import NotFoundError
 from camara.core.messages import counted, say
-from camara.folios import Fuf
+from camara.folios import find_folios
+from camara.registry.loading import Source
 from camara.risk.defaults.suspensions import redirected
 from camara.rulebooks import rulebook_of
 from camara.rulebooks.base import Feature
 from camara.rulebooks.long_term import products
-from camara.rulebooks.monthly import reissuing
 from camara.settlement import periods
 from camara.settlement.long_term.schedules import Transfer
 from camara.web import shapes
@@ -37,7 +37,18 @@ from camara.web.declarations import (
     Page,
     route,
 )
-from camara.web.parameters import Ask, Folio, Party, Period, Portfolio, Reason, flag, number, pesos
+from camara.web.parameters import (
+    Ask,
+    File,
+    Folio,
+    Party,
+    Period,
+    Portfolio,
+    Reason,
+    flag,
+    number,
+    pesos,
+)
 from camara.web.visit import Visit
 
 Format = Annotated[str, Ask("Format", "select", choices={"pdf": "PDF", "xml": "XML"})]
@@ -138,14 +149,19 @@ def statement_file(
 def reissue(
     visit: Visit,
     portfolio: Portfolio,
-    fuf: Annotated[Fuf, Ask("FUF", parse=reissuing.reissuable)],
+    fuf: Annotated[str, Ask("FUF", hint="In the daily market, several of one day can be given.")],
     reason: Reason,
     same_amounts: Annotated[bool, flag("Leave changed inputs to the next statement")] = False,
+    files: Annotated[list[File], Ask("In the daily market, the right charges", "files")]
+    | None = None,
 ) -> Done:
     """It cancels a document not yet due, and issues it again with all that changes with it."""
-    if fuf.portfolio != portfolio:
+    if {each.portfolio for each in find_folios(fuf)} - {portfolio}:
         raise NotFoundError("There is no document {}.", fuf)
-    replaced = billing_cases.reissue(visit.caller, fuf, reason, same_amounts=same_amounts)
+    sources = [Source.holding(each.name, each.content) for each in files or ()]
+    replaced = billing_cases.reissue(
+        visit.caller, fuf.split(","), reason, same_amounts=same_amounts, corrected=sources
+    )
     message = say("Reissued {}.", counted(len(replaced), "statement"))
     return Done(message, statements.url(portfolio=portfolio), {"replaced": replaced})
 

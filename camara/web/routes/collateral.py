@@ -39,7 +39,7 @@ Use = Annotated[
     Purpose, Ask("Held as", "radio", choices={"guarantee": "guarantee", "reserve": "reserve"})
 ]
 Line = Annotated[
-    str, Ask("Bank line", parse=str.upper, hint="One that is in suspense, such as B12.")
+    str, Ask("Bank line", parse=str.upper, hint="One that waits or is to be refunded, such as B12.")
 ]
 Face = Annotated[Decimal, pesos("Amount")]
 Issuer = Annotated[str, Ask("Issued by")]
@@ -182,13 +182,37 @@ def lodge_corporate(
     return requested(risk_cases.request_lodging(visit.caller, portfolio, paper), approvals.url())
 
 
+@route(
+    Operation,
+    f"{_PATH}/dollars",
+    TREASURY,
+    "Lodge dollars",
+    needs=Feature.COLLATERAL,
+    gives=shapes.REQUESTED,
+)
+def lodge_dollars(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    purpose: Use,
+    amount: Face,
+    bank: Annotated[str, Ask("The bank that holds them")],
+    reference: Reference,
+    deposited_on: Annotated[date, day("Deposited on")],
+) -> Done:
+    """Whoever approves must see them on the statement of the house's dollar account."""
+    terms = amount, "USD", bank, None, reference, None
+    paper = lodging.Paper(contract, "dollars", purpose, *terms, delivered_on=deposited_on)
+    return requested(risk_cases.request_lodging(visit.caller, portfolio, paper), approvals.url())
+
+
 @route(Operation, f"{_PATH}/deposit", TREASURY, "Lodge a deposit", needs=Feature.COLLATERAL)
 def lodge_deposit(
     visit: Visit, portfolio: Portfolio, contract: Contract, purpose: Use, line: Line
 ) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     decision = lodging.as_a_deposit(contract, purpose)
-    done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
+    done = bank_cases.keep_line(visit.caller, portfolio, line, decision)
     return Done(say("{}: {!t}", done, done.note), collateral.url(portfolio=portfolio))
 
 
@@ -228,7 +252,7 @@ def wind_up(visit: Visit, portfolio: Portfolio) -> Done:
     columns=_INSTRUMENTS,
     empty="Nothing is held.",
     actions=[Action(release, lambda row: row["balance"])],
-    buttons=[lodge_letter, lodge_deposit, lodge_corporate, wind_up],
+    buttons=[lodge_letter, lodge_deposit, lodge_dollars, lodge_corporate, wind_up],
 )
 def instruments(visit: Visit, portfolio: Portfolio, party: Party | None = None) -> Iterable[object]:
     return overview.collateral(holdings_of(visit.tx, visit.context, portfolio), party)

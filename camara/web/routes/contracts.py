@@ -12,6 +12,7 @@ from camara.contracts.cover import Asked
 from camara.contracts.extensions import Delay
 from camara.core import typed
 from camara.core.messages import say
+from camara.registry.contracts import read_portfolio
 from camara.rulebooks.base import Feature
 from camara.web import parameters as ask
 from camara.web import shapes
@@ -32,6 +33,9 @@ from camara.web.routes.takeover import Start
 from camara.web.visit import Visit
 
 Vote = Annotated[str, Ask("Vote", "radio", choices={"for": "In favour", "against": "Against"})]
+
+
+Word = Annotated[str, Ask("The holder", "radio", choices={"yes": "consents", "no": "refuses"})]
 
 
 def _quantity(label: str, hint: str = "") -> Ask:
@@ -137,6 +141,28 @@ def record_vote(
     return _vote(visit, portfolio, number, party, vote, amendments.url(portfolio=portfolio))
 
 
+def _holder(visit: Visit, portfolio: str, number: int, word: str, reference: str = "") -> str:
+    now = contracts_cases.record_holder(
+        visit.caller, portfolio, number, consents=word == "yes", reference=reference
+    )
+    return say("Amendment {} is {!t}. Its holder {!t}.", number, now.state, now.holder_consent)
+
+
+@route(
+    Operation,
+    f"{CHANGES}/amendments/{{number}}/holder",
+    TREASURY,
+    "Record the holder's word",
+    about=_amendment,
+)
+def record_holder(
+    visit: Visit, portfolio: Portfolio, number: Number, word: Word, reference: Reference
+) -> Done:
+    """For a holder that answered in writing. Its refusal ends the amendment."""
+    message = _holder(visit, portfolio, number, word, reference)
+    return Done(message, amendments.url(portfolio=portfolio))
+
+
 @route(
     Operation,
     f"{CHANGES}/amendments/{{number}}/enact",
@@ -176,6 +202,7 @@ def withdraw_amendment(visit: Visit, portfolio: Portfolio, number: Number) -> Do
     newest_first=True,
     actions=[
         Action(record_vote, _is_alive),
+        Action(record_holder, _is_alive),
         Action(enact_amendment, lambda row: row["state"] == voting.CARRIED),
         Action(withdraw_amendment, _is_alive),
     ],
@@ -226,6 +253,15 @@ def extend_contract(
     return requested(asked, approvals.url())
 
 
+@route(
+    Operation, f"{CHANGES}/milestones", TREASURY, "Bill missed milestones", gives=shapes.REQUESTED
+)
+def bill_milestones(visit: Visit, portfolio: Portfolio, contract: Contract) -> Done:
+    """Their penalties fall due once the plant has missed its COD. Check its dates first."""
+    asked = contracts_cases.request_milestone_penalty(visit.caller, portfolio, contract)
+    return requested(asked, approvals.url())
+
+
 @route(Operation, f"{CHANGES}/notify-creditors", TREASURY, "Record a notice to creditors")
 def notify_creditors(
     visit: Visit,
@@ -234,7 +270,7 @@ def notify_creditors(
     given_on: Annotated[date, ask.day("Day they received it")],
     reference: Reference,
 ) -> Done:
-    """A seller's creditors must have it before the contract is terminated for its fault."""
+    """A party's creditors must have it before its contract is terminated. The party is warned."""
     earliest = contracts_cases.notify_creditors(
         visit.caller, portfolio, contract, given_on, reference
     )
@@ -260,10 +296,20 @@ def terminate_contract(
     holder: Annotated[str | None, _party(say("Or who sells its share in the market"))] = None,
     instalments: Annotated[int, ask.number("Monthly instalments")] = 1,
     no_fault: Annotated[bool, ask.flag("The party is not at fault, and pays no penalty")] = False,
+    substitute_pays: Annotated[
+        Decimal, _quantity(say("The substitute's price, as a percentage of the contract's"))
+    ] = Decimal(100),
 ) -> Done:
     """The request shows the penalty. Nothing changes until someone else approves it."""
     ending = terminations.Ending(
-        contract, str(start), reason, not no_fault, substitute, holder, instalments
+        contract,
+        str(start),
+        reason,
+        not no_fault,
+        substitute,
+        holder,
+        instalments,
+        str(substitute_pays),
     )
     return _asked(contracts_cases.request_termination(visit.caller, portfolio, ending))
 
@@ -272,7 +318,8 @@ def terminate_contract(
     Listing,
     f"{CHANGES}/penalties",
     STAFF,
-    "Penalties for termination",
+    "Penalties",
+    buttons=[bill_milestones],
     columns=billed.COLUMNS,
     empty="No penalties.",
 )
@@ -312,7 +359,9 @@ def _mine(visit: Visit) -> Iterator[dict[str, object]]:
         vote = (
             "pending" if may_vote else {True: say("In favour"), False: "Against", None: None}[cast]
         )
-        yield {"portfolio": each.portfolio, **_row(each), "my_vote": vote}
+        holder = changes.contract_of(read_portfolio(visit.tx, each.portfolio), int(each.contract))
+        is_mine = holder.party == visit.party
+        yield {"portfolio": each.portfolio, **_row(each), "my_vote": vote, "is_mine": is_mine}
 
 
 def _my_amendment(visit: Visit, portfolio: str, number: int) -> list[dict[str, object]]:
@@ -333,14 +382,30 @@ def cast_my_vote(visit: Visit, portfolio: Portfolio, number: Number, vote: Vote)
 
 
 @route(
+    Operation,
+    "/me/amendments/{portfolio}/{number}/consent",
+    PARTICIPANT,
+    "Consent or refuse",
+    about=_my_amendment,
+)
+def consent_to_mine(visit: Visit, portfolio: Portfolio, number: Number, word: Word) -> Done:
+    """It would change your own contract. Your refusal ends it."""
+    return Done(_holder(visit, portfolio, number, word), my_amendments.url())
+
+
+@route(
     Listing,
     "/me/amendments",
     PARTICIPANT,
     "Amendments",
-    columns=f"portfolio {voting.COLUMNS} my_vote",
+    columns=f"portfolio {voting.COLUMNS} my_vote is_mine",
+    only_in_files="is_mine",
     empty="No amendments.",
     newest_first=True,
-    actions=[Action(cast_my_vote, lambda row: row["my_vote"] == "pending")],
+    actions=[
+        Action(cast_my_vote, lambda row: row["my_vote"] == "pending"),
+        Action(consent_to_mine, lambda row: row["is_mine"] and _is_alive(row)),
+    ],
 )
 def my_amendments(visit: Visit) -> Iterable[object]:
     """Those of your contracts, and those on which you vote."""

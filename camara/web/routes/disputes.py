@@ -1,7 +1,9 @@
 """Disputes against a folio. A participant reaches only its own."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
 from datetime import date
+from decimal import Decimal
 from typing import Annotated, Any
 
 from camara.app.cases import contracts as contracts_cases
@@ -9,6 +11,7 @@ from camara.contracts import disputes as cases
 from camara.contracts.disputes import Dispute
 from camara.core.errors import InputError
 from camara.core.messages import say
+from camara.core.money import total
 from camara.registry.loading import Source
 from camara.web import shapes
 from camara.web.declarations import (
@@ -21,7 +24,8 @@ from camara.web.declarations import (
     Operation,
     route,
 )
-from camara.web.parameters import Ask, File, Folio, Number, Portfolio, Reason, day, flag
+from camara.web.parameters import Ask, File, Folio, Number, Portfolio, Reason, day, flag, pesos
+from camara.web.routes.approvals import approvals, requested
 from camara.web.visit import Visit
 
 _STAFF = "/portfolios/{portfolio}/disputes"
@@ -102,8 +106,54 @@ def resolve_dispute(
         raise InputError("Either send the corrected inputs, or say that nothing changes.")
 
     sources = [Source.holding(each.name, each.content) for each in files] if files else None
-    now = contracts_cases.resolve_dispute(visit.caller, portfolio, number, reason, sources)
-    return _done(visit, now)
+    done = contracts_cases.resolve_dispute(visit.caller, portfolio, number, reason, sources)
+    told = [say("{} of {} changes by {:,}", n.code, n.period, n.difference) for n in done.effects]
+    return replace(_done(visit, done.dispute), warnings=told)
+
+
+@route(
+    Operation,
+    f"{_STAFF}/{{number}}/try",
+    TREASURY,
+    "Try a correction",
+    about=_about,
+    gives=shapes.TRIED,
+)
+def try_correction(
+    visit: Visit,
+    portfolio: Portfolio,
+    number: Number,
+    files: Annotated[list[File], Ask("Corrected inputs", "files")],
+) -> Done:
+    """It shows what the files would do to the disputed folio, and stores nothing."""
+    sources = [Source.holding(each.name, each.content) for each in files]
+    effects = contracts_cases.try_correction(visit.caller, portfolio, number, sources)
+    message = say(
+        "Nothing is stored yet. The folio would change by {:,}, before IVA.",
+        total(n.difference for n in effects),
+    )
+    goes_to = resolve_dispute.url(portfolio=portfolio, number=number)
+    return Done(message, goes_to, {"effects": list(map(asdict, effects))})
+
+
+@route(
+    Operation,
+    f"{_STAFF}/{{number}}/credit",
+    TREASURY,
+    "Resolve with a credit",
+    about=_about,
+    gives=shapes.REQUESTED,
+)
+def credit_dispute(
+    visit: Visit,
+    portfolio: Portfolio,
+    number: Number,
+    amount: Annotated[Decimal, pesos("Amount", "Before IVA.")],
+    reason: Reason,
+) -> Done:
+    """For what no input corrects, such as interest. It is resolved once someone else approves."""
+    asked = contracts_cases.request_credit(visit.caller, portfolio, number, amount, reason)
+    return requested(asked, approvals.url())
 
 
 @route(
@@ -142,7 +192,16 @@ def dispute_steps(visit: Visit, portfolio: Portfolio, number: Number) -> Iterabl
     newest_first=True,
     actions=[
         Action(dispute_steps),
-        *(Action(each, _is_open) for each in (advance_dispute, resolve_dispute, withdraw_dispute)),
+        *(
+            Action(each, _is_open)
+            for each in (
+                advance_dispute,
+                try_correction,
+                resolve_dispute,
+                credit_dispute,
+                withdraw_dispute,
+            )
+        ),
     ],
     buttons=[open_dispute],
 )

@@ -55,6 +55,7 @@ def page_of_filing(visit: Visit, found: Filing) -> dict[str, object]:
         "needs_validating": is_a_study and not found.last(Stage.VALIDATED),
         "lacks_fee": lacks_its_fee(visit.tx, found.asked),
         "uuid": stamped[0].uuid if stamped else None,
+        "second": found.outcome if found.stage == Stage.ACCEPTED else None,
         "report": found.outcome if is_about_credit else None,
     }
 

@@ -8,9 +8,7 @@ from camara import archive
 from camara.app.cases import filings as cases
 from camara.core.errors import FieldsError, NotFoundError
 from camara.core.messages import say
-from camara.filings import stages
-from camara.filings.firms import Firm, request_with
-from camara.filings.stages import Filing, read_filing
+from camara.filings.firms import Firm, requests_of
 from camara.invoicing.standing import cfdi_files, printed
 from camara.web import shapes
 from camara.web.declarations import PUBLIC, Attachment, Done, Download, Operation, Page, route
@@ -38,21 +36,13 @@ _KINDS = {
 }
 
 
-def _first(visit: Visit, tracking: str) -> Filing:
-    return read_filing(visit.tx, visit.context, request_with(visit.tx, tracking))
-
-
-def _reviews(visit: Visit, first: Filing) -> list[Filing]:
-    own = stages.filings(visit.tx, visit.context, first.party) if first.outcome else []
-    return [each for each in own if each.asked.content.get("report") == first.outcome]
-
-
 @route(Page, f"{_PATH}/request", PUBLIC, "Follow a request", gives=shapes.FOLLOWED)
 def follow_filing(visit: Visit, tracking: Tracking) -> Mapping[str, object]:
     """For a firm that asked for a credit report with no login."""
-    first = _first(visit, tracking)
-    reviews = [page_of_filing(visit, each) for each in _reviews(visit, first)]
-    return page_of_filing(visit, first) | {"reviews": reviews}
+    first, *reviews = (
+        page_of_filing(visit, n) for n in requests_of(visit.tx, visit.context, tracking)
+    )
+    return first | {"reviews": reviews}
 
 
 @route(
@@ -123,8 +113,8 @@ def review_as_a_firm(
 @route(Download, f"{_PATH}/certificate", PUBLIC, "Credit certificate")
 def firms_certificate(visit: Visit, tracking: Tracking) -> Attachment:
     """That of its review, if it has had one."""
-    first = _first(visit, tracking)
-    numbers = [each.outcome for each in (first, *_reviews(visit, first)) if each.outcome]
+    first, *reviews = requests_of(visit.tx, visit.context, tracking)
+    numbers = [each.outcome for each in (first, *reviews) if each.outcome]
     if not (first.party and numbers):
         raise NotFoundError("Request {} has no certificate yet.", first.number)
     return certificate_of(visit, first.party, max(numbers))
@@ -133,7 +123,7 @@ def firms_certificate(visit: Visit, tracking: Tracking) -> Attachment:
 @route(Download, f"{_PATH}/cfdi", PUBLIC, "CFDI of the study fee")
 def firms_cfdi(visit: Visit, tracking: Tracking) -> Attachment:
     """A zip of its XML and its PDF."""
-    first = _first(visit, tracking)
+    first = requests_of(visit.tx, visit.context, tracking)[0]
     if not (uuid := page_of_filing(visit, first)["uuid"]):
         raise NotFoundError("Request {} has no CFDI yet.", first.number)
     files = cfdi_files(visit.tx, str(uuid), first.party)

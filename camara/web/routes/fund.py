@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from decimal import Decimal
+from typing import Annotated
 
 from camara.app.cases import bank as bank_cases
+from camara.app.cases import risk as risk_cases
 from camara.core.messages import say
 from camara.folios import MARKET
 from camara.registry.contracts import portfolio_named, trust_accounts
@@ -21,6 +24,8 @@ from camara.web.declarations import (
     Page,
     route,
 )
+from camara.web.parameters import Ask, Reason, pesos
+from camara.web.routes.approvals import approvals, requested
 from camara.web.routes.collateral import Line
 from camara.web.visit import Visit
 
@@ -42,8 +47,33 @@ def market_fund(visit: Visit) -> Mapping[str, object]:
 def fund_deposit(visit: Visit, line: Line) -> Done:
     """For a transfer that came without its concept. One that has it is taken by itself."""
     market = portfolio_named(visit.tx, MARKET)
-    done = bank_cases.assign_line(visit.caller, market, line, into_the_fund)
+    done = bank_cases.keep_line(visit.caller, market, line, into_the_fund)
     return Done(say("{}: {!t}", done, done.note), market_fund.url())
+
+
+@route(Operation, f"{_PATH}/withdraw", TREASURY, "Take money out", gives=shapes.REQUESTED)
+def fund_withdrawal(
+    visit: Visit,
+    line: Annotated[str, Ask("The bank line that put it in", parse=str.upper, hint="Such as B12.")],
+    amount: Annotated[Decimal, pesos("Amount")],
+    reason: Reason,
+) -> Done:
+    """It goes back to that line's sender with the next run, once someone else approves."""
+    asked = risk_cases.request_fund_withdrawal(visit.caller, line, amount, reason)
+    return requested(asked, approvals.url())
+
+
+@route(
+    Listing,
+    "/market/restrictions",
+    STAFF,
+    "Restrictions",
+    columns="party market_accounts measure since until",
+    empty="No measure is in force.",
+)
+def market_restrictions(visit: Visit) -> Iterable[object]:
+    """The measures that the market's own systems must apply. They read this through the API."""
+    return fund.restrictions(visit.tx, visit.context)
 
 
 @route(

@@ -31,7 +31,8 @@ from camara.web.declarations import (
 )
 from camara.web.parameters import Ask, Party, Portfolio, Reason, flag, number
 from camara.web.routes.approvals import approvals, requested
-from camara.web.routes.collateral import Contract, Line
+from camara.web.routes.collateral import Contract, Line, collateral_calls, lodge_deposit
+from camara.web.routes.contracts import notify_creditors, terminate_contract
 from camara.web.visit import Visit
 
 Claim = Annotated[int, number("Claim")]
@@ -52,7 +53,7 @@ def _proposed(visit: Visit, portfolio: str, contract: int) -> list[dict[str, obj
 
 
 def _assigned(visit: Visit, portfolio: str, line: str, decision: Any) -> Done:
-    done = bank_cases.assign_line(visit.caller, portfolio, line, decision)
+    done = bank_cases.keep_line(visit.caller, portfolio, line, decision)
     return Done(say("{}: {!t}", done, done.note), safety_net.url(portfolio=portfolio))
 
 
@@ -100,6 +101,25 @@ def claim_debt(
     """What it brings in is identified in the reconciliation as the party's payment."""
     amount = risk_cases.record_claim(visit.caller, portfolio, contract, market=against == "market")
     return Done(say("Recorded a claim for {:,}.", amount), safety_net.url(portfolio=portfolio))
+
+
+@route(
+    Operation,
+    f"{_PATH}/{{contract}}/recover",
+    TREASURY,
+    "Recover through the market",
+    needs=Feature.CONTRACTS,
+    gives=shapes.REQUESTED,
+)
+def recover_debt(
+    visit: Visit,
+    portfolio: Portfolio,
+    contract: Contract,
+    agreement: Annotated[str, Ask("Where the debtor agreed to it")],
+) -> Done:
+    """What it is owed in the daily market is paid to this portfolio's account instead."""
+    asked = risk_cases.request_recovery(visit.caller, portfolio, contract, agreement)
+    return requested(asked, approvals.url())
 
 
 @route(Operation, f"{_PATH}/{{contract}}/withdraw-claim", TREASURY, "Withdraw the claim")
@@ -194,10 +214,20 @@ def _is_owing(row: Mapping[str, Any]) -> bool:
     _PATH,
     STAFF,
     "Safety net",
-    columns="folio contract party state overdue advanced awaited uncovered to_restore",
+    columns="folio contract party default_cause state shortfall overdue advanced awaited "
+    "uncovered to_restore",
     newest_first=True,
     empty="No defaults.",
-    actions=[Action(each, _is_owing) for each in (draw, claim_debt, withdraw_claim, write_off)],
+    actions=[
+        *(
+            Action(n, _is_owing)
+            for n in (draw, claim_debt, recover_debt, withdraw_claim, write_off)
+        ),
+        *(
+            Action(each, lambda row: row["shortfall"] is not None)
+            for each in (collateral_calls, lodge_deposit, notify_creditors, terminate_contract)
+        ),
+    ],
     buttons=[draw_parts, stress_test, market_sale],
 )
 def safety_net(visit: Visit, portfolio: Portfolio) -> Iterable[object]:

@@ -108,7 +108,7 @@ def _hourly(path: str, owner: str, columns: str) -> Callable[[Callable[..., Any]
         "Hours",
         columns=f"{owner} date hour {columns} folio claim",
         only_in_files=f"{owner} folio claim",
-        empty="This line is not settled by the hour.",
+        empty="This line has no hours, or none on that day.",
         actions=[Action(open_my_dispute)],
         buttons=[compare_my_readings, my_workbook],
     )

@@ -127,3 +127,27 @@ def test_the_manuals_partly_operating_plant_is_not_docked_twice(world):
     assert Decimal(seller["held"]) == 1_230_000 * Decimal("1.16")
     assert Decimal(seller["is_owed"]) == rounded(Decimal("1269839.68") * Decimal("1.16"))
     assert "partial_operation" in world.ok("explain", "0202002G001117001-A01010")
+
+
+def test_a_partly_operating_plant_is_advanced_the_cels_that_it_bought_for_its_missing_part(world):
+    """It makes 6,000 of its 10,000 CELs, which are all that its 6,000,000 a year pay for."""
+    own = seller(energy_mwh=0, cels=10_000, annual_price=6_000_000)
+    header = "portfolio,contract,date,operating_mw,operating_mwh,operating_cels"
+    Treasury(
+        world,
+        seller_contracts=table(own),
+        indices=book.flat_indices(),
+        partial_operation=f"{header}\n{PORTFOLIO},1,2020-01-01,0,0,6000",
+    )
+    assert "not closed" in advance(world).err
+    world.today = "2021-01-15"
+    world.load(
+        cel_transfers=f"portfolio,contract,date,cels,reference\n{PORTFOLIO},1,2020-12-20,10000,A"
+    )
+    settle(world, "2020-12")
+    held = world.balance(PORTFOLIO, "Liabilities:Held")
+    advanced = 4000 * 300 * Decimal("1.16")  # Less than their 600 each by the contract.
+    for _ in range(2):
+        assert f"{advanced:,}" in advance(world).out
+    assert world.balance(PORTFOLIO, "Liabilities:Held") == held + advanced
+    world.ok("verify")

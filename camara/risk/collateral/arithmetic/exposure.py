@@ -7,6 +7,7 @@ from enum import IntEnum
 from fractions import Fraction
 from math import ceil
 
+from camara.config.rules_credit import grade_of
 from camara.config.rules_risk import Collateral, Exposure
 from camara.core.calendar import anniversary
 from camara.core.money import Exact, exact, rounded
@@ -57,10 +58,10 @@ def with_haircut(exposure: Figure, rules: Exposure) -> Figure:
 
 
 def letter_haircut(rating: str, on: date, expires_on: date, rules: Collateral) -> Decimal | None:
-    """Nothing if such a letter is not eligible. A notch, as in AA-, changes nothing."""
+    """Nothing if such a letter is not eligible. A notch, as in AA- or Aa3, changes nothing."""
     for row in rules.haircuts:
         if expires_on <= anniversary(on, row.years):
-            return row.rates.get(rating.rstrip("+-"))
+            return row.rates.get((grade_of(rating) or "").rstrip("+-"))
     return None
 
 

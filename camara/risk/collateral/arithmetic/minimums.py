@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 
 from camara.config.rules_risk import Collateral, PerProduct
-from camara.core.money import total
-from camara.settlement.figures import Figure, added, figure, given, least
+from camara.core.money import ZERO, total
+from camara.settlement.figures import Figure, added, figure, given, greatest, least
 from camara.settlement.long_term.contracts import Quantities, Seller
 
 
@@ -26,6 +26,8 @@ class Works:
     milestones: Sequence[Milestone] = ()
     federal_delay_months: int = 0
     local_delay_months: int = 0
+    # Of the milestones' penalties, which the guarantee then need no longer secure.
+    paid: Decimal = ZERO
 
 
 def whole_months(start: date, end: date) -> int:
@@ -54,7 +56,10 @@ def seller_minimum(
     if operates(seller, on):
         required = original * rules.after_operation
     else:
-        required = original * _share(seller, works, on, rules) + _missed(works, on)
+        missed = missed_penalties(works, on)
+        if works.paid:
+            missed = greatest(missed - given("penalties_paid", works.paid), 0)
+        required = original * _share(seller, works, on, rules) + missed
     return less_allowance(required.named("required"), allowance, rules)
 
 
@@ -81,7 +86,7 @@ def _share(seller: Seller, works: Works, on: date, rules: Collateral) -> Figure:
     return added([given("milestone_share", min(reached, default=1)), *increases])
 
 
-def _missed(works: Works, on: date) -> Figure:
+def missed_penalties(works: Works, on: date) -> Figure:
     """Meeting any milestone on time frees what the earlier ones added (Manual 4.10.1(c)(iii))."""
     met = [m.due_on for m in works.milestones if m.met_on and m.met_on <= min(on, m.due_on)]
     missed = [m.penalty for m in works.milestones if max(met, default=date.min) < m.due_on < on]
