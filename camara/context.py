@@ -33,6 +33,8 @@ class Context:
     party: str | None = None
     # Whether the installation only runs beside another system, so that nothing may leave it.
     is_shadow: bool = False
+    # Whether a person carries the files of a CLABE to and from its bank's site.
+    is_by_hand: Callable[[str], bool] = lambda _: False
 
     @property
     def mark(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from camara.app.unpacking import unpacked
 from camara.auction.award import Award, award
 from camara.auction.checks import PASSED_ON
 from camara.auction.contracts import CONTRACT_TABLES, contract_files
@@ -51,7 +52,7 @@ def award_files(
     sources: Sequence[Source], rules: Rules, seconds: float, *, final: bool = False
 ) -> Result:
     tables = Tables()
-    for source in sources:
+    for source in unpacked(sources).data:
         with source.open() as stream:
             tables.add(read_tables(source.name, stream, tables.faults))
     awarded = award(read_auction(tables, rules), rules, seconds, final=final)

@@ -1,9 +1,9 @@
-"""Each bank's settings, made into its adapters: formats, OpenPGP and SFTP."""
+"""Each bank's settings, made into its adapters: formats, OpenPGP and its SFTP server's address."""
 
-import secrets
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, fields
+from typing import TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -12,25 +12,36 @@ from camara.config.settings import Bank, OpenPgp, Settings
 from camara.config.sources import explained
 from camara.core.errors import RefusedError, SetupError, ShadowError
 from camara.integrations import pgp
-from camara.integrations.bank import ColumnMap, PaymentFile, write_bbva, write_pain001
-from camara.integrations.sftp import RemoteFile, SftpLink, SftpTarget, connect
-from camara.payments.channel import BankChannel, OfferedFile
+from camara.integrations.bank import (
+    ColumnMap,
+    FileOptions,
+    PaymentFile,
+    write_banorte,
+    write_bbva,
+    write_pain001,
+    write_santander,
+)
+from camara.integrations.ssh_login import SftpTarget
 from camara.payments.inbox import Reader
 from camara.payments.payment_files import FileWriter
 
-
-def _bbva(file: PaymentFile) -> tuple[str, bytes]:
-    if file.execution_date > file.created_at.date():
-        raise RefusedError(
-            "BBVA's layout has no date, so send this run on {}.", file.execution_date
-        )
-    return "txt", write_bbva(file)
+_Section = TypeVar("_Section", ColumnMap, FileOptions)
 
 
-_WRITERS: dict[str, FileWriter] = {
-    "pain.001.001.03": lambda file: ("xml", write_pain001(file, "03")),
-    "pain.001.001.09": lambda file: ("xml", write_pain001(file, "09")),
-    "bbva": _bbva,
+@dataclass(frozen=True, slots=True)
+class _Format:
+    extension: str
+    write: Callable[[PaymentFile, FileOptions], bytes]
+    # The bank whose layout it is, if that has no day of payment.
+    undated: str = ""
+
+
+_FORMATS = {
+    "pain.001.001.03": _Format("xml", lambda file, options: write_pain001(file, "03", options)),
+    "pain.001.001.09": _Format("xml", lambda file, options: write_pain001(file, "09", options)),
+    "bbva": _Format("txt", write_bbva, "BBVA"),
+    "banorte": _Format("txt", write_banorte),
+    "santander": _Format("txt", write_santander, "Santander"),
 }
 
 
@@ -49,49 +60,21 @@ def file_writer(settings: Settings) -> FileWriter:
         if name is None:
             raise SetupError("No bank in camara.toml keeps the account {}.", file.payer_clabe)
         bank = settings.banks[name]
-        extension, content = _WRITERS[bank.format](file)
+        form = _FORMATS[bank.format]
+        if form.undated and file.execution_date > file.created_at.date():
+            raise RefusedError(
+                "{}'s layout has no date, so send this run on {}.",
+                form.undated,
+                file.execution_date,
+            )
+        extension, content = form.extension, form.write(file, file_options(settings, name))
         return f"{extension}.pgp" if bank.pgp else extension, content
 
     return write
 
 
-@dataclass(frozen=True, slots=True)
-class _SftpChannel:
-    """A ticket is a name that the bank ignores, and handing a file over is renaming it."""
-
-    link: SftpLink
-    settings: Settings
-    keys: OpenPgp | None
-
-    def prepare(self, name: str, content: bytes) -> str:
-        """Encrypt a file only as it leaves, so that an auditor can read the archived one."""
-        if self.keys:
-            with keyring(self.settings, self.keys) as keys:
-                content = keys.protect(content)
-        ticket = f".{name}.{secrets.token_hex(4)}.part"
-        self.link.stage(ticket, content)
-        return ticket
-
-    def hand_over(self, ticket: str, name: str) -> None:
-        self.link.publish(ticket, name)
-
-    def recall(self, ticket: str) -> None:
-        self.link.discard(ticket)
-
-    def can_be_handed_over(self, ticket: str) -> bool:
-        return bool(self.link.is_staged(ticket))
-
-    def offered(self) -> list[OfferedFile]:
-        return [OfferedFile(*astuple(each)) for each in self.link.incoming()]
-
-    def fetch(self, file: OfferedFile) -> bytes | None:
-        return self.link.fetch(RemoteFile(*astuple(file)))
-
-
-@contextmanager
-def channel_to(settings: Settings, bank: Bank) -> Iterator[BankChannel]:
-    with connect(sftp_target(settings, bank)) as link:
-        yield _SftpChannel(link, settings, bank.pgp)
+def file_options(settings: Settings, bank: str) -> FileOptions:
+    return _section(FileOptions, f"[banks.{bank}.layout]", settings.banks[bank].layout)
 
 
 def file_reader(settings: Settings) -> Reader:
@@ -103,18 +86,20 @@ def file_reader(settings: Settings) -> Reader:
             return keys.open(content)
 
     maps = (
-        _column_map(name, bank.columns) for name, bank in settings.banks.items() if bank.columns
+        _section(ColumnMap, f"[banks.{name}.columns]", bank.columns)
+        for name, bank in settings.banks.items()
+        if bank.columns
     )
     return Reader(AFTERMATH, tuple(maps), unwrap)
 
 
-def _column_map(bank: str, columns: Mapping[str, object]) -> ColumnMap:
-    if unknown := sorted(columns.keys() - {each.name for each in fields(ColumnMap)}):
-        raise SetupError(f"[banks.{bank}.columns] has no such key: {', '.join(unknown)}")
+def _section(kind: type[_Section], name: str, values: Mapping[str, object]) -> _Section:
+    if unknown := sorted(values.keys() - {each.name for each in fields(kind)}):
+        raise SetupError(f"{name} has no such key: {', '.join(unknown)}")
     try:
-        return TypeAdapter(ColumnMap).validate_python(columns)
+        return TypeAdapter(kind).validate_python(values)
     except ValidationError as error:
-        raise explained(error, f"[banks.{bank}.columns]") from None
+        raise explained(error, name) from None
 
 
 def sftp_target(settings: Settings, bank: Bank) -> SftpTarget:
@@ -130,10 +115,12 @@ def sftp_target(settings: Settings, bank: Bank) -> SftpTarget:
         upload_folder=bank.upload_folder,
         download_folder=bank.download_folder,
         timeout_seconds=bank.timeout_seconds,
+        login_password=bank.login.secret(settings.home) if bank.login else None,
     )
 
 
 def keyring(settings: Settings, keys: OpenPgp) -> AbstractContextManager[pgp.Pgp]:
+    signing = (settings.read(n) if n else None for n in (keys.signing_key, keys.bank_signing_key))
     return pgp.keyring(
-        settings.read(keys.key), keys.secret(settings.home), settings.read(keys.bank_key)
+        settings.read(keys.key), keys.secret(settings.home), settings.read(keys.bank_key), *signing
     )

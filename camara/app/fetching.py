@@ -1,15 +1,17 @@
-"""Fetching prices from CENACE and series from Banxico, and importing the replies as files."""
+"""Fetching prices and indices from their publishers, and importing the replies as files."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from camara.app.importing import import_files
 from camara.app.installation import Installation, check_reachable
-from camara.config.settings import Settings
+from camara.config.settings import Settings, WithToken
 from camara.core.calendar import Span
-from camara.core.errors import RefusedError, SetupError
+from camara.core.errors import RefusedError, SetupError, UnavailableError
+from camara.core.messages import say
 from camara.integrations import market_data
 from camara.integrations.tables import SERIES_IDS
 from camara.registry.contracts import portfolios_with_contracts
@@ -23,7 +25,23 @@ def fetch_prices(
 
 
 def fetch_indices(installation: Installation, days: Span) -> Sequence[Loaded]:
-    return _import(installation, index_replies(installation, days))
+    """One publisher's failure keeps what the others gave."""
+    settings, replies, errors = installation.settings, list[market_data.Reply](), []
+    asked = [each for each in PUBLISHERS if each.is_set_up(settings)] or PUBLISHERS[:1]
+    for publisher in asked:
+        try:
+            replies += list(publisher.replies(installation, days))
+        except (SetupError, UnavailableError) as error:
+            errors.append(error)
+            replies.append(market_data.Reply(publisher.name, b"", say("{!t}", error)))
+    if len(errors) == len(asked):
+        raise errors[0]
+    return _import(installation, replies)
+
+
+def problems_in(loaded: Sequence[Loaded]) -> list[str]:
+    """Say what could not be fetched, though the rest was."""
+    return [say("{} was not fetched: {!t}", n.file, why) for n in loaded for why in n.notes]
 
 
 def price_replies(
@@ -54,14 +72,50 @@ def index_replies(
     installation: Installation, days: Span, **options: Any
 ) -> Iterator[market_data.Reply]:
     banxico = installation.settings.banxico
-    url = _allowed(installation.settings, "banxico", banxico.url)
+    service = _service(installation.settings, "banxico", banxico, options)
     if banxico.token is None:
         raise SetupError("Banxico needs a token. Set CAMARA_BANXICO__TOKEN.")
-    service = market_data.Service(
-        url, banxico.timeout_seconds, token=banxico.token.get_secret_value(), **options
-    )
+
     ids = [each.upper() for each in banxico.series or SERIES_IDS]
     return market_data.fetch_series(service, ids, days)
+
+
+def _us_ppi(installation: Installation, days: Span, **options: Any) -> Iterator[market_data.Reply]:
+    settings = installation.settings
+    return market_data.fetch_us_ppi(_service(settings, "bls", settings.bls, options), days)
+
+
+def _inpp(installation: Installation, days: Span, **options: Any) -> Iterator[market_data.Reply]:
+    settings = installation.settings
+    if not settings.inegi.indicator:
+        raise SetupError("Set the id of the INPP as `indicator` under [inegi].")
+    service = _service(settings, "inegi", settings.inegi, options)
+    return market_data.fetch_inpp(service, settings.inegi.indicator, days)
+
+
+@dataclass(frozen=True, slots=True)
+class Publisher:
+    name: str
+    replies: Callable[..., Iterator[market_data.Reply]]
+
+    def is_set_up(self, settings: Settings) -> bool:
+        section = getattr(settings, self.name.lower())
+        return bool(section.token or getattr(section, "indicator", None))
+
+
+PUBLISHERS = (
+    Publisher("Banxico", index_replies),
+    Publisher("BLS", _us_ppi),
+    Publisher("INEGI", _inpp),
+)
+
+
+def _service(
+    settings: Settings, section: str, given: WithToken, options: Mapping[str, Any]
+) -> market_data.Service:
+    url, token = _allowed(settings, section, given.url), given.token
+    secret = token.get_secret_value() if token else None
+    return market_data.Service(url, given.timeout_seconds, token=secret, **options)
 
 
 def _allowed(settings: Settings, section: str, url: str) -> str:
@@ -75,8 +129,8 @@ def _allowed(settings: Settings, section: str, url: str) -> str:
 
 def _import(installation: Installation, replies: Iterable[market_data.Reply]) -> Sequence[Loaded]:
     # All is fetched before the transaction begins, so that a slow service keeps no close waiting.
-    sources = [Source.holding(reply.name, reply.content) for reply in replies]
+    fetched, settings = list(replies), installation.settings
+    sources = [Source.holding(each.name, each.content) for each in fetched if not each.problem]
     with installation.database.transaction() as tx:
-        return import_files(
-            tx, installation.context(), sources, settings=installation.settings
-        ).tables
+        loaded = import_files(tx, installation.context(), sources, settings=settings).tables
+    return [*loaded, *(Loaded(n.name, "", 0, notes=(n.problem,)) for n in fetched if n.problem)]

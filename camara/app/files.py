@@ -2,14 +2,14 @@
 
 import hashlib
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
-from typing import BinaryIO
 
+from camara.app.unpacking import DOCUMENTS, unpacked
+from camara.config.settings import Settings
 from camara.core.errors import InputError
 from camara.core.messages import say
 from camara.core.text import folded, one_line
@@ -19,15 +19,13 @@ from camara.integrations.bank import ColumnMap, is_bank_file, is_bank_table
 from camara.integrations.bank.cep import is_cep
 from camara.integrations.bank.reading import HEAD_BYTES
 from camara.integrations.sftp import MAX_FILE_BYTES as MAX_BANK_FILE_BYTES
+from camara.integrations.tables import SERIES_IDS
 from camara.integrations.tables.limits import MAX_FILE_BYTES, MEBIBYTE
-from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members, small_members
 from camara.invoicing.receiving import Upload
 from camara.registry.loading import Source
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
 MAX_PDF_BYTES = 20 * MEBIBYTE
-MAX_IN_A_ZIP, MAX_UNZIPPED_BYTES = 2000, 100 * MEBIBYTE
-_DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +42,7 @@ def find_files(paths: Sequence[Path]) -> Found:
             found.sources.append(source_at(path))
             continue
         inside = list(_walk(path, ()))
-        data = [each for each in inside if each.suffix.lower() not in _DOCUMENTS]
+        data = [each for each in inside if each.suffix.lower() not in DOCUMENTS]
         if not data:
             raise InputError("The folder {} holds nothing to import.", _shown(path))
         found.sources.extend(map(source_at, data))
@@ -63,6 +61,12 @@ def source_at(path: Path) -> Source:
     with path.open("rb") as file:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
     return Source(_shown(path), digest, lambda: path.open("rb"), path)
+
+
+def series_ids_of(settings: Settings) -> Mapping[str, str]:
+    """Return the names of our series, by the ids that their publishers give them."""
+    inpp = {settings.inegi.indicator: "INPP"} if settings.inegi.indicator else {}
+    return {**(settings.banxico.series or SERIES_IDS), **inpp}
 
 
 def bank_content(source: Source, maps: Sequence[ColumnMap]) -> bytes | None:
@@ -118,18 +122,26 @@ def upload_of(source: Source) -> Upload:
 
 def uploads_in(sources: Sequence[Source]) -> list[Upload]:
     """Return the CFDIs of some files and zips, each with its PDF if that came too."""
-    files = [each for source in sources for each in unzipped(source) or [source]]
-    pdfs = {each.name: _whole_pdf(each) for each in files if _is_pdf(each)}
-    uploads = [upload_of(each) for each in files if each.name not in pdfs]
-    pairs = _paired(uploads, list(pdfs))
-    if stray := [name for name in pdfs if name not in pairs.values()]:
+    files = unpacked(sources).everything
+    pdfs = list(filter(is_pdf, files))
+
+    uploads, stray = with_pdfs([upload_of(each) for each in files if each not in pdfs], pdfs)
+    if stray:
         raise InputError(
             "{} goes with no one XML. Send each pair by itself, or give the two the same name."
             if uploads
             else "{} has no XML of its name. A PDF alone is not a CFDI.",
             stray[0],
         )
-    return [replace(n, pdf=pdfs[pairs[n.name]]) if n.name in pairs else n for n in uploads]
+    return uploads
+
+
+def with_pdfs(uploads: Sequence[Upload], pdfs: Sequence[Source]) -> tuple[list[Upload], list[str]]:
+    """Return each CFDI with its PDF, and the names of the PDFs that go with none."""
+    named = {each.name: _whole_pdf(each) for each in pdfs}
+    pairs = _paired(uploads, list(named))
+    whole = [replace(n, pdf=named[pairs[n.name]]) if n.name in pairs else n for n in uploads]
+    return whole, [name for name in named if name not in pairs.values()]
 
 
 def _paired(uploads: Sequence[Upload], pdfs: Sequence[str]) -> dict[str, str]:
@@ -163,34 +175,8 @@ def _marks(upload: Upload) -> list[str]:
     return [folded(each) for each in marks if len(folded(each)) > 2]
 
 
-def unzipped(source: Source) -> list[Source]:
-    """Return the files of a zip, and none for any other kind of file."""
-    if not _head(source).startswith(b"PK\x03\x04"):
-        return []
-    try:
-        with source.open() as file:
-            members = small_members(file, most=MAX_IN_A_ZIP, most_bytes=MAX_UNZIPPED_BYTES)
-    except InputError as error:
-        raise InputError("{}: {}", source.name, error) from error
-    return [Source.holding(one_line(f"{source.name}/{name}"), content) for name, content in members]
-
-
-def ceps_in(source: Source) -> list[Source]:
-    """Return the file itself if it is a CEP, or the CEPs of Banxico's zip."""
-    if is_cep(head := _head(source)):
-        return [source]
-    # A workbook is a zip too, and may be large.
-    if head.startswith(b"PK\x03\x04"):
-        with source.open() as file, suppress(*ZIP_ERRORS):
-            if count_members(file) <= MAX_IN_A_ZIP and _has_a_cep(file):
-                return [each for each in unzipped(source) if is_cep(_head(each))]
-    return []
-
-
-def _has_a_cep(file: BinaryIO) -> bool:
-    with zipfile.ZipFile(file) as archive:
-        first = [n for n in archive.infolist() if n.filename.lower().endswith(".xml")][:1]
-        return are_plain(first) and any(is_cep(archive.open(n).read(HEAD_BYTES)) for n in first)
+def is_a_cep(source: Source) -> bool:
+    return is_cep(_head(source))
 
 
 def _head(source: Source) -> bytes:
@@ -202,7 +188,7 @@ def _stem(name: str) -> str:
     return PurePath(name).stem.lower()
 
 
-def _is_pdf(source: Source) -> bool:
+def is_pdf(source: Source) -> bool:
     return source.name.lower().endswith(".pdf") or _head(source).startswith(b"%PDF-")
 
 

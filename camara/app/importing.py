@@ -6,11 +6,21 @@ from dataclasses import dataclass, replace
 
 from camara.access.actions import record
 from camara.app.banks import file_reader
-from camara.app.files import bank_content, ceps_in, ecd_of, is_cfdi, upload_of
+from camara.app.files import (
+    bank_content,
+    ecd_of,
+    is_a_cep,
+    is_cfdi,
+    is_pdf,
+    series_ids_of,
+    upload_of,
+    with_pdfs,
+)
 from camara.app.follow_up import AFTERMATH
 from camara.app.installation import Installation
 from camara.app.invoicing import STAMPING, is_the_houses, receive_all, reload_all
 from camara.app.sat_downloads import SatRecords, load_records, sat_records_in
+from camara.app.unpacking import unpacked
 from camara.billing.doubting import open_doubts
 from camara.billing.holds import release_holds
 from camara.config.settings import Settings
@@ -32,6 +42,7 @@ from camara.payments.input_checks import (
 )
 from camara.payments.proofs import load_proof
 from camara.payments.statements import is_withdrawn
+from camara.payments.stop import note_brought
 from camara.registry.contracts import trust_accounts
 from camara.registry.loading import Loaded, Source, load
 from camara.rulebooks import RULEBOOKS
@@ -57,6 +68,14 @@ class Imported:
     sat_records: Sequence[SatRecords] = ()
     # The doubtful inputs that it brought, by portfolio.
     doubts: Sequence[tuple[str, DoubtfulInput]] = ()
+    # The files in a zip that can only be something to read, not data.
+    unread: Sequence[str] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """What was in the files, and was not taken."""
+        notes = [say("{}: {!t}.", each.file, n) for each in self.tables for n in each.notes]
+        return notes + [say("Passed over {}, which is not a table.", n) for n in self.unread]
 
 
 def import_all(
@@ -64,10 +83,15 @@ def import_all(
 ) -> Imported:
     """A rejected CFDI undoes the import, and is then all that is kept, as evidence."""
     database, settings = installation.database, installation.settings
-    uploads = {source: upload_of(source) for source in sources if is_cfdi(source)}
+    files = unpacked(sources)
+    sources, xmls = files.data, list(filter(is_cfdi, files.data))
+    paired, stray = with_pdfs(list(map(upload_of, xmls)), list(filter(is_pdf, files.documents)))
+    unread = [each.name for each in files.documents if not is_pdf(each) or each.name in stray]
+    uploads = dict(zip(xmls, paired, strict=True))
     of_the_sat = {n: found for n in sources if n not in uploads and (found := sat_records_in(n))}
-    ceps = {n: inside for n in sources if n not in uploads and (inside := ceps_in(n))}
-    others = [source for source in sources if source not in {*uploads, *of_the_sat, *ceps}]
+    ceps = list(filter(is_a_cep, sources))
+    told = {*uploads, *of_the_sat, *ceps}
+    others = [source for source in sources if source not in told]
     own = [each for each in uploads.values() if is_the_houses(context, each)]
     with database.transaction() as tx:
         if own:
@@ -84,8 +108,8 @@ def import_all(
                 load_records(tx, context, records, again=again)
                 record(tx, context.actor, "import", files={source.name: source.sha256})
             cfdis, sat_records = [each.name for each in uploads.values()], [*of_the_sat.values()]
-            proofs = [_proof(tx, context, each) for inside in ceps.values() for each in inside]
-            imported = replace(imported, bank_files=[*imported.bank_files, *proofs])
+            proofs = [_proof(tx, context, each) for each in ceps]
+            imported = replace(imported, bank_files=[*imported.bank_files, *proofs], unread=unread)
             return replace(imported, cfdis=cfdis, sat_records=sat_records, doubts=doubts)
         for answer in rejected:
             keep(tx, context, answer)
@@ -128,8 +152,7 @@ def import_files(
     settings: Settings | None = None,
 ) -> Imported:
     reader = file_reader(settings) if settings else inbox.Reader(AFTERMATH)
-    series_ids = settings.banxico.series if settings else None
-    contents = [(source, bank_content(source, reader.maps)) for source in sources]
+    contents = [(source, bank_content(source, reader.maps)) for source in unpacked(sources).data]
     tables = [_with_charges(context, source) for source, content in contents if content is None]
     checks = [*(check for each in RULEBOOKS for check in each.input_checks), *_CHECKS]
     loaded = load(
@@ -137,7 +160,7 @@ def import_files(
         context,
         tables,
         again=again,
-        series_ids=series_ids or SERIES_IDS,
+        series_ids=series_ids_of(settings) if settings else SERIES_IDS,
         more_checks=checks if again else [*checks, a_billed_fee_changes_from_a_date],
         afterwards=[step for each in RULEBOOKS for step in each.after_import],
     )
@@ -182,4 +205,5 @@ def _bank_file(
         return replace(inbox.quarantine(tx, reader, digest, error), name=source.name)
     except InputError as error:
         raise InputError("{}: {}", source.name, error) from error
+    note_brought(tx, context, digest)
     return inbox.Received(source.name, "read", note)

@@ -3,11 +3,22 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from itertools import chain
 from typing import Any
 
 from camara.app.banks import file_reader
-from camara.app.files import bank_content, ceps_in, ecd_of, is_cfdi, upload_of
+from camara.app.files import (
+    bank_content,
+    ecd_of,
+    is_a_cep,
+    is_cfdi,
+    is_pdf,
+    series_ids_of,
+    upload_of,
+    with_pdfs,
+)
 from camara.app.sat_downloads import sat_records_in
+from camara.app.unpacking import unpacked
 from camara.config.rules import load_rules
 from camara.config.settings import Settings
 from camara.core.calendar import BankCalendar
@@ -17,7 +28,7 @@ from camara.integrations.bank.cep import MAX_CEP_BYTES, read_cep
 from camara.integrations.bank.values import Status
 from camara.integrations.cfdi import read_cfdi
 from camara.integrations.ecd import DailyStatement
-from camara.integrations.tables import SERIES_IDS, read_tables
+from camara.integrations.tables import read_tables
 from camara.registry.loading import Source
 from camara.rulebooks.daily.billed import documents
 from camara.rulebooks.daily.checking import discrepancies, remarks
@@ -27,12 +38,31 @@ Described = dict[str, Any]
 
 def inspect(source: Source, settings: Settings) -> Described:
     """A table's rows are an iterator, which reads the file again once it is known to be sound."""
+    files = unpacked([source])
+    found = [_described(each, settings) for each in files.data]
+    kinds = {each["kind"] for each in found}
+    if kinds == {"cfdi"}:
+        uploads, _ = with_pdfs(
+            list(map(upload_of, files.data)), list(filter(is_pdf, files.documents))
+        )
+        found = [n | {"has_pdf": bool(each.pdf)} for n, each in zip(found, uploads, strict=True)]
+    if len(found) == 1:
+        return found[0]
+    if kinds == {"bank-statement"}:
+        return found[0] | {"statements": [n for each in found for n in each["statements"]]}
+    if kinds == {"cep"}:
+        rows = chain.from_iterable(each["rows"] for each in found)
+        return {"kind": "cep", "count": len(found), "rows": rows}
+    return {"kind": "zip", "tables": [n for each in found for n in each.get("tables", [each])]}
+
+
+def _described(source: Source, settings: Settings) -> Described:
     if daily := ecd_of(source):
         return _daily_statement(daily, settings)
     if is_cfdi(source):
         return _cfdi(source)
-    if ceps := ceps_in(source):
-        return {"kind": "cep", "count": len(ceps), "rows": iter(list(map(_cep, ceps)))}
+    if is_a_cep(source):
+        return {"kind": "cep", "count": 1, "rows": iter([_cep(source)])}
     if records := sat_records_in(source):
         rows = [*map(asdict, records.cfdis), *map(asdict, records.firms)]
         kind = "69b-list" if records.firms else "sat-metadata"
@@ -40,10 +70,10 @@ def inspect(source: Source, settings: Settings) -> Described:
     maps = file_reader(settings).maps
     content = bank_content(source, maps)
     if content is None:
-        tables = _tables(source, settings.banxico.series or SERIES_IDS)
+        tables = _tables(source, series_ids_of(settings))
         return tables[0] if len(tables) == 1 else {"kind": "workbook", "tables": tables}
     try:
-        found = read_bank_file(content, maps)
+        found = read_bank_file(content, maps, source.name)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from error
     if isinstance(found, StatusReport):

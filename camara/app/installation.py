@@ -83,6 +83,7 @@ class Installation:
             self.settings.controls,
             self.settings.transfer_limit,
             is_shadow=self.settings.is_shadow,
+            is_by_hand=self.settings.is_by_hand,
         )
 
     def now(self) -> datetime:

@@ -15,6 +15,7 @@ from camara.access.requests import Request
 from camara.app.banks import file_reader
 from camara.app.files import bank_content, is_cfdi, upload_of
 from camara.app.importing import import_files
+from camara.app.unpacking import unpacked
 from camara.billing.history import TAKEOVER
 from camara.config.settings import Settings
 from camara.context import Context
@@ -139,8 +140,9 @@ def _novate(
 
 def _opening(tx: Tx, context: Context, settings: Settings, asked: Asked) -> Opening:
     maps = file_reader(settings).maps
-    cfdis = [each for each in asked.sources if is_cfdi(each)]
-    others = [each for each in asked.sources if not is_cfdi(each)]
+    sources = unpacked(asked.sources).data
+    cfdis = [each for each in sources if is_cfdi(each)]
+    others = [each for each in sources if not is_cfdi(each)]
     statements = [each for each in others if bank_content(each, maps) is not None]
     folder = Folder(
         read_rows([each for each in others if each not in statements], TAKEOVER_SPECS),

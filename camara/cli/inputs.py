@@ -1,5 +1,6 @@
 """`camara inspect` and `camara import`."""
 
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -64,8 +65,8 @@ def import_(
         note(f"{name}: accepted")
     for portfolio, doubt in imported.doubts:
         note(f"Loaded, but doubtful. {doubt.problem} See `camara doubts list {portfolio}`.")
-    for name in found.passed_over:
-        note(f"Passed over {name}, which is not a table.")
+    for text in replace(imported, unread=[*found.passed_over, *imported.unread]).notes:
+        note(text)
     if repeated := [each for each in imported.tables if each.loaded_before]:
         names = repeated[0].file + (f" and {len(repeated) - 1} more" if len(repeated) > 1 else "")
         note(f"Already loaded, so left alone: {names}. To undo later corrections, add --again.")

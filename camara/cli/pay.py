@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -87,8 +88,51 @@ def send(portfolio: Portfolio, run: RunNumber, user: UserOption = None) -> None:
     _show(_unless_void(sent.run), _review(sent.run))
     for warning in sent.warnings:
         note(warning)
-    if sent.run.delivery != "delivered":
+    if sent.run.delivery != "delivered" and not sent.awaits_download:
         raise typer.Exit(1)
+    if sent.awaits_download:
+        note(f"Next: camara pay download {sent.run.portfolio} {run} FOLDER")
+
+
+@app.command()
+def download(
+    portfolio: Portfolio,
+    run: RunNumber,
+    folder: Annotated[Path, typer.Argument(help="Where to save it.")] = Path(),
+    user: UserOption = None,
+) -> None:
+    """Take a sent run's file, to upload in the bank's own site. It is given only once."""
+    from tempfile import TemporaryFile
+
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
+
+    # A folder that cannot be written must not use up the one download.
+    folder.mkdir(parents=True, exist_ok=True)
+    TemporaryFile(dir=folder).close()
+    name, content = perform(user, cases.download_run, portfolio, run)
+    (folder / name).write_bytes(content)
+    print(folder / name)
+    note(f"Upload it today, once, and delete it. Then: camara pay uploaded {portfolio} {run}")
+
+
+@app.command()
+def uploaded(
+    portfolio: Portfolio,
+    run: RunNumber,
+    on: Annotated[date | None, day_option("When, if not today.")] = None,
+    receipt: Annotated[
+        str | None,
+        typer.Option(parser=options.text, metavar="TEXT", help="The bank's number for it."),
+    ] = None,
+    user: UserOption = None,
+) -> None:
+    """Say that a downloaded file is now in the bank's site."""
+    from camara.app.cases import paying as cases
+    from camara.cli.access import perform
+
+    found = perform(user, cases.confirm_upload, portfolio, run, on, receipt or "")
+    print(f"{found} is with the bank. Import its statement, to see the orders paid.")
 
 
 @app.command()
@@ -189,10 +233,10 @@ def resolve(
     from camara.cli.access import perform
 
     resolved = perform(user, cases.resolve_run, portfolio, run, arrived=arrived)
-    print(
-        f"{resolved} "
-        + ("is with the bank." if arrived else "goes with the next `camara bank sync`.")
+    again = (
+        "goes with the next `camara bank sync`, or can be downloaded again if its bank is manual."
     )
+    print(f"{resolved} {'is with the bank.' if arrived else again}")
 
 
 @app.command()

@@ -70,6 +70,25 @@ def pay(portfolio: Portfolio, party: PartyOption = None) -> None:
 
 
 @app.command()
+def site(
+    folder: Annotated[Path, typer.Argument(help="Where to save the bank's statements.")],
+    upload: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A payment file to upload first.")
+    ] = None,
+) -> None:
+    """Visit the bank's own site, as is done for a bank whose channel is manual."""
+    from camara.cli.access import installation
+    from camara.sandbox.services import visit_site
+
+    folder.mkdir(parents=True, exist_ok=True)
+    with installation() as here:
+        files = visit_site(here, upload)
+    for name in (each for each in files if not (folder / each).exists()):
+        (folder / name).write_bytes(files[name])
+        print(folder / name)
+
+
+@app.command()
 def invoice(portfolio: Portfolio, party: PartyOption = None) -> None:
     """Have the parties send every CFDI that is awaited: invoices, notes and complements."""
     from camara.cli.access import installation, named

@@ -6,7 +6,15 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, IPvAnyNetwork, SecretStr, ValidationError
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    IPvAnyNetwork,
+    SecretStr,
+    ValidationError,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDict, SettingsError
 
 from camara.config.sources import Section, explained, located, overlaid, read_text, read_toml
@@ -16,6 +24,7 @@ SETTINGS_FILE = "camara.toml"
 
 Mode = Literal["sandbox", "production", "shadow"]
 
+PaymentFormat = Literal["pain.001.001.03", "pain.001.001.09", "bbva", "banorte", "santander"]
 _USUAL_CUT_OFF = time(17, 30)
 
 
@@ -68,25 +77,42 @@ class WithPassword(Section):
 class OpenPgp(WithPassword):
     key: Path
     bank_key: Path
+    # Where a side has one key to sign, and the one above only to encrypt.
+    signing_key: Path | None = None
+    bank_signing_key: Path | None = None
+    two_passes: bool = False
 
 
 class Bank(WithPassword):
-    host: str
+    # `manual` is a person who uploads and downloads the files in the bank's own site.
+    channel: Literal["sftp", "manual"] = "sftp"
+    host: str = ""
     port: Annotated[int, Field(ge=1, le=65535)] = 22
-    username: str
-    host_key: str
+    username: str = ""
+    host_key: str = ""
     private_key: Path | None = None
+    # The password that follows a key, when `password` is that key's passphrase.
+    login: WithPassword | None = None
+    takes_on_close: bool = False
     upload_folder: str = "/in"
     download_folder: str = "/out"
     timeout_seconds: Annotated[float, Field(gt=0)] = 30
-    format: Literal["pain.001.001.03", "pain.001.001.09", "bbva"] = "pain.001.001.03"
-    # The fields of `integrations.bank.ColumnMap`, which checks them.
+    format: PaymentFormat = "pain.001.001.03"
+    # The fields of `FileOptions` and of `ColumnMap`, in `integrations.bank`, which check them.
+    layout: dict[str, Any] = Field(default_factory=dict)
     columns: dict[str, Any] | None = None
     pgp: OpenPgp | None = None
     # The beginnings of the CLABEs of the trust accounts that it keeps. None given means all.
     accounts: tuple[str, ...] = ()
     cut_off: Hour | None = None
     transfer_limit: TransferLimit | None = None
+
+    @model_validator(mode="after")
+    def _has_a_server(self) -> "Bank":
+        lacking = [name for name in ("host", "username", "host_key") if not getattr(self, name)]
+        if lacking and self.channel == "sftp":
+            raise ValueError(f"it needs {', '.join(lacking)}, unless its channel is manual")
+        return self
 
     def keeps(self, clabe: str) -> bool:
         return not self.accounts or clabe.startswith(self.accounts)
@@ -139,10 +165,24 @@ class Cenace(Section):
     timeout_seconds: Annotated[float, Field(gt=0)] = 60
 
 
-class Banxico(Section):
-    url: str = "https://www.banxico.org.mx/SieAPIRest/service/v1"
+class WithToken(Section):
+    url: str
     timeout_seconds: Annotated[float, Field(gt=0)] = 30
     token: SecretStr | None = None
+
+
+class Bls(WithToken):
+    url: str = "https://api.bls.gov/publicAPI/v2"
+
+
+class Inegi(WithToken):
+    url: str = "https://www.inegi.org.mx/app/api/indicadores/desarrolladores/jsonxml"
+    # The id of the INPP without oil and with services. It changes when the index is rebased.
+    indicator: Annotated[str, BeforeValidator(str), Field(pattern="^[0-9]{1,12}$")] | None = None
+
+
+class Banxico(WithToken):
+    url: str = "https://www.banxico.org.mx/SieAPIRest/service/v1"
     # Banxico's id of each of our series. None given means the table reader's own.
     series: dict[str, Literal["FIX", "UDI", "TIIE28", "INPP", "US_PPI"]] | None = None
 
@@ -202,6 +242,8 @@ class Settings(Section):
     pac: Pac | None = None
     cenace: Cenace = Cenace()
     banxico: Banxico = Banxico()
+    bls: Bls = Bls()
+    inegi: Inegi = Inegi()
     mail: Mail | None = None
     jobs: Jobs = Jobs()
     audit: Audit = Audit()
@@ -229,6 +271,10 @@ class Settings(Section):
         """Return the most that one transfer from a trust account may be for."""
         own = (bank.transfer_limit for bank in self.banks.values() if bank.keeps(clabe))
         return next(filter(None, own), self.controls.transfer_limit)
+
+    def is_by_hand(self, clabe: str) -> bool:
+        """Tell whether a person carries a trust account's files."""
+        return any(n.channel == "manual" and n.keeps(clabe) for n in self.banks.values())
 
     @property
     def is_sandbox(self) -> bool:

@@ -1,11 +1,13 @@
 """The errors that a user can act on. Any other exception is a bug."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 from camara.core.messages import joined, say
 
 MAX_LISTED_FAULTS = 50
+_MAX_REPEATS = 3
 _MAX_SHOWN_CHARACTERS = 60
 
 
@@ -52,6 +54,10 @@ class UnavailableError(CamaraError):
     """A server could not be reached, or failed. The same request may work later."""
 
 
+class NothingLeftError(UnavailableError):
+    """An upload failed, and what there was of it has been removed from the server."""
+
+
 @dataclass(frozen=True, slots=True)
 class Fault:
     """One thing wrong in a file. Rows count from 1, as a spreadsheet shows them."""
@@ -74,12 +80,26 @@ class Fault:
         return say("{}: {!t}", joined(", ", place), self.problem)
 
 
+def _said_once(faults: list[Fault]) -> Iterator[Fault]:
+    """Yield the faults, with the first of many that have one cause speaking for the rest."""
+    causes = defaultdict[object, list[Fault]](list)
+    for fault in faults:
+        causes[fault.file, fault.column, fault.problem].append(fault)
+    for fault in faults:
+        same = causes[fault.file, fault.column, fault.problem]
+        if len(same) <= _MAX_REPEATS or fault.row is None:
+            yield fault
+        elif fault is same[0]:
+            rows = ", ".join(str(each.row) for each in same[1:])
+            yield replace(fault, problem=say("{!t} (also in rows {})", fault.problem, rows))
+
+
 class FaultsError(InputError):
     """Everything found wrong in some files."""
 
     def __init__(self, faults: list[Fault]) -> None:
-        self.faults = tuple(faults)
-        lines = [str(fault) for fault in faults]
+        self.faults = tuple(_said_once(faults))
+        lines = [str(fault) for fault in self.faults]
         if len(faults) >= MAX_LISTED_FAULTS:
             lines.append(say("Stopped after {} faults; there may be more.", MAX_LISTED_FAULTS))
         super().__init__(joined("\n", lines))

@@ -23,6 +23,7 @@ class Do(StrEnum):
     CHASE_COMPLEMENT = auto()
 
     SYNC = auto()
+    BRING_STATEMENT = auto()
     READ_FILE = auto()
     IDENTIFY = auto()
     RECONCILE = auto()
@@ -38,6 +39,8 @@ class Do(StrEnum):
     APPROVE_RUN = auto()
     SEND_RUN = auto()
     CANCEL_RUN = auto()
+    DOWNLOAD_RUN = auto()
+    UPLOAD_RUN = auto()
     RESOLVE_RUN = auto()
     TRACE_ORDERS = auto()
     PAY_AGAIN = auto()

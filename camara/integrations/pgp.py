@@ -8,8 +8,10 @@ import re
 import shutil
 import subprocess
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import NamedTemporaryFile, TemporaryDirectory
 from typing import Any
@@ -27,6 +29,8 @@ _OPTIONS = (
 )
 _STATUS = re.compile(r"^\[GNUPG:\] (\S+) ?(.*)$", re.MULTILINE)
 _ARMOUR = re.compile(rb"^-----BEGIN PGP (?:SIGNED )?MESSAGE-----", re.MULTILINE)
+# The first byte of a compressed packet, a signature, or the announcement of one.
+_SIGNED_PACKETS = {bytes([each]) for each in b"\xa0\xa1\xa2\xa3\xc8\x88\x89\xc2\x90\xc4"}
 _DAMAGED = say("the file was altered or cut short")
 _FOREIGN = say("the file is signed by a key that is not the bank's")
 # By gpg's status word. The first that applies is the reason.
@@ -43,26 +47,48 @@ _UNFIT = {"e": "has expired", "r": "was revoked"}
 _STOP_SECONDS = 10
 
 
+@dataclass(frozen=True, slots=True)
+class _Keys:
+    """The fingerprints of one side, which may be the same for both uses."""
+
+    signing: list[str]
+    encrypting: list[str]
+
+
 class Pgp:
     """Made by `keyring`, and usable until that is left."""
 
-    def __init__(self, gpg: Any, own: str, passphrase: str | None, banks: list[str]) -> None:
+    def __init__(self, gpg: Any, own: _Keys, passphrase: str | None, banks: _Keys) -> None:
         self._gpg = gpg
         self._own = own
         self._passphrase = passphrase
         self._banks = banks
 
-    def protect(self, data: bytes) -> bytes:
+    def protect(self, data: bytes, *, two_passes: bool = False) -> bytes:
         """The data signed by us and encrypted for the bank, in binary form."""
-        return self._encrypt(data, self._banks)
+        if not two_passes:
+            return self._encrypt(data, self._banks.encrypting)
+        signed = self._gpg.sign(
+            data,
+            keyid=self._own.signing[0],
+            passphrase=self._passphrase,
+            clearsign=False,
+            binary=True,
+        )
+        result = self._gpg.encrypt(signed.data, self._banks.encrypting, armor=False)
+        for failed in (each for each in (signed, result) if each.returncode or not each.data):
+            raise SetupError("gpg cannot sign and encrypt with these keys: {}", _complaint(failed))
+        return bytes(result.data)
 
-    def open(self, data: bytes) -> bytes:
-        """What the bank signed. It need not be encrypted."""
+    def open(self, data: bytes, *, is_inner: bool = False) -> bytes:
+        """What the bank signed. It need not be encrypted, or may be so in a second pass."""
         if len(_ARMOUR.findall(data)) > 1:
             raise InputError("the file holds several OpenPGP messages: each needs its own file")
         result = self._decrypt(data)
         if len(result.data) > MAX_OPENED_BYTES:
             raise InputError("the file expands to more than {} MiB", MAX_OPENED_BYTES // 2**20)
+        if not is_inner and _is_an_envelope(result):
+            return self.open(bytes(result.data), is_inner=True)
         if problem := self._problem(result, data):
             raise InputError(problem)
         if _has_tail(data):
@@ -71,7 +97,8 @@ class Pgp:
 
     def check(self) -> None:
         """Use our key both ways, so that a fault of ours is never blamed on a bank's file."""
-        if self._decrypt(self._encrypt(b"trial", [self._own, *self._banks])).data != b"trial":
+        both = [*self._own.encrypting, *self._banks.encrypting]
+        if self._decrypt(self._encrypt(b"trial", both)).data != b"trial":
             raise SetupError("our OpenPGP key cannot decrypt: export it with its secret subkeys")
 
     def _problem(self, result: Any, data: bytes) -> str | None:
@@ -93,12 +120,16 @@ class Pgp:
         signers = {rest.split()[-1] for word, rest in statuses if word == "VALIDSIG"}
         if not signers or not result.valid:
             return say("the file is not signed")
-        return None if signers.intersection(self._banks) else _FOREIGN
+        return None if signers.intersection(self._banks.signing) else _FOREIGN
 
     def _encrypt(self, data: bytes, recipients: list[str]) -> bytes:
         try:
             result = self._gpg.encrypt(
-                data, recipients, sign=self._own, passphrase=self._passphrase, armor=False
+                data,
+                recipients,
+                sign=self._own.signing[0],
+                passphrase=self._passphrase,
+                armor=False,
             )
         except OSError as error:
             raise SetupError("gpg stopped while signing and encrypting: {}", error) from error
@@ -120,8 +151,14 @@ class Pgp:
 
 
 @contextmanager
-def keyring(own_key: bytes, passphrase: str | None, bank_key: bytes) -> Iterator[Pgp]:
-    """Our secret key and the bank's public one, armoured or binary, in a temporary keyring."""
+def keyring(
+    own_key: bytes,
+    passphrase: str | None,
+    bank_key: bytes,
+    own_signing_key: bytes | None = None,
+    bank_signing_key: bytes | None = None,
+) -> Iterator[Pgp]:
+    """Our secret keys and the bank's public ones, armoured or binary, in a temporary keyring."""
     if not (shutil.which("gpg") and shutil.which("gpgconf")):
         raise SetupError("OpenPGP needs the gpg and gpgconf commands: install GnuPG 2.2 or later")
     if passphrase and re.search("[\r\n\0]", passphrase):
@@ -129,8 +166,9 @@ def keyring(own_key: bytes, passphrase: str | None, bank_key: bytes) -> Iterator
     with TemporaryDirectory(prefix="pgp", ignore_cleanup_errors=True) as home:
         try:
             gpg = _start(Path(home))
-            own, banks = _own_key(gpg, own_key), _bank_keys(gpg, bank_key)
-            if own in banks:
+            own = _both(partial(_own_keys, gpg), own_signing_key, own_key)
+            banks = _both(partial(_bank_keys, gpg), bank_signing_key, bank_key)
+            if {*own.signing, *own.encrypting} & {*banks.signing, *banks.encrypting}:
                 raise SetupError("the bank's OpenPGP key file holds our own key")
             # The library sends the passphrase as Latin-1, and gpg expects UTF-8.
             pgp = Pgp(
@@ -140,6 +178,14 @@ def keyring(own_key: bytes, passphrase: str | None, bank_key: bytes) -> Iterator
             yield pgp
         finally:
             _stop_agent(home)
+
+
+def _is_an_envelope(result: Any) -> bool:
+    """Whether it was only encrypted, soundly, and holds another OpenPGP message."""
+    words = {word for word, _ in _STATUS.findall(result.stderr)}
+    is_sound = result.returncode == 0 and "DECRYPTION_OKAY" in words
+    is_pgp = result.data[:1] in _SIGNED_PACKETS or _ARMOUR.match(result.data)
+    return bool(is_sound and is_pgp and "NEWSIG" not in words)
 
 
 def _has_tail(data: bytes) -> bool:
@@ -171,25 +217,36 @@ def _start(home: Path) -> Any:
         raise SetupError("gpg cannot be run; GnuPG 2.2 or later is needed: {}", error) from error
 
 
-def _own_key(gpg: Any, data: bytes) -> str:
+def _both(
+    load: Callable[[bytes, str], list[dict[str, Any]]], signing: bytes | None, other: bytes
+) -> _Keys:
+    return _Keys(
+        [key["fingerprint"] for key in load(signing or other, "S")],
+        [key["fingerprint"] for key in load(other, "E")],
+    )
+
+
+def _own_keys(gpg: Any, data: bytes, use: str) -> list[dict[str, Any]]:
     result = _import(gpg, data, "our")
-    keys = gpg.list_keys(secret=True)
+    keys = [key for key in gpg.list_keys(secret=True) if key["fingerprint"] in result.fingerprints]
     if not keys and result.sec_read:
         raise SetupError("gpg cannot load our secret key: {}", _complaint(result))
-    if len(keys) != 1:
+    fit = [key for key in keys if not _unfitness(key, use)]
+    if keys and not fit:
+        raise SetupError("our OpenPGP key {!t}", _unfitness(keys[0], use))
+    if not fit or (use == "S" and len(fit) > 1):
         raise SetupError("our OpenPGP key file must hold one secret key, and holds {}", len(keys))
-    if problem := _unfitness(keys[0]):
-        raise SetupError("our OpenPGP key {!t}", problem)
-    return str(keys[0]["fingerprint"])
+    return fit
 
 
-def _bank_keys(gpg: Any, data: bytes) -> list[str]:
-    """While a bank changes its key, the file may hold the old and the new."""
+def _bank_keys(gpg: Any, data: bytes, use: str) -> list[dict[str, Any]]:
+    """The file may hold a key for each use, and while the bank changes one, the old and the new."""
     imported = _import(gpg, data, "the bank's").fingerprints
     keys = [key for key in gpg.list_keys() if key["fingerprint"] in imported]
-    if fit := [key["fingerprint"] for key in keys if not _unfitness(key)]:
+    if fit := [key for key in keys if not _unfitness(key, use)]:
         return fit
-    raise SetupError("the bank's OpenPGP key {!t}", _unfitness(keys[0]) if keys else "is unusable")
+    problem = _unfitness(keys[0], use) if keys else "is unusable"
+    raise SetupError("the bank's OpenPGP key {!t}", problem)
 
 
 def _import(gpg: Any, data: bytes, whose: str) -> Any:
@@ -200,16 +257,14 @@ def _import(gpg: Any, data: bytes, whose: str) -> Any:
     raise SetupError("{!t} OpenPGP key file holds no key that gpg can read", whose)
 
 
-def _unfitness(key: dict[str, Any]) -> str | None:
+def _unfitness(key: dict[str, Any], use: str) -> str | None:
     """Capitals in `cap` are what the key can do today, with all its subkeys."""
     if key["trust"] in _UNFIT:
         return f"{key['fingerprint']} {_UNFIT[key['trust']]}"
-    for letter, verb in (("S", "sign"), ("E", "encrypt")):
-        if letter not in key["cap"]:
-            return say(
-                "{} cannot {!t}: that subkey is missing or has expired", key["fingerprint"], verb
-            )
-    return None
+    if use in key["cap"]:
+        return None
+    verb = "sign" if use == "S" else "encrypt"
+    return say("{} cannot {!t}: that subkey is missing or has expired", key["fingerprint"], verb)
 
 
 def _complaint(result: Any) -> str:

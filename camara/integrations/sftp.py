@@ -1,32 +1,31 @@
 """The SFTP client that carries files to and from the bank.
 
 paramiko's conveniences report success for refused writes and failure for files that arrived, so
-none is used. An upload is `stage` then `publish`, and only the second can cause a payment.
+none is used. An upload is `stage` then `publish`, and only the second should cause a payment.
+Where the bank takes any file as it is closed, there is only `upload`.
 """
 
-import base64
 import logging
 import posixpath
-import re
 import socket
 import stat
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass
 
 import paramiko
 from paramiko.sftp import CMD_CLOSE
 
-from camara.core.errors import InputError, SetupError, UnavailableError
+from camara.core.errors import InputError, NothingLeftError, SetupError, UnavailableError
 from camara.core.messages import say
 from camara.core.text import one_line
+from camara.integrations.ssh_login import Credentials, SftpTarget
 
 MAX_FILE_BYTES = 64 * 2**20
 _CHUNK_BYTES = 32 * 1024
 _TEMPORARY_ENDINGS = (".part", ".tmp", ".filepart")
-_PUBLIC_KEY = re.compile(r"(ssh-ed25519|ssh-rsa|ecdsa-sha2-nistp(?:256|384|521))\s+(\S+)")
+
 _FAILURES = (OSError, EOFError, UnicodeError, paramiko.SSHException, paramiko.SFTPError)
 
 # paramiko logs a traceback for each failure that it also raises.
@@ -35,22 +34,9 @@ _SILENT_LOG.setLevel(logging.CRITICAL + 1)
 
 
 @dataclass(frozen=True)
-class SftpTarget:
-    """`host_key` is an OpenSSH public key line. `password` unlocks the key, if there is one."""
-
-    host: str
-    port: int
-    username: str
-    host_key: str
-    private_key: Path | None
-    password: str | None = field(repr=False)
-    upload_folder: str
-    download_folder: str
-    timeout_seconds: float = 30
-
-
-@dataclass(frozen=True)
 class RemoteFile:
+    """The size and the time are 0 where the server does not give them."""
+
     name: str
     size: int
     modified: int
@@ -71,22 +57,25 @@ class SftpLink:
         self._uploads = target.upload_folder
         self._downloads = target.download_folder
 
-    def stage(self, temporary_name: str, data: bytes) -> None:
-        """Upload under a name that the bank ignores. A file already of that name is left alone."""
+    def stage(
+        self, temporary_name: str, data: bytes, created: Callable[[], None] = lambda: None
+    ) -> None:
+        """Upload under a name that the bank ignores. `created` is called before the first byte."""
         path = posixpath.join(self._uploads, temporary_name)
-        with self._asking(say("create {}, which must not exist yet", path)):
-            file = self._client.open(path, "wx", bufsize=0)
+        file = self._create(path)
         try:
-            with self._asking(say("write {}", path)), _released(file):
-                file.write(data)  # Not pipelined, so each write waits for its acknowledgement.
-                paramiko.BufferedFile.close(file)
-                # SFTPFile.close swallows a refusal, which is how some servers report a full disk.
-                self._client._request(CMD_CLOSE, file.handle)  # type: ignore[attr-defined]
+            self._write(file, path, data, created)
             if not self._holds(path, data):
                 raise UnavailableError("{!t} on the SFTP server differs from what was sent", path)
-        except UnavailableError:
-            self.discard(temporary_name)
+        except UnavailableError as error:
+            if self.discard(temporary_name):
+                raise NothingLeftError("{!t}", error) from None
             raise
+
+    def upload(self, name: str, data: bytes) -> None:
+        """Hand a file over by writing it. After an error the bank may have it all the same."""
+        path = posixpath.join(self._uploads, name)
+        self._write(self._create(path), path, data, lambda: None)
 
     def publish(self, temporary_name: str, final_name: str) -> None:
         """Hand the file to the bank. After an error it may have been handed over all the same."""
@@ -111,9 +100,12 @@ class SftpLink:
             return
         self._list(self._uploads)
 
-    def discard(self, temporary_name: str) -> None:
+    def discard(self, temporary_name: str) -> bool:
+        """Return whether the file was there, and is now removed."""
         with suppress(UnavailableError), self._asking(say("remove {}", temporary_name)):
             self._client.remove(posixpath.join(self._uploads, temporary_name))
+            return True
+        return False
 
     def incoming(self) -> list[RemoteFile]:
         """The finished-looking regular files in the download folder, by name."""
@@ -130,16 +122,33 @@ class SftpLink:
         """The content, or None if the file is empty, gone or still being written."""
         if file.size > MAX_FILE_BYTES:
             raise InputError("{} is over the limit of {:,} bytes", file.name, MAX_FILE_BYTES)
-        if file.size == 0 or self._find(self._downloads, file.name) != file:
+        if not _agree(self._find(self._downloads, file.name), file):
             return None
         path = posixpath.join(self._downloads, file.name)
         asking = self._asking(say("read {}", path))
         with suppress(_MissingError), asking, _released(self._client.open(path)) as opened:
-            data = _read(opened, file.size + 1)
+            data = _read(opened, (file.size or MAX_FILE_BYTES) + 1)
+            if len(data) > MAX_FILE_BYTES and not file.size:
+                raise InputError("{} is over the limit of {:,} bytes", file.name, MAX_FILE_BYTES)
             # Asked before closing, because some banks take a file away once it has been read.
             now = self._find(self._downloads, file.name)
-            return data if len(data) == file.size and now in (file, None) else None
+            is_whole = len(data) == file.size if file.size else not opened.read(1)
+            return data if data and is_whole and (now is None or _agree(now, file)) else None
         return None
+
+    def _create(self, path: str) -> paramiko.SFTPFile:
+        with self._asking(say("create {}, which must not exist yet", path)):
+            return self._client.open(path, "wx", bufsize=0)
+
+    def _write(
+        self, file: paramiko.SFTPFile, path: str, data: bytes, first: Callable[[], None]
+    ) -> None:
+        with self._asking(say("write {}", path)), _released(file):
+            first()
+            file.write(data)  # Not pipelined, so each write waits for its acknowledgement.
+            paramiko.BufferedFile.close(file)
+            # SFTPFile.close swallows a refusal, which is how some servers report a full disk.
+            self._client._request(CMD_CLOSE, file.handle)  # type: ignore[attr-defined]
 
     def _holds(self, path: str, data: bytes) -> bool:
         """Check an upload as well as the server allows: by content, by size, or not at all."""
@@ -180,7 +189,7 @@ class SftpLink:
 @contextmanager
 def connect(target: SftpTarget) -> Iterator[SftpLink]:
     """Log in with only what `target` holds: no agent, and nothing from `~/.ssh`."""
-    pinned, key = _host_key(target), _private_key(target)
+    credentials = Credentials(target)
     failure = say("could not connect to the SFTP server {}:{}", target.host, target.port)
     try:
         sock = socket.create_connection((target.host, target.port), target.timeout_seconds)
@@ -191,8 +200,8 @@ def connect(target: SftpTarget) -> Iterator[SftpLink]:
         transport.set_log_channel(_SILENT_LOG.name)
         try:
             with _deadline(transport, target.timeout_seconds):
-                _check_host(transport, pinned, target)
-                _log_in(transport, key, target)
+                credentials.check_host(transport)
+                credentials.log_in(transport)
                 channel = transport.open_session()
                 channel.settimeout(target.timeout_seconds)
                 channel.invoke_subsystem("sftp")
@@ -225,64 +234,6 @@ def _deadline(transport: paramiko.Transport, seconds: float) -> Iterator[None]:
         timer.cancel()
 
 
-def _check_host(transport: paramiko.Transport, pinned: paramiko.PKey, target: SftpTarget) -> None:
-    # The other types stay on offer, last, so that a key of a new type is reported as a change.
-    prefix = "rsa-sha2" if pinned.get_name() == "ssh-rsa" else pinned.get_name()
-    options = transport.get_security_options()
-    options.key_types = sorted(options.key_types, key=lambda name: not name.startswith(prefix))
-    transport.start_client()
-    shown = transport.get_remote_server_key()
-    if shown.asbytes() != pinned.asbytes():
-        raise SetupError(
-            "the host key of {} has changed: the settings pin {}, but the server shows {}. "
-            "Confirm it with the bank before pinning it.",
-            target.host,
-            pinned.fingerprint,
-            shown.fingerprint,
-        )
-
-
-def _log_in(transport: paramiko.Transport, key: paramiko.PKey | None, target: SftpTarget) -> None:
-    try:
-        if key is None:
-            transport.auth_password(target.username, target.password or "")
-        else:
-            transport.auth_publickey(target.username, key)
-    except paramiko.AuthenticationException:
-        if not transport.is_active():
-            raise EOFError from None
-    if not transport.is_authenticated():
-        means = "password" if key is None else "key"
-        raise SetupError(
-            "{} refused the SFTP {!t} of user {!r}", target.host, means, target.username
-        )
-
-
-def _host_key(target: SftpTarget) -> paramiko.PKey:
-    if found := _PUBLIC_KEY.search(target.host_key):
-        with suppress(ValueError, OverflowError, paramiko.SSHException):
-            return paramiko.PKey.from_type_string(found[1], base64.b64decode(found[2]))
-    raise SetupError("the SFTP host key must be a public key line, such as 'ssh-ed25519 AAAAC3…'")
-
-
-def _private_key(target: SftpTarget) -> paramiko.PKey | None:
-    path = target.private_key
-    if path is None:
-        if not target.password:
-            raise SetupError("SFTP needs a private key or a password")
-        return None
-    for kind in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
-        try:
-            return kind.from_private_key_file(str(path), target.password or None)
-        except OSError as error:
-            raise SetupError("cannot read the SFTP key {}: {!t}", path, _cause(error)) from None
-        except (ValueError, IndexError, paramiko.SSHException):
-            continue
-    raise SetupError(
-        "{} is not an OpenSSH private key, or its passphrase is wrong or missing", path
-    )
-
-
 @contextmanager
 def _released(file: paramiko.SFTPFile) -> Iterator[paramiko.SFTPFile]:
     """Close a file without hiding the error that came first, or waiting twice on a dead link."""
@@ -305,6 +256,12 @@ def _read(file: paramiko.SFTPFile, limit: int) -> bytes:
 
 def _described(name: str, attributes: paramiko.SFTPAttributes) -> RemoteFile:
     return RemoteFile(name, attributes.st_size or 0, int(attributes.st_mtime or 0))
+
+
+def _agree(found: RemoteFile | None, listed: RemoteFile) -> bool:
+    """Some servers give a size or a time only in a listing, and others only outside one."""
+    pairs = [(found.size, listed.size), (found.modified, listed.modified)] if found else []
+    return bool(pairs) and all(one == other or not (one and other) for one, other in pairs)
 
 
 def _cause(error: BaseException) -> str:

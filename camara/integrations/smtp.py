@@ -2,6 +2,7 @@
 
 import smtplib
 import ssl
+from base64 import b64encode
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,7 +13,7 @@ from typing import Literal
 from camara.core.errors import InputError, SetupError, UnavailableError
 from camara.core.text import one_line
 
-_FIRST_PERMANENT_CODE = 500
+_LOGGED_IN, _GO_ON, _FIRST_PERMANENT_CODE = 235, 334, 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,7 +45,7 @@ def connect(server: MailServer) -> Iterator[Callable[[Letter], None]]:
             if server.security == "starttls":
                 smtp.starttls(context=ssl.create_default_context())
             if server.username:
-                smtp.login(server.username, server.password or "")
+                _log_in(smtp, server.username, server.password or "")
             yield lambda letter: _send(smtp, server.sender, letter)
             with suppress(OSError):
                 smtp.quit()
@@ -67,6 +68,23 @@ def _opened(server: MailServer) -> smtplib.SMTP:
         context = ssl.create_default_context()
         return smtplib.SMTP_SSL(server.host, server.port, name, timeout=seconds, context=context)
     return smtplib.SMTP(server.host, server.port, name, seconds)
+
+
+def _log_in(smtp: smtplib.SMTP, username: str, password: str) -> None:
+    """`smtplib` sends only ASCII, where the protocol has UTF-8 (RFC 4616)."""
+    if (username + password).isascii():
+        smtp.login(username, password)
+        return
+    smtp.ehlo_or_helo_if_needed()
+    if "PLAIN" in smtp.esmtp_features.get("auth", "").upper().split():
+        mechanism, answers = "PLAIN", [f"\0{username}\0{password}"]
+    else:
+        mechanism, answers = "LOGIN", [username, password]
+    code, reply = smtp.docmd("AUTH", mechanism)
+    while code == _GO_ON and answers:
+        code, reply = smtp.docmd(b64encode(answers.pop(0).encode()).decode())
+    if code != _LOGGED_IN:
+        raise smtplib.SMTPAuthenticationError(code, reply)
 
 
 def _send(smtp: smtplib.SMTP, sender: str, letter: Letter) -> None:

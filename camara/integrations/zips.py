@@ -3,7 +3,8 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import BinaryIO
 
@@ -12,6 +13,11 @@ from camara.core.errors import InputError
 # A damaged name gives a ValueError, a damaged offset an OSError, and a password a RuntimeError.
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
+SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+MAX_MEMBERS = 2000
+
+# A workbook and a text document are zips too.
+_DOCUMENT_PARTS = {"_rels/.rels", "[Content_Types].xml", "mimetype"}
 _LITTER = re.compile(r"(^|/)(\.|__MACOSX/|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 _LISTING = b"PK\x01\x02"
 
@@ -33,20 +39,44 @@ def are_plain(members: Iterable[zipfile.ZipInfo]) -> bool:
     return all(each.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in members)
 
 
-def small_members(stream: BinaryIO, *, most: int, most_bytes: int) -> list[tuple[str, bytes]]:
-    """Return the name and content of each file, within so many files and so many bytes in all."""
-    found, room = [], most_bytes
+def is_archive(stream: BinaryIO) -> bool:
+    """Whether it is a zip of files, or so it seems if it cannot be listed."""
+    stream.seek(0)
+    if not stream.read(4).startswith(SIGNATURES):
+        return False
     try:
-        if count_members(stream) > most:
-            raise InputError("a zip may hold at most {:,} files", most)
+        with _opened(stream) as archive:
+            return _DOCUMENT_PARTS.isdisjoint(archive.namelist())
+    except InputError:
+        return True
+
+
+def members(stream: BinaryIO, most_bytes: int) -> Iterator[tuple[str, bytes]]:
+    """Yield each file's name and content, by name. `zipfile` reads no more than a file states."""
+    with _opened(stream) as archive:
+        files = [n for n in archive.infolist() if not (n.is_dir() or _LITTER.search(n.filename))]
+        if not are_plain(files):
+            raise InputError("the zip is compressed in an unusual way: unpack it first")
+        if sum(each.file_size for each in files) > most_bytes:
+            raise InputError("a zip may unpack to at most {} MiB", most_bytes // 2**20)
+        if len({each.filename for each in files}) < len(files):
+            raise InputError("the zip has two files of one name: unpack it first")
+        if not files:
+            raise InputError("the zip is empty")
+        for each in sorted(files, key=lambda each: each.filename):
+            with archive.open(each) as member:
+                content = member.read(each.file_size + 1)
+            yield each.filename, content
+
+
+@contextmanager
+def _opened(stream: BinaryIO) -> Iterator[zipfile.ZipFile]:
+    try:
+        if count_members(stream) > MAX_MEMBERS:
+            raise InputError("a zip may hold at most {:,} files", MAX_MEMBERS)
         with zipfile.ZipFile(stream) as archive:
-            if not are_plain(members := archive.infolist()):
-                raise zipfile.BadZipFile
-            for each in (n for n in members if not (n.is_dir() or _LITTER.search(n.filename))):
-                with archive.open(each) as member:
-                    found.append((each.filename, member.read(room + 1)))
-                if (room := room - len(found[-1][1])) < 0:
-                    raise InputError("a zip may unpack to at most {} MiB", most_bytes // 2**20)
+            yield archive
     except ZIP_ERRORS as error:
-        raise InputError("the zip is damaged, or has a password") from error
-    return found
+        raise InputError(
+            "the zip or workbook is damaged or cut short, or has a password"
+        ) from error

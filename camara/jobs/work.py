@@ -11,6 +11,7 @@ from camara.access.throttle import forget_old_failures
 from camara.access.users import SCHEDULER
 from camara.app import job_runs, mailing
 from camara.app.cases import bank, billing, evidence, inputs, paying
+from camara.app.fetching import problems_in
 from camara.app.follow_up import daily_round
 from camara.app.holidays import observe_holidays
 from camara.app.installation import Installation
@@ -145,6 +146,8 @@ class Work:
             loaded = inputs.fetch_prices(self._caller(), "MTR", Span(start, today))
         else:
             loaded = inputs.fetch_indices(self._caller(), Span(start, today + DAY))
+        if problems := problems_in(loaded):
+            raise ProblemsError(problems)
         added, changed = sum(each.added for each in loaded), sum(each.changed for each in loaded)
         return say("{:,} new, {:,} changed", added, changed)
 

@@ -941,6 +941,7 @@ CREATE TABLE bank_file (
     accounts text[],
     promises text[],
     unplaced boolean DEFAULT false NOT NULL,
+    passed_over text[],
     CONSTRAINT bank_file_state_check CHECK ((state = ANY (ARRAY['new'::text, 'read'::text, 'quarantined'::text, 'dismissed'::text])))
 );
 
@@ -963,6 +964,19 @@ ALTER TABLE bank_file ALTER COLUMN number ADD GENERATED ALWAYS AS IDENTITY (
     CACHE 1
 );
 
+CREATE TABLE bank_handover (
+    portfolio text NOT NULL COLLATE "C",
+    run integer NOT NULL,
+    offered integer NOT NULL,
+    downloaded_by text NOT NULL,
+    downloaded_at timestamp with time zone NOT NULL,
+    uploaded_by text,
+    uploaded_on date,
+    receipt text DEFAULT ''::text NOT NULL
+);
+
+COMMENT ON TABLE bank_handover IS 'payments: Who took a run''s file to upload in the bank''s site, and when it was uploaded.';
+
 CREATE TABLE bank_outbox (
     portfolio text NOT NULL COLLATE "C",
     run integer NOT NULL,
@@ -972,6 +986,7 @@ CREATE TABLE bank_outbox (
     temporary_name text,
     offered integer DEFAULT 0 NOT NULL,
     dated date,
+    exposed text,
     CONSTRAINT bank_outbox_state_check CHECK ((state = ANY (ARRAY['queued'::text, 'unknown'::text, 'delivered'::text, 'withdrawn'::text])))
 );
 
@@ -2008,6 +2023,17 @@ CREATE TABLE price_curves (
 
 COMMENT ON TABLE price_curves IS 'registry: Input: forward prices, for valuing exposure.';
 
+CREATE TABLE price_edition (
+    market text NOT NULL COLLATE "C",
+    node text NOT NULL COLLATE "C",
+    last_day date NOT NULL,
+    version integer NOT NULL,
+    first_day date NOT NULL,
+    created timestamp without time zone NOT NULL
+);
+
+COMMENT ON TABLE price_edition IS 'registry: When CENACE made the file that gave a node''s prices for some days.';
+
 CREATE TABLE prices (
     market text NOT NULL COLLATE "C",
     node text NOT NULL COLLATE "C",
@@ -2403,6 +2429,9 @@ ALTER TABLE ONLY bank_file
 ALTER TABLE ONLY bank_file
     ADD CONSTRAINT bank_file_pkey PRIMARY KEY (sha256);
 
+ALTER TABLE ONLY bank_handover
+    ADD CONSTRAINT bank_handover_pkey PRIMARY KEY (portfolio, run, offered);
+
 ALTER TABLE ONLY bank_line
     ADD CONSTRAINT bank_line_pkey PRIMARY KEY (portfolio, number);
 
@@ -2706,6 +2735,9 @@ ALTER TABLE ONLY posting
 ALTER TABLE ONLY price_curves
     ADD CONSTRAINT price_curves_curve_system_as_of_year_version_key UNIQUE NULLS NOT DISTINCT (curve, system, as_of, year, version);
 
+ALTER TABLE ONLY price_edition
+    ADD CONSTRAINT price_edition_pkey PRIMARY KEY (market, node, last_day, version);
+
 ALTER TABLE ONLY prices
     ADD CONSTRAINT prices_market_node_date_hour_version_key UNIQUE NULLS NOT DISTINCT (market, node, date, hour, version);
 
@@ -2854,6 +2886,8 @@ CREATE INDEX payment_order_portfolio_folio_idx ON payment_order USING btree (por
 CREATE INDEX payment_order_portfolio_run_idx ON payment_order USING btree (portfolio, run);
 
 CREATE INDEX posting_portfolio_account_commodity_idx ON posting USING btree (portfolio, account, commodity);
+
+CREATE INDEX price_edition_version ON price_edition USING btree (version);
 
 CREATE INDEX request_step_request_idx ON request_step USING btree (request);
 
@@ -3013,6 +3047,8 @@ CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON posting FOR EA
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON price_curves FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON price_edition FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON prices FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
 
 CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON ratings FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
@@ -3116,6 +3152,9 @@ ALTER TABLE ONLY bank_file
 
 ALTER TABLE ONLY bank_file
     ADD CONSTRAINT bank_file_sha256_fkey FOREIGN KEY (sha256) REFERENCES archived_file(sha256);
+
+ALTER TABLE ONLY bank_handover
+    ADD CONSTRAINT bank_handover_portfolio_run_fkey FOREIGN KEY (portfolio, run) REFERENCES bank_outbox(portfolio, run);
 
 ALTER TABLE ONLY bank_line
     ADD CONSTRAINT bank_line_portfolio_notification_fkey FOREIGN KEY (portfolio, notification) REFERENCES bank_statement(portfolio, number);

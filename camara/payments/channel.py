@@ -1,6 +1,6 @@
 """The way to one bank, in the terms that paying at most once needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -17,19 +17,23 @@ class OfferedFile:
 class BankChannel(Protocol):
     """Only `hand_over` can make the bank pay. Any call may raise `UnavailableError`."""
 
-    def prepare(self, name: str, content: bytes) -> str:
-        """Put a file where the bank does not act on it, and return a new ticket for it."""
+    def prepare(self, name: str, content: bytes, exposed: Callable[[str], None]) -> str:
+        """Put a file where the bank does not act on it, and return a new ticket for it.
 
-    def hand_over(self, ticket: str, name: str) -> None:
-        """Give the bank a prepared file, and use up its ticket.
+        If that is within the bank's reach, `exposed` gets the ticket before any content is there.
+        """
+
+    def hand_over(self, ticket: str, name: str) -> bool:
+        """Let a prepared file go, use up its ticket, and return whether the bank has it by now.
 
         If this raises, or never returns, the bank may have the file all the same.
         """
 
-    def recall(self, ticket: str) -> None:
-        """Try to make a ticket useless, so that a stalled process can hand nothing over."""
+    def recall(self, ticket: str) -> bool:
+        """Try to make a ticket useless, and return whether its file was there and is removed."""
 
-    def can_be_handed_over(self, ticket: str) -> bool: ...
+    def can_be_handed_over(self, ticket: str) -> bool | None:
+        """Tell whether a prepared file is still there, if that can be told."""
 
     def offered(self) -> Sequence[OfferedFile]: ...
 

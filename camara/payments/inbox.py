@@ -37,6 +37,7 @@ from camara.payments.booking import Aftermath, UnplacedError, take_statements
 from camara.payments.channel import BankChannel, OfferedFile
 from camara.payments.lost_runs import is_debited, promised_in
 from camara.payments.replies import take_reply
+from camara.payments.statement_checks import of_others
 from camara.registry.bank_accounts import bank_accounts
 from camara.registry.versions import hold_inputs
 
@@ -73,6 +74,8 @@ class BankFile:
     promises: Sequence[str] | None
     # Whether it is in quarantine only because it does not fit among the other statements.
     unplaced: bool
+    # The accounts in it that were no portfolio's.
+    passed_over: Sequence[str] | None
 
     @property
     def file(self) -> str:
@@ -94,7 +97,8 @@ def fetch(
     with database.snapshot() as tx:
         rows = tx.rows("SELECT name, size, modified FROM bank_download WHERE bank = :b", b=bank)
     seen, awaited = {OfferedFile(*row) for row in rows}, []
-    for remote in (each for each in channel.offered() if each not in seen):
+    # With neither a size nor a time, a name may hold another file each day.
+    for remote in (n for n in channel.offered() if n not in seen or not (n.size or n.modified)):
         try:
             content, refusal = channel.fetch(remote), None
         except InputError as error:
@@ -197,7 +201,7 @@ def quarantine(tx: Tx, reader: Reader, digest: str, error: Exception) -> Receive
     log.warning("bank file quarantined", file=file.name, reason=note)
     try:
         found = read_bank_file(
-            reader.unwrap(file.bank, archive.fetch(tx, file.sha256)), reader.maps
+            reader.unwrap(file.bank, archive.fetch(tx, file.sha256)), reader.maps, file.name
         )
     except Exception:  # Of a damaged file, nothing more can be told.
         found = []
@@ -222,7 +226,7 @@ def _accounts_in(tx: Tx, statements: Sequence[BankStatement]) -> list[str]:
 def read(tx: Tx, context: Context, reader: Reader, digest: str, *, latest: bool = False) -> str:
     """Take in an archived file, unless that was done before. Returns what it was."""
     [file] = tx.all(BankFile, f"{_FILES} WHERE sha256 = :s FOR NO KEY UPDATE", s=digest)
-    if file.state == "read":
+    if file.state == "read" and not _is_ours_by_now(tx, file):
         return "read before"
     content = _content(tx, reader, file)
     if isinstance(content, StatusReport):
@@ -233,6 +237,10 @@ def read(tx: Tx, context: Context, reader: Reader, digest: str, *, latest: bool 
         note = take_statements(
             tx, context, {digest: join_pages(content)}, reader.aftermath, latest=latest
         )
+        for others in tx.rows(
+            "SELECT unnest(passed_over) FROM bank_file WHERE sha256 = :s", s=digest
+        ):
+            note = say("{!t}. The account {} is not ours, and was passed over", note, others[0])
     _set_state(tx, digest, "read", note)
     # A file that is the beginning of this one was fetched while the bank was still writing it.
     part = say("a part of file {}", file.number)
@@ -252,7 +260,19 @@ def _content(tx: Tx, reader: Reader, file: BankFile) -> StatusReport | list[Bank
     plain = reader.unwrap(file.bank, archive.fetch(tx, file.sha256))
     sql = "UPDATE bank_file SET plain = :plain WHERE sha256 = :digest"
     tx.run(sql, plain=archive.keep(tx, plain), digest=file.sha256)
-    return read_bank_file(plain, reader.maps)
+    content = read_bank_file(plain, reader.maps, file.name)
+    if isinstance(content, StatusReport):
+        return content
+    others = of_others(content, bank_accounts(tx))
+    if others or file.passed_over:
+        sql = "UPDATE bank_file SET passed_over = :others WHERE sha256 = :digest"
+        tx.run(sql, others=list(map(one_line, others)), digest=file.sha256)
+    return [each for each in content if each.account not in others]
+
+
+def _is_ours_by_now(tx: Tx, file: BankFile) -> bool:
+    passed = file.passed_over or ()
+    return any(is_account_of(each.clabe, n) for n in passed for each in bank_accounts(tx))
 
 
 def files(tx: Tx, state: str | None = None) -> list[BankFile]:

@@ -3,6 +3,9 @@
 A file is first prepared on its channel, which is safe to repeat. Only handing it over makes the
 bank pay, and `unknown` is committed before that. Whatever fails afterwards, the file is not offered
 again until the bank's reply, its statement or a person settles the question.
+
+Some servers take even a prepared file. So its ticket is committed before its content leaves, and a
+file that is then gone from the server is `unknown` too.
 """
 
 from collections.abc import Collection, Iterator
@@ -15,10 +18,11 @@ import structlog
 from camara import archive
 from camara.access.actions import record
 from camara.context import Context
-from camara.core.errors import RefusedError, UnavailableError
+from camara.core.errors import NothingLeftError, RefusedError, UnavailableError
 from camara.core.messages import say
 from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
+from camara.payments import by_hand
 from camara.payments.channel import BankChannel
 from camara.payments.gate import Remedy, day_of_payment, why_held
 from camara.payments.orders import Run, read_run
@@ -41,9 +45,11 @@ class _File:
     ticket: str | None
     offered: int
     dated: date | None
+    # The ticket of a copy within the bank's reach, that is not yet accounted for.
+    exposed: str | None
 
 
-_COLUMNS = "portfolio, run, name, file, state, temporary_name AS ticket, offered, dated"
+_COLUMNS = "portfolio, run, name, file, state, temporary_name AS ticket, offered, dated, exposed"
 
 
 def sole_exchange(database: Database) -> AbstractContextManager[Tx]:
@@ -66,10 +72,37 @@ def deliver(
         if file.state == "unknown" and file.ticket:
             channel.recall(file.ticket)
     for file in (each for each in files if each.state == "queued"):
+        if file.exposed and not _take_back(database, channel, file, file.exposed):
+            continue
         ready = _made_ready(database, context, file, write)
         if ready and _deliver(database, context, channel, ready):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
             yield file.name
+
+
+def hand_out(
+    database: Database, context: Context, channel: BankChannel, run: Run, write: FileWriter
+) -> None:
+    """Hand one run's file over, if it is queued and passes the gate."""
+    with database.snapshot() as tx:
+        files = [n for n in _undelivered(tx) if (n.portfolio, n.run) == (run.portfolio, run.number)]
+    if files and (ready := _made_ready(database, context, files[0], write)):
+        _deliver(database, context, channel, ready)
+
+
+def awaits_download(tx: Tx, context: Context, run: Run) -> bool:
+    is_queued = run.delivery == "queued" and context.is_by_hand(run.clabe)
+    return is_queued and not why_held(tx, context, run)
+
+
+def confirm_upload(
+    tx: Tx, context: Context, portfolio: str, number: int, on: date | None, receipt: str
+) -> Run:
+    """Record a person's word that the file which they downloaded is now in the bank's site."""
+    lock_ledger(tx, portfolio)
+    by_hand.note_upload(tx, context, read_run(tx, portfolio, number), on or context.today, receipt)
+    mark_delivered(tx, portfolio, [number])
+    return read_run(tx, portfolio, number)
 
 
 def mark_delivered(tx: Tx, portfolio: str, runs: Collection[int]) -> None:
@@ -95,8 +128,15 @@ def queue_again_if_never_offered(tx: Tx, portfolio: str, runs: Collection[int]) 
 
 def withdraw(tx: Tx, run: Run) -> bool:
     """Whether the run's file was still queued, and now never will leave."""
-    sql = f"UPDATE bank_outbox SET state = 'withdrawn' WHERE {_THIS_FILE} AND state = 'queued'"
-    return bool(tx.run(sql, portfolio=run.portfolio, run=run.number))
+    key = {"portfolio": run.portfolio, "run": run.number}
+    queued = f"WHERE {_THIS_FILE} AND state = 'queued'"
+    if tx.value(f"SELECT exposed FROM bank_outbox {queued} FOR UPDATE", **key):
+        raise RefusedError(
+            "An upload of {} has begun, and the bank may have taken it. `camara bank sync` finds "
+            "out.",
+            run,
+        )
+    return bool(tx.run(f"UPDATE bank_outbox SET state = 'withdrawn' {queued}", **key))
 
 
 def file_date(tx: Tx, run: Run) -> date:
@@ -109,6 +149,8 @@ def file_date(tx: Tx, run: Run) -> date:
 def why_queued(tx: Tx, context: Context, run: Run) -> tuple[str, bool]:
     """Say why a run's file has not left and what to do, and whether that takes a person."""
     hold, still = why_held(tx, context, run), say("{} has not left yet.", run)
+    if hold is None and context.is_by_hand(run.clabe):
+        return say("Download the file of {}, and upload it in the bank's site.", run), True
     if hold is None:
         return still, True
     if hold.remedy == Remedy.PLAN_AGAIN:
@@ -120,6 +162,8 @@ def problems(tx: Tx, context: Context) -> list[str]:
     found = []
     for file in _undelivered(tx):
         run = read_run(tx, file.portfolio, file.run)
+        if context.is_by_hand(run.clabe):
+            continue  # Today has it, and no exchange has failed.
         if file.state == "unknown":
             advice = say(
                 "may or may not have reached the bank. Ask it, then run `camara pay resolve`"
@@ -143,8 +187,10 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
         raise RefusedError(
             "{} is not in doubt: its file is {!t}.", run, run.delivery or "not written"
         )
+    if not arrived:
+        by_hand.check_another_person(tx, context, run)
     tx.run(
-        f"UPDATE bank_outbox SET state = :state WHERE {_THIS_FILE}",
+        f"UPDATE bank_outbox SET state = :state, exposed = NULL WHERE {_THIS_FILE}",
         state=state,
         portfolio=portfolio,
         run=number,
@@ -191,18 +237,63 @@ def _deliver(database: Database, context: Context, channel: BankChannel, file: _
             raise UnavailableError("The bank will not let {} be removed.", file.ticket)
     with database.snapshot() as tx:
         content = archive.fetch(tx, file.file)
-    ticket = channel.prepare(file.name, content)
+    exposed: list[str] = []
+
+    def expose(ticket: str) -> None:
+        with database.transaction() as tx:
+            tx.wait_for_standby()
+            if not _change(tx, file, "exposed = :ticket", ticket, "exposed IS NULL"):
+                raise UnavailableError("{} is no longer this process's to send.", file.name)
+        exposed.append(ticket)
+
+    try:
+        ticket = channel.prepare(file.name, content, expose)
+    except UnavailableError as error:
+        if exposed and isinstance(error, NothingLeftError):
+            _account_for(database, file, exposed[0], is_safe=True)
+        elif exposed and (is_there := channel.can_be_handed_over(exposed[0])) is not None:
+            _account_for(database, file, exposed[0], is_safe=is_there)
+        raise
     with database.transaction() as tx:
         # Whatever the server's default: a standby that lacked the claim would send the file again.
         tx.wait_for_standby()
         claimed = _claim(tx, context, file, ticket)
     if not claimed:
-        channel.recall(ticket)
+        _take_back(database, channel, file, ticket)
+    if not (claimed and channel.hand_over(ticket, file.name)):
         return False
-    channel.hand_over(ticket, file.name)
     with database.transaction() as tx:
         mark_delivered(tx, file.portfolio, [file.run])
     return True
+
+
+def _take_back(database: Database, channel: BankChannel, file: _File, ticket: str) -> bool:
+    """Return whether a prepared file is shown not to have been taken by the bank."""
+    is_safe = channel.recall(ticket) or bool(channel.can_be_handed_over(ticket))
+    _account_for(database, file, ticket, is_safe=is_safe)
+    return is_safe
+
+
+def _account_for(database: Database, file: _File, ticket: str, *, is_safe: bool) -> None:
+    change = (
+        "exposed = NULL" if is_safe else "exposed = NULL, state = 'unknown', offered = offered + 1"
+    )
+    with database.transaction() as tx:
+        _change(tx, file, change, ticket, "exposed = :ticket")
+
+
+def _change(tx: Tx, file: _File, change: str, ticket: str, condition: str) -> bool:
+    """Change a file that is still queued, and that no other process has offered meanwhile."""
+    return bool(
+        tx.run(
+            f"UPDATE bank_outbox SET {change} "
+            f"WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered AND {condition}",
+            ticket=ticket,
+            portfolio=file.portfolio,
+            run=file.run,
+            offered=file.offered,
+        )
+    )
 
 
 def _claim(tx: Tx, context: Context, file: _File, ticket: str) -> bool:
@@ -214,13 +305,8 @@ def _claim(tx: Tx, context: Context, file: _File, ticket: str) -> bool:
         return False
     if why_held(tx, context, run) or day_of_payment(tx, context, run) != file.dated:
         return False
-    return bool(
-        tx.run(
-            "UPDATE bank_outbox SET state = 'unknown', temporary_name = :name, "
-            f"offered = offered + 1 WHERE {_THIS_FILE} AND state = 'queued' AND offered = :offered",
-            name=ticket,
-            portfolio=file.portfolio,
-            run=file.run,
-            offered=file.offered,
-        )
-    )
+    claim = "state = 'unknown', temporary_name = :ticket, offered = offered + 1, exposed = NULL"
+    claimed = _change(tx, file, claim, ticket, "coalesce(exposed = :ticket, true)")
+    if claimed and context.is_by_hand(run.clabe):
+        by_hand.note_download(tx, context, run, file.offered + 1)
+    return claimed

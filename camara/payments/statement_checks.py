@@ -9,13 +9,27 @@ from camara.core.errors import InputError
 from camara.core.messages import say
 from camara.core.money import rounded, total
 from camara.integrations.bank import BankStatement, is_account_of
+from camara.integrations.bank.accounts import some_account_at
 from camara.ledger.entries import PESOS
 from camara.registry.bank_accounts import TrustAccount
+
+
+def of_others(statements: Sequence[BankStatement], accounts: Sequence[TrustAccount]) -> list[str]:
+    """Return the accounts to pass over: those that are not ours, in a file that also has ours."""
+    named = list(dict.fromkeys(each.account for each in statements))
+    others = [n for n in named if not any(is_account_of(each.clabe, n) for each in accounts)]
+    return others if len(others) < len(named) and all(others) else []
 
 
 def account_of(statement: BankStatement, accounts: Sequence[TrustAccount]) -> TrustAccount:
     """Return the trust account that a statement is of."""
     owners = [each for each in accounts if is_account_of(each.clabe, statement.account)]
+    if len(owners) > 1 and statement.account == some_account_at(owners[0].clabe[:3]):
+        raise InputError(
+            "it names no account, and the house has several at that bank: put the account in the "
+            "file's name, as in `cuenta {}.txt`",
+            owners[0].clabe,
+        )
     if len(owners) != 1:
         names = " or ".join(each.portfolio for each in owners)
         whose = say("could be {}'s", names) if owners else say("is no portfolio's")

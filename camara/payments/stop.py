@@ -115,6 +115,19 @@ def note_synced(tx: Tx, portfolios: Collection[str]) -> None:
     )
 
 
+def carried_by_hand(tx: Tx, context: Context) -> set[str]:
+    """Return the portfolios of whose accounts only a person brings the statements."""
+    accounts = bank_accounts(tx)
+    fetched = {each.portfolio for each in accounts if not context.is_by_hand(each.clabe)}
+    return {each.portfolio for each in accounts} - fetched
+
+
+def note_brought(tx: Tx, context: Context, file: str) -> None:
+    """Where no exchange fetches the statements, importing one stands for it."""
+    told = tx.rows("SELECT DISTINCT portfolio FROM bank_statement WHERE file = :file", file=file)
+    note_synced(tx, carried_by_hand(tx, context) & {each.portfolio for each in told})
+
+
 def resume_payments(tx: Tx, context: Context, portfolio: str) -> None:
     """Allowed once everything that the bank has to tell has been fetched and accounted for."""
     lock_ledger(tx, portfolio)
@@ -123,7 +136,9 @@ def resume_payments(tx: Tx, context: Context, portfolio: str) -> None:
     obstacles = [item.what for item in reconcile(tx, portfolio).problems]
     if not tx.value("SELECT synced FROM payment_stop WHERE portfolio = :p", p=portfolio):
         obstacles.append(
-            say("the bank's files have not been fetched since: run `camara bank sync`")
+            say("download the bank's statement up to now, and import it")
+            if portfolio in carried_by_hand(tx, context)
+            else say("the bank's files have not been fetched since: run `camara bank sync`")
         )
     if debits := unexplained_debits(tx, portfolio):
         obstacles.append(

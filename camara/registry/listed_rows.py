@@ -46,7 +46,8 @@ def read_rows(sources: Sequence[Source], specs: Sequence[TableSpec]) -> dict[str
                 if table.spec not in specs:
                     wanted = ", ".join(each.name for each in specs)
                     raise InputError(
-                        "{} holds the table {}, and only these are read here: {}.",
+                        "{} holds the table {}, and only these are read here: {}. Inputs go to "
+                        "`camara import`.",
                         table.file,
                         table.spec.name,
                         wanted,

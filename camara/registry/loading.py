@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -16,6 +17,7 @@ from camara.folios import SURPLUS
 from camara.integrations.tables import SERIES_IDS, SPECS, Table, TableSpec, read_tables
 from camara.integrations.tables.specs_chart import CHART
 from camara.integrations.tables.specs_takeover import TAKEOVER_SPECS
+from camara.registry import editions
 from camara.registry.checks import CHECKS
 from camara.registry.staging import Check, Staging
 from camara.registry.versions import STORED, current_version, lock_for_import
@@ -57,6 +59,8 @@ class Loaded:
     changed: int = 0
     # When these very bytes were loaded before, in which case they were passed over now.
     loaded_before: datetime | None = None
+    # What was in the file, and was not taken.
+    notes: tuple[str, ...] = ()
 
 
 def load(
@@ -73,6 +77,7 @@ def load(
     lock_for_import(tx)
     staging = Staging(tx, context, Faults(), current_version(tx))
     results: list[Loaded] = []
+    notes, dated = defaultdict[int, list[str]](list), []
     for source in sources:
         if earlier := ([] if again else _loaded_before(tx, source)):
             results += earlier
@@ -81,17 +86,14 @@ def load(
             for table in source.tables or read_tables(
                 source.name, stream, staging.faults, series_ids=series_ids
             ):
-                if table.spec in TAKEOVER_SPECS:
-                    raise InputError("{} is no input: give it to `camara takeover`.", table.file)
-                if table.spec is CHART:
-                    raise InputError(
-                        "{} is no input: give it to `camara accounting chart`.", table.file
-                    )
-                if table.spec.name not in STORED:
-                    raise InputError(
-                        "{} is an auction's table: award the auction first.", table.file
-                    )
-                _stage(staging, replace(table, spec=STORED[table.spec.name]), source.sha256)
+                version = _stage(staging, _as_stored(table), source.sha256)
+                if table.unused:
+                    notes[version].append(say("columns not used: {}", ", ".join(table.unused)))
+                if table.created:
+                    editions.note(tx, version, table.created)
+                    dated.append(version)
+    for version in () if again else dated:
+        notes[version] += editions.drop_outdated(tx, version)
     staged = [spec for spec in STORED.values() if spec.name in staging.tables]
     for spec in staged:
         _refuse_conflicts(staging, spec)
@@ -105,7 +107,17 @@ def load(
         step(staging)
     for spec in staged:
         tx.run(f"DROP TABLE staged_{spec.name}")
-    return [*_summary(tx, staging.version_before), *results]
+    return [*_summary(tx, staging.version_before, notes), *results]
+
+
+def _as_stored(table: Table) -> Table:
+    if table.spec in TAKEOVER_SPECS:
+        raise InputError("{} is no input: give it to `camara takeover`.", table.file)
+    if table.spec is CHART:
+        raise InputError("{} is no input: give it to `camara accounting chart`.", table.file)
+    if table.spec.name not in STORED:
+        raise InputError("{} is an auction's table: award the auction first.", table.file)
+    return replace(table, spec=STORED[table.spec.name])
 
 
 def _loaded_before(tx: Tx, source: Source) -> list[Loaded]:
@@ -117,7 +129,7 @@ def _loaded_before(tx: Tx, source: Source) -> list[Loaded]:
     return [Loaded(source.name, table, count, loaded_before=when) for table, count, when in rows]
 
 
-def _stage(staging: Staging, table: Table, sha256: str) -> None:
+def _stage(staging: Staging, table: Table, sha256: str) -> int:
     tx, spec = staging.tx, table.spec
     if spec.name not in staging.tables:
         tx.run(f"CREATE TEMPORARY TABLE staged_{spec.name} (LIKE {spec.name}) ON COMMIT DROP")
@@ -143,6 +155,7 @@ def _stage(staging: Staging, table: Table, sha256: str) -> None:
         rows_read=count,
         imported_by=staging.context.actor,
     )
+    return version
 
 
 def _keep_absent_columns(tx: Tx, table: Table, version: int) -> None:
@@ -163,6 +176,8 @@ def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
     tx, table, key = staging.tx, f"staged_{spec.name}", ", ".join(spec.key)
     if not tx.value(f"SELECT true FROM {table} GROUP BY {key} HAVING count(*) > 1 LIMIT 1"):
         return
+    if spec.name == "meter":
+        _refuse_parts_of_hours(staging, key)
     repeats = f"""
         SELECT * FROM (
             SELECT ctid AS place, s.*, first_value(s) OVER same AS first,
@@ -181,6 +196,16 @@ def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
             given = "nothing" if row.other is None else row.other
             staging.refuse(row, name, say("{} gives {} for the same {}", other, given, key))
     tx.run(f"DELETE FROM {table} WHERE ctid = ANY(ARRAY(SELECT place FROM ({repeats}) r))")
+
+
+def _refuse_parts_of_hours(staging: Staging, key: str) -> None:
+    """Equal readings of an hour's quarters or twelfths would pass for copies of one reading."""
+    for row in staging.offenders(
+        "SELECT version, min(file_row) AS file_row, hour AS value FROM staged_meter "
+        f"WHERE mwh > 0 GROUP BY version, {key} HAVING count(*) >= 4"
+    ):
+        problem = say("this hour has many rows: for five-minute readings, add a column `minute`")
+        staging.refuse(row, "hour", problem)
 
 
 def _store(tx: Tx, spec: TableSpec) -> None:
@@ -239,17 +264,19 @@ def _place_of_others(spec: TableSpec) -> tuple[str, str, str]:
     return "portfolio" if "portfolio" in spec.key else "NULL", "NULL", "NULL"
 
 
-def _summary(tx: Tx, version_before: int) -> list[Loaded]:
+def _summary(tx: Tx, version_before: int, notes: Mapping[int, Sequence[str]]) -> list[Loaded]:
     rows = tx.rows(
         """
-        SELECT f.name, f.table_name, rows_read, coalesce(sum(added), 0), coalesce(sum(changed), 0)
+        SELECT f.id, f.name, f.table_name, rows_read,
+               coalesce(sum(added), 0), coalesce(sum(changed), 0)
         FROM input_file f LEFT JOIN input_change c ON c.version = f.id
         WHERE f.id > :version GROUP BY f.id ORDER BY f.id
         """,
         version=version_before,
     )
     order = [spec.name for spec in SPECS]
-    return sorted((Loaded(*row) for row in rows), key=lambda each: order.index(each.table))
+    loaded = (replace(Loaded(*row[1:]), notes=tuple(notes.get(row.id, ()))) for row in rows)
+    return sorted(loaded, key=lambda each: order.index(each.table))
 
 
 def _same_key(spec: TableSpec) -> str:

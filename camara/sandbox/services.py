@@ -8,6 +8,7 @@ from pathlib import Path
 from filelock import FileLock
 from pydantic import SecretStr
 
+from camara.app.banks import file_options
 from camara.app.installation import Installation, Service
 from camara.billing.history import takeover_of
 from camara.config import settings
@@ -15,6 +16,7 @@ from camara.core.errors import InputError, RefusedError
 from camara.core.money import ZERO
 from camara.payments.trust_accounts import balance_of
 from camara.registry.bank_accounts import bank_accounts
+from camara.registry.parties import parties
 from camara.sandbox import pac
 from camara.sandbox.bank import Bank, BankError, serve
 from camara.sandbox.bank.keys import new_host_key, public_line
@@ -55,7 +57,8 @@ def with_pac(installation: Installation) -> Iterator[Installation]:
 @contextmanager
 def with_bank(installation: Installation) -> Iterator[Installation]:
     """A sandbox talks to its own bank, served on loopback meanwhile, and never to another."""
-    if not installation.settings.is_sandbox:
+    banks = installation.settings.banks.values()
+    if not installation.settings.is_sandbox or {each.channel for each in banks} == {"manual"}:
         yield installation
         return
     bank = sandbox_bank(installation)
@@ -66,6 +69,21 @@ def with_bank(installation: Installation) -> Iterator[Installation]:
         )
         changed = installation.settings.model_copy(update={"banks": {"sandbox": address}})
         yield replace(installation, settings=changed)
+
+
+def visit_site(installation: Installation, upload: Path | None) -> dict[str, bytes]:
+    """Upload a payment file, if one is given, and return every file that the bank has written."""
+    bank = sandbox_bank(installation)
+    with installation.database.snapshot() as tx:
+        known = parties(tx, installation.context().today).values()
+    bank.register_payees({each.clabe: each.clabe for each in known if each.clabe})
+    for name in installation.settings.banks:
+        ids = file_options(installation.settings, name).payee_ids
+        bank.register_payees({payee_id: clabe for clabe, payee_id in ids.items()})
+    if upload:
+        bank.upload(upload.name, upload.read_bytes())
+    bank.cut_statements()
+    return {each.name: each.read_bytes() for each in sorted(bank.store.downloads.iterdir())}
 
 
 def check_simulated(own: settings.Settings) -> None:

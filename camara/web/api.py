@@ -1,6 +1,7 @@
 """The routes as JSON, under /api/v1."""
 
 import json
+from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, is_dataclass
 from datetime import date
@@ -53,6 +54,8 @@ def writer(operation: Operation) -> Callable[..., Any]:
             return error(409, "refused", done.message, [{"problem": w} for w in done.warnings])
         told = {"message": done.message, "warnings": done.warnings, "failed": done.failed}
         secret = {"secret": done.secret} if done.secret else {}
+        if done.file:
+            secret = {"file_name": done.file[0], "file_base64": b64encode(done.file[1]).decode()}
         return as_json({**told, **done.data, **secret})
 
     return write

@@ -124,6 +124,8 @@ class Done:
     failed: bool = False
     # Shown once, and never kept.
     secret: str | None = None
+    # The name and content of a file that is given once, and never kept.
+    file: tuple[str, bytes] | None = None
     # The browser's new cookie.
     cookie: str | None = None
 

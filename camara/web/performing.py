@@ -38,7 +38,7 @@ def perform(operation: Operation, visit: Visit, values: Mapping[str, Any], key: 
             return Done(**earlier)
         done = operation.call(visit, values)
         warnings = [*done.warnings, _SECRET_GONE] if done.secret else done.warnings
-        again = replace(done, warnings=warnings, secret=None, cookie=None)
+        again = replace(done, warnings=warnings, secret=None, file=None, cookie=None)
         kept = asdict(again)
         repeats.keep_answer(visit.tx, *request, kept)
         return replace(done, data=json.loads(as_json(kept["data"])))

@@ -14,9 +14,10 @@ from camara.access.repeats import kept_answer
 from camara.core.errors import CamaraError, FieldsError, InputError, NotFoundError, RefusedError
 from camara.registry.contracts import trust_accounts
 from camara.web import answers
+from camara.web.answers import download
 from camara.web.api import PAGING
 from camara.web.bodies import MOST_BYTES_WITH_NO_FILE, read_body
-from camara.web.declarations import Done, Download, Listing, Operation, Route, resolved
+from camara.web.declarations import Attachment, Done, Download, Listing, Operation, Route, resolved
 from camara.web.guard import ForbiddenError, cookie_name
 from camara.web.parameters import parsed
 from camara.web.performing import KEY, perform, size_limit
@@ -61,6 +62,8 @@ def writer(operation: Operation) -> Callable[..., Any]:
             done = await run_in_threadpool(perform, operation, visit, values, key)
         except CamaraError as error:
             return await run_in_threadpool(_form_again, request, operation, given, error)
+        if file := done.file:
+            return download(Attachment(file[0], lambda stream: stream.write(file[1])))
         if done.secret:
             return await run_in_threadpool(_once, request, operation, done)
         return _onward(visit, done, None if operation.rule.public else key)

@@ -25,6 +25,7 @@ from camara.filings.documents import KeptDocument
 from camara.filings.firms import Firm
 from camara.invoicing.standing import AwaitedCfdi, ComplementOwed
 from camara.payments.account_changes import Account
+from camara.payments.by_hand import Handover
 from camara.payments.funds import Funds
 from camara.payments.reconciliation import Item
 from camara.payments.refunds import Refund
@@ -72,7 +73,8 @@ IDENTIFYING = _shape(
 FUND = _shape("WorkingFund", Fund, ledger=str | None)
 RUN_PAGE = _shape(
     "RunPage", RUN, finished=bool, held_back=str | None, refunds=list[Refund],
-    remarks=list[Remark], approvers=list[str], approvals_lacking=int,
+    remarks=list[Remark], approvers=list[str], approvals_lacking=int, awaits_download=bool,
+    handover=Handover | None,
 )
 _TESTS = _rows("AccountTest", folio=str, portfolio=str, clabe=str, progress=str)
 PARTY = _shape(
@@ -136,6 +138,7 @@ ADVANCE = _shape("Advance", amount=Decimal)
 REISSUED = _shape("Reissued", replaced=list[Replaced])
 NOVATION = _shape("NovationState", state=str, due_on=date | None)
 DISPUTE = _shape("DisputeState", portfolio=str, number=int, due_on=date | None)
+RUN_FILE = _shape("RunFile", RUN, file_name=str | None, file_base64=str | None)
 SECRET = _shape("Secret", secret=str)
 ACCEPTED = _shape(
     "Accepted", accepted=_rows("AcceptedCfdi", file=str, fuf=str | None, postponed_to=date | None)

@@ -77,7 +77,7 @@ def test_a_new_price_needs_the_vote_and_a_second_person_and_spares_closed_months
     assert "2020-01 is closed" in contract(world, "propose", 1, "--from", "2020-01", *cheaper).err
     for _ in range(2):
         proposed = contract(world, "propose", 1, "--from", "2020-02", *cheaper)
-        assert "Amendment 1 needs 75.00% of the FAP by 2020-04-05" in proposed.out
+        assert "Amendment 1 needs 75.00% of the FAP by 2020-03-05" in proposed.out
     contract(world, "propose", 1, "--from", "2020-02", "--text", "Mitad", "--energy-mwh", 4392)
     assert "G001 has no vote" in contract(world, "vote", 1, "G001", "--for").err
     contract(world, "vote", 1, "C001", "--against")

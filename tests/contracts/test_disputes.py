@@ -30,7 +30,7 @@ def test_a_dispute_stops_nothing_and_its_resolution_is_a_correction(world):
         world.write(seller_contracts=table(seller(annual_price=price)))
         for price in (12_000_000, "mucho", 12_001_200)
     )
-    assert "change no input" in dispute(world, "resolve", same).err
+    assert "change nothing on" in dispute(world, "resolve", same).err
     assert "column annual_price" in dispute(world, "resolve", wrong).err
     for _ in range(2):
         assert "resolved" in dispute(world, "resolve", right).out

@@ -69,7 +69,7 @@ def test_a_declined_assignment_leaves_nothing_in_the_public_register(world):
         asked = contract(
             world, "assign", number, "--to", party, "--from", "2020-03", "--reason", "x"
         )
-        world.ok("approvals", "decline", asked.out.split()[-1], "--user", "approver")
+        world.ok("approvals", "decline", asked.out.split()[1].strip(",:"), "--user", "approver")
     assert world.json("contracts") == before
 
 

@@ -65,17 +65,15 @@ def test_a_buyers_share_goes_on_and_its_penalty_bears_interest(world):
     assert "Name either a substitute" in terminate(world, 4, "2021-01").err
     assert "price_curves, energy" in terminate(world, 4, "2021-01", "--holder", "S002").err
     world.load(price_curves=curves("2020-02-14", 900))
-    # 14 years × 12,000 MWh × 100 pesos, of which a quarter × 1.25 and three quarters × 1.15.
+    # 14 years × 12,000 MWh × 100 pesos, of which a quarter × 1.25.
     carry_out(world, terminate(world, 4, "2021-01", "--holder", "S002"))
     assert world.sql("SELECT contract, starts_on FROM suspension") == [(5, date(2021, 1, 1))]
     asked = terminate(world, 3, "2021-01", "--substitute", "S002")
     assert "Contract 006 would hold 0.00" in approve(world, asked).err
     lodge(world, 6, 135_000)
     carry_out(world, asked)
-    assert owed(world) == [
-        ("penalty", "2021-01-08", "5250000.00"),
-        ("penalty", "2021-01-08", "14490000.00"),
-    ]
+    # The substitute pays the contract's price, so the sellers lose nothing by the second.
+    assert owed(world) == [("penalty", "2021-01-08", "5250000.00")]
 
     world.today = "2021-02-08"
     book.settle(world, "2021-01")
@@ -86,7 +84,7 @@ def test_a_buyers_share_goes_on_and_its_penalty_bears_interest(world):
     world.ok("bank", "sync")
     follow_up(world)
     # 31 days at 7.25% + 10%.
-    assert owed(world)[2:] == [("interest", "2021-02-15", "77984.38")]
+    assert owed(world)[1:] == [("interest", "2021-02-15", "77984.38")]
     check_books(world)
 
 

@@ -11,6 +11,7 @@ from random import Random
 from tempfile import TemporaryFile
 
 import httpx
+import xlwt
 from fastapi import Request
 
 from camara.auction.combinations import largest
@@ -76,6 +77,27 @@ def restated(archive, *, zipped_size=None, size=None):
         if value is not None:
             struct.pack_into("<I", data, entry + offset, value)
     return bytes(data)
+
+
+def bomb(mebibytes):
+    """A small zip of one file of zeros, which is never whole in memory."""
+    content = io.BytesIO()
+    with (
+        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive,
+        archive.open("a.csv", "w") as file,
+    ):
+        for _ in range(mebibytes):
+            file.write(bytes(MIB))
+    return content.getvalue()
+
+
+def wide_old_workbook():
+    book, content = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("a")
+    for row in range(20_000):
+        sheet.write(row, 255, 1)
+    book.save(content)
+    return content.getvalue()
 
 
 def listing(count):

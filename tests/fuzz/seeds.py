@@ -22,12 +22,14 @@ from camara.sandbox.pac import SandboxPac
 from tests.fuzz.mutator import unzipped, zipped
 from tests.integrations.bank import test_banorte as banorte
 from tests.integrations.bank import test_camt as camt
+from tests.integrations.bank import test_exports as exports
 from tests.integrations.bank import test_mt940 as mt940
 from tests.integrations.bank import test_pain002 as pain002
 from tests.integrations.bank.test_camt import tag
 from tests.integrations.cfdi import examples
 from tests.integrations.tables import reading
 from tests.integrations.tables import test_publishers as publishers
+from tests.integrations.tables import test_self_description as described
 from tests.rulebooks.daily import test_ecd as ecd
 from tests.support import auction
 
@@ -67,6 +69,53 @@ def workbooks():
 
 def replies():
     return [publishers.pml_reply(), publishers.sie_reply(SF43718="18.3", SP68257="N/E")]
+
+
+def measured_tables():
+    return [
+        f"En kWh\n{described.fifths(range(5, 61, 5))}",
+        f"{described.KEYS},energía,unidad\n{described.HOUR},5,kWh\nTotal,,,,5,\n",
+        "Febrero de 2020\nserie,fecha,valor\nFIX,17/02/20,18.5\nINPP,ENE-20 p/,101(P)\n",
+        f"MDA, creado el 10/Abril/2020 13:00:00\n{described.PRICES}",
+    ]
+
+
+def old_workbooks():
+    return [
+        described.old_workbook(
+            [[*described.KEYS.split(","), "mwh"], [*described.HOUR.split(","), 1.5]]
+        )
+    ]
+
+
+def web_pages():
+    return [
+        "<html><h1>Junio</h1><table><tr><td colspan=2>Índices<tr><th>serie<th>fecha<th>valor"
+        "<tr><td rowspan=1>FIX<td>2020-01-02<td>18.<b>5</b></table></html>"
+    ]
+
+
+def publishers_files():
+    bls, hour = described.BLS, "<fecha>2020-01-02</fecha><hora>1</hora><pml>9.5</pml>"
+    return [
+        f"Series ID,Year,Period,Value,Footnotes\n{bls},2020,M01,199.3,P\n",
+        f"Series Id:,{bls}\nYear,Jan,Feb\n2020,199.3,196.7(P)\n",
+        f"Título,{described.INEGI} sin petróleo\nFecha,1\nEne 2020,101.25\nFuente: INEGI\n",
+        '{"Series":[{"INDICADOR":"1","OBSERVATIONS":[{"TIME_PERIOD":"2020/01","OBS_VALUE":"7"}]}]}',
+        '{"status":"REQUEST_SUCCEEDED","Results":{"series":[{"seriesID":"' + bls + '","data":'
+        '[{"year":"2020","period":"M01","value":"7","footnotes":[{"code":"P"}]}]}]}}',
+        "<Reporte><proceso>MTR</proceso><Resultados><Nodo><clv_nodo>04HLU-230</clv_nodo>"
+        f"<Valores><Valor>{hour}</Valor></Valores></Nodo></Resultados></Reporte>",
+    ]
+
+
+def known_exports():
+    return [
+        exports.SANTANDER,
+        exports.BANAMEX,
+        f"{exports.BBVA}04-03-2025\tSPEI\t\t5.00 CR\t15.00\n\tFOLIO\t\t\t\n",
+        zipped({"a.csv": exports.BANAMEX.encode()}),
+    ]
 
 
 def camts():

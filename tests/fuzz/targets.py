@@ -9,8 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from camara.app.banks import _column_map
+from camara.app.banks import file_options, file_reader
 from camara.app.sat_downloads import sat_records_in
+from camara.app.unpacking import unpacked
 from camara.auction.reading import read_auction
 from camara.auction.rows import Tables
 from camara.audit.checkpoints import read_witness, vouched_for
@@ -31,7 +32,7 @@ from camara.integrations.pac import PacAccount, PacRefusedError, sat
 from camara.integrations.pac.channel import Channel
 from camara.integrations.pac.finkok import Finkok
 from camara.integrations.pac.sw import SwSapien
-from camara.integrations.tables import read_tables
+from camara.integrations.tables import SERIES_IDS, read_tables
 from camara.registry.loading import Source
 from camara.rulebooks import open_rulebook
 from camara.rulebooks.daily.billed import documents
@@ -63,7 +64,9 @@ def storable(*texts):
 
 def tables(data):
     faults = Faults()
-    for table in read_tables("input", io.BytesIO(data), faults):
+    for table in read_tables(
+        "input", io.BytesIO(data), faults, series_ids=SERIES_IDS | {"1": "INPP"}
+    ):
         for _, row in table.rows:
             storable(table.file, *row)
     faults.raise_if_any()
@@ -180,7 +183,8 @@ def settings(data):
     with _saved("camara.toml", data) as path:
         found = load_settings(path.parent)
     for name, each in found.banks.items():
-        _column_map(name, each.columns or {})
+        file_reader(found)
+        file_options(found, name)
         storable(str(found.path(each.private_key or path)))
 
 
@@ -190,7 +194,14 @@ def rules(data):
 
 
 def sat_download(data):
-    return sat_records_in(Source.holding("download", data))
+    return list(map(sat_records_in, unpacked([Source.holding("download", data)]).data))
+
+
+def zip_of_tables(data):
+    for each in unpacked([Source.holding("input.zip", data)]).data:
+        with each.open() as stream:
+            storable(each.name)
+            tables(stream.read())
 
 
 def _sat_downloads():
@@ -206,6 +217,14 @@ TARGETS = (
     Target("csv", tables, seeds.csv_tables, 150),
     Target("xlsx", tables, seeds.workbooks, 60),
     Target("json", tables, seeds.replies, 150),
+    Target("xls", tables, seeds.old_workbooks, 100),
+    Target("html", tables, seeds.web_pages, 150),
+    Target("measures", tables, seeds.measured_tables, 150),
+    Target("publishers", tables, seeds.publishers_files, 150),
+    Target(
+        "zip", zip_of_tables, lambda: [zipped({"a.csv": seeds.measured_tables()[0].encode()})], 100
+    ),
+    Target("exports", bank_file, seeds.known_exports, 150),
     Target("camt", bank_file, seeds.camts, 150),
     Target("pain002", bank_file, seeds.status_reports, 150),
     Target("mt940", bank_file, seeds.mt940s, 150),

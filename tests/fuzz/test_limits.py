@@ -16,6 +16,7 @@ from tests.fuzz.targets import (
     daily_statement,
     package,
     tables,
+    zip_of_tables,
 )
 from tests.integrations.tables.reading import csv_with
 
@@ -72,6 +73,15 @@ PAST = [
     case("expansion", tables, bomb, "100 times"),
     case("expansion hidden", tables, lambda: big.restated(bomb(), zipped_size=2**30), "100 times"),
     case("unzipped", tables, lambda: big.restated(big.zipped({"a": bytes(11 * MIB)}), size=2**30 + 1), "1,024 MiB"),
+    case("zip", zip_of_tables, lambda: big.bomb(300), "at most 256 MiB"),
+    case("zip that lies", zip_of_tables, lambda: big.restated(big.bomb(300), size=MIB), "damaged"),
+    case("zip of many", zip_of_tables, lambda: big.listing(100_000), "2,000 files"),
+    case("zip in a zip", zip_of_tables, lambda: big.zipped({"a.zip": big.bomb(300)}), "another zip"),
+    case("bank's zip", bank_file, lambda: big.bomb(300), "at most 64 MiB"),
+    case("xls", tables, lambda: b"\xd0\xcf\x11\xe0" + bytes(32 * MIB), "32 MiB"),
+    case("xls cells", tables, big.wide_old_workbook, "5,000,000 cells"),
+    case("page", tables, lambda: b"<table><tr>" + b" " * 32 * MIB, "32 MiB"),
+    case("page spans", tables, lambda: b"<table>" + b"<tr><td colspan=999>" * MIB + b"</table>", "3,000,000 cells"),
     case("camt size", bank_file, lambda: big.camt(b" " * 64 * MIB), "limit is 67,108,864"),
     case("xml depth", bank_file, lambda: big.camt(b"<a>" * 62 + b"</a>" * 62), "64 deep"),
     case("xml nodes", bank_file, lambda: big.camt(b"<a/>" * 3_000_000), "3,000,000"),
@@ -102,6 +112,8 @@ PAST = [
 
 # Where a refusal is expected, it is for the content and comes after all the work.
 INSIDE = [
+    long("zip", zip_of_tables, lambda: big.bomb(255), "zero bytes"),
+    long("page", tables, lambda: b"<table>" + b"<tr><td>ab" * 2_900_000 + b"</table>", "no known table"),
     case("columns", tables, lambda: big.padded(994, 100)),
     case("titles", tables, lambda: b"Junio\n" * 100 + METER + ROW),
     case("cell", tables, lambda: cell("parties", name="a" * 1000)),

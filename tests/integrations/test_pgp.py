@@ -34,6 +34,31 @@ def test_the_banks_file_is_opened_in_any_signed_form(keys, pgp):
     assert pgp.open(keys.bank.sign(DATA, "--clearsign")) == DATA
 
 
+def test_a_file_may_be_signed_and_then_encrypted(keys, pgp):
+    for form in (["--sign"], ["--sign", "--armor"], ["--sign", "-z0"], ["--clearsign"]):
+        assert pgp.open(keys.bank.encrypt(keys.bank.sign(DATA, *form), keys.house)) == DATA
+    with pytest.raises(InputError, match="not the bank's"):
+        pgp.open(keys.bank.encrypt(keys.stranger.sign(DATA), keys.house))
+    with pytest.raises(InputError, match="not signed"):
+        pgp.open(keys.bank.encrypt(keys.bank.sign(DATA, "--store"), keys.house))
+    keys.bank.meet(keys.house)
+    outer = keys.bank.run("--decrypt", data=pgp.protect(DATA, two_passes=True))
+    inner = keys.bank.run("--decrypt", data=outer.stdout)
+    assert (b"VALIDSIG" in outer.stderr, b"VALIDSIG" in inner.stderr) == (False, True)
+    assert inner.stdout == DATA
+
+
+def test_each_side_may_have_one_key_to_sign_and_another_to_encrypt(keys):
+    house, bank = keys.house, keys.bank
+    with party("ours") as ours, party("theirs") as theirs:
+        signing = ours.secret_key, theirs.public_key
+        with keyring(house.secret_key, None, bank.public_key, *signing) as pgp:
+            assert bank.decrypt(pgp.protect(DATA), signed_by=ours) == DATA
+            assert pgp.open(theirs.encrypt_and_sign(DATA, house)) == DATA
+            with pytest.raises(InputError, match="not the bank's"):
+                pgp.open(bank.encrypt_and_sign(DATA, house))
+
+
 def flipped(data):
     return data[:-30] + bytes([data[-30] ^ 1]) + data[-29:]
 

@@ -255,5 +255,6 @@ def test_money_put_in_the_markets_fund_comes_out_again(world):
 
 
 def test_no_kind_of_match_is_left_out():
-    """The fund's is undone above, and a transfer in the tests of trust accounts."""
-    assert set(Match) - set(KINDS) == {Match.FUND, Match.TRANSFER, Match.TAKEN_OUT}
+    """The fund's is undone above. A transfer and a study fee are, where each is tested."""
+    others = {Match.FUND, Match.TRANSFER, Match.STUDY_FEE, Match.TAKEN_OUT}
+    assert set(Match) - set(KINDS) == others

@@ -26,7 +26,8 @@ def test_every_kind_of_party_has_its_minimum(net):
     # 8,784 MWh a plant, at 30 UDIs before it operates and at 15 after.
     net.world.load(curves=curves(2000, "2019-12-02"))
     before, _ = minimums(net.world, "2019-12-16")
-    assert before == ["263520.00", "263520.00", "131760.00", "131760.00", "131760.00"]
+    # The basic supplier's begins when a plant operates (Auction Manual 4.12.3).
+    assert before == ["263520.00", "263520.00", "0.00", "131760.00", "131760.00"]
     after, _ = minimums(net.world, "2020-02-17")
     unbilled = Decimal(18_000_000) / 4 * 16 / 366 * Decimal("1.16")
     exposed = str(round((439_350 + unbilled) * Decimal("1.25"), 2))

@@ -74,7 +74,7 @@ class Defaults:
             "parties": book.table(*parties),
             "indices": book.flat_indices(last=MONTHS[3]),
             "udis": udis(),
-            **market.tables(),
+            "markets": market.MARKETS,
             "curves": curves(9000, "2020-02-03", "2020-03-02"),
         } | {name: book.table(*(row for each in rows for row in each[name])) for name in rows[0]}
 

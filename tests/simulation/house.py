@@ -17,13 +17,15 @@ from camara.config.settings import Settings
 from camara.core.errors import RefusedError
 from camara.db.database import Database
 from camara.integrations.cfdi import Csd
+from camara.registry.parties import parties
 from camara.sandbox.identity import HOUSE
 from camara.sandbox.services import sandbox_bank, with_bank, with_pac
 from tests.simulation.dice import Dice
 from tests.simulation.mortal import IN_A_TRANSACTION, Killed, Mortal
-from tests.simulation.portfolio import FIRST_MONTH
+from tests.simulation.portfolio import AFFILIATE, FIRST_MONTH, STRANGER
 
 FORMATS = ["pain.001.001.03", "pain.001.001.09", "bbva"]
+FORMATS_BY_HAND = ["banorte", "santander", "pain.001.001.03", "bbva"]
 PLANNER, APPROVER = (User(name, Role.TREASURY) for name in ("planner", "approver"))
 _SHARE_OF_STEPS_DOOMED = 0.2
 
@@ -32,7 +34,8 @@ class House:
     # The bank is served for the whole run, and so need not be for each use case.
     simulated = frozenset({Service.BANK})
 
-    def __init__(self, seed, home, url):
+    def __init__(self, seed, home, url, *, by_hand=False):
+        self.by_hand = by_hand
         self.seed, self.trail, self.reached = seed, [], Counter()
         self.today, self.calm = FIRST_MONTH.first_day, False
         self.after_each_step = lambda: None
@@ -109,9 +112,17 @@ class House:
 
     def _choose_format(self):
         [(name, bank)] = self.installation.settings.banks.items()
-        chosen = FORMATS[self.seed % len(FORMATS)]
-        self.note(f"files go as {chosen}")
-        self._set(banks={name: bank.model_copy(update={"format": chosen})})
+        formats = FORMATS_BY_HAND if self.by_hand else FORMATS
+        chosen = {"format": formats[self.seed % len(formats)]}
+        self.note(f"files go as {chosen['format']}")
+        if self.by_hand:
+            clabes = [each.clabe for each in self.read(parties, self.today).values()]
+            ids = {
+                n: f"P{place}" for place, n in enumerate([*clabes, STRANGER.clabe, AFFILIATE.clabe])
+            }
+            self.bank.register_payees({name: clabe for clabe, name in ids.items()})
+            chosen |= {"channel": "manual", "layout": {"payee_ids": ids}}
+        self._set(banks={name: bank.model_copy(update=chosen)})
 
     def _set(self, **changes):
         settings = self.installation.settings.model_copy(update=changes)

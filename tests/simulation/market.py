@@ -4,28 +4,27 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from camara.app.auctioning import CONTRACTS
 from camara.billing.closing import close_next
 from camara.folios import MARKET
 from camara.risk.defaults.through_the_market import request_recovery
 from camara.sandbox.book import clabe_of
-from camara.sandbox.pac.amounts import require
 from camara.settlement.periods import Period
+from tests.simulation.layers import require
 from tests.simulation.treasurer import Treasurer
-from tests.simulation.trust import BUYERS, send_invoices
+from tests.simulation.trust import BUYERS, CONTRACTS, send_invoices
 
 CLABE, DAY_TRADED, PAYDAY = clabe_of("012", 902), date(2020, 2, 3), date(2020, 2, 26)
 _SOLD, _PAYER, _MOST_TRIES = 10_000, "G001", 4
 OWED_TO_EACH = _SOLD * Decimal("1.16")
 
 
-def tables():
+MARKETS = f"market,clabe\n{MARKET},{CLABE}"
+
+
+def _charges():
     rows = [f"{key}AAA,{DAY_TRADED},0,A0101,{_SOLD}" for key in BUYERS]
     rows.append(f"{_PAYER}AAA,{DAY_TRADED},0,A0203,{-_SOLD * len(BUYERS)}")
-    return {
-        "markets": f"market,clabe\n{MARKET},{CLABE}",
-        "daily_charges": "\n".join(["account,operating_day,version,code,amount", *rows]),
-    }
+    return "\n".join(["account,operating_day,version,code,amount", *rows])
 
 
 class DailyMarket:
@@ -35,6 +34,7 @@ class DailyMarket:
 
     def bill_and_collect(self):
         house, context = self._house, self._house.context()
+        house.load({"daily_charges": _charges()})
         house.transact(
             "close", lambda tx: close_next(tx, context, MARKET, Period.of_day(DAY_TRADED))
         )

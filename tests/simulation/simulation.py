@@ -24,6 +24,7 @@ from camara.sandbox.pac.store import Store
 from camara.settlement.periods import Period
 from camara.settlement.statements import Dates
 from tests.simulation.clerk import Clerk
+from tests.simulation.courier import Courier
 from tests.simulation.dice import Dice
 from tests.simulation.dues import Dues, bills_of
 from tests.simulation.follower import Follower
@@ -48,6 +49,7 @@ class SeedFailedError(AssertionError):
 
 class Simulation:
     slips = True
+    treasurer = Treasurer
 
     def __init__(
         self,
@@ -60,7 +62,7 @@ class Simulation:
         on_execution=ON_EXECUTION,
         restores=True,
     ):
-        self.house = house = House(seed, home, url)
+        self.house = house = House(seed, home, url, by_hand=self.treasurer is Courier)
         self._dice, self._agenda = Dice(seed, "simulation"), defaultdict(list)
         self._float = float_ or [RICH, None][seed % 2]
         self._portfolio = Portfolio(Dice(seed, "portfolio"))
@@ -69,7 +71,7 @@ class Simulation:
         self._outsiders = Outsiders(house, parties, self._dues, self._agenda)
         self._mischief = Mischief(house, on_delivery, on_execution)
         self._clerk = clerk = Clerk(house, self._outsiders, parties, self._dues, slips=self.slips)
-        self._treasurer = Treasurer(house, self._outsiders, self._mischief, clerk=clerk)
+        self._treasurer = self.treasurer(house, self._outsiders, self._mischief, clerk=clerk)
         self._retelling = Retelling(house, parties, self._dues)
         self._restores, self._at_work = Restores(house, url, ever=restores), False
 
@@ -218,6 +220,12 @@ class Simulation:
         faults = [fault for finding in house.read(verify) for fault in finding.faults]
         assert not faults, faults
         house.note("the end", f"with {at_bank} at the bank")
+
+
+class ByHand(Simulation):
+    """The same storm, with a bank that has no SFTP."""
+
+    treasurer = Courier
 
 
 class LedByToday(Simulation):

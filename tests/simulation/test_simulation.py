@@ -16,7 +16,7 @@ from tests.simulation.house import FORMATS
 from tests.simulation.mortal import AT_THE_RENAME, IN_A_SYNC
 from tests.simulation.outsiders import HABITS, WORDINGS
 from tests.simulation.retelling import WAYS
-from tests.simulation.simulation import RICH, LedByToday, SeedFailedError, Simulation
+from tests.simulation.simulation import RICH, ByHand, LedByToday, SeedFailedError, Simulation
 from tests.support.little_book import PORTFOLIO
 
 QUICK = (0, 1, 2, 7)
@@ -89,6 +89,19 @@ def mostly_slow(seeds):
 @pytest.mark.parametrize("seed", mostly_slow(chosen_seeds()))
 def test_the_banks_books_show_everyone_paid_what_was_due_exactly_once(outcome, seed):
     outcome(seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", chosen_seeds((0, 1, 2, 3)))
+def test_files_that_a_person_carries_pay_everyone_exactly_once(simulate, seed):
+    assert simulate(seed, ByHand).reached["upload"]
+
+
+@pytest.mark.slow
+def test_a_file_that_can_be_downloaded_twice_is_caught(simulate, monkeypatch):
+    monkeypatch.setattr(outbox, "_claim", lambda *_: True)
+    with pytest.raises(SeedFailedError, match="given out twice"):
+        simulate(0, ByHand)
 
 
 @pytest.mark.slow

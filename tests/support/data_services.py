@@ -1,4 +1,4 @@
-"""Loopback stand-ins for CENACE's and Banxico's services, which share no code with the product.
+"""Loopback stand-ins for the public data services, which share no code with the product.
 
     with Cenace() as cenace:
         cenace.publish("BCA", "MTR", "07APD-230", date(2017, 6, 1), ["500.25"] * 24)
@@ -43,6 +43,7 @@ class Canned:
 class Request:
     path: str
     headers: dict
+    body: bytes = b""
 
 
 WEB_PAGE = Canned(200, b"<!DOCTYPE html><html><body>Sitio en mantenimiento</body></html>")
@@ -164,10 +165,54 @@ class Banxico(_StandIn):
         return {**heading, "datos": values} if values else heading
 
 
+class Bls(_StandIn):
+    """`months` maps a year and a period to a value, and whether it is provisional."""
+
+    base, token = "/publicAPI/v2", "b1" * 16
+
+    def __init__(self):
+        super().__init__()
+        self.months = {}
+
+    def answer(self, request):
+        asked = json.loads(request.body or "{}")
+        if request.path != f"{self.base}/timeseries/data/":
+            return Canned(404, WEB_PAGE.body)
+        if (key := asked.get("registrationkey")) != self.token:
+            said = [f"The key:{key} provided by the User is invalid."]
+            return Canned(200, {"status": "REQUEST_NOT_PROCESSED", "message": said, "Results": {}})
+        data = [
+            {"year": year, "period": period, "value": value}
+            | {"footnotes": [{"code": "P", "text": "Preliminary."} if is_provisional else {}]}
+            for (year, period), (value, is_provisional) in sorted(self.months.items(), reverse=True)
+            if asked["startyear"] <= year <= asked["endyear"]
+        ]
+        series = [{"seriesID": each, "data": data} for each in asked["seriesid"]]
+        return Canned(200, {"status": "REQUEST_SUCCEEDED", "Results": {"series": series}})
+
+
+class Inegi(_StandIn):
+    base, token, indicator = "/jsonxml", "0a0a0a0a-1b1b-2c2c", "900001"
+
+    def __init__(self):
+        super().__init__()
+        self.months = {}
+
+    def answer(self, request):
+        path = f"/INDICATOR/{self.indicator}/es/00/false/BIE-BISE/2.0/{self.token}?type=json"
+        if request.path != self.base + path:
+            return Canned(400, ["ErrorInfo:No se encontraron resultados"])
+        values = [{"TIME_PERIOD": month, "OBS_VALUE": n} for month, n in self.months.items()]
+        return Canned(200, {"Series": [{"INDICADOR": self.indicator, "OBSERVATIONS": values}]})
+
+
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         stand_in = self.server.stand_in
-        request = Request(self.path, {name.lower(): text for name, text in self.headers.items()})
+        headers = {name.lower(): text for name, text in self.headers.items()}
+        request = Request(
+            self.path, headers, self.rfile.read(int(headers.get("content-length", 0)))
+        )
         stand_in.requests.append(request)
         step = stand_in.script.pop(0) if stand_in.script else NORMAL
         # The client is meant to hang up on several of these.
@@ -180,6 +225,9 @@ class _Handler(BaseHTTPRequestHandler):
                 stand_in.closing.wait()
             elif step != DROP:
                 self._never_end(step, stand_in.closing)
+
+    def do_POST(self):
+        self.do_GET()
 
     def _send(self, answer, cut=False):
         content = answer.content

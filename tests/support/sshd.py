@@ -27,6 +27,7 @@ _GENERATORS = {
 _CONFIG = """\
 ListenAddress {address}:{port}
 {host_keys}
+{more}
 AuthorizedKeysFile "{folder}/authorized_keys"
 PidFile none
 StrictModes no
@@ -64,7 +65,9 @@ def write_key(path, kind="ed25519", passphrase=None):
 
 
 @contextmanager
-def sshd(folder, *, deny=(), host_key_kinds=("ed25519",), key_kind="ed25519", passphrase=None):
+def sshd(
+    folder, *, deny=(), host_key_kinds=("ed25519",), key_kind="ed25519", passphrase=None, more=""
+):
     """Serve SFTP to the current user, refusing the requests in `deny`, such as "write"."""
     program = _program()
     uploads, downloads = folder / "uploads", folder / "downloads"
@@ -75,6 +78,7 @@ def sshd(folder, *, deny=(), host_key_kinds=("ed25519",), key_kind="ed25519", pa
     settings = {
         "address": LOOPBACK,
         "folder": folder,
+        "more": more,
         "host_keys": "\n".join(f'HostKey "{folder}/host_{kind}"' for kind in host_keys),
         "options": f"-P {','.join(deny)}" if deny else "",
     }

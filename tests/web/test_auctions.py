@@ -35,13 +35,14 @@ def test_an_award_opens_its_portfolio_and_is_then_final(site, world):
     tables = {
         "offers.csv": rows(offers, "A,G001,0,100,0,8000,firm,01ABC-230,CENTRO,2027-01-01"),
         "bands.csv": rows(BANDS, "S001,energy,100,100"),
-        "terms.csv": f"auction,standard_cod\n{PORTFOLIO},2027-01-01\n",
+        "terms.csv": f"auction,standard_cod,threshold\n{PORTFOLIO},2027-01-01,\n",
     }
 
     def award():
         return program.write("/auctions/award", None, [("files", each) for each in tables.items()])
 
-    assert [award().status_code for _ in range(2)] == [200, 200]
+    answers = [award() for _ in range(2)]
+    assert [each.status_code for each in answers] == [200, 200], answers[0].text
     assert [n["offer"] for n in program.read("/auctions/2").json()["items"]] == ["A"]
     assert [n["subject"] for n in world.json("today") if n["do"] == "open_portfolio"] == ["2"]
     lacking = [

@@ -26,8 +26,7 @@ from camara.billing.cancelling import Replaced
 from camara.context import Context
 from camara.core.errors import InputError, RefusedError
 from camara.db.database import Tx
-from camara.folios import Fuf, find_folios
-from camara.folios.daily import DailyFuf
+from camara.folios import Fuf
 from camara.invoicing import outbox
 from camara.invoicing.receiving import Answer, Upload
 from camara.mending import adjustments, charging
@@ -56,7 +55,7 @@ def _reissue(
     corrected: Sequence[Source] = (),
 ) -> list[Replaced]:
     """A month is closed anew on what is loaded. A day's charges can change only as it is done."""
-    if wrong := [n for each in typed for n in find_folios(each) if isinstance(n, DailyFuf)]:
+    if wrong := daily_reissuing.documents_in(typed):
         return daily_reissuing.reissue(
             tx, context, wrong, reason, lambda: import_files(tx, context, corrected, again=True)
         )

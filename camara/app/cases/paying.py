@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from camara.app.banks import file_writer
-from camara.app.exchange import sync
+from camara.app.exchange import download, sync
 from camara.app.follow_up import match_again
 from camara.app.installation import Service
 from camara.app.invoicing import check_with_sat
@@ -19,6 +19,8 @@ from camara.payments.stop import why_stopped
 class Sent:
     run: Run
     warnings: list[str]
+    # Whether all is well, and a person is now to take its file to the bank.
+    awaits_download: bool = False
 
 
 approve_run = in_portfolio(runs.approve_run, TREASURY, approves=True)
@@ -26,6 +28,7 @@ cancel_run = in_portfolio(runs.cancel_run, TREASURY, then=match_again)
 hold_back = in_portfolio(runs.hold_back, TREASURY)
 release = in_portfolio(holding.release, TREASURY)
 resolve_run = in_portfolio(outbox.resolve, TREASURY)
+confirm_upload = in_portfolio(outbox.confirm_upload, TREASURY)
 reject_order = in_portfolio(replies.reject_order, TREASURY)
 request_set_off = in_portfolio(set_off.request_set_off, TREASURY)
 
@@ -76,4 +79,11 @@ def send_run(caller: Caller, typed: str, number: int) -> Sent:
         run = read_run(tx, portfolio, number)
         if run.delivery == "queued":
             warnings.append(outbox.why_queued(tx, context, run)[0])
-    return Sent(run, list(dict.fromkeys(warnings)))
+        is_ready = outbox.awaits_download(tx, context, run)
+    return Sent(run, list(dict.fromkeys(warnings)), is_ready)
+
+
+@use_case(TREASURY)
+def download_run(caller: Caller, typed: str, number: int) -> tuple[str, bytes]:
+    """Its claim must be committed before the file can leave, so this joins no transaction."""
+    return download(caller.installation, caller.context, caller.portfolio(typed), number)

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 
 from camara.app import fetching
-from camara.app.banks import bank_of, file_reader, keyring, sftp_target
+from camara.app.banks import bank_of, file_options, file_reader, keyring, sftp_target
 from camara.app.doctor.findings import Finding, Outcome, attempt
 from camara.app.installation import Installation
 from camara.app.invoicing import connect_pac, load_csd, sat_of
@@ -35,7 +35,11 @@ def _banks(here: Installation) -> Iterator[Finding]:
         say("trust accounts"), partial(_accounts, here), say("See [banks] in camara.toml.")
     )
     for name, bank in here.settings.banks.items():
-        yield from _bank(here.settings, name, bank)
+        if bank.channel == "manual":
+            text = say("A person carries its files, so only a small run can prove their layout.")
+            yield Finding(say("bank {}", name), Outcome.NOT_TRIED, text)
+        else:
+            yield from _bank(here.settings, name, bank)
         check = say("bank {}: OpenPGP", name)
         if bank.pgp:
             advice = say("Check the keys and the passphrase under [banks.{}.pgp].", name)
@@ -49,6 +53,8 @@ def _accounts(here: Installation) -> str:
     if not here.settings.banks:
         raise SetupError("No bank is set up. Add one under [banks] in camara.toml.")
     file_reader(here.settings)
+    for name in here.settings.banks:
+        file_options(here.settings, name)
     with here.database.snapshot() as tx:
         own = bank_accounts(tx)
     for account in (each for each in own if bank_of(here.settings, each.clabe) is None):
@@ -177,6 +183,15 @@ def _market_data(here: Installation) -> Iterator[Finding]:
             "banxico",
             "indices" in settings.jobs.fetch or settings.banxico.token,
             partial(fetching.index_replies, here, days, attempts=1),
+        ),
+        *(
+            (
+                n.name,
+                n.name.lower(),
+                n.is_set_up(settings),
+                partial(n.replies, here, days, attempts=1),
+            )
+            for n in fetching.PUBLISHERS[1:]
         ),
     ):
         if is_used:

@@ -11,6 +11,7 @@ from camara.core.tasks import Do, Task
 from camara.payments.account_changes import coming_accounts
 from camara.payments.account_tests import is_test, test_under_way, verified_accounts
 from camara.payments.bank_lines import NO_PARTIES
+from camara.payments.by_hand import handover_of
 from camara.payments.gate import Remedy, what_changed, why_held
 from camara.payments.holding import held_back
 from camara.payments.orders import IN_TRANSIT, Run, failed_orders, orders, read_run, runs
@@ -71,6 +72,14 @@ def _no_longer_holds(run: Run, why: str) -> str:
 def _files(desk: Desk) -> Iterator[Task]:
     for run in runs(desk.tx, desk.portfolio, delivery=["unknown", "queued"]):
         task = partial(desk.task, due_on=run.pay_on, subject=run.number, amount=run.total)
+        if run.delivery == "unknown" and (taken := handover_of(desk.tx, run)):
+            text = say(
+                "Say whether run {}, which {} downloaded, was uploaded.",
+                run.number,
+                taken.downloaded_by,
+            )
+            yield task(Do.UPLOAD_RUN, text)
+            continue
         if run.delivery == "unknown":
             yield task(Do.RESOLVE_RUN, say("Ask the bank whether it received run {}.", run.number))
             continue
@@ -79,7 +88,7 @@ def _files(desk: Desk) -> Iterator[Task]:
             why_queued(desk.tx, desk.context, run),
         )
         if hold is None:
-            yield task(Do.SYNC, why)
+            yield task(Do.DOWNLOAD_RUN if desk.context.is_by_hand(run.clabe) else Do.SYNC, why)
         else:
             is_lost = hold.remedy == Remedy.PLAN_AGAIN
             yield task(Do.CANCEL_RUN if is_lost else Do.SEND_RUN, why, yours=yours and is_lost)
@@ -89,6 +98,9 @@ def _in_transit(desk: Desk) -> Iterator[Task]:
     context, sent = desk.context, orders(desk.tx, desk.portfolio, status=list(IN_TRANSIT))
     for number in sorted({order.run for order in sent}):
         run, own = read_run(desk.tx, desk.portfolio, number), [n for n in sent if n.run == number]
+        if run.delivery == "delivered" and context.is_by_hand(run.clabe):
+            text = say("Import the bank's statement, to see run {} paid.", number)
+            yield desk.task(Do.BRING_STATEMENT, text, file_date(desk.tx, run), number)
         if run.delivery != "delivered":
             continue
         paid_on = file_date(desk.tx, run)

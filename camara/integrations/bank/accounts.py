@@ -10,11 +10,19 @@ _LABEL = re.compile(r"(?<![A-Z])(?:MXN|MXP|USD|EUR|M\.?N\.?|PESOS|CLABE|CUENTA|C
 _FIGURES = re.compile(r"[0-9\s/.:'()-]+")
 
 
+def some_account_at(bank_code: str) -> str:
+    """Return what stands for the account of a file that shows only its bank."""
+    return f"{bank_code}…"
+
+
 def is_account_of(clabe: str, account: str) -> bool:
     """Whether `account` is this CLABE or the account number in it, with or without its bank.
 
-    A bare number does not name its bank, so it may be true of more than one CLABE.
+    A bare number does not name its bank, and a bank's code alone names no number, so either may be
+    true of more than one CLABE.
     """
+    if account == some_account_at(clabe[:3]):
+        return True
     figures = _LABEL.sub(" ", _BIC.sub(" ", account.upper()))
     if not CLABE.fullmatch(clabe) or not _FIGURES.fullmatch(figures):
         return False

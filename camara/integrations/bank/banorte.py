@@ -10,7 +10,7 @@ from camara.core.messages import say
 from camara.core.text import one_line, unaccented
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.bank.export_rows import Row
-from camara.integrations.bank.narrative import with_spei_details
+from camara.integrations.bank.narrative import RETURNED, with_spei_details
 from camara.integrations.bank.running_balance import statement_of
 from camara.integrations.bank.values import BankStatement, Movement, Nature
 
@@ -41,7 +41,7 @@ _INTEREST = re.compile(
     r"(?: (?:BRUTOS|NETOS|GANADOS|EXENTOS?|GRAVADOS?|LIQ|MDD|DEL|PERIODO))*"
 )
 _TAX_ON_INTEREST = re.compile(r"(?:RETENCION (?:DE )?)?ISR(?: (?:RETENIDO|LIQ|INT|INTERESES))*")
-_RETURN = re.compile(r"(?:DEV\.? ?|DEVOLUCION (?:DE )?)(?:SPEI|ORDEN DE PAGO)|SPEI DEVUELTO")
+
 _OTHER_PARTY = re.compile(r"CLABE|BENEF|\b(?:DE|A) LA CUENTA:? ?[0-9]|DEL CLIENTE|SPEI RECIBIDO")
 _RECEIVED = "SPEI RECIBIDO"
 
@@ -77,7 +77,7 @@ def _movement(row: Row) -> Movement:
     text = one_line(" ".join(each for each in row.texts if each != "-"))
     movement = Movement(row.day, amount, text, bank_reference=row.reference, nature=nature)
     if nature == "return":
-        movement = replace(movement, return_reason=_RETURN.sub("", label, 1).strip(" .:,-"))
+        movement = replace(movement, return_reason=RETURNED.sub("", label, 1).strip(" .:,-"))
     # The detail of any other deposit is mostly its payer's own text.
     is_transfer = nature == "transfer" and (amount < 0 or detail.startswith(_RECEIVED))
     if is_transfer or nature == "return":
@@ -87,7 +87,7 @@ def _movement(row: Row) -> Movement:
 
 def _nature(label: str, detail: str, *, is_credit: bool) -> Nature:
     """By the bank's label, and never for a line that names a payer or a payee."""
-    if is_credit and _RETURN.match(label) and not detail.startswith(_RECEIVED):
+    if is_credit and RETURNED.match(label) and not detail.startswith(_RECEIVED):
         return "return"
     if _OTHER_PARTY.search(detail):
         return "transfer"

@@ -11,7 +11,8 @@ class ColumnMap:
     """Columns by their names in the header, whatever their case, accents or punctuation.
 
     `fee_texts` and `interest_texts` are beginnings of the first `text` column. `newest_first` is
-    needed only when neither the dates nor the balances show the order of the rows.
+    needed only when neither the dates nor the balances show the order of the rows. `sign` is the
+    column that says whether an `amount` is a debit, which it does with one of `debit_signs`.
     """
 
     date: str
@@ -29,6 +30,8 @@ class ColumnMap:
     fee_texts: tuple[str, ...] = ()
     interest_texts: tuple[str, ...] = ()
     newest_first: bool | None = None
+    sign: str | None = None
+    debit_signs: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         lists = (self.text, self.fee_texts, self.interest_texts)
@@ -38,6 +41,8 @@ class ColumnMap:
             raise SetupError("a column map needs date, text and balance")
         if bool(self.credit) != bool(self.debit) or bool(self.amount) == bool(self.credit):
             raise SetupError("a column map needs either amount, or both credit and debit")
+        if (self.sign and not self.amount) or (self.debit_signs and not self.sign):
+            raise SetupError("a column map's debit_signs need sign, and sign needs amount")
         if self.account and self.fixed_account:
             raise SetupError("a column map takes account or fixed_account, not both")
         if not all(map(folded, (*self.names, *self.fee_texts, *self.interest_texts))):
@@ -54,5 +59,5 @@ class ColumnMap:
     def names(self) -> tuple[str, ...]:
         """Every column that the header must have."""
         parties = (self.counterparty_clabe, self.counterparty_rfc, self.counterparty_name)
-        others = filter(None, (self.reference, self.account, *parties))
+        others = filter(None, (self.sign, self.reference, self.account, *parties))
         return (self.date, *self.text, *self.money, *others)

@@ -1,4 +1,4 @@
-"""Finding a bank's export in a CSV file or a workbook, by its header."""
+"""Finding a bank's export in a CSV file, a workbook or a web page, by its header."""
 
 import io
 from collections.abc import Iterator, Sequence
@@ -7,15 +7,12 @@ from typing import BinaryIO
 
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.tables.delimited import readings
-from camara.integrations.tables.encoding import detect_encoding
+from camara.integrations.tables.formats import is_plain_text, opened
 from camara.integrations.tables.headers import top_lines
 from camara.integrations.tables.layout import Heading
 from camara.integrations.tables.names import folded
 from camara.integrations.tables.sheet import Sheet
-from camara.integrations.tables.workbook import read_sheets
 from camara.integrations.xml import peek_text
-
-ZIP = b"PK\x03\x04"
 
 _GLANCE_BYTES = 64 * 1024
 
@@ -32,20 +29,18 @@ class Export:
         return [name for name in self.columns.names if folded(name) not in present]
 
 
-def whole_sheets(data: bytes) -> list[Sheet]:
+def whole_sheets(stream: BinaryIO) -> list[Sheet]:
     """A text file gives one for each delimiter that it may have."""
-    stream = io.BytesIO(data)
-    return (
-        read_sheets(stream) if data.startswith(ZIP) else readings(stream, detect_encoding(stream))
-    )
+    sheets = opened(stream)
+    return [] if isinstance(sheets, str) else sheets
 
 
 def first_sheets(stream: BinaryIO) -> list[Sheet]:
     """Enough of the file to find a header in. Of a text file, only the start is read."""
     stream.seek(0)
     head = stream.read(_GLANCE_BYTES)
-    if head.startswith(ZIP):
-        return read_sheets(stream)
+    if not is_plain_text(head):
+        return [] if b"<?xml" in head[:100] and b"<html" not in head else whole_sheets(stream)
     text = peek_text(head)
     # UTF-8 with a stray byte keeps its other accents, and is refused by name when read whole.
     if text.replace("\ufffd", "").isascii() and "\ufffd" in text[:-1] and b"\0" not in head:

@@ -1,7 +1,7 @@
-"""Any other bank's export, read through a column map."""
+"""An export's rows as a statement, by what its column map says."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -9,19 +9,27 @@ from camara.core.errors import InputError
 from camara.core.text import one_line, unaccented
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.bank.export_rows import Row
-from camara.integrations.bank.narrative import as_clabe, as_rfc, with_spei_details
+from camara.integrations.bank.narrative import RETURNED, as_clabe, as_rfc, with_spei_details
 from camara.integrations.bank.references import real_reference
-from camara.integrations.bank.running_balance import breaks, statement_of
+from camara.integrations.bank.running_balance import breaks, by_the_day, statement_of
 from camara.integrations.bank.values import BankStatement, Movement
 
 
-def read_account(rows: Sequence[Row], columns: ColumnMap) -> list[BankStatement]:
+def read_account(
+    rows: Sequence[Row],
+    columns: ColumnMap,
+    interpret: Callable[[Row, ColumnMap], Movement] | None = None,
+) -> list[BankStatement]:
     """The statement of one account's rows, in the file's order or its reverse."""
     if all(row.debit <= 0 for row in rows):
         # Some banks give every debit a minus sign. Among unsigned ones, it marks a reversal.
         rows = [replace(row, debit=-row.debit) for row in rows]
-    ordered = _oldest_first(list(rows), columns.newest_first)
-    return [statement_of(rows[0].account, ordered, [_movement(row, columns) for row in ordered])]
+    if all(row.has_balance for row in rows):
+        ordered = _oldest_first(list(rows), columns.newest_first)
+    else:
+        ordered = by_the_day(rows[::-1] if columns.newest_first else rows)
+    movements = [(interpret or movement)(row, columns) for row in ordered]
+    return [statement_of(rows[0].account, ordered, movements)]
 
 
 def _oldest_first(rows: list[Row], newest_first: bool | None) -> list[Row]:
@@ -44,8 +52,11 @@ def _disorder(rows: Sequence[Row]) -> tuple[bool, int]:
     return sum(steps) < 0, len(breaks(rows))
 
 
-def _movement(row: Row, columns: ColumnMap) -> Movement:
-    movement = Movement(
+def movement(row: Row, columns: ColumnMap) -> Movement:
+    label = _plain(row.texts[0])
+    is_return = row.credit > row.debit and RETURNED.match(label)
+    line = Movement(
+        nature="return" if is_return else "transfer",
         date=row.day,
         amount=row.credit - row.debit,
         text=one_line(" ".join(row.texts)),
@@ -54,21 +65,21 @@ def _movement(row: Row, columns: ColumnMap) -> Movement:
         counterparty_clabe=as_clabe(row.clabe),
         counterparty_rfc=as_rfc(row.rfc),
     )
-    detailed = with_spei_details(movement, movement.text)
+    detailed = with_spei_details(line, line.text)
     # The text of a line with another party's account may be that party's own.
     if detailed.counterparty_clabe:
         return detailed
-    if movement.amount < 0 and _begins(row.texts[0], columns.fee_texts):
-        return replace(movement, nature="fee")
-    if movement.amount > 0 and _begins(row.texts[0], columns.interest_texts):
-        return replace(movement, nature="interest")
+    if line.amount < 0 and _begins(label, columns.fee_texts):
+        return replace(line, nature="fee")
+    if line.amount > 0 and _begins(label, columns.interest_texts):
+        return replace(line, nature="interest")
     return detailed
 
 
 def _begins(text: str, beginnings: Sequence[str]) -> bool:
     """In whole words or their plurals, so that IVA is not found in IVAN."""
     return any(
-        re.match(rf"{re.escape(_plain(each))}(?:(?<![A-Z])|(?:E?S)?(?![A-Z]))", _plain(text))
+        re.match(rf"{re.escape(_plain(each))}(?:(?<![A-Z])|(?:E?S)?(?![A-Z]))", text)
         for each in beginnings
     )
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from camara.integrations.bank.spei import RFC, is_clabe
 from camara.integrations.bank.values import Movement
 
+RETURNED = re.compile(r"(?:DEV\.? ?|DEVOLUCION (?:DE )?)(?:SPEI|ORDEN DE PAGO)|SPEI DEVUELTO")
 # The SAT's RFCs for the general public and for foreigners name nobody.
 _GENERIC_RFCS = ("XAXX010101000", "XEXX010101000")
 _TRANSFER = re.compile(r"\bSPEI|\bPAGO (?:RECIBIDO|INTERBANCARIO)")

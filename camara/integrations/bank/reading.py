@@ -5,10 +5,12 @@ from collections.abc import Sequence
 
 from camara.core.errors import InputError
 from camara.core.messages import say
+from camara.core.text import one_line
+from camara.integrations import zips
 from camara.integrations.bank.column_map import ColumnMap
 from camara.integrations.bank.exports import (
     is_bank_table,
-    is_banorte_csv,
+    is_known_export,
     lacking_column,
     read_export,
 )
@@ -20,7 +22,10 @@ from camara.integrations.xml import MAX_BYTES
 
 HEAD_BYTES = 8 * 1024
 
-_KNOWN = say("pain.002, camt.052, .053, .054, MT940, Banorte's export, or one with a column map")
+_KNOWN = say(
+    "pain.002, camt.052, .053, .054, MT940, the export of Banamex, Banorte, BBVA or Santander, "
+    "or one with a column map"
+)
 
 
 def is_bank_file(head: bytes) -> bool:
@@ -28,13 +33,31 @@ def is_bank_file(head: bytes) -> bool:
 
     Workbooks and mapped exports take `is_bank_table` to tell.
     """
-    return any(test(head[:HEAD_BYTES]) for test in (is_iso20022, is_mt940, is_banorte_csv))
+    return any(test(head[:HEAD_BYTES]) for test in (is_iso20022, is_mt940, is_known_export))
 
 
 def read_bank_file(
-    data: bytes, maps: Sequence[ColumnMap] = ()
+    data: bytes, maps: Sequence[ColumnMap] = (), name: str = ""
 ) -> StatusReport | list[BankStatement]:
     """A camt or MT940 that does not balance is returned all the same, for the caller to refuse."""
+    if not zips.is_archive(io.BytesIO(data)):
+        return _read(data, maps, name)
+    found = []
+    for member, content in zips.members(io.BytesIO(data), MAX_BYTES):
+        try:
+            if not content.startswith(b"%PDF-"):
+                found.append(_read(content, maps, f"{name}/{member}"))
+        except InputError as error:
+            raise InputError("{}: {}", one_line(member), error) from None
+    if len(found) == 1:
+        return found[0]
+    statements = [each for each in found if isinstance(each, list)]
+    if not found or len(statements) < len(found):
+        raise InputError("a bank's zip may hold statements, or one reply: import its files")
+    return [each for some in statements for each in some]
+
+
+def _read(data: bytes, maps: Sequence[ColumnMap], name: str) -> StatusReport | list[BankStatement]:
     if is_iso20022(data[:HEAD_BYTES]):
         return read_iso20022(data)
     if len(data) > MAX_BYTES:
@@ -42,7 +65,7 @@ def read_bank_file(
     if is_mt940(data[:HEAD_BYTES]):
         return read_mt940(data)
     if is_bank_table(io.BytesIO(data), maps):
-        return read_export(data, maps)
+        return read_export(data, maps, name)
     if not data.strip():
         raise InputError("the bank file is empty")
     if column := lacking_column(data, maps):

@@ -1,5 +1,6 @@
 """Opening a client, and making one request with it."""
 
+import logging
 import ssl
 from ipaddress import ip_address
 from typing import Any
@@ -16,6 +17,8 @@ MAX_REPLY_BYTES = 32 * 2**20
 
 def open_http(service: Service) -> httpx.Client:
     url = _address(service)
+    # It logs each address, and INEGI's has the token in it.
+    logging.getLogger("httpx").setLevel(logging.WARNING)
     try:
         return httpx.Client(
             base_url=url,

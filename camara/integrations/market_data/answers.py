@@ -5,6 +5,10 @@ from camara.core.messages import say
 from camara.integrations.http.values import Answer, Object, TransientError, seconds
 
 
+class NoPageError(SetupError):
+    """The service does not have what was asked for, or is not at that address."""
+
+
 def failure(answer: Answer, said: str = "") -> CamaraError | TransientError:
     """Why an answer that holds no data is a failure. `said` is the service's own message."""
     status = answer.status
@@ -16,7 +20,8 @@ def failure(answer: Answer, said: str = "") -> CamaraError | TransientError:
     if 300 <= status < 400:
         return SetupError("{!t}, a redirect, which is not followed: check its address", cause)
     if status in (401, 403, 404):
-        return SetupError("{!t}: check its address, and what was asked", cause)
+        kind = NoPageError if status == 404 else SetupError
+        return kind(say("{!t}: check its address, and what was asked", cause))
     if said or status != 200:
         return UnavailableError(cause)
     if answer.content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):

@@ -11,6 +11,7 @@ from camara.core.messages import counted, say
 from camara.core.text import one_line
 from camara.integrations.http.transport import ask, open_http
 from camara.integrations.http.values import Answer, Service, TransientError
+from camara.integrations.market_data.answers import NoPageError
 from camara.integrations.market_data.values import Reply
 
 MAX_BACK_OFF_SECONDS = 30
@@ -27,21 +28,31 @@ class Page:
     name: str
     path: str
     has_data: Callable[[Answer], bool]
+    # What to post, if it is not asked for with GET.
+    body: Mapping[str, object] | None = None
 
 
 def fetch(service: Service, pages: Iterable[Page], headers: Mapping[str, str]) -> Iterator[Reply]:
     if service.attempts < 1 or service.timeout_seconds <= 0:
         raise SetupError("a service needs at least one attempt, and a timeout above zero")
+    missing, is_answered = [], False
     with open_http(service) as http:
         for page in pages:
             try:
                 content = _insist(service, http, page, headers)
+            except NoPageError as error:
+                missing.append(Reply(page.name, b"", _fit_to_show(error, service.token)))
+                continue
             except CamaraError as error:
                 raise type(error)(
                     say("{}: {}", page.name, _fit_to_show(error, service.token))
                 ) from None
+            is_answered = True
             if content is not None:
                 yield Reply(page.name, content)
+    if missing and not is_answered:  # Then it is the address that is wrong.
+        raise SetupError("{}: {}", missing[0].name, missing[0].problem)
+    yield from missing
 
 
 def batches(keys: Iterable[str], size: int) -> list[Sequence[str]]:
@@ -59,7 +70,8 @@ def _insist(
     attempt = 1
     while True:
         try:
-            answer = ask(http, "GET", page.path, service.timeout_seconds, headers=headers)
+            method, limit = "POST" if page.body else "GET", service.timeout_seconds
+            answer = ask(http, method, page.path, limit, headers=headers, json=page.body)
             return answer.content if page.has_data(answer) else None
         except TransientError as error:
             service.sleep(_wait_seconds(error, attempt, service.attempts))

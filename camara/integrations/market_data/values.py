@@ -9,3 +9,5 @@ class Reply:
 
     name: str
     content: bytes
+    # If the service does not have this page, why not. It then has no content.
+    problem: str = ""

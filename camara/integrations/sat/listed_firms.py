@@ -1,5 +1,6 @@
 """The 69-B list, as the SAT publishes it or as a spreadsheet has saved it again."""
 
+import io
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,11 +12,13 @@ from typing import BinaryIO
 from camara.core.errors import Fault, Faults, InputError
 from camara.core.messages import say
 from camara.core.text import folded
-from camara.integrations.bank.export_sheets import ZIP, first_sheets, whole_sheets
+from camara.integrations.bank.export_sheets import first_sheets, whole_sheets
+from camara.integrations.tables import old_workbook
 from camara.integrations.tables.dates import parse_date
 from camara.integrations.tables.headers import top_lines
 from camara.integrations.tables.model import CellError
 from camara.integrations.tables.sheet import FileError, Sheet, Unreadable, Unterminated, text_of
+from camara.integrations.zips import SIGNATURES
 
 MAX_BYTES = 32 * 2**20
 _RFC, _NAME, _STATUS = "RFC", "NOMBREDELCONTRIBUYENTE", "SITUACIONDELCONTRIBUYENTE"
@@ -55,7 +58,7 @@ def read_list(name: str, stream: BinaryIO) -> list[ListedFirm]:
         raise InputError("{}: the 69-B list may have at most {} MiB", name, MAX_BYTES // 2**20)
     faults, found = Faults(), list[ListedFirm]()
     try:
-        for sheet in whole_sheets(_legible(content)):
+        for sheet in whole_sheets(io.BytesIO(_legible(content))):
             found += _firms(name, sheet, faults)
     except FileError as error:
         faults.add(Fault(name, error.problem, error.row))
@@ -67,7 +70,7 @@ def read_list(name: str, stream: BinaryIO) -> list[ListedFirm]:
 
 def _legible(content: bytes) -> bytes:
     """Among so many names, some have bytes that would pass for another code page's."""
-    if content.startswith(ZIP) or b"\0" in content[:100]:
+    if content.startswith((*SIGNATURES, old_workbook.SIGNATURE)) or b"\0" in content[:100]:
         return content
     try:
         return content.decode().encode()

@@ -2,7 +2,6 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -16,10 +15,9 @@ from camara.core.text import folded
 from camara.integrations.tables.encoding import detect_encoding, open_text
 from camara.integrations.tables.sheet import FileError
 from camara.integrations.xml import peek_text
-from camara.integrations.zips import ZIP_ERRORS, are_plain, count_members
 
 MAX_BYTES = 64 * 2**20
-_MOST_MEMBERS = 100
+_MOST_LINES_IN_A_ROW = 100
 _HEAD_BYTES = 2048
 _UUID = "[0-9A-Fa-f]{8}(?:-[0-9A-Fa-f]{4}){3}-[0-9A-Fa-f]{12}"
 _RFC = "[A-ZÑ&]{3,4}[0-9]{6}[A-Z0-9]{3}"
@@ -46,57 +44,28 @@ class SatCfdi:
 
 
 def is_metadata(stream: BinaryIO) -> bool:
-    """Tell by the header, of the text itself or of the first text in a zip."""
-    try:
-        head = next(_texts(stream, _HEAD_BYTES), b"")
-    except InputError:
-        return False
+    stream.seek(0)
+    head = stream.read(_HEAD_BYTES)
     names = set(map(folded, peek_text(head).lstrip().partition("\n")[0].split("~")))
     return {"UUID", "RFCEMISOR"} <= names
 
 
 def read_metadata(name: str, stream: BinaryIO) -> list[SatCfdi]:
-    faults, found, room = Faults(), list[SatCfdi](), MAX_BYTES
-    for content in _texts(stream, MAX_BYTES + 1):
-        if (room := room - len(content)) < 0:
-            raise InputError("{}: the metadata may have at most {} MiB", name, MAX_BYTES // 2**20)
-        try:
-            for row, cells in _records(content):
-                if wrong := [n for n, form in _COLUMNS.items() if not re.fullmatch(form, cells[n])]:
-                    faults.add(
-                        Fault(
-                            name,
-                            say("the SAT writes no such value"),
-                            row,
-                            wrong[0],
-                            cells[wrong[0]],
-                        )
-                    )
-                else:
-                    found.append(_cfdi(cells))
-        except FileError as error:
-            faults.add(Fault(name, error.problem, error.row))
+    faults, found = Faults(), list[SatCfdi]()
+    stream.seek(0)
+    if len(content := stream.read(MAX_BYTES + 1)) > MAX_BYTES:
+        raise InputError("{}: the metadata may have at most {} MiB", name, MAX_BYTES // 2**20)
+    try:
+        for row, cells in _records(content):
+            if wrong := [n for n, form in _COLUMNS.items() if not re.fullmatch(form, cells[n])]:
+                problem = say("the SAT writes no such value")
+                faults.add(Fault(name, problem, row, wrong[0], cells[wrong[0]]))
+            else:
+                found.append(_cfdi(cells))
+    except FileError as error:
+        faults.add(Fault(name, error.problem, error.row))
     faults.raise_if_any()
     return found
-
-
-def _texts(stream: BinaryIO, most: int) -> Iterator[bytes]:
-    stream.seek(0)
-    if not (content := stream.read(most)).startswith(b"PK\x03\x04"):
-        yield content
-        return
-    try:
-        if count_members(stream) > _MOST_MEMBERS:
-            raise zipfile.BadZipFile
-        with zipfile.ZipFile(stream) as archive:
-            members = [n for n in archive.infolist() if n.filename.lower().endswith(".txt")]
-            if not are_plain(members):
-                raise zipfile.BadZipFile
-            for each in (n for n in members if not n.filename.startswith("__MACOSX")):
-                with archive.open(each) as member:
-                    yield member.read(most)
-    except ZIP_ERRORS as error:
-        raise InputError("the zip is damaged, or is not as the SAT makes them") from error
 
 
 def _records(content: bytes) -> Iterator[tuple[int, Mapping[str, str]]]:
@@ -113,7 +82,7 @@ def _records(content: bytes) -> Iterator[tuple[int, Mapping[str, str]]]:
     parts, fields, first = list[str](), 1, 0
     for number, line in ((n, line) for n, line in lines if line):
         parts, fields, first = [*parts, line], fields + line.count("~"), first or number
-        if fields > len(names) or len(parts) > _MOST_MEMBERS:
+        if fields > len(names) or len(parts) > _MOST_LINES_IN_A_ROW:
             break
         if fields == len(names):
             yield (

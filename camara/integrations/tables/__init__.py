@@ -1,9 +1,11 @@
 """The one reader of input tables: bytes in, rows of canonical strings out.
 
 `specs` declares the tables from the kinds of cell in `kinds`, `identifiers`, `numbers` and `dates`.
-`delimited`, `workbook` and `replies` turn a file into sheets of raw cells. `headers` finds the
-table in a sheet, with `cenace` and `banxico` for those publishers' own layouts, and `rows` reads
-it. `reader` joins these steps. Whatever could be read in two ways is refused.
+`formats` opens a file as sheets of raw cells, with `delimited`, `workbook`, `old_workbook` and
+`web_page`, and `replies` does so for a service's reply. `headers` finds the table in a sheet, with
+`cenace`, `banxico` and `producer_prices` for those publishers' own layouts. `rows` reads it, and
+`measures` applies what `captions` finds about its units. `reader` joins these steps. Whatever could
+be read in two ways is refused.
 """
 
 from camara.integrations.tables.banxico import SERIES_IDS

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from camara.core.messages import say
-from camara.integrations.tables.date_order import DateOrder
+from camara.integrations.tables.date_order import DateOrder, with_century
 from camara.integrations.tables.decimal_mark import DecimalMark
 from camara.integrations.tables.identifiers import LOST_DIGITS, SPREADSHEET_DIGITS
 from camara.integrations.tables.limits import MAX_CELL_CHARACTERS
@@ -77,6 +77,8 @@ class ColumnReader(CellReader):
         text = text_of(cell)
         if len(text) > MAX_CELL_CHARACTERS:
             raise CellError(TOO_LONG)
+        if self._kind.marks:
+            text = self._kind.marks.sub("", text) or text
         if not text:
             if self._column.required:
                 raise CellError(say("it is empty: expected {!t}", self._kind.description))
@@ -88,9 +90,10 @@ class ColumnReader(CellReader):
         elif self._is_numeric:
             text = self._mark.respell(text, self._kind, self._position)
             self._plain = _PLAIN.get(self._mark.known)
-        value = self._kind.parse(text)
-        if self._kind.type == "date":
-            self.order.see(cell)
+        if self._kind.type != "date":
+            return self._kind.parse(text)
+        value = self._kind.parse(with_century(text))
+        self.order.see(cell)
         return value
 
     def _check_stored(self, cell: Stored) -> None:

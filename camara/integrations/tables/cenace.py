@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import date, datetime, time
 from decimal import Decimal, DecimalException
 from functools import partial
 
 from camara.core.messages import say
-from camara.core.text import unaccented
+from camara.integrations.tables.captions import captions, line_of, named
 from camara.integrations.tables.dates import parse_date
 from camara.integrations.tables.layout import Heading, Layout, Source
 from camara.integrations.tables.model import CellError, Row
@@ -22,21 +24,22 @@ ANCILLARY = say(
 
 _REAL_TIME = "MTR"
 _MARKETS = {
-    "MDA": re.compile(r"(?<![a-z])mda\b|localesmda|dia (?:en|de) adelanto|day.?ahead"),
-    "MTR": re.compile(r"(?<![a-z])mtr\b|localesmtr|tiempo real|real.?time"),
+    "MDA": re.compile(r"(?:(?<![a-z])|locales|pml)mda(?![a-z])|dia.(?:en|de).adelanto|day.?ahead"),
+    "MTR": re.compile(r"(?:(?<![a-z])|locales|pml)mtr(?![a-z])|tiempo.real|real.?time"),
 }
 _OTHER_REPORTS = {
     ZONAL: re.compile("nodos distribuidos|precio zonal"),
     ANCILLARY: re.compile("servicios conexos|zona de reserva|tipo de reserva"),
 }
 _TITLE_DATE = re.compile(r"(?:fecha|dia|date)(?: de operacion)?(?: ?:|(?= [0-9])) ?(.*)")
+_CREATED = re.compile(r"creado el:? (\S+)(?: (?:a las )?([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?)?")
 # The price and its three components are each rounded to the centavo.
 _ROUNDING = Decimal("0.05")
 
 
 def other_report(rows: Sequence[Sequence[Cell]]) -> str | None:
     """Why these rows are from one of CENACE's other price reports, if they are."""
-    text = "\n".join(map(_line, rows))
+    text = "\n".join(map(line_of, rows))
     return next((why for why, sign in _OTHER_REPORTS.items() if sign.search(text)), None)
 
 
@@ -49,7 +52,7 @@ def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
     if why := other_report([*(cells for _, cells in heading.titles), heading.names]):
         raise FileError(why)
     sources: dict[str, Source] = dict(places)
-    markets = _title_markets(heading)
+    markets = named(captions(heading), _MARKETS)
     if "market" not in places:
         if len(markets) > 1:
             raise FileError(
@@ -60,23 +63,24 @@ def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
         sources["date"] = _date(heading)
     record = tuple(sources[column.name] for column in PRICES.columns)
     agrees = partial(_agrees, markets[0]) if len(markets) == 1 and "market" in places else None
-    return Layout(PRICES, heading, (record,), _adds_up(heading, places["price"]), agrees)
+    parts = [place for place, name in enumerate(heading.names) if "componente" in folded(name)]
+    adds_up = _adds_up(places["price"], parts)
+    return Layout(PRICES, heading, (record,), adds_up, agrees, _created(heading), tuple(parts))
 
 
 def _agrees(title_market: str, row: Row, _: Sequence[Cell]) -> Row:
     if row[0] != title_market:
-        raise CellError(say("expected {}, as the title says", title_market), "market")
+        raise CellError(say("expected {}, as the title says, or the name", title_market), "market")
     return row
 
 
-def _line(cells: Sequence[Cell]) -> str:
-    return unaccented(" ".join(filled(cells))).casefold().replace("_", " ")
-
-
-def _title_markets(heading: Heading) -> list[str]:
-    rows = ([heading.sheet_name], *(cells for _, cells in heading.titles))
-    text = "\n".join(map(_line, rows))
-    return [market for market, sign in _MARKETS.items() if sign.search(text)]
+def _created(heading: Heading) -> datetime | None:
+    if found := _CREATED.search(captions(heading)[0]):
+        with suppress(CellError, ValueError):
+            hour, minute, second = (int(each or 0) for each in found.groups()[1:])
+            day = date.fromisoformat(parse_date(found[1].rstrip(".,")))
+            return datetime.combine(day, time(hour, minute, second))
+    return None
 
 
 def _title_dates(heading: Heading) -> dict[str, int]:
@@ -84,7 +88,7 @@ def _title_dates(heading: Heading) -> dict[str, int]:
     dates = {}
     for row, cells in heading.titles:
         for count in (1, 2):
-            found = _TITLE_DATE.fullmatch(_line(filled(cells)[:count]))
+            found = _TITLE_DATE.fullmatch(line_of(filled(cells)[:count]))
             if found and found[1]:
                 dates[found[1]] = row
                 break
@@ -104,9 +108,8 @@ def _date(heading: Heading) -> str:
         raise FileError(problem, row) from None
 
 
-def _adds_up(heading: Heading, price: int) -> Callable[[Sequence[Cell]], bool]:
+def _adds_up(price: int, parts: Sequence[int]) -> Callable[[Sequence[Cell]], bool]:
     """Some files have cells after the last named one. The sum shows that nothing has shifted."""
-    parts = [place for place, name in enumerate(heading.names) if "componente" in folded(name)]
 
     def check(cells: Sequence[Cell]) -> bool:
         try:

@@ -43,6 +43,8 @@ _MONTHS = (
     re.compile(rf"{_YEAR}[-/]{_MONTH}"),
     re.compile(rf"{_MONTH}[-/]{_YEAR}"),
     re.compile(rf"{_NAME}{_GAP}{_YEAR}"),
+    re.compile(rf"{_YEAR}[-/ ]{_NAME}"),
+    re.compile(rf"{_NAME}[-/ ](?P<year>[0-4][0-9])"),
 )
 
 

@@ -103,7 +103,7 @@ class DecimalMark:
             elif marks:
                 evidence.sure[marks] += 1
                 evidence.grouping.update(set(_OTHER[marks]).intersection(cell))
-            elif cell.strip("0 "):
+            elif cell.strip("0 -$"):
                 evidence.bare.add(position)
         return evidence
 
@@ -115,7 +115,8 @@ class DecimalMark:
             if row > self._layout.heading.row:
                 for position in positions:
                     if position < len(cells) and isinstance(cell := cells[position], str):
-                        yield row, position, cell
+                        marks = columns[position].kind.marks
+                        yield row, position, marks.sub("", cell) if marks else cell
 
 
 def _sign(text: str) -> str:

@@ -1,7 +1,7 @@
 """Finding the header in a sheet, and the table that it announces."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from camara.core.messages import say
@@ -39,9 +39,11 @@ def top_lines(sheet: Sheet) -> tuple[list[Line], FileError | None]:
     return lines, None
 
 
-def find_layout(sheet: Sheet, top: Sequence[Line], series_ids: Mapping[str, str]) -> Layout | None:
+def find_layout(
+    sheet: Sheet, top: Sequence[Line], series_ids: Mapping[str, str], remarks: Sequence[str]
+) -> Layout | None:
     for count, line in enumerate(top):
-        heading = Heading.of(line, top[:count], sheet.name)
+        heading = replace(Heading.of(line, top[:count], sheet.name), remarks=tuple(remarks))
         if layout := _layout(heading) or banxico.export_layout(heading, series_ids):
             return layout
     return None

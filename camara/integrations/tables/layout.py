@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from camara.integrations.tables.model import Column, Finish, TableSpec
 from camara.integrations.tables.sheet import Cell, Line, text_of
@@ -18,6 +19,8 @@ class Heading:
     names: tuple[str, ...]
     titles: tuple[Line, ...] = ()
     sheet_name: str = ""
+    # The file's name, and the text of a workbook's cover.
+    remarks: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, line: Line, titles: Sequence[Line] = (), sheet_name: str = "") -> "Heading":
@@ -38,6 +41,10 @@ class Layout:
     in_place: Callable[[Sequence[Cell]], bool] = lambda _: False
     # Takes the place of the spec's own.
     finish: Finish | None = None
+    # When its publisher made the file, if the title says.
+    created: datetime | None = None
+    # The positions of columns that are known, and hold nothing that the table needs.
+    spare: tuple[int, ...] = ()
 
     def columns(self) -> dict[int, Column]:
         """The column at each position that is read."""
@@ -51,3 +58,7 @@ class Layout:
     def absent(self) -> frozenset[str]:
         sources = zip(self.spec.columns, self.records[0], strict=True)
         return frozenset(column.name for column, source in sources if source is None)
+
+    def unused(self) -> tuple[str, ...]:
+        known = {*self.columns(), *self.spare}
+        return tuple(name for n, name in enumerate(self.heading.names) if name and n not in known)

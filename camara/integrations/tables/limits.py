@@ -12,8 +12,8 @@ MAX_CELL_CHARACTERS = 1_000
 MAX_INTEGER_DIGITS = 15
 MAX_DECIMALS = 20
 
-# A JSON reply is parsed whole, in memory.
-MAX_JSON_BYTES = 32 * MEBIBYTE
+# A reply, a web page and an .xls are parsed whole, in memory.
+MAX_WHOLE_BYTES = 32 * MEBIBYTE
 MAX_NESTING = 32
 
 MAX_SHEETS = 100

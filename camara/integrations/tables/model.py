@@ -1,7 +1,9 @@
 """What a table is: its columns, the kind of cell in each, and its rows once read."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 from camara.integrations.tables.sheet import Cell
@@ -36,6 +38,8 @@ class Kind:
     words: tuple[str, ...] = ()
     # Whether `parse` accepts, unchanged, every number that is 0 or more and not too long.
     takes_any_unsigned: bool = False
+    # What may be written beside a value. It is left out, for whoever has the cell to interpret.
+    marks: re.Pattern[str] | None = None
 
     @property
     def is_numeric(self) -> bool:
@@ -75,3 +79,7 @@ class Table:
     rows: Iterator[tuple[int, Row]]
     # The optional columns that the file does not have at all, and so says nothing of.
     absent: frozenset[str] = frozenset()
+    # The names of the file's columns that were not read.
+    unused: tuple[str, ...] = ()
+    # When its publisher made the file, if it says.
+    created: datetime | None = None

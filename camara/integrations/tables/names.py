@@ -11,8 +11,10 @@ from camara.integrations.tables.model import Column, TableSpec
 from camara.integrations.tables.sheet import FileError
 
 _FILLERS = frozenset({"de", "del", "el", "la"})
-# Only our own units are dropped from a name, so that a column in kWh or dollars is not taken.
+# Only the units that `measures` applies are dropped, so that a column in dollars is not taken.
+_PREFIXED = re.compile(r"(?<![a-z/])(?:en )?[kg](?=wh?(?![a-z]))", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[] ?(?:(?:\$|mxn|pesos)(?: ?/ ?mwh)?|mwh?|h) ?[)\]]$", re.IGNORECASE)
+_BARE_UNIT = re.compile(r"[ _](?:en )?mwh$", re.IGNORECASE)
 _LIKENESS = 0.85
 
 
@@ -24,8 +26,10 @@ def folded(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _without_unit(name: str) -> str:
-    return folded(_UNIT.sub("", unaccented(name)))
+def _readings(name: str) -> tuple[str, ...]:
+    """The name as it is, in our own unit, and without that unit."""
+    ours = _PREFIXED.sub("M", unaccented(name))
+    return folded(name), folded(ours), folded(_BARE_UNIT.sub("", _UNIT.sub("", ours)))
 
 
 def positions(spec: TableSpec, names: Sequence[str]) -> dict[str, list[int]]:
@@ -33,7 +37,7 @@ def positions(spec: TableSpec, names: Sequence[str]) -> dict[str, list[int]]:
     known = _spellings(spec)
     found: dict[str, list[int]] = {}
     for position, name in enumerate(names):
-        if column := known.get(folded(name)) or known.get(_without_unit(name)):
+        if column := next(filter(None, map(known.get, _readings(name))), None):
             found.setdefault(column.name, []).append(position)
     return found
 

@@ -7,34 +7,19 @@ from typing import BinaryIO
 
 from camara.core.errors import Fault, Faults
 from camara.core.messages import say
-from camara.integrations.tables import delimited, headers
+from camara.integrations.tables import formats, headers, producer_prices
 from camara.integrations.tables.banxico import SERIES_IDS
-from camara.integrations.tables.encoding import detect_encoding, open_text
+from camara.integrations.tables.captions import own_name
 from camara.integrations.tables.layout import Layout
-from camara.integrations.tables.limits import (
-    MAX_FILE_BYTES,
-    MAX_JSON_BYTES,
-    MAX_TITLE_ROWS,
-    MEBIBYTE,
-)
+from camara.integrations.tables.limits import MAX_FILE_BYTES, MAX_TITLE_ROWS, MEBIBYTE
+from camara.integrations.tables.measures import Measures
 from camara.integrations.tables.model import Table
 from camara.integrations.tables.replies import read_reply
 from camara.integrations.tables.rows import RowReader
 from camara.integrations.tables.sheet import FileError, Line, Sheet, filled
-from camara.integrations.tables.workbook import read_sheets
 
 _Found = tuple[str, Sheet, Layout]
 
-_ZIP = b"PK\x03\x04", b"PK\x05\x06"
-_OTHER_FORMATS = {
-    b"%PDF-": say("this is a PDF, not a table: expected CSV or xlsx"),
-    b"\xd0\xcf\x11\xe0": say(
-        "this is an old .xls workbook, or has a password: save it as plain xlsx"
-    ),
-    b"\x1f\x8b": say("this is a gzip archive: unpack it first"),
-}
-_JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"])')
-_MARKUP = re.compile(r"\s*<[?!A-Za-z]")
 _MAX_FIGURES_IN_NOTES = 2
 
 
@@ -49,8 +34,10 @@ def read_tables(
     ids = {series_id.upper(): series for series_id, series in series_ids.items()}
     try:
         for file, sheet, layout in _find(name, stream, faults, ids):
-            rows = RowReader(file, sheet, layout, faults).rows()
-            yield Table(layout.spec, file, rows, layout.absent())
+            measures = Measures(layout)
+            read = RowReader(file, sheet, measures.layout, faults).rows()
+            rows, unused = measures.applied(read, file, faults), measures.layout.unused()
+            yield Table(layout.spec, file, rows, layout.absent(), unused, layout.created)
     except FileError as error:
         faults.add(Fault(name, error.problem, error.row))
 
@@ -61,32 +48,29 @@ def _find(name: str, stream: BinaryIO, faults: Faults, ids: Mapping[str, str]) -
         raise FileError(say("it is empty"))
     if size > MAX_FILE_BYTES:
         raise FileError(say("a file may have at most {} MiB: split it", MAX_FILE_BYTES // MEBIBYTE))
-    stream.seek(0)
-    head = stream.read(8)
-    for signature, problem in _OTHER_FORMATS.items():
-        if head.startswith(signature):
-            raise FileError(problem)
-    if head.startswith(_ZIP):
-        yield from _in_workbook(name, read_sheets(stream), faults, ids)
+    sheets = formats.opened(stream)
+    if isinstance(sheets, str):
+        yield name, *read_reply(sheets, ids)
+    elif sheets and sheets[0].format == "text":
+        yield name, *_in_text(name, sheets, ids)
     else:
-        yield name, *_in_text(stream, size, ids)
+        yield from _in_workbook(name, sheets, faults, ids)
 
 
-def _in_text(stream: BinaryIO, size: int, ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
-    encoding = detect_encoding(stream)
-    start = open_text(stream, encoding).read(4096)
-    if _JSON.match(start):
-        if size > MAX_JSON_BYTES:
-            raise FileError(say("a JSON reply may have at most {} MiB", MAX_JSON_BYTES // MEBIBYTE))
-        return read_reply(open_text(stream, encoding).read(), ids)
-    if _MARKUP.match(start):
-        raise FileError(say("this is XML or a web page, not a table: expected CSV or xlsx"))
+def _table_in(
+    sheet: Sheet, top: Sequence[Line], ids: Mapping[str, str], remarks: Sequence[str]
+) -> tuple[Sheet, Layout] | None:
+    layout = headers.find_layout(sheet, top, ids, remarks)
+    return (sheet, layout) if layout else producer_prices.rewritten(sheet, top)
+
+
+def _in_text(name: str, readings: Sequence[Sheet], ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
     seen: list[Line] = []
     errors = []
-    for sheet in delimited.readings(stream, encoding):
+    for sheet in readings:
         top, error = headers.top_lines(sheet)
-        if layout := headers.find_layout(sheet, top, ids):
-            return sheet, layout
+        if found := _table_in(sheet, top, ids, [own_name(name)]):
+            return found
         if not top and not error:
             break
         seen += top
@@ -99,12 +83,15 @@ def _in_workbook(
 ) -> Iterator[_Found]:
     notes: list[Line] = []
     only_notes = True
+    tops = (headers.top_lines(sheet)[0] for sheet in sheets if len(sheets) > 1)
+    covers = filter(_are_notes, tops)
+    cover = " ".join(text for top in covers for _, cells in top for text in filled(cells))
     for sheet in sheets:
         file = say("{}, sheet {}", name, sheet.name) if len(sheets) > 1 else name
         top, cut = headers.top_lines(sheet)
         try:
-            if layout := headers.find_layout(sheet, top, ids):
-                yield file, sheet, layout
+            if found := _table_in(sheet, top, ids, [own_name(name), cover]):
+                yield file, *found
             elif cut or not _are_notes(top):
                 raise cut or headers.unrecognised(top)
             else:

@@ -1,4 +1,7 @@
-"""The JSON replies of CENACE's and Banxico's services, as sheets. Rows count their values."""
+"""The replies of the services of CENACE, Banxico, INEGI and the BLS, as sheets.
+
+Rows count their values.
+"""
 
 import json
 import re
@@ -6,21 +9,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+from camara.core.errors import InputError
 from camara.core.messages import say
 from camara.core.text import one_line
 from camara.integrations.json_size import TOO_MANY_VALUES, has_too_many_values
 from camara.integrations.tables import banxico, cenace
 from camara.integrations.tables.layout import Heading, Layout
 from camara.integrations.tables.limits import MAX_NESTING
+from camara.integrations.tables.producer_prices import BLS_SERIES, bls_month, check_bls_series
 from camara.integrations.tables.sheet import Cell, FileError, Sheet, Unreadable
+from camara.integrations.xml import Element, parse_xml
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_LISTS = ("Resultados", "Valores")
 _MAX_QUOTED_CHARACTERS = 200
 _ABSENT = Unreadable(say("expected a string or a number"), "null")
 
 
 def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]:
-    reply = _parse(text)
+    reply = _from_xml(text) if text.lstrip().startswith("<") else _parse(text)
     keys = reply if isinstance(reply, dict) else {}
     if "Resultados" in keys:
         heading = Heading(0, ("proceso", "clv_nodo", "fecha", "hora", "pml"))
@@ -29,11 +36,62 @@ def read_reply(text: str, series_ids: Mapping[str, str]) -> tuple[Sheet, Layout]
         heading = Heading(0, ("idSerie", "fecha", "dato"))
         rows = list(_indices(reply["bmx"], series_ids))
         return _sheet(rows), Layout(banxico.INDICES, heading, ((0, 1, 2, None),))
-    if failure := keys.get("Message") or keys.get("error"):
+    if "Series" in keys or keys.get("status") == "REQUEST_SUCCEEDED":
+        heading = Heading(0, ("series", "period", "value", "provisional"))
+        rows = list(_inpp(reply, series_ids) if "Series" in keys else _us_ppi(reply.get("Results")))
+        return _sheet(rows), Layout(banxico.INDICES, heading, ((0, 1, 2, 3),))
+    if failure := keys.get("Message") or keys.get("error") or keys.get("message"):
         said = failure.get("mensaje", failure) if isinstance(failure, dict) else failure
         quoted = one_line(str(said))[:_MAX_QUOTED_CHARACTERS]
         raise FileError(say("this reply reports a failure and holds no data: {}", quoted))
-    raise FileError(say("this JSON is neither CENACE's PML reply nor Banxico's SIE reply"))
+    raise FileError(say("this JSON is no reply of CENACE's, Banxico's, INEGI's or the BLS's"))
+
+
+def _from_xml(text: str) -> dict[str, Any]:
+    """CENACE's reply in XML, in the form that it has in JSON."""
+    unknown = FileError(say("this is XML or a web page, with no table that can be read"))
+    if "<Resultados" not in text:
+        raise unknown
+    try:
+        reply = _as_object(parse_xml(text.encode()))
+    except InputError as error:
+        raise FileError(say("{!t}", error)) from None
+    if "Resultados" not in reply:
+        raise unknown
+    return reply
+
+
+def _as_object(element: Element) -> dict[str, Any]:
+    fields = ((str(each.tag).rpartition("}")[2], each) for each in element)
+    return _unique(
+        [(n, list(map(_as_object, each)) if n in _LISTS else each.text) for n, each in fields]
+    )
+
+
+def _us_ppi(results: object) -> Iterator[Sequence[Cell]]:
+    series = {str(each.get("seriesID")).upper(): each for each in _objects(results, "series")}
+    check_bls_series(list(series))
+    for each in _objects(series[BLS_SERIES], "data"):
+        notes = _objects(each, "footnotes") if each.get("footnotes") else []
+        month = bls_month(_cell(each, "year"), _cell(each, "period"))
+        if month and each.get("value") != "-":
+            yield (
+                "US_PPI",
+                month,
+                _cell(each, "value"),
+                str(any(n.get("code") == "P" for n in notes)),
+            )
+
+
+def _inpp(reply: object, series_ids: Mapping[str, str]) -> Iterator[Sequence[Cell]]:
+    series = _objects(reply, "Series")
+    ours = [each for each in series if series_ids.get(str(each.get("INDICADOR"))) == "INPP"]
+    if not ours:
+        raise FileError(
+            say("this reply of INEGI's lacks the `indicator` that is set under [inegi]")
+        )
+    for each in (n for n in _objects(ours[0], "OBSERVATIONS") if n.get("OBS_VALUE")):
+        yield "INPP", _cell(each, "TIME_PERIOD"), _cell(each, "OBS_VALUE"), ""
 
 
 def _prices(reply: dict[str, Any]) -> Iterator[Sequence[Cell]]:

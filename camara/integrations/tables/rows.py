@@ -14,6 +14,7 @@ from camara.integrations.tables.layout import Heading, Layout, Source
 from camara.integrations.tables.model import CellError, Column, Row
 from camara.integrations.tables.shape import Shape
 from camara.integrations.tables.sheet import Cell, FileError, Line, Sheet, filled, text_of
+from camara.integrations.tables.totals import disagreement, is_total
 
 _ONE_TABLE = say("give each table its own file or sheet")
 
@@ -32,7 +33,7 @@ class _Record:
 
     def _reader(self, column: Column, source: Source, mark: DecimalMark) -> CellReader:
         if isinstance(source, int):
-            return ColumnReader(column, source, mark, DateOrder(self.layout.spec))
+            return ColumnReader(column, source, mark, DateOrder(self.layout))
         return Constant(source or column.default)
 
     def read_all(self, lines: Sequence[Line]) -> Iterator[tuple[int, Row]] | None:
@@ -75,6 +76,7 @@ class RowReader:
         self._mark = DecimalMark(sheet, layout)
         self._records = [_Record(layout, sources, self._mark) for sources in layout.records]
         self._finish = layout.finish or layout.spec.finish
+        self._has_total = False
 
     def rows(self) -> Iterator[tuple[int, Row]]:
         try:
@@ -128,7 +130,7 @@ class RowReader:
 
     def _refuse(self, record: _Record, line: Line, error: CellError) -> None:
         number, cells = line
-        if not filled(cells) or self._is_header_again(line):
+        if not filled(cells) or self._is_header_again(line) or self._is_total(record, line):
             return
         columns = self._layout.spec.columns
         errors = record.errors(cells) or {
@@ -138,6 +140,22 @@ class RowReader:
             problem = each.problem or say("expected {!t}", columns[index].kind.description)
             value = text_of(record.pick(cells)[index])
             self._faults.add(Fault(self._file, problem, number, record.label(index), value))
+
+    def _is_total(self, record: _Record, line: Line) -> bool:
+        """A table may have one. Checking it reads the rows above again."""
+        if self._has_total or not is_total(line[1]):
+            return False
+        self._has_total, spec = True, self._layout.spec
+        readers = {
+            source: reader
+            for column, source, reader in zip(
+                spec.columns, record.sources, record.readers, strict=True
+            )
+            if isinstance(source, int) and column.kind.is_numeric and column.name not in spec.key
+        }
+        if problem := disagreement(self._sheet, self._layout.heading.row, line, readers):
+            self._faults.add(Fault(self._file, problem, line[0]))
+        return True
 
     def _is_header_again(self, line: Line) -> bool:
         """Files joined end to end repeat their header. Any other header ends the reading."""

@@ -24,6 +24,7 @@ _BUILT_IN_FORMATS = {
 # Serial 60 is 29 February 1900, which never was, so earlier ones are off by a day.
 _SERIALS = range(61, 2_900_000)
 _SECONDS_IN_DAY = 86_400
+SPREADSHEET_ERROR = say("this is a spreadsheet's error, not a value")
 _UNCALCULATED = say("this formula was never calculated: open the workbook, recalculate and save it")
 
 
@@ -37,8 +38,16 @@ def number_formats(styles: Iterable[Element]) -> list[str]:
             used.append(attributes.get("numFmtId", "0"))
         if max(len(used), len(codes)) > MAX_STYLES:
             raise FileError(say("a workbook may have at most {:,} cell styles", MAX_STYLES))
-    bare = {key: _LITERALS.sub("", code[:255]).lower() for key, code in codes.items()}
+    bare = {key: bare_format(code) for key, code in codes.items()}
     return [bare.get(key, "") for key in used]
+
+
+def bare_format(code: str) -> str:
+    return _LITERALS.sub("", code[:255]).lower()
+
+
+def epoch_of(*, from_1904: bool) -> date:
+    return date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
 
 
 class CellDecoder:
@@ -52,7 +61,7 @@ class CellDecoder:
     ) -> None:
         self._texts = texts
         self._formats = {str(style): code for style, code in enumerate(formats)}
-        self._epoch = date(1904, 1, 1) if counts_from_1904 else date(1899, 12, 30)
+        self._epoch = epoch_of(from_1904=counts_from_1904)
         self._awaits_calculation = awaits_calculation
 
     def decode(self, attributes: Mapping[str, str], value: str | None, formula: str | None) -> Cell:
@@ -60,16 +69,16 @@ class CellDecoder:
         if formula is not None and self._is_placeholder(kind, value):
             return Unreadable(_UNCALCULATED, f"={formula[:MAX_CELL_CHARACTERS]}")
         if not value or kind in ("str", "inlineStr") or len(value) > MAX_CELL_CHARACTERS:
-            return _text(value or "")
+            return text_cell(value or "")
         if kind == "n" and _NUMBER.fullmatch(value):
-            return _number(value, self._formats.get(attributes.get("s", "0"), ""), self._epoch)
+            return number_cell(value, self._formats.get(attributes.get("s", "0"), ""), self._epoch)
         if kind == "s" and re.fullmatch("[0-9]{1,9}", value) and int(value) < len(self._texts):
-            return _text(self._texts[int(value)])
+            return text_cell(self._texts[int(value)])
         if kind == "b":
             return "true" if value in ("1", "true") else "false"
         if kind == "d":
             return Stored("date", value)
-        return Unreadable(say("this is a spreadsheet's error, not a value"), value)
+        return Unreadable(SPREADSHEET_ERROR, value)
 
     def _is_placeholder(self, kind: str, value: str | None) -> bool:
         """A program that writes a formula gives it no value, or 0 until it is recalculated."""
@@ -78,13 +87,13 @@ class CellDecoder:
         return self._awaits_calculation and value in ("", "0")
 
 
-def _text(text: str) -> Cell:
+def text_cell(text: str) -> Cell:
     """One long text, shared by many cells, would otherwise be worked on at length in each."""
     return text if len(text) <= MAX_CELL_CHARACTERS else Unreadable(TOO_LONG, f"{text[:100]}…")
 
 
 @lru_cache(maxsize=4096)
-def _number(value: str, code: str, epoch: date) -> Cell:
+def number_cell(value: str, code: str, epoch: date) -> Cell:
     number = _SHOWN.create_decimal(value)
     if re.search("[dmyhs]", code):
         return _date(number, epoch)

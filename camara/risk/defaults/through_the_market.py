@@ -62,10 +62,12 @@ def _planned(
     tx: Tx, context: Context, portfolio: str, contract: int
 ) -> tuple[str, Decimal, dict[str, Decimal]]:
     """Take whole documents, the earliest first, until they and those on their way cover it."""
-    if portfolio == MARKET or MARKET not in trust_accounts(tx):
+
+    both = sorted({MARKET, portfolio} & trust_accounts(tx).keys())
+    if len(both) < 2:
         raise RefusedError("This needs a debt outside the daily market, and that market's books.")
     hold_inputs(tx)
-    for name in sorted([MARKET, portfolio]):
+    for name in both:
         lock_ledger(tx, name)
     party = defaults.in_default(tx, context, portfolio, contract).party
     debt = total(item.open for item in overdue(tx, context, portfolio).get(contract, []))

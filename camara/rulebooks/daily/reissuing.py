@@ -13,7 +13,7 @@ from camara.context import Context
 from camara.core.errors import InputError, NotFoundError, RefusedError
 from camara.core.money import ZERO
 from camara.db.database import Tx
-from camara.folios import MARKET
+from camara.folios import MARKET, find_folios
 from camara.folios.daily import DailyFuf, Fuecd
 from camara.ledger.journal import lock_ledger
 from camara.registry.versions import current_version, lock_for_import
@@ -29,6 +29,10 @@ SELECT FROM market_batch own JOIN market_batch later USING (operating_day, accou
 WHERE (own.close, account) = (:close, :account) AND later.round > own.round
 AND later.close <> own.close
 """
+
+
+def documents_in(typed: Sequence[str]) -> list[DailyFuf]:
+    return [n for each in typed for n in find_folios(each) if isinstance(n, DailyFuf)]
 
 
 def reissue(

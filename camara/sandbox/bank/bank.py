@@ -1,12 +1,13 @@
 """The bank's operations. Each is one transaction on its folder."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from camara.sandbox.bank import camt, netcash, pain001, pain002
+from camara.sandbox.bank import camt, columns, netcash, pain001, pain002
 from camara.sandbox.bank.books import Account, Kind, Party
 from camara.sandbox.bank.execution import execute
 from camara.sandbox.bank.faults import Answer, Cut, Faults, Letter, Mishap
@@ -93,6 +94,17 @@ class Bank:
 
     def pay_interest(self, clabe: str, amount: Decimal) -> str:
         return self._book(clabe, Kind.INTEREST, to_centavos(amount), "PAGO DE INTERESES")
+
+    def register_payees(self, clabes: Mapping[str, str]) -> None:
+        """Registers accounts by an id each, for the layouts that do not give a whole CLABE."""
+        with self.store.transaction() as state:
+            state.books.registered_payees |= clabes
+
+    def upload(self, name: str, content: bytes) -> None:
+        """Takes a file as the bank's own site does, even one that it has had before."""
+        with self.store.locked():
+            (self.store.uploads / Path(name).name).write_bytes(content)
+        self.process()
 
     def block_payee(self, clabe: str) -> None:
         """Makes the bank reject orders to this account, with AC06."""
@@ -241,8 +253,10 @@ class Bank:
                 return False
             content, books = upload.read_bytes(), state.books
             earlier = len(books.transfers)
-            if netcash.is_netcash(content):
-                execute(books, netcash.read(content, books.accounts))
+            if read := columns.reader_of(content):
+                execute(books, read(content, books))
+            elif netcash.is_netcash(content):
+                execute(books, netcash.read(content, books.accounts, books.client))
             else:
                 verdict = execute(books, pain001.read(content))
                 reply = pain002.write(verdict, state.files_read, books.today)

@@ -111,6 +111,8 @@ class Books:
     message_ids: list[str] = field(default_factory=list)
     refuses_duplicates: bool = False
     movements_booked: int = 0
+    # The CLABEs that the client may pay, by the ids that it gave them.
+    registered_payees: dict[str, str] = field(default_factory=dict)
 
     @property
     def today(self) -> date:
@@ -122,6 +124,11 @@ class Books:
         if clabe not in self.accounts:
             raise BankError(f"the bank has no account {clabe}")
         return self.accounts[clabe]
+
+    def client(self, bank: str, number: str) -> str:
+        """The registered CLABE of an account at that bank, or nothing."""
+        found = (n for n in self.registered_payees.values() if (n[:3], n[6:17]) == (bank, number))
+        return next(found, "")
 
     def details(self, concept: str, end_to_end_id: str = "", message_id: str = "") -> Details:
         """Details for the movement that is booked next, with a new clave de rastreo."""

@@ -1,7 +1,7 @@
 """Reads BBVA's Net Cash import file: fixed columns, with no header, no trailer and no ids."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from decimal import Decimal
 
 from camara.sandbox.bank.books import Party
@@ -20,7 +20,7 @@ _COMMON = (
 _CONCEPT = "(?P<concept>[ -~]{30})"
 _LAYOUTS = {
     "PSC": re.compile(_COMMON + "(?P<name>[ -~]{30})40(?P<bank>[0-9]{3})" + _CONCEPT + "[0-9]{7}H"),
-    "PTC": re.compile(f"(?={_BBVA}){_COMMON}{_CONCEPT}"),
+    "PTC": re.compile(f"(?={_BBVA}|0{{7}}){_COMMON}{_CONCEPT}"),
 }
 
 
@@ -28,8 +28,13 @@ def is_netcash(content: bytes) -> bool:
     return bool(_BEGINNING.match(content))
 
 
-def read(content: bytes, clabes: Collection[str]) -> PaymentFile:
-    """One bad line spoils the file. `clabes` are the accounts that may be ordering."""
+def read(
+    content: bytes, clabes: Collection[str], client: Callable[[str, str], str] = lambda *_: ""
+) -> PaymentFile:
+    """One bad line spoils the file.
+
+    `clabes` are the accounts that may be ordering, and `client` finds a payee by its number.
+    """
     lines = [line.decode("latin-1") for line in content.splitlines()]
     # Either every line says which layout it has, or all have that of the first.
     only = next((kind for kind, layout in _LAYOUTS.items() if layout.fullmatch(lines[0])), "")
@@ -39,7 +44,10 @@ def read(content: bytes, clabes: Collection[str]) -> PaymentFile:
         found = _LAYOUTS[kind].fullmatch(columns) if kind in _LAYOUTS else None
         if found is None:
             return PaymentFile("", _NAME, flaw=Reason("FF01", f"Line {number} fits no layout"))
-        orders.append(_order(found.groupdict(), clabes))
+        fields = found.groupdict()
+        if fields["payee"].startswith("0" * 7):
+            fields["payee"] = client(_BBVA, fields["payee"][7:])
+        orders.append(_order(fields, clabes))
     return PaymentFile("", _NAME, tuple(orders))
 
 

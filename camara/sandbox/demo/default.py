@@ -8,7 +8,7 @@ from camara.app.cases.risk import request_draw, request_lodging
 from camara.app.follow_up import daily_round
 from camara.app.installation import Installation
 from camara.billing import listings
-from camara.core.calendar import Month, anniversary
+from camara.core.calendar import DAY, Month, anniversary
 from camara.core.errors import RefusedError
 from camara.core.money import ZERO, rounded
 from camara.folios import HOUSE_KEY
@@ -58,6 +58,9 @@ def _lodge(stage: Stage) -> None:
     with stage.database.snapshot() as tx:
         valuer = valuer_of(tx, stage.installation.context(), stage.portfolio)
         minimums = list(overview.minimums(valuer))
+        # A basic supplier needs a guarantee only once the plants operate, which is tomorrow.
+        later = overview.minimums(valuer_of(tx, valuer.context, stage.portfolio, stage.today + DAY))
+        minimums = [n if n.minimum_guarantee else m for n, m in zip(minimums, later, strict=True)]
     deposits: list[Deposit] = []
     for each in minimums:
         contract, face = int(each.contract), rounded((each.minimum_guarantee or ZERO) * _MARGIN, 0)

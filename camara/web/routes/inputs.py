@@ -29,7 +29,9 @@ from camara.web.visit import Visit
 @route(Operation, "/inputs/upload", TREASURY, "Upload inputs", gives=shapes.IMPORTED)
 def upload_inputs(
     visit: Visit,
-    files: Annotated[list[File], Ask("Files", "files", hint="CSV, Excel, bank files or CFDIs.")],
+    files: Annotated[
+        list[File], Ask("Files", "files", hint="CSV, Excel, bank files, CFDIs or zips.")
+    ],
     again: Annotated[
         bool,
         flag(
@@ -55,6 +57,7 @@ def upload_inputs(
         if each.state == "quarantined"
     )
     warnings += (say("Loaded, but doubtful. {!t}", each.problem) for _, each in imported.doubts)
+    warnings += imported.notes
     others = [{"file": each.name, "note": each.note} for each in imported.bank_files]
     others += ({"file": each.name, "note": each.note} for each in imported.sat_records)
     others += ({"file": name, "note": "accepted"} for name in imported.cfdis)

@@ -1,7 +1,7 @@
 """Payment runs: one person plans, another approves, and then it is sent."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
 from typing import Annotated
 
@@ -9,6 +9,7 @@ from camara.app.cases import accounts as accounts_cases
 from camara.app.cases import paying as paying_cases
 from camara.core.messages import counted, say
 from camara.payments import orders, outbox, proofs
+from camara.payments.by_hand import handover_of
 from camara.payments.holding import held_back
 from camara.payments.proposal import propose
 from camara.payments.refunds import refunds_in
@@ -110,6 +111,8 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
         told = [say("Order {} was {!t}: {!t}", n.id, n.status, n.note) for n in rejected]
         message = say("Run {} is with the bank.", run)
         return _done(sent.run, message, [*told, *sent.warnings], failed=True)
+    if sent.awaits_download:
+        return _done(sent.run, say("The file of run {} is ready.", run), sent.warnings)
     if sent.run.delivery == "delivered":
         return _done(sent.run, say("Run {} is with the bank.", run), sent.warnings)
     message = say(
@@ -119,6 +122,42 @@ def send_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
         run,
     )
     return _done(sent.run, message, sent.warnings, failed=True)
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/runs/{run}/download",
+    TREASURY,
+    "Download the file",
+    about=_about,
+    gives=shapes.RUN_FILE,
+)
+def download_run(visit: Visit, portfolio: Portfolio, run: Run) -> Done:
+    """The file is given only once. Upload it in the bank's site today, and open this run again."""
+    name, content = paying_cases.download_run(visit.caller, portfolio, run)
+    message = say("The file of run {} was downloaded. Say here when it is uploaded.", run)
+    done = _done(orders.read_run(visit.tx, portfolio, run), message)
+    return replace(done, file=(name, content))
+
+
+@route(
+    Operation,
+    "/portfolios/{portfolio}/runs/{run}/uploaded",
+    TREASURY,
+    "It is uploaded",
+    about=_about,
+    gives=shapes.RUN,
+)
+def confirm_upload(
+    visit: Visit,
+    portfolio: Portfolio,
+    run: Run,
+    on: Annotated[date, day("Day of the upload", "If empty, today.")] | None = None,
+    receipt: Annotated[str, Ask("The bank's number for it")] | None = None,
+) -> Done:
+    """Say so only once the bank's site shows the file as received."""
+    found = paying_cases.confirm_upload(visit.caller, portfolio, run, on, receipt or "")
+    return _done(found, say("Run {} is with the bank.", run))
 
 
 @route(
@@ -230,6 +269,8 @@ def run_page(visit: Visit, portfolio: Portfolio, run: Run) -> Mapping[str, objec
     return _summary(found) | {
         "finished": found.status == "sent" and settled,
         "held_back": outbox.why_queued(visit.tx, visit.context, found)[0] if is_queued else None,
+        "awaits_download": outbox.awaits_download(visit.tx, visit.context, found),
+        "handover": handover_of(visit.tx, found),
         "refunds": refunds_in(visit.tx, found),
         "remarks": remarks_on(visit.tx, visit.context, found),
         "approvers": approvers_of(visit.tx, found),

@@ -71,7 +71,7 @@ def test_each_shape_of_cenaces_prices_gives_the_same_row(text, market):
         (pml_reply()[:-5], "cut short"),
         ('{"Message": "Sin datos"}', "reports a failure and holds no data: Sin datos"),
         ('{"error": {"mensaje": "Límite superado"}}', "Límite superado"),
-        ('{"colour": "red"}', "neither CENACE's"),
+        ('{"colour": "red"}', "no reply of CENACE's"),
         ("[" * 5000, "nested at most"),
     ],
     ids=lambda value: value[-30:],

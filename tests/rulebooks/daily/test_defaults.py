@@ -61,7 +61,7 @@ def test_next_weeks_receipts_hide_no_default_and_nobody_is_paid_from_collateral(
     market.collect("2022-03-22", invoicing="GEN1")
     market.sends("SUM2", 34800)
     market.collect("2022-03-30", "SUM2")
-    assert market.pay("2022-03-31") == {"GEN1": 46400}
+    assert market.pay("2022-03-30") == {"GEN1": 46400}
     assert market.fund() == {"uncovered": 11600}
     tasks = {each["task"]: each["amount"] for each in world.json("today")}
     assert (
@@ -76,7 +76,7 @@ def test_next_weeks_receipts_hide_no_default_and_nobody_is_paid_from_collateral(
     market.sends("SUM2", 20000, "FONDO")
     [waiting] = world.json("bank", "lines", "MEM", "--waiting")
     world.ok("fund", "deposit", waiting["line"], "--user", "planner")
-    assert market.pay("2022-04-07") == {"GEN1": 92800}
+    assert market.pay("2022-04-13") == {"GEN1": 92800}
     assert market.fund() == {"fund_cash": 8400, "to_charge": 11600}
     market.check()
 

@@ -58,7 +58,7 @@ def test_one_reissued_after_its_sunday_is_paid_a_week_later_and_one_that_is_due_
 
 def test_a_reissued_statement_keeps_the_operators_own_charges(world):
     market = Market(world)
-    charge = "charge", "MEM", "SUM2", "500.00", "--for", "operator", "--reason", "Gastos"
+    charge = "charge", "MEM", "SUM2", "500.00", "--borne-by", "operator", "--reason", "Gastos"
     market.agree(*charge)
     market.trade("2022-03-08")
     fuf = "20220315SUM2AAAC00"
@@ -76,10 +76,9 @@ def test_the_house_pays_only_on_a_wednesday(world):
     world.today = "2022-03-31"
     assert "next payday is 2022-04-06" in market.refused("pay", "plan", "MEM", "--on", "2022-03-31")
     assert [each for each in world.json("today") if each["do"] == "plan_run"] == []
-    assert pay_run(world)["pay_on"] == "2022-04-06"
-    assert world.bank.payments() == []
-    world.today = "2022-04-06"
-    world.ok("bank", "sync")
+    pay_run(world)
+    [file] = world.bank.store.taken()
+    assert "<ReqdExctnDt>2022-04-06<" in file.read_text()
     assert [each.amount for each in world.bank.payments()] == [40_000 * Decimal("1.16")]
 
 

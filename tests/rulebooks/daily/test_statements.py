@@ -214,7 +214,6 @@ def test_what_cannot_be_billed_is_refused_with_its_reason_and_nothing_is_stored(
     opened.load(daily_charges=charges(("GEN1AAA", "2022-07-01", 0, "A0101", 1)))
     settle(opened, "2022-07")
     assert "after day 210" in refused(f"SUM1AAA,{DAY},1,A0203,-1,,,")
-    assert "next version" in opened.refused("reissue", "20211213GEN1AAAP00", "--reason", "x")
 
 
 def test_the_scheduler_closes_each_day_on_its_date_and_sends_the_summary(world):
