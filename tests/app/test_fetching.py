@@ -73,9 +73,7 @@ def test_both_producer_indices_are_fetched_and_no_token_is_told(world, caplog):
 
 def test_a_provisional_value_that_is_revised_becomes_a_correction(world):
     def corrections():
-        return world.sql(
-            "SELECT count(*) FROM billed_line WHERE period = '2020-01' AND version > 0"
-        )
+        return world.sql("SELECT count(*) FROM statement_line WHERE version > 0")
 
     world.today = "2020-02-17"
     world.load(**book.tables(seller_contracts=table(seller(indexation="USD"))))

@@ -37,6 +37,8 @@ def _answers_have_their_shapes(monkeypatch):
         answer = honest(route, visit, values)
         if route.in_api and isinstance(route, Page | Operation):
             data = json.loads(as_json(answer.data if isinstance(answer, Done) else answer).body)
+            if file := getattr(answer, "file", None):
+                data |= {"file_name": file[0], "file_base64": ""}
             if data and data != {"run": None}:
                 assert data.keys() == {each.name for each in fields(route.gives)}, route.name
                 TypeAdapter(route.gives).validate_python(data)

@@ -34,7 +34,7 @@ def test_an_award_opens_its_portfolio_and_is_then_final(site, world):
     offers = f"{OFFERS},source,node,price_zone,offered_cod"
     tables = {
         "offers.csv": rows(offers, "A,G001,0,100,0,8000,firm,01ABC-230,CENTRO,2027-01-01"),
-        "bands.csv": rows(BANDS, "S001,energy,100,100"),
+        "bands.csv": rows(BANDS, "S001,energy,100,1000"),
         "terms.csv": f"auction,standard_cod,threshold\n{PORTFOLIO},2027-01-01,\n",
     }
 

@@ -104,6 +104,7 @@ def test_the_api_does_not_keep_the_file_for_a_repeated_request(treasury, site):
     site.add("ana", "treasury")
     program = site.with_token("ana")
     first, again = (program.write(f"{RUN}/download", "the-same-key").json() for _ in range(2))
+
     assert book.CLABES["G001"].encode() in b64decode(first["file_base64"])
     assert "file_base64" not in again
     assert program.read(RUN).json()["handover"]["downloaded_by"] == "ana"

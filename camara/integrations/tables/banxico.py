@@ -19,7 +19,8 @@ SERIES_IDS: Mapping[str, str] = MappingProxyType(
 def export_layout(heading: Heading, series_ids: Mapping[str, str]) -> Layout | None:
     names = [name.upper() for name in heading.names]
     dates = [place for place, name in enumerate(names) if folded(name) in ("fecha", "date")]
-    ids = [name for name in names if name in series_ids or BANXICO_ID.fullmatch(name)]
+    # INEGI's ids are numbers, and its downloads have a reader of their own.
+    ids = [n for n in names if (n in series_ids and not n.isdigit()) or BANXICO_ID.fullmatch(n)]
     if not dates or not ids:
         return None
     date = single("the date", dates, heading.row)

@@ -58,8 +58,10 @@ def _lodge(stage: Stage) -> None:
     with stage.database.snapshot() as tx:
         valuer = valuer_of(tx, stage.installation.context(), stage.portfolio)
         minimums = list(overview.minimums(valuer))
-        # A basic supplier needs a guarantee only once the plants operate, which is tomorrow.
-        later = overview.minimums(valuer_of(tx, valuer.context, stage.portfolio, stage.today + DAY))
+        # A basic supplier needs a guarantee only once the plants have begun to operate.
+        later = overview.minimums(
+            valuer_of(tx, valuer.context, stage.portfolio, stage.today + DAY * 31)
+        )
         minimums = [n if n.minimum_guarantee else m for n, m in zip(minimums, later, strict=True)]
     deposits: list[Deposit] = []
     for each in minimums:
