@@ -44,6 +44,20 @@ def finish(tx: Tx, job: str, subject: str, period: str, slot: str, state: str, n
     )  # fmt: skip
 
 
+def forget_old_runs(tx: Tx, before: date) -> None:
+    """Forget the pieces of past days and slots, but for each job's last and its last success.
+
+    A close and a run's sending are claimed by their own names, and stay.
+    """
+    tx.run(
+        "DELETE FROM job_run WHERE period ~ '^[0-9]{4}-[0-9]{2}-[0-9]{2}( [0-9:]{5})?$' "
+        "AND job <> 'close' AND period < :before AND (job, subject, period) NOT IN ("
+        "    SELECT job, subject, max(period) FROM job_run WHERE period ~ '^[0-9]'"
+        "    GROUP BY job, subject, state)",
+        before=str(before),
+    )
+
+
 def last_runs(tx: Tx) -> list[JobRun]:
     """Return how each job last went for each of its subjects."""
     sql = f"SELECT DISTINCT ON (job, subject) {_COLUMNS} FROM job_run"

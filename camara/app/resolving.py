@@ -10,6 +10,8 @@ from camara.context import Context
 from camara.contracts import disputes
 from camara.contracts.dispute_effects import LineEffect, disputed_lines, effects_on
 from camara.core.errors import RefusedError
+from camara.core.messages import say
+from camara.core.money import total
 from camara.db.database import Tx
 from camara.mending import charging
 from camara.registry.loading import Source
@@ -69,7 +71,9 @@ def request_credit(
         contract=own[0].contract,
         dispute=number,
     )
-    return charging.request_charge(tx, context, portfolio, asked, reason)
+    billed = abs(total(each.amount for each in own))
+    about = say("Dispute {} on {}, which was for {:,}", number, found.folio, billed)
+    return charging.request_charge(tx, context, portfolio, asked, reason, about)
 
 
 def _correct(

@@ -75,7 +75,9 @@ def record_filing(
 ) -> FiledReport:
     """Keep the report as it stands, with the regulator's receipt. A later filing amends it."""
     if not date(year, 12, 31) < filed_on <= context.today:
-        raise InputError("The report of {} is filed after that year, and by today.", year)
+        raise InputError(
+            "The report of {} can be filed only after that year, and not on a day to come.", year
+        )
     if not reference.strip():
         raise InputError("Give the number of the regulator's receipt.")
     tx.lock("regulator")

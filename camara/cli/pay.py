@@ -233,9 +233,7 @@ def resolve(
     from camara.cli.access import perform
 
     resolved = perform(user, cases.resolve_run, portfolio, run, arrived=arrived)
-    again = (
-        "goes with the next `camara bank sync`, or can be downloaded again if its bank is manual."
-    )
+    again = "goes with the next `camara bank sync`, or at a manual bank is downloaded again."
     print(f"{resolved} {'is with the bank.' if arrived else again}")
 
 

@@ -1,6 +1,6 @@
 """`camara regulator`: the year's report on CELs and breaches."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
 from datetime import date
 from pathlib import Path
 from typing import Annotated
@@ -59,4 +59,5 @@ def filings(format: FormatOption = Format.TABLE) -> None:
     from camara.cli.access import reading_the_house
 
     with reading_the_house() as (tx, _):
-        listing(format, [n.name for n in fields(FiledReport)], filed_reports(tx), empty="None.")
+        rows = [asdict(each) | {"year": str(each.year)} for each in filed_reports(tx)]
+    listing(format, [n.name for n in fields(FiledReport)], rows, empty="None.")

@@ -1,7 +1,6 @@
 """Whether whoever takes on a contract has the collateral for it."""
 
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass
 
 from camara.access.requests import Request
 from camara.context import Context
@@ -10,6 +9,7 @@ from camara.core.calendar import Month
 from camara.core.errors import RefusedError
 from camara.db.database import Tx
 from camara.registry.contracts import read_portfolio
+from camara.risk.collateral.holders import as_from
 from camara.risk.collateral.valuing import Valuer
 
 
@@ -26,17 +26,7 @@ class _RehearsedError(Exception):
 
 def check_covered(tx: Tx, context: Context, name: str, contract: int, start: Month) -> None:
     """At today's prices, as if the shares and terms of that month were already in force."""
-    portfolio, day = read_portfolio(tx, name), start.first_day
-    sellers = tuple(
-        replace(each.on(day), amendments=(), begins=date.min)
-        for each in portfolio.sellers
-        if each.begins <= day < each.ends
-    )
-    buyers = tuple(
-        replace(each, reference_values=((date.min, each.reference_value(start)),))
-        for each in portfolio.buyers
-    )
-    then = replace(portfolio, sellers=sellers, buyers=buyers)
+    then = as_from(read_portfolio(tx, name), start.first_day)
     Valuer(tx, context, then, context.today).check_covered(contract)
 
 

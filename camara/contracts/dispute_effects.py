@@ -29,6 +29,7 @@ class DisputedLine:
     contract: int
     code: str
     against: str
+    amount: Decimal
     iva: Decimal
 
 

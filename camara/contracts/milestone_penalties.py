@@ -11,6 +11,7 @@ from camara.access.requests import Request
 from camara.billing.history import takeover_of
 from camara.context import Context
 from camara.contracts import changes, penalties
+from camara.contracts.extensions import EXTENSION
 from camara.core.calendar import DAY, Month
 from camara.core.errors import RefusedError
 from camara.core.messages import say
@@ -79,7 +80,14 @@ def milestone_tasks(tx: Tx, context: Context, portfolio: Portfolio) -> Iterator[
 
 
 def _due(tx: Tx, context: Context, name: str, contract: int) -> tuple[Seller, Figure]:
+    asked = requests.like(tx, EXTENSION, {"portfolio": name, "delay": {"contract": contract}})
+    for waiting in (each for each in asked if each.state == "pending"):
+        raise RefusedError("Request {} may move its COD. Decide that first.", waiting.number)
     for seller, penalty in unbilled(tx, context, changes.locked(tx, name)).items():
         if seller.contract == contract:
             return seller, penalty
-    raise RefusedError("No penalty for milestones is left to bill on contract {:03}.", contract)
+    raise RefusedError(
+        "No penalty for milestones is left to bill on contract {:03}. None is due until it misses "
+        "its COD.",
+        contract,
+    )

@@ -72,6 +72,8 @@ def request_termination(tx: Tx, context: Context, name: str, ending: Ending) -> 
         parts.append(say("it is paid in {} instalments", ending.instalments))
     if ending.at_fault and not creditors.notice_runs_to(tx, context, name, plan.ended):
         parts.append(say("no warning to it and its creditors is on record"))
+    if Decimal(ending.substitute_pays) < 100:
+        parts.append(say("the substitute pays only {}% of the price", ending.substitute_pays))
     summary = say("{}: {}", joined("; ", parts), ending.reason)
     request = requests.ask(tx, context, TERMINATION, summary, plan.content)
     return cover.Asked(request, obstacle)

@@ -54,6 +54,11 @@ class UnavailableError(CamaraError):
     """A server could not be reached, or failed. The same request may work later."""
 
 
+class BusyError(UnavailableError):
+    def __init__(self) -> None:
+        super().__init__("Other work is taking too long. Try again in a minute.")
+
+
 class NothingLeftError(UnavailableError):
     """An upload failed, and what there was of it has been removed from the server."""
 

@@ -16,7 +16,7 @@ from psycopg.sql import SQL, Identifier
 from sqlalchemy.exc import DBAPIError, PendingRollbackError
 
 from camara.config.logs import without_secrets
-from camara.core.errors import SetupError, UnavailableError
+from camara.core.errors import BusyError, SetupError, UnavailableError
 from camara.db import addresses
 
 Row: TypeAlias = sa.Row[*tuple[Any, ...]]
@@ -26,6 +26,10 @@ Record = TypeVar("Record")
 LOCK_KEY = "hashtextextended('camara ' || {}, 0)"
 
 _LINES_IN_A_BLOCK = 100
+# Two services, and the commands beside them, fit in PostgreSQL's usual hundred.
+MAX_CONNECTIONS = 40
+_KEPT_CONNECTIONS, _SECONDS_FOR_A_CONNECTION = 5, 10
+_WAITING_FOR_A_TURN, _SECONDS_TO_JOIN_THEM = 4, 1
 _STREAM_ROWS = 5000
 _FEWEST_ROWS_WORTH_NOTING = 100
 
@@ -214,18 +218,28 @@ class Database:
             "postgresql+psycopg://",
             isolation_level="READ COMMITTED",
             pool_pre_ping=True,
-            # Work under a lock opens a second connection, which must never wait for a first.
-            max_overflow=-1,
+            pool_size=_KEPT_CONNECTIONS,
+            max_overflow=MAX_CONNECTIONS - _KEPT_CONNECTIONS,
+            # Work under a lock opens a second connection, and must not wait for it for ever.
+            pool_timeout=_SECONDS_FOR_A_CONNECTION,
             hide_parameters=True,
             connect_args={"prepare_threshold": None},
         )
         sa.event.listen(self._engine, "do_connect", self._connect)
+        self._patience: int | None = None
+        self._queues: dict[str, threading.Semaphore] = {}
+
+    def wait_at_most(self, seconds: int) -> None:
+        """For a service: a wait for a lock fails after so long, and few may queue for one turn."""
+        self._patience = seconds
 
     @contextmanager
     def transaction(self, *, keep: bool = True) -> Iterator[Tx]:
         """Commits if the block ends well. With `keep` false it is a rehearsal, always undone."""
         with self._connected() as connection, connection.begin() as transaction:
             tx = Tx(connection)
+            if self._patience:
+                tx.run(f"SET LOCAL lock_timeout = '{self._patience}s'")
             yield tx
             if keep:
                 self._check_turns(tx)
@@ -242,7 +256,7 @@ class Database:
         primary. So until the block ends, this thread commits only where the lock is still held.
         """
         proof = f"turn {secrets.token_hex(8)}"
-        with self.transaction() as tx:
+        with self._queued(name), self.transaction() as tx:
             tx.lock(name)
             tx.lock(proof)
             proofs = self._turns.proofs
@@ -280,6 +294,17 @@ class Database:
         self._parameters = addresses.starting_with(given, made.info.host, made.info.port)
         return made
 
+    @contextmanager
+    def _queued(self, name: str) -> Iterator[None]:
+        """Keep those who wait on one slow server from taking every thread and connection."""
+        queue = self._queues.setdefault(name, threading.Semaphore(_WAITING_FOR_A_TURN))
+        if not queue.acquire(timeout=_SECONDS_TO_JOIN_THEM if self._patience else None):
+            raise BusyError
+        try:
+            yield
+        finally:
+            queue.release()
+
     def _check_turns(self, tx: Tx) -> None:
         is_free = f"SELECT pg_try_advisory_xact_lock_shared({LOCK_KEY.format(':name')})"
         if any(tx.value(is_free, name=proof) for proof in self._turns.proofs):
@@ -290,11 +315,15 @@ class Database:
         try:
             with self._engine.connect() as connection:
                 yield connection
+        except sa.exc.TimeoutError as error:
+            raise BusyError from error
         except PendingRollbackError as error:  # Someone caught the first error, and went on.
             raise _unavailable(_LOST) from error
         except (DBAPIError, psycopg.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             reason = without_secrets(str(cause)).strip().partition("\n")[0]
+            if isinstance(cause, psycopg.errors.LockNotAvailable):
+                raise BusyError from error
             if isinstance(cause, _GONE):
                 raise _unavailable(reason) from error
             if isinstance(cause, _NOT_ALLOWED):

@@ -40,6 +40,8 @@ from camara.risk.defaults.monitoring import monitor
 from camara.settlement.closes import times_closed
 from camara.settlement.periods import Period
 
+_DAYS_OF_JOB_HISTORY = 90
+
 
 @dataclass(frozen=True, slots=True)
 class Piece:
@@ -102,7 +104,7 @@ class Work:
             yield Piece("checkpoint", portfolio, today, partial(self._checkpoint, portfolio))
         if settings.mail:
             yield Piece("mail", "", self.slot, self._mail)
-        yield Piece("tidy", "", today, _tidy)
+        yield Piece("tidy", "", today, self._tidy)
 
     def next_close(self, portfolio: str) -> NextClose | None:
         """Return the period that the scheduler will close next, if it may close any."""
@@ -276,8 +278,8 @@ class Work:
     def _mail(self, _: Tx) -> str:
         return counted(mailing.send_mail(self.installation, self.context), "message")
 
-
-def _tidy(tx: Tx) -> str:
-    for forget in (forget_expired_logins, forget_old_failures, forget_old_answers):
-        forget(tx)
-    return ""
+    def _tidy(self, tx: Tx) -> str:
+        for forget in (forget_expired_logins, forget_old_failures, forget_old_answers):
+            forget(tx)
+        job_runs.forget_old_runs(tx, self.context.today - DAY * _DAYS_OF_JOB_HISTORY)
+        return ""

@@ -12,7 +12,7 @@ from camara.billing.manual_charges import ManualCharge, add_charge, manual_charg
 from camara.context import Context
 from camara.contracts.disputes import dispute, resolve, still_open
 from camara.core.errors import InputError, NotFoundError, RefusedError
-from camara.core.messages import say
+from camara.core.messages import joined, say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
 from camara.ledger.balances import balances
@@ -46,7 +46,7 @@ class AskedCharge:
 
 
 def request_charge(
-    tx: Tx, context: Context, portfolio: str, asked: AskedCharge, reason: str
+    tx: Tx, context: Context, portfolio: str, asked: AskedCharge, reason: str, about: str = ""
 ) -> Request:
     """Ask for it, unless the same one waits for approval or for its statement."""
     reason = checked_reason(reason)
@@ -66,7 +66,9 @@ def request_charge(
             return earlier
     _check_covered(tx, context, portfolio, charge)
     what = say("Credit {} in {}" if asked.is_credit else "Charge {} in {}", asked.party, portfolio)
-    summary = summary_of(what, reason, _effects(context, charge))
+    summary = summary_of(
+        joined(". ", filter(None, [about, what])), reason, _effects(context, charge)
+    )
     return requests.ask(tx, context, Act.CHARGE, summary, content)
 
 

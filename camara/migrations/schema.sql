@@ -972,7 +972,8 @@ CREATE TABLE bank_handover (
     downloaded_at timestamp with time zone NOT NULL,
     uploaded_by text,
     uploaded_on date,
-    receipt text DEFAULT ''::text NOT NULL
+    receipt text DEFAULT ''::text NOT NULL,
+    is_checked boolean DEFAULT false NOT NULL
 );
 
 COMMENT ON TABLE bank_handover IS 'payments: Who took a run''s file to upload in the bank''s site, and when it was uploaded.';

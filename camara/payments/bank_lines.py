@@ -1,5 +1,6 @@
 """The lines of a trust account, each booked exactly once and then matched."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -164,6 +165,11 @@ def is_an_excess(folio: str) -> bool:
 
 def line_of_refund(tx: Tx, portfolio: str, folio: str) -> BankLine:
     return read_line(tx, portfolio, folio.removeprefix(_REFUND_PREFIX).partition("-")[0])
+
+
+def is_withdrawal(folio: str) -> bool:
+    """Tell whether it is a folio that `BankLine.withdrawal_folio` gives."""
+    return bool(re.search("-F[0-9]+$", folio))
 
 
 def withdrawals_from(tx: Tx, portfolio: str, line: BankLine) -> list[OpenItem]:

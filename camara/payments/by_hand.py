@@ -1,5 +1,6 @@
 """Files that a person downloads, once, and uploads in the bank's own site."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
@@ -8,7 +9,7 @@ from camara.access.actions import record
 from camara.context import Context
 from camara.core.calendar import MEXICO_CITY
 from camara.core.errors import InputError, RefusedError
-from camara.db.database import Tx
+from camara.db.database import Tx, columns
 from camara.payments.orders import Run
 
 _LATEST = (
@@ -25,6 +26,8 @@ class Handover:
     uploaded_on: date | None
     # The number that the bank's site gave for the upload.
     receipt: str
+    # Whether a statement has been imported since, which would show the file's debits.
+    is_checked: bool
 
     @property
     def downloaded_on(self) -> date:
@@ -33,8 +36,7 @@ class Handover:
 
 def handover_of(tx: Tx, run: Run) -> Handover | None:
     """Return what became of the copy of the run's file that was last given out, if any was."""
-    columns = "downloaded_by, downloaded_at, uploaded_by, uploaded_on, receipt"
-    sql = f"SELECT {columns} FROM bank_handover WHERE {_LATEST}"
+    sql = f"SELECT {columns(Handover)} FROM bank_handover WHERE {_LATEST}"
     return tx.first(Handover, sql, portfolio=run.portfolio, run=run.number)
 
 
@@ -79,11 +81,22 @@ def note_upload(tx: Tx, context: Context, run: Run, on: date, receipt: str) -> N
         record(tx, context.actor, "upload run", run.portfolio, **told)
 
 
-def check_another_person(tx: Tx, context: Context, run: Run) -> None:
-    """A second copy may pay twice, so nobody can give one to themselves."""
+def note_statement(tx: Tx, portfolios: Collection[str]) -> None:
+    sql = (
+        "UPDATE bank_handover SET is_checked = true WHERE portfolio = ANY(:all) AND NOT is_checked"
+    )
+    tx.run(sql, all=list(portfolios))
+
+
+def check_may_say_unpaid(tx: Tx, context: Context, run: Run) -> None:
+    """What is said to be unpaid is paid again, so that takes a statement and a second person."""
     handover = handover_of(tx, run)
     if handover and handover.downloaded_by == context.actor:
         raise RefusedError(
             "You downloaded this file, so someone else must check in the bank's site that it "
-            "is not there. Delete your copy."
+            "was not paid. Delete your copy."
+        )
+    if handover and not handover.is_checked:
+        raise RefusedError(
+            "First download the bank's statement up to now, and import it. It may show this paid."
         )

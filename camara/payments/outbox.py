@@ -185,10 +185,13 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
         return run
     if run.delivery != "unknown":
         raise RefusedError(
-            "{} is not in doubt: its file is {!t}.", run, run.delivery or "not written"
+            "{} is not in doubt: its file is {!t}. An order that the bank will never pay is for "
+            "`camara pay reject`.",
+            run,
+            run.delivery or "not written",
         )
     if not arrived:
-        by_hand.check_another_person(tx, context, run)
+        by_hand.check_may_say_unpaid(tx, context, run)
     tx.run(
         f"UPDATE bank_outbox SET state = :state, exposed = NULL WHERE {_THIS_FILE}",
         state=state,

@@ -15,7 +15,7 @@ from camara.core.money import ZERO, exact, round_to_sum, total
 from camara.db.database import Tx
 from camara.invoicing.standing import without_valid_cfdi
 from camara.payments.account_tests import clabe_under_test, is_test, verified_accounts
-from camara.payments.bank_lines import NO_PARTIES, SENDER, line_of_refund
+from camara.payments.bank_lines import NO_PARTIES, SENDER, is_withdrawal, line_of_refund
 from camara.payments.diversions import diversions
 from camara.payments.funds import Funds, funds
 from camara.payments.holding import HeldBack, held_back
@@ -118,10 +118,14 @@ def propose(
         and not any(rule(item, situation) for rule in _OWED_NOW)
     }
     shares = share_shortfall(cash.for_payees, claims, _paid_so_far(tx, portfolio, claims))
-    payments = list(_within(shares, payable, left_out))
+
     uncovered = {
         folio: claims[folio] - share for folio, share in shares.items() if share < claims[folio]
     }
+    for folio in [each for each in payable if uncovered and is_withdrawal(each)]:
+        why = say("nothing leaves the fund while payees go short")
+        left_out.append(LeftOut(folio, payable[folio].party, payable.pop(folio).amount, why))
+    payments = list(_within(shares, payable, left_out))
     return Proposal(payments, left_out, payable, refunds, uncovered, cash)
 
 

@@ -8,6 +8,7 @@ from camara.db.database import Tx
 from camara.integrations.bank import Status, StatusReport
 from camara.integrations.bank.return_causes import return_cause
 from camara.ledger.journal import lock_ledger
+from camara.payments.by_hand import check_may_say_unpaid
 from camara.payments.changes import Changes
 from camara.payments.orders import IN_TRANSIT, Order, Run, read_order, read_run
 from camara.payments.outbox import mark_delivered
@@ -51,11 +52,13 @@ def reject_order(tx: Tx, context: Context, portfolio: str, order_id: str, reason
     order = read_order(tx, portfolio, order_id)
     if order.status == "rejected":
         return order
-    status = read_run(tx, portfolio, order.run).status_of(order)
+    run = read_run(tx, portfolio, order.run)
+    status = run.status_of(order)
     if status not in IN_TRANSIT:
         raise RefusedError(
             "Order {} is {!t}. Only one that the bank has can be rejected.", order.id, status
         )
+    check_may_say_unpaid(tx, context, run)
     changes = Changes(tx, context, portfolio)
     changes.reject(order, f"{context.actor}: {reason}")
     changes.save()

@@ -192,6 +192,12 @@ def _decided_alone(tx: Tx, context: Context, run: Run) -> str | None:
 
 
 def _withdraw(tx: Tx, context: Context, run: Run) -> Run:
+    if run.delivery == "unknown":
+        raise RefusedError(
+            "{} has been sent, and cannot be cancelled unless `camara pay resolve --lost` shows "
+            "that the bank never got it.",
+            run,
+        )
     if not withdraw(tx, run):
         raise RefusedError("{} has been sent, and cannot be cancelled.", run)
     note = say("withdrawn by {}", context.actor)

@@ -16,6 +16,7 @@ from camara.integrations.bank import is_account_of
 from camara.ledger.balances import balances
 from camara.ledger.journal import lock_ledger
 from camara.payments.bank_lines import BankLine, unexplained_debits
+from camara.payments.by_hand import note_statement
 from camara.payments.reconciliation import reconcile
 from camara.registry.bank_accounts import bank_accounts
 
@@ -125,7 +126,9 @@ def carried_by_hand(tx: Tx, context: Context) -> set[str]:
 def note_brought(tx: Tx, context: Context, file: str) -> None:
     """Where no exchange fetches the statements, importing one stands for it."""
     told = tx.rows("SELECT DISTINCT portfolio FROM bank_statement WHERE file = :file", file=file)
-    note_synced(tx, carried_by_hand(tx, context) & {each.portfolio for each in told})
+    portfolios = {each.portfolio for each in told}
+    note_synced(tx, carried_by_hand(tx, context) & portfolios)
+    note_statement(tx, portfolios)
 
 
 def resume_payments(tx: Tx, context: Context, portfolio: str) -> None:

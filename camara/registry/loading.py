@@ -96,7 +96,7 @@ def load(
         notes[version] += editions.drop_outdated(tx, version)
     staged = [spec for spec in STORED.values() if spec.name in staging.tables]
     for spec in staged:
-        _refuse_conflicts(staging, spec)
+        _refuse_conflicts(staging, spec, list(notes))
     staging.faults.raise_if_any()
     for spec in staged:
         _store(tx, spec)
@@ -171,13 +171,13 @@ def _keep_absent_columns(tx: Tx, table: Table, version: int) -> None:
         )
 
 
-def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
+def _refuse_conflicts(staging: Staging, spec: TableSpec, with_unused: list[int]) -> None:
     """A key may come twice in one import only with the same values. The first is then kept."""
     tx, table, key = staging.tx, f"staged_{spec.name}", ", ".join(spec.key)
     if not tx.value(f"SELECT true FROM {table} GROUP BY {key} HAVING count(*) > 1 LIMIT 1"):
         return
     if spec.name == "meter":
-        _refuse_parts_of_hours(staging, key)
+        _refuse_parts_of_hours(staging, key, with_unused)
     repeats = f"""
         SELECT * FROM (
             SELECT ctid AS place, s.*, first_value(s) OVER same AS first,
@@ -198,11 +198,13 @@ def _refuse_conflicts(staging: Staging, spec: TableSpec) -> None:
     tx.run(f"DELETE FROM {table} WHERE ctid = ANY(ARRAY(SELECT place FROM ({repeats}) r))")
 
 
-def _refuse_parts_of_hours(staging: Staging, key: str) -> None:
-    """Equal readings of an hour's quarters or twelfths would pass for copies of one reading."""
+def _refuse_parts_of_hours(staging: Staging, key: str, with_unused: list[int]) -> None:
+    """Equal parts of an hour would pass for copies. An unused column may be what parts them."""
     for row in staging.offenders(
         "SELECT version, min(file_row) AS file_row, hour AS value FROM staged_meter "
-        f"WHERE mwh > 0 GROUP BY version, {key} HAVING count(*) >= 4"
+        f"WHERE mwh > 0 GROUP BY version, {key} "
+        "HAVING count(*) >= CASE WHEN version = ANY(:unused) THEN 2 ELSE 4 END",
+        unused=with_unused,
     ):
         problem = say("this hour has many rows: for five-minute readings, add a column `minute`")
         staging.refuse(row, "hour", problem)

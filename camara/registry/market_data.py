@@ -33,9 +33,13 @@ LATERAL (
 ) day ORDER BY version
 """
 _PRICES = """
-SELECT date, array_to_string(array_agg(hour), ' '), array_to_string(array_agg(price), ' ')
-FROM prices WHERE market = 'MTR' AND node = :node AND date >= :start AND date < :end
-AND version <= :version GROUP BY date, version ORDER BY version
+SELECT wanted.node, date, hours, prices FROM unnest(CAST(:nodes AS text[])) AS wanted (node),
+LATERAL (
+    SELECT date, version, array_to_string(array_agg(hour), ' ') AS hours,
+           array_to_string(array_agg(price), ' ') AS prices
+    FROM prices WHERE market = 'MTR' AND node = wanted.node AND date >= :start AND date < :end
+    AND version <= :version GROUP BY date, version
+) day ORDER BY version
 """
 
 
@@ -61,6 +65,7 @@ class MarketData:
             **self._values,
         ):
             readings[contract].append(day)
+        self._read_prices({each.node for each in sellers if each.contract in spans}, month.days)
         for seller in sellers:
             if seller.contract not in spans:
                 yield PlantHours()
@@ -75,14 +80,22 @@ class MarketData:
 
     def prices(self, node: str, days: Span) -> Hourly:
         """Real-time prices. Day-ahead ones never settle."""
-        if (node, days) not in self._prices:
-            found: dict[date, dict[int, Decimal]] = defaultdict(dict)
-            for day, hours, prices in self._tx.rows(
-                _PRICES, node=node, start=days.start, end=days.end, **self._values
-            ):
-                found[day].update(_by_hour(hours, prices))
-            self._prices[node, days] = found
+        self._read_prices({node}, days)
         return self._prices[node, days]
+
+    def _read_prices(self, nodes: set[str], days: Span) -> None:
+        """Read those not read yet, in one query however many they are."""
+        found = {
+            node: defaultdict[date, dict[int, Decimal]](dict)
+            for node in nodes
+            if (node, days) not in self._prices
+        }
+        if found:
+            for node, day, hours, prices in self._tx.rows(
+                _PRICES, nodes=list(found), start=days.start, end=days.end, **self._values
+            ):
+                found[node][day].update(_by_hour(hours, prices))
+            self._prices |= {(node, days): each for node, each in found.items()}
 
     def factors(self, zone: str, month: Month) -> dict[int, Decimal]:
         """A year past the zone's table takes the table's last year."""

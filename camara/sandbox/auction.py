@@ -58,15 +58,15 @@ def write_cuts(folder: Path, book: Book) -> None:
 def _offers(book: Book) -> Iterator[Named]:
     """The first plant is offered in pesos or, for less, in dollars."""
     for plant, pesos in zip(book.plants, _PESOS_PER_MWH, strict=True):
-        offer = _offer(plant, pesos)
+        offer = offer_of(plant, pesos)
         if plant.contract == 1:
             offer["exclusive_group"] = plant.name
-            cheaper = _offer(plant, pesos * 9 // 10)["annual_price"]
+            cheaper = offer_of(plant, pesos * 9 // 10)["annual_price"]
             yield offer | {"offer": "OV-001D", "indexation": "USD", "annual_price": cheaper}
         yield offer
 
 
-def _offer(plant: Plant, pesos_per_mwh: int) -> Named:
+def offer_of(plant: Plant, pesos_per_mwh: int) -> Named:
     capacity_mw = round(plant.size_mw * weather.FIRMNESS[plant.technology])
     return {
         "offer": f"OV-{plant.contract:03}",

@@ -5,14 +5,16 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 import structlog
+from anyio import to_thread
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.responses import FileResponse, RedirectResponse
 from starlette.exceptions import HTTPException
 
 from camara import __version__
 from camara.app.installation import Installation
-from camara.core.errors import CamaraError, CredentialsError, NotFoundError
+from camara.core.errors import BusyError, CamaraError, CredentialsError, NotFoundError
 from camara.core.messages import say
+from camara.db.database import MAX_CONNECTIONS
 from camara.web import answers, api, monitoring, navigation, openapi, portal
 from camara.web.declarations import ADMIN, API, PUBLIC, STAFF, Operation, Route, Rule
 from camara.web.guard import LANGUAGE_COOKIE, StepPendingError, admit, arrival
@@ -33,6 +35,9 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _YEAR_SECONDS = 365 * 86_400
+# A request may hold three connections at once, and the scheduler four.
+_AT_WORK, _WAITING = (MAX_CONNECTIONS - 4) // 3, 100
+_SECONDS_FOR_A_LOCK, _RETRY_AFTER_SECONDS = 30, 30
 _METHODS = ("GET", "POST")
 
 
@@ -46,6 +51,7 @@ def application(installation: Installation, **options: Any) -> FastAPI:
         **options,
     )
     app.state.installation, app.state.metrics = installation, monitoring.Metrics(installation)
+    installation.database.wait_at_most(_SECONDS_FOR_A_LOCK)
     app.add_exception_handler(CamaraError, _failed)
     app.add_exception_handler(HTTPException, _unrouted)
     app.middleware("http")(_around)
@@ -78,13 +84,18 @@ def _add(
 
 async def _around(request: Request, serve: Callable[[Request], Awaitable[Response]]) -> Response:
     start = time.perf_counter()
+    threads = to_thread.current_default_thread_limiter()
+    threads.total_tokens = _AT_WORK
+    is_full = threads.statistics().tasks_waiting >= _WAITING and request.url.path != "/health"
     try:
-        response = await serve(request)
+        response = _failed(request, BusyError()) if is_full else await serve(request)
     except Exception as error:
         log.exception("request crashed", path=request.url.path)
         response = _failed(request, error)
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)
+    if response.status_code == 503:
+        response.headers["Retry-After"] = str(_RETRY_AFTER_SECONDS)
     if arrival(request).secure:
         response.headers["Strict-Transport-Security"] = f"max-age={_YEAR_SECONDS}"
     method = request.method if request.method in _METHODS else "other"
@@ -145,7 +156,7 @@ def _description() -> Response:
     return api.as_json(openapi.document(ROUTES))
 
 
-_WITH_NO_LOGIN: dict[str, Callable[..., Response]] = {
+_WITH_NO_LOGIN: dict[str, Callable[..., Response | Awaitable[Response]]] = {
     "/health": monitoring.health,
     "/ready": monitoring.ready,
     "/openapi.json": _description,

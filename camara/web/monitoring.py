@@ -41,7 +41,8 @@ class Metrics(Collector):
             yield GaugeMetricFamily("camara_replica_in_use", meaning, replica.is_current())
 
 
-def health() -> Response:
+async def health() -> Response:
+    """It takes no thread, so it answers however many are busy."""
     return as_json({"status": "ok"})
 
 

@@ -53,6 +53,7 @@ def test_a_participant_acts_only_where_it_has_a_part(world):
         "people.open_notice",
         "contracts.vote",
         "contracts.withdraw_dispute",
+        "contracts.record_holder",
         "filings.answer",
         *(f"filings.ask_for_{each}" for each in ("report", "review", "account")),
         *(f"filings.ask_to_{each}" for each in ("lodge", "release", "amend", "assign", "extend")),

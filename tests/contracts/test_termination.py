@@ -88,6 +88,23 @@ def test_a_buyers_share_goes_on_and_its_penalty_bears_interest(world):
     check_books(world)
 
 
+def test_what_a_substitute_lodged_stays_until_its_share_begins(world):
+    opened(world, price_curves=curves("2020-02-14", 500))
+    asked = terminate(world, 4, "2020-04", "--substitute", "S002")
+    lodge(world, 5, 100_000)
+    carry_out(world, asked)
+    release = "collateral", "release", PORTFOLIO, "GARANTIA-1", "--user", "planner"
+    assert "its minimum is 65,880.00" in world.refused(*release)
+    assert "release_collateral" not in [each["do"] for each in world.json("today")]
+    paper = "--issuer", "BANCO", "--rating", "AA", "--reference", "L6", "--replaces", "GARANTIA-1"
+    for amount, expires, said in (
+        (1, "2030-01-01", "its minimum"),
+        (100_000, "2020-02-17", "expire"),
+    ):
+        letter = "collateral", "letter", PORTFOLIO, 5, amount, *paper, "--expires", expires
+        assert said in world.refused(*letter, "--user", "planner")
+
+
 def test_a_late_plants_held_balance_pays_its_penalty_and_the_rest_goes_back(world):
     opened(world, seller_contracts=table(PLANT | {"actual_cod": ""}, second_seller()))
     (world.home / "rules.toml").write_text("[contracts.termination]\nlate_years = 1\n")

@@ -164,3 +164,21 @@ def test_a_real_portfolio_with_a_past_is_not_invoiced_again_by_the_scheduler(tmp
         house.ok("settle", PORTFOLIO, "--through", "2020-01")
         house.run("jobs", "run")
         assert house.json("lines", PORTFOLIO, "--period", "2020-02")
+
+
+def test_old_slots_are_forgotten_and_what_a_later_pass_needs_is_kept(world):
+    kept = [
+        ("close", "2020-01-05", "done"),
+        ("fetch", "2020-01-02", "done"),
+        ("fetch", "2020-01-03", "failed"),
+        ("send", "run 1", "done"),
+        ("sync", "2020-04-01 09:00", "done"),
+    ]
+    old = [("fetch", "2020-01-01", "done"), ("sync", "2020-01-01 09:15", "done")]
+    with world.database.transaction() as tx:
+        for job, period, state in (*kept, *old):
+            tx.insert("job_run", job=job, subject="", period=period, state=state, slot="")
+    world.today = "2020-06-01"
+    world.run("jobs", "run")
+    left = "SELECT job, period, state FROM job_run WHERE slot = '' ORDER BY 1, 2"
+    assert world.sql(left) == kept

@@ -68,6 +68,12 @@ def test_a_concepto_that_speaks_of_collateral_waits_and_pays_no_invoice(world):
     assert "may be collateral of C001" in net.waiting()["B1"]
 
 
+def test_one_partys_cash_is_never_lodged_as_anothers(world):
+    net = Net(world)
+    net.sends("G001", 5000, "ABONO")
+    assert "it came from G001" in net.ask("collateral", "deposit", 2, "B1").err
+
+
 def test_a_call_is_met_by_its_partys_transfer_whatever_the_concepto(world):
     net = Net(world)
     net.deposit("G001", 1000)
@@ -187,6 +193,14 @@ def test_a_delay_moves_the_milestones_to_come_and_only_an_authoritys_raises_the_
     header = "portfolio,contract,reference,authority,new_cod,began_on"
     world.load(delay=f"{header}\n{PORTFOLIO},2,Oficio,federal,2020-05-11,2020-03-05")
     assert minimum(net, "G002") == full * Decimal("1.02") + 1000
+
+
+def test_missed_milestones_are_not_billed_while_an_extension_waits(world):
+    net = unbuilt(world, milestones=MILESTONES)
+    world.today = "2020-04-02"
+    event = "--began", "2020-03-30", "--known", "2020-03-30", "--reason", "Sismo"
+    assert net.ask("contract", "extend", 2, "--days", 10, *event).status == 0
+    assert "may move its COD" in net.ask("contract", "bill-milestones", 2).err
 
 
 def test_missed_milestones_are_billed_once_the_cod_is_missed_and_only_once(world):

@@ -60,10 +60,23 @@ def test_a_run_is_downloaded_once_uploaded_and_settled_by_its_statement(treasury
 
 def test_only_another_person_can_say_that_a_file_was_lost(treasury, world, tmp_path):
     pay(world, "download", tmp_path)
+    assert (
+        "First download the bank's statement"
+        in pay(world, "resolve", "--lost", user="approver").err
+    )
+    world.ok("sandbox", "site", tmp_path / "in")
+    world.ok("import", tmp_path / "in")
     assert "someone else must check" in pay(world, "resolve", "--lost").err
     assert pay(world, "resolve", "--lost", user="approver").status == 0
     assert "has not been downloaded" in pay(world, "uploaded").err
     assert pay(world, "download", tmp_path).status == 0
+
+
+def test_nobody_can_reject_what_they_carried_and_so_have_it_paid_again(treasury, world, tmp_path):
+    pay(world, "download", tmp_path)
+    pay(world, "uploaded")
+    reject = "pay", "reject", PORTFOLIO, treasury.orders()[0]["order"], "--reason", "x"
+    assert "someone else must check" in world.refused(*reject, "--user", "planner")
 
 
 def test_the_gate_is_asked_at_the_download(treasury, world, tmp_path):
@@ -89,12 +102,12 @@ def test_the_portal_gives_the_file_once_and_never_to_an_auditor(treasury, site):
     site.add("aldo", "auditor")
     ana = site.logged_in("ana")
     assert site.with_token("aldo").write(f"{RUN}/download").status_code == 403
-    assert "Download the file" in text_of(ana.get(RUN))
+    assert "Descargar el archivo" in text_of(ana.get(RUN))
     form = ana.hidden(f"{RUN}/download")
     first, again = (ana.post(f"{RUN}/download", data=form) for _ in range(2))
     assert (first.content[:5], b"LTX05" in again.content) == (b"LTX05", False)
     assert "attachment" in first.headers["content-disposition"]
-    assert "It is uploaded" in text_of(ana.get(RUN))
+    assert "Ya está cargado" in text_of(ana.get(RUN))
     ana.submit(f"{RUN}/uploaded", receipt="A-77")
     assert "A-77" in text_of(ana.get(RUN))
 

@@ -8,8 +8,8 @@ from camara.integrations.bank.export_sheets import Export
 from camara.integrations.tables.names import folded
 from camara.integrations.tables.sheet import text_of
 
-_DEBITS = "cargo debito debit dr db retiro egreso salida debe"
-_CREDITS = "abono credito credit cr deposito ingreso entrada haber a h"
+_DEBITS = "cargo cargos cgo car debito debit deb dr db retiro ret egreso salida debe"
+_CREDITS = "abono abonos abo credito credit cred cre cr deposito dep ingreso entrada haber a h"
 _SIGNS = {"-": -1, "+": 1} | dict.fromkeys(_DEBITS.split(), -1) | dict.fromkeys(_CREDITS.split(), 1)
 # C is a cargo or a credit, and D a debit or a depósito. Only the column's name can tell.
 _LETTERS = dict.fromkeys(("cargoabono", "abonocargo", "ca"), {"c": -1}) | dict.fromkeys(  # noqa: RUF024

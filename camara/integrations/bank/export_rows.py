@@ -12,6 +12,8 @@ from camara.core.messages import say
 from camara.core.money import ZERO, rounded
 from camara.integrations.bank import export_columns
 from camara.integrations.bank.export_sheets import Export
+from camara.integrations.bank.export_titles import other_money
+from camara.integrations.tables.captions import line_of
 from camara.integrations.tables.cells import ColumnReader
 from camara.integrations.tables.date_order import DateOrder, with_century
 from camara.integrations.tables.dates import parse_date
@@ -34,6 +36,7 @@ from camara.integrations.tables.sheet import (
 )
 
 _NOTHING = ("-", "–", "$-", "$ -", "--")
+_EMPTY = ("", "0", "0.00", "$0.00", *_NOTHING)
 _TIME = re.compile(r"[ T][0-9]{1,2}:[0-9]{2}(?::[0-9.]{2,9})?(?: ?[ap]\.? ?m\.?)?$", re.IGNORECASE)
 _DAY_MONTH_YEAR = re.compile("([0-3]?[0-9])([01][0-9])(20[0-9]{2})")
 _SIDE = re.compile(r"^(?:CR|DR|DB)\.? ?(?=[$0-9])|(?<=[0-9]) ?(?:CR|DR|DB)\.?$", re.IGNORECASE)
@@ -131,6 +134,8 @@ class RowReader:
             elif not self._is_remark((number, cells)):
                 yield from [row] if row else []
                 row, last = self._row(number, cells), number
+            elif money := other_money(line_of(cells)):
+                raise self._not_pesos(number, money)
         yield from [row] if row else []
         if doubt := self._order.doubt():
             raise InputError("column {}: {!t}", self._map.date, doubt)
@@ -145,7 +150,7 @@ class RowReader:
 
     def _continuation(self, cells: Sequence[Cell]) -> list[str]:
         """Return the texts of a row that has no date and no figure, but goes on with a line's."""
-        if any(text_of(self._cell(cells, n)) not in ("", *_NOTHING) for n in self._readers):
+        if any(text_of(self._cell(cells, n)) not in _EMPTY for n in self._readers):
             return []
         texts = [text_of(self._cell(cells, name)) for name in self._map.text]
         return texts if any(texts) and not _LAST_WORDS.fullmatch("".join(texts)) else []
@@ -217,11 +222,12 @@ class RowReader:
             try:
                 PESOS.parse(text)
             except CellError:
-                raise InputError(
-                    "{!t}: this line is in {}, and a trust account is in pesos",
-                    self._place(number),
-                    text[:40],
-                ) from None
+                raise self._not_pesos(number, text[:40]) from None
+
+    def _not_pesos(self, number: int, money: str) -> InputError:
+        return InputError(
+            "{!t}: this line is in {}, and a trust account is in pesos", self._place(number), money
+        )
 
     def _check_shape(self, number: int, cells: Sequence[Cell]) -> None:
         problem = self._shape.problem(cells) if len(cells) != self._shape.width else None

@@ -23,6 +23,11 @@ _ACCOUNT = re.compile(
     rf"(?<![a-z])(?:cuenta|cta|clabe|account){_LABEL}"
     r"([*x]{2,}+ ?)?([0-9]++(?:[ -][0-9]++)*+)(?!/)"
 )
+# With no label: an account's number has a leading zero, or starts its line, and a date does not.
+_BARE = re.compile(
+    r"(?<![0-9])0[0-9]{9,10}(?![0-9])|^[0-9]{10,11}(?= -)|\b[0-9]{18}\b", re.MULTILINE
+)
+_NOT_OF_THE_ACCOUNT = re.compile(r"(?:cliente|tel[a-z]*|folio|rfc)\b.*")
 _BRANCH = re.compile(r"\bsucursal[\s:,']*([0-9]{1,4})\b")
 _SHORTEST_ACCOUNT = 7
 
@@ -51,21 +56,30 @@ def is_same_account(one: str, other: str) -> bool:
     return same or is_account_of(one, other) or is_account_of(other, one)
 
 
+def other_money(text: str) -> str | None:
+    """Return what a caption says its figures are in, if that is not pesos."""
+    own = re.sub("tipo de cambio.*", "", text)
+    found = FOREIGN_MONEY.search(own) or SCALED_MONEY.search(own)
+    return found[0].upper() if found else None
+
+
 def read_title(heading: Heading) -> Title:
-    text = "\n".join(captions(heading))
-    found = [(each[1], _number(each[2])) for each in _ACCOUNT.finditer(text)]
+    whole = "\n".join(captions(heading))
+    text = _NOT_OF_THE_ACCOUNT.sub("", whole)
+    found = [(each[1], _number(each[2])) for each in _ACCOUNT.finditer(whole)]
+    found = found or [("", each) for each in _BARE.findall(text)]
     accounts = sorted(
         {n for mask, n in found if not mask and len(n) >= _SHORTEST_ACCOUNT}, key=len, reverse=True
     )
-    if money := FOREIGN_MONEY.search(text) or SCALED_MONEY.search(text):
+    if money := other_money(whole):
         raise InputError(
             "its title or name says that the account{} is in {}, and a trust account is in pesos",
             "".join(f" {each}" for each in accounts[:1]),
-            money[0].upper(),
+            money,
         )
     if others := [each for each in accounts if not accounts[0].count(each.lstrip("0"))]:
         raise InputError("its title or name gives two accounts, {} and {}", accounts[0], others[0])
-    branch = _BRANCH.search(text)
+    branch = _BRANCH.search(whole)
     return Title(
         account=next(iter(accounts), ""),
         ending=next((n for mask, n in found if mask), ""),

@@ -57,8 +57,11 @@ def lacking_column(data: bytes, maps: Sequence[ColumnMap]) -> str | None:
 def read_export(data: bytes, maps: Sequence[ColumnMap], name: str = "") -> list[BankStatement]:
     """One statement for each account that has rows."""
     try:
-        exports = _exports(whole_sheets(io.BytesIO(data)), maps)
-        titles = [read_title(replace(n.heading, remarks=(own_name(name),))) for n in exports]
+        exports = [
+            replace(each, heading=replace(each.heading, remarks=(own_name(name),)))
+            for each in _exports(whole_sheets(io.BytesIO(data)), maps)
+        ]
+        titles = [read_title(each.heading) for each in exports]
         accounts = _rows_by_account(exports, titles)
     except FileError as error:
         place = say("row {}: ", error.row) if error.row else ""

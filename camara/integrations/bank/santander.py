@@ -51,6 +51,8 @@ def read_account(rows: Sequence[Row], columns: ColumnMap) -> list[BankStatement]
 def _joined(cells: Sequence[Cell]) -> Sequence[Cell]:
     """The accounts are known by their apostrophes, and a return's code by the RFCs after it."""
     texts = list(map(raw_text, cells))
+    while len(texts) > _WIDTH and not texts[-1].strip():
+        texts.pop()
     accounts = [n for n in range(_PAYEES_ACCOUNT, len(texts)) if _QUOTED.fullmatch(texts[n])]
     if len(accounts) != 2 or accounts[1] - accounts[0] < 2:
         return cells

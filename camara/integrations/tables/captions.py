@@ -20,7 +20,7 @@ def own_name(name: str) -> str:
     """Return a file's name, with that of its zip. The folders above it are not its own word."""
     found = _IN_A_ZIP.search(name)
     own = found[0] if found else re.split(r"[/\\]", name)[-1]
-    return re.sub("(?<=[a-z])(?=[A-Z]{3})", " ", own)
+    return re.sub("(?<=[a-z])(?=[A-Z]{3})", " ", own.replace("/", " "))
 
 
 def captions(heading: Heading) -> list[str]:

@@ -24,8 +24,10 @@ ANCILLARY = say(
 
 _REAL_TIME = "MTR"
 _MARKETS = {
-    "MDA": re.compile(r"(?:(?<![a-z])|locales|pml)mda(?![a-z])|dia.(?:en|de).adelanto|day.?ahead"),
-    "MTR": re.compile(r"(?:(?<![a-z])|locales|pml)mtr(?![a-z])|tiempo.real|real.?time"),
+    "MDA": re.compile(
+        r"(?:(?<![a-z])|locales|pml)m\.?d\.?a(?![a-z])|dia.(?:en|de).adelanto|day.?ahead"
+    ),
+    "MTR": re.compile(r"(?:(?<![a-z])|locales|pml)m\.?t\.?r(?![a-z])|tiempo.real|real.?time"),
 }
 _OTHER_REPORTS = {
     ZONAL: re.compile("nodos distribuidos|precio zonal"),
@@ -51,6 +53,9 @@ def title_columns(heading: Heading) -> set[str]:
 def price_layout(heading: Heading, places: Mapping[str, int]) -> Layout:
     if why := other_report([*(cells for _, cells in heading.titles), heading.names]):
         raise FileError(why)
+    cells = enumerate(heading.below[: len(heading.names)])
+    told = [n for n, text in cells if text.upper() in _MARKETS and n not in places.values()]
+    places = {"market": told[0], **places} if told else places
     sources: dict[str, Source] = dict(places)
     markets = named(captions(heading), _MARKETS)
     if "market" not in places:

@@ -10,7 +10,7 @@ from camara.integrations.tables.layout import Heading, Layout
 from camara.integrations.tables.limits import MAX_TITLE_ROWS
 from camara.integrations.tables.model import TableSpec
 from camara.integrations.tables.names import check_spelling, positions, single
-from camara.integrations.tables.sheet import FileError, Line, Sheet, filled
+from camara.integrations.tables.sheet import FileError, Line, Sheet, filled, text_of
 from camara.integrations.tables.specs import READABLE
 
 
@@ -43,7 +43,9 @@ def find_layout(
     sheet: Sheet, top: Sequence[Line], series_ids: Mapping[str, str], remarks: Sequence[str]
 ) -> Layout | None:
     for count, line in enumerate(top):
-        heading = replace(Heading.of(line, top[:count], sheet.name), remarks=tuple(remarks))
+        below = tuple(text_of(cell) for _, cells in top[count + 1 :][:1] for cell in cells)
+        heading = Heading.of(line, top[:count], sheet.name)
+        heading = replace(heading, remarks=tuple(remarks), below=below)
         if layout := _layout(heading) or banxico.export_layout(heading, series_ids):
             return layout
     return None

@@ -21,6 +21,8 @@ class Heading:
     sheet_name: str = ""
     # The file's name, and the text of a workbook's cover.
     remarks: tuple[str, ...] = ()
+    # The row below, which shows what a column of an unknown name holds.
+    below: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, line: Line, titles: Sequence[Line] = (), sheet_name: str = "") -> "Heading":

@@ -6,7 +6,7 @@ converted. Money in anything but pesos is refused, since no file says at what ra
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from decimal import Decimal
 
@@ -27,9 +27,8 @@ FOREIGN_MONEY = re.compile(r"\b(?:usd|us ?\$|dolar(?:es)?|dollars?|dl?ls|eur(?:o
 SCALED_MONEY = re.compile(
     r"\b(?:miles|millones) de (?:pesos|mxn)|\ben (?:miles|millones)\b|\bmdp\b"
 )
-PESOS = kinds.choice(
-    {"MXN": "MXP,MN,M.N.,$,peso,pesos,pesos mexicanos,moneda nacional,$/MWh,MXN/MWh,pesos/MWh"}
-)
+_SPELLINGS = "MXP,MN,M.N.,$,peso,pesos,pesos mexicanos,moneda nacional,$/MWh,MXN/MWh,pesos/MWh"
+PESOS = replace(kinds.choice({"MXN": _SPELLINGS}), description="MXN")
 CURRENCY = required("currency", PESOS, "moneda", "divisa")
 
 _PREFIXES = {"k": ("kilo", -3), "M": ("mega", 0), "G": ("giga", 3)}
@@ -47,6 +46,9 @@ _POWER = {
     f"{letter}W": re.compile(rf"(?<![a-z0-9/])(?<![0-9] )(?:{letter.lower()}w|{word}{_WORD})\b")
     for letter, (word, _) in _PREFIXES.items()
 }
+# As in "Contrato de 250 GWh", which does not say what the table is in.
+_QUANTITY = re.compile(r"[0-9] ?[kmg]wh")
+_SCALED = re.compile(r"\b(?:miles|millones) de [kmg]w|\ben (?:miles|millones)\b")
 _PER_KWH = re.compile(r"(?:/|\bpor |\bper ) ?kwh")
 _MONEY = re.compile("price|amount|factor$|value|cost|assets")
 _UNIT_NAMES = ("unidad", "unidades", "units", "uom", "um", "unidad de medida")
@@ -67,6 +69,7 @@ class Measures:
         self._captions = captions(layout.heading)
         energy, power = self._ending("mwh"), self._ending("mw")
         self._check_money()
+        self._has_minutes = layout.spec.name == "meter" and bool(self._places(_MINUTE))
         has_unit = self._widen_for_unit(energy, power)
         # For the place of each quantity, the unit that is stated for it, if one is.
         self._units = {place: self._unit(place, _ENERGY, has_unit) for place in energy}
@@ -75,7 +78,8 @@ class Measures:
         self._scaled = [
             n for n, u in self._units.items() if n in self._by_row or _POWERS[u or "MW"]
         ]
-        self._has_minutes = layout.spec.name == "meter" and self._widen(_MINUTE)
+        if self._has_minutes:
+            self._widen(_MINUTE)
         columns = list(self.layout.spec.columns)
         for place in self._scaled:  # In kWh, 61,250 is as likely as 61.250.
             columns[place] = replace(columns[place], kind=replace(columns[place].kind, small=False))
@@ -97,12 +101,17 @@ class Measures:
         sources = enumerate(self.layout.records[0])
         return [n for n, at in sources if isinstance(at, int) and self._names[n].endswith(unit)]
 
-    def _widen(self, column: Column) -> bool:
-        """Read one more column, if the header has it and the table does not."""
+    def _places(self, column: Column) -> list[int]:
+        alone = replace(self.layout.spec, columns=(column,))
+        found = positions(alone, self.layout.heading.names).get(column.name, [])
+        return [each for each in found if each not in self.layout.columns()]
+
+    def _widen(self, column: Column, values: Collection[str] = ()) -> bool:
+        """Read one more column, known by its name or by its first value, if there is one."""
         layout, heading = self.layout, self.layout.heading
-        alone = replace(layout.spec, columns=(column,))
-        found = positions(alone, heading.names).get(column.name, [])
-        if not (places := [each for each in found if each not in layout.columns()]):
+        cells = enumerate(heading.below[: len(heading.names)])
+        by_value = [n for n, text in cells if text.lower() in values and n not in layout.columns()]
+        if not (places := self._places(column) or by_value[:1]):
             return False
         place = single(column.name, places, heading.row)
         self.layout = replace(
@@ -117,7 +126,9 @@ class Measures:
             kind = kinds.choice(dict.fromkeys(_ENERGY if energy else _POWER, ""))
             # In a table of contracts, a `unidad` is a generating unit.
             is_hourly = "hour" in self._names
-            return is_hourly and self._widen(required("unit", kind, *_UNIT_NAMES))
+            return is_hourly and self._widen(
+                required("unit", kind, *_UNIT_NAMES), ("wh", "kwh", "gwh", "kw")
+            )
         if self._names[-1] in ("price", "factor"):
             self._widen(required("unit", PESOS, *_UNIT_NAMES))
         return False
@@ -139,16 +150,30 @@ class Measures:
         source = self.layout.records[0][place]
         assert isinstance(source, int)
         name = self.layout.heading.names[source]
-        found = named([line_of([name]), *self._captions], signs)
+        said = [line_of([name]), *(_QUANTITY.sub("", each) for each in self._captions)]
+        found = named(said, signs)
+        if scaled := _SCALED.search("\n".join(said)):
+            raise FileError(say("its title or name says {!r}: expected MWh or kWh", scaled[0]))
         if len(found) > 1 and not by_row:
             problem = say(
                 "the title says {}: put the unit in the name of {}", ", ".join(found), name
             )
             raise FileError(problem)
-        if not (found or by_row) and signs is _ENERGY and "hour" in self._names:
-            for unit in set(named(self._captions[:1], _POWER)) - {"MW"}:
-                raise FileError(say("the title says {}, which is power: expected energy", unit))
+        if not (found or by_row) and signs is _ENERGY:
+            self._check_is_mwh(name)
         return found[0] if len(found) == 1 else None
+
+    def _check_is_mwh(self, name: str) -> None:
+        """No unit is stated for a column of energy, so any other that is mentioned may be its."""
+        others = [*self._captions, *(line_of([each]) for each in self.layout.unused())]
+        doubts = [unit for unit, sign in _ENERGY.items() if any(map(sign.search, others))]
+        for unit in (each for each in doubts if each != "MWh"):
+            raise FileError(say("the title says {}: put the unit in the name of {}", unit, name))
+        # An hour's mean MW is its MWh, which is not true of five minutes.
+        harmless = set() if self._has_minutes else {"MW"}
+        own = f"{line_of([name])}\n{self._captions[0]}"
+        for unit in sorted(set(named([own], _POWER)) - harmless) if "hour" in self._names else ():
+            raise FileError(say("the title says {}, which is power: expected energy", unit))
 
     def _converted(self, rows: Rows, refuse: Callable[[int, str], None]) -> Rows:
         names = [column.name for column in self.layout.spec.columns]
@@ -183,8 +208,8 @@ class Measures:
             refuse(
                 min(number for number, _ in parts.values()),
                 say(
-                    "this hour lacks some of its twelve five-minute readings. If the readings "
-                    "are hourly, remove the column of minutes"
+                    "this hour lacks some of its twelve five-minute readings. Readings of any "
+                    "other length must come as one row an hour, with no column of minutes"
                 ),
             )
 

@@ -12,7 +12,7 @@ from camara.integrations.tables.sheet import FileError
 
 _FILLERS = frozenset({"de", "del", "el", "la"})
 # Only the units that `measures` applies are dropped, so that a column in dollars is not taken.
-_PREFIXED = re.compile(r"(?<![a-z/])(?:en )?[kg](?=wh?(?![a-z]))", re.IGNORECASE)
+_PREFIXED = re.compile(r"(?:(?<![a-z/])(?:en )?|(?<=energia))[kg](?=wh?(?![a-z]))", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[] ?(?:(?:\$|mxn|pesos)(?: ?/ ?mwh)?|mwh?|h) ?[)\]]$", re.IGNORECASE)
 _BARE_UNIT = re.compile(r"[ _](?:en )?mwh$", re.IGNORECASE)
 _LIKENESS = 0.85

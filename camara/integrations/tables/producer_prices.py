@@ -19,7 +19,11 @@ BLS_SERIES = "PCU333611333611"
 _BLS_ID = re.compile(r"\b(?:pc|wp|cu|cw)[us][a-z0-9-]{3,20}\b")
 _PRODUCER = re.compile(r"precios (?:al |del )?productor|\binpp\b")
 _WITHOUT_OIL = re.compile(r"(?:sin|excluyendo|excepto) petroleo")
-_ANOTHER = re.compile(r"(?:sin|excluyendo|ni) servicios|variacion|inflacion|consumidor")
+_ANOTHER = re.compile(
+    r"(?:sin|excluyendo|ni) servicios|variacion|inflacion|consumidor|incidencia"
+    r"|(?:prim|secund|terci)aria|\bfinales|intermedio|manufactur|construccion|mineria"
+)
+_A_CHANGE = re.compile(r"(?:percent|net|%) change")
 _DATES = ("fecha", "periodo", "periodos")
 _Rewriter = Callable[[Sequence[Cell]], Iterator[Sequence[Cell]]]
 
@@ -66,6 +70,8 @@ def _bls(heading: Heading, below: Sequence[Line]) -> _Rewriter | None:
     if not ids:
         return None
     check_bls_series(list(dict.fromkeys(ids)))
+    if any(_A_CHANGE.search(line_of(cells)) for _, cells in heading.titles):
+        raise FileError(say("these are the index's changes: download its original values"))
 
     def rewrite(cells: Sequence[Cell]) -> Iterator[Sequence[Cell]]:
         year = cells[at["year"]]

@@ -17,6 +17,7 @@ from camara.integrations.tables.sheet import TOO_LONG, Cell, FileError, Stored, 
 _SHOWN = Context(prec=SPREADSHEET_DIGITS, rounding=ROUND_HALF_UP)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,3})?")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[-+]', re.IGNORECASE)
+_SHOWS_A_UNIT, _WITH_A_UNIT = re.compile(r'[kg]\\?w|"[^"]*usd|\$usd', re.IGNORECASE), '"'
 _BUILT_IN_FORMATS = {
     **dict.fromkeys(map(str, (9, 10)), "0%"),
     **dict.fromkeys(map(str, (*range(14, 23), *range(27, 37), *range(45, 48))), "d"),
@@ -43,6 +44,8 @@ def number_formats(styles: Iterable[Element]) -> list[str]:
 
 
 def bare_format(code: str) -> str:
+    if _SHOWS_A_UNIT.search(code[:255]):
+        return _WITH_A_UNIT
     return _LITERALS.sub("", code[:255]).lower()
 
 
@@ -95,6 +98,11 @@ def text_cell(text: str) -> Cell:
 @lru_cache(maxsize=4096)
 def number_cell(value: str, code: str, epoch: date) -> Cell:
     number = _SHOWN.create_decimal(value)
+    if code == _WITH_A_UNIT:
+        problem = say(
+            "only its format gives its unit: put that in the header, and clear the format"
+        )
+        return Unreadable(problem, plain(number))
     if re.search("[dmyhs]", code):
         return _date(number, epoch)
     if "%" in code:

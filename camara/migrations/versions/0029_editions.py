@@ -31,6 +31,7 @@ CREATE TABLE bank_handover (
     uploaded_by   text,
     uploaded_on   date,
     receipt       text NOT NULL DEFAULT '',
+    is_checked    boolean NOT NULL DEFAULT false,
     PRIMARY KEY (portfolio, run, offered),
     FOREIGN KEY (portfolio, run) REFERENCES bank_outbox
 );

@@ -1,5 +1,6 @@
 """Whose a contract is, and how much of its portfolio it has."""
 
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 
@@ -37,10 +38,36 @@ def last_day(seller: Seller, rules: Rules) -> date | None:
 
 def has_ended(portfolio: Portfolio, contract: int, rules: Rules, on: date) -> bool:
     own = holder(portfolio, contract)
+    if begins_later(portfolio, contract, on):
+        return False
     if isinstance(own, Buyer) and not shares(portfolio, on)[contract]:
         return True
     sellers = [own] if isinstance(own, Seller) else portfolio.sellers
     return all((last_day(each, rules) or date.min) < on for each in sellers)
+
+
+def begins_later(portfolio: Portfolio, contract: int, on: date) -> date | None:
+    """Return the day from which a contract has something that is agreed, and not yet its own."""
+    own = holder(portfolio, contract)
+    if isinstance(own, Seller):
+        return own.begins if on < own.begins < date.max else None
+    now = own.reference_value(Month.of(on))
+    grows = (start for start, value in own.reference_values if start > on and value > now)
+    return next(grows, None)
+
+
+def as_from(portfolio: Portfolio, day: date) -> Portfolio:
+    """Return the portfolio as if the shares and terms of that day had always been in force."""
+    sellers = tuple(
+        replace(each.on(day), amendments=(), begins=date.min)
+        for each in portfolio.sellers
+        if each.begins <= day < each.ends
+    )
+    buyers = tuple(
+        replace(each, reference_values=((date.min, each.reference_value(Month.of(day))),))
+        for each in portfolio.buyers
+    )
+    return replace(portfolio, sellers=sellers, buyers=buyers)
 
 
 def shares_in_the_reserve(own: Seller | Buyer, rules: Rules) -> bool:

@@ -12,6 +12,7 @@ from camara.access import requests
 from camara.access.requests import Request
 from camara.billing.open_items import open_items
 from camara.context import Context
+from camara.core.calendar import DAY
 from camara.core.errors import InputError, RefusedError
 from camara.core.messages import say
 from camara.core.money import exact, rounded
@@ -26,6 +27,7 @@ from camara.payments.changes import Changes
 from camara.payments.suspense import Decision
 from camara.payments.verdicts import Match, Verdict, waits
 from camara.registry.contracts import find_portfolio, trust_accounts
+from camara.registry.parties import parties
 from camara.registry.versions import hold_inputs
 from camara.risk.collateral.arithmetic.exposure import letter_haircut
 from camara.risk.collateral.banks import check_accepted
@@ -79,6 +81,10 @@ def as_a_deposit(contract: int, purpose: Purpose) -> Decision:
         if amount < 0:
             return waits("a debit cannot be a deposit")
         number, party = owner_of_collateral(tx, changes.context, portfolio, contract, purpose)
+        known, sender = parties(tx, changes.context.today), line.movement.counterparty_clabe
+        owners = [key for key, each in known.items() if sender and each.clabe == sender]
+        if owners and party not in owners:
+            return waits("it came from {}, and contract {:03} is {}'s", owners[0], contract, party)
         deposit = deposit_of(tx, portfolio, number, party, purpose)
         entry = line.match(say("Lodged in {}", deposit.folio), [(deposit.account, amount)])
         change(tx, portfolio, deposit, "lodged", amount, entry)
@@ -160,6 +166,11 @@ def _retire(before: Holdings, old: Instrument, new: Instrument) -> None:
         # As a lodging taken back, so that only what is added meets a call or restores a draw.
         change(tx, portfolio, old, "lodged", -old.balance, entry, -before.as_delivered(old))
         post(tx, portfolio, context.actor, [entry])
+    soon = context.today + DAY * max(context.rules.collateral.expiry_notice_days, default=0)
+    if (ends := new.expires_on) and ends <= soon and ends < (old.expires_on or date.max):
+        raise RefusedError(
+            "It would expire on {}, before the {} that it replaces.", ends, old.folio
+        )
     after = holdings_of(tx, context, portfolio)
     if old.is_in_force(context.today) and (
         after.as_delivered(instrument(tx, portfolio, new.number)) < before.as_delivered(old)
@@ -207,7 +218,8 @@ def _checked(tx: Tx, context: Context, portfolio: str, paper: Paper) -> tuple[in
             is_replaced = (name, each) == (portfolio, old)
             if same and each.balance and each.is_in_force(context.today) and not is_replaced:
                 raise RefusedError(
-                    "That paper is already lodged, as {} of {}. To extend or raise it, renew it.",
+                    "That paper is already lodged, as {} of {}. To extend or raise it, lodge it "
+                    "with --replaces.",
                     each.folio,
                     name,
                 )

@@ -18,6 +18,8 @@ from camara.registry.contracts import find_portfolio, portfolios_with_contracts,
 from camara.risk.collateral.arithmetic import exposure as formulas
 from camara.risk.collateral.arithmetic import minimums
 from camara.risk.collateral.holders import (
+    as_from,
+    begins_later,
     has_ended,
     holder,
     holders,
@@ -49,6 +51,15 @@ class Valuer(Holdings):
         waiting, operating, allowance = self._buyers_parts(own)
         exposure = formulas.with_buffer(self.exposure(contract), self.rules.exposure) - allowance
         return waiting + greatest(operating, exposure)
+
+    def check_covered(
+        self, contract: int, purposes: Sequence[Purpose] = ("guarantee", "reserve")
+    ) -> None:
+        """What was lodged for a share that is still to begin must stay until it does."""
+        super().check_covered(contract, purposes)
+        if day := begins_later(self.portfolio, contract, self.on):
+            then = Valuer(self.tx, self.context, as_from(self.portfolio, day), self.on)
+            then.check_covered(contract, purposes)
 
     def floor(self, contract: int) -> Figure:
         """The part of the minimum guarantee that does not move with exposure."""

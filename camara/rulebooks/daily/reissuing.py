@@ -48,11 +48,17 @@ def reissue(
     days = {each.operating_day for each in statements}
     if len(days) != 1:
         raise InputError("The documents must all be of one operating day.")
-    done, period = closes(tx, MARKET), Period.of_day(days.pop())
+    day = days.pop()
+    done, period = closes(tx, MARKET), Period.of_day(day)
     before = current_version(tx)
     for fuecd, number in statements.items():
         put_back(tx, number, fuecd.account)
     correct()
+    sql = (
+        "SELECT min(operating_day) FROM daily_charges WHERE version > :v AND operating_day <> :day"
+    )
+    if other := tx.value(sql, v=before, day=day):
+        raise InputError("The files have charges of {}, and {} is of {}.", other, wrong[0], day)
     version = current_version(tx)
     if not _has_changed(tx, before) and all(
         _is_reissued(tx, context, fuecd, done[number - 1], reason)

@@ -7,7 +7,7 @@ from camara.access.requests import Request
 from camara.billing import accounts
 from camara.billing.open_items import OpenItem, open_other_item
 from camara.context import Context
-from camara.core.errors import RefusedError
+from camara.core.errors import InputError, RefusedError
 from camara.core.messages import say
 from camara.core.money import ZERO, rounded, total
 from camara.db.database import Tx
@@ -61,7 +61,9 @@ def _checked(tx: Tx, context: Context, name: str, amount: Decimal) -> BankLine:
         raise RefusedError("{} is not a deposit in the fund whose sender's account we know.", line)
     standing = fund(tx, context)
     left = sender.amount - total(each.total for each in withdrawals_from(tx, MARKET, line))
-    if not 0 < amount <= (most := max(min(left, standing.fund_cash - standing.uncovered), ZERO)):
+    if amount <= 0:
+        raise InputError("The amount must be above zero, in whole centavos.")
+    if amount > (most := max(min(left, standing.fund_cash - standing.uncovered), ZERO)):
         raise RefusedError(
             "At most {:,} can go back. It is what is left of that deposit, and what the fund has "
             "beyond the defaults that it has yet to cover.",

@@ -51,7 +51,14 @@ def refusal(content, name=""):
 
 @pytest.mark.parametrize(
     ("column", "value"),
-    [("Cargo/Abono", "-"), ("Cargo/Abono", "C"), ("D/C", "D"), ("Tipo", "Cargo"), ("X", "DR")],
+    [
+        ("Cargo/Abono", "-"),
+        ("Cargo/Abono", "C"),
+        ("D/C", "D"),
+        ("Tipo", "Cargo"),
+        ("Tipo", "CGO"),
+        ("X", "DR"),
+    ],
 )
 def test_a_sign_column_makes_a_debit(column, value):
     assert amounts(f"{HEADER},{column}\n18/02/2020,PAGO,1000.00,11500.50,{value}\n") == [-1000]
@@ -69,6 +76,9 @@ def test_a_sign_that_could_be_either_must_be_set_and_an_empty_dash_is_none():
         (f"No. de cuenta: ****5432\n{ONE}", "", "…5432"),
         (ONE, "cuenta_0198765432.csv", "0198765432"),
         (f"Divisa,USD\n{ONE}", "", "is in USD"),
+        (f"{ONE}Cifras en dólares\n", "", "is in DOLARES"),
+        (f"0198765432 - CHEQUES\n{ONE}", "", "0198765432"),
+        (ONE, "mov_0198765432.csv", "0198765432"),
         (ONE, "febrero dólares.csv", "DOLARES"),
         (f"{HEADER},Moneda\n18/02/2020,PAGO,-1.00,5.00,USD\n", "", "is in USD"),
         (f"{HEADER},Cuenta\n18/02/2020,PAGO,-1.00,5.00,0198765432\n", "", "0198765432"),
@@ -87,6 +97,8 @@ def test_what_an_export_says_of_itself_is_never_ignored(content, name, said):
         "Cuenta,0000002920",
         f"CLABE: {OURS} Pesos",
         "Cuenta ****2920",
+        "Tipo de cambio USD 18.50",
+        "Cliente 0012345678",
         "Estado de cuenta 20200218",
         "Estado de cuenta 01-02-2020 al 29-02-2020",
         "Estado de cuenta 2020-02",

@@ -50,6 +50,9 @@ def old_workbook(lines):
         f"{KEYS},Energía (kWh)\n{HOUR},61250\n",
         f"{KEYS},energia_kwh\n{HOUR},61250\n",
         f"{KEYS},kWh\n{HOUR},61250\n",
+        f"{KEYS},EnergiaKWh\n{HOUR},61250\n",
+        f"{KEYS},energía,medida\n{HOUR},61250,kWh\n",
+        f"Contrato de 250 GWh\n{KEYS},mwh\n{HOUR},61.25\n",
         f"{KEYS},energía [GWh]\n{HOUR},0.06125\n",
         f"{KEYS},energía,Unidad de medida\n{HOUR},61250,KWH\n",
         f"{KEYS},energía,unidad\n{HOUR},61.25,MWh\n",
@@ -79,6 +82,15 @@ def test_a_files_name_states_a_unit_and_its_folder_does_not():
         (f"En kWh y MWh\n{KEYS},energía\n{HOUR},61250\n", "put the unit in the name"),
         (f"En kWh\n{KEYS},energía,unidad\n{HOUR},1,MWh\n", "its unit is MWh"),
         (f"{KEYS},energía,unidad\n{HOUR},1,kVArh\n", "expected Wh, kWh"),
+        (f"Contrato de 250 GWh\n{KEYS},energía\n{HOUR},1\n", "put the unit in the name"),
+        (f"{KEYS},energía,,Cifras en kWh\n{HOUR},1,,\n", "put the unit in the name"),
+        (f"Miles de kWh\n{KEYS},energía\n{HOUR},1\n", "expected MWh or kWh"),
+        (f"{KEYS},energía (kW)\n{HOUR},1\n", "which is power"),
+        (f"Potencia media en MW\n{fifths(range(1, 13))}", "which is power"),
+        (
+            workbook(a=[[*KEYS.split(","), "energía"], [*HOUR.split(","), (5, '0 "kWh"')]]),
+            "its format",
+        ),
         (f"Demanda en kW\n{KEYS},energía\n{HOUR},1\n", "which is power"),
         (f"{KEYS};kWh\n{HOUR};61.250\n".replace(",", ";"), "decimals or thousands"),
         (f"Precios en USD/MWh\n{PRICES}", "'usd'"),
@@ -111,6 +123,11 @@ def test_twelve_readings_make_an_hour_even_if_they_are_equal(minutes):
 )
 def test_a_files_name_gives_the_market(name, market):
     assert table(name, PRICES)[1][0][0] == market
+
+
+def test_a_column_of_any_name_gives_the_market():
+    content = "nodo,fecha,hora,precio,Tipo\n04HLU-230,2020-04-02,12,100,MDA\n"
+    assert rows(content)[0][0] == rows(f"M.D.A.\n{PRICES}")[0][0] == "MDA"
 
 
 def test_a_name_and_a_title_must_agree_on_the_market():
@@ -223,5 +240,10 @@ def test_the_publishers_downloads(content, series):
 
 def test_another_series_of_theirs_is_refused():
     assert "US_PPI is" in refusal("Series ID,Year,Period,Value\nWPU00000000,2020,M01,7\n")
-    for other in ("con petróleo y con servicios", "sin petróleo y sin servicios"):
+    assert "changes" in refusal(f"12-Month Percent Change\nSeries Id:,{BLS}\nYear,Jan\n2020,1.3\n")
+    for other in (
+        "con petróleo",
+        "sin petróleo y sin servicios",
+        "sin petróleo. Actividades primarias",
+    ):
         assert "without oil" in refusal(f"Título,{INEGI} {other}\nFecha,1\nEne 2020,7\n")

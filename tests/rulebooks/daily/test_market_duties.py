@@ -70,6 +70,27 @@ def test_a_reissued_statement_keeps_the_operators_own_charges(world):
     market.check()
 
 
+def test_a_reissue_takes_no_charge_of_another_day(world):
+    Market(world)
+    header = "account,operating_day,version,code,amount\n"
+    wrong = world.write(charges=f"{header}SUM1BBB,2022-03-08,0,A0203,-100\n") / "charges.csv"
+    asked = "reissue", "20220314SUM1BBBC00", "--corrected", wrong, "--reason", "x"
+    assert "charges of 2022-03-08" in world.refused(*asked, "--user", "planner")
+
+
+def test_nothing_leaves_the_fund_while_payees_go_short(world):
+    market = Market(world)
+    market.sends("OTHER", 50_000, "FONDO")
+    world.ok("sandbox", "invoice", "MEM")
+    world.today = "2022-03-22"
+    assert "above zero" in market.refused("fund", "withdraw", "B1", 0, "--reason", "x")
+    market.agree("fund", "withdraw", "B1", 50_000, "--reason", "x")
+    world.today = "2022-03-30"
+    plan = world.json("pay", "plan", "MEM", "--user", "planner")
+    assert plan["run"] is None
+    assert "while payees go short" in str(plan["left_out"])
+
+
 def test_the_house_pays_only_on_a_wednesday(world):
     market = Market(world)
     market.collect("2022-03-23", "SUM1", "SUM2", invoicing="GEN1")
