@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 SYSTEM_POSTGRES ?= $(lastword $(sort $(wildcard /usr/lib/postgresql/*/bin)))
 
-.PHONY: demo test test-slow test-system-postgres simulate fuzz bench lint schema lock
+.PHONY: demo test test-slow test-system-postgres test-bounds simulate lifetime fuzz bench lint schema lock
 
 demo: $(READY)
 	$(BIN)/camara demo
@@ -22,9 +22,22 @@ test-system-postgres: $(READY)
 	@test -n "$(SYSTEM_POSTGRES)" || { echo "Install PostgreSQL, or set SYSTEM_POSTGRES to its bin folder."; exit 1; }
 	TEST_POSTGRES_BIN="$(SYSTEM_POSTGRES)" $(MAKE) test
 
+# The demo on the lowest versions that pyproject.toml allows, and on the newest.
+test-bounds: $(READY)
+	set -e; folder=$$(mktemp -d); trap 'rm -rf $$folder' EXIT; for end in lowest-direct highest; do \
+		$(BIN)/uv venv --quiet --python $(BIN)/python $$folder/$$end; \
+		$(BIN)/uv pip install --quiet --python $$folder/$$end --resolution $$end .; \
+		CAMARA_HOME=$$folder/home $$folder/$$end/bin/camara demo; \
+	done
+
 SEEDS ?= 300
 simulate: $(READY)
 	SEEDS=$(SEEDS) $(MAKE) test TESTS=tests/simulation
+
+YEARS ?= 20
+PLANTS ?= 16
+lifetime: $(READY)
+	YEARS=$(YEARS) PLANTS=$(PLANTS) $(BIN)/pytest --capture=no tests/lifetime
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(BENCH)

@@ -18,7 +18,8 @@ MAX_MEMBERS = 2000
 
 # A workbook and a text document are zips too.
 _DOCUMENT_PARTS = {"_rels/.rels", "[Content_Types].xml", "mimetype"}
-_LITTER = re.compile(r"(^|/)(\.|__MACOSX/|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
+# Folders, and what a desktop leaves in them.
+_LITTER = re.compile(r"(^|/)($|\.|__MACOSX/|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 _LISTING = b"PK\x01\x02"
 
 
@@ -54,7 +55,7 @@ def is_archive(stream: BinaryIO) -> bool:
 def members(stream: BinaryIO, most_bytes: int) -> Iterator[tuple[str, bytes]]:
     """Yield each file's name and content, by name. `zipfile` reads no more than a file states."""
     with _opened(stream) as archive:
-        files = [n for n in archive.infolist() if not (n.is_dir() or _LITTER.search(n.filename))]
+        files = [n for n in archive.infolist() if not _LITTER.search(n.filename)]
         if not are_plain(files):
             raise InputError("the zip is compressed in an unusual way: unpack it first")
         if sum(each.file_size for each in files) > most_bytes:

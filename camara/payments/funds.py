@@ -82,7 +82,7 @@ def funds(tx: Tx, portfolio: str, today: date) -> Funds:
         return found
     # What is an owner's, and has never come in as cash, is still to be collected. It is not gone.
     reserve_set_off, both_set_off = _set_off(tx, portfolio)
-    rounding = max(-ledger.of(accounts.OPERATOR_ROUNDING), ZERO)
+    rounding = max(-ledger.of(accounts.OPERATOR_ROUNDING), _rounding_to_come(tx, portfolio))
     for owner, never_came in (
         ("operator", both_set_off - reserve_set_off + rounding),
         ("reserve", reserve_set_off),
@@ -120,6 +120,24 @@ def _set_off(tx: Tx, portfolio: str) -> tuple[Decimal, Decimal]:
         portfolio=portfolio,
     )
     return ZERO + of_reserve, ZERO + of_both
+
+
+def _rounding_to_come(tx: Tx, portfolio: str) -> Decimal:
+    """Return the centavos of IVA that the periods still owed give the operator."""
+    gained: Decimal = tx.value(
+        """
+        SELECT coalesce(sum(gained), 0) FROM (
+            SELECT greatest(-sum(l.iva), 0) AS gained
+            FROM statement s JOIN statement_line l USING (portfolio, fuec, close)
+            WHERE portfolio = :portfolio AND against = 'parties' AND s.period IN (
+                SELECT period FROM open_item JOIN statement USING (portfolio, fuec)
+                WHERE portfolio = :portfolio AND open > 0 AND side = 'receivable'
+            ) GROUP BY s.period
+        ) periods
+        """,
+        portfolio=portfolio,
+    )
+    return ZERO + gained
 
 
 def _held_cash(tx: Tx, portfolio: str, today: date) -> tuple[Decimal, Decimal]:

@@ -122,7 +122,8 @@ def propose(
     uncovered = {
         folio: claims[folio] - share for folio, share in shares.items() if share < claims[folio]
     }
-    for folio in [each for each in payable if uncovered and is_withdrawal(each)]:
+    is_fund_needed = total(uncovered.values()) > max(cash.reserve, ZERO)
+    for folio in [each for each in payable if is_fund_needed and is_withdrawal(each)]:
         why = say("nothing leaves the fund while payees go short")
         left_out.append(LeftOut(folio, payable[folio].party, payable.pop(folio).amount, why))
     payments = list(_within(shares, payable, left_out))

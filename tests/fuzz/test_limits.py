@@ -112,7 +112,7 @@ PAST = [
 
 # Where a refusal is expected, it is for the content and comes after all the work.
 INSIDE = [
-    long("zip", zip_of_tables, lambda: big.bomb(255), "zero bytes"),
+    long("zip", zip_of_tables, lambda: big.bomb(255), "binary file"),
     long("page", tables, lambda: b"<table>" + b"<tr><td>ab" * 2_900_000 + b"</table>", "no known table"),
     case("columns", tables, lambda: big.padded(994, 100)),
     case("titles", tables, lambda: b"Junio\n" * 100 + METER + ROW),

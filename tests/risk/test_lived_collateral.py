@@ -110,7 +110,7 @@ def test_a_line_that_restores_a_guarantee_says_so(world):
 def test_a_letter_that_is_needed_is_extended_raised_and_replaced_but_not_cut(world):
     net = Net(world)
     lodged(net, SELLERS_MINIMUM, rating="Aa3")
-    assert "renew it" in letter(net, SELLERS_MINIMUM, expires="2021-06-30").err
+    assert "--replaces" in letter(net, SELLERS_MINIMUM, expires="2021-06-30").err
     lodged(net, SELLERS_MINIMUM, "--replaces", "GARANTIA-1", expires="2021-06-30")
     lodged(net, SELLERS_MINIMUM + 1, "--replaces", "GARANTIA-2", issuer="OTRO")
     assert "its minimum is" in letter(net, SELLERS_MINIMUM - 1, "--replaces", "GARANTIA-3").err

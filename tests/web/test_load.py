@@ -19,7 +19,9 @@ def test_requests_that_wait_on_a_hung_bank_are_turned_away_and_the_rest_served(s
     program = site.with_token("ana")
     monkeypatch.setattr(exchange, "_exchange", lambda *_: answers_again.wait(120))
     with ThreadPoolExecutor(REQUESTS) as pool:
-        asked = [pool.submit(program.write, "/bank/sync") for _ in range(REQUESTS)]
+        asked = [
+            pool.submit(program.write, "/portfolios/SLP-1-2017/bank/sync") for _ in range(REQUESTS)
+        ]
         try:
             refused = [each.result() for each in islice(as_completed(asked), REQUESTS - LET_IN)]
             assert {(n.status_code, n.headers["retry-after"]) for n in refused} == {(503, "30")}

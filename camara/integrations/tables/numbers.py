@@ -33,7 +33,7 @@ def possible_marks(text: str) -> str:
 def respell(text: str, mark: str) -> str:
     """The number with a decimal point and no grouping or currency. A final `%` is kept."""
     sign, digits = _unsigned(text)
-    if digits in ("-", "—"):  # An accounting format shows zero so.
+    if digits in ("-", "—") and not sign:  # An accounting format shows zero so.
         return "0"
     found = _FORMS[mark].fullmatch(digits)
     if not found:
