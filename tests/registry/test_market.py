@@ -4,10 +4,14 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
+from sqlalchemy import event
+
+from camara.billing.closing import close_next
 from camara.core.calendar import Month, Span
 from camara.registry.contracts import read_portfolio
 from camara.registry.market_data import MarketData
 from camara.registry.versions import NEWEST, current_version
+from camara.sandbox.book import Book
 from camara.settlement.long_term.output import PlantHours, output, produced_by_hour
 from tests.support import little_book as book
 from tests.support.little_book import PORTFOLIO
@@ -79,3 +83,19 @@ def test_a_month_of_an_index_sums_the_newest_value_of_each_day(world):
         ("FIX", OCTOBER): ([1, 30], Decimal("41.5")),
         ("FIX", OCTOBER + 12): ([1], 5),
     }
+
+
+def test_a_close_reads_the_prices_of_all_its_nodes_at_once(world):
+    made, statements = Book(Month(2020, 1), sellers=3, with_firm_plants=False), []
+    made.write_contracts(contracts := world.write())
+    made.write_month(month := world.write(), made.first_month)
+    world.ok("import", contracts, month)
+    with world.database.transaction() as tx:
+        event.listen(
+            tx.connection, "before_cursor_execute", lambda *told: statements.append(told[2])
+        )
+        close_next(
+            tx, world.installation.context(), made.portfolio, made.first_month, backdate=True
+        )
+    assert len({plant.node for plant in made.plants}) == 3
+    assert sum("FROM prices" in each for each in statements) == 1
