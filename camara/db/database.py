@@ -322,7 +322,7 @@ class Database:
         except (DBAPIError, psycopg.Error) as error:
             cause = error.orig if isinstance(error, DBAPIError) else error
             reason = without_secrets(str(cause)).strip().partition("\n")[0]
-            if isinstance(cause, psycopg.errors.LockNotAvailable):
+            if waited_too_long(error):
                 raise BusyError from error
             if isinstance(cause, _GONE):
                 raise _unavailable(reason) from error
@@ -346,6 +346,10 @@ def _confirmed(driver: psycopg.Connection[Any]) -> Iterator[None]:
         driver.remove_notice_handler(note)
     if "SyncRepWaitForLSN" in sources:
         raise UnavailableError("The standby has not confirmed the change, which may yet be lost.")
+
+
+def waited_too_long(error: Exception) -> bool:
+    return isinstance(getattr(error, "orig", error), psycopg.errors.LockNotAvailable)
 
 
 def _unavailable(reason: str) -> UnavailableError:

@@ -15,10 +15,10 @@ from camara.app import job_runs
 from camara.app.installation import Installation, Service
 from camara.app.use_case import UNATTENDED, Caller, use_case
 from camara.config.logs import without_secrets
-from camara.core.errors import CamaraError
+from camara.core.errors import BusyError, CamaraError
 from camara.core.messages import say
 from camara.core.text import one_line
-from camara.db.database import Database, Tx
+from camara.db.database import Database, Tx, waited_too_long
 from camara.jobs.work import Piece, ProblemsError, Work
 from camara.notices import raise_notice
 from camara.registry.contracts import trust_accounts
@@ -102,7 +102,8 @@ def _attempt(database: Database, work: Work, piece: Piece, retry_now: bool) -> L
         except Exception as error:  # One job's failure, even a bug, must not stop the others.
             if tx.is_lost:  # The claim went with the connection, so the piece is simply due again.
                 raise
-            state, note = "failed", _report(tx, work, piece, error)
+            cause = BusyError() if waited_too_long(error) else error
+            state, note = "failed", _report(tx, work, piece, cause)
         job_runs.finish(tx, *key, work.slot, state, note)
     return Line(*key, state, note)
 

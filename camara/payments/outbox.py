@@ -72,10 +72,7 @@ def deliver(
         if file.state == "unknown" and file.ticket:
             channel.recall(file.ticket)
     for file in (each for each in files if each.state == "queued"):
-        if file.exposed and not _take_back(database, channel, file, file.exposed):
-            continue
-        ready = _made_ready(database, context, file, write)
-        if ready and _deliver(database, context, channel, ready):
+        if _attempt(database, context, channel, file, write):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
             yield file.name
 
@@ -86,8 +83,8 @@ def hand_out(
     """Hand one run's file over, if it is queued and passes the gate."""
     with database.snapshot() as tx:
         files = [n for n in _undelivered(tx) if (n.portfolio, n.run) == (run.portfolio, run.number)]
-    if files and (ready := _made_ready(database, context, files[0], write)):
-        _deliver(database, context, channel, ready)
+    for file in files:
+        _attempt(database, context, channel, file, write)
 
 
 def awaits_download(tx: Tx, context: Context, run: Run) -> bool:
@@ -205,6 +202,15 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
 def _undelivered(tx: Tx) -> list[_File]:
     sql = f"SELECT {_COLUMNS} FROM bank_outbox WHERE state IN ('queued', 'unknown')"
     return tx.all(_File, f"{sql} ORDER BY portfolio, run")
+
+
+def _attempt(
+    database: Database, context: Context, channel: BankChannel, file: _File, write: FileWriter
+) -> bool:
+    if file.exposed and not _take_back(database, channel, file, file.exposed):
+        return False
+    ready = _made_ready(database, context, file, write)
+    return ready is not None and _deliver(database, context, channel, ready)
 
 
 def _made_ready(

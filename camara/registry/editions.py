@@ -20,7 +20,25 @@ def note(tx: Tx, version: int, created: datetime) -> None:
 
 def drop_outdated(tx: Tx, version: int) -> list[str]:
     """Leave out the staged prices that a later edition has given, and say so."""
-    count, created, later = tx.rows(
+    stored = _drop(tx, version, f"prices o WHERE {_SAME_HOUR}")
+    staged = _drop(tx, version, f"staged_prices o WHERE {_SAME_HOUR} AND o.version = e.version")
+    if not (count := stored[0] + staged[0]):
+        return []
+    _, created, later = stored if stored[0] else staged
+    return [
+        say(
+            "{!t} left out: CENACE made this file on {}, and one of {} is loaded. To load it all "
+            "the same, add --again",
+            counted(count, "price"),
+            f"{created:%Y-%m-%d %H:%M}",
+            f"{later:%Y-%m-%d %H:%M}",
+        )
+    ]
+
+
+def _drop(tx: Tx, version: int, rival: str) -> tuple[int, datetime, datetime]:
+    """An hour that nothing else gives is kept, however old its edition."""
+    [(count, created, later)] = tx.rows(
         f"""
         WITH outdated AS (
             SELECT later.*, own.created AS own FROM price_edition later JOIN (
@@ -31,24 +49,11 @@ def drop_outdated(tx: Tx, version: int) -> list[str]:
         ), dropped AS (
             DELETE FROM staged_prices s USING outdated e
             WHERE (s.version, s.market, s.node) = (:version, e.market, e.node)
-            AND s.date BETWEEN e.first_day AND e.last_day
-            AND (EXISTS (SELECT FROM prices o WHERE {_SAME_HOUR})
-                OR (s.market, s.node, s.date, s.hour, e.version) IN (
-                    SELECT market, node, date, hour, version FROM staged_prices))
+            AND s.date BETWEEN e.first_day AND e.last_day AND EXISTS (SELECT FROM {rival})
             RETURNING e.own, e.created
         )
         SELECT count(*), max(own), max(created) FROM dropped
         """,
         version=version,
-    )[0]
-    if not count:
-        return []
-    return [
-        say(
-            "{!t} left out: CENACE made this file on {}, and one of {} is loaded. To load it all "
-            "the same, add --again",
-            counted(count, "price"),
-            f"{created:%Y-%m-%d %H:%M}",
-            f"{later:%Y-%m-%d %H:%M}",
-        )
-    ]
+    )
+    return count, created, later

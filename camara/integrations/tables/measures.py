@@ -127,7 +127,7 @@ class Measures:
             # In a table of contracts, a `unidad` is a generating unit.
             is_hourly = "hour" in self._names
             return is_hourly and self._widen(
-                required("unit", kind, *_UNIT_NAMES), ("wh", "kwh", "gwh", "kw")
+                required("unit", kind, *_UNIT_NAMES), ("wh", "kwh", "mwh", "gwh", "kw")
             )
         if self._names[-1] in ("price", "factor"):
             self._widen(required("unit", PESOS, *_UNIT_NAMES))
