@@ -135,6 +135,8 @@ _SENTENCES: dict[str, Callable[[_Detail], str]] = {
     "rotate authenticator key": lambda _: say("Replaced the authenticators' key."),
     "rotate signing key": lambda _: say("Replaced the signing key."),
     "send request back": lambda d: say("Sent request {} back.", d["request"]),
+    "download run": lambda d: say("Downloaded copy {} of the file of run {}.", d["copy"], d["run"]),
+    "upload run": lambda d: say("Said that run {} was uploaded on {}.", d["run"], d["on"]),
     "send run": lambda d: say("Sent run {}.", d["run"]),
     "set opening balance": lambda d: say("Set the opening of contract {:03}.", d["contract"]),
     "set password": lambda d: say("Set the password of {}.", d["user"]),

@@ -103,8 +103,9 @@ class FaultsError(InputError):
     """Everything found wrong in some files."""
 
     def __init__(self, faults: list[Fault]) -> None:
-        self.faults = tuple(_said_once(faults))
-        lines = [str(fault) for fault in self.faults]
+        # A program gets each one, and a person each cause.
+        self.faults, self.causes = tuple(faults), tuple(_said_once(faults))
+        lines = [str(fault) for fault in self.causes]
         if len(faults) >= MAX_LISTED_FAULTS:
             lines.append(say("Stopped after {} faults; there may be more.", MAX_LISTED_FAULTS))
         super().__init__(joined("\n", lines))

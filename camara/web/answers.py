@@ -62,9 +62,9 @@ def message_of(error: Exception) -> str:
     return without_secrets(str(error))
 
 
-def faults_of(error: Exception) -> list[dict[str, Any]]:
+def faults_of(error: Exception, *, each_cause_once: bool = False) -> list[dict[str, Any]]:
     if isinstance(error, errors.FaultsError):
-        return [asdict(fault) for fault in error.faults]
+        return [asdict(fault) for fault in (error.causes if each_cause_once else error.faults)]
     if isinstance(error, FieldsError):
         return [{"field": name, "problem": problem} for name, problem in error.problems.items()]
     return []

@@ -159,7 +159,7 @@ def _shown(
         "done": done,
         "portfolios": list(trust_accounts(visit.tx)),
         "error": error and answers.message_of(error),
-        "faults": answers.faults_of(error) if error else [],
+        "faults": answers.faults_of(error, each_cause_once=True) if error else [],
     }
     status = answers.status_and_code(error)[0] if error else 200
     response = render(template, visit, scope, status, **common | values)

@@ -90,7 +90,8 @@ def test_one_fault_is_named_and_nothing_is_stored(world, message):
 def test_faults_are_listed_together_up_to_a_cap(world):
     rows = "".join(f"{PORTFOLIO},1,2020-01-01,{hour},x\n" for hour in [*range(1, 25)] * 5)
     message = world.refused("import", world.write(**book.tables(), meter=METER + rows))
-    assert (message.count("column mwh"), "there may be more" in message) == (50, True)
+    assert (message.count("column mwh"), "there may be more" in message) == (1, True)
+    assert f"also in rows {', '.join(map(str, range(3, 52)))})" in message
 
 
 def test_what_is_billed_or_verified_cannot_be_swapped_quietly(world):
