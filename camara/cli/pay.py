@@ -234,6 +234,8 @@ def resolve(
 
     resolved = perform(user, cases.resolve_run, portfolio, run, arrived=arrived)
     again = "goes with the next `camara bank sync`, or at a manual bank is downloaded again."
+    if resolved.delivery == "withdrawn":
+        again = "stays cancelled, and holds back no other run."
     print(f"{resolved} {'is with the bank.' if arrived else again}")
 
 

@@ -83,6 +83,23 @@ def _books_in_doubt(tx: Tx, _: Context, run: Run) -> str | None:
     return why_stopped(tx, run.portfolio)
 
 
+def cancelled_in_doubt(tx: Tx, portfolio: str) -> list[int]:
+    """Return the runs that were cancelled in mid-upload, whose file is not yet accounted for."""
+    sql = "SELECT run FROM bank_outbox WHERE (portfolio, state) = (:portfolio, 'withdrawn') "
+    return tx.column(f"{sql} AND exposed IS NOT NULL ORDER BY run", portfolio=portfolio)
+
+
+def _earlier_file_in_doubt(tx: Tx, _: Context, run: Run) -> str | None:
+    for number in cancelled_in_doubt(tx, run.portfolio):
+        return say(
+            "Run {} was cancelled in mid-upload, and the bank may have taken its file. If "
+            "`camara bank sync` does not find it, ask the bank. Once nothing of it is left to "
+            "pay, say so with `camara pay resolve --lost`.",
+            number,
+        )
+    return None
+
+
 def _too_few_approvers(tx: Tx, context: Context, run: Run) -> str | None:
     """The control may have been set since the run was approved."""
     lacking = approvals_lacking(tx, context, run)
@@ -129,6 +146,7 @@ def _is_past_cut_off(context: Context, run: Run) -> bool:
 
 _CHECKS: list[tuple[Remedy, Callable[[Tx, Context, Run], str | None]]] = [
     (Remedy.MEND, _books_in_doubt),
+    (Remedy.MEND, _earlier_file_in_doubt),
     (Remedy.PLAN_AGAIN, what_changed),
     (Remedy.PLAN_AGAIN, _too_few_approvers),
     (Remedy.MEND, _cash_below_zero),

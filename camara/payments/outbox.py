@@ -24,7 +24,7 @@ from camara.db.database import Database, Tx
 from camara.ledger.journal import lock_ledger
 from camara.payments import by_hand
 from camara.payments.channel import BankChannel
-from camara.payments.gate import Remedy, day_of_payment, why_held
+from camara.payments.gate import Remedy, cancelled_in_doubt, day_of_payment, why_held
 from camara.payments.orders import Run, read_run
 from camara.payments.payment_files import FileWriter, payment_file
 from camara.registry.versions import hold_inputs
@@ -71,6 +71,8 @@ def deliver(
         # Or a process that stalled could hand its file over after the bank has said it never came.
         if file.state == "unknown" and file.ticket:
             channel.recall(file.ticket)
+        if file.state == "withdrawn" and file.exposed:
+            _take_back(database, channel, file, file.exposed)
     for file in (each for each in files if each.state == "queued"):
         if _attempt(database, context, channel, file, write):
             log.info("payment file delivered", portfolio=file.portfolio, run=file.run)
@@ -83,7 +85,7 @@ def hand_out(
     """Hand one run's file over, if it is queued and passes the gate."""
     with database.snapshot() as tx:
         files = [n for n in _undelivered(tx) if (n.portfolio, n.run) == (run.portfolio, run.number)]
-    for file in files:
+    for file in (each for each in files if each.state == "queued"):
         _attempt(database, context, channel, file, write)
 
 
@@ -125,15 +127,8 @@ def queue_again_if_never_offered(tx: Tx, portfolio: str, runs: Collection[int]) 
 
 def withdraw(tx: Tx, run: Run) -> bool:
     """Whether the run's file was still queued, and now never will leave."""
-    key = {"portfolio": run.portfolio, "run": run.number}
-    queued = f"WHERE {_THIS_FILE} AND state = 'queued'"
-    if tx.value(f"SELECT exposed FROM bank_outbox {queued} FOR UPDATE", **key):
-        raise RefusedError(
-            "An upload of {} has begun, and the bank may have taken it. `camara bank sync` finds "
-            "out.",
-            run,
-        )
-    return bool(tx.run(f"UPDATE bank_outbox SET state = 'withdrawn' {queued}", **key))
+    sql = f"UPDATE bank_outbox SET state = 'withdrawn' WHERE {_THIS_FILE} AND state = 'queued'"
+    return bool(tx.run(sql, portfolio=run.portfolio, run=run.number))
 
 
 def file_date(tx: Tx, run: Run) -> date:
@@ -161,7 +156,7 @@ def problems(tx: Tx, context: Context) -> list[str]:
         run = read_run(tx, file.portfolio, file.run)
         if context.is_by_hand(run.clabe):
             continue  # Today has it, and no exchange has failed.
-        if file.state == "unknown":
+        if file.state != "queued":
             advice = say(
                 "may or may not have reached the bank. Ask it, then run `camara pay resolve`"
             )
@@ -178,9 +173,15 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
     lock_ledger(tx, portfolio)
     run = read_run(tx, portfolio, number)
     state = "delivered" if arrived else "queued"
-    if run.delivery == state:
+    if number in cancelled_in_doubt(tx, portfolio):
+        if arrived:
+            raise RefusedError(
+                "{} was cancelled. Assign its debits when they come, and then say --lost.", run
+            )
+        state = "withdrawn"
+    elif run.delivery == state:
         return run
-    if run.delivery != "unknown":
+    elif run.delivery != "unknown":
         raise RefusedError(
             "{} is not in doubt: its file is {!t}. An order that the bank will never pay is for "
             "`camara pay reject`.",
@@ -201,7 +202,8 @@ def resolve(tx: Tx, context: Context, portfolio: str, number: int, *, arrived: b
 
 def _undelivered(tx: Tx) -> list[_File]:
     sql = f"SELECT {_COLUMNS} FROM bank_outbox WHERE state IN ('queued', 'unknown')"
-    return tx.all(_File, f"{sql} ORDER BY portfolio, run")
+    in_doubt = "state = 'withdrawn' AND exposed IS NOT NULL"
+    return tx.all(_File, f"{sql} OR {in_doubt} ORDER BY portfolio, run")
 
 
 def _attempt(
@@ -284,11 +286,13 @@ def _take_back(database: Database, channel: BankChannel, file: _File, ticket: st
 
 
 def _account_for(database: Database, file: _File, ticket: str, *, is_safe: bool) -> None:
-    change = (
-        "exposed = NULL" if is_safe else "exposed = NULL, state = 'unknown', offered = offered + 1"
-    )
     with database.transaction() as tx:
-        _change(tx, file, change, ticket, "exposed = :ticket")
+        if is_safe:
+            sql = f"UPDATE bank_outbox SET exposed = NULL WHERE {_THIS_FILE} AND exposed = :ticket"
+            tx.run(sql, portfolio=file.portfolio, run=file.run, ticket=ticket)
+        else:
+            change = "exposed = NULL, state = 'unknown', offered = offered + 1"
+            _change(tx, file, change, ticket, "exposed = :ticket")
 
 
 def _change(tx: Tx, file: _File, change: str, ticket: str, condition: str) -> bool:

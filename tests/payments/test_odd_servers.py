@@ -54,7 +54,7 @@ def test_a_server_that_takes_a_file_on_closing_never_gets_a_second(treasury, tak
         if dies:
             with patch.object(SftpLink, "_holds", side_effect=DiedError), pytest.raises(DiedError):
                 treasury.send(run)
-            assert "may have taken it" in treasury.as_approver("pay", "cancel", run).err
+
         else:
             treasury.send(run)
         for _ in range(2):
@@ -63,6 +63,22 @@ def test_a_server_that_takes_a_file_on_closing_never_gets_a_second(treasury, tak
     treasury.sync()
     assert (len(world.bank.files_received()), len(treasury.paid())) == (1, 2)
     assert {status for _, status in treasury.statuses()} == {"settled"}
+
+
+def test_a_run_cancelled_in_mid_upload_holds_back_the_next_until_it_is_accounted_for(
+    treasury, takes_on_close
+):
+    treasury.collect()
+    run = treasury.approved()
+    with takes_on_close:
+        with patch.object(SftpLink, "_holds", side_effect=DiedError), pytest.raises(DiedError):
+            treasury.send(run)
+        assert treasury.as_approver("pay", "cancel", run).status == 0
+        assert "cancelled in mid-upload" in treasury.send(treasury.approved()).err
+        assert "Assign its debits" in treasury.as_approver("pay", "resolve", run, "--arrived").err
+        assert len(treasury.world.bank.files_received()) == 1
+        assert "stays cancelled" in treasury.as_approver("pay", "resolve", run, "--lost").out
+        assert "may or may not" not in treasury.world.run("bank", "sync").err
 
 
 def test_such_a_server_can_be_named_in_the_settings(treasury, takes_on_close):

@@ -7,7 +7,7 @@ from camara.app.cases import paying
 from camara.app.exchange import sync
 from camara.app.use_case import Caller
 from camara.payments import outbox
-from camara.payments.gate import Remedy, why_held
+from camara.payments.gate import Remedy, cancelled_in_doubt, why_held
 from camara.payments.orders import IN_TRANSIT, open_run, runs
 from camara.payments.refused_accounts import refused_accounts, reinstate_account
 from camara.payments.replies import reject_order
@@ -128,6 +128,11 @@ class Treasurer:
             hold = house.read(why_held, context, run)
             if hold and hold.remedy == Remedy.PLAN_AGAIN:
                 house.transact("cancel a held run", partial(self._cancel, run), run)
+        for number in house.read(cancelled_in_doubt, self._portfolio):
+            lost = {"portfolio": self._portfolio, "number": number, "arrived": False}
+            house.transact(
+                "resolve a cancelled run", partial(outbox.resolve, context=context, **lost)
+            )
         for clabe in house.read(refused_accounts, house.today):
             word = {"context": house.context(APPROVER.name), "clabe": clabe, "reason": "it is open"}
             house.transact("reinstate an account", partial(reinstate_account, **word), clabe)

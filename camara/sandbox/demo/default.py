@@ -60,7 +60,7 @@ def _lodge(stage: Stage) -> None:
         minimums = list(overview.minimums(valuer))
         # A basic supplier needs a guarantee only once the plants have begun to operate.
         later = overview.minimums(
-            valuer_of(tx, valuer.context, stage.portfolio, stage.today + DAY * 31)
+            valuer_of(tx, valuer.context, stage.portfolio, stage.today + DAY * 60)
         )
         minimums = [n if n.minimum_guarantee else m for n, m in zip(minimums, later, strict=True)]
     deposits: list[Deposit] = []
